@@ -1,0 +1,104 @@
+// Package coordination simulates the project of Feng, Mookerjee and Sethi (2005):
+// modules are released one by one, faults compound while development goes on, and
+// at each release a policy decides whether the team stops to integrate.
+package coordination
+
+import "github.com/plansim/plansim/engine/random"
+
+// FaultCounts says how faults accumulate between coordinations.
+type FaultCounts string
+
+const (
+	// ExpectedFaults follow the paper's curve exactly (eq. 1).
+	ExpectedFaults FaultCounts = "expected"
+	// RandomFaults are whole faults from a birth process whose mean is that curve.
+	RandomFaults FaultCounts = "random"
+)
+
+// Params describes a project. Times are in hours and costs in person-hours.
+type Params struct {
+	// M
+	Modules int `key:"modules" min:"1" max:"100000" doc:"modules to release"`
+	// S
+	TeamSize int `key:"team_size" min:"1" max:"100000" unit:"people" doc:"developers"`
+	// k_a, eq. 9
+	SwitchingCost float64 `key:"switching_cost" min:"0" unit:"hours" doc:"what each developer loses by stopping to coordinate"`
+	// k_b, eq. 9
+	ComprehensionCost float64 `key:"comprehension_cost" min:"0" default:"0" unit:"hours" doc:"understanding one module, times team_size squared; 0 for off-the-shelf projects"`
+	// k_c, eq. 1
+	FaultScale float64 `key:"fault_scale" min:"0" unit:"faults" doc:"scale of the fault curve"`
+	// k_d, eq. 1
+	FaultCompounding float64 `key:"fault_compounding" min:"0" unit:"per person-hour" doc:"how fast faults breed faults"`
+	// c_m, eq. 2
+	FixCost []float64 `key:"fix_cost,single" min:"0" unit:"person-hours" doc:"fixing one fault; one number, or one per release"`
+	// Φ, §2.1
+	InterRelease []Pace `key:"inter_release,single" doc:"time between releases; in a list, the last entry whose start is reached applies"`
+	// d, §3.4.3
+	ResidualPenalty *float64 `key:"residual_penalty" above:"0" unit:"person-hours" doc:"cost of each fault shipped; if set, the last release need not coordinate"`
+	// L, §3.6
+	DevelopmentEffort *float64 `key:"development_effort" above:"0" unit:"person-hours" doc:"if set, times between releases are scaled to the mean development_effort / (modules * team_size)"`
+
+	FaultCounts FaultCounts `key:"fault_counts" oneof:"expected,random" default:"expected" doc:"the paper's fault curve, or whole faults born at random with that mean"`
+}
+
+// A Pace is the time between releases from some point of the project on.
+type Pace struct {
+	Gap         random.Distribution `key:",inline" min:"0" unit:"hours" doc:"time to the next release"`
+	FromRelease int                 `key:"from_release" min:"1" default:"1" doc:"the first release that takes this long"`
+	FromTime    float64             `key:"from_time" min:"0" default:"0" unit:"hours" doc:"development time that must have passed when work on the release begins"`
+}
+
+// Growth is the rate at which faults compound, per hour of development (β = k_d S).
+func (p *Params) Growth() float64 {
+	return p.FaultCompounding * float64(p.TeamSize)
+}
+
+// FixCostAt is the cost of fixing one fault at a release, counted from 1.
+func (p *Params) FixCostAt(release int) float64 {
+	return p.FixCost[min(release, len(p.FixCost))-1]
+}
+
+// PaceAt returns the index in InterRelease of the entry that applies to a release
+// whose work begins after elapsed hours of development, or -1 if none does.
+func (p *Params) PaceAt(release int, elapsed float64) int {
+	for i := len(p.InterRelease) - 1; i >= 0; i-- {
+		if pace := &p.InterRelease[i]; release >= pace.FromRelease && Reached(elapsed, pace.FromTime) {
+			return i
+		}
+	}
+	return -1
+}
+
+// Reached reports whether a sum of gaps has come to a mark. It forgives the rounding
+// of the sum, so that ten gaps of 0.1 reach 1.
+func Reached(sum, mark float64) bool {
+	return sum >= mark*(1-1e-10)
+}
+
+// NominalEffort is the development effort that InterRelease and TeamSize imply, going
+// by the entries that apply at time 0.
+func (p *Params) NominalEffort() float64 {
+	hours := 0.0
+	for release := 1; release <= p.Modules; release++ {
+		hours += p.InterRelease[p.PaceAt(release, 0)].Gap.Mean()
+	}
+	return hours * float64(p.TeamSize)
+}
+
+// Staffed returns the project as a team of the given size meets it. DevelopmentEffort,
+// if set, is worked into InterRelease by one factor for all entries, and is then unset.
+func (p *Params) Staffed(teamSize int) *Params {
+	staffed := *p
+	staffed.TeamSize = teamSize
+	if p.DevelopmentEffort == nil {
+		return &staffed
+	}
+	factor := *p.DevelopmentEffort / staffed.NominalEffort()
+	staffed.DevelopmentEffort = nil
+	staffed.InterRelease = make([]Pace, len(p.InterRelease))
+	for i, pace := range p.InterRelease {
+		pace.Gap = random.Scale(pace.Gap, factor)
+		staffed.InterRelease[i] = pace
+	}
+	return &staffed
+}
