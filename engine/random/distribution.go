@@ -1,0 +1,48 @@
+package random
+
+import "math"
+
+// A Distribution describes a random quantity X. Those of this package are
+// immutable, safe to share between goroutines, and have a String method.
+//
+// The structs do not check their fields: keep to the ranges in their comments.
+type Distribution interface {
+	// Sample draws one value.
+	Sample(*Stream) float64
+	// Mean returns E[X].
+	Mean() float64
+	// Variance returns E[(X - Mean)^2].
+	Variance() float64
+	// CDF returns P(X <= x).
+	CDF(x float64) float64
+	// Quantile returns the least x with CDF(x) >= p. Quantile(0) and Quantile(1)
+	// are the ends of the support, and may be infinite.
+	Quantile(p float64) float64
+}
+
+// An Atom is a value that a discrete distribution takes, and its probability.
+type Atom struct{ Value, Chance float64 }
+
+// Atoms returns the distinct values of a discrete distribution in ascending
+// order. Discrete are the empirical ones and all whose support is a single point.
+// For any other distribution it returns nil.
+func Atoms(d Distribution) []Atom {
+	if e, ok := d.(empirical); ok {
+		return e.atoms()
+	}
+	if value, ok := singlePoint(d); ok {
+		return []Atom{{Value: value, Chance: 1}}
+	}
+	return nil
+}
+
+func singlePoint(d Distribution) (value float64, ok bool) {
+	value = d.Quantile(0)
+	return value, value == d.Quantile(1)
+}
+
+// unresolvedCV is a spread too small to move a float64 off its mean.
+const unresolvedCV = 1e-18
+
+// isConstant reports whether a mean and a coefficient of variation leave no room to vary.
+func isConstant(mean, cv float64) bool { return mean == 0 || math.Abs(cv) < unresolvedCV }
