@@ -16,5 +16,6 @@ type Policy interface {
 
 // A Staffer is a Policy that also chooses the size of the team.
 type Staffer interface {
-	TeamSize() int
+	// Staff returns the project as the chosen team meets it. It must not change its argument.
+	Staff(*Params) *Params
 }

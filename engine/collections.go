@@ -1,0 +1,151 @@
+package engine
+
+// A pool keeps values for reuse. It does not clear them.
+type pool[T any] []*T
+
+func (p *pool[T]) get() *T {
+	last := len(*p) - 1
+	if last < 0 {
+		return new(T)
+	}
+	value := (*p)[last]
+	*p = (*p)[:last]
+	return value
+}
+
+func (p *pool[T]) put(value *T) { *p = append(*p, value) }
+
+// A list is doubly linked. Unlike container/list, it lets the caller reuse the links.
+type list[T any] struct {
+	head, tail *link[T]
+	length     int
+}
+
+type link[T any] struct {
+	value      T
+	list       *list[T]
+	prev, next *link[T]
+}
+
+func (l *list[T]) pushBack(added *link[T]) {
+	added.list, added.prev, added.next = l, l.tail, nil
+	if l.tail == nil {
+		l.head = added
+	} else {
+		l.tail.next = added
+	}
+	l.tail = added
+	l.length++
+}
+
+// unlink takes the link out of its list, if it is in one.
+func (k *link[T]) unlink() {
+	l := k.list
+	if l == nil {
+		return
+	}
+	if k.prev == nil {
+		l.head = k.next
+	} else {
+		k.prev.next = k.next
+	}
+	if k.next == nil {
+		l.tail = k.prev
+	} else {
+		k.next.prev = k.prev
+	}
+	k.list = nil
+	l.length--
+}
+
+// A ring is a first-in, first-out queue whose capacity is a power of two.
+type ring[T any] struct {
+	slots         []T
+	start, length int
+}
+
+func (r *ring[T]) at(i int) *T { return &r.slots[(r.start+i)&(len(r.slots)-1)] }
+
+func (r *ring[T]) push(value T) {
+	if r.length == len(r.slots) {
+		grown := make([]T, max(8, 2*r.length))
+		n := copy(grown, r.slots[r.start:])
+		copy(grown[n:], r.slots[:r.start])
+		r.slots, r.start = grown, 0
+	}
+	*r.at(r.length) = value
+	r.length++
+}
+
+func (r *ring[T]) remove(i int) T {
+	value := *r.at(i)
+	for ; i > 0; i-- {
+		*r.at(i) = *r.at(i - 1)
+	}
+	*r.at(0) = *new(T)
+	r.start++
+	r.start &= len(r.slots) - 1
+	r.length--
+	return value
+}
+
+// A ranking is a heap that gives the lowest rank first, and the oldest among equals.
+type ranking[T any] struct {
+	heap   []ranked[T]
+	pushed uint64
+}
+
+type ranked[T any] struct {
+	value    T
+	rank     float64
+	arrival  uint64
+	position *int // kept equal to the index in the heap, unless nil
+}
+
+func (r *ranked[T]) precedes(other *ranked[T]) bool {
+	return r.rank < other.rank || (r.rank == other.rank && r.arrival < other.arrival)
+}
+
+func (r *ranking[T]) push(value T, rank float64, position *int) {
+	r.pushed++
+	added := ranked[T]{value, rank, r.pushed, position}
+	r.heap = append(r.heap, added)
+	r.settle(len(r.heap)-1, &added)
+}
+
+func (r *ranking[T]) remove(i int) T {
+	value, last := r.heap[i].value, len(r.heap)-1
+	moved := r.heap[last]
+	r.heap[last] = ranked[T]{}
+	r.heap = r.heap[:last]
+	if i < last {
+		r.settle(i, &moved)
+	}
+	return value
+}
+
+// settle moves the hole i up or down to where item belongs, and puts it there.
+func (r *ranking[T]) settle(i int, item *ranked[T]) {
+	for parent := (i - 1) / 2; i > 0 && item.precedes(&r.heap[parent]); parent = (i - 1) / 2 {
+		r.set(i, &r.heap[parent])
+		i = parent
+	}
+	for child := 2*i + 1; child < len(r.heap); child = 2*i + 1 {
+		if child+1 < len(r.heap) && r.heap[child+1].precedes(&r.heap[child]) {
+			child++
+		}
+		if !r.heap[child].precedes(item) {
+			break
+		}
+		r.set(i, &r.heap[child])
+		i = child
+	}
+	r.set(i, item)
+}
+
+func (r *ranking[T]) set(i int, item *ranked[T]) {
+	r.heap[i] = *item
+	if item.position != nil {
+		*item.position = i
+	}
+}

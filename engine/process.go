@@ -1,0 +1,212 @@
+package engine
+
+import (
+	"fmt"
+	"math"
+)
+
+type processState uint8
+
+const (
+	idle     processState = iota // in the pool
+	starting                     // spawned, not yet run
+	running
+	sleeping
+	blocked // until woken, or until its patience runs out
+	woken   // its wait succeeded, and it resumes at this instant
+	cutOff  // its wait was interrupted or cancelled, and it resumes at this instant
+)
+
+// A blocker is a process's place in whatever it waits for.
+type blocker interface {
+	withdraw()
+	describe() string
+}
+
+// A Process is a function that can wait in simulated time. The pointer is for that
+// function alone, and is reused once it returns. All others hold a [Handle].
+type Process struct {
+	sim  *Simulation
+	task task
+	coroutine
+
+	state     processState
+	attention bool // an interrupt or a cancellation is waiting
+	unread    bool // a wait failed for an interrupt that has not been taken
+	cancelled bool
+	priority  Priority
+	patience  float64 // for the next wait
+	since     float64 // start of the current wait
+	blockedOn blocker
+
+	body       func(*Process)
+	name       string
+	id         int
+	generation uint64
+	interrupts []Interrupt
+	watch      watch    // its own wait for an Awaitable
+	watchers   watchers // those who wait for its end
+}
+
+// Spawn starts a process at this instant, after the events already scheduled for it.
+// The name appears in traces and errors with a serial number, so it need not be unique.
+func (s *Simulation) Spawn(name string, body func(*Process)) Handle {
+	p := s.idle.get()
+	if p.sim == nil {
+		p.sim, p.task.process, p.watch.process = s, p, p
+		s.processes = append(s.processes, p)
+	}
+	s.spawned++
+	p.name, p.id, p.body = name, s.spawned, body
+	p.state, p.since, p.priority, p.patience = starting, s.now, 0, math.Inf(1)
+	s.queue.add(&p.task, s.now, 0)
+	return p.Handle()
+}
+
+// Sim returns the simulation that the process belongs to.
+func (p *Process) Sim() *Simulation { return p.sim }
+
+// Now returns the simulated time.
+func (p *Process) Now() float64 { return p.sim.now }
+
+// String returns the name and the serial number, such as "customer#12".
+func (p *Process) String() string { return fmt.Sprintf("%s#%d", p.name, p.id) }
+
+// SetPriority sets the priority with which the process resumes from later waits.
+func (p *Process) SetPriority(priority Priority) { p.priority = priority }
+
+// Within makes the process's next wait give up after the given time. It returns p, to be
+// used in place: store.Get(p.Within(5)). What comes at the last instant is still in time.
+func (p *Process) Within(patience float64) *Process {
+	if p.sim.checkDelay(patience) {
+		p.patience = patience
+	}
+	return p
+}
+
+// Sleep waits for a delay, and reports whether all of it passed. An infinite delay never
+// passes; a negative or NaN one stops the run with an error.
+func (p *Process) Sleep(delay float64) bool {
+	return p.sim.checkDelay(delay) && p.sleep(p.sim.now+delay)
+}
+
+// SleepUntil waits for an absolute time, which unlike a sum of delays is hit exactly.
+func (p *Process) SleepUntil(time float64) bool {
+	return p.sim.checkTime(time) && p.sleep(time+0) // not -0
+}
+
+func (p *Process) sleep(until float64) bool {
+	s := p.sim
+	deadline, ok := p.beginWait()
+	switch {
+	case !ok:
+		return false
+	case until > deadline:
+		return p.block(alarm(until), deadline)
+	case s.trace != nil:
+		s.emit(p, Waits, alarm(until).describe())
+	case s.budget > 0 && until <= s.horizon && s.queue.isClearThrough(until):
+		// The process is itself the next event, so only the clock has to move.
+		s.budget--
+		s.now = until
+		return true
+	}
+	p.state = sleeping
+	s.queue.add(&p.task, until, p.priority)
+	return p.suspend()
+}
+
+// An alarm is the end of a sleep.
+type alarm float64
+
+func (alarm) withdraw()          {}
+func (a alarm) describe() string { return fmt.Sprintf("time %.9g", float64(a)) }
+
+// beginWait opens every call that can wait. It returns when to give up, and whether to go on.
+func (p *Process) beginWait() (deadline float64, ok bool) {
+	deadline, p.patience = p.sim.now+p.patience, math.Inf(1)
+	return deadline, (p.sim.turn == p && !p.attention) || p.refuseWait()
+}
+
+// refuseWait deals with whatever keeps the process from waiting. It never returns true.
+func (p *Process) refuseWait() bool {
+	switch {
+	case p.sim.turn != p:
+		p.sim.failf("process %s was made to wait from outside its own function; "+
+			"a callback cannot wait, and each process must use its own *Process", p)
+	case p.cancelled:
+		panic(unwinding{})
+	case p.unread:
+		p.sim.failf("it was interrupted (%w) and waited again without calling TakeInterrupt", p.interrupts[0].Cause)
+	default:
+		p.unread = true
+	}
+	return false
+}
+
+// block waits until wake is called, and otherwise withdraws the process from its place.
+func (p *Process) block(on blocker, deadline float64) bool {
+	if p.attention { // joining a queue can set off a chain of pre-emptions that comes back here
+		on.withdraw()
+		return p.refuseWait()
+	}
+	if p.sim.trace != nil {
+		p.sim.emit(p, Waits, on.describe())
+	}
+	p.state, p.blockedOn = blocked, on
+	if deadline <= math.MaxFloat64 {
+		p.sim.queue.add(&p.task, deadline, giveUpPriority)
+	}
+	return p.suspend()
+}
+
+func (p *Process) suspend() bool {
+	p.since = p.sim.now
+	p.passTurn()
+	state := p.state
+	p.state = running
+	if p.sim.trace != nil {
+		p.sim.emit(p, Resumes, "")
+	}
+	switch state {
+	case cutOff:
+		return p.refuseWait()
+	case blocked:
+		if p.sim.trace != nil {
+			p.sim.emit(p, GivesUp, p.blockedOn.describe())
+		}
+		p.leavePlace()
+		return false
+	default:
+		return true
+	}
+}
+
+// wake ends a blocked process's wait in success.
+func (p *Process) wake() {
+	p.state, p.blockedOn = woken, nil
+	p.resumeNow()
+}
+
+// cutShort ends the process's wait in failure. A wait that has already succeeded stands,
+// so that nothing handed to the process is lost.
+func (p *Process) cutShort() {
+	p.attention = true
+	if p.state == sleeping || p.state == blocked {
+		p.state = cutOff
+		p.resumeNow()
+		p.leavePlace()
+	}
+}
+
+func (p *Process) resumeNow() {
+	p.sim.queue.cancel(&p.task)
+	p.sim.queue.add(&p.task, p.sim.now, p.priority)
+}
+
+func (p *Process) leavePlace() {
+	if on := p.blockedOn; on != nil {
+		p.blockedOn = nil
+		on.withdraw()
+	}
+}

@@ -1,0 +1,192 @@
+package engine
+
+import "math"
+
+// A Resource is a number of like units, such as servers, that are held and given back.
+//
+// Claims queue by priority, then by arrival, and only the first is ever served: a small
+// claim does not jump a larger one ahead of it. Units stay held until their [Ticket] is
+// released, even if the process that asked for them ends.
+type Resource struct {
+	sim      *Simulation
+	name     string
+	capacity int
+	inUse    int
+	queue    ranking[*request]
+	holders  list[*request] // in the order of their grants
+	spare    pool[request]
+	victims  []*request // scratch space, as is evicted
+	evicted  []Handle
+	serving  bool
+	monitor  *ResourceMonitor
+}
+
+// A Claim says what is asked of a resource. The zero Claim asks for one unit, in turn.
+type Claim struct {
+	// Units are granted all at once. Zero means one.
+	Units int
+	// Priority orders the queue; lower goes first.
+	Priority float64
+	// Preempt lets the claim, once it is first in the queue, evict holders whose
+	// Priority is strictly higher in number.
+	Preempt bool
+}
+
+// A ResourceMonitor measures a resource.
+type ResourceMonitor struct {
+	InUse    *Level // units held
+	Capacity *Level
+	Queue    *Level // claims waiting
+	Wait     Tally  // from asking to the grant, of the claims that were granted
+}
+
+// NewResource returns a resource with that many units, all free.
+func NewResource(sim *Simulation, name string, capacity int) *Resource {
+	r := &Resource{sim: sim, name: name}
+	r.SetCapacity(capacity)
+	return r
+}
+
+// Name returns the resource's name.
+func (r *Resource) Name() string { return r.name }
+
+// Capacity returns the number of units.
+func (r *Resource) Capacity() int { return r.capacity }
+
+// InUse returns the number of units held, which can exceed a capacity that was lowered.
+func (r *Resource) InUse() int { return r.inUse }
+
+// Waiting returns the number of claims in the queue.
+func (r *Resource) Waiting() int { return len(r.queue.heap) }
+
+// SetCapacity changes the number of units. Holders keep theirs; see [Resource.EvictSurplus].
+func (r *Resource) SetCapacity(capacity int) {
+	if capacity < 0 {
+		r.sim.failf("resource %q: the capacity must be zero or more, not %d", r.name, capacity)
+		return
+	}
+	r.capacity = capacity
+	r.serve()
+}
+
+// Acquire waits for one unit. It returns false if the wait failed.
+func (r *Resource) Acquire(p *Process) (Ticket, bool) { return r.AcquireClaim(p, Claim{}) }
+
+// AcquireClaim waits until the claim is granted. It returns false if the wait failed, and
+// the claim is then withdrawn. If the units are later pre-empted, p is interrupted.
+func (r *Resource) AcquireClaim(p *Process, claim Claim) (Ticket, bool) {
+	deadline, ok := p.beginWait()
+	if !ok {
+		return Ticket{}, false
+	}
+	ticket := r.Request(p, claim)
+	if !ticket.Done() {
+		ticket.request.blocked = p
+		ok = p.block(ticket.request, deadline)
+	}
+	return ticket, ok
+}
+
+// Request queues a claim for p without waiting, so that p can wait for it along with other
+// things. The claim stands until its ticket is released, whatever becomes of that wait.
+func (r *Resource) Request(p *Process, claim Claim) Ticket {
+	return r.submit(claim, p.Handle(), nil, nil)
+}
+
+// RequestFunc queues a claim for a model made of callbacks. Each function, unless nil,
+// runs as an event of its own when the claim is granted or its units are pre-empted.
+func (r *Resource) RequestFunc(claim Claim, granted, evicted func()) Ticket {
+	return r.submit(claim, Handle{}, granted, evicted)
+}
+
+func (r *Resource) submit(claim Claim, owner Handle, granted, evicted func()) Ticket {
+	if claim.Units < 0 || math.IsNaN(claim.Priority) {
+		r.sim.failf("resource %q: a claim needs units of zero or more and a priority that is a number, not %+v", r.name, claim)
+		return Ticket{}
+	}
+	claim.Units = max(claim.Units, 1)
+	q := r.spare.get()
+	q.resource, q.claim, q.owner, q.asked = r, claim, owner, r.sim.now
+	q.onGrant, q.onEviction = granted, evicted
+	ticket := Ticket{q, q.generation}
+	if r.Waiting() == 0 && claim.Units <= r.capacity-r.inUse {
+		r.grant(q)
+		r.observe()
+		return ticket
+	}
+	r.queue.push(q, claim.Priority, &q.position)
+	r.serve()
+	return ticket
+}
+
+// serve grants claims from the head of the queue for as long as they fit.
+func (r *Resource) serve() {
+	if r.serving { // an evicted process left a queue, and the loop below will see to it
+		return
+	}
+	r.serving = true
+	for r.Waiting() > 0 {
+		first := r.queue.heap[0].value
+		var victims []*request
+		if free := r.capacity - r.inUse; first.claim.Units > free {
+			if victims = r.victimsOf(first, first.claim.Units-free); victims == nil {
+				break
+			}
+		}
+		r.queue.remove(0)
+		r.preempt(victims, first)
+	}
+	r.serving = false
+	r.observe()
+}
+
+func (r *Resource) grant(q *request) {
+	q.held, q.link.value = true, q
+	r.holders.pushBack(&q.link)
+	r.inUse += q.claim.Units
+	if r.monitor != nil {
+		r.monitor.Wait.Add(r.sim.now - q.asked)
+	}
+	if r.sim.trace != nil {
+		r.sim.emit(q.owner.live(), Acquires, q.units())
+	}
+	if p := q.blocked; p != nil {
+		q.blocked = nil
+		p.wake()
+	}
+	if q.onGrant != nil {
+		q.notice = r.sim.After(0, q.onGrant)
+	}
+	q.watchers.notify()
+}
+
+// Monitor returns the resource's statistics, measured from the first call on.
+func (r *Resource) Monitor() *ResourceMonitor {
+	if r.monitor == nil {
+		r.monitor = &ResourceMonitor{
+			InUse:    NewLevel(r.sim, float64(r.inUse)),
+			Capacity: NewLevel(r.sim, float64(r.capacity)),
+			Queue:    NewLevel(r.sim, float64(r.Waiting())),
+		}
+	}
+	return r.monitor
+}
+
+func (r *Resource) observe() {
+	if m := r.monitor; m != nil {
+		m.InUse.Set(float64(r.inUse))
+		m.Capacity.Set(float64(r.capacity))
+		m.Queue.Set(float64(r.Waiting()))
+	}
+}
+
+// Utilisation returns the unit-time held over the unit-time on offer.
+func (m *ResourceMonitor) Utilisation() float64 { return m.InUse.Mean() / m.Capacity.Mean() }
+
+// Reset forgets all that was measured so far, as at the end of a warm-up.
+func (m *ResourceMonitor) Reset() {
+	m.InUse.Reset()
+	m.Capacity.Reset()
+	m.Queue.Reset()
+	m.Wait.Reset()
+}

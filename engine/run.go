@@ -1,0 +1,113 @@
+package engine
+
+import (
+	"context"
+	"math"
+)
+
+// eventsPerCheck is how many events run between two looks at the context.
+const eventsPerCheck = 256
+
+// Run runs until no event is left or Stop is called. It returns the context's error if
+// that ends first, and the run can then be continued. Processes that still wait are no
+// error, since an idle server does; [Simulation.Unfinished] lists them.
+func (s *Simulation) Run(ctx context.Context) error {
+	return s.run(ctx, math.MaxFloat64)
+}
+
+// RunUntil runs all events up to and including the given time, and leaves the clock
+// there, unless Stop is called first. An infinite time makes it the same as Run.
+func (s *Simulation) RunUntil(ctx context.Context, time float64) error {
+	if !s.checkTime(time) {
+		return s.Err()
+	}
+	err := s.run(ctx, min(time, math.MaxFloat64))
+	if err == nil && !s.stopped && time <= math.MaxFloat64 {
+		s.now = time + 0 // not -0
+	}
+	return err
+}
+
+// RunUntilDone runs until the target is done, and returns before whatever waits for it
+// resumes. If the events run out first it returns a [*DeadlockError].
+func (s *Simulation) RunUntilDone(ctx context.Context, target Awaitable) error {
+	if target.Done() {
+		return s.Err()
+	}
+	w := &watch{done: s.Stop}
+	w.start(target)
+	defer w.withdraw()
+	if err := s.Run(ctx); err != nil || s.stopped {
+		return err
+	}
+	return &DeadlockError{Time: s.now, Target: target.String(), Waiting: s.Unfinished()}
+}
+
+// Step runs the next event, and reports whether there was one.
+func (s *Simulation) Step() (bool, error) {
+	if !s.checkAtRest("Step") || s.err != nil || s.Pending() == 0 {
+		return false, s.Err()
+	}
+	s.horizon = math.MaxFloat64
+	s.spend(1)
+	return true, s.Err()
+}
+
+// Stop makes the current run return once the current event is over.
+func (s *Simulation) Stop() { s.stopped, s.budget = true, 0 }
+
+func (s *Simulation) run(ctx context.Context, horizon float64) error {
+	if !s.checkAtRest("Run") {
+		return s.Err()
+	}
+	s.horizon, s.stopped = horizon, false
+	for s.err == nil && !s.stopped && s.Peek() <= horizon {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		s.spend(eventsPerCheck)
+	}
+	return s.Err()
+}
+
+// spend runs up to budget events. Callbacks run only here, never on a process's stack,
+// so that a panic in one cannot unwind a process that has no part in it.
+func (s *Simulation) spend(budget int) {
+	s.budget, s.running = budget, true
+	defer func() {
+		s.budget, s.running = 0, false
+		if cause := recover(); cause != nil {
+			s.recordPanic(cause)
+		}
+	}()
+	for next := s.due(); next != nil; next = s.due() {
+		s.advanceTo(next)
+		if next.process != nil {
+			s.turn = next.process
+			s.turn.switchTo()
+			continue
+		}
+		callback := next.callback
+		s.recycle(next)
+		if s.trace != nil {
+			s.emit(nil, Called, "")
+		}
+		callback()
+	}
+}
+
+// due returns the next task if it may run now.
+func (s *Simulation) due() *task {
+	next := s.queue.first()
+	if next == nil || s.budget <= 0 || next.time > s.horizon {
+		return nil
+	}
+	return next
+}
+
+func (s *Simulation) advanceTo(next *task) {
+	s.queue.dropHead()
+	s.now = next.time
+	s.budget--
+	next.order = 0
+}

@@ -1,0 +1,102 @@
+package engine
+
+import "math"
+
+// A Simulation is a clock, a queue of events and the processes that wait on them.
+type Simulation struct {
+	now   float64
+	queue eventQueue
+
+	turn    *Process // the process that runs, or is being switched to
+	budget  int      // events left before control must return to the run loop
+	horizon float64
+	running bool
+	stopped bool
+	err     *Error
+
+	processes []*Process // live and idle
+	idle      pool[Process]
+	spawned   int
+	tasks     pool[task]
+
+	trace func(Record)
+}
+
+// New returns a simulation at time 0. Close it when done, to end its processes.
+func New() *Simulation { return &Simulation{} }
+
+// Now returns the simulated time.
+func (s *Simulation) Now() float64 { return s.now }
+
+// Peek returns the time of the next event, or +Inf if there is none.
+func (s *Simulation) Peek() float64 {
+	if next := s.queue.first(); next != nil {
+		return next.time
+	}
+	return math.Inf(1)
+}
+
+// Pending returns the number of events that are due at some finite time.
+func (s *Simulation) Pending() int { return len(s.queue.heap) - s.queue.stale }
+
+// Err returns the [*Error] that stopped the simulation, or nil. It also tells of a
+// deferred call that panicked during Close.
+func (s *Simulation) Err() error {
+	if s.err == nil {
+		return nil
+	}
+	return s.err
+}
+
+// Close ends every process, running its deferred calls, drops all events and frees all
+// goroutines. The clock and the monitors can still be read. Closing twice is harmless.
+func (s *Simulation) Close() {
+	if !s.checkAtRest("Close") {
+		return
+	}
+	s.clear()
+	for _, p := range s.processes {
+		if p.stop != nil {
+			p.stop()
+		}
+	}
+	s.processes, s.idle = nil, nil
+}
+
+// Reset ends every process as Close does and returns to time 0, but keeps the memory and
+// the coroutines, which makes the next replication cheaper than New would. The trace
+// hook stays. Resources, events, timers and monitors made before must not be used after.
+func (s *Simulation) Reset() {
+	if !s.checkAtRest("Reset") {
+		return
+	}
+	s.clear()
+	s.now, s.spawned, s.err, s.queue.sequence = 0, 0, nil, 0
+}
+
+func (s *Simulation) checkAtRest(method string) bool {
+	if s.running {
+		s.failf("%s was called from inside the simulation; call Stop there instead", method)
+		return false
+	}
+	return true
+}
+
+func (s *Simulation) clear() {
+	trace := s.trace
+	s.trace, s.budget, s.running = nil, 0, true
+	defer func() { s.trace, s.running = trace, false }()
+
+	// A deferred call may spawn, so one pass may not do.
+	for len(s.idle) < len(s.processes) {
+		for _, p := range s.live() {
+			p.terminate()
+		}
+	}
+	for _, e := range s.queue.heap {
+		if !e.isStale() {
+			s.recycle(e.task)
+		}
+	}
+	s.queue.heap, s.queue.stale = s.queue.heap[:0], 0
+}

@@ -1,0 +1,104 @@
+package engine
+
+import (
+	"fmt"
+	"strings"
+)
+
+// A request is a claim from the moment it is made until it is released or evicted.
+type request struct {
+	resource   *Resource
+	generation uint64
+	claim      Claim
+	asked      float64
+	held       bool
+	position   int            // in the queue, while it waits
+	link       link[*request] // among the holders, while it is held
+
+	owner               Handle
+	blocked             *Process // the owner, while it waits inside AcquireClaim
+	onGrant, onEviction func()
+	notice              Timer // of onGrant
+	watchers            watchers
+}
+
+// A Ticket refers to one claim on a resource. It is an [Awaitable] that is done once the
+// claim no longer queues.
+type Ticket struct {
+	request    *request
+	generation uint64
+}
+
+func (t Ticket) isOver() bool { return t.request == nil || t.request.generation != t.generation }
+
+// Held reports whether the claim is granted, and neither released nor pre-empted.
+func (t Ticket) Held() bool { return !t.isOver() && t.request.held }
+
+// Done reports whether the claim has left the queue, granted or not.
+func (t Ticket) Done() bool { return t.isOver() || t.request.held }
+
+// Release gives the units back, or withdraws the claim if it still queues. On a ticket that
+// was released, pre-empted or never granted it does nothing, so it is always safe to defer.
+func (t Ticket) Release() {
+	if !t.isOver() {
+		t.request.withdraw()
+	}
+}
+
+func (t Ticket) String() string {
+	if t.isOver() {
+		return "a claim that is over"
+	}
+	return t.request.describe()
+}
+
+func (t Ticket) subscribe(w *watch) { w.join(&t.request.watchers) }
+
+func (q *request) withdraw() {
+	r := q.resource
+	if q.held && r.sim.trace != nil {
+		r.sim.emit(q.owner.live(), Releases, q.units())
+	}
+	q.notice.Cancel()
+	q.end()
+	r.serve()
+}
+
+// end takes the request off the resource's books and voids its ticket.
+func (q *request) end() {
+	r := q.resource
+	if q.held {
+		q.link.unlink()
+		r.inUse -= q.claim.Units
+	} else {
+		r.queue.remove(q.position)
+	}
+	q.generation++
+	q.held, q.blocked, q.notice = false, nil, Timer{}
+	q.watchers.notify()
+	r.spare.put(q)
+}
+
+func (q *request) units() string {
+	return fmt.Sprintf("%d of resource %q", q.claim.Units, q.resource.name)
+}
+
+func (q *request) describe() string {
+	const mostNamed = 5
+	r := q.resource
+	var names []string
+	for at := r.holders.head; at != nil && len(names) < mostNamed; at = at.next {
+		if owner := at.value.owner; owner == (Handle{}) {
+			names = append(names, "a callback")
+		} else {
+			names = append(names, owner.String())
+		}
+	}
+	if more := r.holders.length - len(names); more > 0 {
+		names = append(names, fmt.Sprintf("%d more", more))
+	}
+	if len(names) == 0 {
+		return fmt.Sprintf("%s (capacity %d)", q.units(), r.capacity)
+	}
+	return fmt.Sprintf("%s (capacity %d, held by %s)", q.units(), r.capacity, strings.Join(names, ", "))
+}
