@@ -34,7 +34,7 @@ func (pl *place[T]) serve() {
 
 func (pl *place[T]) withdraw() {
 	pl.link.unlink()
-	if pl.line.left != nil {
+	if pl.line.left != nil && !pl.process.sim.closing {
 		pl.line.left()
 	}
 }

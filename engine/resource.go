@@ -121,7 +121,8 @@ func (r *Resource) submit(claim Claim, owner Handle, granted, evicted func()) Ti
 
 // serve grants claims from the head of the queue for as long as they fit.
 func (r *Resource) serve() {
-	if r.serving { // an evicted process left a queue, and the loop below will see to it
+	// An evicted process that leaves this queue calls back in here; the loop below sees to that.
+	if r.serving || r.sim.closing {
 		return
 	}
 	r.serving = true

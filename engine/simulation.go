@@ -12,6 +12,7 @@ type Simulation struct {
 	horizon float64
 	running bool
 	stopped bool
+	closing bool // nobody is served any more, so that the statistics stay as they were
 	err     *Error
 
 	processes []*Process // live and idle
@@ -84,8 +85,8 @@ func (s *Simulation) checkAtRest(method string) bool {
 
 func (s *Simulation) clear() {
 	trace := s.trace
-	s.trace, s.budget, s.running = nil, 0, true
-	defer func() { s.trace, s.running = trace, false }()
+	s.trace, s.budget, s.running, s.closing = nil, 0, true, true
+	defer func() { s.trace, s.running, s.closing = trace, false, false }()
 
 	// A deferred call may spawn, so one pass may not do.
 	for len(s.idle) < len(s.processes) {

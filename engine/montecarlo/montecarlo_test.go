@@ -1,0 +1,122 @@
+package montecarlo_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"slices"
+	"sync"
+	"testing"
+
+	"github.com/plansim/plansim/engine"
+	"github.com/plansim/plansim/engine/montecarlo"
+	"github.com/plansim/plansim/engine/random"
+)
+
+// errands takes an uneven time, and leaves a process behind for the reset to clear.
+func errands(ctx context.Context, sim *engine.Simulation, replication int, finish *float64) error {
+	draws := random.NewSource(1, replication).Stream("errands")
+	sim.Spawn("idler", func(p *engine.Process) { p.Sleep(1e9) })
+	err := sim.RunUntilDone(ctx, sim.Spawn("runner", func(p *engine.Process) {
+		for range 1 + draws.IntN(200) {
+			p.Sleep(draws.Exp())
+		}
+	}))
+	*finish = sim.Now()
+	return err
+}
+
+func collect(t *testing.T, replications, workers int) (results []float64) {
+	t.Helper()
+	err := montecarlo.Run(t.Context(), montecarlo.Job[float64]{
+		Replications: replications, Workers: workers, Replicate: errands,
+		Fold: func(replication int, finish *float64) error {
+			if replication != len(results) {
+				return fmt.Errorf("replication %d came in place %d", replication, len(results))
+			}
+			results = append(results, *finish)
+			return nil
+		},
+	})
+	if err != nil || len(results) != replications {
+		t.Fatalf("%d of %d results: %v", len(results), replications, err)
+	}
+	return results
+}
+
+func TestResultsDoNotDependOnWorkers(t *testing.T) {
+	want := collect(t, 5000, 1)
+	for _, workers := range []int{0, 2, 7, 64} {
+		if !slices.Equal(collect(t, 5000, workers), want) {
+			t.Errorf("%d workers gave other results than one", workers)
+		}
+	}
+	collect(t, 0, 3)
+}
+
+func TestMoreReplicationsKeepTheFirstOnes(t *testing.T) {
+	ten, twenty := collect(t, 10, 2), collect(t, 20, 3)
+	if !slices.Equal(ten, twenty[:10]) || slices.Equal(ten, twenty[10:]) {
+		t.Errorf("%v\n%v", ten, twenty)
+	}
+}
+
+func TestTheFirstFailureInOrderIsReturned(t *testing.T) {
+	laterFailed := make(chan struct{})
+	folded := 0
+	err := montecarlo.Run(t.Context(), montecarlo.Job[int]{
+		Replications: 1000, Workers: 2, MaxBatch: 1,
+		Replicate: func(_ context.Context, _ *engine.Simulation, replication int, _ *int) error {
+			switch replication {
+			case 40:
+				<-laterFailed
+			case 45:
+				defer close(laterFailed)
+			default:
+				return nil
+			}
+			return fmt.Errorf("number %d", replication)
+		},
+		Fold: func(int, *int) error { folded++; return nil },
+	})
+	if fmt.Sprint(err) != "number 40" || folded != 40 {
+		t.Errorf("error %v after %d results", err, folded)
+	}
+}
+
+func TestCancellingEndsTheRunAndItsGoroutines(t *testing.T) {
+	before := runtime.NumGoroutine()
+	ctx, cancel := context.WithCancel(t.Context())
+	err := montecarlo.Run(ctx, montecarlo.Job[float64]{
+		Replications: 1 << 30, Workers: 4, Replicate: errands,
+		Fold: func(replication int, _ *float64) error {
+			if replication == 100 {
+				cancel()
+			}
+			return nil
+		},
+	})
+	// A worker may still be on its way out, but each had two coroutines, which must be gone.
+	if after := runtime.NumGoroutine(); !errors.Is(err, context.Canceled) || after > before+4 {
+		t.Errorf("error %v; %d goroutines before, %d after", err, before, after)
+	}
+}
+
+func TestMemoryForResultsIsReused(t *testing.T) {
+	var mu sync.Mutex
+	slots := map[*int]bool{}
+	err := montecarlo.Run(t.Context(), montecarlo.Job[int]{
+		Replications: 100_000, Workers: 2, MaxBatch: 8,
+		Replicate: func(_ context.Context, _ *engine.Simulation, _ int, slot *int) error {
+			mu.Lock()
+			defer mu.Unlock()
+			slots[slot] = true
+			return nil
+		},
+		Fold: func(int, *int) error { return nil },
+	})
+	if err != nil || len(slots) > 1000 {
+		t.Errorf("error %v, %d slots", err, len(slots))
+	}
+}

@@ -1,0 +1,181 @@
+package engine_test
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/plansim/plansim/engine"
+	"github.com/plansim/plansim/engine/random"
+)
+
+type operation int
+
+const (
+	opSleep operation = iota
+	opWaitAny
+	opWaitAll
+	opAcquire
+	opPut
+	opGet
+	opPriority // the first that does not wait
+	opCallback
+	opCancelTimer
+	opTrigger
+	opInterrupt
+	opRelease
+	opCapacity
+	opCancel
+	operationCount
+)
+
+const eventCount, startCapacity, storeCapacity = 4, 3, 2
+
+type instruction struct {
+	Op              operation
+	Delay, Patience float64
+	Priority        engine.Priority
+	Other, Units    int
+}
+
+func (in instruction) waits() bool { return in.Op < opPriority }
+
+func logLine(now float64, process, step int, ok bool, item, interrupts int) string {
+	return fmt.Sprintf("%v p%d step %d: %v, item %d, %d interrupts", now, process, step, ok, item, interrupts)
+}
+
+// randomProgram draws from few times and priorities, so that most events tie with others.
+func randomProgram(draws *random.Stream) [][]instruction {
+	program := make([][]instruction, 1+draws.IntN(4)*draws.IntN(20))
+	for i := range program {
+		for range draws.IntN(30) {
+			in := instruction{
+				Op:       operation(draws.IntN(int(operationCount))),
+				Delay:    float64(draws.IntN(5)) / 2,
+				Patience: []float64{0, 0.5, 1, 3, 50, 50, math.Inf(1)}[draws.IntN(7)],
+				Priority: engine.Priority(draws.IntN(3) - 1),
+				Other:    draws.IntN(100),
+				Units:    draws.IntN(4),
+			}
+			if draws.Bernoulli(0.2) || (in.Op == opCancel && draws.Bernoulli(0.7)) {
+				in.Op = opSleep
+			}
+			program[i] = append(program[i], in)
+		}
+	}
+	return program
+}
+
+// A machine runs a program on the engine.
+type machine struct {
+	sim      *engine.Simulation
+	handles  []engine.Handle
+	events   [eventCount]*engine.Event[int]
+	resource *engine.Resource
+	store    *engine.Store[int]
+	timer    engine.Timer
+	log      []string
+}
+
+func load(sim *engine.Simulation, program [][]instruction) *machine {
+	m := &machine{sim: sim, resource: engine.NewResource(sim, "r", startCapacity), store: engine.NewStore[int](sim, "s", storeCapacity)}
+	for i := range m.events {
+		m.events[i] = engine.NewEvent[int](sim, "e")
+	}
+	for id, script := range program {
+		m.handles = append(m.handles, sim.Spawn("p", func(p *engine.Process) {
+			var ticket engine.Ticket
+			defer func() { ticket.Release() }()
+			for step, in := range script {
+				item, ok := m.execute(p, id, in, &ticket)
+				interrupts := 0
+				for _, more := p.TakeInterrupt(); more; _, more = p.TakeInterrupt() {
+					interrupts++
+				}
+				m.log = append(m.log, logLine(p.Now(), id, step, ok, item, interrupts))
+			}
+		}))
+	}
+	return m
+}
+
+func (m *machine) execute(p *engine.Process, id int, in instruction, ticket *engine.Ticket) (item int, ok bool) {
+	event, other := m.events[in.Other%eventCount], m.handles[in.Other%len(m.handles)]
+	switch in.Op {
+	case opSleep:
+		return 0, p.Sleep(in.Delay)
+	case opWaitAny:
+		return 0, p.Within(in.Patience).Wait(engine.AnyOf(event, m.handles[in.Units%len(m.handles)]))
+	case opWaitAll:
+		return 0, p.Within(in.Patience).Wait(engine.AllOf(event, m.handles[in.Units%len(m.handles)]))
+	case opAcquire:
+		if ticket.Held() {
+			return 0, p.Wait(*ticket)
+		}
+		*ticket, ok = m.resource.AcquireClaim(p.Within(in.Patience), engine.Claim{Units: in.Units, Priority: float64(in.Priority)})
+		return 0, ok
+	case opPut:
+		return 0, m.store.Put(p.Within(in.Patience), id+1)
+	case opGet:
+		return m.store.Get(p.Within(in.Patience))
+	case opPriority:
+		p.SetPriority(in.Priority)
+	case opCallback:
+		m.timer = m.sim.Schedule(p.Now()+in.Delay, in.Priority, func() {
+			m.log = append(m.log, fmt.Sprint(m.sim.Now(), " callback"))
+			event.Trigger(0)
+		})
+	case opCancelTimer:
+		m.timer.Cancel()
+	case opTrigger:
+		event.Trigger(0)
+	case opInterrupt:
+		other.Interrupt(nil)
+	case opCancel:
+		other.Cancel()
+	case opRelease:
+		ticket.Release()
+	default:
+		m.resource.SetCapacity(in.Units)
+	}
+	return 0, true
+}
+
+func TestRandomProgramsRunAsOnTheReference(t *testing.T) {
+	for name, drive := range map[string]func(*engine.Simulation) error{
+		"in one go": func(sim *engine.Simulation) error { return sim.Run(t.Context()) },
+		"traced": func(sim *engine.Simulation) error {
+			sim.SetTrace(func(engine.Record) {})
+			return sim.Run(t.Context())
+		},
+		"step by step": func(sim *engine.Simulation) error {
+			for {
+				if stepped, err := sim.Step(); !stepped || err != nil {
+					return err
+				}
+			}
+		},
+		"in slices of time": func(sim *engine.Simulation) (err error) {
+			for err == nil && sim.Pending() > 0 {
+				err = sim.RunUntil(t.Context(), sim.Now()+0.75)
+			}
+			return err
+		},
+	} {
+		sim := engine.New()
+		for seed := range 500 {
+			program := randomProgram(random.NewSource(1, seed).Stream(name))
+			sim.Reset()
+			m := load(sim, program)
+			if err := drive(sim); err != nil {
+				t.Fatalf("%s, program %d: %v", name, seed, err)
+			}
+			if want := runReference(program); !slices.Equal(m.log, want) {
+				t.Fatalf("%s, program %d: %+v\ngot:\n%s\nwant:\n%s", name, seed, program, strings.Join(m.log, "\n"), strings.Join(want, "\n"))
+			}
+		}
+		sim.Close()
+	}
+}
