@@ -1,0 +1,137 @@
+package threshold
+
+import (
+	"math"
+	"slices"
+
+	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/policies/threshold/internal/gaps"
+	"gonum.org/v1/gonum/floats"
+)
+
+// Limits on the chain.
+const (
+	maxCounts    = 8192 // fault counts told apart
+	maxChainWork = 3e9
+	maxChances   = 2e7 // transition probabilities held
+	maxAtoms     = 500 // of a gap that is used as it is
+)
+
+// A chain is the Markov chain on whole fault counts, from release to release. In a gap
+// of T hours, B faults gain a negative binomial number with r = B + k_c and p = e^(−βT).
+type chain struct {
+	*model
+	fineness float64   // points per spread of a gap
+	counts   []float64 // 0, 1, 2, …
+	inverses []float64 // 1, 1/2, 1/3, …
+	births   map[*gaps.Gap]*births
+	held     int
+	rounded  bool // some gap has been put on a grid
+}
+
+// births holds the chances of each gain in one gap, by the count at its start.
+type births struct {
+	hours []random.Atom
+	gains [][]float64
+}
+
+// newChain returns a chain that tells apart the counts up to most.
+func (m *model) newChain(most, fineness float64) *chain {
+	c := &chain{model: m, fineness: fineness, births: map[*gaps.Gap]*births{}}
+	for count := range int(min(most, maxCounts)) + 2 {
+		c.counts, c.inverses = append(c.counts, float64(count)), append(c.inverses, 1/float64(count+1))
+	}
+	return c
+}
+
+func inFaults(_ int, edge float64) float64 { return edge }
+
+// follow returns nil if the chain is too large.
+func (c *chain) follow(p probe, extents []float64) *tally {
+	t := c.newTally()
+	now, next := cloud{chance: 1, sharp: []float64{1}}, []float64(nil)
+	stop := c.spent + maxChainWork
+	for release := 1; release <= c.Modules; release++ {
+		gap := c.pacesOf(release)[0]
+		t.hours[release-1] = gap.Mean
+		now.faults += (now.faults + c.FaultScale) * gap.Growth
+		limit := int(min(math.Ceil(extents[release]), float64(len(c.counts))))
+		now.sharp, next = trimmed(now.sharp, negligible), next[:0]
+		for count, chance := range now.sharp[:min(limit, len(now.sharp))] {
+			if chance == 0 {
+				continue
+			}
+			gains := c.gains(gap, count)
+			if !c.spend(min(len(gains), limit-count)+tapWork) || c.spent > stop || c.held > maxChances {
+				return nil
+			}
+			next = addShifted(next, count, chance, gains, limit)
+		}
+		now.sharp, next = next, now.sharp
+		if extents[release] > float64(limit) && floats.Sum(now.sharp) < 1-1e-10 {
+			return nil
+		}
+		chance, faults := now.coordinate(c.bandOf(p, inFaults, release, 0), c.counts)
+		t.coordinate(c.model, release, chance, faults)
+	}
+	t.ship(c.model, now.faults)
+	return t
+}
+
+// gains returns the chances that a count grows by 0, 1, 2, … in one gap.
+func (c *chain) gains(gap *gaps.Gap, count int) []float64 {
+	b := c.births[gap]
+	if b == nil {
+		b = &births{hours: c.points(gap)}
+		c.births[gap] = b
+	}
+	for len(b.gains) <= count {
+		b.gains = append(b.gains, nil)
+	}
+	if b.gains[count] == nil {
+		gains := make([]float64, len(c.counts)-count)
+		for _, point := range b.hours {
+			c.spend(4 * c.addGains(gains, float64(count)+c.FaultScale, point))
+		}
+		b.gains[count] = slices.Clone(gains[:max(1, len(trimmed(gains, 1e-17)))])
+		c.held += len(b.gains[count])
+	}
+	return b.gains[count]
+}
+
+// addGains adds the negative binomial of one length of gap, and returns its terms.
+func (c *chain) addGains(gains []float64, breeding float64, gap random.Atom) int {
+	const huge = 1e150
+	exponent := c.beta * gap.Value
+	birth, mean := -math.Expm1(-exponent), breeding*math.Expm1(exponent)
+	// The chance is term·scale. Keeping them apart survives an underflow of the first.
+	term, logScale := 1.0, math.Log(gap.Chance)-breeding*exponent
+	scale := math.Exp(logScale)
+	for gain := range gains {
+		chance := term * scale
+		gains[gain] += chance
+		if chance < 1e-19 && c.counts[gain] > mean {
+			return gain + tapWork
+		}
+		if term *= (breeding + c.counts[gain]) * birth * c.inverses[gain]; term > huge {
+			term, logScale = term/huge, logScale+math.Log(huge)
+			scale = math.Exp(logScale)
+		}
+	}
+	return len(gains) + tapWork
+}
+
+// points are the lengths of gap that the negative binomials are mixed over.
+func (c *chain) points(gap *gaps.Gap) []random.Atom {
+	if gap.Atoms != nil && len(gap.Atoms) <= maxAtoms {
+		return gap.Atoms
+	}
+	c.rounded = true
+	step := max(min(gap.Spread(), 1/c.beta), (gap.Longest-gap.Shortest)/200) / c.fineness
+	var points []random.Atom
+	for _, tap := range gap.On(step).Below(c.ctx, math.MaxInt) {
+		points = append(points, random.Atom{Value: float64(tap.Shift) * step, Chance: tap.Weight})
+	}
+	c.spend(cellWork * len(points))
+	return points
+}

@@ -1,0 +1,91 @@
+// Package gaps puts the time between two releases on a grid.
+package gaps
+
+import (
+	"math"
+
+	"github.com/plansim/plansim/engine/random"
+)
+
+// tailChance is the probability left off each end of an unbounded distribution.
+const tailChance = 1e-15
+
+// A Gap is the time T between two releases, while faults compound at the rate β.
+type Gap struct {
+	Mean, SD          float64
+	Shortest, Longest float64       // the ends of what is plausible
+	Growth            float64       // E e^(βT) − 1, over the whole support
+	Atoms             []random.Atom // nil unless T is discrete
+
+	dist random.Distribution
+	beta float64
+}
+
+// New describes a distribution of gaps.
+func New(dist random.Distribution, beta float64) *Gap {
+	g := &Gap{Mean: dist.Mean(), SD: math.Sqrt(dist.Variance()), Atoms: random.Atoms(dist), dist: dist, beta: beta}
+	if g.Atoms != nil {
+		g.Shortest, g.Longest = g.Atoms[0].Value, g.Atoms[len(g.Atoms)-1].Value
+		for _, atom := range g.Atoms {
+			g.Growth += atom.Chance * math.Expm1(beta*atom.Value)
+		}
+		return g
+	}
+	g.Shortest, g.Longest = max(0, dist.Quantile(tailChance)), dist.Quantile(1-tailChance)
+	if beta*g.Longest < 1e-5 {
+		// Subtracting 1 from the moment would lose more digits than the series does.
+		g.Growth = beta * (g.Mean + beta*(g.Mean*g.Mean+g.SD*g.SD)/2)
+	} else {
+		g.Growth = random.ExpMoment(dist, beta) - 1
+	}
+	return g
+}
+
+// Spread is the width of the features that a grid must resolve.
+func (g *Gap) Spread() float64 {
+	if g.Atoms != nil {
+		return g.Mean / 8
+	}
+	return max(min(g.SD, g.Mean), g.Mean*1e-12)
+}
+
+// Taps is about how many weights the gap has on a grid of this step.
+func (g *Gap) Taps(step float64) float64 {
+	cells := (g.Longest-g.Shortest)/step + 2
+	if g.Atoms != nil {
+		return min(cells, 2*float64(len(g.Atoms)))
+	}
+	return cells
+}
+
+// Lattice returns the longest step of which every value of the discrete gaps is a
+// multiple, or 0 if there is none of a useful size.
+func Lattice(all []*Gap) float64 {
+	const finest = 1e6
+	first, parts := 0.0, 1.0
+	for _, g := range all {
+		for _, atom := range g.Atoms {
+			if first == 0 {
+				first = atom.Value
+			} else if parts *= denominator(atom.Value/first*parts, finest); parts > finest {
+				return 0
+			}
+		}
+	}
+	return first / parts
+}
+
+// denominator finds, by continued fractions, the least whole multiplier that makes x
+// whole. It gives up with a result above limit.
+func denominator(x, limit float64) float64 {
+	previous, current := 0.0, 1.0
+	for rest := x; current <= limit && !whole(x*current, 1e-14); {
+		rest = 1 / (rest - math.Floor(rest))
+		previous, current = current, math.Floor(rest)*current+previous
+	}
+	return current
+}
+
+func whole(x, tolerance float64) bool {
+	return math.Abs(x-math.Round(x)) <= tolerance*x
+}

@@ -1,0 +1,201 @@
+package threshold
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/plansim/plansim/processes/coordination"
+	"github.com/plansim/plansim/processes/input"
+)
+
+// ReleaseBased finds the cheapest list of releases at which to coordinate, by the
+// shortest path of Appendix C.
+func ReleaseBased(ctx context.Context, p *coordination.Params) (Solution[*Schedule], error) {
+	m, err := newModel(newMeter(ctx), p)
+	if err != nil {
+		return Solution[*Schedule]{}, err
+	}
+	rule := &Schedule{Modules: m.Modules}
+	if !m.timed() {
+		rule.Releases = m.newLegs().shortestPath()
+	} else if rule.Releases, err = m.shortestTimedPath(); err != nil {
+		return Solution[*Schedule]{}, err
+	}
+	out, err := m.predict(rule.probe(), precise)
+	return solved(rule, out), err
+}
+
+// legs prices the stretches between coordinations when gaps are independent. A stretch
+// that ends at M + 1 ships its faults.
+type legs struct {
+	*model
+	logGrowth []float64 // by release from 0: ln E e^(βt)
+}
+
+func (m *model) newLegs() legs {
+	logGrowth := make([]float64, m.Modules+2)
+	for release := 1; release <= m.Modules; release++ {
+		logGrowth[release] = logGrowth[release-1] + math.Log1p(m.pacesOf(release)[0].Growth)
+	}
+	logGrowth[m.Modules+1] = logGrowth[m.Modules]
+	return legs{m, logGrowth}
+}
+
+// ending returns the fixed cost and the cost per fault of ending a stretch.
+func (m *model) ending(to int) (fixed, perFault float64) {
+	if to > m.Modules {
+		return 0, m.penalty()
+	}
+	return m.overhead(to), m.FixCostAt(to)
+}
+
+// lastEnding is the release at which the last stretch ends.
+func (m *model) lastEnding() int {
+	if m.forced(m.Modules) {
+		return m.Modules
+	}
+	return m.Modules + 1
+}
+
+func (l legs) cost(from, to int) float64 {
+	fixed, perFault := l.ending(to)
+	if perFault == 0 {
+		return fixed
+	}
+	return fixed + perFault*l.FaultScale*math.Expm1(l.logGrowth[to]-l.logGrowth[from])
+}
+
+// shortestPath takes O(M log M) steps. As functions of the start of a stretch, the costs
+// of two endings cross at most once, so a Li Chao tree finds the best: each node keeps
+// the ending that wins at its own start, and the loser can win on one side only.
+func (l legs) shortestPath() []int {
+	last := l.lastEnding()
+	toGo, next, tree := make([]float64, last+1), make([]int, last), make([]int, last)
+	steepness := func(to int) float64 {
+		_, perFault := l.ending(to)
+		return math.Log(perFault) + l.logGrowth[to]
+	}
+	beats := func(a, b, from int) bool {
+		costA, costB := l.cost(from, a)+toGo[a], l.cost(from, b)+toGo[b]
+		if costA == never && costB == never {
+			return steepness(a) < steepness(b)
+		}
+		return costA < costB || costA == costB && a > b
+	}
+	for from := last - 1; from >= 0 && l.spend(2000); from-- {
+		for low, high, ending := 0, last-1, from+1; low <= high && ending != 0; {
+			mid := (low + high) / 2
+			if tree[mid] == 0 || beats(ending, tree[mid], mid) {
+				tree[mid], ending = ending, tree[mid]
+			}
+			if ending != 0 && steepness(ending) < steepness(tree[mid]) {
+				high = mid - 1
+			} else {
+				low = mid + 1
+			}
+		}
+		next[from] = from + 1
+		for low, high := 0, last-1; low <= from && from <= high; {
+			mid := (low + high) / 2
+			if tree[mid] != 0 && beats(tree[mid], next[from], from) {
+				next[from] = tree[mid]
+			}
+			if from < mid {
+				high = mid - 1
+			} else {
+				low = mid + 1
+			}
+		}
+		toGo[from] = l.cost(from, next[from]) + toGo[next[from]]
+	}
+	releases := []int{}
+	for at := 0; at < l.Modules && l.err == nil && next[at] <= l.Modules; at = next[at] {
+		releases = append(releases, next[at])
+	}
+	return releases
+}
+
+// A stretch is a candidate for the one under way: what was spent up to its start, and
+// its faults by elapsed time.
+type stretch struct {
+	from       int
+	spent      float64
+	faults     float64
+	rows, next []cloud
+}
+
+// shortestTimedPath is the shortest path with from_time. Elapsed time does not depend on
+// the schedule, so the stretches still have costs of their own, but these need the grid.
+func (m *model) shortestTimedPath() ([]int, error) {
+	g, err := m.stretchGrid()
+	if err != nil {
+		return nil, err
+	}
+	cheapestFix := slices.Min(m.FixCost)
+	before := make([]int, m.Modules+2)
+	open := []*stretch{{rows: g.startRows()}}
+	for to := 1; to <= m.lastEnding() && m.err == nil; to++ {
+		fixed, perFault := m.ending(to)
+		best := never
+		for _, s := range open {
+			if to <= m.Modules {
+				g.lengthen(s, to)
+			}
+			if cost := s.spent + fixed + perFault*s.faults; cost < best {
+				best, before[to] = cost, s.from
+			}
+		}
+		fresh := &stretch{from: to, spent: best, rows: slices.Clone(open[0].rows)}
+		for i, row := range fresh.rows {
+			fresh.rows[i] = cloud{chance: row.chance}
+		}
+		// Faults only grow, so a stretch that has fallen behind a fresh start stays behind.
+		open = append(slices.DeleteFunc(open, func(s *stretch) bool { return !(s.spent+cheapestFix*s.faults <= best) }), fresh)
+	}
+	releases := []int{}
+	for at := m.lastEnding(); at > 0; at = before[at] {
+		if at <= m.Modules {
+			releases = append(releases, at)
+		}
+	}
+	slices.Reverse(releases)
+	return releases, m.err
+}
+
+// stretchGrid returns a grid on which all the open stretches can be afforded.
+func (m *model) stretchGrid() (*grid, error) {
+	slowest := never
+	for _, gap := range m.used {
+		slowest = min(slowest, math.Log1p(gap.Growth))
+	}
+	open := float64(m.Modules)
+	if cheapest := slices.Min(m.FixCost); cheapest > 0 && slowest > 0 {
+		cycle := math.Log1p(math.Sqrt(2*m.overhead(m.Modules)/(cheapest*m.FaultScale))) / slowest
+		open = min(open, 2+2*cycle*slices.Max(m.FixCost)/cheapest)
+	}
+	l := load{make([]float64, m.Modules+1), open}
+	step, _ := m.forwardStep(l, effort{wanted: 16, needed: 3, soft: precise.soft, hard: precise.hard})
+	if m.work(l, step) > m.budget(precise) || step > 4*m.meanGap {
+		return nil, input.Errorf("inter_release", "with from_time this schedule needs more than the limit of %.2g operations; use from_release instead, or fewer modules", m.budget(precise))
+	}
+	return m.newGrid(step, 0), nil
+}
+
+// lengthen carries a stretch on to a release.
+func (g *grid) lengthen(s *stretch, to int) {
+	s.next = g.emptyRows(to, s.next)
+	for row, whole := range s.rows {
+		if whole.chance == 0 && whole.faults == 0 {
+			continue
+		}
+		for era, share := range g.erasOf(to-1, row) {
+			g.develop(&cloud{chance: share * whole.chance, faults: share * whole.faults}, to-1, row, era, s.next, 0)
+		}
+	}
+	g.spend(4 * tapWork)
+	s.rows, s.next, s.faults = s.next, s.rows, 0
+	for _, row := range s.rows {
+		s.faults += row.faults
+	}
+}

@@ -1,0 +1,265 @@
+package threshold
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/plansim/plansim/processes/coordination"
+	"github.com/plansim/plansim/processes/input"
+)
+
+// Limits on the search for a team.
+const (
+	maxTeam       = 100_000
+	maxTrials     = 200
+	maxTrialsWork = 2e10
+)
+
+// Staffing is a team and the thresholds that it works by.
+type Staffing struct {
+	TeamSize int `json:"team_size"`
+	// Feasible is false if no team meets the deadline. This is then the fastest.
+	Feasible bool `json:"feasible"`
+	Thresholds
+	// Tried lists the teams that were solved, the smallest first.
+	Tried []Trial `json:"tried"`
+}
+
+// A Trial is the expected duration with one size of team.
+type Trial struct {
+	TeamSize int     `json:"team_size"`
+	Duration float64 `json:"duration"`
+}
+
+// Staff implements coordination.Staffer.
+func (r *Staffing) Staff(p *coordination.Params) *coordination.Params {
+	return withEffort(p).Staffed(r.TeamSize)
+}
+
+func (r *Staffing) String() string {
+	if !r.Feasible {
+		return fmt.Sprintf("No team meets the deadline; a team of %d comes closest", r.TeamSize)
+	}
+	if first := float64(r.Faults[0]); first > 0 && first < never && slices.Max(r.Probabilities[:max(1, len(r.Probabilities)-1)]) > 0 {
+		return fmt.Sprintf("Staff a team of %d, and coordinate at about %s at first", r.TeamSize, counted(first, "fault"))
+	}
+	return fmt.Sprintf("Staff a team of %d", r.TeamSize)
+}
+
+func withEffort(p *coordination.Params) *coordination.Params {
+	if p.DevelopmentEffort != nil {
+		return p
+	}
+	project, effort := *p, p.NominalEffort()
+	project.DevelopmentEffort = &effort
+	return &project
+}
+
+// StaffForDeadline finds the smallest team whose expected duration under Optimal is at
+// most the deadline, in hours (§3.6).
+func StaffForDeadline(ctx context.Context, p *coordination.Params, deadline float64) (Solution[*Staffing], error) {
+	var none Solution[*Staffing]
+	if !(deadline > 0 && deadline < never) {
+		return none, input.Errorf("deadline", "is %g; it must be a number of hours above 0", deadline)
+	}
+	s, err := newHiring(ctx, withEffort(p), deadline)
+	if err != nil {
+		return none, err
+	}
+	complete, err := s.search()
+	if err != nil {
+		return none, err
+	}
+	chosen := s.choice()
+	best, _, err := s.solve(chosen.team, true)
+	if err != nil {
+		return none, err
+	}
+	chosen.duration = best.Forecast.Duration.Value
+
+	rule := &Staffing{TeamSize: chosen.team, Feasible: s.meets(chosen.duration), Thresholds: *best.Rule}
+	for _, t := range s.trials {
+		if t.duration < never {
+			rule.Tried = append(rule.Tried, Trial{t.team, t.duration})
+		}
+	}
+	warnings := best.Warnings
+	if p.DevelopmentEffort == nil {
+		warnings = append(warnings, fmt.Sprintf("development_effort is not set; using %s person-hours, as team_size and inter_release imply", rounded(*s.project.DevelopmentEffort)))
+	}
+	if !rule.Feasible {
+		warnings = append(warnings, fmt.Sprintf("no team meets the deadline of %.6g hours; the fastest, of %d, is expected to take %.6g", deadline, chosen.team, chosen.duration))
+	}
+	if !complete {
+		warnings = append(warnings, fmt.Sprintf("the search for a team stopped after %d sizes without ruling out all the others", len(s.trials)))
+	}
+	return Solution[*Staffing]{Rule: rule, Forecast: best.Forecast, Warnings: warnings}, nil
+}
+
+// hiring is a branch-and-bound search over team sizes. Gaps shrink as 1/S while β grows
+// as S, so the faults between two releases are the same for every team, and only the
+// overhead of a coordination differs.
+type hiring struct {
+	*meter
+	project  *coordination.Params
+	deadline float64
+	// What no team can go below, in person-hours.
+	leastEffort, leastFixing float64
+	trials                   []*trial // by team size
+}
+
+type trial struct {
+	team     int
+	duration float64
+	// plain says that the cost is the optimum of a project without from_time, as it then
+	// is for every larger team.
+	plain bool
+}
+
+func newHiring(ctx context.Context, project *coordination.Params, deadline float64) (*hiring, error) {
+	s := &hiring{meter: newMeter(ctx), project: project, deadline: deadline}
+	alone, err := newModel(s.meter, project.Staffed(1))
+	if err != nil {
+		return nil, err
+	}
+	cheapest := slices.Min(alone.FixCost)
+	for release := 1; release <= alone.Modules; release++ {
+		mean, growth := never, never
+		for _, gap := range alone.pacesOf(release) {
+			mean, growth = min(mean, gap.Mean), min(growth, gap.Growth)
+		}
+		s.leastEffort += mean
+		s.leastFixing += cheapest * alone.FaultScale * growth
+	}
+	return s, nil
+}
+
+func (s *hiring) meets(duration float64) bool { return coordination.Reached(s.deadline, duration) }
+
+// choice is the smallest team tried that meets the deadline, or else the fastest.
+func (s *hiring) choice() *trial {
+	fastest := s.trials[0]
+	for _, t := range s.trials {
+		if s.meets(t.duration) {
+			return t
+		}
+		if t.duration < fastest.duration {
+			fastest = t
+		}
+	}
+	return fastest
+}
+
+// search reports whether it has ruled out every team that it did not try.
+func (s *hiring) search() (complete bool, err error) {
+	complete = true
+	team := int(min(math.Ceil((s.leastEffort+s.leastFixing)/s.deadline), float64(s.project.TeamSize)))
+	for team = max(team, 1); team > 0; team = s.nextTeam() {
+		if len(s.trials) == maxTrials || s.spent > maxTrialsWork {
+			return false, nil
+		}
+		t, err := s.try(team)
+		if refusal := new(input.Error); errors.As(err, &refusal) && len(s.trials) > 0 {
+			t, complete = &trial{team: team, duration: never}, false
+		} else if err != nil {
+			return false, err
+		}
+		at, _ := slices.BinarySearchFunc(s.trials, team, func(t *trial, team int) int { return t.team - team })
+		s.trials = slices.Insert(s.trials, at, t)
+	}
+	return complete, nil
+}
+
+// try solves quickly, and again with care if the team is close to the deadline.
+func (s *hiring) try(team int) (*trial, error) {
+	solution, plain, err := s.solve(team, false)
+	f := &solution.Forecast
+	if err == nil && math.Abs(f.Duration.Value-s.deadline) <= 2*f.Duration.Error+1e-3*f.Cost.Value/float64(team) {
+		solution, plain, err = s.solve(team, true)
+	}
+	return &trial{team, f.Duration.Value, plain}, err
+}
+
+func (s *hiring) solve(team int, careful bool) (solution Solution[*Thresholds], plain bool, err error) {
+	m, err := newModel(s.meter, s.project.Staffed(team))
+	if err != nil {
+		return solution, false, err
+	}
+	e := medium
+	if careful {
+		e = precise
+	} else if m.timed() {
+		e = rough
+	}
+	solution, err = m.optimal(e)
+	return solution, !m.timed() && !m.randomFaults(), err
+}
+
+// nextTeam picks from the run of untried teams that holds the most promising one.
+// It returns 0 if none could change the choice.
+func (s *hiring) nextTeam() int {
+	chosen := s.choice()
+	feasible, largest := s.meets(chosen.duration), maxTeam
+	if feasible {
+		largest = chosen.team
+	}
+	var first, last, runStart, above int
+	lowest := never
+	for team := 1; team <= largest; team++ {
+		if above < len(s.trials) && s.trials[above].team == team {
+			above, runStart = above+1, 0
+			continue
+		}
+		cost := s.leastCost(team, above)
+		bound := (s.leastEffort + cost) / float64(team)
+		// The costs behind a bound have an error of their own.
+		couldMeet := s.meets(bound - 1e-4*cost/float64(team))
+		if !couldMeet && (feasible || bound >= chosen.duration*(1-1e-7)) {
+			runStart = 0
+			continue
+		}
+		if runStart == 0 {
+			runStart = team
+		}
+		if bound < lowest {
+			lowest, first = bound, runStart
+		}
+		if first == runStart {
+			last = team
+		}
+	}
+	if last == maxTeam && 2*first >= last {
+		return last
+	}
+	return min(int(math.Round(math.Sqrt(float64(first)*float64(last)))), 2*first)
+}
+
+// leastCost bounds what a team spends beyond leastEffort, from the trials on either side.
+// The optimal cost is a minimum of functions that are linear in S and S², and increasing.
+// So it is increasing, and concave in S², or in S without comprehension_cost.
+func (s *hiring) leastCost(team, above int) float64 {
+	forced := func(team int) float64 {
+		if s.project.ResidualPenalty != nil {
+			return 0
+		}
+		return overhead(s.project, team, s.project.Modules)
+	}
+	if above == 0 || !s.trials[above-1].plain {
+		return s.leastFixing + forced(team)
+	}
+	spent := func(t *trial) float64 { return t.duration*float64(t.team) - s.leastEffort }
+	a := s.trials[above-1]
+	least := spent(a) + forced(team) - forced(a.team)
+	if above == len(s.trials) || !s.trials[above].plain {
+		return least
+	}
+	b := s.trials[above]
+	part := float64(team-a.team) / float64(b.team-a.team)
+	if s.project.ComprehensionCost > 0 {
+		part *= float64(team+a.team) / float64(b.team+a.team)
+	}
+	return max(least, spent(a)+part*(spent(b)-spent(a)))
+}
