@@ -81,27 +81,43 @@ func encodingOf(data []byte) encoding.Encoding {
 			zeros[i%2]++
 		}
 	}
-	switch enough := len(start) / 16; {
+	switch enough := 1 + len(start)/16; {
 	case zeros[1] > enough && zeros[1] > 4*zeros[0]:
 		return utf16LE
 	case zeros[0] > enough && zeros[0] > 4*zeros[1]:
 		return utf16BE
 	case utf8.Valid(data):
 		return nil
-	case bytes.HasPrefix(data, []byte(byteOrderMark)):
-		return unicode.UTF8 // The mark is believed; stray bytes become U+FFFD.
+	case isMostlyUTF8(data):
+		return unicode.UTF8 // Stray bytes become U+FFFD.
 	}
 	return charmap.Windows1252
+}
+
+// isMostlyUTF8 tells UTF-8 with a few damaged bytes from a code page, in which
+// valid sequences of several bytes are rare accidents.
+func isMostlyUTF8(data []byte) bool {
+	if bytes.HasPrefix(data, []byte(byteOrderMark)) {
+		return true
+	}
+	lead := 0
+	for len(data) > 0 {
+		r, size := utf8.DecodeRune(data)
+		if size > 1 {
+			lead++
+		} else if r == utf8.RuneError {
+			lead--
+		}
+		data = data[size:]
+	}
+	return lead >= 0
 }
 
 // isBinary allows the odd control character that is pasted into a ticket's text.
 func isBinary(text string) bool {
 	controls := 0
 	for i := range len(text) {
-		switch b := text[i]; {
-		case b == 0:
-			return true
-		case b < ' ' && !strings.ContainsRune("\t\n\v\f\r\x1b", rune(b)):
+		if b := text[i]; b < ' ' && !strings.ContainsRune("\t\n\v\f\r\x1b", rune(b)) {
 			controls++
 		}
 	}

@@ -5,6 +5,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"golang.org/x/text/width"
 )
 
 // A notation is a way to write numbers, named by its decimal mark. The other mark,
@@ -34,6 +36,9 @@ type numeral struct {
 }
 
 func newNumeral(text string) numeral {
+	if strings.ContainsFunc(text, func(r rune) bool { return r > unicode.MaxASCII }) {
+		text = width.Fold.String(text)
+	}
 	// Two ways to keep a spreadsheet from reformatting a value: ="12" and '12.
 	if inner, ok := strings.CutPrefix(text, `="`); ok {
 		text = strings.TrimSuffix(inner, `"`)
@@ -57,13 +62,19 @@ func newNumeral(text string) numeral {
 func isCurrency(r rune) bool { return r == '$' || (r > unicode.MaxASCII && unicode.Is(unicode.Sc, r)) }
 
 func (n *numeral) cutSign(text string) (rest string, found bool) {
-	sign, size := utf8.DecodeRuneInString(text)
-	if sign != '+' && sign != '-' && sign != '−' {
-		return text, false
+	for _, sign := range signs {
+		if rest, found = strings.CutPrefix(text, sign.before); found {
+			if rest, found = strings.CutSuffix(rest, sign.after); found {
+				n.negative = sign.before != "+"
+				return rest, true
+			}
+		}
 	}
-	n.negative = sign != '+'
-	return text[size:], true
+	return text, false
 }
+
+// signs includes the two ways in which accounts show a loss: (12) and 12-.
+var signs = []struct{ before, after string }{{"+", ""}, {"-", ""}, {"−", ""}, {"(", ")"}, {"", "-"}}
 
 // value reports false if the numeral is no finite number in this notation.
 func (n numeral) value(in notation) (float64, bool) {

@@ -11,6 +11,7 @@ const (
 	commentRow     remark = "skipped %s starting with #"
 	repeatedHeader remark = "skipped %s repeating the header"
 	footerRow      remark = "skipped %s of totals or remarks at the end"
+	summaryInside  remark = "kept %s of what may be totals or remarks among the data; delete any that is not data"
 	shortRow       remark = "read %s with fewer cells than the header; check that none is missing"
 	longRow        remark = "read %s with more cells than the header, the extra ones empty; check that none has shifted"
 	swallowedRows  remark = "read %s whose quoted text looks like further rows; check for a stray quotation mark"
@@ -53,8 +54,11 @@ func columnCells(h header, column string, n *notes) ([]cell, error) {
 	if t.long.rows < len(t.cells) { // A delimiter at the end of every row is a habit, not a shift.
 		n.addRows(longRow, t.long.firstLine, t.long.rows)
 	}
-	// If all rows look like a footer, they are the data.
-	if data := len(t.cells) - t.footer; t.footer > 0 && data > 0 {
+	switch data := len(t.cells) - t.footer; {
+	case t.footer == 0:
+	case data == 0: // With nothing above them to sum up, they are the data.
+		n.addRows(summaryInside, t.cells[0].line, t.footer)
+	default:
 		n.addRows(footerRow, t.cells[data].line, t.footer)
 		return t.cells[:data], nil
 	}
@@ -95,7 +99,8 @@ func (t *table) add(r row) error {
 	t.cells = append(t.cells, c)
 	if t.isFooter(r) {
 		t.footer++
-	} else {
+	} else if t.footer > 0 {
+		t.notes.addRows(summaryInside, t.cells[len(t.cells)-1-t.footer].line, t.footer)
 		t.footer = 0
 	}
 	return t.checkShape(r)

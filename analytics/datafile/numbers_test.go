@@ -1,0 +1,213 @@
+package datafile
+
+import (
+	"encoding/csv"
+	"flag"
+	"math"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"pgregory.net/rapid"
+)
+
+func TestMain(m *testing.M) {
+	// A fixed default, so that every run tries the same cases; -rapid.seed overrides it.
+	if err := flag.Set("rapid.seed", "1"); err != nil {
+		panic(err)
+	}
+	os.Exit(m.Run())
+}
+
+// readable files all have a column "hours". Each note must contain its entry of notes.
+var readable = []struct {
+	name, text string
+	values     []float64
+	notes      []string
+}{
+	{"commas", "id,hours\n1,2.5\n2,-3e2\n", []float64{2.5, -300}, nil},
+	{"semicolons", "id;hours\n1;2,5\n2;1.234,5", []float64{2.5, 1234.5}, nil},
+	{"tabs, an empty cell first", "id\thours\tx\n\t2,5\t\n", []float64{2.5}, nil},
+	{"bars", "id|hours\n1|2\n", []float64{2}, nil},
+	{"sep line", "sep=:\nid:hours\n1:2,5\n", []float64{2.5}, nil},
+	{"quoted sep line", "\"sep=;\"\nid;hours\n1;2\n", []float64{2}, nil},
+	{"one column, decimal commas", "hours\n1,5\n2\n", []float64{1.5, 2}, nil},
+	{"commas in a semicolon header", "cost, net, EUR;hours\n1,5;2,5\n", []float64{2.5}, nil},
+	{"semicolons in text", "tags,hours\na;b;c,1\nd;e;f,2\n", []float64{1, 2}, nil},
+	{"case and padding", " id ,  \"Ho urs\" \n 1 , \" 2\u00A0\" \n", []float64{2}, nil},
+	{"exact name wins", "Hours,hours\n1,2\n", []float64{2}, nil},
+	{"NumPy header", "# hours\n1.0e+00\n", []float64{1}, nil},
+	{"unescaped quotes", "title\thours\n\"Save as\" fails\t1\n5\" disk\t2\n", []float64{1, 2}, nil},
+	{"delimiter after every row", "id,hours\n1,2,\n2,3,\n", []float64{2, 3}, nil},
+	{"delimiter after the header", "id,hours,\n1,2\n", []float64{2}, nil},
+	{"empty rows at the end", "id,hours\n1,2\n,\n\n", []float64{2}, nil},
+	{"copies of a column", "hours,hours\n1,1\n2,2\n", []float64{1, 2}, nil},
+	{"an empty namesake", "hours,hours\n,1\n,2\n", []float64{1, 2}, nil},
+	{"another name repeated", "a,a,hours\n1,2,3\n", []float64{3}, nil},
+	{"numbered ids", "id,hours\n#1,2\n", []float64{2}, nil},
+
+	{"thousands settled by a decimal", "hours\n1,234\n2.5\n", []float64{1234, 2.5}, nil},
+	{"thousands settled by millions", "id;hours\n1;1.234\n2;1.234.567\n", []float64{1234, 1234567}, nil},
+	{"decimals settled by a zero", "hours\n1,234\n0,125\n", []float64{1.234, 0.125}, nil},
+	{"decimals settled by a long whole", "hours\n1,234\n1234,567\n", []float64{1.234, 1234.567}, nil},
+	{"three decimals between commas", "id,hours\n1,1.234\n", []float64{1.234}, nil},
+	{"spaces and apostrophes", "hours\n1 234,5\n1\u202F000\n2'500\n", []float64{1234.5, 1000, 2500}, nil},
+	{"Indian groups", "hours\n12,34,567\n", []float64{1234567}, nil},
+	{"signs", "hours\n+1\n−2\n(3)\n4-\n.5\n", []float64{1, -2, -3, -4, 0.5}, nil},
+	{"money", "hours\n$1,200.50\n-$2\n$-3\n($4)\n5\n", []float64{1200.5, -2, -3, -4, 5}, nil},
+	{"money, sign last", "hours\n1,50 €\n", []float64{1.5}, nil},
+	{"kept as text", "hours\n=\"12\"\n'007\n１．５\n", []float64{12, 7, 1.5}, nil},
+
+	{"three decimals alone", "hours\n2\n1.234\n", []float64{2, 1.234}, []string{"1 row such as 1.234 with a decimal point, not a thousands separator (line 3)"}},
+	{"title", "\nExport, May\nBy team\n\nid;hours\n1;2\n", []float64{2}, []string{"skipped 2 rows above the header (the first is line 2)"}},
+	{"title that is the name", "Hours,\nid,hours\n1,2\n", []float64{2}, []string{"above the header"}},
+	{"preamble with the name", "unit,hours\n\nhours,id\n1,2\n", []float64{1}, []string{"above the header"}},
+	{
+		"gaps", "id,hours\n1,\n2,NA\n\n3,4\n4,n/a\n5\n", []float64{4},
+		[]string{"1 row with no content (line 4)", "2 rows where the column is blank (the first is line 2)", "2 rows where the value is marked as missing, as by NA (the first is line 3)"},
+	},
+	{"comment", "id,hours\n1,2\n# checked\n2,3\n", []float64{2, 3}, []string{"starting with # (line 3)"}},
+	{"joined files", "id,hours\n1,NA\n\uFEFFid,hours\n2,3\n", []float64{3}, []string{"repeating the header (line 3)", "missing"}},
+	{"totals", "id,hours\n1,2\n2,3\nGrand Total:,5\nMade on Monday\n", []float64{2, 3}, []string{"skipped 2 rows of totals or remarks at the end (the first is line 4)"}},
+	{"subtotal", "id,hours\n1,2\nSubtotal,2\n2,3\n", []float64{2, 2, 3}, []string{"kept 1 row of what may be totals"}},
+	{"nothing but a total", "id,hours\nTotal,2\n", []float64{2}, []string{"kept 1 row"}},
+	{"cut-off row", "id,hours,who\n1,2,a\n2,3", []float64{2, 3}, []string{"fewer cells than the header; check that none is missing (line 3)"}},
+	{"shifted row", "id,hours,note\n1,2,\n2,3,5,\n", []float64{2, 3}, []string{"more cells than the header"}},
+	{"stray quotes that pair up", "size,hours\n\"big,1\n5\",2\n", []float64{2}, []string{"stray quotation mark (line 2)"}},
+}
+
+func TestNumbersReads(t *testing.T) {
+	for _, c := range readable {
+		t.Run(c.name, func(t *testing.T) {
+			got, err := Numbers(writeFile(t, c.text), "hours")
+			if err != nil || !slices.Equal(got.Values, c.values) {
+				t.Errorf("got %v, %v; want %v", got.Values, err, c.values)
+			}
+			if !slices.EqualFunc(got.Notes, c.notes, strings.Contains) {
+				t.Errorf("got notes %q, want %q", got.Notes, c.notes)
+			}
+		})
+	}
+}
+
+func TestLinesAreThoseOfTheFile(t *testing.T) {
+	got, err := Numbers(writeFile(t, "sep=,\r\nTitle\r\na,hours,b\r\n\"x\r\ny\",1,z\r\n\r\nx,2,\"y\r\n\r\nz\"\r\nx,3,z"), "hours")
+	if want := []int{5, 7, 10}; err != nil || !slices.Equal(got.Lines, want) {
+		t.Errorf("got %v, %v; want %v", got.Lines, err, want)
+	}
+}
+
+var unreadable = []struct{ text, want string }{
+	{"", ": is empty"},
+	{"id,hours\n", `:1: column "hours" has no numbers`},
+	{"id,hours\n1,NA\n", `:1: column "hours" has no numbers`},
+	{"1,2,3\n4,5,6\n", `: has no row of column names`},
+	{"1.5\n2.5\n", `: has no row of column names`},
+	{"Title\nid;hour;who\n1;2,5;x\n", `:2: there is no column "hours"; the columns are "id", "hour", "who"; did you mean "hour"?`},
+	{"days\n1,5\n", `the columns are "days"`},
+	{"hours, net;id\n1,5;7\n", `the columns are "hours, net", "id"`},
+	{"hours,hours\n1,2\n", `:1: 2 columns are named "hours", and they differ on line 2`},
+	{"hours,hours\n1,\n,2\n", `differ on line 3`},
+	{"hours\n12\n1,234\n", `:3: "1,234" could be 1.234 or 1234`},
+	{"id;hours\n1;1.234\n", `:2: "1.234" could be 1.234 or 1234`},
+	{"hours\n1.5\n2,5\n", `:3: "2,5" is written for a decimal comma, but "1.5" on line 2 for a decimal point`},
+	{"hours\n$1\n€2\n", `:3: "€2" is in another currency than "$1" on line 2`},
+	{"id,hours\n1,2,5\n", `:2: the row has 3 cells but the header has 2`},
+	{"id,hours\n1,2\n\"open,3\n2,4\n", `:3: a cell starts with a quotation mark that is not closed`},
+	{"id,hours\n\"open,3\n\"b\",4\n", `:2: a cell starts with a quotation mark that is not closed`},
+	{"\"id,hours\n1,2\n", `:1: a cell starts with a quotation mark`},
+	{"hours\n2024-01-31\n", `:2: "2024-01-31" looks like a date`},
+	{"hours\n31.01.2024\n", "looks like a date"},
+	{"hours\n1:30\n", "looks like a date or a time"},
+	{"hours\n25%\n", "is a percentage"},
+	{`[{"hours": 1}]`, "is JSON, not a table; save as CSV"},
+	{"<html><table>", "is XML or a web page"},
+	{"hours\n" + strings.Repeat("x", 1000), `xxx…" is not a finite number`},
+	{"id,hours\n" + strings.Repeat(",", MaxColumns), ":2: the row has more than 32768 cells"},
+}
+
+func TestNumbersRefuses(t *testing.T) {
+	for _, c := range unreadable {
+		path := writeFile(t, c.text)
+		_, err := Numbers(path, "hours")
+		wantError(t, err, path+":", c.want)
+	}
+}
+
+func TestNearNumbersAreNotNumbers(t *testing.T) {
+	for _, text := range []string{
+		"inf", "1e999", "0x10", "1_000", "1e1_0", "1 2", "1,23,4", "12 34 567", "1,234.567,8", "1.2.3", "0 123",
+		"--1", "-1-", "(-1)", "3h", "e5", "1e", "+", "$", ",", "#DIV/0!", "1/2", "1-2", "1,2345.6", "1,000.5e3",
+	} {
+		if isNumber(text) {
+			t.Errorf("%q was taken for a number", text)
+		}
+	}
+}
+
+// Whatever encoding/csv writes, with any text around it, comes back exactly.
+func TestNumbersSurviveAnyNeighbours(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		want := rapid.SliceOfN(rapid.Float64Range(-1e12, 1e12), 1, 10).Draw(t, "values")
+		want = append(want, 0.5) // settles the notation
+		mark := rapid.SampledFrom([]string{".", ","}).Draw(t, "decimal mark")
+		text := rapid.StringOfN(rapid.SampledFrom([]rune("ab1 ,;|\t\n\"é")), 0, 8, -1)
+
+		var file strings.Builder
+		w := csv.NewWriter(&file)
+		w.Comma = rune(rapid.SampledFrom(delimiters).Draw(t, "delimiter"))
+		rows := [][]string{{"before", "hours", "after"}}
+		for _, x := range want {
+			number := strings.Replace(strconv.FormatFloat(x, 'g', -1, 64), ".", mark, 1)
+			rows = append(rows, []string{text.Draw(t, "before"), number, text.Draw(t, "after")})
+		}
+		if err := w.WriteAll(rows); err != nil {
+			t.Fatal(err)
+		}
+		if got, err := numbersIn(file.String(), "hours"); err != nil || !slices.Equal(got.Values, want) {
+			t.Fatalf("%q: got %v, %v; want %v", file.String(), got.Values, err, want)
+		}
+	})
+}
+
+func FuzzNumbers(f *testing.F) {
+	for _, c := range readable {
+		f.Add([]byte(c.text), "hours")
+	}
+	for _, c := range unreadable {
+		f.Add([]byte(c.text[:min(len(c.text), 100)]), "hours")
+	}
+	f.Add([]byte("\xFF\xFEh\x00\r\x00\n\x001\x00"), "H")
+	f.Fuzz(func(t *testing.T, data []byte, column string) {
+		text, err := decode(data)
+		if err != nil {
+			return
+		}
+		got, err := numbersIn(text, column)
+		if err != nil {
+			return
+		}
+		if len(got.Values) == 0 || len(got.Lines) != len(got.Values) {
+			t.Fatalf("%d values on %d lines", len(got.Values), len(got.Lines))
+		}
+		previous, last := 1, strings.Count(text, "\n")+1
+		for i, x := range got.Values {
+			if math.IsNaN(x) || math.IsInf(x, 0) || got.Lines[i] <= previous || got.Lines[i] > last {
+				t.Fatalf("value %v on line %d, after line %d of %d", x, got.Lines[i], previous, last)
+			}
+			previous = got.Lines[i]
+		}
+	})
+}
+
+func BenchmarkNumbers(b *testing.B) {
+	text := "id,title,hours\n" + strings.Repeat("12345,\"Fix it, again\",17.25\n", 100_000)
+	b.SetBytes(int64(len(text)))
+	for b.Loop() {
+		if _, err := numbersIn(text, "hours"); err != nil {
+			b.Fatal(err)
+		}
+	}
+}
