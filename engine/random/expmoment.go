@@ -15,8 +15,8 @@ func ExpMoment(d Distribution, s float64) float64 {
 	switch {
 	case s == 0:
 		return 1
-	case math.IsNaN(s):
-		return s
+	case math.IsNaN(s) || math.IsNaN(d.Quantile(0)):
+		return math.NaN()
 	}
 	if value, ok := singlePoint(d); ok {
 		return math.Exp(s * value)

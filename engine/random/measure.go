@@ -13,9 +13,12 @@ type curve struct {
 	logWeight func(z float64) float64 // log density of z, up to a constant
 }
 
+// curveOf names the types, because a user's type that embeds one inherits its curve
+// method but need not have its distribution.
 func curveOf(d Distribution) curve {
-	if d, ok := d.(interface{ curve() curve }); ok {
-		return d.curve()
+	switch d.(type) {
+	case Exponential, Gamma, Lognormal, Weibull, Uniform, Triangular, PERT:
+		return d.(interface{ curve() curve }).curve()
 	}
 	return quantileCurve(d)
 }
