@@ -128,7 +128,7 @@ func (h header) splitsEvenlyAt(d delimiter) bool {
 }
 
 // find returns the places of the cells with this name: those spelt exactly so, or
-// else those that differ only in case and spaces.
+// else those that differ only in case, spaces and underscores.
 func (r row) find(name string) []int {
 	var exact, loose []int
 	folded := fold(name)
@@ -150,7 +150,7 @@ func (r row) find(name string) []int {
 // fold also drops the "# " that NumPy and gnuplot put before a header.
 func fold(name string) string {
 	name = cases.Fold().String(norm.NFKC.String(strings.TrimPrefix(name, "# ")))
-	return strings.Join(strings.Fields(name), "")
+	return strings.Join(strings.Fields(strings.ReplaceAll(name, "_", " ")), "")
 }
 
 // likeliestHeader guesses the header for a message: the fullest row without a

@@ -29,8 +29,8 @@ type Column struct {
 	Notes []string
 }
 
-// Numbers reads the column with this name, ignoring case and spaces, from a table
-// whose cells are separated by commas, semicolons, tabs or bars.
+// Numbers reads the column with this name (ignoring case, spaces and underscores)
+// from a table whose cells are separated by commas, semicolons, tabs or bars.
 //
 // Titles, comments, empty rows, totals at the end, blank cells and marks such as NA
 // are skipped, each with a note. Any other cell that is not a number is an error.

@@ -37,6 +37,7 @@ var readable = []struct {
 	{"commas in a semicolon header", "cost, net, EUR;hours\n1,5;2,5\n", []float64{2.5}, nil},
 	{"semicolons in text", "tags,hours\na;b;c,1\nd;e;f,2\n", []float64{1, 2}, nil},
 	{"case and padding", " id ,  \"Ho urs\" \n 1 , \" 2\u00A0\" \n", []float64{2}, nil},
+	{"underscores", "id,Ho_urs\n1,2\n", []float64{2}, nil},
 	{"exact name wins", "Hours,hours\n1,2\n", []float64{2}, nil},
 	{"NumPy header", "# hours\n1.0e+00\n", []float64{1}, nil},
 	{"unescaped quotes", "title\thours\n\"Save as\" fails\t1\n5\" disk\t2\n", []float64{1, 2}, nil},
