@@ -2,6 +2,7 @@ package threshold
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -78,17 +79,15 @@ func (in *induction) stepBack(release int, next []saving) []saving {
 			rows[row].add(share, part)
 			switch {
 			case late:
-				byEra[era] = []knot{{elapsed: in.lastEra(), band: best}}
+				byEra[era] = []knot{{elapsed: in.lastEra(), band: best, era: era}}
 			case era < len(in.eras)-1:
 				byEra[era] = append(byEra[era], knot{in.elapsed(release, row, era, 0), best, era, chances[row]})
 			}
 		}
 	}
-	for era, knots := range byEra {
-		for _, k := range knots {
-			k.era = era
-			in.knots[release] = append(in.knots[release], k)
-		}
+	in.knots[release] = slices.Concat(byEra...)
+	if in.timed() && !in.onLattice() {
+		in.knots[release] = thin(in.knots[release], 1e-5) // now, to save memory
 	}
 	return rows
 }
@@ -155,7 +154,7 @@ func (in *induction) decide(release int, o outlook) (saving, band) {
 		n, span = max(n, len(o.values)), max(span, float64(len(o.values)-1)*in.step)
 	}
 	in.spans[release] = max(in.spans[release], span)
-	in.spend(4*n + tapWork)
+	in.spend(nodeWork*n + tapWork)
 
 	s.values = padded(o.values, n)[:n]
 	for i, faults := range in.nodeFaults(n) {

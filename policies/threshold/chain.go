@@ -56,7 +56,7 @@ func (c *chain) follow(p probe, extents []float64) *tally {
 		t.hours[release-1] = gap.Mean
 		now.faults += (now.faults + c.FaultScale) * gap.Growth
 		limit := int(min(math.Ceil(extents[release]), float64(len(c.counts))))
-		now.sharp, next = trimmed(now.sharp, negligible), next[:0]
+		now.sharp, next = trimmed(now.sharp, negligible*min(1, now.faults)), next[:0]
 		for count, chance := range now.sharp[:min(limit, len(now.sharp))] {
 			if chance == 0 {
 				continue
@@ -68,7 +68,7 @@ func (c *chain) follow(p probe, extents []float64) *tally {
 			next = addShifted(next, count, chance, gains, limit)
 		}
 		now.sharp, next = next, now.sharp
-		if extents[release] > float64(limit) && floats.Sum(now.sharp) < 1-1e-10 {
+		if extents[release] > float64(limit) && c.spills(&now) {
 			return nil
 		}
 		chance, faults := now.coordinate(c.bandOf(p, inFaults, release, 0), c.counts)
@@ -76,6 +76,12 @@ func (c *chain) follow(p probe, extents []float64) *tally {
 	}
 	t.ship(c.model, now.faults)
 	return t
+}
+
+// spills reports whether the counts beyond the nodes matter.
+func (c *chain) spills(now *cloud) bool {
+	counted := floats.Dot(now.sharp, c.counts[:len(now.sharp)])
+	return floats.Sum(now.sharp) < 1-1e-9 || counted < now.faults*(1-1e-7)-1e-12
 }
 
 // gains returns the chances that a count grows by 0, 1, 2, … in one gap.
@@ -93,7 +99,7 @@ func (c *chain) gains(gap *gaps.Gap, count int) []float64 {
 		for _, point := range b.hours {
 			c.spend(4 * c.addGains(gains, float64(count)+c.FaultScale, point))
 		}
-		b.gains[count] = slices.Clone(gains[:max(1, len(trimmed(gains, 1e-17)))])
+		b.gains[count] = slices.Clone(gains[:max(1, len(trimmed(gains, 1e-16)))])
 		c.held += len(b.gains[count])
 	}
 	return b.gains[count]
@@ -110,7 +116,7 @@ func (c *chain) addGains(gains []float64, breeding float64, gap random.Atom) int
 	for gain := range gains {
 		chance := term * scale
 		gains[gain] += chance
-		if chance < 1e-19 && c.counts[gain] > mean {
+		if chance < 1e-17 && c.counts[gain] > mean {
 			return gain + tapWork
 		}
 		if term *= (breeding + c.counts[gain]) * birth * c.inverses[gain]; term > huge {

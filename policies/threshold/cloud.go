@@ -62,7 +62,7 @@ func sift(nodes []float64, sharp bool, b band, nodeFaults []float64, inside, out
 		outside.chance += nodes[i]
 		outside.faults += nodes[i] * nodeFaults[i]
 	}
-	return trimmed(nodes, 1e-20)
+	return trimmed(nodes, 1e-17)
 }
 
 // addShifted adds weight times the source to the nodes from shift on, up to a limit.

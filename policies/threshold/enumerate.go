@@ -7,17 +7,20 @@ import (
 	"github.com/plansim/plansim/processes/coordination"
 )
 
-// maxBranches bounds the outcomes that enumerate follows in all, beside one per release.
-const maxBranches = 1_000_000
+// Bounds on the outcomes that enumerate follows in all, beside one per release.
+const (
+	maxBranches    = 1_000_000 // for a forecast
+	searchBranches = 5000      // for one of a search's many prices
+)
 
 type state struct{ since, elapsed, chance float64 }
 
 // enumerate follows every outcome of a project whose gaps are all discrete, and so needs
 // no lattice. It returns nil if there are too many.
-func (m *model) enumerate(p probe) *tally {
+func (m *model) enumerate(p probe, branches int) *tally {
 	t := m.newTally()
 	states, next := []state{{chance: 1}}, []state(nil)
-	left := maxBranches + m.Modules
+	left := branches + m.Modules
 	for release := 1; release <= m.Modules; release++ {
 		next = next[:0]
 		for _, s := range states {
@@ -41,14 +44,6 @@ func (m *model) enumerate(p probe) *tally {
 		states, next = merged(next), states
 	}
 	return t
-}
-
-func (m *model) eraAt(elapsed float64) int {
-	era := len(m.eras) - 1
-	for !coordination.Reached(elapsed, m.eras[era]) {
-		era--
-	}
-	return era
 }
 
 // merged joins the states that differ only by the order in which their gaps were added.

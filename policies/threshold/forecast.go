@@ -44,11 +44,11 @@ func (m *model) predict(p probe, e effort) (prediction, error) {
 	out := prediction{Forecast: Forecast{Exact: ev.caveat == ""}}
 	fine, team := ev.tallies[0], float64(m.TeamSize)
 	// A chance is off by rounding and by the tails left out, however small it is.
-	slip := 1e-13 * float64(m.Modules+10)
-	out.Cost = ev.estimate((*tally).cost, slip*(m.overhead(m.Modules)+m.penalty()*fine.lastFaults))
+	slip := 4 * negligible * float64(m.Modules+10)
+	costSlip := slip * (m.overhead(m.Modules) + m.penalty()*fine.lastFaults)
+	out.Cost = ev.estimate((*tally).cost, costSlip)
 	out.Coordinations = ev.estimate(func(t *tally) float64 { return floats.Sum(t.chances) }, slip)
-	out.Duration = ev.estimate(func(t *tally) float64 { return floats.Sum(t.hours) + t.cost()/team }, 0)
-	out.Duration.Error += slip * (m.overhead(m.Modules) + m.penalty()*fine.lastFaults) / team
+	out.Duration = ev.estimate(func(t *tally) float64 { return floats.Sum(t.hours) + t.cost()/team }, costSlip/team)
 	if m.ResidualPenalty != nil {
 		out.ResidualFaults = ev.estimate(func(t *tally) float64 { return t.residual }, slip*fine.lastFaults)
 	}
@@ -114,7 +114,7 @@ func (m *model) followCurve(p probe, e effort) (evidence, error) {
 	step, aligned := m.forwardStep(l, e)
 	exact := aligned && m.onLattice() || slices.Max(l.spans) == 0 && !m.timed()
 	if m.steady || !exact && m.discrete == len(m.used) {
-		if t := m.enumerate(p); t != nil {
+		if t := m.enumerate(p, maxBranches); t != nil {
 			return evidence{tallies: []*tally{t}}, nil
 		}
 	}
@@ -132,16 +132,15 @@ func (m *model) followCurve(p probe, e effort) (evidence, error) {
 	for _, coarser := range []float64{2 * step, 4 * step} {
 		ev.tallies = append(ev.tallies, m.newGrid(coarser, 0).follow(p, l.spans, 0))
 	}
-	if m.discrete > 0 && !aligned || step > m.spread/2 {
-		// Each gap is rounded by at most half a step, in standard deviation.
-		drift := func(hours float64) float64 { return step * math.Sqrt(1+hours/max(m.meanGap, step)) }
-		for _, side := range []float64{-1, 1} {
-			if span := l.typicalSpan(); span < never {
-				ev.shifted = append(ev.shifted, g.follow(p, l.spans, side*drift(span)))
-			}
-			if m.timed() {
-				ev.shifted = append(ev.shifted, m.newGrid(step, side*drift(m.lastEra())).follow(p, l.spans, 0))
-			}
+	// Each gap is rounded by at most half a step, in standard deviation.
+	drift := func(hours float64) float64 { return step * math.Sqrt(1+hours/max(m.meanGap, step)) }
+	unresolved := m.discrete > 0 && !aligned || step > 0.8*m.smoothSpread
+	for _, side := range []float64{-1, 1} {
+		if span := l.typicalSpan(); span < never && unresolved {
+			ev.shifted = append(ev.shifted, g.follow(p, l.spans, side*drift(span)))
+		}
+		if m.timed() && (unresolved || m.eras[1] < 4*step) {
+			ev.shifted = append(ev.shifted, m.newGrid(step, side*drift(m.lastEra())).follow(p, l.spans, 0))
 		}
 	}
 	return ev, nil
@@ -176,7 +175,7 @@ func (m *model) rareFaultsDominate(p probe, t *tally) bool {
 			most = max(most, edge)
 		}
 	}
-	return skew > 1 && negligible*float64(m.Modules)*most > 1e-7*t.faults
+	return skew > 1 && 1e-14*float64(m.Modules)*most > 1e-7*t.faults
 }
 
 // estimate works out one figure from the evidence, with an error of at least floor.
@@ -189,7 +188,7 @@ func (ev evidence) estimate(figure func(*tally) float64, floor float64) Estimate
 		// If the error falls with the square of the step, far is four times near.
 		// The first term is twice what the extrapolation misses if it falls only with
 		// the step; the second guards against an accidental agreement.
-		doubt += 2*math.Abs(4*near-far)/3 + math.Abs(near)/2
+		doubt += 2*math.Abs(4*near-far)/3 + math.Abs(near)/3
 		moved := 0.0
 		for _, t := range ev.shifted {
 			moved = max(moved, math.Abs(figure(t)-value))

@@ -62,7 +62,7 @@ func (g *grid) follow(p probe, spans []float64, putOff float64) *tally {
 			}
 			for era, share := range g.erasOf(release, row) {
 				part.copyShare(share, &rows[row])
-				g.spend(4*part.nodes() + 4*tapWork)
+				g.spend(nodeWork*part.nodes() + 4*tapWork)
 				if release > 0 {
 					b := g.bandOf(p, inNodes, release, g.elapsed(release, row, era, 1e-9))
 					chance, faults := part.coordinate(b, g.nodeFaults(part.nodes()))

@@ -16,7 +16,7 @@ import (
 type grid struct {
 	*model
 	step    float64
-	delay   float64  // hours by which the eras are put off, to see how much that matters
+	delay   float64  // hours by which the eras are put off for rounded times, to see how much that matters
 	late    int      // the first t that is wholly in the last era
 	windows []window // by release from 0
 	kernels map[*gaps.Gap]*gaps.Kernel
@@ -32,7 +32,7 @@ type window struct {
 }
 
 // negligible is a chance that is not worth following.
-const negligible = 1e-14
+const negligible = 1e-12
 
 func (m *model) newGrid(step, delay float64) *grid {
 	g := &grid{model: m, step: step, delay: delay, kernels: map[*gaps.Gap]*gaps.Kernel{}}
@@ -40,7 +40,7 @@ func (m *model) newGrid(step, delay float64) *grid {
 	if !m.timed() {
 		return g
 	}
-	g.late = int(math.Ceil(max(0, m.lastEra()+delay)/step)) + 1
+	g.late = int(math.Ceil((m.lastEra()+max(0, delay))/step)) + 1
 	g.windows[0] = window{chances: []float64{1}, sharp: true}
 	for release := 1; release <= m.Modules && len(g.windows[release-1].chances) > 0; release++ {
 		g.windows[release] = g.nextWindow(release)
@@ -108,7 +108,11 @@ func (g *grid) erasOf(release, row int) iter.Seq2[int, float64] {
 		t, last := g.time(release, row), len(g.eras)-1
 		before := 0.0
 		for era := 0; era < last && t < g.late && before < 1; era++ {
-			upTo := shareBelow(t, (g.eras[era+1]+g.delay)/g.step, g.windows[release].sharp)
+			end, sharp := g.eras[era+1], g.windows[release].sharp
+			if !sharp {
+				end += g.delay
+			}
+			upTo := shareBelow(t, end/g.step, sharp)
 			if upTo > before && !yield(era, upTo-before) {
 				return
 			}

@@ -12,7 +12,6 @@ import (
 
 // Limits on a problem. Those on magnitudes keep every product inside a float64.
 const (
-	maxPaces     = 2000
 	maxEras      = 50
 	maxMagnitude = 1e50
 	maxExponent  = 450 // of e^(βτ) on a grid
@@ -29,19 +28,19 @@ type model struct {
 	paces []*gaps.Gap // by release, then era
 	used  []*gaps.Gap // each of them once
 
-	latest   []float64 // by release from 0: the latest time at which it plausibly comes
-	window   []float64 // by release from 0: the width of its plausible times before the last era, or −1
-	meanGap  float64   // the shortest
-	spread   float64   // the narrowest
-	lattice  float64   // of the discrete gaps, or 0
-	discrete int       // how many of the used gaps are
-	steady   bool      // every gap is a constant
+	latest []float64 // by release from 0: the latest time at which it plausibly comes
+	window []float64 // by release from 0: the width of its plausible times before the last era, or −1
+
+	meanGap      float64 // the shortest
+	spread       float64 // the narrowest
+	smoothSpread float64 // the narrowest of the continuous gaps
+	lattice      float64 // of the discrete gaps, or 0
+	earlyLattice float64 // the same, if every gap before the last era is discrete
+	discrete     int     // how many of the used gaps are
+	steady       bool    // every gap is a constant
 }
 
 func newModel(work *meter, p *coordination.Params) (*model, error) {
-	if len(p.InterRelease) > maxPaces {
-		return nil, input.Errorf("inter_release", "has %d entries and the limit is %d; merge similar ones", len(p.InterRelease), maxPaces)
-	}
 	p = p.Staffed(p.TeamSize)
 	m := &model{Params: p, meter: work, beta: p.Growth(), eras: []float64{0}}
 	if p.FaultScale == 0 {
@@ -97,12 +96,14 @@ func (m *model) survey(entries []*gaps.Gap) error {
 			}
 		}
 	}
-	m.meanGap, m.spread, m.discrete, m.steady = never, never, 0, true
+	m.meanGap, m.spread, m.smoothSpread, m.discrete, m.steady = never, never, never, 0, true
 	for _, gap := range m.used {
 		m.meanGap, m.spread = min(m.meanGap, gap.Mean), min(m.spread, gap.Spread())
 		m.steady = m.steady && len(gap.Atoms) == 1
 		if gap.Atoms != nil {
 			m.discrete++
+		} else {
+			m.smoothSpread = min(m.smoothSpread, gap.Spread())
 		}
 	}
 	m.lattice = gaps.Lattice(m.used)
@@ -110,31 +111,50 @@ func (m *model) survey(entries []*gaps.Gap) error {
 	return nil
 }
 
-// boundTimes fills latest and window. The deviation allowed is Bernstein's: so many
-// standard deviations for a sum of many gaps, and one long gap for a sum of few.
+// boundTimes fills latest, window and earlyLattice.
 func (m *model) boundTimes() {
 	m.latest, m.window = make([]float64, m.Modules+1), make([]float64, m.Modules+1)
-	var fast, slow, variance, outlier, earliest, longest float64
+	m.earlyLattice = m.lattice
+	var all, early walk
 	for release := 1; release <= m.Modules; release++ {
-		least, most, sd, reach := never, 0.0, 0.0, 0.0
-		for era, gap := range m.pacesOf(release) {
-			if !coordination.Reached(m.latest[release-1]*(1+1e-9), m.eras[era]) {
-				break
-			}
-			least, most, sd = min(least, gap.Mean), max(most, gap.Mean), max(sd, gap.SD)
-			reach, outlier = max(reach, gap.Longest), max(outlier, gap.Longest-gap.Mean)
-		}
-		fast, slow, variance, longest = fast+least, slow+most, variance+sd*sd, longest+reach
-		deviation := 8 * math.Sqrt(variance)
+		paces := m.pacesOf(release)[:m.eraAt(m.latest[release-1]*(1+1e-9))+1]
+		all.add(paces)
 		// Long projects have more faults, so they count for more than their chance.
-		tilt := 2 * m.beta * variance
-		m.latest[release] = min(longest, slow+deviation+outlier+tilt)
-		earliest = max(earliest, fast-deviation)
-		m.window[release] = min(m.latest[release], m.lastEra()) - earliest
-		if !m.timed() || earliest > m.lastEra()*(1+1e-9) {
-			m.window[release] = -1
+		m.latest[release] = min(all.longest, all.slow+8*math.Sqrt(all.variance)+all.outlier+2*m.beta*all.variance)
+		m.window[release] = -1
+		if !m.timed() {
+			continue
+		}
+		paces = paces[:min(len(paces), len(m.eras)-1)]
+		early.add(paces)
+		if earliest := max(0, early.fast-6*math.Sqrt(early.variance)); earliest <= m.lastEra() {
+			m.window[release] = min(m.latest[release], m.lastEra()) - earliest
+			if slices.ContainsFunc(paces, func(gap *gaps.Gap) bool { return gap.Atoms == nil }) {
+				m.earlyLattice = 0
+			}
 		}
 	}
+}
+
+// A walk bounds a sum of gaps, each of which may be any of several. It strays from its
+// mean by so many standard deviations if the gaps are many, or by one outlier if they are few.
+type walk struct{ fast, slow, variance, longest, outlier float64 }
+
+func (w *walk) add(choices []*gaps.Gap) {
+	least, most, sd, longest := never, 0.0, 0.0, 0.0
+	for _, gap := range choices {
+		least, most, sd, longest = min(least, gap.Mean), max(most, gap.Mean), max(sd, gap.SD), max(longest, gap.Longest)
+		w.outlier = max(w.outlier, gap.Longest-gap.Mean)
+	}
+	w.fast, w.slow, w.variance, w.longest = w.fast+least, w.slow+most, w.variance+sd*sd, w.longest+longest
+}
+
+func (m *model) eraAt(elapsed float64) int {
+	era := len(m.eras) - 1
+	for !coordination.Reached(elapsed, m.eras[era]) {
+		era--
+	}
+	return era
 }
 
 func (m *model) checkMagnitudes() error {
@@ -197,6 +217,14 @@ func (m *model) penalty() float64 {
 		return 0
 	}
 	return *m.ResidualPenalty
+}
+
+// steadyCycle is roughly the best β·τ between coordinations, late in the project.
+func (m *model) steadyCycle(fixCost float64) float64 {
+	if m.overhead(m.Modules) == 0 {
+		return 0
+	}
+	return math.Log1p(math.Sqrt(2 * m.overhead(m.Modules) / (fixCost * m.FaultScale)))
 }
 
 // faultsAfter is the fault curve B(τ) of eq. 1.

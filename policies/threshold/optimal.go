@@ -41,6 +41,9 @@ func (m *model) bestThresholds(e effort) (*Thresholds, error) {
 		}
 		return rule, nil
 	}
+	if err := m.checkTypicalCycle(); err != nil {
+		return nil, err
+	}
 	// The right step depends on the thresholds, so rough passes close in on them first.
 	l := load{slices.Repeat([]float64{m.farthest()}, m.Modules+1), 1}
 	for pass, before := 0, never; pass < 8; pass++ {

@@ -171,8 +171,7 @@ func (m *model) stretchGrid() (*grid, error) {
 	}
 	open := float64(m.Modules)
 	if cheapest := slices.Min(m.FixCost); cheapest > 0 && slowest > 0 {
-		cycle := math.Log1p(math.Sqrt(2*m.overhead(m.Modules)/(cheapest*m.FaultScale))) / slowest
-		open = min(open, 2+2*cycle*slices.Max(m.FixCost)/cheapest)
+		open = min(open, 2+2*m.steadyCycle(cheapest)/slowest*slices.Max(m.FixCost)/cheapest)
 	}
 	l := load{make([]float64, m.Modules+1), open}
 	step, _ := m.forwardStep(l, effort{wanted: 16, needed: 3, soft: precise.soft, hard: precise.hard})

@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/plansim/plansim/processes/coordination"
+	"gonum.org/v1/gonum/floats"
 )
 
 // A band holds the values, of faults or of hours, at which a rule coordinates: those
@@ -91,9 +92,9 @@ func (b band) towards(other band, part float64) band {
 func (r *Thresholds) String() string {
 	first, middle := float64(r.Faults[0]), float64(r.Faults[(len(r.Faults)-1)/2])
 	switch {
-	case len(r.Probabilities) > 0 && slices.Max(r.Probabilities) == 0:
+	case r.idle(len(r.Faults)):
 		return "Do not coordinate"
-	case len(r.Probabilities) > 0 && slices.Max(append([]float64{0}, r.Probabilities[:len(r.Probabilities)-1]...)) == 0:
+	case r.idle(len(r.Faults) - 1):
 		return "Do not coordinate before the last release"
 	case first == never || middle == never:
 		return "Wait for the releases at which faults are cheap to fix"
@@ -103,6 +104,11 @@ func (r *Thresholds) String() string {
 		return fmt.Sprintf("Coordinate at about %s", counted(first, "fault"))
 	}
 	return fmt.Sprintf("Coordinate at about %s at first, %s by mid-project", counted(first, "fault"), rounded(middle))
+}
+
+// idle reports whether the rule all but never coordinates in its first releases.
+func (r *Thresholds) idle(releases int) bool {
+	return len(r.Probabilities) > 0 && floats.Sum(r.Probabilities[:releases]) < 1e-4
 }
 
 // Schedule coordinates at releases that are chosen in advance.

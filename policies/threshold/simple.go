@@ -3,6 +3,7 @@ package threshold
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/plansim/plansim/policies/threshold/internal/search"
 	"github.com/plansim/plansim/processes/coordination"
@@ -46,8 +47,8 @@ func Every(ctx context.Context, p *coordination.Params, releases *int) (Solution
 	rule := &Cadence{}
 	if releases != nil {
 		rule.Releases = *releases
-	} else {
-		rule.Releases = m.bestCadence()
+	} else if rule.Releases, err = m.bestCadence(); err != nil {
+		return Solution[*Cadence]{}, err
 	}
 	out, err := m.predict(rule.probe(), precise)
 	return solved(rule, out), err
@@ -64,6 +65,9 @@ func chooseLimit(ctx context.Context, p *coordination.Params, key string, given 
 	if given != nil {
 		return m, Limit(*given), nil
 	}
+	if err := m.checkTypicalCycle(); err != nil {
+		return nil, 0, err
+	}
 	return m, Limit(best(m)), nil
 }
 
@@ -71,12 +75,13 @@ func (m *model) bestHours() float64 {
 	if m.faultless() {
 		return never
 	}
-	hours := search.Range{High: min(m.horizon()*(1+1e-6), maxExponent/m.beta)}
+	hours := search.Range{High: min(m.horizon()*(1+1e-6), maxExponent/m.beta), Doubt: m.doubt()}
 	if m.onLattice() {
 		hours.Grain = m.lattice
 		hours.High = (math.Floor(hours.High/m.lattice) + 1) * m.lattice
 	}
-	rule := func(x float64) probe { return (&Period{Hours: Limit(x)}).probe() }
+	// Halfway down to the lattice point before, a period acts the same even on a rough grid.
+	rule := func(x float64) probe { return (&Period{Hours: Limit(max(0, x-hours.Grain/2))}).probe() }
 	best := m.bestSetting(hours, rule)
 	if m.price(rule(never), rule(never), medium).Total() <= best.Total()*(1+1e-12) {
 		return never
@@ -96,7 +101,7 @@ func (m *model) bestFaults() float64 {
 	if !m.randomFaults() || m.timed() || faults < never && faults > maxCounts/4 {
 		return faults
 	}
-	counts := search.Range{High: 1024, Grain: 1}
+	counts := search.Range{High: 1024, Grain: 1, Doubt: m.doubt()}
 	if faults < never {
 		counts.High = math.Ceil(min(4*faults+64, maxCounts))
 	}
@@ -121,11 +126,14 @@ func (m *model) bestFaults() float64 {
 	return best.X
 }
 
-func (m *model) bestCadence() int {
+func (m *model) bestCadence() (int, error) {
 	last := m.lastEnding()
 	if m.timed() {
+		if err := m.checkLoad(load{make([]float64, m.Modules+1), 1}); err != nil {
+			return 0, err
+		}
 		rule := func(x float64) probe { return (&Cadence{Releases: int(x)}).probe() }
-		return int(m.bestSetting(search.Range{Low: 1, High: float64(last), Grain: 1}, rule).X)
+		return int(m.bestSetting(search.Range{Low: 1, High: float64(last), Grain: 1, Doubt: m.doubt()}, rule).X), nil
 	}
 	legs := m.newLegs()
 	best, least := 1, never
@@ -138,24 +146,38 @@ func (m *model) bestCadence() int {
 			best, least = n, cost
 		}
 	}
-	return best
+	return best, nil
 }
 
 // bestSetting scans a range on rough grids, then polishes the best minima on finer ones.
 func (m *model) bestSetting(r search.Range, rule func(x float64) probe) search.Point {
 	minima := r.Scan(func(x float64) search.Cost { return m.price(rule(x), rule(x), rough) }, m.patience())
+	fine := medium
+	if m.onLattice() {
+		fine.hard = precise.hard / 2 // only the lattice itself shows the cost's teeth
+	}
 	best, more := search.Point{X: minima[0].X, Cost: search.Cost{Rising: never}}, m.patience()
 	for i, start := range minima[:min(len(minima), 4)] {
 		if i > 0 && (start.Total() > 1.003*minima[0].Total() || !more()) {
 			break
 		}
 		// One grid serves a whole walk, so that its error does not look like a slope.
-		end := r.Polish(start.X, func(x float64) search.Cost { return m.price(rule(x), rule(start.X), medium) })
+		end := r.Polish(start.X, func(x float64) search.Cost { return m.price(rule(x), rule(start.X), fine) })
 		if end.Total() < best.Total() {
 			best = end
 		}
 	}
 	return best
+}
+
+// doubt is how far a search should distrust that later coordination means less overhead
+// and more fixing. With prices that vary, much depends on which releases a rule hits.
+func (m *model) doubt() float64 {
+	cheapest, dearest := slices.Min(m.FixCost), max(slices.Max(m.FixCost), m.penalty())
+	if cheapest == dearest {
+		return 0.25
+	}
+	return min(4, dearest/cheapest)
 }
 
 // patience returns a test of whether a search may try one more setting.
@@ -170,9 +192,10 @@ func (m *model) patience() func() bool {
 // price is the cost of a rule on the expected curve, from one grid: the one that suits another rule.
 func (m *model) price(p, like probe, e effort) search.Cost {
 	var t *tally
-	if m.steady {
-		t = m.enumerate(p)
-	} else {
+	if m.steady || m.discrete == len(m.used) && m.lattice == 0 {
+		t = m.enumerate(p, searchBranches)
+	}
+	if t == nil {
 		l := load{m.extents(p, m.inHours(p)), 1}
 		step, _ := m.forwardStep(load{m.extents(like, m.inHours(like)), 1}, e)
 		if m.work(l, step) > 4*m.budget(e) {

@@ -43,7 +43,7 @@ func (r *Staffing) String() string {
 	if !r.Feasible {
 		return fmt.Sprintf("No team meets the deadline; a team of %d comes closest", r.TeamSize)
 	}
-	if first := float64(r.Faults[0]); first > 0 && first < never && slices.Max(r.Probabilities[:max(1, len(r.Probabilities)-1)]) > 0 {
+	if first := float64(r.Faults[0]); first > 0 && first < never && !r.idle(len(r.Faults)-1) {
 		return fmt.Sprintf("Staff a team of %d, and coordinate at about %s at first", r.TeamSize, counted(first, "fault"))
 	}
 	return fmt.Sprintf("Staff a team of %d", r.TeamSize)

@@ -14,13 +14,14 @@ type effort struct {
 }
 
 var (
-	rough   = effort{wanted: 4, needed: 1, soft: 2e6, hard: 3e7}
-	medium  = effort{wanted: 16, needed: 2.5, soft: 2e7, hard: 3e8}
-	precise = effort{wanted: 32, needed: 7, soft: 1e8, hard: 2e9}
+	rough   = effort{wanted: 4, needed: 1, soft: 1e6, hard: 2e7}
+	medium  = effort{wanted: 16, needed: 2.5, soft: 2e7, hard: 2e8}
+	precise = effort{wanted: 32, needed: 7, soft: 1e8, hard: 1.5e9}
 )
 
 const (
 	tapWork  = 24  // of applying a tap, beside its multiplications
+	nodeWork = 20  // of deciding at a node
 	cellWork = 500 // of integrating a distribution function over a cell
 	maxCells = 4e6 // held in memory by one release, or by all the windows
 )
@@ -45,13 +46,17 @@ func (l load) typicalSpan() float64 {
 // can be afforded. The step then divides it into a multiple of parts.
 func (m *model) chooseStep(l load, e effort, parts float64) (step float64, aligned bool) {
 	hard := m.budget(e)
-	detail := min(m.spread, l.typicalSpan()/4)
+	span := l.typicalSpan()
+	detail := min(m.spread, span/4)
+	if span < never {
+		detail = max(detail, span/2000) // a gap narrower than this is as good as constant
+	}
 	wanted := detail / e.wanted
 	if m.timed() {
 		wanted = min(wanted, m.eras[1]/4/e.wanted)
 	}
-	if m.discrete == len(m.used) {
-		wanted /= e.wanted // taps do not multiply as the grid gets finer
+	if m.discrete == len(m.used) && m.lattice == 0 {
+		wanted /= 8 // taps do not multiply as the grid gets finer, and the error falls slowly
 	}
 	step = min(m.afford(l, wanted, e.soft), m.afford(l, detail/e.needed, hard))
 	if unit := m.lattice / parts; unit >= step || unit > 0 && m.work(l, unit) <= hard {
@@ -81,22 +86,24 @@ func (m *model) afford(l load, step, budget float64) float64 {
 
 // work foresees the work of one pass. Too much memory counts as too much work.
 func (m *model) work(l load, step float64) float64 {
-	rowStep, smear := step, 8.0
-	if m.onLattice() && step <= m.lattice {
-		rowStep, smear = m.lattice, 0
-	}
 	var taps, total, allRows, cells, widest float64
 	for _, gap := range m.used {
 		taps = max(taps, gap.Taps(step))
 	}
 	for release, span := range l.spans {
 		nodes := span/step + 3
-		total += min(taps, nodes) * (nodes + tapWork)
+		inReach := min(taps, nodes)
+		row := inReach*(nodes-inReach/2) + nodes*nodeWork
+		total += row + inReach*tapWork
 		cells, widest = max(cells, nodes), max(widest, nodes)
 		if width := m.window[release]; width >= 0 && m.timed() {
-			rows := min(width/rowStep+smear*math.Sqrt(float64(release)), m.lastEra()/rowStep) + 1
-			total += rows * (min(taps, nodes)*nodes + min(taps, m.lastEra()/step+2)*tapWork)
-			allRows += rows * rowStep / step
+			rows := width/m.earlyLattice + 1
+			if step > m.earlyLattice { // rounding widens the window
+				rounding := 6 * math.Sqrt(float64(release)*min(1, 4*m.meanGap/step))
+				rows = min(math.Hypot(width/step, rounding), m.lastEra()/step) + 1
+			}
+			total += rows * (row + min(taps, m.lastEra()/step+2)*tapWork)
+			allRows += max(rows, width/step)
 			cells, widest = max(cells, rows*nodes), max(widest, m.lastEra()/step)
 		}
 	}
@@ -107,15 +114,37 @@ func (m *model) work(l load, step float64) float64 {
 	return total
 }
 
-// checkStep refuses a pass that is over its budget, or whose step resolves neither
-// the gaps nor the thresholds.
+// checkStep refuses a pass that is over its budget, or whose step is too coarse to
+// follow the cycles or the clock.
 func (m *model) checkStep(l load, step float64, e effort) error {
-	blind := e == precise && step > m.spread && step > l.typicalSpan()/12
-	if !blind && m.work(l, step) <= 2*m.budget(precise) {
+	if m.err != nil {
+		return m.err // the step may be one that afford gave up on
+	}
+	blind := step > m.spread && step > l.typicalSpan()/12 || m.timed() && step > 2*m.horizon()/float64(m.Modules)
+	blind = blind && e == precise && (!m.onLattice() || step > m.lattice)
+	if !blind && m.work(l, step) <= 2*max(m.budget(e), m.budget(precise)) {
 		return nil
 	}
 	if m.timed() {
 		return input.Errorf("inter_release", "with from_time this project needs more than the limit of %.2g operations a pass; use from_release instead, an earlier from_time or fewer modules", m.budget(precise))
 	}
 	return input.Errorf("modules", "this project needs more than the limit of %.2g operations a pass; use fewer modules with longer gaps", m.budget(precise))
+}
+
+// checkTypicalCycle refuses, before any search, a project whose cycles could not be forecast.
+func (m *model) checkTypicalCycle() error {
+	if m.faultless() {
+		return nil
+	}
+	typical := (&Period{Hours: Limit(m.steadyCycle(slices.Max(m.FixCost)) / m.beta)}).probe()
+	return m.checkLoad(load{m.extents(typical, m.inHours(typical)), 1})
+}
+
+// checkLoad refuses a forecast that would be too large.
+func (m *model) checkLoad(l load) error {
+	if m.steady {
+		return nil
+	}
+	step, _ := m.forwardStep(l, precise)
+	return m.checkStep(l, step, precise)
 }

@@ -29,6 +29,9 @@ type Point struct {
 type Range struct {
 	Low, High float64
 	Grain     float64 // if positive, only its multiples are tried
+	// Doubt is how far the parts may stray from their tendency inside an interval: a share
+	// of the best cost for each factor of e that the interval spans.
+	Doubt float64
 }
 
 func (r Range) snap(x float64) float64 {
@@ -56,8 +59,7 @@ func (r Range) Scan(price func(x float64) Cost, more func() bool) []Point {
 			if mid <= a.X || mid >= b.X || a.Cost == b.Cost || b.X-a.X < 1e-4*b.X || b.X < 1e-9*r.High {
 				continue
 			}
-			// The parts only tend their way, so a wide interval gets the benefit of the doubt.
-			bound := least(a.Falling, b.Falling) + least(a.Rising, b.Rising) - best*math.Log(b.X/from)/4
+			bound := least(a.Falling, b.Falling) + least(a.Rising, b.Rising) - r.Doubt*best*math.Log(b.X/from)
 			if bound < lowest {
 				lowest, at, next = bound, i, mid
 			}
@@ -90,7 +92,7 @@ func least(a, b float64) float64 {
 func (r Range) Polish(x float64, price func(x float64) Cost) Point {
 	best := Point{x, price(x)}
 	tried := map[float64]bool{x: true}
-	for stride := max(x/64, r.Grain); stride > max(2e-4*x, r.Grain/4) && len(tried) < 60; {
+	for stride := max(x/64, r.Grain); stride > max(1e-4*x, r.Grain/4) && len(tried) < 60; {
 		from := best.X
 		for _, to := range []float64{r.snap(from - stride), r.snap(from + stride)} {
 			if tried[to] || best.X != from {

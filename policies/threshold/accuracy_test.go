@@ -1,0 +1,114 @@
+package threshold
+
+import (
+	"math"
+	"testing"
+
+	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/processes/coordination"
+	"gonum.org/v1/gonum/stat/distuv"
+	"pgregory.net/rapid"
+)
+
+func smoothGap(t *rapid.T) random.Distribution {
+	mean := between(t, "mean", 3, 7)
+	return rapid.SampledFrom([]random.Distribution{
+		random.Exponential{Rate: 1 / mean},
+		random.GammaWithMean(mean, 0.25),
+		random.GammaWithMean(mean/2, 1.5),
+		random.Uniform{Min: mean / 2, Max: 1.5 * mean},
+		random.Triangular{Min: 0, Mode: 0, Max: 3 * mean},
+		random.PERT{Min: 1, Mode: 1.5, Max: 4 * mean},
+		must(random.Truncate(random.LognormalWithMean(mean, 0.8), 12)),
+		oneOf(2, 5, 7.5),
+	}).Draw(t, "gap")
+}
+
+func TestErrorCoversAMuchFinerGrid(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		p := drawProject(t, 14, smoothGap)
+		if rapid.IntRange(0, 3).Draw(t, "counts") == 3 {
+			randomCounts(p)
+		}
+		m := must(newModel(newMeter(t.Context()), p))
+		coarse, fine := precise, effort{wanted: 200, needed: 200, soft: 1e10, hard: 1e10}
+		if m.timed() { // three dimensions of work: keep the ratio, at a size that a test can afford
+			coarse, fine = effort{4, 4, 1e10, 1e10}, effort{14, 14, 1e10, 1e10}
+		} else if m.randomFaults() {
+			coarse = rough
+		}
+		for _, rule := range []probe{
+			must(m.bestThresholds(rough)).probe(),
+			(&Period{Hours: Limit(between(t, "hours", 3, 30))}).probe(),
+		} {
+			got, want := must(m.predict(rule, coarse)), must(m.predict(rule, fine))
+			for i, metric := range got.metrics() {
+				near(t, rule.key+": "+metricNames[i], metric.Value, want.metrics()[i].Value, metric.Error)
+			}
+		}
+	})
+}
+
+// Where the gaps are discrete and the grid has to round them, the whole tree is the judge.
+func TestErrorCoversRoundedAtoms(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		p := drawProject(t, 8, irrationalGap)
+		m := must(newModel(newMeter(t.Context()), p))
+		m.steady, m.discrete = false, m.discrete+1 // rules out listing the outcomes
+		rule := &Period{Hours: Limit(math.Round(between(t, "hours", 1, 20)))}
+		covers(t, "periodic", must(m.predict(rule.probe(), rough)).Forecast, tree(p, rule, coordination.Status{}))
+	})
+}
+
+// With exponential gaps, the releases in a period are a Poisson count.
+func TestPeriodicAgainstPoisson(t *testing.T) {
+	p := project(modules(60))
+	s := must(Periodic(t.Context(), p, new(70.0)))
+	want := 1.0
+	for cycles := 1.0; cycles < 60; cycles++ {
+		want += distuv.Poisson{Lambda: 0.2 * 70 * cycles}.CDF(59 - cycles)
+	}
+	near(t, "coordinations", s.Forecast.Coordinations.Value, want, min(s.Forecast.Coordinations.Error, 1e-6))
+}
+
+func TestNoRuleBeatsOptimal(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		p := drawProject(t, 16, smoothGap)
+		m := must(newModel(newMeter(t.Context()), p))
+		best := must(m.optimal(medium)).Forecast.Cost
+		for _, rule := range []probe{
+			must(ReleaseBased(t.Context(), p)).Rule.probe(),
+			(&Cadence{rapid.IntRange(1, p.Modules).Draw(t, "releases")}).probe(),
+			(&FaultLimit{Faults: Limit(between(t, "faults", 0, 20))}).probe(),
+		} {
+			if cost := must(m.predict(rule, medium)).Cost; cost.Value+cost.Error < best.Value-best.Error {
+				t.Errorf("%v costs %+v, less than the optimum, %+v", rule.Policy, cost, best)
+			}
+		}
+	})
+}
+
+// Narrow gaps give the cost a dip for every whole number of releases.
+func TestSearchesFindTheGlobalBest(t *testing.T) {
+	for _, cv := range []float64{0.03, 0.15} {
+		p := short(modules(31), gap(random.GammaWithMean(5, cv)))
+		best := must(Periodic(t.Context(), p, nil)).Forecast.Cost.Value
+		m := must(newModel(newMeter(t.Context()), p))
+		for hours := 20.0; hours < 60; hours += 0.5 {
+			if cost := must(m.predict((&Period{Hours: Limit(hours)}).probe(), medium)).Cost; cost.Value+cost.Error < best*(1-1e-7) {
+				t.Errorf("cv %v: %v hours cost %v, less than the best, %v", cv, hours, cost.Value, best)
+			}
+		}
+		near(t, "best threshold's cost", must(FixedThreshold(t.Context(), p, nil)).Forecast.Cost.Value, best, 1e-7*best)
+	}
+}
+
+// A from_time that changes nothing must give the answers of the plain solver.
+func TestAnIdleFromTimeChangesNothing(t *testing.T) {
+	for _, policy := range searching[:2] {
+		want := must(policy.solve(t.Context(), short(penalty(13)))).Forecast
+		got := must(policy.solve(t.Context(), short(penalty(13), thenGap(random.Exponential{Rate: 0.2}, 1, 60)))).Forecast
+		near(t, policy.name+": cost", got.Cost.Value, want.Cost.Value, 2e-6*want.Cost.Value)
+		near(t, policy.name+": coordinations", got.Coordinations.Value, want.Coordinations.Value, 3e-4*want.Coordinations.Value)
+	}
+}

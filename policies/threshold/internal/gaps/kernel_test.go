@@ -1,0 +1,59 @@
+package gaps
+
+import (
+	"math"
+	"testing"
+
+	"github.com/plansim/plansim/engine/random"
+)
+
+func discrete(t *testing.T, values ...float64) random.Distribution {
+	t.Helper()
+	d, err := random.NewEmpirical(values)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return d
+}
+
+func TestKernelsKeepChanceAndGrowth(t *testing.T) {
+	for _, d := range []random.Distribution{
+		random.Exponential{Rate: 0.2},
+		random.Gamma{Shape: 0.05, Scale: 20},
+		random.Uniform{Min: 4.999, Max: 5.001},
+		random.PERT{Min: 1, Mode: 1, Max: 9},
+		discrete(t, 0, 1, math.Pi, 3.15),
+	} {
+		for _, beta := range []float64{1e-20, 0.01} {
+			for _, step := range []float64{0.1, 3, 200} {
+				gap := New(d, beta)
+				kernel := gap.On(step)
+				kernel.Below(t.Context(), 2) // the rest is added on demand
+				var chance, growth float64
+				for _, tap := range kernel.Below(t.Context(), math.MaxInt) {
+					chance, growth = chance+tap.Weight, growth+tap.Weight*tap.Growth
+				}
+				if math.Abs(chance-1) > 1e-13 || math.Abs(growth/gap.Growth-1) > 1e-6 {
+					t.Errorf("%v, β %v, step %v: chance %v, growth %v, want %v", d, beta, step, chance, growth, gap.Growth)
+				}
+			}
+		}
+	}
+}
+
+func TestLattice(t *testing.T) {
+	for _, c := range []struct {
+		values []float64
+		want   float64
+	}{
+		{[]float64{5}, 5},
+		{[]float64{0, 6, 9}, 3},
+		{[]float64{0.3, 1.1, 47.25}, 0.05},
+		{[]float64{2.0 / 7, 3.0 / 7}, 1.0 / 7},
+		{[]float64{1, math.Sqrt2, math.E}, 0},
+	} {
+		if got := Lattice([]*Gap{New(discrete(t, c.values...), 0)}); math.Abs(got-c.want) > 1e-12 {
+			t.Errorf("lattice of %v = %v, want %v", c.values, got, c.want)
+		}
+	}
+}

@@ -1,0 +1,22 @@
+package search
+
+import (
+	"math"
+	"testing"
+)
+
+func TestScanAndPolishFindTheLowestDip(t *testing.T) {
+	price := func(x float64) Cost { return Cost{Falling: 1e4 / (1 + x), Rising: x + 0.9*math.Sin(x)} }
+	for _, grain := range []float64{0, 0.5} {
+		want := math.Inf(1)
+		for x := 0.0; x < 400; x += max(grain, 1e-3) {
+			want = min(want, price(x).Total())
+		}
+		tries := 0
+		r := Range{High: 1e4, Grain: grain, Doubt: 0.25}
+		best := r.Polish(r.Scan(price, func() bool { tries++; return tries < 200 })[0].X, price)
+		if math.Abs(best.Total()-want) > 1e-4 {
+			t.Errorf("grain %v: found %+v, want a cost of %v", grain, best, want)
+		}
+	}
+}
