@@ -1,0 +1,193 @@
+// Package bind fills any tagged struct from a tree and collects every fault on the way.
+// The tags are documented at experiments.Model.
+package bind
+
+import (
+	"fmt"
+	"math"
+	"reflect"
+	"slices"
+
+	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/experiments/internal/spelling"
+	"github.com/plansim/plansim/experiments/internal/tree"
+)
+
+// A Fault is a bad or doubtful value, and its place.
+type Fault struct {
+	Origin  tree.Origin
+	Key     string
+	Message string
+}
+
+// A Binder fills structs for one experiment.
+type Binder struct {
+	// Dir is the folder that the paths of data files are relative to.
+	Dir string
+	// OnError and OnWarning are told of each fault.
+	OnError, OnWarning func(Fault)
+
+	files    map[*tree.Node]string
+	built    map[*tree.Node]random.Distribution // a sweep's cells share nodes, and so these
+	columns  map[[2]string]column
+	unusable int // values that could not be filled
+}
+
+// Fill sets the fields of target from a table whose dotted path is path. It reports whether
+// all got good values, which an unknown key does not prevent. The caller has dealt with
+// the keys named in others.
+func Fill[T any](b *Binder, table *tree.Node, path string, target *T, others ...string) bool {
+	before := b.unusable
+	b.fillStruct(table, path, reflect.ValueOf(target).Elem(), others)
+	return b.unusable == before
+}
+
+// DataFile returns the absolute path of the data file that a value named, if it did.
+func (b *Binder) DataFile(n *tree.Node) (path string, ok bool) {
+	path, ok = b.files[n]
+	return path, ok
+}
+
+func (b *Binder) refuse(n *tree.Node, path, format string, args ...any) {
+	b.unusable++
+	b.OnError(Fault{n.Origin, path, fmt.Sprintf(format, args...)})
+}
+
+func (b *Binder) mismatch(n *tree.Node, path string, f *field, t reflect.Type) {
+	b.refuse(n, path, "must be %s, not %s", f.accepts(t), n.Describe())
+}
+
+func (b *Binder) fill(n *tree.Node, path string, f *field, target reflect.Value) {
+	switch t := target.Type(); {
+	case t == nodeType:
+		if b.isA(tree.Table, n, path, f, t) {
+			target.Set(reflect.ValueOf(n))
+		}
+	case t == distributionType:
+		if d := b.distribution(n, path, f, nil); d != nil {
+			target.Set(reflect.ValueOf(d))
+		}
+	case t.Kind() == reflect.Pointer:
+		target.Set(reflect.New(t.Elem()))
+		b.fill(n, path, f, target.Elem())
+	case t.Kind() == reflect.Slice:
+		b.fillSlice(n, path, f, target)
+	case t.Kind() == reflect.Map:
+		b.fillMap(n, path, f, target)
+	case t.Kind() == reflect.Struct:
+		if inlineField(t) != nil || b.isA(tree.Table, n, path, f, t) {
+			b.fillStruct(n, path, target, nil)
+		}
+	default:
+		b.fillScalar(n, path, f, target)
+	}
+}
+
+func (b *Binder) isA(kind tree.Kind, n *tree.Node, path string, f *field, t reflect.Type) bool {
+	if n.Kind != kind {
+		b.mismatch(n, path, f, t)
+	}
+	return n.Kind == kind
+}
+
+func (b *Binder) fillScalar(n *tree.Node, path string, f *field, target reflect.Value) {
+	switch kind := target.Kind(); {
+	case kind == reflect.Bool && n.Kind == tree.Bool:
+		target.SetBool(n.Bool)
+	case kind == reflect.String && n.Kind == tree.Text:
+		if f.choices != nil && !slices.Contains(f.choices, n.Text) {
+			b.refuse(n, path, "cannot be %.40q; %s", n.Text, spelling.Suggest(n.Text, f.choices))
+		}
+		target.SetString(n.Text)
+	case !n.IsNumber() || math.IsNaN(n.Number) || !f.allows(n.Number):
+		b.mismatch(n, path, f, target.Type())
+	case kind == reflect.Float64:
+		if math.Abs(n.Number) > largest {
+			b.refuse(n, path, "is %s; the limit on any number is ±%g", n, largest)
+		}
+		target.SetFloat(n.Number)
+	case target.CanInt() && n.Kind == tree.Integer:
+		target.SetInt(n.Int)
+	case target.CanInt() && n.Number == math.Trunc(n.Number) && math.Abs(n.Number) <= 1<<53: // as in 1e6
+		target.SetInt(int64(n.Number))
+	default:
+		b.mismatch(n, path, f, target.Type())
+	}
+}
+
+func (b *Binder) fillSlice(n *tree.Node, path string, f *field, target reflect.Value) {
+	switch {
+	case n.Kind != tree.List && f.single:
+		target.Set(reflect.MakeSlice(target.Type(), 1, 1))
+		b.fill(n, path, f, target.Index(0))
+	case n.Kind == tree.Table:
+		b.refuse(n, path, "must be a list, not a table; a list of tables has double brackets, as in [[%s]]", f.key)
+	case !b.isA(tree.List, n, path, f, target.Type()):
+	case len(n.Items) == 0 && !f.optional:
+		b.refuse(n, path, "is an empty list; it needs at least one item")
+	default:
+		target.Set(reflect.MakeSlice(target.Type(), len(n.Items), len(n.Items)))
+		for i, item := range n.Items {
+			b.fill(item, tree.Join(path, n.Label(i)), f, target.Index(i))
+		}
+	}
+}
+
+func (b *Binder) fillMap(n *tree.Node, path string, f *field, target reflect.Value) {
+	t := target.Type()
+	if !b.isA(tree.Table, n, path, f, t) {
+		return
+	}
+	target.Set(reflect.MakeMap(t))
+	for _, entry := range n.Fields {
+		value := reflect.New(t.Elem()).Elem()
+		b.fill(entry.Value, tree.Join(path, entry.Key), f, value)
+		target.SetMapIndex(reflect.ValueOf(entry.Key).Convert(t.Key()), value)
+	}
+}
+
+func (b *Binder) fillStruct(table *tree.Node, path string, target reflect.Value, others []string) {
+	fields, known := fieldsOf(target.Type()), slices.Clone(others)
+	for _, f := range fields {
+		if !f.inline {
+			known = append(known, f.key)
+		}
+	}
+	var misspelt []string
+	if inline := inlineField(target.Type()); inline == nil {
+		misspelt = b.rejectUnknown(table, path, known)
+	} else if d := b.distribution(table, path, inline, known); d != nil {
+		target.Field(inline.index).Set(reflect.ValueOf(d))
+	}
+	for i := range fields {
+		f := &fields[i]
+		switch value, path := table.Get(f.key), tree.Join(path, f.key); {
+		case f.inline:
+		case value != nil:
+			b.fill(value, path, f, target.Field(f.index))
+		case f.fallback != nil:
+			b.fill(f.fallback, path, f, target.Field(f.index))
+		case f.optional:
+		case slices.Contains(misspelt, f.key):
+			b.unusable++ // one slip gets one message
+		case f.doc != "":
+			b.refuse(table, path, "missing; give %s (%s)", f.accepts(f.typ), f.doc)
+		default:
+			b.refuse(table, path, "missing; give %s", f.accepts(f.typ))
+		}
+	}
+}
+
+// rejectUnknown reports the table's unknown keys, and returns the known ones that they seem to stand for.
+func (b *Binder) rejectUnknown(table *tree.Node, path string, known []string) (misspelt []string) {
+	for _, entry := range table.Fields {
+		if slices.Contains(known, entry.Key) {
+			continue
+		}
+		b.OnError(Fault{entry.Value.Origin, tree.Join(path, entry.Key), "unknown key; " + spelling.Suggest(entry.Key, known)})
+		if nearest, found := spelling.Nearest(entry.Key, known); found {
+			misspelt = append(misspelt, nearest)
+		}
+	}
+	return misspelt
+}

@@ -1,0 +1,175 @@
+package experiments
+
+import (
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/plansim/plansim/analytics/datafile"
+	"github.com/plansim/plansim/experiments/internal/bind"
+	"github.com/plansim/plansim/experiments/internal/tree"
+)
+
+// format is the number of the newest layout of experiment files and results.
+const format = 1
+
+const (
+	maxFileBytes = 8 << 20
+	maxPolicies  = 100
+	maxRuns      = 100_000    // scenarios × policies
+	maxValues    = 20_000_000 // in the parameters of all those together
+	maxNameRunes = 200
+)
+
+// An Experiment is a file that has been read and checked.
+type Experiment struct {
+	file         string
+	model        string
+	seed         int64
+	replications int
+	cells        []*cell
+	asRun        *tree.Node // with overrides applied and absolute paths to data files
+	warnings     []Fault
+	notices      []Fault // about flags, so no part of the results
+}
+
+// outline is the top level of an experiment file.
+type outline struct {
+	Format       int          `key:"format" min:"1" default:"1"`
+	Model        string       `key:"model" doc:"plansim models lists them"`
+	Seed         int64        `key:"seed" min:"0" default:"1"`
+	Replications int          `key:"replications" min:"1" max:"1000000000" default:"1000"`
+	Parameters   *tree.Node   `key:"parameters" default:"{}"`
+	Policies     []*tree.Node `key:"policy,optional"`
+	Scenarios    []scenario   `key:"scenario,optional"`
+	Sweep        *tree.Node   `key:"sweep" default:"{}"`
+}
+
+type scenario struct {
+	Name       string     `key:"name"`
+	Parameters *tree.Node `key:"parameters" default:"{}"`
+}
+
+// Load reads an experiment file, applies the overrides in order, and checks everything.
+// Bad input gives an [*InputError] with all the faults found.
+func Load(file string, overrides ...Override) (*Experiment, error) {
+	text, err := datafile.ReadText(file, maxFileBytes)
+	if err != nil {
+		return nil, badInput("", "%v", err)
+	}
+	l := newLoader(file)
+	root, syntaxError := tree.Parse(text)
+	if syntaxError != nil {
+		l.refuse(tree.Origin{Line: syntaxError.Line}, "", "%v", syntaxError)
+		return nil, l.failure()
+	}
+	if len(root.Fields) == 0 {
+		return nil, badInput(file, "the file is empty; plansim init MODEL prints one to start from")
+	}
+	for _, override := range overrides {
+		root = l.override(root, override)
+	}
+	return l.load(root)
+}
+
+// Warnings lists the doubtful values that Load found.
+func (e *Experiment) Warnings() []Fault { return slices.Concat(e.notices, e.warnings) }
+
+// Size returns the number of scenarios, sweeps included, of policies, and of replications of each.
+func (e *Experiment) Size() (scenarios, policies, replications int) {
+	return len(e.cells), len(e.cells[0].policies), e.replications
+}
+
+type loader struct {
+	file                      string
+	binder                    *bind.Binder
+	errors, warnings, notices faultSet
+	cells                     []*cell
+}
+
+func newLoader(file string) *loader {
+	l := &loader{file: file}
+	l.binder = &bind.Binder{
+		Dir:       filepath.Dir(file),
+		OnError:   func(f bind.Fault) { l.errors.add(f, nil) },
+		OnWarning: func(f bind.Fault) { l.warnings.add(f, nil) },
+	}
+	return l
+}
+
+func (l *loader) refuse(origin tree.Origin, key, format string, args ...any) {
+	l.errors.add(bind.Fault{Origin: origin, Key: key, Message: fmt.Sprintf(format, args...)}, nil)
+}
+
+func (l *loader) failure() error { return &InputError{Faults: l.errors.list(l.file, len(l.cells))} }
+
+func (l *loader) load(root *tree.Node) (*Experiment, error) {
+	var top outline
+	if version := root.Get("format"); version != nil && version.Number > format {
+		l.refuse(version.Origin, "format", "is %s, but this plansim reads only up to %d; install a newer one", version, format)
+		return nil, l.failure()
+	}
+	bind.Fill(l.binder, root, "", &top)
+	model := l.findModel(root)
+	if model != nil && top.Parameters != nil && top.Sweep != nil {
+		l.cells = l.expand(root, &top, model)
+	}
+	for _, c := range l.cells {
+		if err := guard(func() error { model.bindCell(l, c); return nil }); err != nil {
+			return nil, fmt.Errorf("model %q failed while checking scenario %q: %w", top.Model, c.name, err)
+		}
+	}
+	if len(l.errors.order) > 0 {
+		return nil, l.failure()
+	}
+	return &Experiment{
+		file: l.file, model: top.Model, seed: top.Seed, replications: top.Replications, cells: l.cells,
+		asRun:    l.asRun(root, &top),
+		warnings: l.warnings.list(l.file, len(l.cells)),
+		notices:  l.notices.list(l.file, len(l.cells)),
+	}, nil
+}
+
+func (l *loader) findModel(root *tree.Node) registered {
+	name := root.Get("model")
+	if name == nil || name.Kind != tree.Text {
+		return nil // the binder has said so
+	}
+	model := models[name.Text]
+	if model == nil {
+		l.refuse(name.Origin, "model", "%s", unknownModel(name.Text))
+	} else if len(model.kinds()) == 0 {
+		l.refuse(name.Origin, "model", "model %q has no policies; its plug-in must add one", name.Text)
+		return nil
+	}
+	return model
+}
+
+// asRun spells out the defaults that results depend on, and frees the file from its folder.
+func (l *loader) asRun(root *tree.Node, top *outline) *tree.Node {
+	spelt := &tree.Node{Kind: tree.Table}
+	spelt = spelt.WithKey("format", tree.NewInteger(format, tree.Origin{})).
+		WithKey("model", root.Get("model")).
+		WithKey("seed", tree.NewInteger(top.Seed, tree.Origin{})).
+		WithKey("replications", tree.NewInteger(int64(top.Replications), tree.Origin{}))
+	spelt.Fields = append(spelt.Fields, root.Without("format", "model", "seed", "replications").Fields...)
+	return spelt.Map(func(n *tree.Node) *tree.Node {
+		if path, ok := l.binder.DataFile(n); ok {
+			return &tree.Node{Kind: tree.Text, Text: path}
+		}
+		return n
+	})
+}
+
+// checkName holds a scenario's or a policy's name to what a table can show and a flag can pick.
+func (l *loader) checkName(name string, origin tree.Origin, key string, taken map[string]bool) {
+	switch {
+	case strings.TrimSpace(name) == "" || strings.ContainsFunc(name, unicode.IsControl) || len([]rune(name)) > maxNameRunes:
+		l.refuse(origin, key, "a name must be one line of 1 to %d characters, not %.40q", maxNameRunes, name)
+	case taken[name]:
+		l.refuse(origin, key, "there are two named %q; give each a name of its own", name)
+	}
+	taken[name] = true
+}

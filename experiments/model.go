@@ -1,0 +1,127 @@
+// Package experiments reads experiment files and runs them: it solves each policy,
+// simulates it on all cores, and sets the prediction beside the outcome.
+//
+// It knows no model. A plug-in describes one as a [Model], gives it policies with
+// [AddPolicy] and calls [Register], as the package builtin does for those that ship.
+package experiments
+
+import (
+	"context"
+
+	"github.com/plansim/plansim/processes/input"
+)
+
+// A Model is a process that can be simulated under different policies. P is the struct of
+// its parameters, and D is what it asks a policy for decisions, usually a small interface.
+//
+// P is filled from the experiment file by its fields' tags:
+//
+//	key:"team_size"     the key in the file; a field without one is left alone
+//	key:"x,optional"    may be left out, as may a pointer or a field with a default
+//	key:"x,single"      a list for which one bare item will do
+//	key:",inline"       a distribution whose keys stand beside those of its struct
+//	default:"0"         the value when the key is left out
+//	min, max, above     the range of a number, of each number in a list, or of a distribution
+//	oneof:"fifo,lifo"   the choices for a string
+//	doc, unit           what the models command shows
+//
+// A field is a bool, int, int64, float64, string, random.Distribution or tagged struct, or
+// a pointer, slice or string-keyed map of those.
+//
+// Replications run at the same time and share the parameters and the rule, so no function
+// here may change either.
+type Model[P, D any] struct {
+	Name    string
+	Summary string // one line
+	// Starter is the commented experiment file that the init command prints.
+	Starter string
+
+	// Check, if set, looks at how the parameters fit together, once each is within its own range.
+	Check func(params *P, report *input.Report)
+	// Metrics lists what a replication measures. The first decides which policy wins.
+	Metrics func(params *P) []Metric
+	// Simulate runs one replication and records each metric.
+	Simulate func(ctx context.Context, run *Replication, params *P, rule D) error
+
+	policies []policyKind[P, D]
+}
+
+// A Direction says which values of a metric are better.
+type Direction string
+
+// The directions. The zero Direction prefers neither.
+const (
+	Lower  Direction = "lower"
+	Higher Direction = "higher"
+)
+
+// A Metric is one number that each replication gives.
+type Metric struct {
+	Name   string    `json:"name"`
+	Unit   string    `json:"unit,omitempty"`
+	Better Direction `json:"better,omitempty"`
+	// YesNo says that each value is 0 or 1.
+	YesNo bool `json:"yes_no,omitempty"`
+	// Optional lets a replication leave the metric out, as when there was nothing to average.
+	Optional bool   `json:"-"`
+	Doc      string `json:"-"`
+}
+
+// A Policy is one way to decide in a model. O is the struct of its own keys, tagged as the
+// model's parameters are; it must not use name, kind or assumes.
+type Policy[P, D, O any] struct {
+	Kind    string
+	Summary string // one line
+
+	// Check, if set, looks at how the policy's keys fit together and fit the parameters.
+	Check func(params *P, options *O, report *input.Report)
+	// Solve works out the rule. An [*input.Error] from it is reported as bad input.
+	Solve func(ctx context.Context, problem Problem[P, O]) (Solution[D], error)
+}
+
+// A Problem is what a policy is solved for.
+type Problem[P, O any] struct {
+	// Params are as the policy believes them to be, with its assumes applied.
+	Params  *P
+	Options *O
+	// Seed is for a policy that searches by simulation. Its streams are not those that the
+	// policy is judged on.
+	Seed uint64
+}
+
+// A Solution is a solved policy. All but the rule is optional.
+type Solution[D any] struct {
+	Rule D
+	// Plan goes into the results through encoding/json.
+	Plan any
+	// Advice is the plan in a sentence, for the terminal.
+	Advice      string
+	Predictions map[string]Prediction // by metric
+	Warnings    []string
+}
+
+// A Basis says what kind of claim a prediction is.
+type Basis string
+
+// The bases.
+const (
+	// Exact is the true mean of what is simulated, and gets a verdict.
+	Exact Basis = "exact"
+	// Approximate is the mean of something simpler, such as a steady state.
+	Approximate Basis = "approximate"
+	// Assumed replaces both for a policy that was solved under assumes.
+	Assumed Basis = "assumed"
+)
+
+// A Prediction is what theory says of a metric's mean.
+type Prediction struct {
+	Value float64
+	Basis Basis
+	// Error bounds the numerical error of Value.
+	Error float64
+	// Certain says that every replication gives Value, so that any difference disagrees.
+	Certain bool
+	// Jump, if known, is how far a rare outcome could move one replication's value. It keeps
+	// a sample that has not seen such an outcome from being judged too harshly or too kindly.
+	Jump float64
+}

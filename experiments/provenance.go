@@ -1,0 +1,47 @@
+package experiments
+
+import (
+	"runtime"
+	"runtime/debug"
+	"slices"
+	"time"
+
+	"golang.org/x/sys/cpu"
+)
+
+const modulePath = "github.com/plansim/plansim"
+
+// Provenance says how results were made. They are the same to the last digit wherever
+// Version, Go and CPU are.
+type Provenance struct {
+	Version string    `json:"version"`
+	Go      string    `json:"go"`
+	CPU     string    `json:"cpu"`
+	Workers int       `json:"workers"`
+	Started time.Time `json:"started"`
+	Seconds float64   `json:"seconds"`
+}
+
+func newProvenance(workers int, started time.Time) Provenance {
+	kind := runtime.GOARCH
+	if cpu.X86.HasAVX && cpu.X86.HasFMA { // math.Exp then rounds differently
+		kind += "+fma"
+	}
+	return Provenance{
+		Version: Version(), Go: runtime.Version(), CPU: kind, Workers: workers,
+		Started: started.UTC().Truncate(time.Second),
+		Seconds: float64(time.Since(started).Milliseconds()) / 1000,
+	}
+}
+
+// Version returns the version of plansim in this program, or "(devel)" if it has none.
+func Version() string {
+	if build, ok := debug.ReadBuildInfo(); ok {
+		for _, module := range slices.Concat([]*debug.Module{&build.Main}, build.Deps) {
+			if module.Path == modulePath && module.Version != "" {
+				return module.Version
+			}
+		}
+	}
+	return "(devel)"
+}

@@ -1,0 +1,142 @@
+package experiments
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/plansim/plansim/experiments/internal/bind"
+	"github.com/plansim/plansim/experiments/internal/spelling"
+	"github.com/plansim/plansim/experiments/internal/tree"
+	"github.com/plansim/plansim/processes/input"
+)
+
+// A registered is a Model of any types.
+type registered interface {
+	kinds() []string
+	bindCell(*loader, *cell)
+	describe() ModelInfo
+}
+
+var models = map[string]registered{}
+
+// Register makes a model available to experiment files. Call it from an init function.
+// It panics if the name is taken or the model is incomplete.
+func Register[P, D any](model *Model[P, D]) {
+	if model.Name == "" || model.Metrics == nil || model.Simulate == nil {
+		panic(fmt.Sprintf("plansim: model %q needs a Name, Metrics and Simulate", model.Name))
+	}
+	if models[model.Name] != nil {
+		panic(fmt.Sprintf("plansim: model %q is registered twice", model.Name))
+	}
+	bind.Keys[P]() // panics now on a bad tag
+	models[model.Name] = model
+}
+
+// A policyKind is a Policy with options of any type.
+type policyKind[P, D any] struct {
+	info PolicyInfo
+	// bind reads the policy's keys. What it returns checks and solves for given parameters.
+	bind func(*bind.Binder, *contender) (boundPolicy[P, D], bool)
+}
+
+type boundPolicy[P, D any] struct {
+	check func(*P, *input.Report)
+	solve func(ctx context.Context, params *P, seed uint64) (Solution[D], error)
+}
+
+// AddPolicy gives a model one more policy. The first is the one that a file without any
+// gets. Call it from an init function. It panics if the kind is taken or the policy is incomplete.
+func AddPolicy[P, D, O any](model *Model[P, D], policy Policy[P, D, O]) {
+	if policy.Kind == "" || policy.Solve == nil || slices.Contains(model.kinds(), policy.Kind) {
+		panic(fmt.Sprintf("plansim: policy %q of model %q needs Solve and a Kind of its own", policy.Kind, model.Name))
+	}
+	keys := keyInfo(bind.Keys[O]())
+	if slices.ContainsFunc(keys, func(key KeyInfo) bool { return slices.Contains(policyKeys, key.Path) }) {
+		panic(fmt.Sprintf("plansim: policy %q may not have a key called %s", policy.Kind, spelling.Choices(policyKeys)))
+	}
+	model.policies = append(model.policies, policyKind[P, D]{
+		info: PolicyInfo{Kind: policy.Kind, Summary: policy.Summary, Keys: keys},
+		bind: func(b *bind.Binder, c *contender) (boundPolicy[P, D], bool) {
+			options := new(O)
+			return boundPolicy[P, D]{
+				check: func(params *P, report *input.Report) {
+					if policy.Check != nil {
+						policy.Check(params, options, report)
+					}
+				},
+				solve: func(ctx context.Context, params *P, seed uint64) (Solution[D], error) {
+					return policy.Solve(ctx, Problem[P, O]{Params: params, Options: options, Seed: seed})
+				},
+			}, bind.Fill(b, c.table, c.path(), options, policyKeys...)
+		},
+	})
+}
+
+func (m *Model[P, D]) kinds() (kinds []string) {
+	for _, policy := range m.policies {
+		kinds = append(kinds, policy.info.Kind)
+	}
+	return kinds
+}
+
+// A ModelInfo documents a model.
+type ModelInfo struct {
+	Name, Summary, Starter string
+	Parameters             []KeyInfo
+	Policies               []PolicyInfo
+	Metrics                []Metric // for the starter's parameters
+}
+
+// A PolicyInfo documents a policy.
+type PolicyInfo struct {
+	Kind, Summary string
+	Keys          []KeyInfo
+}
+
+// A KeyInfo documents a key of the experiment file.
+type KeyInfo struct {
+	Path     string
+	Accepts  string // such as "a number above 0"
+	Unit     string
+	Doc      string
+	Default  string // as TOML; empty if there is none
+	Required bool
+}
+
+func keyInfo(keys []bind.Key) (infos []KeyInfo) {
+	for _, key := range keys {
+		infos = append(infos, KeyInfo(key))
+	}
+	return infos
+}
+
+// ModelNames lists the registered models in alphabetical order.
+func ModelNames() []string { return slices.Sorted(maps.Keys(models)) }
+
+// Describe documents a registered model.
+func Describe(name string) (ModelInfo, error) {
+	model := models[name]
+	if model == nil {
+		return ModelInfo{}, &InputError{Faults: []Fault{{Message: unknownModel(name)}}}
+	}
+	return model.describe(), nil
+}
+
+func unknownModel(name string) string {
+	return fmt.Sprintf("there is no model %.40q; %s", name, spelling.Suggest(name, ModelNames()))
+}
+
+func (m *Model[P, D]) describe() ModelInfo {
+	info := ModelInfo{Name: m.Name, Summary: m.Summary, Starter: m.Starter, Parameters: keyInfo(bind.Keys[P]())}
+	for _, policy := range m.policies {
+		info.Policies = append(info.Policies, policy.info)
+	}
+	if root, err := tree.Parse(m.Starter); err == nil {
+		if starter, err := newLoader("starter").load(root); err == nil {
+			info.Metrics = starter.cells[0].metrics
+		}
+	}
+	return info
+}

@@ -1,0 +1,158 @@
+package experiments
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+
+	"github.com/plansim/plansim/experiments/internal/bind"
+	"github.com/plansim/plansim/experiments/internal/tree"
+)
+
+// Results are what an experiment found. A value that does not exist is nil or zero, and is
+// left out of the JSON. Only Provenance differs between two runs of one experiment.
+type Results struct {
+	Format       int              `json:"format"`
+	Model        string           `json:"model"`
+	Seed         int64            `json:"seed"`
+	Replications int              `json:"replications,omitempty"`
+	Scenarios    []ScenarioResult `json:"scenarios"`
+	// Warnings are those of [Experiment.Warnings] about the file, less their places.
+	Warnings   []string   `json:"warnings,omitempty"`
+	Provenance Provenance `json:"provenance"`
+}
+
+// A ScenarioResult is one scenario at one point of the sweep.
+type ScenarioResult struct {
+	Name        string          `json:"name"`
+	Sweep       json.RawMessage `json:"sweep,omitempty"` // the value of each swept key
+	Parameters  json.RawMessage `json:"parameters"`
+	Metrics     []Metric        `json:"metrics"`
+	Policies    []PolicyResult  `json:"policies"`
+	Comparisons []Comparison    `json:"comparisons,omitzero"`
+	Winner      *Winner         `json:"winner,omitempty"`
+}
+
+// Comparison returns a policy's comparison with the baseline in a metric, or nil.
+func (s *ScenarioResult) Comparison(policy, metric string) *Comparison {
+	for i, c := range s.Comparisons {
+		if c.Policy == policy && c.Metric == metric {
+			return &s.Comparisons[i]
+		}
+	}
+	return nil
+}
+
+// A PolicyResult is one policy in one scenario.
+type PolicyResult struct {
+	Name     string              `json:"name"`
+	Kind     string              `json:"kind"`
+	Advice   string              `json:"advice,omitempty"`
+	Warnings []string            `json:"warnings,omitempty"`
+	Plan     json.RawMessage     `json:"plan,omitempty"`
+	Metrics  map[string]Estimate `json:"metrics"`
+}
+
+// A Verdict says whether the simulation bears out an exact prediction.
+type Verdict string
+
+// The verdicts.
+const (
+	Agrees    Verdict = "agrees"
+	Disagrees Verdict = "disagrees"
+)
+
+// An Estimate is a metric's predicted and simulated mean.
+type Estimate struct {
+	Analytic      *float64    `json:"analytic,omitempty"`
+	AnalyticError float64     `json:"analytic_error,omitempty"`
+	Basis         Basis       `json:"basis,omitempty"`
+	Mean          *float64    `json:"mean,omitempty"`
+	SE            *float64    `json:"se,omitempty"`
+	CI            *[2]float64 `json:"ci,omitempty"` // at 95%
+	N             int         `json:"n,omitempty"`
+	Gap           *float64    `json:"gap,omitempty"` // Mean - Analytic
+	Verdict       Verdict     `json:"verdict,omitempty"`
+}
+
+// A Comparison is a policy minus another, paired by replication.
+type Comparison struct {
+	Metric     string      `json:"metric"`
+	Policy     string      `json:"policy"`
+	Baseline   string      `json:"baseline"`
+	Difference float64     `json:"difference"`
+	SE         *float64    `json:"se,omitempty"`
+	CI         *[2]float64 `json:"ci,omitempty"` // at 95%
+}
+
+// A Winner compares the policy with the best mean of the first metric with the runner-up.
+type Winner struct {
+	Comparison
+	// Clear says that it beats every other policy, at 95% confidence for all pairs together.
+	Clear bool `json:"clear"`
+}
+
+// WriteJSON writes the results as the --json flag prints them.
+func (r *Results) WriteJSON(w io.Writer) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(r)
+}
+
+// Verdicts counts the exact predictions that were judged, and those that disagreed.
+func (r *Results) Verdicts() (judged, disagreed int) {
+	for _, scenario := range r.Scenarios {
+		for _, policy := range scenario.Policies {
+			for _, estimate := range policy.Metrics {
+				if estimate.Verdict != "" {
+					judged++
+				}
+				if estimate.Verdict == Disagrees {
+					disagreed++
+				}
+			}
+		}
+	}
+	return judged, disagreed
+}
+
+// SolverWarnings lists what the solvers warned of, each once however many scenarios share it.
+func (r *Results) SolverWarnings() []Fault {
+	var warnings faultSet
+	for _, scenario := range r.Scenarios {
+		in := &cell{name: scenario.Name}
+		for _, policy := range scenario.Policies {
+			for _, warning := range policy.Warnings {
+				warnings.add(bind.Fault{Key: fmt.Sprintf("policy %q", policy.Name), Message: warning}, in)
+			}
+		}
+	}
+	return warnings.list("", len(r.Scenarios))
+}
+
+// predictedResults returns the results as far as they are known before simulating.
+func (e *Experiment) predictedResults(solutions [][]*solved) *Results {
+	results := &Results{Format: format, Model: e.model, Seed: e.seed}
+	for _, warning := range e.warnings {
+		results.Warnings = append(results.Warnings, Fault{Key: warning.Key, Message: warning.Message}.String())
+	}
+	for i, c := range e.cells {
+		scenario := ScenarioResult{Name: c.name, Parameters: c.parameters.JSON(), Metrics: c.metrics}
+		if c.swept != nil {
+			scenario.Sweep = (&tree.Node{Kind: tree.Table, Fields: c.swept}).JSON()
+		}
+		for j, s := range solutions[i] {
+			policy := PolicyResult{
+				Name: c.policies[j].name, Kind: c.policies[j].kind,
+				Advice: s.advice, Warnings: s.warnings, Plan: s.plan, Metrics: map[string]Estimate{},
+			}
+			for metric, prediction := range s.predictions {
+				policy.Metrics[metric] = Estimate{Analytic: &prediction.Value, AnalyticError: prediction.Error, Basis: prediction.Basis}
+			}
+			scenario.Policies = append(scenario.Policies, policy)
+		}
+		results.Scenarios = append(results.Scenarios, scenario)
+	}
+	return results
+}

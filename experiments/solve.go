@@ -1,0 +1,129 @@
+package experiments
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/processes/input"
+)
+
+// maxPlanBytes bounds the JSON of all plans together, which stay in memory until the end.
+const maxPlanBytes = 512 << 20
+
+// solved is a Solution of any type.
+type solved struct {
+	plan        json.RawMessage
+	advice      string
+	warnings    []string
+	predictions map[string]Prediction
+	simulate    func(context.Context, *Replication) error
+}
+
+func newSolved[D any](solution Solution[D], metrics []Metric, assumed bool, simulate func(context.Context, *Replication) error) (*solved, error) {
+	s := &solved{advice: solution.Advice, warnings: solution.Warnings, predictions: map[string]Prediction{}, simulate: simulate}
+	if solution.Plan != nil {
+		var err error
+		if s.plan, err = json.Marshal(solution.Plan); err != nil {
+			return nil, fmt.Errorf("its plan cannot be stored: %w", err)
+		}
+	}
+	for _, metric := range metrics {
+		prediction, ok := solution.Predictions[metric.Name]
+		switch {
+		case !ok:
+			continue
+		case !isFinite(prediction.Value + prediction.Error + prediction.Jump):
+			return nil, fmt.Errorf("its prediction of %s is not finite: %+v", metric.Name, prediction)
+		case prediction.Basis != Exact && prediction.Basis != Approximate && prediction.Basis != Assumed:
+			return nil, fmt.Errorf("its prediction of %s has no basis", metric.Name)
+		case assumed:
+			prediction.Basis = Assumed
+		}
+		s.predictions[metric.Name] = prediction
+	}
+	return s, nil
+}
+
+func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
+
+func (e *Experiment) solvePolicy(ctx context.Context, c *cell, policy *contender) (s *solved, err error) {
+	// Replications count from 1, which leaves 0 to the solvers.
+	seed := random.NewSource(uint64(e.seed), 0).Stream("solvers").Uint64()
+	if err := guard(func() error { s, err = policy.solve(ctx, seed); return err }); err != nil {
+		return nil, fmt.Errorf("scenario %q, policy %q could not be solved: %w", c.name, policy.name, err)
+	}
+	return s, nil
+}
+
+// solveAll solves each cell's policies. It goes on past a refusal, to report all at once.
+func (e *Experiment) solveAll(ctx context.Context, options Options) ([][]*solved, error) {
+	scenarios, policies, _ := e.Size()
+	all, refusals := make([][]*solved, scenarios), make([]*input.Error, scenarios*policies)
+	var mu sync.Mutex
+	done, planBytes := 0, 0
+	options.report(Solving, 0, len(refusals))
+
+	group, groupCtx := errgroup.WithContext(ctx)
+	group.SetLimit(options.Workers)
+	for job := 0; job < len(refusals) && groupCtx.Err() == nil; job++ {
+		i, j := job/policies, job%policies
+		if j == 0 {
+			all[i] = make([]*solved, policies)
+		}
+		group.Go(func() error {
+			s, err := e.solvePolicy(groupCtx, e.cells[i], e.cells[i].policies[j])
+			if err != nil && !errors.As(err, &refusals[job]) {
+				return err
+			}
+			mu.Lock()
+			defer mu.Unlock()
+			if all[i][j] = s; s != nil {
+				planBytes += len(s.plan)
+			}
+			if planBytes > maxPlanBytes {
+				return badInput(e.file, "the plans take more than %d MiB, which is the limit; split the experiment", maxPlanBytes>>20)
+			}
+			done++
+			options.report(Solving, done, len(refusals))
+			return nil
+		})
+	}
+	if err := group.Wait(); ctx.Err() != nil || err != nil {
+		return nil, cmp.Or(ctx.Err(), err)
+	}
+	return all, e.refusalError(refusals)
+}
+
+// refusalError turns the solvers' refusals, one place for each cell and policy, into bad input.
+func (e *Experiment) refusalError(refusals []*input.Error) error {
+	var faults faultSet
+	_, policies, _ := e.Size()
+	for job, refusal := range refusals {
+		if c := e.cells[job/policies]; refusal != nil {
+			faults.add(c.policies[job%policies].locate(refusal), c)
+		}
+	}
+	if len(faults.order) == 0 {
+		return nil
+	}
+	return &InputError{Faults: faults.list(e.file, len(e.cells))}
+}
+
+// solveOne solves a single policy, with a refusal as bad input.
+func (e *Experiment) solveOne(ctx context.Context, c *cell, policy *contender) (*solved, error) {
+	s, err := e.solvePolicy(ctx, c, policy)
+	if refusal, ok := errors.AsType[*input.Error](err); ok {
+		var faults faultSet
+		faults.add(policy.locate(refusal), c)
+		return nil, &InputError{Faults: faults.list(e.file, len(e.cells))}
+	}
+	return s, err
+}

@@ -1,0 +1,171 @@
+package experiments
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/plansim/plansim/analytics"
+)
+
+const (
+	confidence = 0.95
+	// falseAlarms bounds the chance that a correct experiment gets any "disagrees".
+	falseAlarms = 0.01
+)
+
+// alphaPerCheck shares the chance of a false alarm among the predictions that can raise one.
+func alphaPerCheck(solutions [][]*solved) float64 {
+	checks := 0
+	for _, policies := range solutions {
+		for _, policy := range policies {
+			for _, prediction := range policy.predictions {
+				if prediction.Basis == Exact && !prediction.Certain {
+					checks++
+				}
+			}
+		}
+	}
+	return falseAlarms / float64(max(checks, 1))
+}
+
+// A cellTally gathers one cell's replications.
+type cellTally struct {
+	metrics     []Metric
+	samples     []analytics.Sample   // by policy, then by metric
+	differences []analytics.Sample   // likewise: each policy minus the first
+	duels       [][]analytics.Sample // [j][k] for k < j: policy j minus policy k, in the first metric
+}
+
+func newCellTally(metrics []Metric, policies int) *cellTally {
+	size := policies * len(metrics)
+	t := &cellTally{metrics: metrics, samples: make([]analytics.Sample, size), differences: make([]analytics.Sample, size)}
+	for j := range policies {
+		t.duels = append(t.duels, make([]analytics.Sample, j))
+	}
+	return t
+}
+
+func (t *cellTally) add(values []float64) {
+	add := func(sample *analytics.Sample, value float64) {
+		if !math.IsNaN(value) { // an optional metric that was left out
+			sample.Add(value)
+		}
+	}
+	width := len(t.metrics)
+	for j, duels := range t.duels {
+		for m, value := range values[j*width : (j+1)*width] {
+			if add(&t.samples[j*width+m], value); j > 0 {
+				add(&t.differences[j*width+m], value-values[m])
+			}
+		}
+		for k := range duels {
+			add(&duels[k], values[j*width]-values[k*width])
+		}
+	}
+}
+
+// conclude adds the simulated side to a scenario's results.
+func (t *cellTally) conclude(scenario *ScenarioResult, policies []*solved, alpha float64) {
+	scenario.Comparisons = []Comparison{}
+	for j, policy := range scenario.Policies {
+		for m, metric := range t.metrics {
+			at := j*len(t.metrics) + m
+			if sample := &t.samples[at]; sample.N() > 0 {
+				estimate := policy.Metrics[metric.Name]
+				estimate.observe(sample, metric)
+				estimate.judge(sample, metric, policies[j].predictions[metric.Name], alpha)
+				policy.Metrics[metric.Name] = estimate
+			}
+			if comparison, ok := compare(&t.differences[at], 1); ok {
+				comparison.Metric, comparison.Policy, comparison.Baseline = metric.Name, policy.Name, scenario.Policies[0].Name
+				scenario.Comparisons = append(scenario.Comparisons, comparison)
+			}
+		}
+	}
+	scenario.Winner = t.winner(scenario.Policies)
+}
+
+func (e *Estimate) observe(sample *analytics.Sample, metric Metric) {
+	e.Mean, e.SE, e.N = ifFinite(sample.Mean()), ifFinite(sample.SE()), sample.N()
+	if metric.YesNo {
+		e.CI = interval(sample.WilsonInterval(confidence))
+	} else {
+		e.CI = interval(sample.Interval(confidence))
+	}
+	if e.Analytic != nil {
+		e.Gap = ifFinite(sample.Mean() - *e.Analytic)
+	}
+}
+
+func (e *Estimate) judge(sample *analytics.Sample, metric Metric, prediction Prediction, alpha float64) {
+	expected := analytics.Expectation{Value: prediction.Value, Error: prediction.Error, Certain: prediction.Certain, Jump: prediction.Jump}
+	agrees := sample.Agrees
+	if metric.YesNo {
+		agrees = sample.ShareAgrees
+	}
+	switch {
+	case prediction.Basis != Exact || !sample.CanJudge(expected):
+	case agrees(expected, alpha):
+		e.Verdict = Agrees
+	default:
+		e.Verdict = Disagrees
+	}
+}
+
+// compare summarises paired differences, multiplied by a sign.
+func compare(differences *analytics.Sample, sign float64) (Comparison, bool) {
+	low, high := differences.Interval(confidence)
+	low, high = sign*low+0, sign*high+0 // not -0
+	comparison := Comparison{Difference: sign*differences.Mean() + 0, SE: ifFinite(differences.SE()), CI: interval(min(low, high), max(low, high))}
+	return comparison, isFinite(comparison.Difference)
+}
+
+// winner returns nil if there is nothing to choose between, or nothing to choose by.
+func (t *cellTally) winner(policies []PolicyResult) *Winner {
+	goal := t.metrics[0]
+	if len(policies) < 2 || goal.Better == "" {
+		return nil
+	}
+	worse := 1.0 // the sign of a change for the worse
+	if goal.Better == Higher {
+		worse = -1
+	}
+	ranking := make([]int, len(policies))
+	for j := range ranking {
+		ranking[j] = j
+	}
+	slices.SortStableFunc(ranking, func(j, k int) int {
+		return cmp.Compare(worse*t.samples[j*len(t.metrics)].Mean(), worse*t.samples[k*len(t.metrics)].Mean())
+	})
+	best := ranking[0]
+	duel := func(rival int) (differences *analytics.Sample, sign float64) {
+		return &t.duels[max(best, rival)][min(best, rival)], float64(cmp.Compare(best, rival))
+	}
+	lead, ok := compare(duel(ranking[1]))
+	if !ok {
+		return nil
+	}
+	lead.Metric, lead.Policy, lead.Baseline = goal.Name, policies[best].Name, policies[ranking[1]].Name
+	// The best was picked from the same data, so any of the pairs could have been the one tested.
+	pairs := float64(len(policies) * (len(policies) - 1) / 2)
+	return &Winner{Comparison: lead, Clear: !slices.ContainsFunc(ranking[1:], func(rival int) bool {
+		differences, sign := duel(rival)
+		low, high := differences.Interval(1 - (1-confidence)/pairs)
+		return !(max(worse*sign*low, worse*sign*high) < 0)
+	})}
+}
+
+func ifFinite(x float64) *float64 {
+	if !isFinite(x) {
+		return nil
+	}
+	return &x
+}
+
+func interval(low, high float64) *[2]float64 {
+	if !isFinite(low) || !isFinite(high) {
+		return nil
+	}
+	return &[2]float64{low, high}
+}
