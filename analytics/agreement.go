@@ -39,10 +39,12 @@ func (s *Sample) Agrees(e Expectation, alpha float64) bool {
 	}
 	variance, jump := s.squares/(s.n-1), e.Jump
 	if sd := math.Sqrt(variance); sd > rounding*scale {
-		// Shifting a mean by reweighting changes the variance by cubes/squares per unit. A small
-		// sample understates that, so assume at least the exponential's skewness of 2.
-		towards := math.Copysign(1, e.Value-s.mean)
-		jump = max(jump, towards*s.cubes/s.squares, 2*sd)
+		// What has not been seen may lie well beyond what has, on the side of the expectation.
+		furthest := s.high - s.mean
+		if e.Value < s.mean {
+			furthest = s.mean - s.low
+		}
+		jump = max(jump, 2*furthest, 2*sd)
 	} else if jump == 0 {
 		jump = scale
 	}

@@ -10,19 +10,23 @@ import (
 // A Sample summarises independent observations in constant memory. The zero Sample is
 // empty. For a paired comparison, add the differences.
 type Sample struct {
-	n                    float64
-	mean, squares, cubes float64 // the sums are of deviations from the mean
+	n, mean   float64
+	squares   float64 // of the deviations from the mean
+	low, high float64
 }
 
-// Add records one observation (Pébay, Sandia report SAND2008-6212).
+// Add records one observation, by Welford's update.
 func (s *Sample) Add(x float64) {
+	if s.n == 0 || x < s.low {
+		s.low = x
+	}
+	if s.n == 0 || x > s.high {
+		s.high = x
+	}
 	s.n++
 	deviation := x - s.mean
-	step := deviation / s.n
-	square := deviation * step * (s.n - 1)
-	s.mean += step
-	s.cubes += square*step*(s.n-2) - 3*step*s.squares
-	s.squares += square
+	s.mean += deviation / s.n
+	s.squares += deviation * (x - s.mean)
 }
 
 // N returns the number of observations.

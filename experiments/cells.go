@@ -1,6 +1,7 @@
 package experiments
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -144,7 +145,7 @@ func (l *loader) sweep(from cell, axes []tree.Field) (cells []*cell) {
 	}
 	key := axes[0].Key
 	section, path, _ := strings.Cut(rooted(key), ".")
-	for _, value := range axes[0].Value.Items {
+	for i, value := range axes[0].Value.Items {
 		c := from
 		if section == "policy" {
 			c.policyList = l.with(c.policyList, "sweep."+key, path, value)
@@ -154,7 +155,11 @@ func (l *loader) sweep(from cell, axes []tree.Field) (cells []*cell) {
 		if c.name != "" {
 			c.name += ", "
 		}
-		c.name += key + "=" + sweptLabel(value)
+		if label := sweptLabel(value); len(label) <= maxNameRunes {
+			c.name += key + "=" + label
+		} else {
+			c.name += fmt.Sprintf("%s=#%d", key, i+1)
+		}
 		c.swept = append(slices.Clip(c.swept), tree.Field{Key: key, Value: value})
 		cells = append(cells, l.sweep(c, axes[1:])...)
 	}
@@ -165,10 +170,7 @@ func (l *loader) sweep(from cell, axes []tree.Field) (cells []*cell) {
 func sweptLabel(value *tree.Node) string {
 	label := value.String()
 	if value.Kind == tree.Text {
-		label = label[1 : len(label)-1]
-	}
-	if runes := []rune(label); len(runes) > maxNameRunes {
-		return string(runes[:maxNameRunes]) + "…"
+		return label[1 : len(label)-1]
 	}
 	return label
 }

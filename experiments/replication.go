@@ -64,11 +64,10 @@ func (r *Replication) simulate(ctx context.Context, policy *solved) error {
 
 // A ReplicationError is a failure of a model. [Experiment.Trace] replays it.
 type ReplicationError struct {
-	Scenario       string
-	ScenarioNumber int // from 1
-	Policy         string
-	Replication    int // from 1
-	Err            error
+	Scenario    string
+	Policy      string
+	Replication int // from 1
+	Err         error
 }
 
 func (e *ReplicationError) Error() string {
@@ -103,5 +102,5 @@ func (e *Experiment) replicate(ctx context.Context, t trial, policy *solved, run
 	if err == nil || ctx.Err() != nil {
 		return ctx.Err()
 	}
-	return &ReplicationError{Scenario: c.name, ScenarioNumber: t.cell + 1, Policy: c.policies[t.policy].name, Replication: t.number, Err: err}
+	return &ReplicationError{Scenario: c.name, Policy: c.policies[t.policy].name, Replication: t.number, Err: err}
 }

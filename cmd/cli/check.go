@@ -1,0 +1,50 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/plansim/plansim/cmd/internal/terminal"
+)
+
+// pilotTime bounds the trial from which check estimates a run's time.
+const pilotTime = 2 * time.Second
+
+func newCheckCommand() *cobra.Command {
+	var f fileFlags
+	workers := runtime.GOMAXPROCS(0)
+	command := f.attach(&cobra.Command{
+		Use:   "check FILE",
+		Short: "Validate an experiment file, and say how much work a run would be",
+		RunE: func(command *cobra.Command, args []string) error {
+			experiment, err := f.load(command, args[0])
+			if err != nil {
+				return err
+			}
+			ctx, cancel := context.WithTimeout(command.Context(), pilotTime)
+			defer cancel()
+			seconds, err := experiment.Pilot(ctx)
+			estimate := fmt.Sprintf("A brief trial puts that at %s on %s.",
+				terminal.Duration(seconds/float64(workers)), terminal.Count(workers, "core", "cores"))
+			if errors.Is(err, context.DeadlineExceeded) {
+				estimate = fmt.Sprintf("There is no estimate of the time: a trial of one scenario was not over in %v.", pilotTime)
+			} else if err != nil {
+				return f.withReplay(err, args[0])
+			}
+			scenarios, policies, replications := experiment.Size()
+			fmt.Fprintf(command.OutOrStdout(), "%s is valid.\n%s × %s × %s = %s.\n%s\n", args[0],
+				terminal.Count(scenarios, "scenario", "scenarios"), terminal.Count(policies, "policy", "policies"),
+				terminal.Count(replications, "replication", "replications"),
+				terminal.Count(scenarios*policies*replications, "simulation", "simulations"), estimate)
+			return nil
+		},
+	})
+	f.addReplications(command)
+	addWorkers(command, &workers)
+	return command
+}

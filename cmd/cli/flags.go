@@ -1,0 +1,90 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/plansim/plansim/experiments"
+)
+
+const maxWorkers = 4096
+
+// fileFlags are what the commands that read an experiment file have in common.
+type fileFlags struct {
+	overrides []experiments.Override // in command-line order
+}
+
+// attach makes a command take one experiment file, and the flags that change it.
+func (f *fileFlags) attach(command *cobra.Command) *cobra.Command {
+	command.Args = func(_ *cobra.Command, args []string) error {
+		if len(args) != 1 {
+			return fmt.Errorf("%s takes one experiment file, but got %d", command.Name(), len(args))
+		}
+		return nil
+	}
+	command.ValidArgsFunction = func(_ *cobra.Command, args []string, _ string) ([]string, cobra.ShellCompDirective) {
+		if len(args) > 0 {
+			return nil, cobra.ShellCompDirectiveNoFileComp
+		}
+		return []string{"toml"}, cobra.ShellCompDirectiveFilterFileExt
+	}
+	addFlag(command, "set", "change one value, as `path=value`; may be repeated", func(text string) error {
+		path, value, found := strings.Cut(text, "=")
+		if !found {
+			return errors.New("write path=value, as in --set team_size=5")
+		}
+		f.overrides = append(f.overrides, experiments.Override{Path: path, Value: value, Flag: "--set " + text})
+		return nil
+	})
+	f.addShorthand(command, "seed", "use the seed `N`, not the file's")
+	return command
+}
+
+// addShorthand adds a flag that stands for --set name=N.
+func (f *fileFlags) addShorthand(command *cobra.Command, name, usage string) {
+	addFlag(command, name, usage, func(text string) error {
+		f.overrides = append(f.overrides, experiments.Override{Path: name, Value: text, Flag: "--" + name + " " + text})
+		return nil
+	})
+}
+
+func (f *fileFlags) addReplications(command *cobra.Command) {
+	f.addShorthand(command, "replications", "run `N` replications, not the file's number")
+}
+
+func addWorkers(command *cobra.Command, workers *int) {
+	addFlag(command, "workers", "use `N` cores (default all); the results do not depend on it", func(text string) (err error) {
+		if *workers, err = strconv.Atoi(text); err != nil || *workers < 1 || *workers > maxWorkers {
+			return fmt.Errorf("give a whole number from 1 to %d, or leave it out to use all cores", maxWorkers)
+		}
+		return nil
+	})
+}
+
+func addFlag(command *cobra.Command, name, usage string, set func(string) error) {
+	command.Flags().Func(name, usage, set)
+	_ = command.RegisterFlagCompletionFunc(name, cobra.NoFileCompletions) // fails only for an unknown flag
+}
+
+func (f *fileFlags) load(command *cobra.Command, file string) (*experiments.Experiment, error) {
+	experiment, err := experiments.Load(file, f.overrides...)
+	if err == nil {
+		warn(command.ErrOrStderr(), experiment.Warnings())
+	}
+	return experiment, err
+}
+
+func warn(stderr io.Writer, warnings []experiments.Fault) {
+	const mostShown = 20
+	for _, warning := range warnings[:min(len(warnings), mostShown)] {
+		fmt.Fprintln(stderr, "warning:", warning)
+	}
+	if more := len(warnings) - mostShown; more > 0 {
+		fmt.Fprintf(stderr, "warning: and %d more, which --json lists\n", more)
+	}
+}

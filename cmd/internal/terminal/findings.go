@@ -1,0 +1,198 @@
+package terminal
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/plansim/plansim/experiments"
+)
+
+// writeFindings says which policy won, by how much, and whether theory and simulation agree.
+func writeFindings(w io.Writer, r *experiments.Results) {
+	fmt.Fprintln(w)
+	if len(r.Scenarios) > 1 {
+		writeOverview(w, r)
+		fmt.Fprintln(w)
+	}
+	for _, finding := range []string{winners(r.Scenarios), agreement(r), inexactness(r)} {
+		if finding != "" {
+			paragraph(w, "%s", finding)
+		}
+	}
+}
+
+// writeOverview puts each scenario's best policy on one screen.
+func writeOverview(w io.Writer, r *experiments.Results) {
+	t := table{columns: []column{{"scenario", false}, {"best", false}, {"predicted", true}, {"simulated", true},
+		{"runner-up", false}, {"behind by", true}, {"", true}}}
+	for i := range r.Scenarios {
+		s := &r.Scenarios[i]
+		if s.Winner == nil {
+			for _, policy := range s.Policies {
+				e := policy.Metrics[s.Metrics[0].Name]
+				t.add(s.Name, policy.Name, predicted(e), simulated(e), "", "", "")
+			}
+			t.columns[1].title = "policy"
+			continue
+		}
+		e, share := estimateOf(s, s.Winner.Policy), percent(leadShare(s), 1)
+		if !s.Winner.Clear {
+			share = "unclear"
+		}
+		t.add(s.Name, s.Winner.Policy, predicted(e), simulated(e), s.Winner.Baseline, lead(s).String(), share)
+	}
+	paragraph(w, "Summary of %s", withUnit(r.Scenarios[0].Metrics[0]))
+	t.write(w)
+}
+
+// estimateOf returns a policy's estimate of the metric that decides the winner.
+func estimateOf(s *experiments.ScenarioResult, policy string) experiments.Estimate {
+	i := slices.IndexFunc(s.Policies, func(p experiments.PolicyResult) bool { return p.Name == policy })
+	return s.Policies[i].Metrics[s.Metrics[0].Name]
+}
+
+// lead is the winner's distance from the runner-up, positive whichever way is better.
+func lead(s *experiments.ScenarioResult) measure {
+	m := measure{s.Winner.Difference, s.Winner.CI, math.Abs(*estimateOf(s, s.Winner.Policy).Mean)}
+	if s.Metrics[0].Better == experiments.Lower {
+		if m.mean = -m.mean; m.ci != nil {
+			m.ci = &[2]float64{-m.ci[1], -m.ci[0]}
+		}
+	}
+	return m
+}
+
+// leadShare is the lead as a share of the winner's own mean.
+func leadShare(s *experiments.ScenarioResult) float64 {
+	m := lead(s)
+	return m.mean / m.scale
+}
+
+func winners(scenarios []experiments.ScenarioResult) string {
+	if len(scenarios) == 1 {
+		return winnerOf(&scenarios[0])
+	}
+	var names, clauses []string
+	shares, unclear := map[string][]float64{}, 0
+	for i := range scenarios {
+		switch s := &scenarios[i]; {
+		case s.Winner == nil:
+		case !s.Winner.Clear:
+			unclear++
+		default:
+			if shares[s.Winner.Policy] == nil {
+				names = append(names, s.Winner.Policy)
+			}
+			shares[s.Winner.Policy] = append(shares[s.Winner.Policy], leadShare(s))
+		}
+	}
+	for _, name := range names {
+		clause := fmt.Sprintf("%s wins %s", name, outOf(len(shares[name]), len(scenarios), "scenarios"))
+		switch least, most := percent(slices.Min(shares[name]), 1), percent(slices.Max(shares[name]), 1); {
+		case least == "" || most == "":
+		case least == most:
+			clause += ", by " + least
+		default:
+			clause += ", by " + least + " to " + most
+		}
+		clauses = append(clauses, clause+".")
+	}
+	if unclear > 0 {
+		clauses = append(clauses, fmt.Sprintf("There is no clear winner in %s.", outOf(unclear, len(scenarios), "scenarios")))
+	}
+	return strings.Join(clauses, " ")
+}
+
+func winnerOf(s *experiments.ScenarioResult) string {
+	win := s.Winner
+	if win == nil {
+		return ""
+	}
+	goal := s.Metrics[0]
+	margin := strings.TrimSpace(lead(s).String() + " " + goal.Unit)
+	if share := percent(leadShare(s), 1); share != "" {
+		margin += " (" + share + ")"
+	}
+	switch {
+	case win.Clear:
+		return fmt.Sprintf("%s wins on %s, ahead of %s by %s.", win.Policy, goal.Name, win.Baseline, margin)
+	case lead(s).String() == "0":
+		return fmt.Sprintf("%s and %s tie on %s.", win.Policy, win.Baseline, goal.Name)
+	default:
+		return fmt.Sprintf("There is no clear winner on %s: %s is ahead of %s by %s. More replications may settle it.",
+			goal.Name, win.Policy, win.Baseline, margin)
+	}
+}
+
+func outOf(n, total int, things string) string {
+	if n == total {
+		return fmt.Sprintf("all %d %s", total, things)
+	}
+	return fmt.Sprintf("%d of %d %s", n, total, things)
+}
+
+// A finding is one estimate and where it is from.
+type finding struct {
+	experiments.Estimate
+	scenario, policy, metric string
+}
+
+func (f finding) String() string {
+	return fmt.Sprintf("%s of %s in %s (%s)", f.metric, f.policy, f.scenario, off(f.Estimate))
+}
+
+// compared lists the estimates that have both a prediction and an outcome, and that keep accepts.
+func compared(r *experiments.Results, keep func(experiments.Estimate) bool) (found []finding) {
+	for _, s := range r.Scenarios {
+		for _, policy := range s.Policies {
+			for _, metric := range s.Metrics {
+				if e := policy.Metrics[metric.Name]; e.Gap != nil && keep(e) {
+					found = append(found, finding{e, s.Name, policy.Name, metric.Name})
+				}
+			}
+		}
+	}
+	return found
+}
+
+func agreement(r *experiments.Results) string {
+	judged, disagreed := r.Verdicts()
+	unjudged := len(compared(r, func(e experiments.Estimate) bool { return e.Basis == experiments.Exact })) - judged
+	switch {
+	case disagreed > 0:
+		const mostNamed = 3
+		var named []string
+		for _, f := range compared(r, func(e experiments.Estimate) bool { return e.Verdict == experiments.Disagrees }) {
+			named = append(named, f.String())
+		}
+		if disagreed > mostNamed {
+			named = append(named[:mostNamed], fmt.Sprintf("and %d more", disagreed-mostNamed))
+		}
+		return fmt.Sprintf("Theory and simulation DISAGREE on %d of %s: %s.",
+			disagreed, Count(judged, "exact prediction", "exact predictions"), strings.Join(named, "; "))
+	case unjudged > 0:
+		return fmt.Sprintf("There are too few replications to judge %s.", Count(unjudged, "exact prediction", "exact predictions"))
+	case judged == 0:
+		return "There is no exact prediction to hold the simulation against."
+	case judged == 1:
+		return "Theory and simulation agree on the one exact prediction."
+	default:
+		return fmt.Sprintf("Theory and simulation agree on all %s.", Count(judged, "exact prediction", "exact predictions"))
+	}
+}
+
+// inexactness names the prediction that was furthest off among those that claim no exactness.
+func inexactness(r *experiments.Results) string {
+	found := compared(r, func(e experiments.Estimate) bool { return e.Basis != experiments.Exact && *e.Analytic != 0 })
+	if len(found) == 0 {
+		return ""
+	}
+	worst := slices.MaxFunc(found, func(a, b finding) int {
+		return cmp.Compare(math.Abs(*a.Gap / *a.Analytic), math.Abs(*b.Gap / *b.Analytic))
+	})
+	return fmt.Sprintf("The outcome furthest from an approximate or assumed prediction is %v.", worst)
+}

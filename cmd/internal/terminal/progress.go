@@ -1,0 +1,92 @@
+package terminal
+
+import (
+	"io"
+	"os"
+	"sync/atomic"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"golang.org/x/term"
+
+	"github.com/plansim/plansim/experiments"
+)
+
+// Work that is over within this time shows no bar at all.
+const redrawEvery = 200 * time.Millisecond
+
+// Progress is a bar that shows only on a terminal. It draws on a goroutine of its own, so
+// that a slow terminal does not hold up the run.
+type Progress struct {
+	stage      atomic.Pointer[stage]
+	stop, done chan struct{}
+}
+
+type stage struct {
+	name  experiments.Stage
+	total int
+	done  atomic.Int64
+}
+
+// NewProgress starts a bar. Close it before writing anything else.
+func NewProgress(w io.Writer) *Progress {
+	if file, ok := w.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
+		return startProgress(w)
+	}
+	return &Progress{}
+}
+
+func startProgress(w io.Writer) *Progress {
+	p := &Progress{stop: make(chan struct{}), done: make(chan struct{})}
+	go p.draw(w)
+	return p
+}
+
+// Update records how far the work has come.
+func (p *Progress) Update(name experiments.Stage, done, total int) {
+	if p.stop == nil {
+		return
+	}
+	s := p.stage.Load()
+	if s == nil || s.name != name {
+		s = &stage{name: name, total: total}
+		p.stage.Store(s)
+	}
+	s.done.Store(int64(done))
+}
+
+// Close erases the bar.
+func (p *Progress) Close() {
+	if p.stop != nil {
+		close(p.stop)
+		<-p.done
+	}
+}
+
+func (p *Progress) draw(w io.Writer) {
+	defer close(p.done)
+	var shown *stage
+	var bar *progressbar.ProgressBar
+	erase := func() {
+		if bar != nil {
+			_ = bar.Clear() // a bar that cannot be drawn is no reason to stop
+		}
+	}
+	defer erase()
+	for ticks := time.Tick(redrawEvery); ; {
+		select {
+		case <-p.stop:
+			return
+		case <-ticks:
+		}
+		if s := p.stage.Load(); s != shown {
+			erase()
+			shown, bar = s, progressbar.NewOptions(s.total, progressbar.OptionSetWriter(w), progressbar.OptionSetWidth(30),
+				progressbar.OptionSetDescription(string(s.name)), progressbar.OptionShowCount(), progressbar.OptionClearOnFinish())
+		}
+		if bar != nil {
+			_ = bar.Set64(shown.done.Load())
+			_ = bar.RenderBlank() // Set64 draws nothing while the count stands still
+		}
+	}
+}

@@ -1,0 +1,126 @@
+package terminal
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+
+	"github.com/plansim/plansim/experiments"
+)
+
+const longestTitle = 16
+
+// WriteResults prints each scenario's table, and ends with the findings.
+func WriteResults(w io.Writer, r *experiments.Results) {
+	size := Count(len(r.Scenarios), "scenario", "scenarios") + ", " + Count(len(r.Scenarios[0].Policies), "policy", "policies")
+	if r.Replications == 0 {
+		paragraph(w, "%s: %s. Predictions only.", r.Model, size)
+	} else {
+		paragraph(w, "%s: %s, %s, seed %d. Intervals are at 95%%.", r.Model, size, Count(r.Replications, "replication", "replications"), r.Seed)
+	}
+	for i := range r.Scenarios {
+		writeScenario(w, &r.Scenarios[i])
+	}
+	if r.Replications > 0 {
+		writeFindings(w, r)
+	}
+}
+
+func writeScenario(w io.Writer, s *experiments.ScenarioResult) {
+	fmt.Fprintln(w)
+	paragraph(w, "%s", s.Name)
+	plans := table{columns: []column{{}, {}}}
+	for _, policy := range s.Policies {
+		if policy.Advice != "" {
+			plans.add(policy.Name+":", policy.Advice)
+		}
+	}
+	if plans.write(w); len(plans.rows) > 0 {
+		fmt.Fprintln(w)
+	}
+
+	versus := "vs " + s.Policies[0].Name
+	if len(versus) > longestTitle {
+		versus = "vs first"
+	}
+	t := table{columns: []column{{"", false}, {"predicted", true}, {"simulated", true}, {versus, true}, {"theory", false}}}
+	for _, metric := range s.Metrics {
+		if isAllZero(s, metric.Name) {
+			continue
+		}
+		t.add(withUnit(metric), "", "", "", "")
+		for _, policy := range s.Policies {
+			if e, ok := policy.Metrics[metric.Name]; ok {
+				t.add(gap+policy.Name, predicted(e), simulated(e), difference(s.Comparison(policy.Name, metric.Name), e), theory(e))
+			}
+		}
+	}
+	t.write(w)
+}
+
+// isAllZero reports whether a metric other than the first is beside the point in this scenario.
+func isAllZero(s *experiments.ScenarioResult, metric string) bool {
+	isSomething := func(x *float64) bool { return x != nil && *x != 0 }
+	return metric != s.Metrics[0].Name && !slices.ContainsFunc(s.Policies, func(p experiments.PolicyResult) bool {
+		e := p.Metrics[metric]
+		return isSomething(e.Analytic) || isSomething(e.Mean) || (e.CI != nil && *e.CI != [2]float64{})
+	})
+}
+
+func withUnit(metric experiments.Metric) string {
+	if metric.Unit == "" {
+		return metric.Name
+	}
+	return metric.Name + " (" + metric.Unit + ")"
+}
+
+// predicted rounds as the simulated mean is rounded, so that the two can be read together.
+func predicted(e experiments.Estimate) string {
+	if e.Analytic == nil {
+		return ""
+	}
+	if e.Mean != nil {
+		if decimals, ok := (measure{mean: *e.Mean, ci: e.CI}).decimals(); ok {
+			return fixed(*e.Analytic, decimals)
+		}
+	}
+	return plain(*e.Analytic, e.AnalyticError)
+}
+
+func simulated(e experiments.Estimate) string {
+	if e.Mean == nil {
+		return ""
+	}
+	return measure{mean: *e.Mean, ci: e.CI}.String()
+}
+
+func difference(c *experiments.Comparison, e experiments.Estimate) string {
+	if c == nil || e.Mean == nil {
+		return ""
+	}
+	return signed(measure{c.Difference, c.CI, math.Abs(*e.Mean)}.String())
+}
+
+// theory gives the verdict, or else the basis and how far the outcome was from the prediction.
+func theory(e experiments.Estimate) string {
+	word := string(e.Basis)
+	switch {
+	case e.Verdict == experiments.Agrees:
+		return string(e.Verdict)
+	case e.Verdict == experiments.Disagrees:
+		word = "DISAGREES"
+	case e.Basis == experiments.Approximate:
+		word = "approx."
+	}
+	if e.Gap == nil {
+		return word
+	}
+	return word + " " + off(e)
+}
+
+// off is how far the outcome was from the prediction, as a share of that if possible.
+func off(e experiments.Estimate) string {
+	return signed(cmp.Or(percent(*e.Gap, *e.Analytic), plain(*e.Gap, 0)))
+}

@@ -1,0 +1,89 @@
+package builtin_test
+
+import (
+	"encoding/json"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/plansim/plansim/experiments"
+	_ "github.com/plansim/plansim/experiments/builtin"
+)
+
+// An answer comes from a separate implementation. It is a metric's exact mean, or a value in the plan.
+type answer struct {
+	Scenario         int
+	Policy, Metric   string
+	Exact, Tolerance float64
+	Plan             []any
+	Value            float64
+}
+
+func run(t *testing.T, file string) *experiments.Results {
+	t.Helper()
+	e, err := experiments.Load(file, experiments.Override{Path: "replications", Value: "2000"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	results, err := e.Run(t.Context(), experiments.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if judged, disagreed := results.Verdicts(); judged == 0 || disagreed > 0 {
+		t.Errorf("%s: %d of %d exact predictions disagree", file, disagreed, judged)
+	}
+	return results
+}
+
+func TestCasesMatchSeparateImplementations(t *testing.T) {
+	files, _ := filepath.Glob("testdata/*.json")
+	for _, file := range files {
+		var answers []answer
+		if text, err := os.ReadFile(file); err != nil || json.Unmarshal(text, &answers) != nil {
+			t.Fatalf("%s cannot be read: %v", file, err)
+		}
+		results := run(t, strings.TrimSuffix(file, ".json")+".toml")
+		for _, a := range answers {
+			policies := results.Scenarios[a.Scenario].Policies
+			policy := policies[slices.IndexFunc(policies, func(p experiments.PolicyResult) bool { return p.Name == a.Policy })]
+			if got, want := a.lookUp(t, policy); !(math.Abs(got-want) <= a.Tolerance*math.Abs(want)) {
+				t.Errorf("%s: got %v for %+v", file, got, a)
+			}
+		}
+	}
+	if len(files) == 0 {
+		t.Error("no cases")
+	}
+}
+
+func (a answer) lookUp(t *testing.T, policy experiments.PolicyResult) (got, want float64) {
+	if a.Plan == nil {
+		return *policy.Metrics[a.Metric].Analytic, a.Exact
+	}
+	var at any
+	if err := json.Unmarshal(policy.Plan, &at); err != nil {
+		t.Fatal(err)
+	}
+	for _, step := range a.Plan {
+		if key, isKey := step.(string); isKey {
+			at = at.(map[string]any)[key]
+		} else {
+			at = at.([]any)[int(step.(float64))]
+		}
+	}
+	return at.(float64), a.Value
+}
+
+func TestEveryStarterAndConfigRunsAndAgrees(t *testing.T) {
+	starters, _ := filepath.Glob("starters/*.toml")
+	configs, _ := filepath.Glob("../../configs/*.toml")
+	if len(starters) != len(experiments.ModelNames()) || len(configs) == 0 {
+		t.Errorf("starters %v, configs %v", starters, configs)
+	}
+	for _, file := range slices.Concat(starters, configs, []string{"testdata/coordination-every-key.toml"}) {
+		run(t, file)
+	}
+}

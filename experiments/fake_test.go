@@ -1,0 +1,146 @@
+package experiments_test
+
+import (
+	"context"
+	"errors"
+	"math"
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/plansim/plansim/engine"
+	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/experiments"
+	"github.com/plansim/plansim/processes/input"
+)
+
+// The errand model tests the runner without any real model: a walk takes a random time,
+// to which the policy adds a detour.
+type errand struct {
+	Walk     random.Distribution `key:"walk" min:"0"`
+	Deadline float64             `key:"deadline" default:"1"`
+	Stops    []stop              `key:"stop,optional"`
+	Break    string              `key:"break" default:"no"`
+}
+
+type stop struct {
+	Name  string  `key:"name"`
+	Hours float64 `key:"hours" min:"0"`
+}
+
+type route struct {
+	Detour float64 `key:"detour" min:"0" default:"0"`
+	Bias   float64 `key:"bias" default:"1"` // plants an error in the prediction
+}
+
+func (e *errand) stopped() (hours float64) {
+	for _, s := range e.Stops {
+		hours += s.Hours
+	}
+	return hours
+}
+
+func init() {
+	model := &experiments.Model[errand, *route]{
+		Name: "errand",
+		Check: func(e *errand, report *input.Report) {
+			if e.Deadline < 0 {
+				report.Errorf("deadline", "is past")
+			} else if e.Deadline > 100 {
+				report.Warnf("deadline", "is far off")
+			}
+		},
+		Metrics: func(e *errand) []experiments.Metric {
+			metrics := []experiments.Metric{{Name: "time", Unit: "hours", Better: experiments.Lower}, {Name: "on_time", YesNo: true}}
+			if e.Deadline > 1 {
+				metrics = append(metrics, experiments.Metric{Name: "lateness", Optional: true})
+			}
+			return metrics
+		},
+		Simulate: simulateErrand,
+	}
+	experiments.Register(model)
+	experiments.AddPolicy(model, experiments.Policy[errand, *route, route]{Kind: "route", Solve: solveErrand})
+}
+
+func simulateErrand(ctx context.Context, run *experiments.Replication, e *errand, r *route) error {
+	walk := e.Walk.Sample(run.Source.Stream("walk"))
+	run.Sim.Spawn("walker", func(p *engine.Process) {
+		if p.Sleep(walk + r.Detour + e.stopped()); e.Break == "panic" && walk > 3 {
+			panic("tripped")
+		}
+	})
+	err := run.Sim.Run(ctx)
+	time := run.Sim.Now()
+	switch e.Break {
+	case "panic outside":
+		panic("lost the map")
+	case "forget":
+		return nil
+	case "undefined":
+		time = math.NaN()
+	case "invent":
+		run.Record("mood", 1)
+	}
+	if run.Record("on_time", min(1, math.Floor(e.Deadline/time))); e.Deadline > 1 && time > e.Deadline {
+		run.Record("lateness", time-e.Deadline)
+	}
+	run.Record("time", time)
+	return err
+}
+
+func solveErrand(_ context.Context, problem experiments.Problem[errand, route]) (experiments.Solution[*route], error) {
+	e, r := problem.Params, problem.Options
+	switch {
+	case r.Detour > 1000:
+		return experiments.Solution[*route]{}, input.Errorf("detour", "is too long")
+	case e.Break == "solver":
+		panic(errors.New("no route"))
+	}
+	extra := r.Detour + e.stopped()
+	return experiments.Solution[*route]{Rule: r, Plan: r, Predictions: map[string]experiments.Prediction{
+		"time":    {Value: r.Bias * (e.Walk.Mean() + extra), Basis: experiments.Exact},
+		"on_time": {Value: e.Walk.CDF(e.Deadline - extra), Basis: experiments.Exact},
+	}}, nil
+}
+
+const errandFile = `model = "errand"
+replications = 500
+[parameters]
+walk = { dist = "exponential", mean = 1 }
+`
+
+func write(t *testing.T, text string) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "e.toml")
+	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+// overrides turns path, value, path, value, … into overrides.
+func overrides(pairs []string) (all []experiments.Override) {
+	for i := 0; i < len(pairs); i += 2 {
+		all = append(all, experiments.Override{Path: pairs[i], Value: pairs[i+1]})
+	}
+	return all
+}
+
+func load(t *testing.T, text string, set ...string) *experiments.Experiment {
+	t.Helper()
+	e, err := experiments.Load(write(t, text), overrides(set)...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return e
+}
+
+func run(t *testing.T, e *experiments.Experiment, options experiments.Options) *experiments.Results {
+	t.Helper()
+	results, err := e.Run(t.Context(), options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return results
+}

@@ -1,0 +1,110 @@
+package checks
+
+import (
+	"go/parser"
+	"go/token"
+	"io/fs"
+	"os"
+	"path"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/plansim/plansim/experiments"
+	_ "github.com/plansim/plansim/experiments/builtin"
+)
+
+const module = "github.com/plansim/plansim/"
+
+var project = os.DirFS("../..")
+
+// mayImport lists for each folder the folders whose packages it may import. The most
+// specific entry applies.
+var mayImport = map[string][]string{
+	"engine":              {"engine"},
+	"analytics":           {"analytics", "engine/random"},
+	"processes":           {"engine", "processes"},
+	"policies":            {"engine", "analytics", "processes", "policies"},
+	"experiments":         {"engine", "analytics", "processes/input", "experiments/internal"},
+	"experiments/builtin": {"engine", "analytics", "processes", "policies", "experiments"},
+	"cmd":                 {"engine", "analytics", "experiments", "cmd"},
+	"cmd/plansim":         {"cmd/cli", "experiments/builtin"},
+}
+
+func within(pkg, folder string) bool { return pkg == folder || strings.HasPrefix(pkg, folder+"/") }
+
+func isAllowed(importer, imported string) bool {
+	if within(imported, "experiments/builtin") {
+		return importer == "cmd/plansim"
+	}
+	folder := importer
+	for mayImport[folder] == nil && folder != "." {
+		folder = path.Dir(folder)
+	}
+	return slices.ContainsFunc(mayImport[folder], func(allowed string) bool { return within(imported, allowed) })
+}
+
+// filesEnding returns the project's files by their paths.
+func filesEnding(t *testing.T, suffix string) map[string]string {
+	t.Helper()
+	files := map[string]string{}
+	err := fs.WalkDir(project, ".", func(name string, entry fs.DirEntry, err error) error {
+		if err == nil && entry.IsDir() && name != "." && strings.HasPrefix(entry.Name(), ".") {
+			return fs.SkipDir
+		}
+		if err == nil && strings.HasSuffix(name, suffix) {
+			var text []byte
+			text, err = fs.ReadFile(project, name)
+			files[name] = string(text)
+		}
+		return err
+	})
+	if err != nil || len(files) == 0 {
+		t.Fatalf("%d files end in %s: %v", len(files), suffix, err)
+	}
+	return files
+}
+
+func TestImportsPointOneWay(t *testing.T) {
+	for name, text := range filesEnding(t, ".go") {
+		file, err := parser.ParseFile(token.NewFileSet(), name, text, parser.ImportsOnly)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, spec := range file.Imports {
+			imported, _ := strconv.Unquote(spec.Path.Value)
+			if imported == "C" || imported == "unsafe" {
+				t.Errorf("%s imports %s; the project is pure, documented Go", name, imported)
+			}
+			if imported, ours := strings.CutPrefix(imported, module); ours && !strings.HasSuffix(name, "_test.go") && !isAllowed(path.Dir(name), imported) {
+				t.Errorf("%s may not import %s", name, imported)
+			}
+		}
+	}
+}
+
+func TestTheRulesForbidWhatTheyShould(t *testing.T) {
+	for _, pair := range [][2]string{
+		{"engine/random", "analytics"}, {"analytics", "engine"}, {"processes/coordination", "policies/threshold"},
+		{"policies/threshold", "experiments"}, {"experiments", "processes/coordination"}, {"experiments/internal/bind", "cmd/cli"},
+		{"cmd/cli", "experiments/builtin"}, {"newcomer", "engine"},
+	} {
+		if isAllowed(pair[0], pair[1]) {
+			t.Errorf("%s may import %s", pair[0], pair[1])
+		}
+	}
+}
+
+func TestTheRunnerAndTheCommandsNameNoModel(t *testing.T) {
+	for name, text := range filesEnding(t, ".go") {
+		if strings.HasSuffix(name, "_test.go") || within(name, "experiments/builtin") || (!within(name, "experiments") && !within(name, "cmd")) {
+			continue
+		}
+		for _, model := range experiments.ModelNames() {
+			if strings.Contains(text, strconv.Quote(model)) {
+				t.Errorf("%s names the model %q", name, model)
+			}
+		}
+	}
+}

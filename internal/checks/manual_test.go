@@ -1,0 +1,118 @@
+package checks
+
+import (
+	"bytes"
+	"io/fs"
+	"os"
+	"path"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/plansim/plansim/cmd/cli"
+)
+
+var (
+	fence = regexp.MustCompile("(?ms)^```(\\w*)\n(.*?)^```$")
+	link  = regexp.MustCompile(`\]\(([^):#]+)[^):]*\)`)
+	word  = regexp.MustCompile(`'[^']*'|\S+`)
+)
+
+// A page is run from the top in a folder of its own, as a reader would follow it:
+//   - a toml block is saved as study.toml and run;
+//   - each plansim command of an sh block is run;
+//   - a text block must be lines of the last command's output;
+//   - a go block must be lines of an example test.
+type page struct {
+	*testing.T
+	examples string
+	output   string
+}
+
+func TestEveryExampleInTheManualRuns(t *testing.T) {
+	var examples strings.Builder
+	for name, text := range filesEnding(t, "_test.go") {
+		if strings.HasPrefix(path.Base(name), "example") {
+			examples.WriteString(trimLines(text))
+		}
+	}
+	for name, text := range filesEnding(t, ".md") {
+		t.Run(name, func(t *testing.T) {
+			for _, target := range link.FindAllStringSubmatch(fence.ReplaceAllString(text, ""), -1) {
+				if _, err := fs.Stat(project, path.Join(path.Dir(name), target[1])); err != nil {
+					t.Errorf("broken link: %v", err)
+				}
+			}
+			dir := t.TempDir()
+			if err := os.CopyFS(path.Join(dir, "configs"), os.DirFS("../../configs")); err != nil {
+				t.Fatal(err)
+			}
+			t.Chdir(dir)
+			p := &page{T: t, examples: examples.String()}
+			for _, block := range fence.FindAllStringSubmatch(text, -1) {
+				p.follow(block[1], block[2])
+			}
+		})
+	}
+}
+
+func (p *page) follow(language, text string) {
+	switch language {
+	case "toml":
+		p.save("study.toml", text)
+		p.plansim("run", "study.toml", "--strict")
+	case "sh":
+		for line := range strings.Lines(text) {
+			p.command(line)
+		}
+	case "text":
+		if !strings.Contains(trimLines(p.output), trimLines(text)) {
+			p.Errorf("the last command did not print\n%s\nbut\n%s", text, p.output)
+		}
+	case "go":
+		if !strings.Contains(p.examples, trimLines(text)) {
+			p.Errorf("no example test has\n%s", text)
+		}
+	}
+}
+
+func (p *page) command(line string) {
+	line, _, _ = strings.Cut(strings.Replace(line, "go run ./cmd/plansim", "plansim", 1), " #")
+	words := word.FindAllString(line, -1)
+	for i := range words {
+		words[i] = strings.Trim(words[i], "'")
+	}
+	switch redirect := slices.Index(words, ">"); {
+	case len(words) == 0 || words[0] == "go": // CI runs those
+	case words[0] != "plansim":
+		p.Errorf("cannot run %q", line)
+	case redirect > 0:
+		p.plansim(words[1:redirect]...)
+		p.save(words[redirect+1], p.output)
+	default:
+		p.plansim(words[1:]...)
+	}
+}
+
+func (p *page) plansim(args ...string) {
+	var stdout, stderr bytes.Buffer
+	if status := cli.Run(p.Context(), args, &stdout, &stderr); status != 0 {
+		p.Errorf("plansim %v: exit status %d: %s", args, status, &stderr)
+	}
+	p.output = stdout.String()
+}
+
+func (p *page) save(name, text string) {
+	if err := os.WriteFile(name, []byte(text), 0o600); err != nil {
+		p.Fatal(err)
+	}
+}
+
+func trimLines(text string) string {
+	var trimmed strings.Builder
+	for line := range strings.Lines(text) {
+		trimmed.WriteString(strings.TrimSpace(line) + "\n")
+	}
+	return trimmed.String()
+}

@@ -1,0 +1,27 @@
+# List the tasks.
+default:
+    @just --list
+
+# Solve and simulate Table 2 of Feng et al.
+demo:
+    go run ./cmd/plansim run configs/coordination.toml
+
+# Build ./plansim.
+build:
+    go build ./cmd/plansim
+
+# Run the tests.
+test:
+    go test ./...
+
+# Run the linter; "just lint --fix" mends what it can.
+lint *flags:
+    .ci/lint {{ flags }}
+
+# Run the benchmarks of docs/performance.md.
+bench:
+    go test ./bench -run '^$' -bench . -count 5
+
+# Run all that CI runs.
+ci:
+    .ci/run

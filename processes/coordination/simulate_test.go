@@ -1,0 +1,134 @@
+package coordination_test
+
+import (
+	"math"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/plansim/plansim/engine"
+	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/processes/coordination"
+	"github.com/plansim/plansim/processes/input"
+)
+
+type rule func(coordination.Status) bool
+
+func (r rule) Coordinate(s coordination.Status) bool { return r(s) }
+
+var never = rule(func(coordination.Status) bool { return false })
+
+// doubling is a project in which faults + fault_scale doubles every hour.
+func doubling() *coordination.Params {
+	return &coordination.Params{
+		Modules: 4, TeamSize: 2, SwitchingCost: 5, ComprehensionCost: 0.25, FaultScale: 3, FaultCompounding: math.Ln2 / 2,
+		FixCost: []float64{10}, InterRelease: []coordination.Pace{pace(1, 1, 0)}, FaultCounts: coordination.ExpectedFaults,
+	}
+}
+
+func pace(hours float64, fromRelease int, fromTime float64) coordination.Pace {
+	return coordination.Pace{Gap: random.Constant{Value: hours}, FromRelease: fromRelease, FromTime: fromTime}
+}
+
+func simulate(t *testing.T, replication int, p *coordination.Params, policy coordination.Policy) coordination.Outcome {
+	t.Helper()
+	sim := engine.New()
+	defer sim.Close()
+	outcome, err := coordination.Simulate(t.Context(), sim, random.NewSource(1, replication), p, policy)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return outcome
+}
+
+func TestProjectsWorkedByHand(t *testing.T) {
+	afterFirst := rule(func(s coordination.Status) bool { return s.Release == 1 })
+	for name, c := range map[string]struct {
+		change                              func(*coordination.Params)
+		cost, coordinations, hours, shipped float64
+	}{
+		"plain":        {func(*coordination.Params) {}, (10 + 1 + 30) + (10 + 4 + 210), 2, 4, 0},
+		"rising costs": {func(p *coordination.Params) { p.FixCost = []float64{1, 2, 3, 4} }, (11 + 3) + (14 + 84), 2, 4, 0},
+		"shipping":     {func(p *coordination.Params) { p.ResidualPenalty = new(20.0) }, 41 + 420, 1, 4, 21},
+		"from release": {func(p *coordination.Params) { p.InterRelease = append(p.InterRelease, pace(2, 4, 0)) }, 41 + (14 + 450), 2, 5, 0},
+		"from time":    {func(p *coordination.Params) { p.InterRelease = append(p.InterRelease, pace(2, 1, 2)) }, 41 + (14 + 930), 2, 6, 0},
+		"effort":       {func(p *coordination.Params) { p.DevelopmentEffort = new(16.0) }, (11 + 90) + (14 + 1890), 2, 8, 0},
+	} {
+		p := doubling()
+		c.change(p)
+		got := simulate(t, 1, p, afterFirst)
+		if math.Abs(got.Cost-c.cost)+math.Abs(got.Duration-c.hours-c.cost/2)+math.Abs(got.ResidualFaults-c.shipped) > 1e-9 || got.Coordinations != c.coordinations {
+			t.Errorf("%s: got %+v, want %+v", name, got, c)
+		}
+	}
+}
+
+func TestRandomFaultsMatchBirthsOneByOne(t *testing.T) {
+	const n = 5000
+	p := doubling()
+	p.Modules, p.FaultScale, p.FaultCounts, p.ResidualPenalty = 3, 0.7, coordination.RandomFaults, new(20.0)
+	var simulated, oneByOne []float64
+	draws := random.NewSource(1, 0).Stream("births")
+	for i := range n {
+		faults := 0.0
+		for time := 0.0; ; faults++ {
+			if time += draws.Exp() / (math.Ln2 * (faults + p.FaultScale)); time > 3 {
+				break
+			}
+		}
+		simulated, oneByOne = append(simulated, simulate(t, i+1, p, never).ResidualFaults), append(oneByOne, faults)
+	}
+	stat.SortWeighted(simulated, nil)
+	stat.SortWeighted(oneByOne, nil)
+	// 1.95 is the Kolmogorov–Smirnov test's critical value at 0.1%.
+	if distance := stat.KolmogorovSmirnov(simulated, nil, oneByOne, nil); distance > 1.95*math.Sqrt(2.0/n) {
+		t.Errorf("the distributions are %v apart", distance)
+	}
+}
+
+func TestGapsDoNotDependOnThePolicy(t *testing.T) {
+	p := doubling()
+	p.InterRelease[0].Gap, p.FaultCounts = random.Uniform{Min: 0, Max: 2}, coordination.RandomFaults
+	lazy, keen := simulate(t, 1, p, never), simulate(t, 1, p, rule(func(coordination.Status) bool { return true }))
+	if a, b := lazy.Duration-lazy.Cost/2, keen.Duration-keen.Cost/2; math.Abs(a-b) > 1e-9 || lazy.Cost == keen.Cost {
+		t.Errorf("development took %v and %v hours", a, b)
+	}
+}
+
+func TestCheck(t *testing.T) {
+	gap := func(d random.Distribution) func(*coordination.Params) {
+		return func(p *coordination.Params) { p.InterRelease[0].Gap = d }
+	}
+	for _, c := range []struct {
+		change func(*coordination.Params)
+		want   string
+	}{
+		{gap(random.Exponential{Rate: 2}), ""},
+		{gap(random.Exponential{Rate: 1}), "warning inter_release: the cost has infinite variance"},
+		{gap(random.Exponential{Rate: math.Ln2}), "error inter_release: the expected cost is infinite"},
+		{gap(random.Lognormal{SDLog: 0.1}), "truncate"},
+		{gap(random.Weibull{Shape: 0.9, Scale: 0.1}), "error inter_release: the expected cost is infinite"},
+		{gap(random.Constant{}), "error inter_release: has a mean of 0"},
+		{func(p *coordination.Params) { p.InterRelease[0].Gap, p.FaultScale = random.Lognormal{SDLog: 1}, 0 }, ""},
+		{func(p *coordination.Params) { p.DevelopmentEffort = new(1e6) }, "error inter_release: the expected cost"},
+		{func(p *coordination.Params) { p.FixCost = []float64{1, 2} }, "error fix_cost: has 2 numbers"},
+		{func(p *coordination.Params) { p.ResidualPenalty = new(10.0) }, "error residual_penalty: is 10 but must exceed"},
+		{func(p *coordination.Params) { p.InterRelease[0].FromTime = 1 }, "error inter_release: no entry applies"},
+		{func(p *coordination.Params) { p.InterRelease = append(p.InterRelease, pace(1, 9, 0)) }, "warning inter_release.2: never applies"},
+		{func(p *coordination.Params) { p.InterRelease = []coordination.Pace{pace(1, 2, 0), pace(1, 1, 0)} }, "warning inter_release.1: never applies"},
+	} {
+		p, report, got := doubling(), &input.Report{}, ""
+		c.change(p)
+		p.Check(report)
+		for _, found := range report.Errors {
+			got += "error " + found.Error()
+		}
+		for _, found := range report.Warnings {
+			got += "warning " + found.Error()
+		}
+		if !strings.Contains(got, c.want) || (c.want == "") != (got == "") {
+			t.Errorf("got %q, want %q", got, c.want)
+		}
+	}
+}
