@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/plansim/plansim/engine"
+	_ "github.com/plansim/plansim/internal/seeded"
 )
 
 // A scene is a simulation with a log of what its processes said, and when.

@@ -219,79 +219,89 @@ func TestCallbacksAreGrantedAndEvicted(t *testing.T) {
 	s.play("0 granted", "1 evicted", "1 boss granted")
 }
 
-// Whole-number times make ties the rule, which is where books go wrong.
+// A scramble is processes that claim two resources at random, while interrupts and changes of
+// capacity strike. Whole-number times make ties the rule, which is where books go wrong.
+type scramble struct {
+	draws      *random.Stream
+	resources  [2]*engine.Resource
+	handles    []engine.Handle
+	holdings   []holding
+	lost, told int
+}
+
+type holding struct {
+	engine.Ticket
+	resource *engine.Resource
+	units    int
+}
+
+func (s *scramble) compete(p *engine.Process) {
+	for range 4 {
+		var mine []engine.Ticket
+		for range 2 {
+			r := s.resources[s.draws.IntN(2)]
+			claim := engine.Claim{Units: 1 + s.draws.IntN(2), Priority: float64(s.draws.IntN(4)), Preempt: s.draws.Bernoulli(0.6)}
+			if ticket, ok := r.AcquireClaim(p.Within(float64(s.draws.IntN(4))), claim); ok {
+				mine, s.holdings = append(mine, ticket), append(s.holdings, holding{ticket, r, claim.Units})
+			}
+			s.listen(p)
+			p.Sleep(float64(s.draws.IntN(3)))
+			s.listen(p)
+		}
+		for _, ticket := range mine {
+			if !ticket.Held() {
+				s.lost++
+			}
+			ticket.Release()
+		}
+	}
+	s.listen(p)
+}
+
+func (s *scramble) listen(p *engine.Process) {
+	for in, ok := p.TakeInterrupt(); ok; in, ok = p.TakeInterrupt() {
+		if errors.Is(in.Cause, engine.ErrPreempted) {
+			s.told++
+		}
+	}
+}
+
+func (s *scramble) strike() {
+	s.handles[s.draws.IntN(len(s.handles))].Interrupt(nil)
+	r := s.resources[s.draws.IntN(2)]
+	if r.SetCapacity(s.draws.IntN(5)); s.draws.Bernoulli(0.5) {
+		r.EvictSurplus()
+	}
+}
+
+func (s *scramble) held(r *engine.Resource) (units int) {
+	for _, h := range s.holdings {
+		if h.Held() && h.resource == r {
+			units += h.units
+		}
+	}
+	return units
+}
+
 func TestTheBooksBalanceUnderRandomPreemption(t *testing.T) {
 	rapid.Check(t, func(rt *rapid.T) {
-		draws := random.NewSource(rapid.Uint64().Draw(rt, "seed"), 0).Stream("all")
 		sim := engine.New()
 		defer sim.Close()
-		resources := []*engine.Resource{engine.NewResource(sim, "a", 3), engine.NewResource(sim, "b", 2)}
-		type holding struct {
-			engine.Ticket
-			resource *engine.Resource
-			units    int
-		}
-		var holdings []holding
-		var handles []engine.Handle
-		lost, told := 0, 0
+		a, b := engine.NewResource(sim, "a", 3), engine.NewResource(sim, "b", 2)
+		s := &scramble{draws: random.NewSource(rapid.Uint64().Draw(rt, "seed"), 0).Stream("all"), resources: [2]*engine.Resource{a, b}}
 		for range 12 {
-			handles = append(handles, sim.Spawn("p", func(p *engine.Process) {
-				listen := func() {
-					for in, ok := p.TakeInterrupt(); ok; in, ok = p.TakeInterrupt() {
-						if errors.Is(in.Cause, engine.ErrPreempted) {
-							told++
-						}
-					}
-				}
-				for range 4 {
-					var mine []engine.Ticket
-					for range 2 {
-						r := resources[draws.IntN(2)]
-						claim := engine.Claim{Units: 1 + draws.IntN(2), Priority: float64(draws.IntN(4)), Preempt: draws.Bernoulli(0.6)}
-						if ticket, ok := r.AcquireClaim(p.Within(float64(draws.IntN(4))), claim); ok {
-							mine, holdings = append(mine, ticket), append(holdings, holding{ticket, r, claim.Units})
-						}
-						listen()
-						p.Sleep(float64(draws.IntN(3)))
-						listen()
-					}
-					for _, ticket := range mine {
-						if !ticket.Held() {
-							lost++
-						}
-						ticket.Release()
-					}
-				}
-				listen()
-			}))
+			s.handles = append(s.handles, sim.Spawn("p", s.compete))
 		}
-		for time := 0.0; time < 30; time++ {
-			sim.At(time, func() {
-				handles[draws.IntN(len(handles))].Interrupt(nil)
-				r := resources[draws.IntN(2)]
-				if r.SetCapacity(draws.IntN(5)); draws.Bernoulli(0.5) {
-					r.EvictSurplus()
-				}
-			})
+		for time := range 30 {
+			sim.At(float64(time), s.strike)
 		}
 		for time := 0.5; sim.Pending() > 0; time++ {
-			if err := sim.RunUntil(t.Context(), time); err != nil {
-				rt.Fatal(err)
-			}
-			held := map[*engine.Resource]int{}
-			for _, h := range holdings {
-				if h.Held() {
-					held[h.resource] += h.units
-				}
-			}
-			for _, r := range resources {
-				if r.InUse() != held[r] {
-					rt.Fatalf("at %v, %s counts %d in use but its holders %d", time, r.Name(), r.InUse(), held[r])
-				}
+			if err := sim.RunUntil(t.Context(), time); err != nil || a.InUse() != s.held(a) || b.InUse() != s.held(b) {
+				rt.Fatalf("at %v: error %v; in use %d and %d, held %d and %d", time, err, a.InUse(), b.InUse(), s.held(a), s.held(b))
 			}
 		}
-		if left := len(sim.Unfinished()) + resources[0].Waiting() + resources[1].Waiting(); left > 0 || lost != told {
-			rt.Fatalf("%d left waiting; %d tickets lost, %d pre-emptions delivered", left, lost, told)
+		if left := len(sim.Unfinished()) + a.Waiting() + b.Waiting(); left > 0 || s.lost != s.told {
+			rt.Fatalf("%d left waiting; %d tickets lost, %d pre-emptions delivered", left, s.lost, s.told)
 		}
 	})
 }

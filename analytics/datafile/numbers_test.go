@@ -2,24 +2,15 @@ package datafile
 
 import (
 	"encoding/csv"
-	"flag"
 	"math"
-	"os"
 	"slices"
 	"strconv"
 	"strings"
 	"testing"
 
+	_ "github.com/plansim/plansim/internal/seeded"
 	"pgregory.net/rapid"
 )
-
-func TestMain(m *testing.M) {
-	// A fixed default, so that every run tries the same cases; -rapid.seed overrides it.
-	if err := flag.Set("rapid.seed", "1"); err != nil {
-		panic(err)
-	}
-	os.Exit(m.Run())
-}
 
 // readable files all have a column "hours". Each note must contain its entry of notes.
 var readable = []struct {

@@ -1,24 +1,15 @@
 package random
 
 import (
-	"flag"
 	"fmt"
 	"math"
-	"os"
 	"slices"
 	"testing"
 
+	_ "github.com/plansim/plansim/internal/seeded"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 )
-
-func TestMain(m *testing.M) {
-	// A fixed default, so that every run tries the same cases; -rapid.seed overrides it.
-	if err := flag.Set("rapid.seed", "1"); err != nil {
-		panic(err)
-	}
-	os.Exit(m.Run())
-}
 
 // Each statistical check raises a false alarm with this chance, or at this many standard errors.
 const (

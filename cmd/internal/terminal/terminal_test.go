@@ -9,6 +9,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/plansim/plansim/experiments"
+	_ "github.com/plansim/plansim/internal/seeded"
 )
 
 func TestMeansAreRoundedToTheirIntervals(t *testing.T) {
