@@ -62,7 +62,7 @@ func (g *grid) follow(p probe, spans []float64, putOff float64) *tally {
 			}
 			for era, share := range g.erasOf(release, row) {
 				part.copyShare(share, &rows[row])
-				g.spend(nodeWork*part.nodes() + 4*tapWork)
+				g.spend(nodeWork*part.nodes() + tapWork)
 				if release > 0 {
 					b := g.bandOf(p, inNodes, release, g.elapsed(release, row, era, 1e-9))
 					chance, faults := part.coordinate(b, g.nodeFaults(part.nodes()))
@@ -97,6 +97,7 @@ func (g *grid) emptyRows(release int, old []cloud) []cloud {
 	for i := range rows {
 		rows[i].clear()
 	}
+	g.spend(rowWork * len(rows))
 	return rows
 }
 

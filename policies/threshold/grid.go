@@ -51,8 +51,10 @@ func (m *model) newGrid(step, delay float64) *grid {
 func (g *grid) nextWindow(release int) window {
 	before := &g.windows[release-1]
 	shortest := never
-	for _, gap := range g.pacesOf(release) {
-		shortest = min(shortest, gap.Shortest)
+	for row := range before.chances {
+		for era := range g.erasOf(release-1, row) {
+			shortest = min(shortest, g.pacesOf(release)[era].Shortest)
+		}
 	}
 	w := window{first: before.first + int(min(shortest/g.step, float64(g.late))), sharp: before.sharp}
 	for row, chance := range before.chances {

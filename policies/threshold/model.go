@@ -127,7 +127,7 @@ func (m *model) boundTimes() {
 		}
 		paces = paces[:min(len(paces), len(m.eras)-1)]
 		early.add(paces)
-		if earliest := max(0, early.fast-6*math.Sqrt(early.variance)); earliest <= m.lastEra() {
+		if earliest := max(early.shortest, early.fast-6*math.Sqrt(early.variance)-early.dip); earliest <= m.lastEra() {
 			m.window[release] = min(m.latest[release], m.lastEra()) - earliest
 			if slices.ContainsFunc(paces, func(gap *gaps.Gap) bool { return gap.Atoms == nil }) {
 				m.earlyLattice = 0
@@ -138,15 +138,21 @@ func (m *model) boundTimes() {
 
 // A walk bounds a sum of gaps, each of which may be any of several. It strays from its
 // mean by so many standard deviations if the gaps are many, or by one outlier if they are few.
-type walk struct{ fast, slow, variance, longest, outlier float64 }
+type walk struct {
+	fast, slow, variance float64 // the least and greatest mean, and the greatest variance
+	shortest, longest    float64
+	dip, outlier         float64 // how far one gap can fall below its mean, or rise above it
+}
 
 func (w *walk) add(choices []*gaps.Gap) {
-	least, most, sd, longest := never, 0.0, 0.0, 0.0
+	least, most, sd, shortest, longest := never, 0.0, 0.0, never, 0.0
 	for _, gap := range choices {
-		least, most, sd, longest = min(least, gap.Mean), max(most, gap.Mean), max(sd, gap.SD), max(longest, gap.Longest)
-		w.outlier = max(w.outlier, gap.Longest-gap.Mean)
+		least, most, sd = min(least, gap.Mean), max(most, gap.Mean), max(sd, gap.SD)
+		shortest, longest = min(shortest, gap.Shortest), max(longest, gap.Longest)
+		w.dip, w.outlier = max(w.dip, gap.Mean-gap.Shortest), max(w.outlier, gap.Longest-gap.Mean)
 	}
-	w.fast, w.slow, w.variance, w.longest = w.fast+least, w.slow+most, w.variance+sd*sd, w.longest+longest
+	w.fast, w.slow, w.variance = w.fast+least, w.slow+most, w.variance+sd*sd
+	w.shortest, w.longest = w.shortest+shortest, w.longest+longest
 }
 
 func (m *model) eraAt(elapsed float64) int {

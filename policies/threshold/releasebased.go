@@ -66,54 +66,78 @@ func (l legs) cost(from, to int) float64 {
 	return fixed + perFault*l.FaultScale*math.Expm1(l.logGrowth[to]-l.logGrowth[from])
 }
 
-// shortestPath takes O(M log M) steps. As functions of the start of a stretch, the costs
-// of two endings cross at most once, so a Li Chao tree finds the best: each node keeps
-// the ending that wins at its own start, and the loser can win on one side only.
+// shortestPath takes O(M log M) steps.
 func (l legs) shortestPath() []int {
 	last := l.lastEnding()
-	toGo, next, tree := make([]float64, last+1), make([]int, last), make([]int, last)
-	steepness := func(to int) float64 {
-		_, perFault := l.ending(to)
-		return math.Log(perFault) + l.logGrowth[to]
-	}
-	beats := func(a, b, from int) bool {
-		costA, costB := l.cost(from, a)+toGo[a], l.cost(from, b)+toGo[b]
-		if costA == never && costB == never {
-			return steepness(a) < steepness(b)
-		}
-		return costA < costB || costA == costB && a > b
-	}
+	e := endings{l, make([]float64, last+1), make([]int, last)}
+	next := make([]int, last)
 	for from := last - 1; from >= 0 && l.spend(2000); from-- {
-		for low, high, ending := 0, last-1, from+1; low <= high && ending != 0; {
-			mid := (low + high) / 2
-			if tree[mid] == 0 || beats(ending, tree[mid], mid) {
-				tree[mid], ending = ending, tree[mid]
-			}
-			if ending != 0 && steepness(ending) < steepness(tree[mid]) {
-				high = mid - 1
-			} else {
-				low = mid + 1
-			}
-		}
-		next[from] = from + 1
-		for low, high := 0, last-1; low <= from && from <= high; {
-			mid := (low + high) / 2
-			if tree[mid] != 0 && beats(tree[mid], next[from], from) {
-				next[from] = tree[mid]
-			}
-			if from < mid {
-				high = mid - 1
-			} else {
-				low = mid + 1
-			}
-		}
-		toGo[from] = l.cost(from, next[from]) + toGo[next[from]]
+		e.add(from + 1)
+		next[from] = e.best(from)
+		e.toGo[from] = l.cost(from, next[from]) + e.toGo[next[from]]
 	}
 	releases := []int{}
 	for at := 0; at < l.Modules && l.err == nil && next[at] <= l.Modules; at = next[at] {
 		releases = append(releases, next[at])
 	}
 	return releases
+}
+
+// endings is a Li Chao tree of the releases at which a stretch may end. As functions of
+// the stretch's start, the costs of two endings cross at most once. So each node keeps
+// the ending that wins at its own start, and the loser can win on one side only.
+type endings struct {
+	legs
+	toGo []float64 // the least cost from each release on
+	tree []int     // by start, in the order of a binary search; 0 if empty
+}
+
+func (e endings) add(ending int) {
+	for low, high := 0, len(e.tree)-1; low <= high; {
+		mid := (low + high) / 2
+		if e.tree[mid] == 0 {
+			e.tree[mid] = ending
+			return
+		}
+		if e.beats(ending, e.tree[mid], mid) {
+			e.tree[mid], ending = ending, e.tree[mid]
+		}
+		if e.steepness(ending) < e.steepness(e.tree[mid]) {
+			high = mid - 1
+		} else {
+			low = mid + 1
+		}
+	}
+}
+
+func (e endings) best(from int) int {
+	best := from + 1
+	for low, high := 0, len(e.tree)-1; low <= from && from <= high; {
+		mid := (low + high) / 2
+		if e.tree[mid] != 0 && e.beats(e.tree[mid], best, from) {
+			best = e.tree[mid]
+		}
+		if from < mid {
+			high = mid - 1
+		} else {
+			low = mid + 1
+		}
+	}
+	return best
+}
+
+func (e endings) beats(a, b, from int) bool {
+	costA, costB := e.cost(from, a)+e.toGo[a], e.cost(from, b)+e.toGo[b]
+	if costA == never && costB == never {
+		return e.steepness(a) < e.steepness(b)
+	}
+	return costA < costB || costA == costB && a > b
+}
+
+// steepness ranks endings by how much an earlier start adds to their cost.
+func (e endings) steepness(to int) float64 {
+	_, perFault := e.ending(to)
+	return math.Log(perFault) + e.logGrowth[to]
 }
 
 // A stretch is a candidate for the one under way: what was spent up to its start, and
@@ -192,7 +216,6 @@ func (g *grid) lengthen(s *stretch, to int) {
 			g.develop(&cloud{chance: share * whole.chance, faults: share * whole.faults}, to-1, row, era, s.next, 0)
 		}
 	}
-	g.spend(4 * tapWork)
 	s.rows, s.next, s.faults = s.next, s.rows, 0
 	for _, row := range s.rows {
 		s.faults += row.faults

@@ -75,7 +75,7 @@ func (m *model) bestHours() float64 {
 	if m.faultless() {
 		return never
 	}
-	hours := search.Range{High: min(m.horizon()*(1+1e-6), maxExponent/m.beta), Doubt: m.doubt()}
+	hours := search.Range{High: min(m.horizon()*(1+1e-6), maxExponent/m.beta), Doubt: m.doubt(), Stepped: m.discrete > 0}
 	if m.onLattice() {
 		hours.Grain = m.lattice
 		hours.High = (math.Floor(hours.High/m.lattice) + 1) * m.lattice
@@ -133,7 +133,7 @@ func (m *model) bestCadence() (int, error) {
 			return 0, err
 		}
 		rule := func(x float64) probe { return (&Cadence{Releases: int(x)}).probe() }
-		return int(m.bestSetting(search.Range{Low: 1, High: float64(last), Grain: 1, Doubt: m.doubt()}, rule).X), nil
+		return int(m.bestSetting(search.Range{Low: 1, High: float64(last), Grain: 1, Doubt: m.doubt(), Stepped: true}, rule).X), nil
 	}
 	legs := m.newLegs()
 	best, least := 1, never

@@ -191,7 +191,7 @@ func (s *hiring) solve(team int, careful bool) (solution Solution[*Thresholds], 
 	e := medium
 	if careful {
 		e = precise
-	} else if m.timed() {
+	} else if m.timed() || m.randomFaults() {
 		e = rough
 	}
 	solution, err = m.optimal(e)

@@ -22,6 +22,7 @@ var (
 const (
 	tapWork  = 24  // of applying a tap, beside its multiplications
 	nodeWork = 20  // of deciding at a node
+	rowWork  = 100 // of keeping a row, even an empty one
 	cellWork = 500 // of integrating a distribution function over a cell
 	maxCells = 4e6 // held in memory by one release, or by all the windows
 )
@@ -48,10 +49,13 @@ func (m *model) chooseStep(l load, e effort, parts float64) (step float64, align
 	hard := m.budget(e)
 	span := l.typicalSpan()
 	detail := min(m.spread, span/4)
+	if m.timed() && span == never {
+		span = m.lastEra()
+	}
 	if span < never {
 		detail = max(detail, span/2000) // a gap narrower than this is as good as constant
 	}
-	wanted := detail / e.wanted
+	wanted := min(detail, span/16) / e.wanted
 	if m.timed() {
 		wanted = min(wanted, m.eras[1]/4/e.wanted)
 	}
@@ -73,7 +77,7 @@ func (m *model) budget(e effort) float64 {
 // afford widens a step until a pass fits the budget, or until no wider step is of use.
 func (m *model) afford(l load, step, budget float64) float64 {
 	widest := min(m.horizon(), 4/m.beta)
-	step = max(step, m.lastEra()/1e9, 1e-200)
+	step = max(step, m.lastEra()/maxCells, 1e-200)
 	for step < widest {
 		excess := m.work(l, step) / budget
 		if excess <= 1 || !m.spend(10*m.Modules) {
@@ -104,10 +108,10 @@ func (m *model) work(l load, step float64) float64 {
 			}
 			total += rows * (row + min(taps, m.lastEra()/step+2)*tapWork)
 			allRows += max(rows, width/step)
-			cells, widest = max(cells, rows*nodes), max(widest, m.lastEra()/step)
+			cells, widest = max(cells, rows*nodes, m.lastEra()/step), max(widest, m.lastEra()/step)
 		}
 	}
-	total = total*l.copies + float64(len(m.used)-m.discrete)*min(taps, widest)*cellWork
+	total = (total+allRows*rowWork)*l.copies + float64(len(m.used)-m.discrete)*min(taps, widest)*cellWork
 	if crowding := max(cells*l.copies, allRows) / maxCells; crowding > 1 {
 		return max(total, crowding*m.budget(precise))
 	}

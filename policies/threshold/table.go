@@ -92,8 +92,9 @@ func thin(knots []knot, tolerance float64) []knot {
 			keepBetween(at, last)
 		}
 	}
-	for first, last := 0, 0; first < len(knots); first = last + 1 {
-		for last = first; last+1 < len(knots) && knots[last+1].continues(knots[first]); {
+	for first := 0; first < len(knots); {
+		last := first
+		for last+1 < len(knots) && knots[last+1].continues(knots[first]) {
 			last++
 		}
 		kept = append(kept, knots[first])
@@ -101,6 +102,7 @@ func thin(knots []knot, tolerance float64) []knot {
 			keepBetween(first, last)
 			kept = append(kept, knots[last])
 		}
+		first = last + 1
 	}
 	return kept
 }

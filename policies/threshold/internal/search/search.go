@@ -32,6 +32,8 @@ type Range struct {
 	// Doubt is how far the parts may stray from their tendency inside an interval: a share
 	// of the best cost for each factor of e that the interval spans.
 	Doubt float64
+	// Stepped says that the cost jumps, so that no interval is ruled out, only put last.
+	Stepped bool
 }
 
 func (r Range) snap(x float64) float64 {
@@ -49,6 +51,9 @@ func (r Range) Scan(price func(x float64) Cost, more func() bool) []Point {
 	best := min(points[0].Total(), points[1].Total())
 	for more() {
 		lowest, at, next := best, 0, 0.0
+		if r.Stepped {
+			lowest = math.Inf(1)
+		}
 		for i := 1; i < len(points); i++ {
 			a, b := points[i-1], points[i]
 			from := max(a.X, b.X/16)
@@ -60,6 +65,9 @@ func (r Range) Scan(price func(x float64) Cost, more func() bool) []Point {
 				continue
 			}
 			bound := least(a.Falling, b.Falling) + least(a.Rising, b.Rising) - r.Doubt*best*math.Log(b.X/from)
+			if r.Stepped && bound >= best {
+				bound = best * (1 + from/b.X) // the widest first
+			}
 			if bound < lowest {
 				lowest, at, next = bound, i, mid
 			}
@@ -70,6 +78,10 @@ func (r Range) Scan(price func(x float64) Cost, more func() bool) []Point {
 		points = slices.Insert(points, at, Point{next, price(next)})
 		best = min(best, points[at].Total())
 	}
+	return localMinima(points)
+}
+
+func localMinima(points []Point) []Point {
 	var minima []Point
 	for i, p := range points {
 		if (i == 0 || p.Total() <= points[i-1].Total()) && (i == len(points)-1 || p.Total() < points[i+1].Total()) {
