@@ -32,7 +32,7 @@ type Experiment struct {
 	cells        []*cell
 	asRun        *tree.Node // with overrides applied and absolute paths to data files
 	warnings     []Fault
-	notices      []Fault // about flags, so no part of the results
+	notices      []Fault // about flags and how the file was saved, so no part of the results
 }
 
 // outline is the top level of an experiment file.
@@ -60,8 +60,12 @@ func Load(file string, overrides ...Override) (*Experiment, error) {
 		return nil, badInput("", "%v", err)
 	}
 	l := newLoader(file)
-	root, syntaxError := tree.Parse(text)
+	for _, note := range text.Notes {
+		l.notices.add(bind.Fault{Message: note}, nil)
+	}
+	root, syntaxError := tree.Parse(text.Content)
 	if syntaxError != nil {
+		l.errors = l.notices // a wrong guess at the encoding may be the cause
 		l.refuse(tree.Origin{Line: syntaxError.Line}, "", "%v", syntaxError)
 		return nil, l.failure()
 	}

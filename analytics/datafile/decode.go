@@ -47,23 +47,39 @@ var (
 	utf16BE = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
 )
 
-func decode(data []byte) (string, error) {
+func decode(data []byte) (Text, error) {
 	for _, format := range notText {
 		if bytes.HasPrefix(data, []byte(format.signature)) {
-			return "", fmt.Errorf("is %s, not plain text; %s", format.what, format.cure)
+			return Text{}, fmt.Errorf("is %s, not plain text; %s", format.what, format.cure)
 		}
 	}
-	if from := encodingOf(data); from != nil {
+	from := encodingOf(data)
+	if from != nil {
 		var err error
 		if data, err = from.NewDecoder().Bytes(data); err != nil {
-			return "", fmt.Errorf("cannot be decoded (%w); save it as UTF-8", err)
+			return Text{}, fmt.Errorf("cannot be decoded (%w); save it as UTF-8", err)
 		}
 	}
 	text := strings.TrimRight(strings.TrimLeft(string(data), byteOrderMark), dosEndOfFile)
 	if isBinary(text) {
-		return "", errors.New("holds binary data, not text; save it as plain text in UTF-8")
+		return Text{}, errors.New("holds binary data, not text; save it as plain text in UTF-8")
 	}
-	return strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n"), nil
+	text = strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n")
+	return Text{Content: text, Notes: doubts(from, text)}, nil
+}
+
+// doubts says where the letters may not be those that were written.
+func doubts(from encoding.Encoding, text string) []string {
+	lineOf := func(offset int) int { return 1 + strings.Count(text[:max(offset, 0)], "\n") }
+	switch from {
+	case charmap.Windows1252:
+		first := strings.IndexFunc(text, func(r rune) bool { return r >= utf8.RuneSelf })
+		return []string{fmt.Sprintf("not UTF-8, so read as Windows-1252; if letters come out wrong, from line %d on, save it as UTF-8", lineOf(first))}
+	case unicode.UTF8:
+		return []string{fmt.Sprintf("bytes that are not UTF-8 were read as \uFFFD, the first on line %d; retype those letters", lineOf(strings.Index(text, "\uFFFD")))}
+	default:
+		return nil
+	}
 }
 
 // encodingOf returns nil for UTF-8, which needs no decoding.

@@ -43,7 +43,8 @@ func Numbers(path, column string) (Column, error) {
 	if err != nil {
 		return Column{}, err
 	}
-	numbers, err := numbersIn(text, column)
+	numbers, err := numbersIn(text.Content, column)
+	numbers.Notes = slices.Concat(text.Notes, numbers.Notes)
 	return numbers, inFile(path, err)
 }
 

@@ -177,14 +177,14 @@ func FuzzNumbers(f *testing.F) {
 		if err != nil {
 			return
 		}
-		got, err := numbersIn(text, column)
+		got, err := numbersIn(text.Content, column)
 		if err != nil {
 			return
 		}
 		if len(got.Values) == 0 || len(got.Lines) != len(got.Values) {
 			t.Fatalf("%d values on %d lines", len(got.Values), len(got.Lines))
 		}
-		previous, last := 1, strings.Count(text, "\n")+1
+		previous, last := 1, strings.Count(text.Content, "\n")+1
 		for i, x := range got.Values {
 			if math.IsNaN(x) || math.IsInf(x, 0) || got.Lines[i] <= previous || got.Lines[i] > last {
 				t.Fatalf("value %v on line %d, after line %d of %d", x, got.Lines[i], previous, last)

@@ -15,15 +15,23 @@ import (
 	"os"
 )
 
-// ReadText returns the text of a file as UTF-8 with LF line ends and no byte-order mark.
+// A Text is the content of a text file.
+type Text struct {
+	// Content is UTF-8 with LF line ends and no byte-order mark.
+	Content string
+	// Notes say if the encoding was guessed or is damaged. They do not name the file.
+	Notes []string
+}
+
+// ReadText reads a text file, however it was saved.
 //
 // It reads UTF-8, UTF-16, and UTF-32 with a byte-order mark, and takes any other
 // text to be Windows-1252. It refuses folders, binary files and files of more than
 // limit bytes. The error for a missing file wraps [fs.ErrNotExist].
-func ReadText(path string, limit int64) (string, error) {
+func ReadText(path string, limit int64) (Text, error) {
 	data, err := readBytes(path, limit)
 	if err != nil {
-		return "", inFile(path, err)
+		return Text{}, inFile(path, err)
 	}
 	text, err := decode(data)
 	return text, inFile(path, err)

@@ -51,7 +51,7 @@ func TestReadTextDecodes(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if got, err := ReadText(writeFile(t, saved), 1000); got != want || err != nil {
+			if got, err := ReadText(writeFile(t, saved), 1000); got.Content != want || err != nil || (got.Notes != nil) != (to == charmap.Windows1252) {
 				t.Errorf("%s with %q: got %q, %v", name, lineEnd, got, err)
 			}
 		}
@@ -66,7 +66,7 @@ func TestReadTextKeepsDamagedText(t *testing.T) {
 		"\uFEFFa\xff\xff":           "a\uFFFD\uFFFD",
 		"one stray \x00 in a title": "one stray \x00 in a title",
 	} {
-		if got, err := ReadText(writeFile(t, saved), 1000); got != want || err != nil {
+		if got, err := ReadText(writeFile(t, saved), 1000); got.Content != want || err != nil || (got.Notes != nil) != strings.Contains(want, "\uFFFD") {
 			t.Errorf("%q: got %q, %v; want %q", saved, got, err, want)
 		}
 	}
@@ -92,7 +92,7 @@ func TestReadTextRefuses(t *testing.T) {
 }
 
 func TestReadTextTakesAFileOfExactlyTheLimit(t *testing.T) {
-	if got, err := ReadText(writeFile(t, "abc"), 3); got != "abc" || err != nil {
+	if got, err := ReadText(writeFile(t, "abc"), 3); got.Content != "abc" || err != nil {
 		t.Errorf("got %q, %v", got, err)
 	}
 }

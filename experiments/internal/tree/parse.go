@@ -64,7 +64,7 @@ func parse(text, flag string) (*Node, *SyntaxError) {
 }
 
 func explain(err error, text string) *SyntaxError {
-	found := &SyntaxError{Message: "not valid TOML: " + strings.TrimPrefix(err.Error(), "toml: ")}
+	found := &SyntaxError{Message: "not valid TOML: " + libraryNoise.ReplaceAllString(err.Error(), "")}
 	decodeError, ok := errors.AsType[*toml.DecodeError](err)
 	if !ok {
 		return found
