@@ -15,12 +15,15 @@ type coroutine struct {
 	inChain bool // it has resumed another, which has not yet yielded
 }
 
-func (p *Process) switchTo() {
+// ready makes the coroutine when it is first needed, since a process may never start.
+func (p *Process) ready() *Process {
 	if p.resume == nil {
-		p.resume, p.stop = iter.Pull(p.serve)
+		p.start()
 	}
-	p.resume()
+	return p
 }
+
+func (p *Process) start() { p.resume, p.stop = iter.Pull(p.serve) }
 
 // serve runs each process that is spawned on this coroutine.
 func (p *Process) serve(yield func(struct{}) bool) {
@@ -53,7 +56,7 @@ func (p *Process) passTurn() bool {
 			}
 		default:
 			p.inChain = true
-			turn.switchTo()
+			turn.ready().resume()
 			p.inChain = false
 		}
 	}

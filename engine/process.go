@@ -87,16 +87,21 @@ func (p *Process) Within(patience float64) *Process {
 // Sleep waits for a delay, and reports whether all of it passed. An infinite delay never
 // passes; a negative or NaN one stops the run with an error.
 func (p *Process) Sleep(delay float64) bool {
-	return p.sim.checkDelay(delay) && p.sleep(p.sim.now+delay)
+	return p.sleep(p.sim.now+delay, delay)
 }
 
 // SleepUntil waits for an absolute time, which unlike a sum of delays is hit exactly.
 func (p *Process) SleepUntil(time float64) bool {
-	return p.sim.checkTime(time) && p.sleep(time+0) // not -0
+	return p.sim.checkTime(time) && p.sleep(time+0, 0) // not -0
 }
 
-func (p *Process) sleep(until float64) bool {
+// sleep checks the delay itself, so that Sleep is inlined: after a switch of coroutines,
+// the CPU mispredicts the return from every frame.
+func (p *Process) sleep(until, delay float64) bool {
 	s := p.sim
+	if !s.checkDelay(delay) {
+		return false
+	}
 	deadline, ok := p.beginWait()
 	switch {
 	case !ok:
@@ -111,9 +116,10 @@ func (p *Process) sleep(until float64) bool {
 		s.now = until
 		return true
 	}
-	p.state = sleeping
+	p.state, p.since = sleeping, s.now
 	s.queue.add(&p.task, until, p.priority)
-	return p.suspend()
+	p.passTurn()
+	return p.endWait()
 }
 
 // An alarm is the end of a sleep.
@@ -153,16 +159,16 @@ func (p *Process) block(on blocker, deadline float64) bool {
 	if p.sim.trace != nil {
 		p.sim.emit(p, Waits, on.describe())
 	}
-	p.state, p.blockedOn = blocked, on
+	p.state, p.blockedOn, p.since = blocked, on, p.sim.now
 	if deadline <= math.MaxFloat64 {
 		p.sim.queue.add(&p.task, deadline, giveUpPriority)
 	}
-	return p.suspend()
+	p.passTurn()
+	return p.endWait()
 }
 
-func (p *Process) suspend() bool {
-	p.since = p.sim.now
-	p.passTurn()
+// endWait reports whether the wait from which the process has just resumed succeeded.
+func (p *Process) endWait() bool {
 	state := p.state
 	p.state = running
 	if p.sim.trace != nil {

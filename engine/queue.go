@@ -29,15 +29,16 @@ type entry struct {
 }
 
 // precedes is 1 if e runs before other, else 0. It has no branch for the CPU to mispredict.
-func (e *entry) precedes(other *entry) int {
+func (e entry) precedes(other entry) int {
 	_, borrow := bits.Sub64(e.order, other.order, 0)
 	_, borrow = bits.Sub64(e.time, other.time, borrow)
 	return int(borrow)
 }
 
-func (e *entry) isStale() bool { return e.order != e.task.order }
+func (e entry) isStale() bool { return e.order != e.task.order }
 
-// eventQueue is a binary heap. A cancelled entry stays until it surfaces or is swept out.
+// eventQueue is a binary heap. A cancelled entry stays until it surfaces or is swept
+// out, so the first is never one.
 type eventQueue struct {
 	heap     []entry
 	stale    int
@@ -57,7 +58,7 @@ func (q *eventQueue) add(t *task, time float64, priority Priority) {
 	heap, i := q.heap, len(q.heap)-1
 	for i > 0 {
 		parent := (i - 1) / 2
-		if added.precedes(&heap[parent]) == 0 {
+		if added.precedes(heap[parent]) == 0 {
 			break
 		}
 		heap[i], i = heap[parent], parent
@@ -77,9 +78,13 @@ func (q *eventQueue) cancelPending(t *task) {
 	if t.time > math.MaxFloat64 {
 		return
 	}
+	if q.heap[0].isStale() {
+		q.dropHead()
+		return
+	}
 	// Sweeping at half keeps time-outs that rarely fire from filling memory, at constant cost each.
 	if q.stale++; q.stale > 32 && 2*q.stale > len(q.heap) {
-		q.heap = slices.DeleteFunc(q.heap, func(e entry) bool { return e.isStale() })
+		q.heap = slices.DeleteFunc(q.heap, entry.isStale)
 		q.stale = 0
 		for i := len(q.heap)/2 - 1; i >= 0; i-- {
 			q.sink(i, q.heap[i])
@@ -89,20 +94,10 @@ func (q *eventQueue) cancelPending(t *task) {
 
 // first returns the task that runs next, or nil.
 func (q *eventQueue) first() *task {
-	if q.stale > 0 {
-		q.dropStaleHead()
-	}
 	if len(q.heap) == 0 {
 		return nil
 	}
 	return q.heap[0].task
-}
-
-func (q *eventQueue) dropStaleHead() {
-	for len(q.heap) > 0 && q.heap[0].isStale() {
-		q.dropHead()
-		q.stale--
-	}
 }
 
 // isClearThrough reports whether nothing is queued at or before a time.
@@ -110,12 +105,21 @@ func (q *eventQueue) isClearThrough(time float64) bool {
 	return len(q.heap) == 0 || math.Float64bits(time) < q.heap[0].time
 }
 
+// dropHead removes the first entry, and any stale ones that then surface.
 func (q *eventQueue) dropHead() {
-	last := len(q.heap) - 1
-	moved := q.heap[last]
-	q.heap = q.heap[:last]
-	if last > 0 {
-		q.sink(0, moved)
+	for {
+		last := len(q.heap) - 1
+		moved := q.heap[last]
+		if q.heap = q.heap[:last]; last == 0 {
+			return
+		}
+		if q.heap[0] = moved; last > 1 {
+			q.sink(0, moved)
+		}
+		if q.stale == 0 || !q.heap[0].isStale() {
+			return
+		}
+		q.stale--
 	}
 }
 
@@ -124,9 +128,9 @@ func (q *eventQueue) sink(i int, e entry) {
 	heap := q.heap
 	for child := 2*i + 1; child < len(heap); child = 2*i + 1 {
 		if child+1 < len(heap) {
-			child += heap[child+1].precedes(&heap[child])
+			child += heap[child+1].precedes(heap[child])
 		}
-		if heap[child].precedes(&e) == 0 {
+		if heap[child].precedes(e) == 0 {
 			break
 		}
 		heap[i], i = heap[child], child

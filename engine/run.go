@@ -84,7 +84,7 @@ func (s *Simulation) spend(budget int) {
 		s.advanceTo(next)
 		if next.process != nil {
 			s.turn = next.process
-			s.turn.switchTo()
+			s.turn.ready().resume()
 			continue
 		}
 		callback := next.callback
