@@ -56,8 +56,13 @@ func (s *Sample) Interval(confidence float64) (low, high float64) {
 
 // WilsonInterval returns Wilson's score interval for the share of ones among zeros and ones.
 func (s *Sample) WilsonInterval(confidence float64) (low, high float64) {
+	return WilsonInterval(int(s.ones()), s.N(), confidence)
+}
+
+// WilsonInterval returns Wilson's score interval for a chance, from so many successes in n trials.
+func WilsonInterval(successes, n int, confidence float64) (low, high float64) {
 	z := normalCritical(1 - confidence)
-	share, spread := s.ones()/s.n, z*z/s.n
+	share, spread := float64(successes)/float64(n), z*z/float64(n)
 	centre := (share + spread/2) / (1 + spread)
 	half := math.Sqrt(spread*share*(1-share)+spread*spread/4) / (1 + spread)
 	// Rounding must not push an end past 0, 1 or the share.

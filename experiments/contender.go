@@ -3,6 +3,7 @@ package experiments
 import (
 	"context"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
 
@@ -25,10 +26,11 @@ type policyOutline struct {
 type contender struct {
 	name, kind string
 	table      *tree.Node // its entry in the file
-	keys       []KeyInfo  // those of its kind
+	info       PolicyInfo
 	believed   *tree.Node // the parameters with its assumes applied
 	assumes    bool
-	solve      func(ctx context.Context, seed uint64) (*solved, error)
+	solve      func(context.Context, setting) (*solved, error)
+	export     func(extension string) func(io.Writer) error
 }
 
 func (c *contender) path() string { return "policy." + c.name }
@@ -36,7 +38,7 @@ func (c *contender) path() string { return "policy." + c.name }
 // locate finds the place of what a policy said about one of its own keys, or about a parameter.
 func (c *contender) locate(found *input.Error) bind.Fault {
 	head, _, _ := strings.Cut(found.Key, ".")
-	if found.Key == "" || slices.ContainsFunc(c.keys, func(key KeyInfo) bool { return key.Path == head }) {
+	if found.Key == "" || slices.ContainsFunc(c.info.Keys, func(key KeyInfo) bool { return key.Path == head }) {
 		key := strings.TrimSuffix(c.path()+"."+found.Key, ".")
 		return bind.Fault{Origin: c.table.Nearest(found.Key).Origin, Key: key, Message: found.Message}
 	}
@@ -109,7 +111,7 @@ func (m *Model[P, D]) bindOutline(l *loader, table *tree.Node, path string, head
 
 func (m *Model[P, D]) bindPolicy(l *loader, c *cell, policy *contender, truth *P) {
 	kind := m.policies[slices.Index(m.kinds(), policy.kind)]
-	policy.keys = kind.info.Keys
+	policy.info = kind.info
 	bound, ok := kind.bind(l.binder, policy)
 	believed := truth
 	if policy.assumes {
@@ -129,8 +131,9 @@ func (m *Model[P, D]) bindPolicy(l *loader, c *cell, policy *contender, truth *P
 	bound.check(believed, &report)
 	l.record(&report, c, policy.locate)
 
-	policy.solve = func(ctx context.Context, seed uint64) (*solved, error) {
-		solution, err := bound.solve(ctx, believed, seed)
+	policy.export = func(extension string) func(io.Writer) error { return bound.export(extension, believed) }
+	policy.solve = func(ctx context.Context, in setting) (*solved, error) {
+		solution, err := bound.solve(ctx, believed, in)
 		if err != nil {
 			return nil, err
 		}

@@ -7,6 +7,7 @@ package experiments
 
 import (
 	"context"
+	"io"
 
 	"github.com/plansim/plansim/processes/input"
 )
@@ -25,8 +26,8 @@ import (
 //	oneof:"fifo,lifo"   the choices for a string
 //	doc, unit           what the models command shows
 //
-// A field is a bool, int, int64, float64, string, random.Distribution or tagged struct, or
-// a pointer, slice or string-keyed map of those.
+// A field is a bool, int, int64, float64, string, random.Distribution, input.DataFile or
+// tagged struct, or a pointer, slice or string-keyed map of those.
 //
 // Replications run at the same time and share the parameters and the rule, so no function
 // here may change either.
@@ -36,7 +37,8 @@ type Model[P, D any] struct {
 	// Starter is the commented experiment file that the init command prints.
 	Starter string
 
-	// Check, if set, looks at how the parameters fit together, once each is within its own range.
+	// Check, if set, looks at how the parameters fit together, once each is within its own
+	// range. It alone may change them, to fill in what follows from them.
 	Check func(params *P, report *input.Report)
 	// Metrics lists what a replication measures. The first decides which policy wins.
 	Metrics func(params *P) []Metric
@@ -63,8 +65,15 @@ type Metric struct {
 	// YesNo says that each value is 0 or 1.
 	YesNo bool `json:"yes_no,omitempty"`
 	// Optional lets a replication leave the metric out, as when there was nothing to average.
-	Optional bool   `json:"-"`
-	Doc      string `json:"-"`
+	Optional bool `json:"-"`
+	// Caveat says that the first metric can be won by giving way on this one, so that the
+	// findings must tell if the winner did.
+	Caveat bool `json:"caveat,omitempty"`
+	// Minor leaves the metric out of the terminal's table where it is 0 for every policy.
+	Minor bool `json:"minor,omitempty"`
+	// Curve asks for the likelihood of staying within each of a range of values.
+	Curve bool   `json:"-"`
+	Doc   string `json:"-"`
 }
 
 // A Policy is one way to decide in a model. O is the struct of its own keys, tagged as the
@@ -77,6 +86,8 @@ type Policy[P, D, O any] struct {
 	Check func(params *P, options *O, report *input.Report)
 	// Solve works out the rule. An [*input.Error] from it is reported as bad input.
 	Solve func(ctx context.Context, problem Problem[P, O]) (Solution[D], error)
+	// Exports, if set, write the problem for other programs, by file extension such as ".lp".
+	Exports map[string]func(w io.Writer, params *P, options *O) error
 }
 
 // A Problem is what a policy is solved for.
@@ -87,6 +98,10 @@ type Problem[P, O any] struct {
 	// Seed is for a policy that searches by simulation. Its streams are not those that the
 	// policy is judged on.
 	Seed uint64
+	// Workers is how many goroutines are worth starting. The solution must not depend on it.
+	Workers int
+	// Status shows a few words beside the progress bar. Any goroutine may call it.
+	Status func(string)
 }
 
 // A Solution is a solved policy. All but the rule is optional.
@@ -95,9 +110,18 @@ type Solution[D any] struct {
 	// Plan goes into the results through encoding/json.
 	Plan any
 	// Advice is the plan in a sentence, for the terminal.
-	Advice      string
+	Advice string
+	// Tables are the plan at more length, for people. Each should fit a screen.
+	Tables      []Table
 	Predictions map[string]Prediction // by metric
 	Warnings    []string
+}
+
+// A Table is text in rows and columns. Each row has a cell for each column.
+type Table struct {
+	Title   string     `json:"title"`
+	Columns []string   `json:"columns"`
+	Rows    [][]string `json:"rows"`
 }
 
 // A Basis says what kind of claim a prediction is.

@@ -37,7 +37,7 @@ func (e *Experiment) pilotCell(ctx context.Context, sim *engine.Simulation, i in
 	c, start := e.cells[i], time.Now()
 	policies := make([]*solved, len(c.policies))
 	for j, policy := range c.policies {
-		if policies[j], err = e.solveOne(ctx, c, policy); err != nil {
+		if policies[j], err = e.solveOne(ctx, c, policy, Options{Workers: 1}); err != nil {
 			return 0, err
 		}
 	}

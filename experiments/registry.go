@@ -3,6 +3,7 @@ package experiments
 import (
 	"context"
 	"fmt"
+	"io"
 	"maps"
 	"slices"
 
@@ -43,7 +44,9 @@ type policyKind[P, D any] struct {
 
 type boundPolicy[P, D any] struct {
 	check func(*P, *input.Report)
-	solve func(ctx context.Context, params *P, seed uint64) (Solution[D], error)
+	solve func(context.Context, *P, setting) (Solution[D], error)
+	// export returns nil for an extension that the policy does not write.
+	export func(extension string, params *P) func(io.Writer) error
 }
 
 // AddPolicy gives a model one more policy. The first is the one that a file without any
@@ -57,7 +60,7 @@ func AddPolicy[P, D, O any](model *Model[P, D], policy Policy[P, D, O]) {
 		panic(fmt.Sprintf("plansim: policy %q may not have a key called %s", policy.Kind, spelling.Choices(policyKeys)))
 	}
 	model.policies = append(model.policies, policyKind[P, D]{
-		info: PolicyInfo{Kind: policy.Kind, Summary: policy.Summary, Keys: keys},
+		info: PolicyInfo{Kind: policy.Kind, Summary: policy.Summary, Keys: keys, Exports: slices.Sorted(maps.Keys(policy.Exports))},
 		bind: func(b *bind.Binder, c *contender) (boundPolicy[P, D], bool) {
 			options := new(O)
 			return boundPolicy[P, D]{
@@ -66,8 +69,14 @@ func AddPolicy[P, D, O any](model *Model[P, D], policy Policy[P, D, O]) {
 						policy.Check(params, options, report)
 					}
 				},
-				solve: func(ctx context.Context, params *P, seed uint64) (Solution[D], error) {
-					return policy.Solve(ctx, Problem[P, O]{Params: params, Options: options, Seed: seed})
+				solve: func(ctx context.Context, params *P, in setting) (Solution[D], error) {
+					return policy.Solve(ctx, Problem[P, O]{Params: params, Options: options, Seed: in.seed, Workers: in.workers, Status: in.status})
+				},
+				export: func(extension string, params *P) func(io.Writer) error {
+					if write := policy.Exports[extension]; write != nil {
+						return func(w io.Writer) error { return write(w, params, options) }
+					}
+					return nil
 				},
 			}, bind.Fill(b, c.table, c.path(), options, policyKeys...)
 		},
@@ -93,6 +102,7 @@ type ModelInfo struct {
 type PolicyInfo struct {
 	Kind, Summary string
 	Keys          []KeyInfo
+	Exports       []string // file extensions
 }
 
 // A KeyInfo documents a key of the experiment file.

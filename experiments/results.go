@@ -48,6 +48,7 @@ type PolicyResult struct {
 	Name     string              `json:"name"`
 	Kind     string              `json:"kind"`
 	Advice   string              `json:"advice,omitempty"`
+	Tables   []Table             `json:"tables,omitempty"`
 	Warnings []string            `json:"warnings,omitempty"`
 	Plan     json.RawMessage     `json:"plan,omitempty"`
 	Metrics  map[string]Estimate `json:"metrics"`
@@ -73,6 +74,15 @@ type Estimate struct {
 	N             int         `json:"n,omitempty"`
 	Gap           *float64    `json:"gap,omitempty"` // Mean - Analytic
 	Verdict       Verdict     `json:"verdict,omitempty"`
+	// Curve is there if the metric asks for it. A scenario's policies share its values.
+	Curve []CurvePoint `json:"curve,omitempty"`
+}
+
+// A CurvePoint is the share of replications in which a metric was at most some value.
+type CurvePoint struct {
+	AtMost     float64    `json:"at_most"`
+	Likelihood float64    `json:"likelihood"`
+	CI         [2]float64 `json:"ci"` // Wilson's, at 95%
 }
 
 // A Comparison is a policy minus another, paired by replication.
@@ -145,7 +155,7 @@ func (e *Experiment) predictedResults(solutions [][]*solved) *Results {
 		for j, s := range solutions[i] {
 			policy := PolicyResult{
 				Name: c.policies[j].name, Kind: c.policies[j].kind,
-				Advice: s.advice, Warnings: s.warnings, Plan: s.plan, Metrics: map[string]Estimate{},
+				Advice: s.advice, Tables: s.tables, Warnings: s.warnings, Plan: s.plan, Metrics: map[string]Estimate{},
 			}
 			for metric, prediction := range s.predictions {
 				policy.Metrics[metric] = Estimate{Analytic: &prediction.Value, AnalyticError: prediction.Error, Basis: prediction.Basis}

@@ -27,6 +27,8 @@ type Options struct {
 	Out string
 	// Progress, if set, is called often and never twice at once. It must be quick.
 	Progress func(stage Stage, done, total int)
+	// Status, if set, is told what a solver is doing, from any goroutine.
+	Status func(text string)
 }
 
 func (o *Options) report(stage Stage, done, total int) {

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"sync"
 
 	"golang.org/x/sync/errgroup"
@@ -22,17 +23,23 @@ const maxPlanBytes = 512 << 20
 type solved struct {
 	plan        json.RawMessage
 	advice      string
+	tables      []Table
 	warnings    []string
 	predictions map[string]Prediction
 	simulate    func(context.Context, *Replication) error
 }
 
 func newSolved[D any](solution Solution[D], metrics []Metric, assumed bool, simulate func(context.Context, *Replication) error) (*solved, error) {
-	s := &solved{advice: solution.Advice, warnings: solution.Warnings, predictions: map[string]Prediction{}, simulate: simulate}
+	s := &solved{advice: solution.Advice, tables: solution.Tables, warnings: solution.Warnings, predictions: map[string]Prediction{}, simulate: simulate}
 	if solution.Plan != nil {
 		var err error
 		if s.plan, err = json.Marshal(solution.Plan); err != nil {
 			return nil, fmt.Errorf("its plan cannot be stored: %w", err)
+		}
+	}
+	for _, table := range s.tables {
+		if slices.ContainsFunc(table.Rows, func(row []string) bool { return len(row) != len(table.Columns) }) {
+			return nil, fmt.Errorf("its table %q has a row that does not fit the columns", table.Title)
 		}
 	}
 	for _, metric := range metrics {
@@ -54,10 +61,25 @@ func newSolved[D any](solution Solution[D], metrics []Metric, assumed bool, simu
 
 func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
-func (e *Experiment) solvePolicy(ctx context.Context, c *cell, policy *contender) (s *solved, err error) {
-	// Replications count from 1, which leaves 0 to the solvers.
-	seed := random.NewSource(uint64(e.seed), 0).Stream("solvers").Uint64()
-	if err := guard(func() error { s, err = policy.solve(ctx, seed); return err }); err != nil {
+// A setting is the part of a Problem that is the same for all models.
+type setting struct {
+	seed    uint64
+	workers int
+	status  func(string)
+}
+
+func (e *Experiment) solvePolicy(ctx context.Context, c *cell, policy *contender, options Options) (s *solved, err error) {
+	in := setting{
+		// Replications count from 1, which leaves 0 to the solvers.
+		seed:    random.NewSource(uint64(e.seed), 0).Stream("solvers").Uint64(),
+		workers: options.Workers,
+		status: func(text string) {
+			if options.Status != nil {
+				options.Status(policy.name + ": " + text)
+			}
+		},
+	}
+	if err := guard(func() error { s, err = policy.solve(ctx, in); return err }); err != nil {
 		return nil, fmt.Errorf("scenario %q, policy %q could not be solved: %w", c.name, policy.name, err)
 	}
 	return s, nil
@@ -79,7 +101,7 @@ func (e *Experiment) solveAll(ctx context.Context, options Options) ([][]*solved
 			all[i] = make([]*solved, policies)
 		}
 		group.Go(func() error {
-			s, err := e.solvePolicy(groupCtx, e.cells[i], e.cells[i].policies[j])
+			s, err := e.solvePolicy(groupCtx, e.cells[i], e.cells[i].policies[j], options)
 			if err != nil && !errors.As(err, &refusals[job]) {
 				return err
 			}
@@ -118,12 +140,17 @@ func (e *Experiment) refusalError(refusals []*input.Error) error {
 }
 
 // solveOne solves a single policy, with a refusal as bad input.
-func (e *Experiment) solveOne(ctx context.Context, c *cell, policy *contender) (*solved, error) {
-	s, err := e.solvePolicy(ctx, c, policy)
+func (e *Experiment) solveOne(ctx context.Context, c *cell, policy *contender, options Options) (*solved, error) {
+	s, err := e.solvePolicy(ctx, c, policy, options.withDefaults())
+	return s, e.placed(err, c, policy)
+}
+
+// placed turns a policy's refusal into bad input, and leaves any other error as it is.
+func (e *Experiment) placed(err error, c *cell, policy *contender) error {
 	if refusal, ok := errors.AsType[*input.Error](err); ok {
 		var faults faultSet
 		faults.add(policy.locate(refusal), c)
-		return nil, &InputError{Faults: faults.list(e.file, len(e.cells))}
+		return &InputError{Faults: faults.list(e.file, len(e.cells))}
 	}
-	return s, err
+	return err
 }

@@ -35,6 +35,7 @@ type cellTally struct {
 	samples     []analytics.Sample   // by policy, then by metric
 	differences []analytics.Sample   // likewise: each policy minus the first
 	duels       [][]analytics.Sample // [j][k] for k < j: policy j minus policy k, in the first metric
+	curves      []*analytics.Curves  // by metric; nil where none is asked for
 }
 
 func newCellTally(metrics []Metric, policies int) *cellTally {
@@ -42,6 +43,12 @@ func newCellTally(metrics []Metric, policies int) *cellTally {
 	t := &cellTally{metrics: metrics, samples: make([]analytics.Sample, size), differences: make([]analytics.Sample, size)}
 	for j := range policies {
 		t.duels = append(t.duels, make([]analytics.Sample, j))
+	}
+	t.curves = make([]*analytics.Curves, len(metrics))
+	for m, metric := range metrics {
+		if metric.Curve {
+			t.curves[m] = analytics.NewCurves(policies)
+		}
 	}
 	return t
 }
@@ -57,6 +64,9 @@ func (t *cellTally) add(values []float64) {
 		for m, value := range values[j*width : (j+1)*width] {
 			if add(&t.samples[j*width+m], value); j > 0 {
 				add(&t.differences[j*width+m], value-values[m])
+			}
+			if t.curves[m] != nil && !math.IsNaN(value) {
+				t.curves[m].Add(j, value)
 			}
 		}
 		for k := range duels {
@@ -75,6 +85,7 @@ func (t *cellTally) conclude(scenario *ScenarioResult, policies []*solved, alpha
 				estimate := policy.Metrics[metric.Name]
 				estimate.observe(sample, metric)
 				estimate.judge(sample, metric, policies[j].predictions[metric.Name], alpha)
+				estimate.Curve = curveOf(t.curves[m], j, sample.N())
 				policy.Metrics[metric.Name] = estimate
 			}
 			if comparison, ok := compare(&t.differences[at], 1); ok {
@@ -84,6 +95,18 @@ func (t *cellTally) conclude(scenario *ScenarioResult, policies []*solved, alpha
 		}
 	}
 	scenario.Winner = t.winner(scenario.Policies)
+}
+
+func curveOf(curves *analytics.Curves, policy, n int) (points []CurvePoint) {
+	if curves == nil {
+		return nil
+	}
+	marks := curves.Marks()
+	for i, count := range curves.CountsAtMost(policy, marks) {
+		low, high := analytics.WilsonInterval(count, n, confidence)
+		points = append(points, CurvePoint{marks[i], float64(count) / float64(n), [2]float64{low, high}})
+	}
+	return points
 }
 
 func (e *Estimate) observe(sample *analytics.Sample, metric Metric) {

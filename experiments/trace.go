@@ -46,7 +46,7 @@ func (e *Experiment) Trace(ctx context.Context, selection Selection, hook func(e
 		return nil, err
 	}
 	c := e.cells[t.cell]
-	policy, err := e.solveOne(ctx, c, c.policies[t.policy])
+	policy, err := e.solveOne(ctx, c, c.policies[t.policy], Options{})
 	if err != nil {
 		return nil, err
 	}

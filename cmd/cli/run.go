@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"runtime"
 
 	"github.com/spf13/cobra"
 
@@ -19,11 +20,14 @@ type runFlags struct {
 	strict  bool
 }
 
-type work func(*experiments.Experiment, context.Context, experiments.Options) (*experiments.Results, error)
+type work func(context.Context, *experiments.Experiment, experiments.Options) (*experiments.Results, error)
 
 func newRunCommand() *cobra.Command {
 	var f runFlags
-	command := f.command((*experiments.Experiment).Run, &cobra.Command{
+	run := func(ctx context.Context, e *experiments.Experiment, options experiments.Options) (*experiments.Results, error) {
+		return e.Run(ctx, options)
+	}
+	command := f.command(run, &cobra.Command{
 		Use:   "run FILE",
 		Short: "Solve each policy, simulate it, and compare",
 		Example: `  plansim run study.toml
@@ -37,11 +41,22 @@ func newRunCommand() *cobra.Command {
 }
 
 func newSolveCommand() *cobra.Command {
-	return new(runFlags).command((*experiments.Experiment).Solve, &cobra.Command{
+	var export string
+	solve := func(ctx context.Context, e *experiments.Experiment, options experiments.Options) (*experiments.Results, error) {
+		if export != "" {
+			if err := e.Export(export); err != nil {
+				return nil, err
+			}
+		}
+		return e.Solve(ctx, options)
+	}
+	command := new(runFlags).command(solve, &cobra.Command{
 		Use:     "solve FILE",
 		Short:   "Print plans and predictions, without simulating",
 		Example: "  plansim solve study.toml --json",
 	})
+	command.Flags().StringVar(&export, "export", "", "first write the optimisation problem to `FILE`, such as plan.lp or plan.mps")
+	return command
 }
 
 func (f *runFlags) command(do work, command *cobra.Command) *cobra.Command {
@@ -53,8 +68,10 @@ func (f *runFlags) command(do work, command *cobra.Command) *cobra.Command {
 			return err
 		}
 		bar := terminal.NewProgress(command.ErrOrStderr())
-		f.options.Progress = bar.Update
-		results, err := do(experiment, command.Context(), f.options)
+		f.options.Progress, f.options.Status = bar.Update, bar.Status
+		// Solvers that run side by side may each start as many goroutines as there are workers.
+		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(min(f.options.Workers, runtime.NumCPU())))
+		results, err := do(command.Context(), experiment, f.options)
 		bar.Close()
 		if results == nil {
 			return f.withReplay(err, args[0])

@@ -34,7 +34,7 @@ var coordinationMetrics = []experiments.Metric{
 	{Name: "cost", Unit: "person-hours", Better: experiments.Lower, Doc: "all coordinations, and the penalty for faults shipped"},
 	{Name: "coordinations", Doc: "how often the team stopped to coordinate"},
 	{Name: "duration", Unit: "hours", Better: experiments.Lower, Doc: "development time + cost / team_size"},
-	{Name: "residual_faults", Better: experiments.Lower, Doc: "faults shipped; 0 unless residual_penalty is set"},
+	{Name: "residual_faults", Better: experiments.Lower, Minor: true, Doc: "faults shipped; 0 unless residual_penalty is set"},
 }
 
 func init() {

@@ -18,7 +18,7 @@ func writeFindings(w io.Writer, r *experiments.Results) {
 		writeOverview(w, r)
 		fmt.Fprintln(w)
 	}
-	for _, finding := range []string{winners(r.Scenarios), agreement(r), inexactness(r)} {
+	for _, finding := range []string{winners(r.Scenarios), caveats(r.Scenarios), agreement(r), inexactness(r)} {
 		if finding != "" {
 			paragraph(w, "%s", finding)
 		}
@@ -51,8 +51,11 @@ func writeOverview(w io.Writer, r *experiments.Results) {
 
 // estimateOf returns a policy's estimate of the metric that decides the winner.
 func estimateOf(s *experiments.ScenarioResult, policy string) experiments.Estimate {
-	i := slices.IndexFunc(s.Policies, func(p experiments.PolicyResult) bool { return p.Name == policy })
-	return s.Policies[i].Metrics[s.Metrics[0].Name]
+	return policyNamed(s, policy).Metrics[s.Metrics[0].Name]
+}
+
+func policyNamed(s *experiments.ScenarioResult, name string) *experiments.PolicyResult {
+	return &s.Policies[slices.IndexFunc(s.Policies, func(p experiments.PolicyResult) bool { return p.Name == name })]
 }
 
 // lead is the winner's distance from the runner-up, positive whichever way is better.
@@ -126,6 +129,43 @@ func winnerOf(s *experiments.ScenarioResult) string {
 		return fmt.Sprintf("There is no clear winner on %s: %s is ahead of %s by %s. More replications may settle it.",
 			goal.Name, win.Policy, win.Baseline, margin)
 	}
+}
+
+// caveats tells where a winner is clearly behind on a metric that it could have traded for its win.
+func caveats(scenarios []experiments.ScenarioResult) string {
+	var found []string
+	for i := range scenarios {
+		s := &scenarios[i]
+		for _, metric := range s.Metrics {
+			if text := caveat(s, metric); text != "" {
+				if len(scenarios) > 1 {
+					text = "in " + s.Name + ", " + text
+				}
+				found = append(found, text)
+				break
+			}
+		}
+	}
+	switch len(found) {
+	case 0:
+		return ""
+	case 1:
+		return "But " + found[0] + "."
+	default:
+		return fmt.Sprintf("But %s; and likewise in %s.", found[0], Count(len(found)-1, "more scenario", "more scenarios"))
+	}
+}
+
+func caveat(s *experiments.ScenarioResult, metric experiments.Metric) string {
+	if s.Winner == nil || !metric.Caveat {
+		return ""
+	}
+	own, rival := policyNamed(s, s.Winner.Policy).Metrics[metric.Name], policyNamed(s, s.Winner.Baseline).Metrics[metric.Name]
+	if own.CI == nil || rival.CI == nil ||
+		(metric.Better == experiments.Lower && own.CI[0] <= rival.CI[1]) || (metric.Better != experiments.Lower && own.CI[1] >= rival.CI[0]) {
+		return ""
+	}
+	return fmt.Sprintf("%s does worse than %s on %s: %s against %s", s.Winner.Policy, s.Winner.Baseline, metric.Name, simulated(own), simulated(rival))
 }
 
 func outOf(n, total int, things string) string {

@@ -15,7 +15,8 @@ func WriteModels(w io.Writer, models []experiments.ModelInfo) {
 		t.add(model.Name, model.Summary)
 	}
 	t.write(w)
-	paragraph(w, "\nplansim models MODEL lists a model's keys; plansim init MODEL prints a file to start from.")
+	fmt.Fprintln(w)
+	paragraph(w, "plansim models MODEL lists a model's keys; plansim init MODEL prints a file to start from.")
 }
 
 // WriteModel prints a model's parameters, policies and metrics.

@@ -15,10 +15,14 @@ import (
 // Work that is over within this time shows no bar at all.
 const redrawEvery = 200 * time.Millisecond
 
+// statusWidth keeps the bar within 80 columns, since a line that wraps cannot be erased.
+const statusWidth = 42
+
 // Progress is a bar that shows only on a terminal. It draws on a goroutine of its own, so
 // that a slow terminal does not hold up the run.
 type Progress struct {
 	stage      atomic.Pointer[stage]
+	status     atomic.Pointer[string]
 	stop, done chan struct{}
 }
 
@@ -51,9 +55,13 @@ func (p *Progress) Update(name experiments.Stage, done, total int) {
 	if s == nil || s.name != name {
 		s = &stage{name: name, total: total}
 		p.stage.Store(s)
+		p.status.Store(nil)
 	}
 	s.done.Store(int64(done))
 }
+
+// Status shows what a solver is doing.
+func (p *Progress) Status(text string) { p.status.Store(&text) }
 
 // Close erases the bar.
 func (p *Progress) Close() {
@@ -81,10 +89,13 @@ func (p *Progress) draw(w io.Writer) {
 		}
 		if s := p.stage.Load(); s != shown {
 			erase()
-			shown, bar = s, progressbar.NewOptions(s.total, progressbar.OptionSetWriter(w), progressbar.OptionSetWidth(30),
+			shown, bar = s, progressbar.NewOptions(s.total, progressbar.OptionSetWriter(w), progressbar.OptionSetWidth(10),
 				progressbar.OptionSetDescription(string(s.name)), progressbar.OptionShowCount(), progressbar.OptionClearOnFinish())
 		}
 		if bar != nil {
+			if status := p.status.Load(); status != nil {
+				bar.Describe(wrap(printable(*status), statusWidth)[0])
+			}
 			_ = bar.Set64(shown.done.Load())
 			_ = bar.RenderBlank() // Set64 draws nothing while the count stands still
 		}

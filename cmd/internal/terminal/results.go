@@ -40,6 +40,11 @@ func writeScenario(w io.Writer, s *experiments.ScenarioResult) {
 	if plans.write(w); len(plans.rows) > 0 {
 		fmt.Fprintln(w)
 	}
+	for _, policy := range s.Policies {
+		for _, details := range policy.Tables {
+			writeDetails(w, policy.Name, details)
+		}
+	}
 
 	versus := "vs " + s.Policies[0].Name
 	if len(versus) > longestTitle {
@@ -47,7 +52,7 @@ func writeScenario(w io.Writer, s *experiments.ScenarioResult) {
 	}
 	t := table{columns: []column{{"", false}, {"predicted", true}, {"simulated", true}, {versus, true}, {"theory", false}}}
 	for _, metric := range s.Metrics {
-		if isAllZero(s, metric.Name) {
+		if metric.Minor && isAllZero(s, metric.Name) {
 			continue
 		}
 		t.add(withUnit(metric), "", "", "", "")
@@ -58,12 +63,60 @@ func writeScenario(w io.Writer, s *experiments.ScenarioResult) {
 		}
 	}
 	t.write(w)
+	for _, metric := range s.Metrics {
+		writeCurves(w, s, metric)
+	}
 }
 
-// isAllZero reports whether a metric other than the first is beside the point in this scenario.
+func writeDetails(w io.Writer, policy string, details experiments.Table) {
+	t := table{rows: details.Rows}
+	for _, title := range details.Columns {
+		t.columns = append(t.columns, column{title: title})
+	}
+	paragraph(w, "%s%s: %s", gap, policy, details.Title)
+	t.write(w)
+	fmt.Fprintln(w)
+}
+
+// writeCurves shows a few points of each policy's curve, if the metric has one.
+func writeCurves(w io.Writer, s *experiments.ScenarioResult, metric experiments.Metric) {
+	const mostPoints = 8
+	t := table{columns: []column{{title: "likelihood that " + metric.Name + " ≤"}}}
+	for _, policy := range s.Policies {
+		curve, row := policy.Metrics[metric.Name].Curve, []string{gap + policy.Name}
+		if len(curve) == 0 {
+			continue
+		}
+		stride := (len(curve) + mostPoints - 1) / mostPoints
+		for i := (len(curve) - 1) % stride / 2; i < len(curve); i += stride {
+			if len(t.rows) == 0 {
+				t.columns = append(t.columns, column{plain(curve[i].AtMost, 0), true})
+			}
+			row = append(row, likelihood(curve[i].Likelihood))
+		}
+		t.add(row...)
+	}
+	if len(t.rows) > 0 {
+		fmt.Fprintln(w)
+		t.write(w)
+	}
+}
+
+// likelihood is a share in whole percent that never rounds to a certainty.
+func likelihood(share float64) string {
+	switch {
+	case share > 0.99 && share < 1:
+		return ">99%"
+	case share > 0 && share < 0.01:
+		return "<1%"
+	default:
+		return fixed(100*share, 0) + "%"
+	}
+}
+
 func isAllZero(s *experiments.ScenarioResult, metric string) bool {
 	isSomething := func(x *float64) bool { return x != nil && *x != 0 }
-	return metric != s.Metrics[0].Name && !slices.ContainsFunc(s.Policies, func(p experiments.PolicyResult) bool {
+	return !slices.ContainsFunc(s.Policies, func(p experiments.PolicyResult) bool {
 		e := p.Metrics[metric]
 		return isSomething(e.Analytic) || isSomething(e.Mean) || (e.CI != nil && *e.CI != [2]float64{})
 	})

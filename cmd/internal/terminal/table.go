@@ -6,6 +6,7 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/rivo/uniseg"
 )
@@ -102,7 +103,7 @@ func (t *table) fit(widths, shown []int) {
 func (t *table) writeRow(w io.Writer, cells []string, widths, shown []int) {
 	wrapped, height := make([][]string, len(cells)), 0
 	for i, cell := range cells {
-		wrapped[i] = wrap(cell, widths[i])
+		wrapped[i] = wrap(printable(cell), widths[i])
 		height = max(height, len(wrapped[i]))
 	}
 	for y := range height {
@@ -154,8 +155,18 @@ func wrap(text string, width int) (lines []string) {
 	return lines
 }
 
+// printable keeps the names in a user's file from steering the terminal.
+func printable(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return ' '
+		}
+		return r
+	}, text)
+}
+
 func paragraph(w io.Writer, format string, args ...any) {
-	for _, line := range wrap(fmt.Sprintf(format, args...), lineWidth) {
+	for _, line := range wrap(printable(fmt.Sprintf(format, args...)), lineWidth) {
 		fmt.Fprintln(w, line)
 	}
 }

@@ -29,7 +29,7 @@ type Binder struct {
 
 	files    map[*tree.Node]string
 	built    map[*tree.Node]random.Distribution // a sweep's cells share nodes, and so these
-	columns  map[[2]string]column
+	columns  map[[2]string]*column
 	unusable int // values that could not be filled
 }
 
@@ -66,6 +66,10 @@ func (b *Binder) fill(n *tree.Node, path string, f *field, target reflect.Value)
 	case t == distributionType:
 		if d := b.distribution(n, path, f, nil); d != nil {
 			target.Set(reflect.ValueOf(d))
+		}
+	case t == dataFileType:
+		if b.isA(tree.Text, n, path, f, t) {
+			target.Set(reflect.ValueOf(b.dataFile(n, path)))
 		}
 	case t.Kind() == reflect.Pointer:
 		target.Set(reflect.New(t.Elem()))

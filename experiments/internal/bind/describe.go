@@ -58,6 +58,9 @@ func (f *field) accepts(t reflect.Type) string {
 		}
 		return "text in quotes"
 	case reflect.Interface:
+		if t == dataFileType {
+			return "the path of a data file, in quotes"
+		}
 		return "a number or a distribution"
 	case reflect.Pointer:
 		return f.accepts(t.Elem())

@@ -11,6 +11,7 @@ import (
 
 	"github.com/plansim/plansim/engine/random"
 	"github.com/plansim/plansim/experiments/internal/tree"
+	"github.com/plansim/plansim/processes/input"
 )
 
 // largest bounds every real number, so that products and squares of inputs stay finite.
@@ -18,6 +19,7 @@ const largest = 1e30
 
 var (
 	distributionType = reflect.TypeFor[random.Distribution]()
+	dataFileType     = reflect.TypeFor[input.DataFile]()
 	nodeType         = reflect.TypeFor[*tree.Node]()
 )
 
@@ -98,7 +100,7 @@ func isSupported(t reflect.Type) bool {
 	case reflect.Map:
 		return t.Key().Kind() == reflect.String && isSupported(t.Elem())
 	default:
-		return t == distributionType
+		return t == distributionType || t == dataFileType
 	}
 }
 
