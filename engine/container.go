@@ -8,16 +8,14 @@ type Amount interface{ ~int | ~int64 | ~float64 }
 // A Container holds an amount of one undivided good, such as fuel or money. Getters are
 // served strictly oldest first, and so are putters: a small amount never jumps a large one.
 type Container[N Amount] struct {
-	sim              *Simulation
-	name             string
+	stock
 	level, capacity  N
 	getters, putters line[N]
-	monitor          *Level
 }
 
 // NewContainer returns a container that holds up to capacity and starts at level.
 func NewContainer[N Amount](sim *Simulation, name string, capacity, level N) *Container[N] {
-	c := &Container[N]{sim: sim, name: name, level: level, capacity: capacity}
+	c := &Container[N]{stock: stock{sim: sim, name: name}, level: level, capacity: capacity}
 	c.checkAmount(level)
 	c.getters.describe = func(amount N) string { return fmt.Sprintf("%v from container %q", amount, name) }
 	c.putters.describe = func(amount N) string { return fmt.Sprintf("room for %v in container %q", amount, name) }
@@ -29,12 +27,7 @@ func NewContainer[N Amount](sim *Simulation, name string, capacity, level N) *Co
 func (c *Container[N]) Level() N { return c.level }
 
 // Monitor returns the amount over time, measured from the first call on.
-func (c *Container[N]) Monitor() *Level {
-	if c.monitor == nil {
-		c.monitor = NewLevel(c.sim, float64(c.level))
-	}
-	return c.monitor
-}
+func (c *Container[N]) Monitor() *Level { return c.monitorFrom(float64(c.level)) }
 
 // Put adds an amount, waiting until all of it fits, and reports whether it did.
 func (c *Container[N]) Put(p *Process, amount N) bool {
@@ -85,9 +78,7 @@ func (c *Container[N]) checkAmount(amount N) bool {
 // settle serves the heads of both lines for as long as either can go.
 func (c *Container[N]) settle() {
 	for {
-		if c.monitor != nil {
-			c.monitor.Set(float64(c.level))
-		}
+		c.observe(float64(c.level))
 		switch getter, putter := c.getters.head, c.putters.head; {
 		case getter != nil && getter.value.want <= c.level:
 			c.level -= getter.value.want

@@ -111,3 +111,33 @@ func ExampleProcess_SleepUntil() {
 	// 0.9999999999999999
 	// 1
 }
+
+func ExampleStore_Changed() {
+	sim := engine.New()
+	defer sim.Close()
+	urgent, routine := engine.NewStore[string](sim, "urgent", 0), engine.NewStore[string](sim, "routine", 9)
+	closing := sim.Timeout(8)
+	sim.At(2, func() { routine.TryPut("filing") })
+	sim.Spawn("caller", func(p *engine.Process) {
+		p.Sleep(5)
+		urgent.Put(p, "outage")
+	})
+
+	clerk := sim.Spawn("clerk", func(p *engine.Process) {
+		for !closing.Done() {
+			if job, ok := urgent.TryGet(); ok {
+				fmt.Println(p.Now(), job)
+			} else if job, ok := routine.TryGet(); ok {
+				fmt.Println(p.Now(), job)
+			} else {
+				p.Wait(engine.AnyOf(urgent.Changed(), routine.Changed(), closing))
+			}
+		}
+	})
+
+	fmt.Println(sim.RunUntilDone(context.Background(), clerk), sim.Now())
+	// Output:
+	// 2 filing
+	// 5 outage
+	// <nil> 8
+}

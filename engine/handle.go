@@ -2,6 +2,7 @@ package engine
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 )
 
@@ -10,19 +11,21 @@ import (
 type Handle struct {
 	process    *Process
 	generation uint64
+	name       string
+	id         int
 }
 
 // Handle returns the handle by which others can refer to the process.
-func (p *Process) Handle() Handle { return Handle{p, p.generation} }
+func (p *Process) Handle() Handle { return Handle{p, p.generation, p.name, p.id} }
 
 // Done reports whether the process has ended.
 func (h Handle) Done() bool { return h.process == nil || h.process.generation != h.generation }
 
 func (h Handle) String() string {
-	if h.Done() {
-		return "an ended process"
+	if h.process == nil {
+		return "no process"
 	}
-	return h.process.String()
+	return fmt.Sprintf("%s#%d", h.name, h.id)
 }
 
 func (h Handle) subscribe(w *watch) { w.join(&h.process.watchers) }

@@ -70,7 +70,7 @@ func (p *Process) Sim() *Simulation { return p.sim }
 func (p *Process) Now() float64 { return p.sim.now }
 
 // String returns the name and the serial number, such as "customer#12".
-func (p *Process) String() string { return fmt.Sprintf("%s#%d", p.name, p.id) }
+func (p *Process) String() string { return p.Handle().String() }
 
 // SetPriority sets the priority with which the process resumes from later waits.
 func (p *Process) SetPriority(priority Priority) { p.priority = priority }

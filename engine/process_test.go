@@ -71,7 +71,7 @@ func TestInterruptsQueueUpAndNameTheirSender(t *testing.T) {
 		victim.Interrupt(errors.New("door"))
 		p.Sleep(1)
 	})
-	s.play("0 interrupted by an ended process", "3 phone by boss#2", "3 door by boss#2", "13 slept")
+	s.play("0 interrupted by no process", "3 phone by boss#2", "3 door by boss#2", "13 slept")
 }
 
 func TestAnIgnoredInterruptIsAnError(t *testing.T) {

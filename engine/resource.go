@@ -35,7 +35,7 @@ type Claim struct {
 // A ResourceMonitor measures a resource.
 type ResourceMonitor struct {
 	InUse    *Level // units held
-	Capacity *Level
+	Capacity *Level // counting units that are still held after it was lowered
 	Queue    *Level // claims waiting
 	Wait     Tally  // from asking to the grant, of the claims that were granted
 }
@@ -166,7 +166,7 @@ func (r *Resource) Monitor() *ResourceMonitor {
 	if r.monitor == nil {
 		r.monitor = &ResourceMonitor{
 			InUse:    NewLevel(r.sim, float64(r.inUse)),
-			Capacity: NewLevel(r.sim, float64(r.capacity)),
+			Capacity: NewLevel(r.sim, float64(max(r.capacity, r.inUse))),
 			Queue:    NewLevel(r.sim, float64(r.Waiting())),
 		}
 	}
@@ -176,7 +176,7 @@ func (r *Resource) Monitor() *ResourceMonitor {
 func (r *Resource) observe() {
 	if m := r.monitor; m != nil {
 		m.InUse.Set(float64(r.inUse))
-		m.Capacity.Set(float64(r.capacity))
+		m.Capacity.Set(float64(max(r.capacity, r.inUse)))
 		m.Queue.Set(float64(r.Waiting()))
 	}
 }

@@ -344,3 +344,28 @@ func TestAPreemptiveQueueMatchesTheory(t *testing.T) {
 		}
 	}
 }
+
+func TestWaitsThatRunOutTogetherGiveUpInOrder(t *testing.T) {
+	s := newScene(t)
+	r := engine.NewResource(s.Simulation, "r", 1)
+	for _, units := range []int{2, 1} {
+		s.Spawn("p", func(p *engine.Process) {
+			_, ok := r.AcquireClaim(p.Within(5), engine.Claim{Units: units})
+			s.say("%d %v", units, ok)
+		})
+	}
+	s.play("5 2 false", "5 1 true")
+}
+
+func TestAHolderThatEndedIsStillNamed(t *testing.T) {
+	s := newScene(t)
+	r := engine.NewResource(s.Simulation, "r", 1)
+	monitor := r.Monitor()
+	s.Spawn("forgetful", func(p *engine.Process) { r.Acquire(p) })
+	s.use("next", r, engine.Claim{}, 1, 1)
+	s.At(2, func() { r.SetCapacity(0) })
+	s.runUntil(4)
+	if got := s.Unfinished()[0].For; got != `1 of resource "r" (capacity 0, held by forgetful#1, which has ended)` || monitor.Utilisation() != 1 {
+		t.Errorf("waits for %s; utilisation %v", got, monitor.Utilisation())
+	}
+}

@@ -41,7 +41,7 @@ func (s *Simulation) Peek() float64 {
 func (s *Simulation) Pending() int { return len(s.queue.heap) - s.queue.stale }
 
 // Err returns the [*Error] that stopped the simulation, or nil. It also tells of a
-// deferred call that panicked during Close.
+// deferred call that panicked during Finish or Close.
 func (s *Simulation) Err() error {
 	if s.err == nil {
 		return nil
@@ -49,8 +49,16 @@ func (s *Simulation) Err() error {
 	return s.err
 }
 
-// Close ends every process, running its deferred calls, drops all events and frees all
-// goroutines. The clock and the monitors can still be read. Closing twice is harmless.
+// Finish ends every process, running its deferred calls, and drops all events. The clock
+// and the monitors can still be read. It returns what Err does.
+func (s *Simulation) Finish() error {
+	if s.checkAtRest("Finish") {
+		s.clear()
+	}
+	return s.Err()
+}
+
+// Close finishes the simulation and frees all its goroutines. Closing twice is harmless.
 func (s *Simulation) Close() {
 	if !s.checkAtRest("Close") {
 		return
@@ -64,7 +72,7 @@ func (s *Simulation) Close() {
 	s.processes, s.idle = nil, nil
 }
 
-// Reset ends every process as Close does and returns to time 0, but keeps the memory and
+// Reset finishes the simulation and returns to time 0, but keeps the memory and
 // the coroutines, which makes the next replication cheaper than New would. The trace
 // hook stays. Resources, events, timers and monitors made before must not be used after.
 func (s *Simulation) Reset() {
@@ -84,6 +92,9 @@ func (s *Simulation) checkAtRest(method string) bool {
 }
 
 func (s *Simulation) clear() {
+	if len(s.idle) == len(s.processes) && len(s.queue.heap) == 0 {
+		return
+	}
 	trace := s.trace
 	s.trace, s.budget, s.running, s.closing = nil, 0, true, true
 	defer func() { s.trace, s.running, s.closing = trace, false, false }()

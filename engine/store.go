@@ -11,14 +11,13 @@ const Unbounded = math.MaxInt
 // A Store passes items from those who put them to those who get them. Items leave oldest
 // first, or by rank in a store from [NewPriorityStore]. Waiting processes are served oldest first.
 type Store[T any] struct {
-	sim      *Simulation
+	stock
 	capacity int
 	rank     func(T) float64 // nil for first in, first out
 	inOrder  ring[T]
 	byRank   ranking[T]
 	getters  line[wish[T]]
 	putters  line[T]
-	monitor  *Level
 }
 
 // A wish is a getter's filter, and the item once there is one.
@@ -33,7 +32,7 @@ func NewStore[T any](sim *Simulation, name string, capacity int) *Store[T] {
 	if capacity < 0 {
 		sim.failf("store %q: the capacity must be zero or more, not %d", name, capacity)
 	}
-	s := &Store[T]{sim: sim, capacity: capacity}
+	s := &Store[T]{stock: stock{sim: sim, name: name}, capacity: capacity}
 	s.getters.describe = func(wish[T]) string { return fmt.Sprintf("an item from store %q", name) }
 	s.putters.describe = func(T) string { return fmt.Sprintf("room in store %q", name) }
 	return s
@@ -51,17 +50,13 @@ func NewPriorityStore[T any](sim *Simulation, name string, capacity int, rank fu
 func (s *Store[T]) Len() int { return s.inOrder.length + len(s.byRank.heap) }
 
 // Monitor returns the number of items over time, measured from the first call on.
-func (s *Store[T]) Monitor() *Level {
-	if s.monitor == nil {
-		s.monitor = NewLevel(s.sim, float64(s.Len()))
-	}
-	return s.monitor
-}
+func (s *Store[T]) Monitor() *Level { return s.monitorFrom(float64(s.Len())) }
 
 // Put adds an item, waiting for room if need be, and reports whether it did.
 func (s *Store[T]) Put(p *Process, item T) bool {
 	deadline, ok := p.beginWait()
 	if ok && !s.TryPut(item) {
+		s.observe(float64(s.Len())) // the item is on offer even so
 		_, ok = s.putters.wait(p, item, deadline)
 	}
 	return ok
@@ -150,7 +145,7 @@ func (s *Store[T]) shelve(item T) {
 	} else {
 		s.byRank.push(item, rank, nil)
 	}
-	s.observe()
+	s.observe(float64(s.Len()))
 }
 
 func (s *Store[T]) unshelve(i int) (item T) {
@@ -159,12 +154,6 @@ func (s *Store[T]) unshelve(i int) (item T) {
 	} else {
 		item = s.byRank.remove(i)
 	}
-	s.observe()
+	s.observe(float64(s.Len()))
 	return item
-}
-
-func (s *Store[T]) observe() {
-	if s.monitor != nil {
-		s.monitor.Set(float64(s.Len()))
-	}
 }

@@ -88,9 +88,12 @@ func (q *request) describe() string {
 	r := q.resource
 	var names []string
 	for at := r.holders.head; at != nil && len(names) < mostNamed; at = at.next {
-		if owner := at.value.owner; owner == (Handle{}) {
+		switch owner := at.value.owner; {
+		case owner.process == nil:
 			names = append(names, "a callback")
-		} else {
+		case owner.Done():
+			names = append(names, owner.String()+", which has ended")
+		default:
 			names = append(names, owner.String())
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/plansim/plansim/experiments/internal/bind"
 	"github.com/plansim/plansim/experiments/internal/tree"
 )
 
@@ -45,10 +46,20 @@ func (l *loader) expand(root *tree.Node, top *outline, model registered) (cells 
 			l.checkName(s.Name, name.Origin, "scenario", taken)
 		}
 		if s.Parameters != nil {
+			l.warnOfSweptOver(s, axes)
 			cells = append(cells, l.sweep(cell{name: s.Name, parameters: l.replace(top.Parameters, s.Parameters), policyList: policies}, axes)...)
 		}
 	}
 	return cells
+}
+
+func (l *loader) warnOfSweptOver(s scenario, axes []tree.Field) {
+	for _, own := range s.Parameters.Fields {
+		if slices.ContainsFunc(axes, func(axis tree.Field) bool { return covers(rooted(axis.Key), rooted(own.Key)) }) {
+			l.warnings.add(bind.Fault{Origin: own.Value.Origin, Key: own.Key, Message: fmt.Sprintf(
+				"has no effect in scenario %q, since the sweep replaces it; remove it there or from the sweep", s.Name)}, nil)
+		}
+	}
 }
 
 // replace applies a scenario's parameters or a policy's assumes. Each key replaces the

@@ -31,6 +31,7 @@ type stop struct {
 type route struct {
 	Detour float64 `key:"detour" min:"0" default:"0"`
 	Bias   float64 `key:"bias" default:"1"` // plants an error in the prediction
+	Jump   float64 `key:"jump" default:"0"`
 }
 
 func (e *errand) stopped() (hours float64) {
@@ -51,7 +52,7 @@ func init() {
 			}
 		},
 		Metrics: func(e *errand) []experiments.Metric {
-			metrics := []experiments.Metric{{Name: "time", Unit: "hours", Better: experiments.Lower}, {Name: "on_time", YesNo: true}}
+			metrics := []experiments.Metric{{Name: "time", Unit: "hours", Better: experiments.Lower, Curve: true}, {Name: "on_time", YesNo: true}}
 			if e.Deadline > 1 {
 				metrics = append(metrics, experiments.Metric{Name: "lateness", Optional: true})
 			}
@@ -79,6 +80,12 @@ func simulateErrand(ctx context.Context, run *experiments.Replication, e *errand
 		return nil
 	case "undefined":
 		time = math.NaN()
+	case "panic at the end":
+		run.Sim.Spawn("idler", func(p *engine.Process) {
+			defer func() { panic("on the way out") }()
+			p.Sleep(1)
+		})
+		err = run.Sim.RunUntil(ctx, time)
 	case "invent":
 		run.Record("mood", 1)
 	}
@@ -99,7 +106,7 @@ func solveErrand(_ context.Context, problem experiments.Problem[errand, route]) 
 	}
 	extra := r.Detour + e.stopped()
 	return experiments.Solution[*route]{Rule: r, Plan: r, Predictions: map[string]experiments.Prediction{
-		"time":    {Value: r.Bias * (e.Walk.Mean() + extra), Basis: experiments.Exact},
+		"time":    {Value: r.Bias * (e.Walk.Mean() + extra), Basis: experiments.Exact, Jump: r.Jump},
 		"on_time": {Value: e.Walk.CDF(e.Deadline - extra), Basis: experiments.Exact},
 	}}, nil
 }

@@ -57,6 +57,9 @@ func TestScenariosSweepsAndOverridesCombine(t *testing.T) {
 	if got := fmt.Sprint(load(t, sweptFile, "walk.mean", "2").Warnings()); !strings.Contains(got, `scenario "far" keeps its own value`) {
 		t.Errorf("warnings %s", got)
 	}
+	if got := fmt.Sprint(load(t, sweptFile, "sweep.walk", "[2]").Warnings()); !strings.Contains(got, `walk: has no effect in scenario "far"`) {
+		t.Errorf("warnings %s", got)
+	}
 }
 
 func TestAFileSavedOnWindowsReadsLikeACleanOne(t *testing.T) {

@@ -50,9 +50,9 @@ func (r *Replication) simulate(ctx context.Context, policy *solved) error {
 	if err := guard(func() error { return policy.simulate(ctx, r) }); err != nil {
 		return err
 	}
-	// The model may have dropped the error of its run.
-	if err := cmp.Or(r.Sim.Err(), r.err); err != nil {
-		return err
+	// Deferred calls may record or panic too.
+	if err := r.Sim.Finish(); err != nil || r.err != nil {
+		return cmp.Or(err, r.err)
 	}
 	for i, value := range r.values {
 		if math.IsNaN(value) && !r.metrics[i].Optional {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"math"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -150,11 +151,12 @@ func TestAFailureNamesItsPlaceAndCanBeReplayed(t *testing.T) {
 
 func TestACarelessModelGetsAnError(t *testing.T) {
 	for breakage, want := range map[string]string{
-		"panic outside": "replication 1: panic: lost the map",
-		"forget":        `did not record "time"`,
-		"undefined":     "time came out as NaN",
-		"invent":        `recorded "mood"`,
-		"solver":        `policy "route" could not be solved: panic: no route`,
+		"panic outside":    "replication 1: panic: lost the map",
+		"panic at the end": "in process idler#2: panic: on the way out",
+		"forget":           `did not record "time"`,
+		"undefined":        "time came out as NaN",
+		"invent":           `recorded "mood"`,
+		"solver":           `policy "route" could not be solved: panic: no route`,
 	} {
 		if _, err := load(t, errandFile, "break", breakage).Run(t.Context(), experiments.Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %s", breakage, err, want)
@@ -182,5 +184,23 @@ func TestMemoryDoesNotGrowWithReplications(t *testing.T) {
 	// Keeping as little as one number a replication would take 8 bytes each.
 	if growth := (held[late] - held[early]) / (late - early); !errors.Is(err, context.Canceled) || growth > 6 {
 		t.Errorf("error %v; memory grew by %v bytes a replication", err, growth)
+	}
+}
+
+func TestAVerdictThatRestsOnUnseenOutcomesComesWithAWarning(t *testing.T) {
+	for bias, warnings := range map[string]int{"1": 0, "3": 1} {
+		results := run(t, load(t, errandFile+"[[policy]]\nkind = 'route'\njump = 1e6\nbias = "+bias), experiments.Options{})
+		if _, disagreed := results.Verdicts(); disagreed > 0 || len(results.SolverWarnings()) != warnings {
+			t.Errorf("bias %s: %d disagree, warnings %v", bias, disagreed, results.SolverWarnings())
+		}
+	}
+}
+
+func TestACurveIsTheShareOfReplicationsWithinEachValue(t *testing.T) {
+	metrics := run(t, load(t, errandFile), experiments.Options{}).Scenarios[0].Policies[0].Metrics
+	curve := metrics["time"].Curve
+	i := slices.IndexFunc(curve, func(p experiments.CurvePoint) bool { return p.AtMost == 1 })
+	if onTime := metrics["on_time"]; i < 0 || math.Abs(curve[i].Likelihood-*onTime.Mean) > 1e-12 || curve[i].CI != *onTime.CI {
+		t.Errorf("curve %v, but %v were on time", curve, *onTime.Mean)
 	}
 }

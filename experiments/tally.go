@@ -84,7 +84,10 @@ func (t *cellTally) conclude(scenario *ScenarioResult, policies []*solved, alpha
 			if sample := &t.samples[at]; sample.N() > 0 {
 				estimate := policy.Metrics[metric.Name]
 				estimate.observe(sample, metric)
-				estimate.judge(sample, metric, policies[j].predictions[metric.Name], alpha)
+				if estimate.judge(sample, metric, policies[j].predictions[metric.Name], alpha); !metric.YesNo && estimate.missesRareOutcomes(sample, alpha) {
+					scenario.Policies[j].Warnings = append(slices.Clip(scenario.Policies[j].Warnings), "the mean of "+metric.Name+
+						" rests on rare outcomes that the sample seems to have missed, so its interval is too narrow; trust the prediction, or run more replications")
+				}
 				estimate.Curve = curveOf(t.curves[m], j, sample.N())
 				policy.Metrics[metric.Name] = estimate
 			}
@@ -134,6 +137,12 @@ func (e *Estimate) judge(sample *analytics.Sample, metric Metric, prediction Pre
 	default:
 		e.Verdict = Disagrees
 	}
+}
+
+// missesRareOutcomes reports whether a sample that varied agrees only because the model said
+// how large a rare outcome can be.
+func (e *Estimate) missesRareOutcomes(sample *analytics.Sample, alpha float64) bool {
+	return e.Verdict == Agrees && sample.SE() > 0 && !sample.Agrees(analytics.Expectation{Value: *e.Analytic, Error: e.AnalyticError}, alpha)
 }
 
 // compare summarises paired differences, multiplied by a sign.

@@ -31,6 +31,9 @@ func newCheckCommand() *cobra.Command {
 			seconds, err := experiment.Pilot(ctx)
 			estimate := fmt.Sprintf("A brief trial puts that at %s on %s.",
 				terminal.Duration(seconds/float64(workers)), terminal.Count(workers, "core", "cores"))
+			if cores := runtime.NumCPU(); workers > cores {
+				estimate += fmt.Sprintf(" This machine has %d.", cores)
+			}
 			if errors.Is(err, context.DeadlineExceeded) {
 				estimate = fmt.Sprintf("There is no estimate of the time: a trial of one scenario was not over in %v.", pilotTime)
 			} else if err != nil {

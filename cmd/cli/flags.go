@@ -66,6 +66,16 @@ func addWorkers(command *cobra.Command, workers *int) {
 	})
 }
 
+// setPath refuses an empty path, which an unset shell variable gives and which would store nothing.
+func setPath(path *string) func(string) error {
+	return func(text string) error {
+		if *path = text; text == "" {
+			return errors.New("the path is empty; give one, or leave the flag out")
+		}
+		return nil
+	}
+}
+
 func addFlag(command *cobra.Command, name, usage string, set func(string) error) {
 	command.Flags().Func(name, usage, set)
 	_ = command.RegisterFlagCompletionFunc(name, cobra.NoFileCompletions) // fails only for an unknown flag

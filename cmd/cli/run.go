@@ -34,7 +34,7 @@ func newRunCommand() *cobra.Command {
   plansim run study.toml --set team_size=5 --replications 100000 --out results`,
 	})
 	f.addReplications(command)
-	command.Flags().StringVar(&f.options.Out, "out", "", "store results.json, experiment.toml and the CSV files in `DIR`")
+	command.Flags().Func("out", "store results.json, experiment.toml and the CSV files in `DIR`", setPath(&f.options.Out))
 	_ = command.MarkFlagDirname("out") // fails only for an unknown flag
 	command.Flags().BoolVar(&f.strict, "strict", false, "exit with status 3 if an exact prediction disagrees")
 	return command
@@ -55,7 +55,7 @@ func newSolveCommand() *cobra.Command {
 		Short:   "Print plans and predictions, without simulating",
 		Example: "  plansim solve study.toml --json",
 	})
-	command.Flags().StringVar(&export, "export", "", "first write the optimisation problem to `FILE`, such as plan.lp or plan.mps")
+	command.Flags().Func("export", "first write the optimisation problem to `FILE`, such as plan.lp or plan.mps", setPath(&export))
 	return command
 }
 

@@ -3,8 +3,11 @@
 package montecarlo
 
 import (
+	"cmp"
 	"context"
+	"fmt"
 	"runtime"
+	"runtime/debug"
 	"sync"
 	"time"
 
@@ -24,6 +27,7 @@ type Job[R any] struct {
 
 	// Replicate runs one replication, counted from 0, on a simulation that has just been
 	// reset. The result holds an earlier replication's, so that its memory can be reused.
+	// Processes that are left are ended, with their deferred calls, before it is folded.
 	Replicate func(ctx context.Context, sim *engine.Simulation, replication int, result *R) error
 	// Fold takes each result in turn, in order of replication and never two at once.
 	// It must not keep the result's memory.
@@ -124,14 +128,25 @@ func (r *runner[R]) claim(b *batch[R], size int) bool {
 func (r *runner[R]) fill(ctx context.Context, sim *engine.Simulation, b *batch[R]) {
 	for i := range b.results {
 		if b.err = ctx.Err(); b.err == nil {
-			sim.Reset()
-			b.err = r.Replicate(ctx, sim, b.first+i, &b.results[i])
+			b.err = r.replicate(ctx, sim, b.first+i, &b.results[i])
 		}
 		if b.err != nil {
 			b.results = b.results[:i]
 			return
 		}
 	}
+}
+
+func (r *runner[R]) replicate(ctx context.Context, sim *engine.Simulation, replication int, result *R) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("replication %d: panic: %v\n%s", replication, cause, debug.Stack())
+		}
+	}()
+	sim.Reset()
+	err = r.Replicate(ctx, sim, replication, result)
+	// Deferred calls may still write to the result, so they must run before it is handed on.
+	return cmp.Or(err, sim.Finish())
 }
 
 // deliver hands in a batch, and folds all whose turn has come unless another worker is

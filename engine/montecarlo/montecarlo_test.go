@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"runtime"
 	"slices"
+	"strings"
 	"sync"
 	"testing"
 
@@ -118,5 +119,32 @@ func TestMemoryForResultsIsReused(t *testing.T) {
 	})
 	if err != nil || len(slots) > 1000 {
 		t.Errorf("error %v, %d slots", err, len(slots))
+	}
+}
+
+func TestDeferredCallsCountInTheirOwnReplication(t *testing.T) {
+	for failing, want := range map[int]string{-1: "<nil>", 700: "in process job#1: panic: in a deferred call", 701: "replication 701: panic: outright"} {
+		total := 0.0
+		err := montecarlo.Run(t.Context(), montecarlo.Job[float64]{
+			Replications: 1000, Workers: 3,
+			Replicate: func(ctx context.Context, sim *engine.Simulation, replication int, busy *float64) error {
+				if *busy = 0; replication == failing && failing == 701 {
+					panic("outright")
+				}
+				sim.Spawn("job", func(p *engine.Process) {
+					defer func() {
+						if *busy += p.Now(); replication == failing {
+							panic("in a deferred call")
+						}
+					}()
+					p.Sleep(100)
+				})
+				return sim.RunUntil(ctx, 1)
+			},
+			Fold: func(_ int, busy *float64) error { total += *busy; return nil },
+		})
+		if !strings.Contains(fmt.Sprint(err), want) || (err == nil && total != 1000) || (err != nil && total != float64(failing)) {
+			t.Errorf("total %v, error %v; want %s", total, err, want)
+		}
 	}
 }

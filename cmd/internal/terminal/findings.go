@@ -40,7 +40,9 @@ func writeOverview(w io.Writer, r *experiments.Results) {
 			continue
 		}
 		e, share := estimateOf(s, s.Winner.Policy), percent(leadShare(s), 1)
-		if !s.Winner.Clear {
+		if isTie(s) {
+			share = "tie"
+		} else if !s.Winner.Clear {
 			share = "unclear"
 		}
 		t.add(s.Name, s.Winner.Policy, predicted(e), simulated(e), s.Winner.Baseline, lead(s).String(), share)
@@ -69,6 +71,8 @@ func lead(s *experiments.ScenarioResult) measure {
 	return m
 }
 
+func isTie(s *experiments.ScenarioResult) bool { return lead(s).String() == "0" }
+
 // leadShare is the lead as a share of the winner's own mean.
 func leadShare(s *experiments.ScenarioResult) float64 {
 	m := lead(s)
@@ -80,10 +84,12 @@ func winners(scenarios []experiments.ScenarioResult) string {
 		return winnerOf(&scenarios[0])
 	}
 	var names, clauses []string
-	shares, unclear := map[string][]float64{}, 0
+	shares, ties, unclear := map[string][]float64{}, 0, 0
 	for i := range scenarios {
 		switch s := &scenarios[i]; {
 		case s.Winner == nil:
+		case isTie(s):
+			ties++
 		case !s.Winner.Clear:
 			unclear++
 		default:
@@ -94,7 +100,7 @@ func winners(scenarios []experiments.ScenarioResult) string {
 		}
 	}
 	for _, name := range names {
-		clause := fmt.Sprintf("%s wins %s", name, outOf(len(shares[name]), len(scenarios), "scenarios"))
+		clause := fmt.Sprintf("%s wins %s", name, outOf(len(shares[name]), len(scenarios)))
 		switch least, most := percent(slices.Min(shares[name]), 1), percent(slices.Max(shares[name]), 1); {
 		case least == "" || most == "":
 		case least == most:
@@ -104,8 +110,11 @@ func winners(scenarios []experiments.ScenarioResult) string {
 		}
 		clauses = append(clauses, clause+".")
 	}
+	if ties > 0 {
+		clauses = append(clauses, fmt.Sprintf("The best policies tie in %s.", outOf(ties, len(scenarios))))
+	}
 	if unclear > 0 {
-		clauses = append(clauses, fmt.Sprintf("There is no clear winner in %s.", outOf(unclear, len(scenarios), "scenarios")))
+		clauses = append(clauses, fmt.Sprintf("There is no clear winner in %s.", outOf(unclear, len(scenarios))))
 	}
 	return strings.Join(clauses, " ")
 }
@@ -123,7 +132,7 @@ func winnerOf(s *experiments.ScenarioResult) string {
 	switch {
 	case win.Clear:
 		return fmt.Sprintf("%s wins on %s, ahead of %s by %s.", win.Policy, goal.Name, win.Baseline, margin)
-	case lead(s).String() == "0":
+	case isTie(s):
 		return fmt.Sprintf("%s and %s tie on %s.", win.Policy, win.Baseline, goal.Name)
 	default:
 		return fmt.Sprintf("There is no clear winner on %s: %s is ahead of %s by %s. More replications may settle it.",
@@ -160,19 +169,35 @@ func caveat(s *experiments.ScenarioResult, metric experiments.Metric) string {
 	if s.Winner == nil || !metric.Caveat {
 		return ""
 	}
-	own, rival := policyNamed(s, s.Winner.Policy).Metrics[metric.Name], policyNamed(s, s.Winner.Baseline).Metrics[metric.Name]
-	if own.CI == nil || rival.CI == nil ||
-		(metric.Better == experiments.Lower && own.CI[0] <= rival.CI[1]) || (metric.Better != experiments.Lower && own.CI[1] >= rival.CI[0]) {
+	// badness is an end of a policy's interval, 0 the hopeful one and 1 the other, signed so that more is worse.
+	badness := func(p experiments.PolicyResult, end int) float64 {
+		switch ci := p.Metrics[metric.Name].CI; {
+		case ci == nil:
+			return math.Inf(2*end - 1)
+		case metric.Better == experiments.Lower:
+			return ci[end]
+		default:
+			return -ci[1-end]
+		}
+	}
+	own := *policyNamed(s, s.Winner.Policy)
+	rival := slices.MinFunc(s.Policies, func(a, b experiments.PolicyResult) int { return cmp.Compare(badness(a, 1), badness(b, 1)) })
+	if badness(own, 0) <= badness(rival, 1)+1e-9*math.Abs(badness(rival, 1)) {
 		return ""
 	}
-	return fmt.Sprintf("%s does worse than %s on %s: %s against %s", s.Winner.Policy, s.Winner.Baseline, metric.Name, simulated(own), simulated(rival))
+	return fmt.Sprintf("%s does worse than %s on %s: %s against %s",
+		own.Name, rival.Name, metric.Name, simulated(own.Metrics[metric.Name]), simulated(rival.Metrics[metric.Name]))
 }
 
-func outOf(n, total int, things string) string {
-	if n == total {
-		return fmt.Sprintf("all %d %s", total, things)
+func outOf(n, scenarios int) string {
+	switch {
+	case n < scenarios:
+		return fmt.Sprintf("%d of %d scenarios", n, scenarios)
+	case n == 2:
+		return "both scenarios"
+	default:
+		return fmt.Sprintf("all %d scenarios", n)
 	}
-	return fmt.Sprintf("%d of %d %s", n, total, things)
 }
 
 // A finding is one estimate and where it is from.

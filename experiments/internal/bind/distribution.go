@@ -152,11 +152,12 @@ func (b *Binder) chooseForm(n *tree.Node, path string, others []string) (chosen 
 		b.unusable++
 		return nil, allowed
 	}
-	has := ""
+	has, culprit := "", n
 	if len(given) > 0 {
 		has = fmt.Sprintf("; it has %s", strings.Join(given, " and "))
+		culprit = n.Fields[len(n.Fields)-1].Value // a flag or a sweep adds its key last
 	}
-	b.refuse(n, path, "%s takes %s%s", family, strings.Join(ways, ", or else "), has)
+	b.refuse(culprit, path, "%s takes %s%s", family, strings.Join(ways, ", or else "), has)
 	return nil, allowed
 }
 
