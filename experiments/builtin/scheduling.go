@@ -1,0 +1,114 @@
+package builtin
+
+import (
+	"context"
+	_ "embed" // for the starter
+
+	"github.com/plansim/plansim/experiments"
+	"github.com/plansim/plansim/policies/mdp"
+	"github.com/plansim/plansim/processes/input"
+	"github.com/plansim/plansim/processes/scheduling"
+)
+
+//go:embed starters/scheduling.toml
+var schedulingStarter string
+
+// Scheduling is the model of Padberg.
+var Scheduling = &experiments.Model[scheduling.Params, scheduling.Policy]{
+	Name:    "scheduling",
+	Summary: "which team works on which component (Padberg)",
+	Starter: schedulingStarter,
+	Check:   (*scheduling.Params).Check,
+	Metrics: schedulingMetrics,
+	Simulate: func(ctx context.Context, run *experiments.Replication, params *scheduling.Params, policy scheduling.Policy) error {
+		outcome, err := scheduling.Simulate(ctx, run.Sim, run.Source, params, policy)
+		onTime := 0.0
+		if outcome.OnTime {
+			onTime = 1
+		}
+		run.Record("cost", outcome.Cost)
+		run.Record("duration", float64(outcome.Duration))
+		run.Record("on_time", onTime)
+		return err
+	},
+}
+
+func schedulingMetrics(*scheduling.Params) []experiments.Metric {
+	return []experiments.Metric{
+		{Name: "cost", Better: experiments.Lower, Doc: "of all slices under the objective, and the penalty if cancelled"},
+		{Name: "duration", Unit: "slices", Better: experiments.Lower, Doc: "until the project is finished or cancelled"},
+		{Name: "on_time", Better: experiments.Higher, YesNo: true, Caveat: true, Doc: "whether it was finished by the deadline"},
+	}
+}
+
+type (
+	schedulingSolver func(context.Context, *scheduling.Params, mdp.Search) (*mdp.Solution, error)
+	schedulingResult = experiments.Solution[scheduling.Policy]
+	schedulingEffort struct {
+		Effort float64 `key:"effort" above:"0" max:"100" default:"1" doc:"multiplies the number of projects that the search simulates"`
+	}
+	schedulingOrder struct {
+		Order []string `key:"order" doc:"every component once, the most urgent first"`
+	}
+)
+
+func init() {
+	experiments.Register(Scheduling)
+	addSchedulingRule("optimal", "the best strategy, by backward dynamic programming; for small projects", mdp.Optimal)
+	addSchedulingRule("policy-iteration", "the best strategy, by policy iteration; for small projects", mdp.PolicyIteration)
+	addSchedulingSearch("simulation-based", "policy iteration with simulated costs; for projects of any size", mdp.SimulationBased)
+	experiments.AddPolicy(Scheduling, experiments.Policy[scheduling.Params, scheduling.Policy, schedulingOrder]{
+		Kind:    "list",
+		Summary: "free teams take the first ready component of a given order",
+		Check: func(params *scheduling.Params, options *schedulingOrder, report *input.Report) {
+			params.CheckOrder(report, "order", options.Order)
+		},
+		Solve: func(ctx context.Context, problem experiments.Problem[scheduling.Params, schedulingOrder]) (schedulingResult, error) {
+			order := problem.Params.CheckOrder(&input.Report{}, "order", problem.Options.Order)
+			return solveScheduling(ctx, problem, 1, func(ctx context.Context, params *scheduling.Params, search mdp.Search) (*mdp.Solution, error) {
+				return mdp.List(ctx, params, order, search)
+			})
+		},
+	})
+	addSchedulingSearch("best-list", "the list with the best order", mdp.BestList)
+	addSchedulingRule("closest-to-completion", "staff the components with the least expected work left", mdp.ClosestToCompletion)
+	addSchedulingRule("longest-worked", "staff the components that have been worked on longest", mdp.LongestWorked)
+	addSchedulingRule("coupled-first", "the list that begins with the most strongly coupled components", mdp.CoupledFirst)
+	addSchedulingRule("coupled-last", "the list that ends with the most strongly coupled components", mdp.CoupledLast)
+}
+
+func addSchedulingRule(kind, summary string, solve schedulingSolver) {
+	experiments.AddPolicy(Scheduling, experiments.Policy[scheduling.Params, scheduling.Policy, struct{}]{
+		Kind: kind, Summary: summary,
+		Solve: func(ctx context.Context, problem experiments.Problem[scheduling.Params, struct{}]) (schedulingResult, error) {
+			return solveScheduling(ctx, problem, 1, solve)
+		},
+	})
+}
+
+func addSchedulingSearch(kind, summary string, solve schedulingSolver) {
+	experiments.AddPolicy(Scheduling, experiments.Policy[scheduling.Params, scheduling.Policy, schedulingEffort]{
+		Kind: kind, Summary: summary,
+		Solve: func(ctx context.Context, problem experiments.Problem[scheduling.Params, schedulingEffort]) (schedulingResult, error) {
+			return solveScheduling(ctx, problem, problem.Options.Effort, solve)
+		},
+	})
+}
+
+func solveScheduling[O any](ctx context.Context, problem experiments.Problem[scheduling.Params, O], effort float64, solve schedulingSolver) (schedulingResult, error) {
+	s, err := solve(ctx, problem.Params, mdp.Search{Seed: problem.Seed, Effort: effort, Workers: problem.Workers, Status: problem.Status})
+	if err != nil {
+		return schedulingResult{}, err
+	}
+	table := experiments.Table{Title: "Decisions in the likeliest situations"}
+	table.Columns, table.Rows = s.Plan.Table()
+	result := schedulingResult{Rule: s.Rule, Plan: s.Plan, Advice: s.Plan.String(), Tables: []experiments.Table{table}}
+	if f := s.Forecast; f != nil {
+		result.Predictions = map[string]experiments.Prediction{
+			"cost":     {Value: f.Cost, Basis: experiments.Exact, Jump: problem.Params.CancellationPenalty},
+			"duration": {Value: f.Duration, Basis: experiments.Exact},
+			"on_time":  {Value: f.OnTime, Basis: experiments.Exact},
+		}
+	}
+	return result, nil
+}

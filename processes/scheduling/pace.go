@@ -1,0 +1,176 @@
+package scheduling
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/processes/input"
+)
+
+const (
+	paceShapes = `{ done = [...], problem = [...] }, { net_time = ..., problem_chance = ... } or { records = "past.csv" }`
+	// negligible is the tail of a distribution that goes into its table's last slice.
+	negligible = 1e-9
+)
+
+// checkPaces returns each team's odds.
+func (p *Params) checkPaces(report *input.Report, key string, paces map[string]Pace) [][]Odds {
+	teams, named := p.teamNames(), map[string][]Odds{}
+	for _, name := range slices.Sorted(maps.Keys(paces)) {
+		if name != AllTeams && !slices.Contains(teams, name) {
+			report.Errorf(key+"."+name, "unknown team; the teams are %s, and pace.all is for each team not named", strings.Join(teams, ", "))
+			continue
+		}
+		pace := paces[name]
+		named[name] = pace.odds(report, key+"."+name, p.Deadline)
+	}
+	var missing []string
+	byTeam := make([][]Odds, len(teams))
+	for team, name := range teams {
+		odds, given := named[name]
+		if !given {
+			odds, given = named[AllTeams]
+		}
+		if byTeam[team] = odds; !given {
+			missing = append(missing, name)
+		}
+	}
+	if missing != nil {
+		report.Errorf(key, "has none for %s; add pace.%s, or pace.all for each team not named", strings.Join(missing, ", "), missing[0])
+	}
+	return byTeam
+}
+
+func (p *Pace) odds(report *input.Report, key string, deadline int) []Odds {
+	tables := p.Done != nil || p.Problem != nil
+	switch ways := count(tables, p.NetTime != nil, p.Records != nil); {
+	case ways != 1:
+		report.Errorf(key, "must be just one of %s", paceShapes)
+	case p.Records == nil && p.TimeColumn+p.ReworkColumn+p.ProblemColumn != "":
+		report.Errorf(key, `names a column but no file; add records = "past.csv" in place of done or net_time`)
+	case p.ProblemChance != nil && (tables || p.ProblemColumn != ""):
+		report.Errorf(key+".problem_chance", "cannot go with done, problem or problem_column, which already say when problems come")
+	case p.NetTime != nil:
+		return p.steadyOdds(wholeSlices(p.NetTime, deadline))
+	case p.Records != nil:
+		return p.recordedOdds(report, key, deadline)
+	case !isWhole(sum(p.Done) + sum(p.Problem)):
+		report.Errorf(key, "done and problem sum to %.6g (%.6g + %.6g), but must sum to 1", sum(p.Done)+sum(p.Problem), sum(p.Done), sum(p.Problem))
+	default:
+		return firstEventOdds(p.Done, p.Problem)
+	}
+	return nil
+}
+
+func count(conditions ...bool) (n int) {
+	for _, holds := range conditions {
+		if holds {
+			n++
+		}
+	}
+	return n
+}
+
+// firstEventOdds conditions each slice's entries on all that is left in both tables (§2.9).
+func firstEventOdds(done, problem []float64) []Odds {
+	at := func(table []float64, t int) float64 {
+		if t < len(table) {
+			return table[t]
+		}
+		return 0
+	}
+	var odds []Odds
+	later := 0.0
+	for t := max(len(done), len(problem)) - 1; t >= 0; t-- {
+		notDone := at(problem, t) + later
+		later = notDone + at(done, t)
+		if notDone > 0 {
+			odds = append(odds, Odds{Done: at(done, t) / later, Problem: at(problem, t) / notDone})
+		}
+	}
+	slices.Reverse(odds)
+	return odds
+}
+
+// steadyOdds keeps the net time's distribution as it is, and lets problems come at one rate.
+func (p *Pace) steadyOdds(netTime []float64) []Odds {
+	odds := firstEventOdds(netTime, nil)
+	if p.ProblemChance != nil {
+		for t := range odds {
+			odds[t].Problem = *p.ProblemChance
+		}
+	}
+	return odds
+}
+
+// wholeSlices returns the chances of 1, 2, ... slices. All times past the deadline are alike.
+func wholeSlices(time random.Distribution, deadline int) []float64 {
+	var chances []float64
+	below := 0.0
+	for t := 1; t <= deadline; t++ {
+		within := time.CDF(float64(t))
+		if within >= 1-negligible {
+			break
+		}
+		chances, below = append(chances, max(0, within-below)), max(below, within)
+	}
+	return append(chances, 1-below)
+}
+
+// recordedOdds counts what came first in each past component, and when (§2.8).
+func (p *Pace) recordedOdds(report *input.Report, key string, deadline int) []Odds {
+	times, reworks, problems, ok := p.readRecords(report, key)
+	if !ok {
+		return nil
+	}
+	slot := func(time float64) int { return int(min(max(math.Ceil(time-negligible), 1), float64(deadline+1))) - 1 }
+	done, problem := make([]float64, deadline+1), make([]float64, deadline+1)
+	for _, line := range slices.Sorted(maps.Keys(times)) {
+		switch net, first := times[line]-reworks[line], problems[line]; {
+		case min(net, first, reworks[line]) < 0:
+			report.Errorf(key+".records", "%s:%d has a negative time, or more rework than development time", p.Records.Name(), line)
+			return nil
+		case first > net+negligible:
+			report.Errorf(key+".records", "%s:%d has its first problem at %v, after its net time of %v; give it in net slices", p.Records.Name(), line, first, net)
+			return nil
+		case first > 0:
+			problem[slot(first)]++
+		default:
+			done[slot(net)]++
+		}
+	}
+	if p.ProblemChance != nil {
+		return p.steadyOdds(done)
+	}
+	return firstEventOdds(done, problem)
+}
+
+// readRecords returns the columns by line, since blank cells are left out of each.
+func (p *Pace) readRecords(report *input.Report, key string) (times, reworks, problems map[int]float64, ok bool) {
+	before := len(report.Errors)
+	read := func(name, cure string) map[int]float64 {
+		column, err := p.Records.Numbers(name)
+		if err != nil {
+			report.Errorf(key+".records", "%v (%s)", err, cure)
+		}
+		byLine := make(map[int]float64, len(column.Lines))
+		for i, line := range column.Lines {
+			byLine[line] = column.Values[i]
+		}
+		return byLine
+	}
+	if times = read(cmp.Or(p.TimeColumn, "net_time"), "time_column names the column of development times"); len(times) == 0 {
+		return nil, nil, nil, false
+	}
+	if p.ReworkColumn != "" {
+		reworks = read(p.ReworkColumn, "rework_column names the column of rework times")
+	}
+	if p.ProblemChance == nil {
+		problems = read(cmp.Or(p.ProblemColumn, "first_problem"), "problem_column names the column of first problems; without one, give problem_chance")
+	}
+	return times, reworks, problems, len(report.Errors) == before
+}

@@ -1,0 +1,73 @@
+package scheduling
+
+import (
+	"math"
+	"slices"
+)
+
+// Idle is the assignment of a team that waits.
+const Idle = -1
+
+// An Assignment gives each team's component, or Idle (the action a, §2.5).
+type Assignment []int
+
+// Complete is the progress of a completed component (∞, §2.4).
+const Complete = math.MaxInt32
+
+// Work is how far a component has come.
+type Work struct {
+	Progress int // net slices spent, or Complete
+	Rework   int // slices still to be spent on design changes
+}
+
+// Closed reports whether the component is complete and has no rework left.
+func (w Work) Closed() bool { return w.Progress == Complete && w.Rework == 0 }
+
+// Status is what the manager knows at the end of a phase (the state ζ, §2.4).
+type Status struct {
+	Elapsed  int
+	Work     []Work // by component
+	Ready    Set    // the components that may be worked on
+	Previous Assignment
+}
+
+// Start returns the status before the first phase.
+func (p *Params) Start() *Status {
+	return &Status{
+		Work:     make([]Work, len(p.Components)),
+		Ready:    p.Ready(1<<len(p.Components) - 1),
+		Previous: slices.Repeat(Assignment{Idle}, len(p.Teams)),
+	}
+}
+
+// Clone returns a copy that shares nothing with s.
+func (s *Status) Clone() *Status {
+	return &Status{Elapsed: s.Elapsed, Work: slices.Clone(s.Work), Ready: s.Ready, Previous: slices.Clone(s.Previous)}
+}
+
+// Admits reports whether at least one team works, each on a ready component of its own (§2.6).
+func (s *Status) Admits(assignment Assignment) bool {
+	free := s.Ready
+	for _, c := range assignment {
+		if c == Idle {
+			continue
+		}
+		if c < 0 || c >= len(s.Work) || !free.Has(c) {
+			return false
+		}
+		free = free.Without(c)
+	}
+	return free != s.Ready
+}
+
+// A Policy decides who works on what in the next phase. Replications share it, so its
+// answer must depend on the status alone.
+type Policy interface {
+	// Assign fills next with an assignment that the status admits. It keeps neither argument.
+	Assign(status *Status, next Assignment)
+}
+
+// A Tailored policy was made for one project's teams and components, and runs on no others.
+type Tailored interface {
+	MadeFor() *Params
+}
