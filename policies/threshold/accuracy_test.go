@@ -25,6 +25,7 @@ func smoothGap(t *rapid.T) random.Distribution {
 }
 
 func TestErrorCoversAMuchFinerGrid(t *testing.T) {
+	skipIfShort(t)
 	rapid.Check(t, func(t *rapid.T) {
 		p := drawProject(t, 14, smoothGap)
 		if rapid.IntRange(0, 3).Draw(t, "counts") == 3 {
@@ -72,6 +73,7 @@ func TestPeriodicAgainstPoisson(t *testing.T) {
 }
 
 func TestNoRuleBeatsOptimal(t *testing.T) {
+	skipIfShort(t)
 	rapid.Check(t, func(t *rapid.T) {
 		p := drawProject(t, 16, smoothGap)
 		m := must(newModel(newMeter(t.Context()), p))
@@ -90,6 +92,7 @@ func TestNoRuleBeatsOptimal(t *testing.T) {
 
 // Narrow gaps give the cost a dip for every whole number of releases.
 func TestSearchesFindTheGlobalBest(t *testing.T) {
+	skipIfShort(t)
 	for _, cv := range []float64{0.03, 0.15} {
 		p := short(modules(31), gap(random.GammaWithMean(5, cv)))
 		best := must(Periodic(t.Context(), p, nil)).Forecast.Cost.Value

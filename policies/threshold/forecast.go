@@ -50,7 +50,9 @@ func (m *model) predict(p probe, e effort) (prediction, error) {
 		out.chances = append(out.chances, min(1, math.Round(chance*1e12)/1e12))
 	}
 	out.elapsed = floats.CumSum(make([]float64, m.Modules), fine.hours)
-	m.judgeVariation(p, &out, fine)
+	if m.judgeVariation(p, &out, fine); m.err != nil {
+		return prediction{}, m.err
+	}
 
 	if !out.Exact {
 		out.warnings = append(out.warnings, "the prediction is approximate: "+ev.caveat)
@@ -71,19 +73,11 @@ func (m *model) judgeVariation(p probe, out *prediction, t *tally) {
 	out.Cost.Certain = out.Coordinations.Certain && (settled || cleared && slices.Max(m.FixCost) == 0)
 	out.Duration.Certain = out.Cost.Certain && m.steady
 
+	rare := m.rareProject(p, t.faults)
 	out.Coordinations.Jump = 1
-	out.ResidualFaults.Jump = t.lastFaults
-	if shipping := 1 - out.chances[m.Modules-1]; shipping > 1e-9 {
-		out.ResidualFaults.Jump = max(t.lastFaults, t.residual/shipping)
-	}
-	out.Cost.Jump = m.overhead(m.Modules)
-	if m.randomFaults() {
-		// The first fault breeds others, for as long as a cycle may last.
-		burst := 1 + t.faults/m.FaultScale/max(1, out.Coordinations.Value)
-		out.ResidualFaults.Jump += 1 + t.lastFaults/m.FaultScale
-		out.Cost.Jump += burst * max(slices.Max(m.FixCost), m.penalty())
-	}
-	out.Duration.Jump = out.Cost.Jump / float64(m.TeamSize)
+	out.ResidualFaults.Jump = rare.shipped
+	out.Cost.Jump = m.overhead(m.Modules) + min(rare.fixing, 1e306)
+	out.Duration.Jump = rare.gap + out.Cost.Jump/float64(m.TeamSize)
 	for _, metric := range []*Estimate{&out.Cost, &out.Coordinations, &out.Duration, &out.ResidualFaults} {
 		if metric.Certain {
 			metric.Jump = 0

@@ -1,6 +1,9 @@
 package threshold
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // A tally adds up the means of a project that is run by some rule.
 type tally struct {
@@ -89,11 +92,7 @@ func (g *grid) startRows() []cloud {
 
 // emptyRows returns the rows of a release, in the memory of some old ones.
 func (g *grid) emptyRows(release int, old []cloud) []cloud {
-	rows := old[:cap(old)]
-	for len(rows) < g.rows(release) {
-		rows = append(rows, cloud{})
-	}
-	rows = rows[:g.rows(release)]
+	rows := slices.Grow(old[:0], g.rows(release))[:g.rows(release)]
 	for i := range rows {
 		rows[i].clear()
 	}

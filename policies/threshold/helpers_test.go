@@ -8,16 +8,15 @@ import (
 	"testing"
 
 	"github.com/plansim/plansim/engine/random"
+	_ "github.com/plansim/plansim/internal/seeded"
 	"github.com/plansim/plansim/processes/coordination"
 	"pgregory.net/rapid"
 )
 
-// TestMain makes the property tests repeatable. Flags on the command line still win.
+// TestMain has the property tests try fewer cases. A flag on the command line still wins.
 func TestMain(m *testing.M) {
-	for name, value := range map[string]string{"rapid.seed": "1", "rapid.checks": "40", "rapid.nofailfile": "true"} {
-		if err := flag.Set(name, value); err != nil {
-			panic(err)
-		}
+	if err := flag.Set("rapid.checks", "40"); err != nil {
+		panic(err)
 	}
 	os.Exit(m.Run())
 }
@@ -60,6 +59,13 @@ func thenGap(d random.Distribution, release int, time float64) change {
 // short is a project of a few cycles.
 func short(changes ...change) *params {
 	return project(append([]change{modules(24), compounding(0.003)}, changes...)...)
+}
+
+func skipIfShort(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("heavy")
+	}
 }
 
 func must[T any](value T, err error) T {

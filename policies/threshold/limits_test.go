@@ -53,6 +53,7 @@ func TestExtremeProjects(t *testing.T) {
 }
 
 func TestALongProject(t *testing.T) {
+	skipIfShort(t)
 	perRelease := func(m int) float64 {
 		cost := func(m int) float64 {
 			return must(Optimal(t.Context(), project(modules(m), comprehension(0)))).Forecast.Cost.Value

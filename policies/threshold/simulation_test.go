@@ -26,6 +26,7 @@ func simulate(t *testing.T, p *params, policy coordination.Policy, replications 
 }
 
 func TestForecastsAgreeWithTheSimulation(t *testing.T) {
+	skipIfShort(t)
 	const replications = 8000
 	wavy := make([]float64, 24)
 	for i := range wavy {

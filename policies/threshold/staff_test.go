@@ -9,6 +9,7 @@ import (
 )
 
 func TestStaffingAgainstEveryTeam(t *testing.T) {
+	skipIfShort(t)
 	effort := func(p *params) { p.DevelopmentEffort = new(1000.0) }
 	for name, p := range map[string]*params{
 		"custom":    project(modules(12), effort, comprehension(0.25)),

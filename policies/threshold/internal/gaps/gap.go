@@ -49,6 +49,25 @@ func (g *Gap) Spread() float64 {
 	return max(min(g.SD, g.Mean), g.Mean*1e-12)
 }
 
+// A Tail describes the longest of many gaps, in the rare cases in which it is longest.
+type Tail struct {
+	Hours  float64 // where those cases begin
+	Growth float64 // ln E e^(βT) over them, which far longer gaps may rule
+}
+
+// Tail returns the tail that one of n gaps reaches with a small chance.
+func (g *Gap) Tail(chance float64, n int) Tail {
+	const noise = 1e-9 // of the moments, which may come from quadrature
+	each := chance / float64(n)
+	hours := g.dist.Quantile(1 - each)
+	start, beyond := math.Exp(g.beta*hours), 0.0
+	if body, err := random.Truncate(g.dist, hours); err == nil && g.beta > 0 {
+		kept := g.dist.CDF(hours)
+		beyond = (1+g.Growth)*(1-noise) - kept*random.ExpMoment(body, g.beta) - (1-kept)*start
+	}
+	return Tail{hours, g.beta*hours + math.Log1p(max(0, beyond)/each/start)}
+}
+
 // Taps is about how many weights the gap has on a grid of this step.
 func (g *Gap) Taps(step float64) float64 {
 	cells := (g.Longest-g.Shortest)/step + 2

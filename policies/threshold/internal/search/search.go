@@ -64,6 +64,9 @@ func (r Range) Scan(price func(x float64) Cost, more func() bool) []Point {
 			if mid <= a.X || mid >= b.X || a.Cost == b.Cost || b.X-a.X < 1e-4*b.X || b.X < 1e-9*r.High {
 				continue
 			}
+			if i == 1 && levelAbove(best, a.Cost, b.Cost) {
+				continue // ever smaller settings would act alike, and are the dearest to price
+			}
 			bound := least(a.Falling, b.Falling) + least(a.Rising, b.Rising) - r.Doubt*best*math.Log(b.X/from)
 			if r.Stepped && bound >= best {
 				bound = best * (1 + from/b.X) // the widest first
@@ -79,6 +82,11 @@ func (r Range) Scan(price func(x float64) Cost, more func() bool) []Point {
 		best = min(best, points[at].Total())
 	}
 	return localMinima(points)
+}
+
+// levelAbove reports whether two costs hardly differ, beside how far both are from the best.
+func levelAbove(best float64, a, b Cost) bool {
+	return math.Abs(a.Falling-b.Falling)+math.Abs(a.Rising-b.Rising) < (min(a.Total(), b.Total())-best)/100
 }
 
 func localMinima(points []Point) []Point {

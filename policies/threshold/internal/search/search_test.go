@@ -20,3 +20,17 @@ func TestScanAndPolishFindTheLowestDip(t *testing.T) {
 		}
 	}
 }
+
+func TestScanLeavesALevelStartAlone(t *testing.T) {
+	smallest, tries := math.Inf(1), 0
+	price := func(x float64) Cost {
+		if x > 0 {
+			smallest = min(smallest, x)
+		}
+		return Cost{Falling: 100 / (1 + x), Rising: x}
+	}
+	best := Range{High: 50, Doubt: 4, Stepped: true}.Scan(price, func() bool { tries++; return tries < 400 })[0]
+	if math.Abs(best.X-9) > 0.5 || smallest < 1e-3 {
+		t.Errorf("best %v, want 9; went down to %v", best.X, smallest)
+	}
+}
