@@ -1,0 +1,126 @@
+package allocation
+
+import (
+	"math"
+	"sort"
+)
+
+// A stretch is a stint of building, with the time at each effort.
+type stretch struct {
+	Stint
+	offset float64 // time less effort and the mix's debugging, which stays constant
+}
+
+func (s *stretch) timeAt(effort float64) float64 {
+	if s.Mix == nil {
+		return s.offset + effort
+	}
+	return s.offset + effort + s.Mix.Debugging(effort)
+}
+
+func (s *stretch) ratioAt(effort float64) float64 {
+	if s.Mix == nil {
+		return 0
+	}
+	return s.Mix.Ratio(effort)
+}
+
+// build works through modules until the stint, the modules or the time run out.
+func (pr *project) build(stint Stint) {
+	if stint.Mix == nil {
+		pr.narrate("builds")
+	} else {
+		pr.narrate("builds and debugs")
+	}
+	s := stretch{Stint: stint}
+	s.offset = pr.Time - s.timeAt(pr.Effort)
+	s.UntilEffort = pr.effortInTime(&s)
+	for pr.buildModule(&s) {
+		if sim := pr.team.Sim(); sim.Tracing() {
+			sim.Notef("finishes module %.0f, which took %.2f times the expected work", pr.module, pr.toil)
+		}
+		if int(pr.module) == pr.Modules {
+			return
+		}
+		if pr.takeUpModule(); s.Watchful {
+			return
+		}
+	}
+}
+
+// effortInTime returns the effort at which the stretch ends or meets the deadline.
+func (pr *project) effortInTime(s *stretch) float64 {
+	most := min(s.UntilEffort, pr.Effort+(pr.deadline-pr.Time))
+	if s.Mix == nil || s.timeAt(most) <= pr.deadline {
+		return most
+	}
+	// Positive floats are ordered as their bits are.
+	first := math.Float64bits(pr.Effort)
+	effort := func(i int) float64 { return math.Float64frombits(first + uint64(i)) }
+	return effort(sort.Search(int(math.Float64bits(most)-first), func(i int) bool {
+		return s.timeAt(effort(i)) >= pr.deadline
+	}))
+}
+
+// buildModule works on the module in hand, and reports whether it was finished.
+//
+// Faults come and go by thinning (Lewis and Shedler, 1979), with n in place of time. For each
+// unit of n, k2 + k3 m + k4 n are born and k5 m / n × (1 − u) dt/dn are removed. The second
+// rate is infinite at n = 0, but there is no fault to remove there, and from any later point
+// on it has a finite bound.
+func (pr *project) buildModule(s *stretch) bool {
+	start, startEffort := pr.Built, pr.Effort
+	effortAt := func(built float64) float64 { return startEffort + pr.toil*pr.Work(start, built) }
+	end, endEffort := pr.module, effortAt(pr.module)
+	if endEffort > s.UntilEffort {
+		end, endEffort = min(end, pr.reach(s.UntilEffort-startEffort)), s.UntilEffort
+	}
+	mostRatio := s.ratioAt(endEffort)
+
+	for built := start; ; {
+		mostBirths, mostRemovals := pr.birthRate(end), 0.0
+		if mostRatio > 0 {
+			mostRemovals = mostRatio * pr.removalRate(built)
+		}
+		most := mostBirths + mostRemovals
+		if built += pr.chance.Exp() / most; !(built < end) {
+			break
+		}
+		effort, pick := effortAt(built), most*pr.chance.Float64()
+		born := pick < pr.birthRate(built)
+		if !born && (pick < mostBirths || pick-mostBirths >= s.ratioAt(effort)*pr.removalRate(built)) {
+			continue
+		}
+		pr.Built, pr.Effort = built, effort
+		pr.waitUntil(s.timeAt(effort))
+		if born {
+			pr.addFault()
+		} else {
+			pr.removeFault()
+		}
+		if s.Watchful || pr.birthsLeft == 0 {
+			return false
+		}
+	}
+	pr.Built, pr.Effort = end, endEffort
+	pr.waitUntil(s.timeAt(endEffort))
+	return end == pr.module
+}
+
+// reach returns how far some more effort takes the module in hand.
+func (pr *project) reach(effort float64) float64 {
+	work, pace := max(effort, 0)/pr.toil, pr.BuildTime+pr.BuildTimeGrowth*pr.Built
+	return pr.Built + 2*work/(pace+math.Sqrt(pace*pace+2*pr.BuildTimeGrowth*work))
+}
+
+// birthRate is per module built. It never falls as built grows.
+func (pr *project) birthRate(built float64) float64 {
+	return pr.FaultsPerModule + pr.FaultPropagation*pr.Faults + pr.InterfaceFaults*built
+}
+
+// removalRate is per module built, when debugging gets as much effort as building. It never
+// rises as built grows.
+func (pr *project) removalRate(built float64) float64 {
+	const sliver = 1e-100 // of a module, so that no fault in no module is 0 and not NaN
+	return pr.DebugRate * pr.Faults * pr.toil * (pr.BuildTime + pr.BuildTimeGrowth*built) / (built + sliver)
+}

@@ -1,0 +1,46 @@
+package allocation
+
+import "github.com/plansim/plansim/processes/input"
+
+const (
+	// MaxStretch bounds the duration as a multiple of the shortest. Beyond it the clock is
+	// too coarse to tell whether the last module was built.
+	MaxStretch = 1e6
+	// Rounding is the relative difference within which two times count as the same.
+	Rounding = 1e-11
+
+	// maxCompounding bounds k3 N, the exponent of the faults' growth.
+	maxCompounding = 100
+	// smallest keeps every product and quotient of the parameters within float64.
+	smallest = 1e-30
+)
+
+// Check reports what is wrong between the parameters. Each must already be within the
+// range that its field's tag gives.
+func (p *Params) Check(report *input.Report) {
+	for _, k := range []struct {
+		key   string
+		value float64
+	}{
+		{"build_time", p.BuildTime}, {"build_time_growth", p.BuildTimeGrowth},
+		{"faults_per_module", p.FaultsPerModule}, {"fault_propagation", p.FaultPropagation},
+		{"interface_faults", p.InterfaceFaults}, {"debug_rate", p.DebugRate}, {"work_noise", p.WorkNoise},
+	} {
+		if k.value > 0 && k.value < smallest {
+			report.Errorf(k.key, "is %v, too small to compute with; the least value above 0 is %v", k.value, smallest)
+		}
+	}
+	switch shortest := p.Shortest(); {
+	case p.Duration < shortest*(1-Rounding):
+		report.Errorf("duration", "is %v, too short to build %d modules even with no debugging; "+
+			"the shortest feasible duration is %.12g", p.Duration, p.Modules, shortest)
+	case p.Duration > shortest*MaxStretch:
+		report.Errorf("duration", "is %v, over a million times the %.12g that building takes, which is the limit; "+
+			"give duration and build_time in the same unit", p.Duration, shortest)
+	}
+	if exponent := p.FaultPropagation * float64(p.Modules); exponent >= maxCompounding {
+		report.Errorf("fault_propagation", "the fault count explodes: left alone, a fault multiplies by "+
+			"e^(fault_propagation × modules) = e^%.4g; bring that product below %d, and below about 10 "+
+			"for a policy that debugs little while it builds", exponent, maxCompounding)
+	}
+}

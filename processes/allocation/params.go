@@ -1,0 +1,49 @@
+// Package allocation simulates the project of Ji, Mookerjee and Sethi (2005): a team splits
+// its effort between building modules, which breeds faults, and debugging, which removes them.
+package allocation
+
+// Params describes a project. Any unit of time will do, if all keys use the same.
+type Params struct {
+	// N
+	Modules int `key:"modules" min:"1" max:"100000" doc:"modules to build"`
+	// T
+	Duration float64 `key:"duration" above:"0" unit:"time" doc:"when the project ends and its faults are counted"`
+	// k0
+	BuildTime float64 `key:"build_time" above:"0" unit:"time" doc:"what the whole team needs for a module at the start"`
+	// k1
+	BuildTimeGrowth float64 `key:"build_time_growth" min:"0" unit:"time" doc:"what each module built adds to build_time"`
+	// k2
+	FaultsPerModule float64 `key:"faults_per_module" min:"0" unit:"faults" doc:"a new module's own faults"`
+	// k3
+	FaultPropagation float64 `key:"fault_propagation" min:"0" doc:"faults in a new module for each fault in the system"`
+	// k4
+	InterfaceFaults float64 `key:"interface_faults" min:"0" doc:"faults in a new module for each module built"`
+	// k5
+	DebugRate float64 `key:"debug_rate" above:"0" unit:"modules/time" doc:"the whole team finds each fault at this rate, divided by the modules built"`
+
+	WorkNoise float64 `key:"work_noise" min:"0" max:"10" default:"0" doc:"cv of a gamma factor, of mean 1, on each module's work"`
+	// the slope of G, Appendix G
+	DelayCost *float64 `key:"delay_cost" min:"0" doc:"cost of each unit of time that the project takes; adds the metrics cost and duration"`
+	// the slope of h, Appendix G
+	FaultCost *float64 `key:"fault_cost" min:"0" doc:"cost of each fault left at the end; cost then decides the winner"`
+}
+
+// Work is the time that the whole team needs, on average, to build from one number of modules
+// to another.
+func (p *Params) Work(from, to float64) float64 {
+	return (to - from) * (p.BuildTime + p.BuildTimeGrowth*(from+to)/2)
+}
+
+// Shortest is the duration of a project that only builds.
+func (p *Params) Shortest() float64 { return p.Work(0, float64(p.Modules)) }
+
+// Costs returns DelayCost and FaultCost, with 0 for one that is not given.
+func (p *Params) Costs() (delay, fault float64) {
+	if p.DelayCost != nil {
+		delay = *p.DelayCost
+	}
+	if p.FaultCost != nil {
+		fault = *p.FaultCost
+	}
+	return delay, fault
+}

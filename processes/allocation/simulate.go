@@ -1,0 +1,160 @@
+package allocation
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/plansim/plansim/engine"
+	"github.com/plansim/plansim/engine/random"
+)
+
+// maxBirths ends a project that its policy has let run away.
+const maxBirths = 100_000_000
+
+// An Outcome is how one project went.
+type Outcome struct {
+	Faults     float64 // left at the end
+	Unfinished float64 // modules, with the unbuilt part of the one in hand
+	Duration   float64
+	Cost       float64 // of Duration and Faults
+}
+
+// Simulate runs one project on a fresh simulation. The parameters must have passed Check.
+func Simulate(ctx context.Context, sim *engine.Simulation, source random.Source, params *Params, policy Policy) (Outcome, error) {
+	pr := &project{
+		Params:     params,
+		policy:     policy,
+		deadline:   params.Duration,
+		birthsLeft: maxBirths,
+		work:       *source.Stream("work"),
+		faults:     *source.Stream("faults"),
+	}
+	if scheduler, ok := policy.(Scheduler); ok {
+		pr.deadline = scheduler.Deadline()
+	}
+	return pr.simulate(ctx, sim)
+}
+
+type project struct {
+	*Params
+	Status
+	policy       Policy
+	deadline     float64
+	birthsLeft   int
+	work, faults random.Stream
+	team         *engine.Process
+	activity     string // the last one narrated
+
+	// The module in hand.
+	module float64       // its number, from 1
+	toil   float64       // its real work over its expected work
+	chance random.Stream // its fork of faults
+}
+
+func (pr *project) simulate(ctx context.Context, sim *engine.Simulation) (Outcome, error) {
+	sim.Spawn("team", pr.run)
+	err := sim.Run(ctx)
+	delayCost, faultCost := pr.Costs()
+	return Outcome{
+		Faults:     pr.Faults,
+		Unfinished: pr.unfinished(),
+		Duration:   pr.deadline,
+		Cost:       delayCost*pr.deadline + faultCost*pr.Faults,
+	}, err
+}
+
+func (pr *project) run(team *engine.Process) {
+	pr.team = team
+	sim := team.Sim()
+	pr.takeUpModule()
+	for pr.Time < pr.deadline*(1-Rounding/2) && sim.Err() == nil {
+		stint := Stint{UntilTime: pr.deadline}
+		if pr.unfinished() > 0 {
+			stint = pr.policy.Decide(pr.Status)
+		}
+		switch {
+		case stint.UntilEffort > pr.Effort:
+			pr.build(stint)
+		case stint.UntilTime > pr.Time:
+			pr.debug(stint)
+		default:
+			sim.Fail(fmt.Errorf("the policy chose a stint that is already over: %+v at %+v", stint, pr.Status))
+		}
+	}
+	if sim.Tracing() {
+		sim.Notef("stops: faults %.0f, modules unfinished %.2f", pr.Faults, pr.unfinished())
+	}
+}
+
+// unfinished forgives the rounding of a plan that builds to the last instant.
+func (pr *project) unfinished() float64 {
+	modules := float64(pr.Modules)
+	if left := modules - pr.Built; left > 1e-8*modules {
+		return left
+	}
+	return 0
+}
+
+func (pr *project) takeUpModule() {
+	pr.module++
+	pr.chance, pr.toil = pr.faults.Fork(int(pr.module)), 1
+	if variance := pr.WorkNoise * pr.WorkNoise; variance > 0 {
+		own := pr.work.Fork(int(pr.module))
+		pr.toil = own.Gamma(1/variance) * variance
+	}
+}
+
+// debug removes faults while nothing is built, so that the rate is constant between removals.
+func (pr *project) debug(stint Stint) {
+	pr.narrate("debugs")
+	until := min(stint.UntilTime, pr.deadline)
+	for pr.Faults > 0 {
+		next := pr.Time + pr.chance.Exp()*pr.Built/(pr.DebugRate*pr.Faults)
+		if next >= until {
+			break
+		}
+		pr.waitUntil(next)
+		if pr.removeFault(); stint.Watchful {
+			return
+		}
+	}
+	pr.waitUntil(until)
+}
+
+// waitUntil keeps rounding from moving the clock backwards or past the deadline.
+func (pr *project) waitUntil(time float64) {
+	if time > pr.deadline {
+		time = pr.deadline
+	}
+	if time > pr.Time {
+		pr.Time = time
+	}
+	pr.team.SleepUntil(pr.Time)
+}
+
+func (pr *project) addFault() {
+	pr.Faults++
+	sim := pr.team.Sim()
+	if sim.Tracing() {
+		sim.Notef("makes a fault: faults %.0f, modules %.2f", pr.Faults, pr.Built)
+	}
+	if pr.birthsLeft--; pr.birthsLeft == 0 {
+		sim.Fail(fmt.Errorf("the fault count explodes: the limit of %d births was reached with %.0f of %d modules built; "+
+			"lower fault_propagation or modules, or let the policy debug more", maxBirths, math.Floor(pr.Built), pr.Modules))
+	}
+}
+
+func (pr *project) removeFault() {
+	pr.Faults--
+	if sim := pr.team.Sim(); sim.Tracing() {
+		sim.Notef("removes a fault: faults %.0f, modules %.2f", pr.Faults, pr.Built)
+	}
+}
+
+func (pr *project) narrate(activity string) {
+	if sim := pr.team.Sim(); sim.Tracing() && activity != pr.activity {
+		pr.activity = activity
+		sim.Notef("%s: faults %.0f, modules %.2f", activity, pr.Faults, pr.Built)
+	}
+}
