@@ -1,0 +1,79 @@
+package control
+
+// An Activity is what the team does in a phase.
+type Activity string
+
+// The activities.
+const (
+	Build Activity = "build"
+	Both  Activity = "build and debug"
+	Debug Activity = "debug"
+)
+
+// A Phase is a part of a plan in which the share changes smoothly or not at all.
+type Phase struct {
+	Activity   Activity `json:"activity"`
+	From       float64  `json:"from"`
+	Until      float64  `json:"until"`
+	FirstShare float64  `json:"first_share"`
+	LastShare  float64  `json:"last_share"`
+	Built      float64  `json:"built"`  // at its end
+	Faults     float64  `json:"faults"` // at its end
+}
+
+// Curves are a plan over time. The time of a switch is listed twice, since the share jumps.
+type Curves struct {
+	Time   []float64 `json:"t"`
+	Share  []float64 `json:"u"`
+	Built  []float64 `json:"n"`
+	Faults []float64 `json:"m"`
+}
+
+// A leg gives the state through a phase: by time when debugging, and else by modules built.
+type leg struct {
+	activity Activity
+	from, to float64
+	at       func(float64) point
+}
+
+// A course is the legs of a project, in order.
+type course []leg
+
+// then adds a leg, unless it is empty.
+func (c course) then(next leg) course {
+	if next.to > next.from {
+		return append(c, next)
+	}
+	return c
+}
+
+func (c course) end() point {
+	if len(c) == 0 {
+		return point{}
+	}
+	last := c[len(c)-1]
+	return last.at(last.to)
+}
+
+func (c course) phases() []Phase {
+	phases := make([]Phase, len(c))
+	for i, l := range c {
+		first, last := l.at(l.from), l.at(l.to)
+		phases[i] = Phase{l.activity, first.time, last.time, first.share, last.share, last.built, last.faults}
+	}
+	return phases
+}
+
+func (c course) curves() Curves {
+	const steps = 32 // in each leg
+	var curves Curves
+	for _, l := range c {
+		for i := range steps + 1 {
+			part := float64(i) / steps
+			at := l.at((1-part)*l.from + part*l.to)
+			curves.Time, curves.Share = append(curves.Time, at.time), append(curves.Share, at.share)
+			curves.Built, curves.Faults = append(curves.Built, at.built), append(curves.Faults, at.faults)
+		}
+	}
+	return curves
+}

@@ -1,0 +1,51 @@
+package control
+
+import (
+	"math"
+	"testing"
+
+	"gonum.org/v1/gonum/mathext"
+	"pgregory.net/rapid"
+
+	"github.com/plansim/plansim/processes/allocation"
+)
+
+func fixedAt(share *float64) func(*allocation.Params) (Solution, error) {
+	return func(p *allocation.Params) (Solution, error) { return Fixed(p, share) }
+}
+
+func TestSurvivalMatchesClosedForms(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		a, b, large := between(t, "a", 0.001, 100), between(t, "b", 0.001, 50), between(t, "large", 0.1, 1e20)
+		gamma := mathext.GammaIncReg(b+1, a) * math.Gamma(b+1)
+		near(t, "A.35", survival(a, b), math.Exp(a)*math.Pow(a, -b-1)*gamma, 1e-10)
+		near(t, "a = 0", survival(0, large), 1/(large+1), 1e-12)
+		near(t, "a < 0, b = 0", survival(-large, 0), -math.Expm1(-large)/large, 1e-12)
+		near(t, "a < 0, b = 1", survival(-large, 1), (large+math.Expm1(-large))/(large*large), 1e-12)
+	})
+}
+
+func TestAFixedShareFollowsTheEquationsAndLosesToTheOptimum(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		p := anyProject(t, true)
+		for _, share := range []*float64{nil, new(1.0), new((1 + p.Shortest()/p.Duration) / 2)} {
+			s := solve(t, fixedAt(share), p)
+			faults := s.Forecast.Faults.Value
+			near(t, "m(T)", faults, faultsOnTime(t, p, s.Rule, 1, nil), 1e-7)
+			if best := fewestFaults(t, *p); faults < best*(1-1e-12) || s.Forecast.Unfinished.Value != 0 || s.Warnings != nil {
+				t.Fatalf("%+v, %v; the optimum is %v", s.Forecast, s.Warnings, best)
+			}
+		}
+	})
+}
+
+func TestTooLowAShareBuildsASmallerProject(t *testing.T) {
+	p, smaller := example(), example()
+	smaller.Modules = 60
+	s := solve(t, fixedAt(new(smaller.Shortest()/p.Duration)), p)
+	near(t, "unfinished", s.Forecast.Unfinished.Value, 60, 1e-12)
+	near(t, "faults", s.Forecast.Faults.Value, solve(t, fixedAt(nil), smaller).Forecast.Faults.Value, 1e-12)
+	if len(s.Warnings) != 1 {
+		t.Errorf("warnings: %v", s.Warnings)
+	}
+}

@@ -1,0 +1,126 @@
+package control
+
+import (
+	"math"
+	"slices"
+
+	"pgregory.net/rapid"
+
+	_ "github.com/plansim/plansim/internal/seeded"
+	"github.com/plansim/plansim/processes/allocation"
+)
+
+type failer interface {
+	Helper()
+	Fatalf(string, ...any)
+}
+
+func example() *allocation.Params {
+	return &allocation.Params{Modules: 120, Duration: 240, BuildTime: 1, BuildTimeGrowth: 0.005,
+		FaultsPerModule: 0.5, FaultPropagation: 0.03, InterfaceFaults: 0.04, DebugRate: 4}
+}
+
+// coefficients are k0 to k5.
+func coefficients(p *allocation.Params) []*float64 {
+	return []*float64{&p.BuildTime, &p.BuildTimeGrowth, &p.FaultsPerModule, &p.FaultPropagation, &p.InterfaceFaults, &p.DebugRate}
+}
+
+// between is spread evenly over the logarithm.
+func between(t *rapid.T, label string, low, high float64) float64 {
+	// rapid favours small numbers, which the golden ratio scatters.
+	_, part := math.Modf(float64(rapid.Uint32().Draw(t, label)) * math.Phi)
+	return low * math.Pow(high/low, part)
+}
+
+// anyProject meets all three regimes, and with zeros the limits of k1 to k4.
+func anyProject(t *rapid.T, zeros bool) *allocation.Params {
+	p := &allocation.Params{Modules: int(between(t, "N", 2, 200))}
+	n := float64(p.Modules)
+	p.BuildTime, p.BuildTimeGrowth = between(t, "k0", 0.2, 5), between(t, "k1", 0.05, 2)/n
+	p.FaultsPerModule, p.FaultPropagation = between(t, "k2", 0.05, 2), between(t, "k3", 0.3, 6)/n
+	p.InterfaceFaults, p.DebugRate = between(t, "k4", 0.1, 10)/n, between(t, "k5", 0.3, 6)/p.BuildTime
+	for _, k := range coefficients(p)[1:5] {
+		if zeros && rapid.IntRange(0, 5).Draw(t, "zero") == 3 {
+			*k = 0
+		}
+	}
+	p.Duration = p.Shortest() * (1 + between(t, "slack", 0.01, 2))
+	return p
+}
+
+func solve(t failer, solver func(*allocation.Params) (Solution, error), p *allocation.Params) Solution {
+	t.Helper()
+	s, err := solver(p)
+	if err != nil {
+		t.Fatalf("%+v: %v", p, err)
+	}
+	return s
+}
+
+func fewestFaults(t failer, p allocation.Params) float64 {
+	return solve(t, Optimal, &p).Forecast.Faults.Value
+}
+
+func near(t failer, what string, got, want, tolerance float64) {
+	t.Helper()
+	if !(math.Abs(got-want) <= tolerance*math.Abs(want)) {
+		t.Fatalf("%s is %v, want %v", what, got, want)
+	}
+}
+
+// A pause is a time of pure debugging once so many modules are built.
+type pause struct{ built, time float64 }
+
+// integrate solves the state equations over n by Runge and Kutta, with no closed form. The
+// team follows a rule's mixes, scaled by weight, and makes the pauses. It returns the faults
+// and the time once all is built.
+func integrate(p *allocation.Params, rule allocation.Policy, weight float64, pauses []pause) (faults, time float64) {
+	k0, k1, k2, k3, k4, k5 := p.BuildTime, p.BuildTimeGrowth, p.FaultsPerModule, p.FaultPropagation, p.InterfaceFaults, p.DebugRate
+	modules := float64(p.Modules)
+	marks := []float64{0, modules}
+	if t, ok := rule.(*timetable); ok {
+		marks = append(marks, t.join, t.leave)
+	}
+	for _, stop := range pauses {
+		marks = append(marks, stop.built)
+	}
+	slices.Sort(marks)
+	marks = slices.Compact(marks)
+	for i, to := range marks[1:] {
+		from := marks[i]
+		mix := rule.Decide(allocation.Status{Effort: p.Work(0, (from+to)/2)}).Mix
+		slopes := func(n, m float64) (dm, dt float64) {
+			debugging := 0.0
+			if mix != nil {
+				debugging = weight * mix.Ratio(k0*n+k1*n*n/2) * (k0 + k1*n)
+			}
+			return k2 + k3*m + k4*n - k5*debugging*m/(n+1e-300), k0 + k1*n + debugging
+		}
+		// The steps start tiny, because of the removal rate's pole at n = 0.
+		const steps = 1000
+		node := func(step int) float64 { return from + (to-from)*math.Pow(float64(step)/steps, 3) }
+		for step := range steps {
+			n, h := node(step), node(step+1)-node(step)
+			m1, t1 := slopes(n, faults)
+			m2, t2 := slopes(n+h/2, faults+h/2*m1)
+			m3, t3 := slopes(n+h/2, faults+h/2*m2)
+			m4, t4 := slopes(n+h, faults+h*m3)
+			faults, time = faults+h/6*(m1+2*m2+2*m3+m4), time+h/6*(t1+2*t2+2*t3+t4)
+		}
+		for _, stop := range pauses {
+			if stop.built == to {
+				faults, time = faults*math.Exp(-k5*stop.time/to), time+stop.time
+			}
+		}
+	}
+	return faults, time
+}
+
+// faultsOnTime is integrate to the end of the project, which the control must meet.
+func faultsOnTime(t failer, p *allocation.Params, rule allocation.Policy, weight float64, pauses []pause) float64 {
+	faults, time := integrate(p, rule, weight, pauses)
+	if time > p.Duration*(1+1e-8) {
+		t.Fatalf("all is built at %v, after %v", time, p.Duration)
+	}
+	return faults * math.Exp(-p.DebugRate*(p.Duration-time)/float64(p.Modules))
+}

@@ -1,0 +1,106 @@
+package control
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/integrate/quad"
+
+	"github.com/plansim/plansim/processes/allocation"
+)
+
+// A model solves the state equations, in the paper's symbols:
+//
+//	dn/dt = u / (k0 + k1 n)
+//	dm/dt = (k2 + k3 m + k4 n) dn/dt − k5 (1 − u) m / n
+type model struct {
+	params                 *allocation.Params
+	modules                float64
+	k0, k1, k2, k3, k4, k5 float64
+}
+
+func newModel(p *allocation.Params) model {
+	return model{
+		params: p, modules: float64(p.Modules),
+		k0: p.BuildTime, k1: p.BuildTimeGrowth, k2: p.FaultsPerModule,
+		k3: p.FaultPropagation, k4: p.InterfaceFaults, k5: p.DebugRate,
+	}
+}
+
+// A point is the expected state of a project.
+type point struct {
+	time, share, built, faults float64
+	// offspring is how many more faults are expected beside one that is left, from the same
+	// ancestor, at most. It follows the equation of m with k3 in place of k2 + k4 n.
+	offspring float64
+}
+
+// builtWith is the modules that an effort builds from the start (A.3).
+func (m *model) builtWith(effort float64) float64 {
+	return 2 * effort / (m.k0 + math.Sqrt(m.k0*m.k0+2*m.k1*effort))
+}
+
+// freshFaults is what a new module brings to a system that has no faults.
+func (m *model) freshFaults(built float64) float64 { return m.k2 + m.k4*built }
+
+// building only builds (A.4, A.14).
+func (m model) building(from point, to float64) leg {
+	return leg{Build, from.built, to, func(built float64) point {
+		more := built - from.built
+		z := m.k3 * more
+		return point{
+			time: from.time + m.params.Work(from.built, built), share: 1, built: built,
+			faults:    from.faults*math.Exp(z) + m.freshFaults(from.built)*more*expTail(1, z) + m.k4*more*more*expTail(2, z),
+			offspring: from.offspring*math.Exp(z) + math.Expm1(z),
+		}
+	}}
+}
+
+// debugging only debugs (A.9).
+func (m model) debugging(from point, until float64) leg {
+	return leg{Debug, from.time, until, func(time float64) point {
+		left := 1.0
+		if from.built > 0 {
+			left = math.Exp(-m.k5 * (time - from.time) / from.built)
+		}
+		return point{time: time, built: from.built, faults: from.faults * left, offspring: from.offspring * left}
+	}}
+}
+
+// sharing keeps one share from the start (Appendix F).
+func (m model) sharing(share, to float64) leg {
+	debugging := m.k5 * (1 - share) / share
+	a, b := m.k3-m.k1*debugging, m.k0*debugging
+	return leg{Both, 0, to, func(built float64) point {
+		plain := built * survival(a*built, b)
+		return point{
+			time: m.params.Work(0, built) / share, share: share, built: built,
+			faults:    m.k2*plain + m.k4*built*built*survival(a*built, b+1),
+			offspring: m.k3 * plain,
+		}
+	}}
+}
+
+// survival is the integral in A.35, of e^(a (1 − x)) x^b over 0 < x < 1, for any sign of a.
+// With x = e^−s it is smooth, and panels that double in width follow it however narrow it is.
+func survival(a, b float64) float64 {
+	exponent := func(s float64) float64 { return -a*math.Expm1(-s) - (b+1)*s }
+	integrand := func(s float64) float64 { return math.Exp(exponent(s)) }
+	const negligible = -50
+	sum := 0.0
+	for from, to := 0.0, 2/(math.Abs(a)+b+1); exponent(from) > negligible; from, to = to, 2*to {
+		sum += quad.Fixed(integrand, from, to, 20, quad.Legendre{}, 0)
+	}
+	return sum
+}
+
+// births is the number of faults that are born along a course, to a few digits.
+func (m model) births(c course) float64 {
+	sum := 0.0
+	for _, l := range c {
+		if l.activity != Debug {
+			rate := func(built float64) float64 { return m.freshFaults(built) + m.k3*l.at(built).faults }
+			sum += quad.Fixed(rate, l.from, l.to, 24, quad.Legendre{}, 0)
+		}
+	}
+	return sum
+}
