@@ -19,7 +19,7 @@ type answer struct {
 	Policy, Metric   string
 	Exact, Tolerance float64
 	Plan             []any
-	Value            float64
+	Value            any
 }
 
 func run(t *testing.T, file string) *experiments.Results {
@@ -49,7 +49,7 @@ func TestCasesMatchSeparateImplementations(t *testing.T) {
 		for _, a := range answers {
 			policies := results.Scenarios[a.Scenario].Policies
 			policy := policies[slices.IndexFunc(policies, func(p experiments.PolicyResult) bool { return p.Name == a.Policy })]
-			if got, want := a.lookUp(t, policy); !(math.Abs(got-want) <= a.Tolerance*math.Abs(want)) {
+			if got, want := a.lookUp(t, policy); !a.matches(got, want) {
 				t.Errorf("%s: got %v for %+v", file, got, a)
 			}
 		}
@@ -59,7 +59,16 @@ func TestCasesMatchSeparateImplementations(t *testing.T) {
 	}
 }
 
-func (a answer) lookUp(t *testing.T, policy experiments.PolicyResult) (got, want float64) {
+// matches allows a number its tolerance. Text must be the same.
+func (a answer) matches(got, want any) bool {
+	x, gotNumber := got.(float64)
+	if y, wantNumber := want.(float64); gotNumber && wantNumber {
+		return math.Abs(x-y) <= a.Tolerance*math.Abs(y)
+	}
+	return got == want
+}
+
+func (a answer) lookUp(t *testing.T, policy experiments.PolicyResult) (got, want any) {
 	if a.Plan == nil {
 		return *policy.Metrics[a.Metric].Analytic, a.Exact
 	}
@@ -74,7 +83,7 @@ func (a answer) lookUp(t *testing.T, policy experiments.PolicyResult) (got, want
 			at = at.([]any)[int(step.(float64))]
 		}
 	}
-	return at.(float64), a.Value
+	return at, a.Value
 }
 
 func TestEveryStarterAndConfigRunsAndAgrees(t *testing.T) {
