@@ -3,6 +3,7 @@ package mdp
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/stat/combin"
@@ -54,7 +55,7 @@ func (m *model) cheapestExactly(ctx context.Context, orders [][]int, search Sear
 	least := 0.0
 	for i, order := range orders {
 		search.say("order %d of %d", i+1, len(orders))
-		forecast, _, err := m.evaluate(ctx, m.sameList(order), limit)
+		forecast, err := m.evaluate(ctx, m.sameList(order), limit)
 		if forecast == nil || err != nil {
 			return nil, cmp.Or(err, ctx.Err())
 		}
@@ -70,7 +71,7 @@ func (m *model) cheapestExactly(ctx context.Context, orders [][]int, search Sear
 func (m *model) searchOrders(ctx context.Context, search Search) []int {
 	dice := search.stream("orders")
 	climb := func(from *lists, rounds, trials int) *lists {
-		for range rounds {
+		for range m.affordable(rounds) {
 			rivals := []*lists{from}
 			for _, order := range atMost(listRivals, rearranged(from.orders[0]), dice) {
 				rivals = append(rivals, m.sameList(order))
@@ -94,7 +95,7 @@ func (m *model) searchOrders(ctx context.Context, search Search) []int {
 // specialise lets each team's order go its own way, so that teams take what they are good at.
 func (m *model) specialise(ctx context.Context, best *lists, search Search) *lists {
 	dice := search.stream("team orders")
-	rounds := min(len(m.parts)/2*len(m.Teams), 100)
+	rounds := m.affordable(min(len(m.parts)/2*len(m.Teams), 100))
 	for round := range rounds {
 		search.say("team orders, step %d of %d", round+1, rounds)
 		team, rivals := round%len(m.Teams), []*lists{best}
@@ -107,6 +108,11 @@ func (m *model) specialise(ctx context.Context, best *lists, search Search) *lis
 		best = m.raceLists(ctx, rivals, search.trials(m, 32), &luck, search)
 	}
 	return best
+}
+
+// affordable cuts the rounds of a search on a project so large that its trials can be cut no further.
+func (m *model) affordable(rounds int) int {
+	return int(math.Ceil(float64(rounds) * min(1, 6*m.thrift())))
 }
 
 // rearranged lists the orders that come from moving one component or swapping two.

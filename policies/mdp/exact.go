@@ -52,8 +52,8 @@ type recursion struct {
 
 	work        []scheduling.Work
 	status      scheduling.Status
-	states      map[string]Forecast
-	redesigns   map[string]Forecast
+	states      *memo
+	redesigns   *memo
 	spreads     map[scheduling.Set][]spread
 	spreadCount int
 	key         []byte
@@ -69,7 +69,7 @@ func (m *model) newRecursion(ctx context.Context, limit budget) *recursion {
 func (r *recursion) run() (Forecast, error) {
 	start := r.Start()
 	r.work, r.steps = start.Work, 0
-	r.states, r.redesigns = map[string]Forecast{}, map[string]Forecast{}
+	r.states, r.redesigns = newMemo(), newMemo()
 	forecast := r.between(0, start.Previous)
 	forecast.OnTime = min(forecast.OnTime, 1)
 	return forecast, r.err
@@ -78,7 +78,7 @@ func (r *recursion) run() (Forecast, error) {
 // stopped counts a step, and reports whether the work must be given up.
 func (r *recursion) stopped() bool {
 	if r.steps++; r.steps%1024 == 0 && r.err == nil {
-		if r.steps > r.limit.steps || len(r.states)+len(r.redesigns) > r.limit.states {
+		if r.steps > r.limit.steps || r.states.len()+r.redesigns.len() > r.limit.states {
 			r.err = errTooLarge
 		} else {
 			r.err = r.ctx.Err()
@@ -111,19 +111,19 @@ func (r *recursion) between(now int, previous scheduling.Assignment) Forecast {
 	if r.minds {
 		r.key = appendTeams(r.key, previous, r.Ready(open))
 	}
-	forecast, known := r.states[string(r.key)]
+	entry, known := r.states.find(r.key)
 	if !known {
-		key := string(r.key)
 		r.status = scheduling.Status{Elapsed: now, Work: r.work, Ready: r.Ready(open), Previous: previous}
-		forecast = r.decide(&r.status)
-		r.states[key] = forecast
+		forecast := r.decide(&r.status)
+		r.states.entries[entry].Forecast = forecast
 	}
-	return forecast
+	return r.states.entries[entry].Forecast
 }
 
 // phase returns the forecast if the assignment holds from now until the phase ends.
 func (r *recursion) phase(now int, assignment scheduling.Assignment) Forecast {
-	if forecast, known := r.cancelled(now); known {
+	// Teams cannot be stood down in mid-phase, so under the cost objective even a lost one goes on.
+	if forecast, known := r.cancelled(now); known && (r.Objective != scheduling.Cost || now == r.Deadline) {
 		return forecast
 	}
 	forecast := r.slice(now+1, assignment, 0, false, 0)
@@ -177,15 +177,15 @@ func (r *recursion) redesign(now int, previous scheduling.Assignment, found sche
 	if r.minds {
 		r.key = appendTeams(r.key, previous, ^scheduling.Set(0))
 	}
-	forecast, known := r.redesigns[string(r.key)]
+	entry, known := r.redesigns.find(r.key)
 	if !known {
-		key := string(r.key)
+		var forecast Forecast
 		for _, s := range r.spreadsFrom(found) {
 			forecast.add(s.chance, r.change(now, previous, s.changes, 0))
 		}
-		r.redesigns[key] = forecast
+		r.redesigns.entries[entry].Forecast = forecast
 	}
-	return forecast
+	return r.redesigns.entries[entry].Forecast
 }
 
 // change goes through the rework that the components from c on may get (§2.11).

@@ -60,10 +60,10 @@ func SimulationBased(ctx context.Context, params *scheduling.Params, search Sear
 func (s *strategy) forecastIfSmall(ctx context.Context, search Search) (*Forecast, error) {
 	search.say("evaluating exactly")
 	limit := budget{states: fewStates, steps: s.exactBudget().steps / 10}
-	if forecast, _, err := s.evaluate(ctx, s.base, limit.share(2)); forecast == nil || err != nil {
+	if forecast, err := s.evaluate(ctx, s.base, limit.share(2)); forecast == nil || err != nil {
 		return nil, err
 	}
-	forecast, _, err := s.evaluate(ctx, s, limit)
+	forecast, err := s.evaluate(ctx, s, limit)
 	return forecast, err
 }
 

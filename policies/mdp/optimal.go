@@ -73,8 +73,8 @@ func newOptimiser(ctx context.Context, params *scheduling.Params, search Search)
 func (o *optimiser) improve(status *scheduling.Status) (held, best Forecast) {
 	// A gain must be more than rounding, or policy iteration might never stop.
 	const margin = 1 - 1e-12
-	if len(o.states)%50_000 == 49_999 {
-		o.search.say("%s%d states", o.stage, len(o.states)+1)
+	if o.states.len()%50_000 == 0 {
+		o.search.say("%s%d states", o.stage, o.states.len())
 	}
 	now, options := status.Elapsed, o.options(status.Ready)
 	if options == nil {
@@ -121,7 +121,7 @@ func (o *optimiser) refusal(err error) error {
 
 // solution keeps the choices in just the states that they lead to, which are few.
 func (o *optimiser) solution(forecast Forecast, method Method) (*Solution, error) {
-	method.States = len(o.states)
+	method.States = o.states.len()
 	strategy := o.newStrategy(o.sameList(o.longestChainFirst()), o.search)
 	o.decide = func(status *scheduling.Status) Forecast {
 		key := string(o.appendState(nil, status.Elapsed, status.Work))
@@ -135,20 +135,22 @@ func (o *optimiser) solution(forecast Forecast, method Method) (*Solution, error
 	return o.describe(o.ctx, strategy, &forecast, method, o.search)
 }
 
-// evaluate returns a rule's exact forecast and the work that it took. The forecast is nil if
-// that is over the budget.
-func (m *model) evaluate(ctx context.Context, rule scheduling.Policy, limit budget) (*Forecast, budget, error) {
+// evaluate returns a rule's exact forecast, or nil if that is over the budget.
+func (m *model) evaluate(ctx context.Context, rule scheduling.Policy, limit budget) (*Forecast, error) {
 	r := m.newRecursion(ctx, limit)
 	_, windsDown := rule.(*strategy)
 	r.minds, r.skipsLost = true, m.Objective != scheduling.Cost || (windsDown && m.canWindDown)
 	r.decide = func(status *scheduling.Status) Forecast {
+		if r.err = ctx.Err(); r.err != nil { // a decision may take long
+			return Forecast{}
+		}
 		next := make(scheduling.Assignment, len(m.Teams))
 		rule.Assign(status, next)
 		return r.phase(status.Elapsed, next)
 	}
 	forecast, err := r.run()
 	if errors.Is(err, errTooLarge) {
-		return nil, limit, nil
+		return nil, nil
 	}
-	return &forecast, budget{len(r.states) + len(r.redesigns), r.steps}, err
+	return &forecast, err
 }

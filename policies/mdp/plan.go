@@ -74,7 +74,7 @@ func (m *model) describe(ctx context.Context, rule scheduling.Policy, forecast *
 // likelySituations counts the states and decisions of simulated projects. It leaves a project
 // where a strategy would have to look ahead, which is slow, and only happens in rare states.
 func (m *model) likelySituations(ctx context.Context, rule scheduling.Policy, search Search) []Situation {
-	const shown, usualProjects = 12, 4000
+	const shown, usualProjects = 10, 4000
 	type tally struct {
 		visit
 		decision scheduling.Assignment

@@ -12,7 +12,7 @@ import (
 
 const (
 	// lookaheadTrials is how many futures each assignment first meets in a state off the table.
-	lookaheadTrials = 4
+	lookaheadTrials = 8
 	maxRemembered   = 50_000
 )
 

@@ -132,7 +132,7 @@ func (p *Params) checkCoupling(report *input.Report, key string, own int) []Link
 	for _, name := range slices.Sorted(maps.Keys(coupling)) {
 		for c := range p.resolve(report, key+"."+name, []string{name}).All() {
 			if c != own {
-				links = append(links, Link{c, coupling[name]})
+				links = append(links, Link{c, min(1, p.CouplingScale*coupling[name])})
 			} else if coupling[name] != 1 {
 				report.Errorf(key+"."+name, "a problem always changes the component in which it is found; leave this out, or use redesign rows")
 			}
@@ -169,6 +169,9 @@ func (p *Params) checkRedesigns(report *input.Report) {
 	p.impacts = nil
 	if len(p.Redesigns) == 0 {
 		return
+	}
+	if p.CouplingScale != 1 {
+		report.Warnf("coupling_scale", "does not apply to the redesign rows, only to the components' coupling")
 	}
 	p.impacts = map[Set][]Impact{}
 	totals, keys := map[Set]float64{}, map[Set]string{}

@@ -151,26 +151,34 @@ func (p *Pace) recordedOdds(report *input.Report, key string, deadline int) []Od
 
 // readRecords returns the columns by line, since blank cells are left out of each.
 func (p *Pace) readRecords(report *input.Report, key string) (times, reworks, problems map[int]float64, ok bool) {
-	before := len(report.Errors)
-	read := func(name, cure string) map[int]float64 {
-		column, err := p.Records.Numbers(name)
-		if err != nil {
-			report.Errorf(key+".records", "%v (%s)", err, cure)
-		}
-		byLine := make(map[int]float64, len(column.Lines))
-		for i, line := range column.Lines {
-			byLine[line] = column.Values[i]
-		}
-		return byLine
-	}
-	if times = read(cmp.Or(p.TimeColumn, "net_time"), "time_column names the column of development times"); len(times) == 0 {
+	column, err := p.Records.Numbers(cmp.Or(p.TimeColumn, "net_time"))
+	if err != nil {
+		report.Errorf(key+".records", "%v", err)
 		return nil, nil, nil, false
 	}
+	before := len(report.Errors)
+	sparse := func(name, cure string) map[int]float64 {
+		column, found, err := p.Records.Sparse(name)
+		if err != nil {
+			report.Errorf(key+".records", "%v", err)
+		} else if !found {
+			report.Errorf(key+".records", "%s has no column %q; %s", p.Records.Name(), name, cure)
+		}
+		return byLine(column)
+	}
 	if p.ReworkColumn != "" {
-		reworks = read(p.ReworkColumn, "rework_column names the column of rework times")
+		reworks = sparse(p.ReworkColumn, "correct rework_column, or leave it out if the times are net")
 	}
 	if p.ProblemChance == nil {
-		problems = read(cmp.Or(p.ProblemColumn, "first_problem"), "problem_column names the column of first problems; without one, give problem_chance")
+		problems = sparse(cmp.Or(p.ProblemColumn, "first_problem"), "name the column of first problems in problem_column; without one, give problem_chance")
 	}
-	return times, reworks, problems, len(report.Errors) == before
+	return byLine(column), reworks, problems, len(report.Errors) == before
+}
+
+func byLine(column input.Column) map[int]float64 {
+	values := make(map[int]float64, len(column.Lines))
+	for i, line := range column.Lines {
+		values[line] = column.Values[i]
+	}
+	return values
 }

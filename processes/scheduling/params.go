@@ -30,6 +30,7 @@ type Params struct {
 	Objective           Objective   `key:"objective" oneof:"time,cost" default:"\"time\"" doc:"a slice costs 1, or what the teams cost"`
 	Teams               []Team      `key:"team" doc:"who can work"`
 	Components          []Component `key:"component" doc:"what must be built"`
+	CouplingScale       float64     `key:"coupling_scale" min:"0" default:"1" doc:"multiplies every coupling, up to a chance of 1; for sweeps"`
 	// α(K, X), §2.10
 	Redesigns []Redesign `key:"redesign,optional" doc:"what problems change, outcome by outcome, in place of coupling"`
 
