@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/plansim/plansim/experiments/internal/spelling"
 	"github.com/plansim/plansim/experiments/internal/wholefile"
+	"github.com/plansim/plansim/internal/spelling"
 )
 
 // Export writes the problem of the first policy that has one in the format that the path's

@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"github.com/plansim/plansim/experiments/internal/bind"
-	"github.com/plansim/plansim/experiments/internal/spelling"
 	"github.com/plansim/plansim/experiments/internal/tree"
+	"github.com/plansim/plansim/internal/spelling"
 	"github.com/plansim/plansim/processes/input"
 )
 

@@ -6,7 +6,7 @@ import (
 	"strconv"
 
 	"github.com/plansim/plansim/engine"
-	"github.com/plansim/plansim/experiments/internal/spelling"
+	"github.com/plansim/plansim/internal/spelling"
 )
 
 // A Selection picks one replication of one policy.

@@ -67,7 +67,7 @@ func findHeader(text, column string) (header, error) {
 		return best, nil
 	}
 	if likely := likeliestHeader(samples); len(likely.cells) > 0 {
-		return header{}, noSuchColumn(likely.row, column)
+		return header{}, absentError{noSuchColumn(likely.row, column)}
 	}
 	switch {
 	case fault != nil:

@@ -1,6 +1,7 @@
 package datafile
 
 import (
+	"errors"
 	"regexp"
 	"slices"
 	"strings"
@@ -38,17 +39,34 @@ type Column struct {
 // The column as a whole decides between a decimal point and a decimal comma. If all
 // its values fit both, 1,234 is an error. So is 1.234 between semicolons; elsewhere
 // its point is decimal, with a note unless the file is comma-separated.
-func Numbers(path, column string) (Column, error) {
+func Numbers(path, column string) (Column, error) { return readNumbers(path, column, false) }
+
+// SparseNumbers is Numbers for a column that may be absent, and in which blank cells are
+// expected. They get no note, and the column may have no values at all.
+func SparseNumbers(path, column string) (numbers Column, found bool, err error) {
+	numbers, err = readNumbers(path, column, true)
+	if _, absent := errors.AsType[absentError](err); absent {
+		return Column{}, false, nil
+	}
+	return numbers, err == nil, err
+}
+
+// An absentError says that a table has no column of some name.
+type absentError struct{ error }
+
+func (e absentError) Unwrap() error { return e.error }
+
+func readNumbers(path, column string, sparse bool) (Column, error) {
 	text, err := ReadText(path, MaxFileBytes)
 	if err != nil {
 		return Column{}, err
 	}
-	numbers, err := numbersIn(text.Content, column)
+	numbers, err := numbersIn(text.Content, column, sparse)
 	numbers.Notes = slices.Concat(text.Notes, numbers.Notes)
 	return numbers, inFile(path, err)
 }
 
-func numbersIn(text, column string) (Column, error) {
+func numbersIn(text, column string, sparse bool) (Column, error) {
 	h, err := findHeader(text, column)
 	if err != nil {
 		return Column{}, err
@@ -58,7 +76,9 @@ func numbersIn(text, column string) (Column, error) {
 	if err != nil {
 		return Column{}, err
 	}
-	if cells = dropMissing(cells, &n); len(cells) == 0 {
+	if sparse {
+		cells = dropMissing(cells, &notes{})
+	} else if cells = dropMissing(cells, &n); len(cells) == 0 {
 		return Column{}, atLine(h.line, "column %s has no numbers; fill it in, or choose another column", quote(column))
 	}
 	found, err := survey(cells)

@@ -2,6 +2,7 @@ package datafile
 
 import (
 	"encoding/csv"
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -158,7 +159,7 @@ func TestNumbersSurviveAnyNeighbours(t *testing.T) {
 		if err := w.WriteAll(rows); err != nil {
 			t.Fatal(err)
 		}
-		if got, err := numbersIn(file.String(), "hours"); err != nil || !slices.Equal(got.Values, want) {
+		if got, err := numbersIn(file.String(), "hours", false); err != nil || !slices.Equal(got.Values, want) {
 			t.Fatalf("%q: got %v, %v; want %v", file.String(), got.Values, err, want)
 		}
 	})
@@ -177,7 +178,7 @@ func FuzzNumbers(f *testing.F) {
 		if err != nil {
 			return
 		}
-		got, err := numbersIn(text.Content, column)
+		got, err := numbersIn(text.Content, column, false)
 		if err != nil {
 			return
 		}
@@ -198,8 +199,18 @@ func BenchmarkNumbers(b *testing.B) {
 	text := "id,title,hours\n" + strings.Repeat("12345,\"Fix it, again\",17.25\n", 100_000)
 	b.SetBytes(int64(len(text)))
 	for b.Loop() {
-		if _, err := numbersIn(text, "hours"); err != nil {
+		if _, err := numbersIn(text, "hours", false); err != nil {
 			b.Fatal(err)
+		}
+	}
+}
+
+func TestSparseColumnsMayBeBlankOrAbsent(t *testing.T) {
+	path := writeFile(t, "id,some,none,bad\n1,,,x\n2,5,NA,1\n")
+	for column, want := range map[string]string{"some": "[5] [3] [] true false", "none": "[] [] [] true false", "other": "[] [] [] false false", "bad": "[] [] [] false true"} {
+		c, found, err := SparseNumbers(path, column)
+		if got := fmt.Sprint(c.Values, c.Lines, c.Notes, found, err != nil); got != want {
+			t.Errorf("%s: got %s, want %s", column, got, want)
 		}
 	}
 }

@@ -38,6 +38,9 @@ func isAllowed(importer, imported string) bool {
 	if within(imported, "experiments/builtin") {
 		return importer == "cmd/plansim"
 	}
+	if imported == "internal/spelling" {
+		return !within(importer, "engine")
+	}
 	folder := importer
 	for mayImport[folder] == nil && folder != "." {
 		folder = path.Dir(folder)

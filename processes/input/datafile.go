@@ -5,6 +5,8 @@ package input
 type DataFile interface {
 	// Numbers reads the column with this name, leaving out blank cells. Errors name the file.
 	Numbers(column string) (Column, error)
+	// Sparse is Numbers for a column that may be absent, and whose blank cells are no cause for a warning.
+	Sparse(column string) (values Column, found bool, err error)
 	// Name is the file's path as the user gave it.
 	Name() string
 }

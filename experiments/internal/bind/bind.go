@@ -9,8 +9,8 @@ import (
 	"slices"
 
 	"github.com/plansim/plansim/engine/random"
-	"github.com/plansim/plansim/experiments/internal/spelling"
 	"github.com/plansim/plansim/experiments/internal/tree"
+	"github.com/plansim/plansim/internal/spelling"
 )
 
 // A Fault is a bad or doubtful value, and its place.
@@ -29,7 +29,7 @@ type Binder struct {
 
 	files    map[*tree.Node]string
 	built    map[*tree.Node]random.Distribution // a sweep's cells share nodes, and so these
-	columns  map[[2]string]*column
+	columns  map[columnKey]*column
 	unusable int // values that could not be filled
 }
 

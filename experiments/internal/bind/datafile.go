@@ -15,7 +15,13 @@ import (
 type column struct {
 	datafile.Column
 	distribution random.Distribution // made when first needed
+	found        bool
 	err          error
+}
+
+type columnKey struct {
+	path, name string
+	sparse     bool
 }
 
 // A dataFile is a value that names a file.
@@ -28,7 +34,7 @@ type dataFile struct {
 
 func (b *Binder) dataFile(n *tree.Node, key string) *dataFile {
 	if b.files == nil {
-		b.files, b.columns = map[*tree.Node]string{}, map[[2]string]*column{}
+		b.files, b.columns = map[*tree.Node]string{}, map[columnKey]*column{}
 	}
 	path := n.Text
 	if !filepath.IsAbs(path) {
@@ -43,16 +49,25 @@ func (b *Binder) dataFile(n *tree.Node, key string) *dataFile {
 func (d *dataFile) Name() string { return d.node.Text }
 
 func (d *dataFile) Numbers(name string) (input.Column, error) {
-	c := d.read(name)
+	c := d.read(name, false)
 	return input.Column{Values: c.Values, Lines: c.Lines}, c.err
 }
 
-func (d *dataFile) read(name string) *column {
-	c := d.binder.columns[[2]string{d.path, name}]
+func (d *dataFile) Sparse(name string) (input.Column, bool, error) {
+	c := d.read(name, true)
+	return input.Column{Values: c.Values, Lines: c.Lines}, c.found, c.err
+}
+
+func (d *dataFile) read(name string, sparse bool) *column {
+	key := columnKey{d.path, name, sparse}
+	c := d.binder.columns[key]
 	if c == nil {
-		c = &column{}
-		c.Column, c.err = datafile.Numbers(d.path, name)
-		d.binder.columns[[2]string{d.path, name}] = c
+		if c = (&column{}); sparse {
+			c.Column, c.found, c.err = datafile.SparseNumbers(d.path, name)
+		} else {
+			c.Column, c.err = datafile.Numbers(d.path, name)
+		}
+		d.binder.columns[key] = c
 	}
 	for _, note := range c.Notes {
 		d.binder.OnWarning(Fault{d.node.Origin, d.key, fmt.Sprintf("%s: %s", filepath.Base(d.path), note)})
@@ -71,7 +86,7 @@ func (b *Binder) empirical(n *tree.Node, path string, f *field, keys *distributi
 		return d
 	}
 	path = tree.Join(path, "file")
-	c := b.dataFile(file, path).read(keys.Column)
+	c := b.dataFile(file, path).read(keys.Column, false)
 	if c.err == nil && c.distribution == nil {
 		c.distribution, c.err = random.NewEmpirical(c.Values)
 	}

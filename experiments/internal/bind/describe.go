@@ -4,8 +4,8 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/plansim/plansim/experiments/internal/spelling"
 	"github.com/plansim/plansim/experiments/internal/tree"
+	"github.com/plansim/plansim/internal/spelling"
 )
 
 // A Key documents one key of a struct.

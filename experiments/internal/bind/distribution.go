@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/plansim/plansim/engine/random"
-	"github.com/plansim/plansim/experiments/internal/spelling"
 	"github.com/plansim/plansim/experiments/internal/tree"
+	"github.com/plansim/plansim/internal/spelling"
 )
 
 // distributionKeys are the keys of all families, with their ranges.

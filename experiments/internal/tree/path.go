@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/plansim/plansim/experiments/internal/spelling"
+	"github.com/plansim/plansim/internal/spelling"
 )
 
 // Label returns what a path calls the list's item: its name, or its kind (a policy is named
