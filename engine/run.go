@@ -60,7 +60,7 @@ func (s *Simulation) run(ctx context.Context, horizon float64) error {
 	if !s.checkAtRest("Run") {
 		return s.Err()
 	}
-	s.horizon, s.stopped = horizon, false
+	s.horizon, s.stopped = horizon+0, false // not -0
 	for s.err == nil && !s.stopped && s.Peek() <= horizon {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -98,11 +98,10 @@ func (s *Simulation) spend(budget int) {
 
 // due returns the next task if it may run now.
 func (s *Simulation) due() *task {
-	next := s.queue.first()
-	if next == nil || s.budget <= 0 || next.time > s.horizon {
+	if s.budget <= 0 || s.queue.isClearThrough(s.horizon) {
 		return nil
 	}
-	return next
+	return s.queue.heap[0].task
 }
 
 func (s *Simulation) advanceTo(next *task) {

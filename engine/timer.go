@@ -10,10 +10,7 @@ type Timer struct {
 // After calls a function once the delay has passed. An infinite delay never passes; a
 // negative or NaN one stops the run with an error.
 func (s *Simulation) After(delay float64, callback func()) Timer {
-	if !s.checkDelay(delay) {
-		return Timer{}
-	}
-	return s.call(s.now+delay, 0, callback)
+	return s.call(s.now+delay, delay, 0, callback)
 }
 
 // At calls a function at an absolute time, which unlike a sum of delays is hit exactly.
@@ -26,10 +23,14 @@ func (s *Simulation) Schedule(time float64, priority Priority, callback func()) 
 	if !s.checkTime(time) {
 		return Timer{}
 	}
-	return s.call(time+0, priority, callback) // not -0, whose bits would sort last
+	return s.call(time+0, 0, priority, callback) // not -0, whose bits would sort last
 }
 
-func (s *Simulation) call(time float64, priority Priority, callback func()) Timer {
+// call checks the delay itself, so that After is inlined.
+func (s *Simulation) call(time, delay float64, priority Priority, callback func()) Timer {
+	if !s.checkDelay(delay) {
+		return Timer{}
+	}
 	t := s.tasks.get()
 	t.callback = callback
 	s.queue.add(t, time, priority)
