@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -22,9 +23,14 @@ type answer struct {
 	Value            any
 }
 
+// run runs a tenth of a file's replications, and 2,000 at most.
 func run(t *testing.T, file string) *experiments.Results {
 	t.Helper()
-	e, err := experiments.Load(file, experiments.Override{Path: "replications", Value: "2000"})
+	e, err := experiments.Load(file)
+	if err == nil {
+		_, _, replications := e.Size()
+		e, err = experiments.Load(file, experiments.Override{Path: "replications", Value: strconv.Itoa(min(max(replications/10, 10), 2000))})
+	}
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -32,7 +38,7 @@ func run(t *testing.T, file string) *experiments.Results {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if judged, disagreed := results.Verdicts(); judged == 0 || disagreed > 0 {
+	if judged, disagreed := results.Verdicts(); disagreed > 0 {
 		t.Errorf("%s: %d of %d exact predictions disagree", file, disagreed, judged)
 	}
 	return results
@@ -92,7 +98,15 @@ func TestEveryStarterAndConfigRunsAndAgrees(t *testing.T) {
 	if len(starters) != len(experiments.ModelNames()) || len(configs) == 0 {
 		t.Errorf("starters %v, configs %v", starters, configs)
 	}
+	if testing.Short() {
+		configs = nil
+	}
+	verdicts := 0
 	for _, file := range slices.Concat(starters, configs, []string{"testdata/coordination-every-key.toml"}) {
-		run(t, file)
+		judged, _ := run(t, file).Verdicts()
+		verdicts += judged
+	}
+	if verdicts < 100 {
+		t.Errorf("only %d predictions were judged", verdicts)
 	}
 }

@@ -10,7 +10,11 @@ import (
 	"github.com/plansim/plansim/experiments"
 )
 
-const longestTitle = 16
+const (
+	longestTitle = 16
+	// A run of more scenarios than this is read for its trend, and leaves the plans' tables to solve.
+	mostDetailed = 3
+)
 
 // WriteResults prints each scenario's table, and ends with the findings.
 func WriteResults(w io.Writer, r *experiments.Results) {
@@ -21,14 +25,14 @@ func WriteResults(w io.Writer, r *experiments.Results) {
 		paragraph(w, "%s: %s, %s, seed %d. Intervals are at 95%%.", r.Model, size, Count(r.Replications, "replication", "replications"), r.Seed)
 	}
 	for i := range r.Scenarios {
-		writeScenario(w, &r.Scenarios[i])
+		writeScenario(w, &r.Scenarios[i], r.Replications == 0 || len(r.Scenarios) <= mostDetailed)
 	}
 	if r.Replications > 0 {
 		writeFindings(w, r)
 	}
 }
 
-func writeScenario(w io.Writer, s *experiments.ScenarioResult) {
+func writeScenario(w io.Writer, s *experiments.ScenarioResult, detailed bool) {
 	fmt.Fprintln(w)
 	paragraph(w, "%s", s.Name)
 	plans := table{columns: []column{{}, {}}}
@@ -42,7 +46,9 @@ func writeScenario(w io.Writer, s *experiments.ScenarioResult) {
 	}
 	for _, policy := range s.Policies {
 		for _, details := range policy.Tables {
-			writeDetails(w, policy.Name, details)
+			if detailed {
+				writeDetails(w, policy.Name, details)
+			}
 		}
 	}
 
@@ -80,19 +86,17 @@ func writeDetails(w io.Writer, policy string, details experiments.Table) {
 
 // writeCurves shows a few points of each policy's curve, if the metric has one.
 func writeCurves(w io.Writer, s *experiments.ScenarioResult, metric experiments.Metric) {
-	const mostPoints = 8
 	t := table{columns: []column{{title: "likelihood that " + metric.Name + " ≤"}}}
 	for _, policy := range s.Policies {
 		curve, row := policy.Metrics[metric.Name].Curve, []string{gap + policy.Name}
 		if len(curve) == 0 {
 			continue
 		}
-		stride := (len(curve) + mostPoints - 1) / mostPoints
-		for i := (len(curve) - 1) % stride / 2; i < len(curve); i += stride {
+		for _, point := range roundest(curve) {
 			if len(t.rows) == 0 {
-				t.columns = append(t.columns, column{plain(curve[i].AtMost, 0), true})
+				t.columns = append(t.columns, column{plain(point.AtMost, 0), true})
 			}
-			row = append(row, likelihood(curve[i].Likelihood))
+			row = append(row, likelihood(point.Likelihood))
 		}
 		t.add(row...)
 	}
@@ -100,6 +104,19 @@ func writeCurves(w io.Writer, s *experiments.ScenarioResult, metric experiments.
 		fmt.Fprintln(w)
 		t.write(w)
 	}
+}
+
+// roundest thins a curve of some 40 evenly spaced points to the few at the roundest values.
+func roundest(curve []experiments.CurvePoint) []experiments.CurvePoint {
+	const fits = 9
+	if len(curve) <= fits {
+		return curve
+	}
+	step, stride := curve[1].AtMost-curve[0].AtMost, 5.0
+	if len(curve) <= 2*fits {
+		stride = 2
+	}
+	return slices.DeleteFunc(slices.Clone(curve), func(p experiments.CurvePoint) bool { return math.Mod(math.Round(p.AtMost/step), stride) != 0 })
 }
 
 // likelihood is a share in whole percent that never rounds to a certainty.
@@ -175,5 +192,5 @@ func theory(e experiments.Estimate) string {
 
 // off is how far the outcome was from the prediction, as a share of that if possible.
 func off(e experiments.Estimate) string {
-	return signed(cmp.Or(percent(*e.Gap, *e.Analytic), plain(*e.Gap, 0)))
+	return signed(cmp.Or(percent(*e.Gap, *e.Analytic), plain(*e.Gap, math.Abs(*e.Gap)/10)))
 }

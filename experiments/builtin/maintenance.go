@@ -1,0 +1,146 @@
+package builtin
+
+import (
+	"context"
+	_ "embed" // for the starter
+	"fmt"
+	"math"
+	"strconv"
+
+	"github.com/plansim/plansim/experiments"
+	"github.com/plansim/plansim/policies/staffing"
+	"github.com/plansim/plansim/processes/input"
+	"github.com/plansim/plansim/processes/maintenance"
+)
+
+//go:embed starters/maintenance.toml
+var maintenanceStarter string
+
+// Maintenance is the model of Antoniol, Cimitile, Di Lucca and Di Penta (2004).
+var Maintenance = &experiments.Model[maintenance.Params, maintenance.Policy]{
+	Name:    "maintenance",
+	Summary: "how many people a stream of requests takes, or any open queueing network (Antoniol et al., 2004)",
+	Starter: maintenanceStarter,
+	Check: func(params *maintenance.Params, report *input.Report) {
+		if params.Check(report); len(report.Errors) == 0 {
+			staffing.Check(params, report)
+		}
+	},
+	Metrics: func(params *maintenance.Params) (metrics []experiments.Metric) {
+		eachMaintenanceMetric(params, maintenance.NewFigures[struct{}](params), func(m experiments.Metric, _ struct{}) { metrics = append(metrics, m) })
+		return metrics
+	},
+	Simulate: func(ctx context.Context, run *experiments.Replication, params *maintenance.Params, policy maintenance.Policy) error {
+		outcome, err := maintenance.Simulate(ctx, run.Sim, run.Source, params, policy)
+		if err != nil {
+			return err
+		}
+		eachMaintenanceMetric(params, outcome, func(m experiments.Metric, value float64) {
+			if !math.IsNaN(value) {
+				run.Record(m.Name, value)
+			}
+		})
+		return nil
+	},
+}
+
+// eachMaintenanceMetric pairs the metrics with their figures, be those outcomes or predictions.
+func eachMaintenanceMetric[T any](p *maintenance.Params, f maintenance.Figures[T], visit func(experiments.Metric, T)) {
+	type metric = experiments.Metric
+	const hours, lower = "hours", experiments.Lower
+	if p.Deadline != nil {
+		visit(metric{Name: "on_time", Better: experiments.Higher, YesNo: true, Doc: "the last request left by the deadline, if there is one"}, f.OnTime)
+	}
+	visit(metric{Name: "response", Unit: hours, Better: lower, Optional: true, Doc: "from a request's arrival to its leaving"}, f.Response)
+	visit(metric{Name: "wait", Unit: hours, Better: lower, Optional: true, Doc: "the part of that spent in queues"}, f.Wait)
+	visit(metric{Name: "finish_time", Unit: hours, Better: lower, Curve: true, Doc: "from 0 to the last departure"}, f.FinishTime)
+	visit(metric{Name: "staff_time", Unit: "person-hours", Better: lower, Caveat: true, Doc: "paid for, busy or idle"}, f.StaffTime)
+	visit(metric{Name: "lost", Unit: "requests", Better: lower, Caveat: true, Minor: true, Doc: "turned away by a full stage"}, f.Lost)
+	for i, stage := range f.Stages {
+		name := p.Stages[i].Name
+		visit(metric{Name: name + ".wait", Unit: hours, Better: lower, Optional: true, Doc: "of one visit to the stage"}, stage.Wait)
+		visit(metric{Name: name + ".queue_length", Better: lower, Optional: true, Doc: "requests waiting, on average over time"}, stage.QueueLength)
+		visit(metric{Name: name + ".utilisation", Optional: true, Doc: "the share of paid time that was busy"}, stage.Utilisation)
+	}
+	for i, class := range f.Classes {
+		name := p.Classes[i].Name
+		visit(metric{Name: name + ".response", Unit: hours, Better: lower, Optional: true}, class.Response)
+		visit(metric{Name: name + ".wait", Unit: hours, Better: lower, Optional: true}, class.Wait)
+	}
+}
+
+type (
+	maintenancePolicy[O any]  = experiments.Policy[maintenance.Params, maintenance.Policy, O]
+	maintenanceProblem[O any] = experiments.Problem[maintenance.Params, O]
+	maintenanceSolution       = experiments.Solution[maintenance.Policy]
+)
+
+func init() {
+	experiments.Register(Maintenance)
+	experiments.AddPolicy(Maintenance, maintenancePolicy[struct{}]{
+		Kind: "fixed", Summary: "the file's teams",
+		Solve: func(_ context.Context, p maintenanceProblem[struct{}]) (maintenanceSolution, error) {
+			return fromStaffing(p.Params, staffing.Fixed(p.Params), nil)
+		},
+	})
+	experiments.AddPolicy(Maintenance, maintenancePolicy[staffing.WaitTarget]{
+		Kind: "staff-for-wait", Summary: "the fewest people for a mean wait, by the steady-state formulas",
+		Solve: func(ctx context.Context, p maintenanceProblem[staffing.WaitTarget]) (maintenanceSolution, error) {
+			s, err := staffing.ForWait(ctx, p.Params, *p.Options)
+			return fromStaffing(p.Params, s, err)
+		},
+	})
+	experiments.AddPolicy(Maintenance, maintenancePolicy[staffing.DeadlineTarget]{
+		Kind: "staff-for-deadline", Summary: "the fewest people who meet the deadline, by simulation",
+		Check: func(p *maintenance.Params, target *staffing.DeadlineTarget, report *input.Report) {
+			target.Check(p, report)
+		},
+		Solve: func(ctx context.Context, p maintenanceProblem[staffing.DeadlineTarget]) (maintenanceSolution, error) {
+			s, err := staffing.ForDeadline(ctx, p.Params, *p.Options, staffing.Setting{Seed: p.Seed, Workers: p.Workers, Status: p.Status})
+			solution, err := fromStaffing(p.Params, s, err)
+			if err == nil {
+				solution.Tables = []experiments.Table{likelihoodByPeople(s.Rule)}
+			}
+			return solution, err
+		},
+	})
+	experiments.AddPolicy(Maintenance, maintenancePolicy[staffing.RestaffTarget]{
+		Kind: "restaff", Summary: "estimate again from what has been seen, and staff again for the deadline",
+		Check: func(p *maintenance.Params, target *staffing.RestaffTarget, report *input.Report) {
+			target.Check(p, report)
+		},
+		Solve: func(_ context.Context, p maintenanceProblem[staffing.RestaffTarget]) (maintenanceSolution, error) {
+			return fromStaffing(p.Params, staffing.Restaff(p.Params, *p.Options, p.Seed), nil)
+		},
+	})
+}
+
+func fromStaffing[R maintenance.Policy](p *maintenance.Params, s staffing.Solution[R], err error) (maintenanceSolution, error) {
+	if err != nil {
+		return maintenanceSolution{}, err
+	}
+	predictions := map[string]experiments.Prediction{}
+	eachMaintenanceMetric(p, s.Forecast, func(m experiments.Metric, e *staffing.Estimate) {
+		if e != nil && e.Exact {
+			predictions[m.Name] = experiments.Prediction{Value: e.Value, Basis: experiments.Exact, Error: e.Error, Jump: e.Jump}
+		} else if e != nil {
+			predictions[m.Name] = experiments.Prediction{Value: e.Value, Basis: experiments.Approximate}
+		}
+	})
+	return maintenanceSolution{Rule: s.Rule, Plan: s.Rule, Advice: fmt.Sprint(s.Rule), Warnings: s.Warnings, Predictions: predictions}, nil
+}
+
+func likelihoodByPeople(plan *staffing.DeadlinePlan) experiments.Table {
+	t := experiments.Table{
+		Title:   "likelihood against people, in its own trials",
+		Columns: []string{"people", "teams", "on time", "mean finish", ""},
+	}
+	add := func(people string, r staffing.Reach, remark string) {
+		t.Rows = append(t.Rows, []string{people, staffing.Shorthand(r.Teams), fmt.Sprintf("%.0f%%", 100*r.Likelihood), strconv.FormatFloat(r.FinishTime, 'f', max(0, 3-len(strconv.Itoa(int(plan.Unlimited.FinishTime)))), 64), remark})
+	}
+	for _, r := range plan.ByPeople {
+		add(strconv.Itoa(r.People), r, map[bool]string{true: "chosen"}[r.People == plan.TotalPeople])
+	}
+	add("unlimited", plan.Unlimited, "")
+	return t
+}

@@ -1,0 +1,40 @@
+package staffing
+
+import (
+	"math"
+	"testing"
+
+	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/processes/maintenance"
+)
+
+func TestRestaffLearnsThatItsEstimatesWereWrong(t *testing.T) {
+	withEffort := func(mean float64) *maintenance.Params {
+		return project(t, 40, 0, func(p *maintenance.Params) { p.Deadline = new(70.0) }, stage{Teams: 3, Effort: random.GammaWithMean(mean, 0.3)})
+	}
+	rule := Restaff(withEffort(4), RestaffTarget{After: 5, Every: new(5.0), Likelihood: new(0.9), Trials: 10}, 7).Rule
+
+	// Three teams would need about 40 × 10 / 3 hours, or be idle for two thirds of the time.
+	harder, easier := withEffort(10), withEffort(1)
+	if restaffed, fixed := simulate(t, harder, rule, 20)[onTime].Mean(), simulate(t, harder, teamList{3}, 20)[onTime].Mean(); restaffed < 0.5 || fixed > 0 {
+		t.Errorf("on a harder project, restaffing is on time in %v of the runs and the fixed teams in %v", restaffed, fixed)
+	}
+	if restaffed, fixed := simulate(t, easier, rule, 20)[staffTime].Mean(), simulate(t, easier, teamList{3}, 20)[staffTime].Mean(); restaffed > 0.7*fixed {
+		t.Errorf("on an easier project, restaffing pays for %v hours and the fixed teams for %v", restaffed, fixed)
+	}
+}
+
+func TestTheOutlookWeighsWhatWasSeen(t *testing.T) {
+	expected := project(t, 30, 0, nil, stage{Name: "a", Effort: exponential(10), Next: next{"b": 1}}, stage{Name: "b", Effort: random.Constant{Value: 6}})
+	rest := outlook(expected, &maintenance.Status{Now: 20, Arrived: 9, Batches: 9, LastArrival: 19, Stages: []maintenance.StageStatus{
+		{Entered: 9, Done: 4, Effort: 12, Onward: []int{1, 2}, Pending: maintenance.Pending{Underway: []float64{3, 5}}},
+		{Onward: []int{0, 0}, Pending: maintenance.Pending{Underway: []float64{1, 2}}},
+	}})
+	// For exponential times the estimate is all the time seen over the number that ended, each with the prior's one.
+	got := []float64{float64(*rest.Requests), rest.Arrivals.Mean(), rest.Stages[0].Effort.Mean(), rest.Stages[0].Onward[0], rest.Stages[0].Onward[1], rest.Stages[1].Effort.Mean()}
+	for i, want := range []float64{21, (1 + 20.0) / 10, (10 + 12 + 8.0) / 5, 0.2, 0.6, 6} {
+		if math.Abs(got[i]-want) > 1e-9 {
+			t.Errorf("estimate %d is %v, want %v", i, got[i], want)
+		}
+	}
+}

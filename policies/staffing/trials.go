@@ -1,0 +1,125 @@
+package staffing
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/plansim/plansim/engine"
+	"github.com/plansim/plansim/engine/montecarlo"
+	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/processes/maintenance"
+)
+
+// closeEnough is how near a staffing must come to the best when the target is out of reach.
+const closeEnough = 1.01
+
+// closerLook is how many times the trials a close call gets.
+const closerLook = 5
+
+// A Reach is how one staffing did in a policy's own trials.
+type Reach struct {
+	Teams      []int   `json:"teams,omitempty"` // in the order of the stages
+	People     int     `json:"people,omitempty"`
+	Likelihood float64 `json:"likelihood"`  // of meeting the deadline
+	FinishTime float64 `json:"finish_time"` // on average
+	Trials     int     `json:"trials"`
+
+	spread float64 // of the finish time
+	date   float64 // by which the project is over with the likelihood wanted, or else on average
+	lost   float64 // the share of requests
+}
+
+// trials judge staffings by simulation, all on the same random projects.
+type trials struct {
+	project    *maintenance.Params
+	pending    []maintenance.Pending
+	deadline   float64
+	likelihood *float64
+	count      int
+	lookCloser bool // at a close call
+	seed       uint64
+	workers    int
+
+	tried map[string]Reach
+	spent int // trials
+	err   error
+}
+
+func (t *trials) reach(ctx context.Context, teams []int) Reach {
+	key := Shorthand(teams)
+	if known, ok := t.tried[key]; ok || t.err != nil {
+		return known
+	}
+	r := t.simulate(ctx, teams, t.count)
+	if t.lookCloser && t.isCloseCall(r) {
+		r = t.simulate(ctx, teams, closerLook*t.count)
+	}
+	if t.tried == nil {
+		t.tried = map[string]Reach{}
+	}
+	t.tried[key] = r
+	return r
+}
+
+// isCloseCall reports whether a staffing is within three standard errors of the target.
+func (t *trials) isCloseCall(r Reach) bool {
+	distance, sd := r.FinishTime-t.deadline, r.spread
+	if want := t.likelihood; want != nil {
+		distance, sd = r.Likelihood-*want, math.Sqrt(*want*(1-*want))
+	}
+	return math.Abs(distance) < 3*sd/math.Sqrt(float64(t.count))
+}
+
+func (t *trials) simulate(ctx context.Context, teams []int, count int) Reach {
+	r := Reach{Teams: slices.Clone(teams), People: t.project.People(teams), Trials: count}
+	finishes, onTime := make([]float64, 0, count), 0
+	t.spent += count
+	t.err = cmp.Or(t.err, montecarlo.Run(ctx, montecarlo.Job[maintenance.Outcome]{
+		Replications: count, Workers: t.workers,
+		Replicate: func(ctx context.Context, sim *engine.Simulation, trial int, outcome *maintenance.Outcome) (err error) {
+			*outcome, err = maintenance.Continue(ctx, sim, random.NewSource(t.seed, trial), t.project, teamList(teams), t.pending)
+			return err
+		},
+		Fold: func(_ int, outcome *maintenance.Outcome) error {
+			if finishes = append(finishes, outcome.FinishTime); maintenance.IsOnTime(outcome.FinishTime, t.deadline) {
+				onTime++
+			}
+			r.lost += outcome.Lost
+			return nil
+		},
+	}))
+	if t.err != nil {
+		return r
+	}
+	r.Likelihood = float64(onTime) / float64(count)
+	r.FinishTime, r.spread = stat.PopMeanStdDev(finishes, nil)
+	r.lost /= float64(count) * float64(max(1, t.project.Total()-t.project.Warmup))
+	if r.date = r.FinishTime; t.likelihood != nil {
+		slices.Sort(finishes)
+		r.date = finishes[max(0, int(math.Ceil(*t.likelihood*float64(count)-1e-9))-1)]
+	}
+	return r
+}
+
+// aim sets a search's target: the deadline if unlimited staff can meet it, and else nearly
+// what they reach. It may spend so many trials. aim returns their reach.
+func (t *trials) aim(ctx context.Context, s *search, maxLost float64, budget int) (unlimited Reach) {
+	unlimited = t.reach(ctx, s.most)
+	date := t.deadline
+	if !maintenance.IsOnTime(unlimited.date, date) {
+		date = unlimited.date * closeEnough
+	}
+	if unlimited.lost > maxLost {
+		maxLost = unlimited.lost * closeEnough
+	}
+	s.tired = func() bool { return t.err != nil || t.spent >= budget }
+	s.meets = func(teams []int) bool {
+		r := t.reach(ctx, teams)
+		return t.err != nil || (maintenance.IsOnTime(r.date, date) && r.lost <= maxLost)
+	}
+	return unlimited
+}

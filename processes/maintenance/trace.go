@@ -1,0 +1,191 @@
+package maintenance
+
+import (
+	"cmp"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/processes/input"
+)
+
+const largestRecorded = 1e30
+
+// A recording is a trace's requests in order of arrival.
+type recording struct {
+	arrivals []float64
+	efforts  [][]float64 // by stage and request, 0 where blank; nil for a stage without a column
+	classes  []float64   // positions from 1, 0 where blank; nil without a column
+	complete bool        // every stage has a column
+}
+
+// hasRoutes reports whether each request takes the stages at which it has an effort, in file order.
+func (r *recording) hasRoutes() bool { return r != nil && r.complete }
+
+func (r *recording) orColumns() string {
+	if r == nil {
+		return ""
+	}
+	return ", or give the trace a column for every stage"
+}
+
+// stageAfter returns a request's next stage, or -1.
+func (r *recording) stageAfter(request, stage int) int {
+	for stage++; stage < len(r.efforts); stage++ {
+		if r.efforts[stage][request] > 0 {
+			return stage
+		}
+	}
+	return -1
+}
+
+// A traceReader lines up a trace's columns with its arrivals.
+type traceReader struct {
+	file   input.DataFile
+	report *input.Report
+	rows   map[int]int // position in order of arrival, by line of the file
+}
+
+// readTrace reports whether the trace can be used.
+func (p *Params) readTrace(report *input.Report) bool {
+	before := len(report.Errors)
+	if p.Backlog > 0 {
+		report.Errorf("backlog", "cannot be added to a trace; give those requests rows with an arrival of 0")
+	}
+	t := traceReader{file: p.Trace, report: report}
+	r := &recording{arrivals: t.arrivals(), complete: true}
+	if r.arrivals == nil {
+		return false
+	}
+	if p.Requests == nil {
+		p.Requests = new(len(r.arrivals))
+	} else if *p.Requests > len(r.arrivals) || *p.Requests == 0 {
+		report.Errorf("requests", "is %d, but %s has %d; leave it out to replay them all", *p.Requests, p.Trace.Name(), len(r.arrivals))
+		return false
+	}
+	r.arrivals = r.arrivals[:*p.Requests]
+	for _, stage := range p.Stages {
+		efforts := t.column(stage.Name, *p.Requests)
+		if efforts == nil && len(p.Stages) == 1 {
+			efforts = t.column("effort", *p.Requests)
+		}
+		if efforts == nil && stage.Effort != nil {
+			report.Warnf("trace", "%s has no column %q, so that stage's efforts and all routes are drawn at random", p.Trace.Name(), stage.Name)
+		}
+		r.efforts, r.complete = append(r.efforts, efforts), r.complete && efforts != nil
+	}
+	if len(p.Classes) > 0 {
+		r.classes = t.column("class", *p.Requests)
+	}
+	if i := slices.IndexFunc(r.classes, func(c float64) bool { return c > float64(len(p.Classes)) || c != float64(int(c)) }); i >= 0 {
+		report.Errorf("trace", "%s has a class of %v; give each class by its position, from 1 to %d", p.Trace.Name(), r.classes[i], len(p.Classes))
+	}
+	p.recording = r
+	if len(report.Errors) == before && !slices.Contains(p.Working(), true) {
+		report.Errorf("trace", "%s has no effort above 0, so there is nothing to do", p.Trace.Name())
+	}
+	return len(report.Errors) == before
+}
+
+func (t *traceReader) arrivals() []float64 {
+	column, err := t.file.Numbers("arrival")
+	if !t.accept(column, err) {
+		return nil
+	}
+	order := make([]int, len(column.Values))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(column.Values[i], column.Values[j]) })
+	arrivals := make([]float64, len(order))
+	t.rows = make(map[int]int, len(order))
+	for position, i := range order {
+		arrivals[position], t.rows[column.Lines[i]] = column.Values[i], position
+	}
+	return arrivals
+}
+
+// column returns the first n requests' values, or nil if there is no such column.
+func (t *traceReader) column(name string, n int) []float64 {
+	column, found, err := t.file.Sparse(name)
+	if !t.accept(column, err) || !found {
+		return nil
+	}
+	values := make([]float64, n)
+	for i, line := range column.Lines {
+		if position, ok := t.rows[line]; ok && position < n {
+			values[position] = column.Values[i]
+		}
+	}
+	return values
+}
+
+func (t *traceReader) accept(column input.Column, err error) bool {
+	if err != nil {
+		t.report.Errorf("trace", "%v", err)
+		return false
+	}
+	i := slices.IndexFunc(column.Values, func(x float64) bool { return x < 0 || x > largestRecorded })
+	if i >= 0 {
+		t.report.Errorf("trace", "%s:%d has %v, but times and efforts must be from 0 to %g", t.file.Name(), column.Lines[i], column.Values[i], largestRecorded)
+	}
+	return i < 0
+}
+
+// Estimated returns the random project that a manager plans for. That is p itself unless p
+// replays a trace. Then it is what the other keys say, and whatever they leave out is taken
+// from the trace; hindsight reports whether anything was.
+func (p *Params) Estimated() (estimated *Params, hindsight bool) {
+	r := p.recording
+	if r == nil {
+		return p, false
+	}
+	e := *p
+	e.Trace, e.recording, e.Stages = nil, nil, slices.Clone(p.Stages)
+	if e.Arrivals == nil {
+		gaps := slices.Clone(r.arrivals)
+		floats.Sub(gaps[1:], r.arrivals[:len(gaps)-1])
+		e.Arrivals, e.Batch, hindsight = resampled(gaps), nil, true
+	}
+	for i := range e.Stages {
+		if e.Stages[i].Effort == nil {
+			e.Stages[i].Effort = resampled(slices.DeleteFunc(slices.Clone(r.efforts[i]), func(x float64) bool { return x == 0 }))
+			hindsight = true
+		}
+	}
+	routed := slices.ContainsFunc(p.Stages, func(s Stage) bool { return s.Next != nil || s.Entry != nil })
+	if r.hasRoutes() && !routed && len(p.Stages) > 1 {
+		e.countRoutes(r)
+		hindsight = true
+	}
+	return &e, hindsight
+}
+
+func resampled(values []float64) random.Distribution {
+	if d, err := random.NewEmpirical(values); err == nil {
+		return d
+	}
+	return random.Constant{} // of a stage that no request came to
+}
+
+// countRoutes sets the shares to those of the recording.
+func (p *Params) countRoutes(r *recording) {
+	shares := func(from int) []float64 {
+		counts, total := make([]float64, len(p.Stages)), 0.0
+		for request := range r.arrivals {
+			to := r.stageAfter(request, from)
+			if (from < 0 && to >= 0) || (from >= 0 && r.efforts[from][request] > 0) {
+				if total++; to >= 0 {
+					counts[to]++
+				}
+			}
+		}
+		floats.Scale(1/max(total, 1), counts)
+		return counts
+	}
+	p.Entry = shares(-1)
+	for i := range p.Stages {
+		p.Stages[i].Onward = shares(i)
+	}
+}
