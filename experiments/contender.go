@@ -137,9 +137,7 @@ func (m *Model[P, D]) bindPolicy(l *loader, c *cell, policy *contender, truth *P
 		if err != nil {
 			return nil, err
 		}
-		return newSolved(solution, c.metrics, policy.assumes, func(ctx context.Context, run *Replication) error {
-			return m.Simulate(ctx, run, truth, solution.Rule)
-		})
+		return m.finish(ctx, Solved[P, D]{&solution, truth, policy.assumes, in.seed, in.first}, c.metrics, in.illustrated)
 	}
 }
 

@@ -9,6 +9,8 @@ import (
 	"context"
 	"io"
 
+	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/experiments/chart"
 	"github.com/plansim/plansim/processes/input"
 )
 
@@ -45,7 +47,25 @@ type Model[P, D any] struct {
 	// Simulate runs one replication and records each metric.
 	Simulate func(ctx context.Context, run *Replication, params *P, rule D) error
 
+	// Adjust, if set, sees each solved policy beside the true parameters, to settle how it is
+	// measured, as a warm-up is. It must not let the policy decide better for it.
+	Adjust func(ctx context.Context, policy Solved[P, D]) error
+	// Charts, if set, gives a solved policy's pictures for the report. It is called for the
+	// first dozen scenarios.
+	Charts func(ctx context.Context, policy Solved[P, D]) ([]chart.Chart, error)
+
 	policies []policyKind[P, D]
+}
+
+// Solved is a solved policy in the world in which it will be run.
+type Solved[P, D any] struct {
+	*Solution[D]
+	Params *P
+	// Assumes says that it was solved for other parameters than these.
+	Assumes bool
+	// Seed is the Problem's, and First gives the streams of the experiment's first replication.
+	Seed  uint64
+	First random.Source
 }
 
 // A Direction says which values of a metric are better.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/plansim/plansim/experiments/chart"
 	"github.com/plansim/plansim/experiments/internal/bind"
 	"github.com/plansim/plansim/experiments/internal/tree"
 )
@@ -30,7 +31,33 @@ type ScenarioResult struct {
 	Metrics     []Metric        `json:"metrics"`
 	Policies    []PolicyResult  `json:"policies"`
 	Comparisons []Comparison    `json:"comparisons,omitzero"`
-	Winner      *Winner         `json:"winner,omitempty"`
+	Winner      *Winner         `json:"winner,omitempty"` // nil if there is a Selection
+	Selection   *Selected       `json:"selection,omitempty"`
+	Precision   *Precise        `json:"precision,omitempty"`
+}
+
+// Selected is the outcome of a [select] table.
+type Selected struct {
+	Metric       string  `json:"metric"`
+	Indifference float64 `json:"indifference"`
+	Confidence   float64 `json:"confidence"`
+	// Best is, with that confidence, the best policy if any leads by Indifference.
+	Best string `json:"best"`
+	// Decided is false if the limit on replications came first. Best then only has the best mean of those left.
+	Decided      bool `json:"decided"`
+	Replications int  `json:"replications"`
+	// Eliminated gives the replication after which each loser was simulated no more.
+	Eliminated map[string]int `json:"eliminated"`
+}
+
+// Precise is the outcome of a [precision] table.
+type Precise struct {
+	Metric   string  `json:"metric"`
+	Relative float64 `json:"relative,omitempty"`
+	Absolute float64 `json:"absolute,omitempty"`
+	// Reached is false if the limit on replications came first.
+	Reached      bool `json:"reached"`
+	Replications int  `json:"replications"`
 }
 
 // Comparison returns a policy's comparison with the baseline in a metric, or nil.
@@ -49,6 +76,7 @@ type PolicyResult struct {
 	Kind     string              `json:"kind"`
 	Advice   string              `json:"advice,omitempty"`
 	Tables   []Table             `json:"tables,omitempty"`
+	Charts   []chart.Chart       `json:"charts,omitempty"`
 	Warnings []string            `json:"warnings,omitempty"`
 	Plan     json.RawMessage     `json:"plan,omitempty"`
 	Metrics  map[string]Estimate `json:"metrics"`
@@ -74,8 +102,21 @@ type Estimate struct {
 	N             int         `json:"n,omitempty"`
 	Gap           *float64    `json:"gap,omitempty"` // Mean - Analytic
 	Verdict       Verdict     `json:"verdict,omitempty"`
+	// Quantiles of the replications are keyed by percent: "5", "50", "80" and "95".
+	Quantiles map[string]float64 `json:"quantiles,omitempty"`
+	// Distribution has the quantile at each of [DistributionLevels]. A yes/no metric has neither.
+	Distribution []float64 `json:"distribution,omitempty"`
 	// Curve is there if the metric asks for it. A scenario's policies share its values.
 	Curve []CurvePoint `json:"curve,omitempty"`
+}
+
+// DistributionLevels returns the shares at which an [Estimate] gives its distribution.
+func DistributionLevels() []float64 {
+	levels := []float64{0.01, 0.025}
+	for percent := 5.0; percent <= 95; percent += 5 {
+		levels = append(levels, percent/100)
+	}
+	return append(levels, 0.975, 0.99)
 }
 
 // A CurvePoint is the share of replications in which a metric was at most some value.
@@ -155,7 +196,7 @@ func (e *Experiment) predictedResults(solutions [][]*solved) *Results {
 		for j, s := range solutions[i] {
 			policy := PolicyResult{
 				Name: c.policies[j].name, Kind: c.policies[j].kind,
-				Advice: s.advice, Tables: s.tables, Warnings: s.warnings, Plan: s.plan, Metrics: map[string]Estimate{},
+				Advice: s.advice, Tables: s.tables, Charts: s.charts, Warnings: s.warnings, Plan: s.plan, Metrics: map[string]Estimate{},
 			}
 			for metric, prediction := range s.predictions {
 				policy.Metrics[metric] = Estimate{Analytic: &prediction.Value, AnalyticError: prediction.Error, Basis: prediction.Basis}

@@ -25,6 +25,8 @@ type Options struct {
 	Workers int
 	// Out, if set, is the folder where Run stores the results.
 	Out string
+	// Report, if set, is called once the results are stored in Out, while the folder is still locked.
+	Report func(ctx context.Context, dir string, results *Results) error
 	// Progress, if set, is called often and never twice at once. It must be quick.
 	Progress func(stage Stage, done, total int)
 	// Status, if set, is told what a solver is doing, from any goroutine.
@@ -79,7 +81,10 @@ func (e *Experiment) Run(ctx context.Context, options Options) (*Results, error)
 	}
 	results.Provenance = newProvenance(options.Workers, started)
 	if out != nil {
-		return results, out.finish(results)
+		if err := out.finish(results); err != nil || options.Report == nil {
+			return results, err
+		}
+		return results, options.Report(ctx, options.Out, results)
 	}
 	return results, nil
 }

@@ -13,20 +13,40 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/experiments/chart"
 	"github.com/plansim/plansim/processes/input"
 )
 
 // maxPlanBytes bounds the JSON of all plans together, which stay in memory until the end.
 const maxPlanBytes = 512 << 20
 
+const mostIllustrated = 12
+
 // solved is a Solution of any type.
 type solved struct {
 	plan        json.RawMessage
 	advice      string
 	tables      []Table
+	charts      []chart.Chart
 	warnings    []string
 	predictions map[string]Prediction
 	simulate    func(context.Context, *Replication) error
+}
+
+// finish readies a solution to be simulated and shown.
+func (m *Model[P, D]) finish(ctx context.Context, policy Solved[P, D], metrics []Metric, illustrated bool) (*solved, error) {
+	if m.Adjust != nil {
+		if err := m.Adjust(ctx, policy); err != nil {
+			return nil, err
+		}
+	}
+	s, err := newSolved(*policy.Solution, metrics, policy.Assumes, func(ctx context.Context, run *Replication) error {
+		return m.Simulate(ctx, run, policy.Params, policy.Rule)
+	})
+	if err == nil && m.Charts != nil && illustrated {
+		s.charts, err = m.Charts(ctx, policy)
+	}
+	return s, err
 }
 
 func newSolved[D any](solution Solution[D], metrics []Metric, assumed bool, simulate func(context.Context, *Replication) error) (*solved, error) {
@@ -63,16 +83,20 @@ func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
 // A setting is the part of a Problem that is the same for all models.
 type setting struct {
-	seed    uint64
-	workers int
-	status  func(string)
+	seed        uint64
+	workers     int
+	status      func(string)
+	first       random.Source
+	illustrated bool
 }
 
 func (e *Experiment) solvePolicy(ctx context.Context, c *cell, policy *contender, options Options) (s *solved, err error) {
 	in := setting{
 		// Replications count from 1, which leaves 0 to the solvers.
-		seed:    random.NewSource(uint64(e.seed), 0).Stream("solvers").Uint64(),
-		workers: options.Workers,
+		seed:        random.NewSource(uint64(e.seed), 0).Stream("solvers").Uint64(),
+		workers:     options.Workers,
+		first:       random.NewSource(uint64(e.seed), 1),
+		illustrated: slices.Contains(e.cells[:min(len(e.cells), mostIllustrated)], c),
 		status: func(text string) {
 			if options.Status != nil {
 				options.Status(policy.name + ": " + text)
