@@ -1,0 +1,118 @@
+package milp
+
+import (
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/plansim/plansim/processes/releases"
+)
+
+// A Payment is the cash flow of one day. Outflows are negative.
+type Payment struct {
+	Day       int     `json:"day"`
+	Business  float64 `json:"business"`
+	Software  float64 `json:"software"`
+	Resources float64 `json:"resources"`
+	NPV       float64 `json:"npv"` // of all payments up to this one
+}
+
+// evaluate prices a plan as Appendix 1 does. The plan is the features of each release, or nil
+// for no software project at all, and what the services cost a day in each period.
+func evaluate(p *releases.Params, features [][]int, servicesPerDay []float64) (npv float64, cashFlow []Payment) {
+	days := make([]Payment, p.Horizon+1)
+	for day, amount := range payments(p, p.PayDays, servicesPerDay) { // A2, 5 and 6
+		days[day].Business -= amount
+	}
+	if features != nil {
+		for day, amount := range payments(p, p.Development.PayDays, softwarePerDay(p)) { // A8, 9 and 10
+			days[day].Software -= amount
+		}
+	}
+	bought, first := boughtAlready(p), firstDays(p)
+	for release := range features { // A8, 11 to 15
+		for _, f := range features[release] {
+			for _, resource := range p.Features[f].Resources {
+				if !bought[resource] {
+					bought[resource] = true
+					days[first[release]].Resources -= p.Resources[resource]
+				}
+			}
+		}
+	}
+	for day, payment := range days { // A1, 2 and 3
+		if combined := payment.Business + payment.Software + payment.Resources; combined != 0 {
+			npv += combined * discount(p, day)
+			payment.Day, payment.NPV = day, npv
+			cashFlow = append(cashFlow, payment)
+		}
+	}
+	return npv, cashFlow
+}
+
+func discount(p *releases.Params, day int) float64 { return math.Pow(1+p.DiscountRate, -float64(day)) }
+
+// firstDays gives the first day of each period, and then the day after the horizon (A8, 4 and 5).
+func firstDays(p *releases.Params) []int {
+	first := []int{1}
+	for release, days := range p.ReleaseDays {
+		first = append(first, first[release]+days)
+	}
+	return append(first, p.Horizon+1)
+}
+
+// payments gives what is paid on each pay day: all that has accrued since the one before.
+func payments(p *releases.Params, payDays []int, perDay []float64) map[int]float64 {
+	paid, first, from := map[int]float64{}, firstDays(p), 1
+	for _, payDay := range payDays {
+		for period, cost := range perDay {
+			paid[payDay] += cost * float64(max(0, min(payDay+1, first[period+1])-max(from, first[period])))
+		}
+		from = payDay + 1
+	}
+	return paid
+}
+
+// softwarePerDay is the cost of development and operations in each period (A8, 6 to 8).
+func softwarePerDay(p *releases.Params) (costs []float64) {
+	team, size := p.Development, p.Development.InitialSize
+	for release, days := range p.ReleaseDays {
+		costs = append(costs, p.Capacity(release)/float64(days)*team.CostPerPoint+size*team.OperationsCost)
+		size += p.Capacity(release)
+	}
+	return append(costs, size*team.OperationsCost)
+}
+
+// costPerDay adds up the labour, flow and fixed costs of the services that run (A6 and A7, 3 to 7).
+func costPerDay(p *releases.Params, operations []releases.Operation) (cost float64) {
+	for _, operation := range operations {
+		s, throughput := &p.Services[operation.Service], map[string]float64{}
+		for i, driver := range s.Drivers() {
+			for _, move := range driver.Moves {
+				throughput[move.Flow] += move.Amount * operation.Throughput[i]
+			}
+		}
+		for _, role := range slices.Sorted(maps.Keys(s.Time)) {
+			cost += p.Roles[role] * dot(s.Time[role], throughput)
+		}
+		cost += dot(s.CostPerUnit, throughput) + s.CostPerDay
+	}
+	return cost
+}
+
+func dot(perUnit, throughput map[string]float64) (sum float64) {
+	for _, flow := range slices.Sorted(maps.Keys(perUnit)) {
+		sum += perUnit[flow] * throughput[flow]
+	}
+	return sum
+}
+
+func boughtAlready(p *releases.Params) map[string]bool {
+	bought := map[string]bool{}
+	for _, name := range p.Built {
+		for _, resource := range p.Features[p.FeatureIndex(name)].Resources {
+			bought[resource] = true
+		}
+	}
+	return bought
+}

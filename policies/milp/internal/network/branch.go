@@ -1,0 +1,131 @@
+package network
+
+import (
+	"context"
+	"math"
+
+	"github.com/plansim/plansim/policies/milp/internal/set"
+)
+
+// maxBranchingWork bounds the search for one part's configuration.
+const maxBranchingWork = 1e6
+
+// A branching narrows the open services down to one configuration. Its bound lets the flows
+// split between all that are still open, and charges the least fixed costs that the tree allows.
+type branching struct {
+	*Chooser
+	part  *part
+	limit float64
+	best  Choice
+}
+
+// A relaxation is the cheapest flow through some open services.
+type relaxation struct {
+	cost float64
+	busy set.Set
+}
+
+func (c *Chooser) cheapestByBranching(ctx context.Context, p *part, open set.Set) Choice {
+	b := branching{Chooser: c, part: p, limit: c.Work + maxBranchingWork, best: Choice{Cost: math.Inf(1)}}
+	b.explore(ctx, open.Shared(p.below), nil)
+	return b.best
+}
+
+func (b *branching) explore(ctx context.Context, open set.Set, wider *relaxation) {
+	if b.Work > b.limit || ctx.Err() != nil {
+		b.best.Doubtful = true
+		return
+	}
+	b.Work += 0.3 * float64(len(b.part.tops))
+	fixed := 0.0
+	for _, top := range b.part.tops {
+		fixed += b.leastFixed(top, &open)
+	}
+	if math.IsInf(fixed, 1) || (wider != nil && fixed+wider.cost >= b.best.Cost) {
+		return
+	}
+	flows := wider
+	if flows == nil || !flows.busy.Within(&open) {
+		flows = b.relax(open)
+	}
+	if fixed+flows.cost >= b.best.Cost {
+		return
+	}
+	choice := b.undecided(b.part.tops, &open)
+	if choice == nil {
+		b.best.Cost, b.best.Services = fixed+flows.cost, open
+		return
+	}
+	// The alternatives that carry flow come first, since one of them is usually the best.
+	for _, wanted := range []bool{true, false} {
+		for _, alternative := range choice.Parts {
+			below := b.Services[alternative].Below
+			if meets(below, open) && meets(below, flows.busy) == wanted {
+				b.explore(ctx, open.Minus(choice.Below.Minus(below)), flows)
+			}
+		}
+	}
+}
+
+func meets(a, b set.Set) bool { return a.Minus(b) != a }
+
+func (b *branching) relax(open set.Set) *relaxation {
+	levels, cost := b.solveFlows(open, b.part.rows)
+	r := &relaxation{cost: cost}
+	if levels == nil {
+		return r
+	}
+	for s := range open.All() {
+		for range b.Services[s].Activities {
+			if levels[0] > 0 {
+				r.busy.Add(s)
+			}
+			levels = levels[1:]
+		}
+	}
+	return r
+}
+
+// leastFixed is the least fixed cost at which a service can run, or +Inf. It closes what is
+// under any service that cannot.
+func (b *branching) leastFixed(service int, open *set.Set) (cost float64) {
+	s := &b.Services[service]
+	switch {
+	case s.Parts == nil && open.Has(service):
+		return b.fixed(service)
+	case s.Parts == nil:
+		return math.Inf(1)
+	case s.OneOf:
+		cost = math.Inf(1)
+		for _, part := range s.Parts {
+			cost = min(cost, b.leastFixed(part, open))
+		}
+		return cost
+	}
+	for _, part := range s.Parts {
+		cost += b.leastFixed(part, open)
+	}
+	if math.IsInf(cost, 1) {
+		*open = open.Minus(s.Below)
+	}
+	return cost
+}
+
+// undecided returns a one_of, at or under some services, that runs and has several alternatives open.
+func (b *branching) undecided(services []int, open *set.Set) *Service {
+	for _, service := range services {
+		s, alternatives := &b.Services[service], 0
+		for _, part := range s.Parts {
+			if meets(b.Services[part].Below, *open) {
+				alternatives++
+			}
+		}
+		if s.OneOf && alternatives > 1 {
+			return s
+		}
+		if lower := b.undecided(s.Parts, open); lower != nil {
+			return lower
+		}
+	}
+	return nil
+}

@@ -1,0 +1,100 @@
+package milp
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/plansim/plansim/policies/milp/internal/search"
+	"github.com/plansim/plansim/policies/milp/internal/set"
+	"github.com/plansim/plansim/processes/releases"
+)
+
+// ReplanOptions are the keys of Replan. All but the last are as in Options, for the first plan.
+type ReplanOptions struct {
+	Solver    string   `key:"solver" oneof:"builtin,cbc,glpsol" default:"builtin" doc:"of the first plan; the later ones are always builtin's"`
+	TimeLimit *float64 `key:"time_limit" above:"0" max:"1e6" unit:"seconds" doc:"for the first plan, as in optimal"`
+	Gap       float64  `key:"gap" min:"0" max:"1" default:"0" doc:"stop once the bound is within this share of the NPV"`
+	Steps     int      `key:"steps" min:"1000" max:"100000000" default:"20000" doc:"the most work for each later plan; a step is about a microsecond"`
+}
+
+// Replan starts as Optimal does, and solves again after each release from what was really
+// built (§4, step 8c).
+func Replan(ctx context.Context, p *releases.Params, options *ReplanOptions, s Search) (Solution, error) {
+	believed := newProject(p)
+	solution, err := believed.optimise(ctx, &Options{Solver: options.Solver, TimeLimit: options.TimeLimit, Gap: options.Gap}, s)
+	if first, ok := solution.Rule.(*Rule); ok {
+		limits := search.Limits{Work: float64(options.Steps), Gap: options.Gap, Seed: s.Seed}
+		solution.Rule = &replanner{Rule: first, believed: believed, limits: limits}
+	}
+	return solution, err
+}
+
+// A replanner remembers nothing from one question to the next, so replications can share it.
+type replanner struct {
+	*Rule
+	believed *project
+	limits   search.Limits
+}
+
+// Scope keeps to the first plan while all has gone by it, since nothing new is then known.
+func (r *replanner) Scope(ctx context.Context, status *releases.Status) ([]string, error) {
+	if status.Period >= len(r.Releases) || r.isOnPlan(status) {
+		return r.Rule.Scope(ctx, status)
+	}
+	problem := r.remaining(status)
+	plan := search.Solve(ctx, problem, r.limits, r.believed.featureNumbers(slices.Concat(r.Releases...))).Plan
+	// The MILP cannot split a feature between releases, but the team can. So what is planned
+	// for later fills this release, lest a small leftover idle the team for most of it.
+	scope, points := []int{}, 0.0
+	for release, features := range plan {
+		for _, f := range features {
+			if release == 0 || points < r.believed.Capacity(status.Period) {
+				scope, points = append(scope, f), points+problem.Features[f].Size
+			}
+		}
+	}
+	return r.believed.featureNames(scope), ctx.Err()
+}
+
+func (r *replanner) isOnPlan(status *releases.Status) bool {
+	for release, names := range r.Releases {
+		for _, name := range names {
+			if isDelivered(status, name) != (release < status.Period) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// remaining is the problem that is left, as the policy believes it to be.
+func (r *replanner) remaining(status *releases.Status) *search.Problem {
+	problem := r.believed.whole
+	problem.Chooser, problem.Releases = r.believed.network.For(r.believed.demand), problem.Releases[status.Period:]
+	problem.Features, problem.Prices = slices.Clone(problem.Features), r.believed.prices(status.Bought)
+	for i, feature := range r.believed.Features {
+		if isDelivered(status, feature.Name) {
+			problem.Built = problem.Built.Union(set.Of(i))
+		} else if f := status.Project.FeatureIndex(feature.Name); f >= 0 && status.Spent[f] > 0 {
+			problem.Features[i].Size = pointsLeft(feature.Size, status.Spent[f], r.believed.SizeNoise)
+		}
+	}
+	return &problem
+}
+
+// pointsLeft is the mean of what a feature still takes, given that it is unfinished after some
+// points, but no more than its estimate. Past an estimate that was thought exact, it is a tenth of that.
+func pointsLeft(estimate, spent, cv float64) float64 {
+	left := estimate - spent
+	if sigma := math.Sqrt(math.Log1p(cv * cv)); sigma > 0 {
+		z := math.Log(estimate/spent) / sigma
+		left = estimate*distuv.UnitNormal.CDF(z+sigma/2)/distuv.UnitNormal.CDF(z-sigma/2) - spent
+	}
+	if !(left > 0) {
+		return estimate / 10
+	}
+	return min(left, estimate)
+}

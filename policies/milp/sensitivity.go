@@ -1,0 +1,86 @@
+package milp
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/plansim/plansim/processes/input"
+	"github.com/plansim/plansim/processes/releases"
+)
+
+const maxSensitivitySteps = 500
+
+// A DemandRange asks for the sensitivity analyses of §6.
+type DemandRange struct {
+	Flow string `key:"flow,optional" doc:"whose demand varies; needed if there are several"`
+	// δ
+	Span *float64 `key:"span" above:"0" unit:"per day" doc:"how far it varies either way; by default a tenth of it"`
+	Step *float64 `key:"step" above:"0" unit:"per day" doc:"by default a tenth of span"`
+}
+
+func (d *DemandRange) resolve(p *releases.Params) (flow string, span, step float64) {
+	if flow = d.Flow; flow == "" && len(p.Demanded()) == 1 {
+		flow = p.Demanded()[0]
+	}
+	if span = p.Demand[flow] / 10; d.Span != nil {
+		span = *d.Span
+	}
+	if step = span / 10; d.Step != nil {
+		step = *d.Step
+	}
+	return flow, span, step
+}
+
+func (d *DemandRange) check(p *releases.Params, report *input.Report) {
+	switch flow, span, step := d.resolve(p); {
+	case !slices.Contains(p.Demanded(), flow):
+		report.Errorf("sensitivity.flow", "must name a flow of demand; %s", releases.Choices(p.Demanded()))
+	case span >= p.Demand[flow]:
+		report.Errorf("sensitivity.span", "must be less than the demand for %q, which is %g", flow, p.Demand[flow])
+	case step > span || !(span/step <= maxSensitivitySteps):
+		report.Errorf("sensitivity.step", "must go into the span of %g between 1 and %d times", span, maxSensitivitySteps)
+	}
+}
+
+// A Sensitivity shows how the cost of one release plan moves with one demand.
+type Sensitivity struct {
+	Flow string `json:"flow"`
+	// Fixed keeps the plan's configurations (analysis 1), and Reconfigured chooses them afresh (analysis 2).
+	Fixed        []DemandCost `json:"fixed"`
+	Reconfigured []DemandCost `json:"reconfigured"`
+}
+
+// A DemandCost is a row of the report's Table 3.
+type DemandCost struct {
+	Demand   float64 `json:"demand"`
+	Delta    float64 `json:"delta"`
+	NPC      float64 `json:"npc"`
+	UnitCost float64 `json:"unit_cost"`
+	// Switches lists the periods, from 1, in which other services than the plan's are cheaper.
+	Switches []int `json:"switches,omitempty"`
+}
+
+func (pr *project) analyse(ctx context.Context, planned course, asked *DemandRange) *Sensitivity {
+	flow, span, step := asked.resolve(pr.Params)
+	s, steps := &Sensitivity{Flow: flow}, int(math.Floor(span/step+1e-9))
+	for i := -steps; i <= steps && ctx.Err() == nil; i++ {
+		demand, delta := slices.Clone(pr.demand), float64(i)*step
+		amount := pr.Demand[flow] + delta
+		demand[slices.Index(pr.Demanded(), flow)] = amount
+		row := func(costs []float64) DemandCost {
+			npv, _ := evaluate(pr.Params, planned.features, costs)
+			return DemandCost{Demand: amount, Delta: delta, NPC: -npv, UnitCost: -npv / amount}
+		}
+		kept := pr.dailyCosts(planned, demand)
+		fresh := pr.dailyCosts(pr.configure(ctx, planned.features, demand, planned.configurations), demand)
+		reconfigured := row(fresh)
+		for period := range fresh {
+			if fresh[period] < kept[period]*(1-1e-12) {
+				reconfigured.Switches = append(reconfigured.Switches, period+1)
+			}
+		}
+		s.Fixed, s.Reconfigured = append(s.Fixed, row(kept)), append(s.Reconfigured, reconfigured)
+	}
+	return s
+}

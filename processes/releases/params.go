@@ -1,0 +1,163 @@
+// Package releases simulates the project of Boccanera and Brodsky's Opti-Soft+ (2022): a
+// team delivers features release by release, and each lets the business switch to cheaper
+// services. Sections such as A8 are those of the report's Appendix 1.
+package releases
+
+import (
+	"maps"
+	"slices"
+)
+
+// Params describes a business process, a backlog and a team. Times are in days.
+type Params struct {
+	// TH
+	Horizon      int     `key:"horizon" min:"1" max:"100000" unit:"days" doc:"how long costs are counted"`
+	DiscountRate float64 `key:"discount_rate" min:"0" max:"1" unit:"per day" doc:"a payment on day d is divided by (1 + discount_rate)^d"`
+	// RD
+	ReleaseDays []int `key:"release_days" min:"1" max:"100000" unit:"days" doc:"the length of each release"`
+	// LaborPayDay
+	PayDays []int              `key:"pay_days" min:"1" doc:"the days on which the business pays what its services have cost"`
+	Demand  map[string]float64 `key:"demand" min:"0" max:"1e12" unit:"per day" doc:"the least amount of each flow named, be it an input or an output"`
+	// Rate
+	Roles map[string]float64 `key:"roles,optional" min:"0" max:"1e15" unit:"per day" doc:"the cost of one day's work in each role"`
+	// ResCost
+	Resources   map[string]float64 `key:"resources,optional" min:"0" max:"1e15" doc:"the price of each, paid on the first day of the first release that needs it"`
+	Root        string             `key:"root" doc:"the service that is the whole business process"`
+	Built       []string           `key:"built,optional" doc:"features that exist already, with their resources"`
+	Features    []Feature          `key:"feature,optional" doc:"the backlog"`
+	Development Development        `key:"development" doc:"the team and what software costs"`
+	Services    []Service          `key:"service" doc:"the tree of services"`
+
+	SizeNoise         float64 `key:"size_noise" min:"0" max:"10" default:"0" unit:"cv" doc:"of each feature's true size"`
+	ProductivityNoise float64 `key:"productivity_noise" min:"0" max:"10" default:"0" unit:"cv" doc:"of the team's productivity in each release"`
+	DemandNoise       float64 `key:"demand_noise" min:"0" max:"10" default:"0" unit:"cv" doc:"of each demand in each period"`
+
+	featureIndex, serviceIndex map[string]int
+	inTree                     []int
+	made, used                 map[string]bool
+	demanded, roles            []string
+}
+
+// A Feature is a piece of software.
+type Feature struct {
+	Name string `key:"name"`
+	// FS
+	Size float64 `key:"size" min:"0" max:"1e12" unit:"points" doc:"the estimated effort"`
+	// DG
+	After []string `key:"after,optional" doc:"features that must be in the same release or an earlier one"`
+	// FeatureRes
+	Resources []string `key:"resources,optional" doc:"what must be bought before work on it starts"`
+}
+
+// Development describes the team (A8).
+type Development struct {
+	// TS
+	TeamSize []float64 `key:"team_size,single" min:"0" max:"1e6" unit:"people" doc:"one number, or one per release"`
+	// DP
+	Productivity []float64 `key:"productivity,single" min:"0" max:"1e9" unit:"points per day" doc:"of one developer; one number, or one per release"`
+	// DC
+	CostPerPoint float64 `key:"cost_per_point" min:"0" max:"1e15" doc:"paid for the full capacity, used or not"`
+	// OC
+	OperationsCost float64 `key:"operations_cost" min:"0" max:"1e15" default:"0" unit:"per point and day" doc:"paid on initial_size and the capacity of the releases so far"`
+	// SS
+	InitialSize float64 `key:"initial_size" min:"0" max:"1e12" default:"0" unit:"points" doc:"the size of the system before the first release"`
+	// SWPayDay
+	PayDays []int `key:"pay_days,optional" min:"1" doc:"the days on which software is paid for; by default those of the business"`
+}
+
+// A Service is all of some others (A4), one of some others (A5), or atomic (A6, A7).
+type Service struct {
+	Name  string   `key:"name"`
+	AllOf []string `key:"all_of,optional" doc:"services that all run when this one does"`
+	OneOf []string `key:"one_of,optional" doc:"services of which exactly one runs when this one does"`
+	// RBF
+	Requires []string `key:"requires,optional" doc:"features without which it cannot run"`
+	// IOthruRatio
+	OutputsPerInput map[string]map[string]float64 `key:"outputs_per_input,optional" min:"0" max:"1e9" doc:"for each input, how much of each output one unit gives"`
+	// OIthruRatio
+	InputsPerOutput map[string]map[string]float64 `key:"inputs_per_output,optional" min:"0" max:"1e9" doc:"for each output, how much of each input one unit takes"`
+	// RoleTimePerIO
+	Time map[string]map[string]float64 `key:"time,optional" min:"0" max:"1e9" unit:"days" doc:"for each role, its work on one unit of each flow"`
+	// CostPerInput, CostPerOutput
+	CostPerUnit map[string]float64 `key:"cost_per_unit,optional" min:"0" max:"1e15" doc:"what one unit of each flow costs besides labour"`
+	// ServiceCostPerDay
+	CostPerDay float64 `key:"cost_per_day" min:"0" max:"1e15" default:"0" doc:"the fixed cost while it runs"`
+
+	drivers []Driver
+}
+
+// A Driver is a flow whose throughput sets that of others: an input of an input-driven
+// service, or an output of an output-driven one.
+type Driver struct {
+	// Moves lists what one unit of throughput uses and makes, beginning with the unit itself.
+	Moves []Move
+}
+
+// A Move is an amount of a flow that a service makes or uses.
+type Move struct {
+	Flow   string
+	Amount float64
+	Made   bool
+}
+
+// Parts lists the services that a composite one is made of. An atomic one has none.
+func (s *Service) Parts() []string {
+	if len(s.AllOf) > 0 {
+		return s.AllOf
+	}
+	return s.OneOf
+}
+
+// Drivers lists an atomic service's drivers in the order of their names.
+func (s *Service) Drivers() []Driver { return s.drivers }
+
+func (s *Service) listDrivers() (drivers []Driver) {
+	ratios, outputDriven := s.OutputsPerInput, len(s.InputsPerOutput) > 0
+	if outputDriven {
+		ratios = s.InputsPerOutput
+	}
+	for _, flow := range sortedKeys(ratios) {
+		moves := []Move{{flow, 1, outputDriven}}
+		for _, other := range sortedKeys(ratios[flow]) {
+			moves = append(moves, Move{other, ratios[flow][other], !outputDriven})
+		}
+		drivers = append(drivers, Driver{moves})
+	}
+	return drivers
+}
+
+// FeatureIndex returns a feature's place in Features, or -1.
+func (p *Params) FeatureIndex(name string) int { return p.featureIndex[name] - 1 }
+
+// ServiceIndex returns a service's place in Services, or -1.
+func (p *Params) ServiceIndex(name string) int { return p.serviceIndex[name] - 1 }
+
+// InTree lists the places of the root and all below it, each before its parts.
+func (p *Params) InTree() []int { return p.inTree }
+
+// Demanded lists the flows of Demand in the order of their names.
+func (p *Params) Demanded() []string { return p.demanded }
+
+// Balances reports whether some service makes the flow and some service uses it, so that
+// as much must be used as is made.
+func (p *Params) Balances(flow string) bool { return p.made[flow] && p.used[flow] }
+
+// Serves reports whether a move counts towards the demand for its flow: what is made does,
+// and what is used does if no service makes it.
+func (p *Params) Serves(move Move) bool { return move.Made == p.made[move.Flow] }
+
+// Velocity is the points a day that the team expects to finish in a release, counted from 0.
+func (p *Params) Velocity(release int) float64 {
+	team, productivity := p.Development.TeamSize, p.Development.Productivity
+	return team[min(release, len(team)-1)] * productivity[min(release, len(productivity)-1)]
+}
+
+// Capacity is the points that a release, counted from 0, is expected to hold (RC).
+func (p *Params) Capacity(release int) float64 {
+	return p.Velocity(release) * float64(p.ReleaseDays[release])
+}
+
+// Room is the most points that fit a capacity. It forgives rounding, so that 0.1 and 0.2 fit 0.3.
+func Room(capacity float64) float64 { return capacity * (1 + 1e-12) }
+
+func sortedKeys[V any](m map[string]V) []string { return slices.Sorted(maps.Keys(m)) }

@@ -1,0 +1,34 @@
+package releases
+
+import "context"
+
+// Status is what the manager knows when a period begins. The true sizes of the features,
+// and the team's productivity in the release to come, are not part of it.
+type Status struct {
+	// Project is the business as it really is, with the estimated sizes and the mean demand.
+	Project *Params
+	// Period counts from 0. Each release is a period, and so is the time after the last.
+	Period    int
+	Delivered []bool    // by feature, those built beforehand included
+	Spent     []float64 // points of work on each feature so far
+	Bought    map[string]bool
+	Demand    []float64 // in this period, for each of Project.Demanded
+}
+
+// An Operation is an atomic service at work.
+type Operation struct {
+	Service    int       // its place in Services
+	Throughput []float64 // per day, for each of its Drivers
+}
+
+// A Policy decides what the team builds and how the business runs. Replications share it,
+// so it must not change when asked, nor keep or change a Status.
+type Policy interface {
+	// Promise lists the features first planned for each release. It is nil if there is no
+	// software project at all, and so no team and no software to pay for.
+	Promise() [][]string
+	// Scope lists the features to work on in the release that begins, most urgent first.
+	Scope(context.Context, *Status) ([]string, error)
+	// Operate chooses the services that run in the period that begins.
+	Operate(context.Context, *Status) ([]Operation, error)
+}
