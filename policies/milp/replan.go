@@ -44,14 +44,17 @@ func (r *replanner) Scope(ctx context.Context, status *releases.Status) ([]strin
 	if status.Period >= len(r.Releases) || r.isOnPlan(status) {
 		return r.Rule.Scope(ctx, status)
 	}
-	problem := r.remaining(status)
-	plan := search.Solve(ctx, problem, r.limits, r.believed.featureNumbers(slices.Concat(r.Releases...))).Plan
-	// The MILP cannot split a feature between releases, but the team can. So what is planned
-	// for later fills this release, lest a small leftover idle the team for most of it.
+	problem, first := r.remaining(status), r.believed.featureNumbers(slices.Concat(r.Releases...))
+	plan := search.Solve(ctx, problem, r.limits, first).Plan
+	// Room that is left over goes to what is due later, and then to what is no longer expected
+	// to fit but costs nothing to try.
+	spares := slices.DeleteFunc(first, func(f int) bool {
+		return problem.Built.Has(f) || problem.Features[f].Resources.SumBeyond(&set.Set{}, problem.Prices) > 0
+	})
 	scope, points := []int{}, 0.0
-	for release, features := range plan {
+	for release, features := range append(plan, spares) {
 		for _, f := range features {
-			if release == 0 || points < r.believed.Capacity(status.Period) {
+			if release == 0 || (points < r.believed.Capacity(status.Period) && !slices.Contains(scope, f)) {
 				scope, points = append(scope, f), points+problem.Features[f].Size
 			}
 		}
@@ -70,9 +73,11 @@ func (r *replanner) isOnPlan(status *releases.Status) bool {
 	return true
 }
 
-// remaining is the problem that is left, as the policy believes it to be.
+// remaining is the problem that is left, as the policy believes it to be. It lets work carry
+// over, as the team does. Otherwise a small leftover would seem to block a whole release.
 func (r *replanner) remaining(status *releases.Status) *search.Problem {
 	problem := r.believed.whole
+	problem.Carry = true
 	problem.Chooser, problem.Releases = r.believed.network.For(r.believed.demand), problem.Releases[status.Period:]
 	problem.Features, problem.Prices = slices.Clone(problem.Features), r.believed.prices(status.Bought)
 	for i, feature := range r.believed.Features {

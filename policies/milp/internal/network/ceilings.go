@@ -23,12 +23,14 @@ func (c *Chooser) Ceilings(budget float64) [][]float64 {
 		}
 	}
 	for _, p := range c.parts {
-		if p.stages != nil {
-			for queue := []*stage{p.stages}; len(queue) > 0; queue = append(queue[1:], queue[0].next...) {
+		for _, first := range p.stages { // whichever demand binds sets the volumes
+			for queue := []*stage{first}; len(queue) > 0; queue = append(queue[1:], queue[0].next...) {
 				for _, v := range queue[0].variants {
-					raise(v.services, v.levels, queue[0].high*c.demand[p.stages.link])
+					raise(v.services, v.levels, queue[0].high*c.demand[first.link])
 				}
 			}
+		}
+		if p.stages != nil {
 			continue
 		}
 		listed := c.configurations(p.tops, maxListed/(1+len(p.rows)*len(p.rows)/400))

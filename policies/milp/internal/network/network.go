@@ -60,7 +60,7 @@ type part struct {
 	tops   []int
 	below  set.Set
 	rows   []int
-	stages *stage // nil if it needs branch and bound
+	stages []*stage // the first, as seen from each demand
 }
 
 // New translates checked parameters.
@@ -271,8 +271,8 @@ func (c *Chooser) Cheapest(ctx context.Context, open set.Set, tolls []float64) (
 	}
 	for _, p := range c.parts {
 		var choice Choice
-		if p.stages != nil {
-			choice = c.cheapestByStages(p.stages, &open)
+		if len(p.stages) == 1 {
+			choice = c.cheapestByStages(p.stages[0], &open)
 		} else {
 			choice = c.cheapestByBranching(ctx, p, open)
 		}

@@ -28,16 +28,22 @@ type variant struct {
 	volumes  []float64 // of the next stages
 }
 
-// stagesOf returns the first stage of a part, or nil if it does not fall into stages.
-func (n *Network) stagesOf(p *part, sharers [][]int) *stage {
-	if len(p.rows) == 0 || p.rows[0] >= n.Demands || (len(p.rows) > 1 && p.rows[1] < n.Demands) || len(sharers[p.rows[0]]) > 1 {
-		return nil
-	}
-	first := n.newStage(sharers[p.rows[0]][0], p.rows[0], sharers, new(set.Set))
-	if first != nil {
+// stagesOf returns a first stage for each demand of a part, or nil unless each demand by
+// itself sets all its volumes.
+func (n *Network) stagesOf(p *part, sharers [][]int) (firsts []*stage) {
+	for _, row := range p.rows {
+		if row >= n.Demands {
+			break
+		}
+		var visited set.Set
+		first := n.newStage(sharers[row][0], row, sharers, &visited)
+		if first == nil || len(sharers[row]) > 1 || visited != set.Of(p.tops...) {
+			return nil
+		}
 		first.setRange(1, 1)
+		firsts = append(firsts, first)
 	}
-	return first
+	return firsts
 }
 
 func (n *Network) newStage(top, link int, sharers [][]int, visited *set.Set) *stage {
@@ -50,7 +56,7 @@ func (n *Network) newStage(top, link int, sharers [][]int, visited *set.Set) *st
 	var inner []int
 	for _, row := range n.rowsOf(n.Services[top].Below) {
 		switch {
-		case row == link:
+		case row == link || row < n.Demands:
 		case len(sharers[row]) == 1:
 			inner = append(inner, row)
 		case len(sharers[row]) > 2:

@@ -52,7 +52,8 @@ var Solvers = map[string]Solver{
 	"cbc": {
 		Name: "cbc", Package: "coinor-cbc", Formula: "cbc", read: readCBC,
 		arguments: func(l Limits) []string {
-			return []string{problemFile, "timeMode", "elapsed", "seconds", number(l.Seconds), "ratioGap", number(l.Gap),
+			// With its preprocessing, cbc 2.10 can call a wrong answer optimal.
+			return []string{problemFile, "preprocess", "off", "timeMode", "elapsed", "seconds", number(l.Seconds), "ratioGap", number(l.Gap),
 				"increment", "1e-7", "solve", "solution", solutionFile}
 		},
 	},

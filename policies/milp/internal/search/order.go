@@ -46,8 +46,9 @@ func (fl *filler) place(f int) {
 		fl.place(before)
 	}
 	for t := fl.earliest(fl.plan, f); t < fl.never; t++ {
-		if fl.sizes[f] <= fl.left[t] {
-			fl.plan[f], fl.left[t] = t, fl.left[t]-fl.sizes[f]
+		if fl.fits(fl.left, t, fl.sizes[f]) {
+			fl.plan[f] = t
+			fl.take(fl.left, t, fl.sizes[f])
 			return
 		}
 	}

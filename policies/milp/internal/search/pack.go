@@ -23,8 +23,12 @@ type packing struct {
 	found   func(cost float64)
 }
 
-// canPack reports whether the deadlines can be met.
+// canPack reports whether deadlines can be met, given that the points due by each release fit
+// the releases up to it. With Carry that is all it takes.
 func (s *solver) canPack(due schedule, mark float64) (can bool) {
+	if s.Carry {
+		return true
+	}
 	p := s.newPacking(due, mark)
 	p.ceiling, p.found = math.Inf(1), func(float64) { can, p.ceiling = true, 0 }
 	p.place(0, 0)
@@ -33,6 +37,10 @@ func (s *solver) canPack(due schedule, mark float64) (can bool) {
 
 // repack offers the cheapest way to meet the deadlines, if it loses less interest than the ceiling.
 func (s *solver) repack(due schedule, ceiling, mark float64) {
+	if s.Carry {
+		s.offer(due)
+		return
+	}
 	p := s.newPacking(due, mark)
 	p.ceiling, p.found = ceiling, func(cost float64) {
 		p.ceiling = cost - s.bestCost*rounding

@@ -24,6 +24,8 @@ type Problem struct {
 	Releases []Release
 	Sunk     float64 // what no plan changes
 	Chooser  *network.Chooser
+	// Carry lets work on a feature start in the room that earlier releases leave over.
+	Carry bool
 }
 
 // A Feature refers to other features, and to resources, by number.
@@ -259,33 +261,60 @@ func (s *solver) tidy() {
 	rooms := s.rooms(nil)
 	for _, f := range s.useful {
 		if s.best[f] < s.never {
-			rooms[s.best[f]] -= s.sizes[f]
+			s.take(rooms, s.best[f], s.sizes[f])
 		}
 	}
 	for _, f := range s.useful {
-		was := s.best[f]
-		for t := s.earliest(s.best, f); t < was && was < s.never && !s.doubtful; t++ {
-			if s.sizes[f] > rooms[t] {
-				continue
-			}
-			s.best[f] = t
-			if cost, _ := s.price(s.best, nil); cost <= s.bestCost*(1+rounding) {
-				rooms[t], rooms[was] = rooms[t]-s.sizes[f], rooms[was]+s.sizes[f]
-				break
-			}
-			s.best[f] = was
+		if s.best[f] < s.never && !s.doubtful && s.ctx.Err() == nil {
+			s.take(rooms, s.best[f], -s.sizes[f])
+			s.moveForward(f, rooms)
+			s.take(rooms, s.best[f], s.sizes[f])
 		}
 	}
 	s.bestCost = math.Inf(1)
 	s.offer(s.best)
 }
 
+func (s *solver) moveForward(f int, rooms []float64) {
+	was := s.best[f]
+	for t := s.earliest(s.best, f); t < was; t++ {
+		if s.best[f] = t; s.fits(rooms, t, s.sizes[f]) {
+			if cost, _ := s.price(s.best, nil); cost <= s.bestCost*(1+rounding) {
+				return
+			}
+		}
+	}
+	s.best[f] = was
+}
+
+// rooms gives the room in each empty release, or with Carry in all the releases up to it.
 func (s *solver) rooms(reuse []float64) []float64 {
 	rooms := reuse[:0]
+	if s.Carry {
+		return append(rooms, s.reach...)
+	}
 	for _, release := range s.Releases {
 		rooms = append(rooms, release.Room)
 	}
 	return rooms
+}
+
+// drawnOn returns the rooms that a feature of release t uses up.
+func (s *solver) drawnOn(rooms []float64, t int) []float64 {
+	if s.Carry {
+		return rooms[t:]
+	}
+	return rooms[t : t+1]
+}
+
+func (s *solver) fits(rooms []float64, t int, size float64) bool {
+	return size <= rooms[t] && size <= slices.Min(s.drawnOn(rooms, t))
+}
+
+func (s *solver) take(rooms []float64, t int, size float64) {
+	for i := range s.drawnOn(rooms, t) {
+		rooms[t+i] -= size
+	}
 }
 
 // earliest is the first release that a feature's prerequisites allow.
