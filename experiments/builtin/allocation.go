@@ -30,6 +30,15 @@ var Allocation = &experiments.Model[allocation.Params, allocation.Policy]{
 		}
 		return err
 	},
+	Adjust: func(ctx context.Context, policy experiments.Solved[allocation.Params, allocation.Policy]) error {
+		planned := 0.0
+		if plan, ok := policy.Plan.(control.Plan); ok && !policy.Assumes {
+			planned = plan.Births
+		}
+		warnings, err := control.CheckBirths(ctx, policy.Params, policy.Rule, planned, policy.Seed)
+		policy.Warnings = append(policy.Warnings, warnings...)
+		return err
+	},
 }
 
 func allocationMetrics(params *allocation.Params) []experiments.Metric {
@@ -59,14 +68,14 @@ func init() {
 
 	experiments.Register(Allocation)
 	addAllocationPolicy("optimal", "the control that leaves the fewest faults, followed by the clock", nil,
-		func(p params, _ *struct{}) (control.Solution, error) { return control.Optimal(p) })
+		func(p params, _ *struct{}) (control.Solution, error) { return control.Optimal(p), nil })
 	addAllocationPolicy("fixed", "one share of the effort on building throughout", nil,
-		func(p params, o *fixed) (control.Solution, error) { return control.Fixed(p, o.Share) })
+		func(p params, o *fixed) (control.Solution, error) { return control.Fixed(p, o.Share), nil })
 	addAllocationPolicy("build-first", "build everything, then debug", nil,
-		func(p params, _ *struct{}) (control.Solution, error) { return control.BuildFirst(p) })
+		func(p params, _ *struct{}) (control.Solution, error) { return control.BuildFirst(p), nil })
 	addAllocationPolicy("feedback", "debug while the real faults are above the optimal path and the remaining work fits",
 		func(p params, o *feedback, report *input.Report) { control.CheckReserve(p, o.Reserve, report) },
-		func(p params, o *feedback) (control.Solution, error) { return control.Feedback(p, o.Reserve) })
+		func(p params, o *feedback) (control.Solution, error) { return control.Feedback(p, o.Reserve), nil })
 	addAllocationPolicy("optimal-duration", "optimal, for the duration with the least delay_cost and fault_cost together",
 		func(p params, _ *struct{}, report *input.Report) { control.CheckCosts(p, report) },
 		func(p params, _ *struct{}) (control.Solution, error) { return control.OptimalDuration(p) })

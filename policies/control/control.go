@@ -5,18 +5,7 @@
 // Every function takes parameters that have passed their Check.
 package control
 
-import (
-	"fmt"
-
-	"github.com/plansim/plansim/processes/allocation"
-	"github.com/plansim/plansim/processes/input"
-)
-
-// Each fault is simulated, so the faults that a plan expects to be born set the work of a run.
-const (
-	manyBirths = 200_000
-	maxBirths  = 10_000_000
-)
+import "github.com/plansim/plansim/processes/allocation"
 
 // A Solution is a rule, the plan behind it and what is expected of it.
 type Solution struct {
@@ -34,6 +23,7 @@ type Plan struct {
 	Duration float64  `json:"duration"`
 	Phases   []Phase  `json:"phases"`
 	Curves   Curves   `json:"curves"`
+	Births   float64  `json:"births"` // faults that are born on the way
 }
 
 // A Forecast is the end of a plan.
@@ -51,27 +41,12 @@ type Estimate struct {
 	Jump float64
 }
 
-// solution follows a rule's course to its end, and refuses one with too many faults to simulate.
-func (m model) solution(rule allocation.Policy, c course, advice string) (Solution, error) {
-	s := Solution{Rule: rule, Advice: advice, Forecast: m.forecast(c.end())}
-	s.Plan = Plan{Duration: c.end().time, Phases: c.phases(), Curves: c.curves()}
-	switch births := m.births(c); {
-	case births > maxBirths:
-		return Solution{}, m.tooManyFaults(births)
-	case births > manyBirths:
-		s.Warnings = append(s.Warnings, fmt.Sprintf("about %.2g faults are born in each replication, "+
-			"and each is simulated, so a run will be slow", births))
+// solution follows a rule's course to its end.
+func (m model) solution(rule allocation.Policy, c course, advice string) Solution {
+	return Solution{
+		Rule: rule, Advice: advice, Forecast: m.forecast(c.end()),
+		Plan: Plan{Duration: c.end().time, Phases: c.phases(), Curves: c.curves(), Births: m.births(c)},
 	}
-	return s, nil
-}
-
-func (m model) tooManyFaults(births float64) error {
-	const limit = "about %.2g faults would be born in one project, and at most %.0e can be simulated"
-	if m.k2*m.modules+m.k4*m.modules*m.modules/2 > births/2 {
-		return input.Errorf("", limit+"; lower modules, faults_per_module or interface_faults", births, float64(maxBirths))
-	}
-	return input.Errorf("", "the fault count explodes: "+limit+"; faults breed by up to e^(fault_propagation × modules) "+
-		"= e^%.4g, so lower that product, or debug more while building", births, float64(maxBirths), m.k3*m.modules)
 }
 
 // forecast is exact without noise, since the rates of birth and removal are linear in the faults.

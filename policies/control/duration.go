@@ -35,10 +35,10 @@ func OptimalDuration(p *allocation.Params) (Solution, error) {
 		return Solution{}, input.Errorf("delay_cost", "is so low beside fault_cost that the best duration is over "+
 			"a million times the %.12g that building takes, which is the limit", p.Shortest())
 	}
-	s, err := a.optimal(duration)
+	s := a.optimal(duration)
 	s.Rule = scheduled{s.Rule, duration}
 	s.Advice = fmt.Sprintf("end at time %s, which makes it %s", Figure(duration), s.Advice)
-	return s, err
+	return s, nil
 }
 
 // bestDuration solves A.37: one more unit of time saves faults that are worth just its cost.

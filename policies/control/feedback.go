@@ -35,14 +35,14 @@ func CheckReserve(p *allocation.Params, reserve float64, report *input.Report) {
 // Feedback debugs while the faults are above the arc of A.6 and the expected remaining work
 // still fits, with some time in reserve. Its plan is the optimal control that it would follow
 // if faults were a fluid, so its forecast of them is approximate.
-func Feedback(p *allocation.Params, reserve float64) (Solution, error) {
+func Feedback(p *allocation.Params, reserve float64) Solution {
 	a := newArc(newModel(p))
 	c := a.finish(a.timetable(p.Duration-reserve).course(), p.Duration)
 	advice := fmt.Sprintf("with n modules built, debug while there are more than (%v + %v n) n faults "+
 		"and the rest can still be built by time %s", a.k2, a.k4, Figure(max(p.Duration-reserve, 0)))
-	s, err := a.solution(&watchful{a.model, p.Duration - reserve}, c, advice)
+	s := a.solution(&watchful{a.model, p.Duration - reserve}, c, advice)
 	for _, e := range []*Estimate{&s.Forecast.Faults, &s.Forecast.Cost} {
 		e.Exact = e.Certain
 	}
-	return s, err
+	return s
 }

@@ -26,13 +26,13 @@ func (s steady) Ratio(float64) float64 { return float64((1 - s) / s) }
 func (s steady) Debugging(effort float64) float64 { return s.Ratio(effort) * effort }
 
 // BuildFirst builds everything and then debugs.
-func BuildFirst(p *allocation.Params) (Solution, error) {
+func BuildFirst(p *allocation.Params) Solution {
 	return newModel(p).steady(1)
 }
 
 // Fixed keeps one share of the effort on building (Appendix F). Given none, it takes the share
 // that finishes just in time.
-func Fixed(p *allocation.Params, given *float64) (Solution, error) {
+func Fixed(p *allocation.Params, given *float64) Solution {
 	needed := min(p.Shortest()/p.Duration, 1)
 	share := needed
 	if given != nil {
@@ -41,16 +41,16 @@ func Fixed(p *allocation.Params, given *float64) (Solution, error) {
 	if share < 1e-30 { // its ratio would overflow
 		share = 0
 	}
-	s, err := newModel(p).steady(share)
+	s := newModel(p).steady(share)
 	s.Plan.Share = &share
 	if unfinished := s.Forecast.Unfinished; unfinished.Value > unfinished.Error {
 		s.Warnings = append(s.Warnings, fmt.Sprintf("a share of %v leaves %s of %d modules unfinished; "+
 			"it takes %.6g to finish on time", share, Figure(unfinished.Value), p.Modules, needed))
 	}
-	return s, err
+	return s
 }
 
-func (m model) steady(share float64) (Solution, error) {
+func (m model) steady(share float64) Solution {
 	built := m.modules
 	if effort := share * m.params.Duration; effort < m.params.Shortest()*(1-2*allocation.Rounding) {
 		built = m.builtWith(effort)

@@ -6,13 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 	"pgregory.net/rapid"
-
-	"github.com/plansim/plansim/processes/allocation"
 )
-
-func fixedAt(share *float64) func(*allocation.Params) (Solution, error) {
-	return func(p *allocation.Params) (Solution, error) { return Fixed(p, share) }
-}
 
 func TestSurvivalMatchesClosedForms(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
@@ -29,10 +23,10 @@ func TestAFixedShareFollowsTheEquationsAndLosesToTheOptimum(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		p := anyProject(t, true)
 		for _, share := range []*float64{nil, new(1.0), new((1 + p.Shortest()/p.Duration) / 2)} {
-			s := solve(t, fixedAt(share), p)
+			s := Fixed(p, share)
 			faults := s.Forecast.Faults.Value
 			near(t, "m(T)", faults, faultsOnTime(t, p, s.Rule, 1, nil), 1e-7)
-			if best := fewestFaults(t, *p); faults < best*(1-1e-12) || s.Forecast.Unfinished.Value != 0 || s.Warnings != nil {
+			if best := fewestFaults(*p); faults < best*(1-1e-12) || s.Forecast.Unfinished.Value != 0 || s.Warnings != nil {
 				t.Fatalf("%+v, %v; the optimum is %v", s.Forecast, s.Warnings, best)
 			}
 		}
@@ -42,9 +36,9 @@ func TestAFixedShareFollowsTheEquationsAndLosesToTheOptimum(t *testing.T) {
 func TestTooLowAShareBuildsASmallerProject(t *testing.T) {
 	p, smaller := example(), example()
 	smaller.Modules = 60
-	s := solve(t, fixedAt(new(smaller.Shortest()/p.Duration)), p)
+	s := Fixed(p, new(smaller.Shortest()/p.Duration))
 	near(t, "unfinished", s.Forecast.Unfinished.Value, 60, 1e-12)
-	near(t, "faults", s.Forecast.Faults.Value, solve(t, fixedAt(nil), smaller).Forecast.Faults.Value, 1e-12)
+	near(t, "faults", s.Forecast.Faults.Value, Fixed(smaller, nil).Forecast.Faults.Value, 1e-12)
 	if len(s.Warnings) != 1 {
 		t.Errorf("warnings: %v", s.Warnings)
 	}

@@ -48,17 +48,17 @@ func anyProject(t *rapid.T, zeros bool) *allocation.Params {
 	return p
 }
 
-func solve(t failer, solver func(*allocation.Params) (Solution, error), p *allocation.Params) Solution {
+func bestDuration(t failer, p *allocation.Params) Solution {
 	t.Helper()
-	s, err := solver(p)
+	s, err := OptimalDuration(p)
 	if err != nil {
 		t.Fatalf("%+v: %v", p, err)
 	}
 	return s
 }
 
-func fewestFaults(t failer, p allocation.Params) float64 {
-	return solve(t, Optimal, &p).Forecast.Faults.Value
+func fewestFaults(p allocation.Params) float64 {
+	return Optimal(&p).Forecast.Faults.Value
 }
 
 func near(t failer, what string, got, want, tolerance float64) {

@@ -32,16 +32,16 @@ type Theorem struct {
 }
 
 // Optimal is the control of Theorem 1, which leaves the fewest faults among those that finish on time.
-func Optimal(p *allocation.Params) (Solution, error) {
+func Optimal(p *allocation.Params) Solution {
 	return newArc(newModel(p)).optimal(p.Duration)
 }
 
-func (a *arc) optimal(duration float64) (Solution, error) {
+func (a *arc) optimal(duration float64) Solution {
 	t := a.timetable(duration)
 	c := a.finish(t.course(), duration)
-	s, err := a.solution(t, c, fmt.Sprintf("a %s project: %s", t.regime, c.describe()))
+	s := a.solution(t, c, fmt.Sprintf("a %s project: %s", t.regime, c.describe()))
 	s.Plan.Theorem = t.theorem()
-	return s, err
+	return s
 }
 
 // A timetable follows Theorem 1 by the clock, whatever has really been built.
@@ -89,6 +89,9 @@ func (t *timetable) spentBy(built float64) float64 {
 
 // course runs until all is built.
 func (t *timetable) course() course {
+	if t.spentBy(t.leave) == 0 { // there is no slack, or building alone stays on the arc
+		return course{t.building(point{}, t.modules)}
+	}
 	c := course{}.then(t.building(point{}, t.join))
 	c = c.then(t.following(c.end()))
 	return c.then(t.building(c.end(), t.modules))

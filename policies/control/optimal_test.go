@@ -19,7 +19,7 @@ func TestNoPerturbationThatFinishesOnTimeLeavesFewerFaults(t *testing.T) {
 	met := map[Regime]bool{}
 	rapid.Check(t, func(t *rapid.T) {
 		p := anyProject(t, true)
-		s := solve(t, Optimal, p)
+		s := Optimal(p)
 		met[s.Plan.Regime] = true
 		best := s.Forecast.Faults.Value
 		near(t, "the equations' m(T)", faultsOnTime(t, p, s.Rule, 1, nil), best, 1e-7)
@@ -72,7 +72,7 @@ func TestADirectSearchFindsTheSameOptimum(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		excess := math.Exp(found.F)/fewestFaults(t, *p) - 1
+		excess := math.Exp(found.F)/fewestFaults(*p) - 1
 		if t.Logf("the search is above by %.2g", excess); excess < -1e-6 || excess > 1e-3 {
 			t.Fail()
 		}
@@ -82,7 +82,7 @@ func TestADirectSearchFindsTheSameOptimum(t *testing.T) {
 func TestTheSwitchesSolveThePrintedEquations(t *testing.T) {
 	p := example()
 	p.Duration = 170
-	plan := solve(t, Optimal, p).Plan
+	plan := Optimal(p).Plan
 	k0, k1, k2, k3, k4, k5, n := 1.0, 0.005, 0.5, 0.03, 0.04, 4.0, 120.0
 	n0, n2 := *plan.DebugFromModule, *plan.RushFromModule
 	timeOnArc := func(n float64) float64 {
@@ -102,7 +102,7 @@ func TestTheSwitchesSolveThePrintedEquations(t *testing.T) {
 func TestDerivativesMatchFiniteDifferences(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		p := anyProject(t, true)
-		at := solve(t, Optimal, p).Plan
+		at := Optimal(p).Plan
 		if p.FaultsPerModule*p.FaultPropagation == p.InterfaceFaults {
 			t.Skip("N0 jumps here")
 		}
@@ -116,7 +116,7 @@ func TestDerivativesMatchFiniteDifferences(t *testing.T) {
 			compare := func(name string, slopes map[string]float64, of func(Plan) float64) {
 				want := fd.Derivative(func(x float64) float64 {
 					*k = x
-					return of(solve(t, Optimal, p).Plan)
+					return of(Optimal(p).Plan)
 				}, was, &settings)
 				*k = was
 				rounding := 1e-13 * of(at) / settings.Step
@@ -136,11 +136,11 @@ func TestFaultsAreContinuousAcrossTheBorders(t *testing.T) {
 	const step = 1e-9
 	across := func(t *rapid.T, p *allocation.Params, k *float64, border float64) (below, above Plan) {
 		*k = border
-		on := fewestFaults(t, *p)
+		on := fewestFaults(*p)
 		var plans [2]Plan
 		for i, factor := range []float64{1 - step, 1 + step} {
 			*k = border * factor
-			s := solve(t, Optimal, p)
+			s := Optimal(p)
 			near(t, "m(T) beside the border", s.Forecast.Faults.Value, on, 1e-6)
 			plans[i] = s.Plan
 		}
@@ -148,7 +148,7 @@ func TestFaultsAreContinuousAcrossTheBorders(t *testing.T) {
 	}
 	t.Run("tight and relaxed", rapid.MakeCheck(func(t *rapid.T) {
 		p := anyProject(t, true)
-		finish := solve(t, Optimal, p).Plan.RelaxedFinish
+		finish := Optimal(p).Plan.RelaxedFinish
 		if finish < p.Shortest()*1.001 {
 			t.Skip("never tight")
 		}
@@ -181,9 +181,9 @@ func TestFaultsAreContinuousAcrossTheBorders(t *testing.T) {
 		p.FaultsPerModule += 0.1
 		k := coefficients(p)[rapid.SampledFrom([]int{1, 3, 4}).Draw(t, "k")]
 		*k = 0
-		limit := fewestFaults(t, *p)
+		limit := fewestFaults(*p)
 		*k = between(t, "tiny", 1e-30, 1e-13)
-		near(t, "m(T) beside the limit", fewestFaults(t, *p), limit, 1e-6)
+		near(t, "m(T) beside the limit", fewestFaults(*p), limit, 1e-6)
 	}))
 }
 
@@ -192,12 +192,12 @@ func TestNoOtherDurationCostsLess(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		p := anyProject(t, true)
 		p.DelayCost, p.FaultCost = new(between(t, "delay", 0.1, 300)), new(between(t, "fault", 0.1, 10))
-		s := solve(t, OptimalDuration, p)
+		s := bestDuration(t, p)
 		met[s.Plan.Regime] = true
 		best := s.Rule.(allocation.Scheduler).Deadline()
 		costAt := func(duration float64) float64 {
 			p.Duration = max(duration, p.Shortest())
-			return *p.DelayCost*p.Duration + *p.FaultCost*fewestFaults(t, *p)
+			return *p.DelayCost*p.Duration + *p.FaultCost*fewestFaults(*p)
 		}
 		near(t, "the cost", s.Forecast.Cost.Value, costAt(best), 1e-12)
 		for _, factor := range []float64{0, 0.7, 0.99, 0.9999, 1.0001, 1.01, 1.5, 4} {
@@ -208,5 +208,16 @@ func TestNoOtherDurationCostsLess(t *testing.T) {
 	})
 	if len(met) != 3 {
 		t.Errorf("met only %v", met)
+	}
+}
+
+func TestBuildingWithoutAPauseIsOnePhase(t *testing.T) {
+	noSlack, noBreeding := example(), example()
+	noSlack.Duration = noSlack.Shortest()
+	noBreeding.FaultPropagation, noBreeding.InterfaceFaults = 0, 0
+	for _, p := range []*allocation.Params{noSlack, noBreeding} {
+		if got, want := Optimal(p).Plan.Phases, BuildFirst(p).Plan.Phases; !slices.Equal(got, want) {
+			t.Errorf("got %+v, want %+v", got, want)
+		}
 	}
 }

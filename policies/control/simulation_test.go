@@ -3,9 +3,7 @@ package control
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"math"
-	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -14,18 +12,30 @@ import (
 	"github.com/plansim/plansim/engine"
 	"github.com/plansim/plansim/engine/random"
 	"github.com/plansim/plansim/processes/allocation"
-	"github.com/plansim/plansim/processes/input"
 )
 
-func feedbackWith(reserve float64) func(*allocation.Params) (Solution, error) {
-	return func(p *allocation.Params) (Solution, error) { return Feedback(p, reserve) }
-}
-
-func anySolver(t *rapid.T) func(*allocation.Params) (Solution, error) {
-	solvers := []func(*allocation.Params) (Solution, error){
-		Optimal, OptimalDuration, BuildFirst, fixedAt(nil), fixedAt(new(between(t, "share", 0.1, 1))), fixedAt(new(0.0)), feedbackWith(0),
+// anySolution skips a project whose best duration is past the limit.
+func anySolution(t *rapid.T, p *allocation.Params) Solution {
+	share := between(t, "share", 0.1, 1)
+	switch rapid.IntRange(0, 6).Draw(t, "solver") {
+	case 0:
+		return Optimal(p)
+	case 1:
+		return BuildFirst(p)
+	case 2:
+		return Fixed(p, nil)
+	case 3:
+		return Fixed(p, &share)
+	case 4:
+		return Fixed(p, new(0.0))
+	case 5:
+		return Feedback(p, 0)
 	}
-	return solvers[rapid.IntRange(0, len(solvers)-1).Draw(t, "solver")]
+	s, err := OptimalDuration(p)
+	if err != nil {
+		t.Skip(err)
+	}
+	return s
 }
 
 type samples struct{ faults, unfinished, duration, cost analytics.Sample }
@@ -65,7 +75,7 @@ func TestWhatIsCalledExactIsTheMeanOfTheSimulation(t *testing.T) {
 		p := anyProject(t, true)
 		p.DelayCost, p.FaultCost = new(between(t, "delay", 0.1, 100)), new(1.0)
 		p.WorkNoise = rapid.SampledFrom([]float64{0, 0, 0, 0.5}).Draw(t, "noise")
-		s := solve(t, anySolver(t), p)
+		s := anySolution(t, p)
 		simulate(t, p, s.Rule, 500).mustAgree(t, s.Forecast)
 	})
 }
@@ -73,8 +83,7 @@ func TestWhatIsCalledExactIsTheMeanOfTheSimulation(t *testing.T) {
 // With k4 = 0 the count is negative binomial, and its variance over its mean is the size of a family.
 func TestTheJumpIsTheSizeOfAFamilyOfFaults(t *testing.T) {
 	p := &allocation.Params{Modules: 10, Duration: 12, BuildTime: 1, FaultsPerModule: 1, FaultPropagation: 0.3, DebugRate: 2}
-	for _, solver := range []func(*allocation.Params) (Solution, error){Optimal, BuildFirst, fixedAt(nil)} {
-		s := solve(t, solver, p)
+	for _, s := range []Solution{Optimal(p), BuildFirst(p), Fixed(p, nil)} {
 		faults := simulate(t, p, s.Rule, 10_000).faults
 		near(t, "variance over mean", 10_000*faults.SE()*faults.SE()/faults.Mean(), s.Forecast.Faults.Jump, 0.07)
 	}
@@ -85,7 +94,7 @@ func TestAnyRuleRunsInAnyOtherProject(t *testing.T) {
 		believed, truth := anyProject(t, true), anyProject(t, true)
 		believed.DelayCost, believed.FaultCost = new(1.0), new(1.0)
 		truth.WorkNoise = rapid.SampledFrom([]float64{0, 0.5, 10}).Draw(t, "noise")
-		simulate(t, truth, solve(t, anySolver(t), believed).Rule, 3)
+		simulate(t, truth, anySolution(t, believed).Rule, 3)
 	})
 }
 
@@ -99,29 +108,28 @@ func TestExtremeParametersAreSolvedOrRefused(t *testing.T) {
 		}
 		p.Duration = p.Shortest() * (1 + between(t, "slack", 1e-18, allocation.MaxStretch/2))
 		p.DelayCost, p.FaultCost = new(between(t, "delay", 1e-30, 1e30)), new(1.0)
-		s, err := anySolver(t)(p)
-		if _, refused := errors.AsType[*input.Error](err); refused || s.Warnings != nil {
-			return
-		}
+		s := anySolution(t, p)
 		if _, err := json.Marshal([]any{s.Plan, s.Forecast}); err != nil {
 			t.Fatalf("%+v: %v", p, err)
 		}
-		simulate(t, p, s.Rule, 5).mustAgree(t, s.Forecast)
+		if s.Plan.Births <= manyBirths {
+			simulate(t, p, s.Rule, 5).mustAgree(t, s.Forecast)
+		}
 	})
 }
 
 func TestFeedbackCorrectsWhatTheClockCannot(t *testing.T) {
 	p := example()
 	p.WorkNoise = 0.5
-	byClock := simulate(t, p, solve(t, Optimal, p).Rule, 200)
-	watched := simulate(t, p, solve(t, feedbackWith(0), p).Rule, 200)
+	byClock := simulate(t, p, Optimal(p).Rule, 200)
+	watched := simulate(t, p, Feedback(p, 0).Rule, 200)
 	if byClock.unfinished.Mean() < 1 || watched.unfinished.Mean() > 0.01 {
 		t.Errorf("%v unfinished by the clock, and %v with feedback", byClock.unfinished.Mean(), watched.unfinished.Mean())
 	}
 
 	p.Duration = 180
-	bold := simulate(t, p, solve(t, feedbackWith(0), p).Rule, 200)
-	careful := simulate(t, p, solve(t, feedbackWith(15), p).Rule, 200)
+	bold := simulate(t, p, Feedback(p, 0).Rule, 200)
+	careful := simulate(t, p, Feedback(p, 15).Rule, 200)
 	if careful.unfinished.Mean() > bold.unfinished.Mean()/4 {
 		t.Errorf("%v unfinished with a reserve, and %v without", careful.unfinished.Mean(), bold.unfinished.Mean())
 	}
@@ -131,19 +139,10 @@ func TestFeedbackNearsTheOptimumWhenFaultsAreMany(t *testing.T) {
 	for _, duration := range []float64{170, 240} {
 		p := example()
 		p.Duration, p.FaultsPerModule, p.InterfaceFaults = duration, 50, 4
-		s := solve(t, feedbackWith(0), p)
-		near(t, "faults", simulate(t, p, s.Rule, 20).faults.Mean(), fewestFaults(t, *p), 0.015)
+		s := Feedback(p, 0)
+		near(t, "faults", simulate(t, p, s.Rule, 20).faults.Mean(), fewestFaults(*p), 0.015)
 		if s.Forecast.Faults.Exact {
 			t.Error("called exact")
 		}
 	}
-}
-
-func TestOnlyThePolicyThatLetsFaultsExplodeIsRefused(t *testing.T) {
-	p := example()
-	p.FaultPropagation, p.Duration = 0.3, 1000
-	if _, err := BuildFirst(p); err == nil || !strings.Contains(err.Error(), "explodes") {
-		t.Errorf("got %v", err)
-	}
-	solve(t, Optimal, p)
 }

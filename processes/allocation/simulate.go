@@ -22,18 +22,31 @@ type Outcome struct {
 
 // Simulate runs one project on a fresh simulation. The parameters must have passed Check.
 func Simulate(ctx context.Context, sim *engine.Simulation, source random.Source, params *Params, policy Policy) (Outcome, error) {
+	return newProject(source, params, policy, maxBirths).simulate(ctx, sim)
+}
+
+// Births is Simulate for the number of faults that are born. It stops counting at the limit.
+func Births(ctx context.Context, sim *engine.Simulation, source random.Source, params *Params, policy Policy, limit int) (int, error) {
+	pr := newProject(source, params, policy, limit)
+	if _, err := pr.simulate(ctx, sim); err != nil && pr.birthsLeft > 0 {
+		return 0, err
+	}
+	return limit - pr.birthsLeft, nil
+}
+
+func newProject(source random.Source, params *Params, policy Policy, births int) *project {
 	pr := &project{
 		Params:     params,
 		policy:     policy,
 		deadline:   params.Duration,
-		birthsLeft: maxBirths,
+		birthsLeft: births,
 		work:       *source.Stream("work"),
 		faults:     *source.Stream("faults"),
 	}
 	if scheduler, ok := policy.(Scheduler); ok {
 		pr.deadline = scheduler.Deadline()
 	}
-	return pr.simulate(ctx, sim)
+	return pr
 }
 
 type project struct {

@@ -1,0 +1,48 @@
+package builtin_test
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/plansim/plansim/experiments"
+)
+
+func TestAllocationJudgesAnExplosionInTheTrueProject(t *testing.T) {
+	if testing.Short() {
+		t.Skip("heavy")
+	}
+	const optimist, pessimist = "kind = 'optimal', assumes = {fault_propagation = 0.01}", "kind = 'optimal', assumes = {fault_propagation = 0.5}"
+	for _, c := range []struct{ name, policy, propagation, duration, noise, want string }{
+		{"left alone", "kind = 'build-first'", "1", "1000", "0", "refusal"},
+		{"kept down", "kind = 'optimal'", "1", "1000", "0", "plan"},
+		{"many as planned", "kind = 'build-first'", "0.23", "120", "0", "warning"},
+		{"out of hand under noise", "kind = 'optimal'", "1", "1000", "1", "refusal"},
+		{"unforeseen", optimist, "0.4", "120", "0", "refusal"},
+		{"many unforeseen", optimist, "0.23", "120", "0", "warning"},
+		{"only feared", pessimist, "0.06", "120", "0", "plan"},
+	} {
+		e, err := experiments.Load("starters/allocation.toml",
+			experiments.Override{Path: "policy", Value: fmt.Sprintf("[{%s}]", c.policy)},
+			experiments.Override{Path: "fault_propagation", Value: c.propagation},
+			experiments.Override{Path: "duration", Value: c.duration},
+			experiments.Override{Path: "work_noise", Value: c.noise})
+		if err != nil {
+			t.Fatal(err)
+		}
+		results, err := e.Solve(t.Context(), experiments.Options{})
+		got := "plan"
+		switch _, refused := errors.AsType[*experiments.InputError](err); {
+		case refused && strings.Contains(err.Error(), "explodes"):
+			got = "refusal"
+		case err != nil:
+			t.Fatal(err)
+		case len(results.Scenarios[0].Policies[0].Warnings) > 0:
+			got = "warning"
+		}
+		if got != c.want {
+			t.Errorf("%s: got a %s, want a %s", c.name, got, c.want)
+		}
+	}
+}
