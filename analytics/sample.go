@@ -10,12 +10,12 @@ import (
 // A Sample summarises independent observations in constant memory. The zero Sample is
 // empty. For a paired comparison, add the differences.
 type Sample struct {
-	n, mean   float64
-	squares   float64 // of the deviations from the mean
-	low, high float64
+	n, mean        float64
+	squares, cubes float64 // of the deviations from the mean
+	low, high      float64
 }
 
-// Add records one observation, by Welford's update.
+// Add records one observation, by Welford's update carried on to the third moment.
 func (s *Sample) Add(x float64) {
 	if s.n == 0 || x < s.low {
 		s.low = x
@@ -25,8 +25,11 @@ func (s *Sample) Add(x float64) {
 	}
 	s.n++
 	deviation := x - s.mean
-	s.mean += deviation / s.n
-	s.squares += deviation * (x - s.mean)
+	step := deviation / s.n
+	square := deviation * step * (s.n - 1)
+	s.mean += step
+	s.cubes += square*step*(s.n-2) - 3*step*s.squares
+	s.squares += square
 }
 
 // N returns the number of observations.

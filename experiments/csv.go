@@ -2,13 +2,21 @@ package experiments
 
 import (
 	"bytes"
+	"context"
 	"encoding/csv"
 	"io"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/plansim/plansim/engine"
+	"github.com/plansim/plansim/engine/montecarlo"
+	"github.com/plansim/plansim/experiments/internal/journal"
 )
+
+// mostFormatters can keep any disk busy, and bound the memory for rows that wait for it.
+const mostFormatters = 16
 
 // csvText keeps a spreadsheet from running a user's name as a formula.
 func csvText(text string) string {
@@ -66,7 +74,7 @@ func newRowLayout(cells []*cell) *rowLayout {
 			cl.prefixes = append(cl.prefixes, append(csvLine(c.name, policy.name), ','))
 		}
 		for _, column := range layout.columns {
-			cl.metricIn = append(cl.metricIn, slices.IndexFunc(c.metrics, func(m Metric) bool { return m.Name == column }))
+			cl.metricIn = append(cl.metricIn, metricIndex(c.metrics, column))
 		}
 		layout.cells = append(layout.cells, cl)
 	}
@@ -77,9 +85,12 @@ func (l *rowLayout) header() []byte {
 	return append(csvLine(slices.Concat([]string{"scenario", "policy", "replication"}, l.columns)...), '\n')
 }
 
-func (l *rowLayout) appendRows(out []byte, cell, replication int, values []float64) []byte {
-	cl := &l.cells[cell]
+func (l *rowLayout) appendRows(out []byte, c *contest, replication int, values []float64) []byte {
+	cl := &l.cells[c.index]
 	for j, prefix := range cl.prefixes {
+		if last := c.lastOf[j]; replication > c.done || (last > 0 && replication > last) {
+			continue
+		}
 		out = strconv.AppendInt(append(out, prefix...), int64(replication), 10)
 		for _, m := range cl.metricIn {
 			if out = append(out, ','); m >= 0 {
@@ -91,10 +102,51 @@ func (l *rowLayout) appendRows(out []byte, cell, replication int, values []float
 	return out
 }
 
+// writeReplications turns the journal into rows, cell by cell whatever order they were simulated in.
+func writeReplications(ctx context.Context, w io.Writer, workers int, contests []*contest, from *store) error {
+	type part struct {
+		*contest
+		at    journal.Span
+		first int
+	}
+	type text struct {
+		block
+		rows []byte
+	}
+	layout := newRowLayout(contests[0].cells)
+	var parts []part
+	for _, c := range contests {
+		first := 1
+		for _, at := range from.blocks[c.index] {
+			parts = append(parts, part{c, at, first})
+			first += (at.Length - recordHead) / 8 / (len(c.policies) * layout.cells[c.index].width)
+		}
+	}
+	if _, err := w.Write(layout.header()); err != nil {
+		return err
+	}
+	// Formatting numbers can take longer than simulating them, so all cores do it.
+	return montecarlo.Run(ctx, montecarlo.Job[text]{
+		Replications: len(parts), Workers: min(workers, mostFormatters), MaxBatch: 1,
+		Replicate: func(_ context.Context, _ *engine.Simulation, i int, t *text) error {
+			err := from.read(parts[i].at, &t.block)
+			t.rows = t.rows[:0]
+			for round := 0; err == nil && round*t.width < len(t.values); round++ {
+				t.rows = layout.appendRows(t.rows, parts[i].contest, parts[i].first+round, t.values[round*t.width:])
+			}
+			return err
+		},
+		Fold: func(_ int, t *text) error {
+			_, err := w.Write(t.rows)
+			return err
+		},
+	})
+}
+
 // writeSummary writes a row for each scenario, policy and metric.
 func writeSummary(w io.Writer, cells []*cell, results *Results) error {
 	header := []string{"scenario", "policy", "kind", "metric", "unit", "analytic", "basis", "mean", "se", "ci_low", "ci_high",
-		"n", "verdict", "baseline", "difference", "difference_se", "difference_ci_low", "difference_ci_high"}
+		"n", "verdict", "q5", "q50", "q80", "q95", "baseline", "difference", "difference_se", "difference_ci_low", "difference_ci_high"}
 	for _, swept := range cells[0].swept {
 		header = append(header, "sweep."+swept.Key)
 	}
@@ -116,6 +168,13 @@ func summaryRow(scenario *ScenarioResult, policy *PolicyResult, metric Metric) [
 	row := []string{csvText(scenario.Name), csvText(policy.Name), csvText(policy.Kind), csvText(metric.Name), csvText(metric.Unit),
 		csvNumber(e.Analytic), string(e.Basis), csvNumber(e.Mean), csvNumber(e.SE)}
 	row = append(append(row, csvInterval(e.CI)...), strconv.Itoa(e.N), string(e.Verdict))
+	for _, percent := range reportedPercents {
+		if quantile, ok := e.Quantiles[strconv.Itoa(percent)]; ok {
+			row = append(row, csvNumber(&quantile))
+		} else {
+			row = append(row, "")
+		}
+	}
 	c := scenario.Comparison(policy.Name, metric.Name)
 	if c == nil {
 		return append(row, "", "", "", "", "")

@@ -2,10 +2,13 @@ package experiments_test
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
+	"sync/atomic"
 	"testing"
 
 	"github.com/plansim/plansim/engine"
@@ -30,7 +33,8 @@ type stop struct {
 
 type route struct {
 	Detour float64 `key:"detour" min:"0" default:"0"`
-	Bias   float64 `key:"bias" default:"1"` // plants an error in the prediction
+	Bias   float64 `key:"bias" default:"1"`  // plants an error in the prediction
+	Noise  float64 `key:"noise" default:"0"` // of its own, which common random numbers do not cancel
 	Jump   float64 `key:"jump" default:"0"`
 }
 
@@ -61,11 +65,21 @@ func init() {
 		Simulate: simulateErrand,
 	}
 	experiments.Register(model)
-	experiments.AddPolicy(model, experiments.Policy[errand, *route, route]{Kind: "route", Solve: solveErrand})
+	experiments.AddPolicy(model, experiments.Policy[errand, *route, route]{Kind: "route", Solve: solveErrand,
+		Restore: func(_ experiments.Problem[errand, route], stored experiments.Stored) (r *route, err error) {
+			err = json.Unmarshal(stored.Plan, &r)
+			return r, err
+		}})
 }
+
+// The work that all runs have done.
+var solves, simulations atomic.Int64
 
 func simulateErrand(ctx context.Context, run *experiments.Replication, e *errand, r *route) error {
 	walk := e.Walk.Sample(run.Source.Stream("walk"))
+	if simulations.Add(1); r.Noise > 0 {
+		walk += r.Noise * run.Source.Stream(fmt.Sprint(r.Detour)).Float64()
+	}
 	run.Sim.Spawn("walker", func(p *engine.Process) {
 		if p.Sleep(walk + r.Detour + e.stopped()); e.Break == "panic" && walk > 3 {
 			panic("tripped")
@@ -98,7 +112,7 @@ func simulateErrand(ctx context.Context, run *experiments.Replication, e *errand
 
 func solveErrand(_ context.Context, problem experiments.Problem[errand, route]) (experiments.Solution[*route], error) {
 	e, r := problem.Params, problem.Options
-	switch {
+	switch solves.Add(1); {
 	case r.Detour > 1000:
 		return experiments.Solution[*route]{}, input.Errorf("detour", "is too long")
 	case e.Break == "solver":
@@ -106,7 +120,7 @@ func solveErrand(_ context.Context, problem experiments.Problem[errand, route]) 
 	}
 	extra := r.Detour + e.stopped()
 	return experiments.Solution[*route]{Rule: r, Plan: r, Predictions: map[string]experiments.Prediction{
-		"time":    {Value: r.Bias * (e.Walk.Mean() + extra), Basis: experiments.Exact, Jump: r.Jump},
+		"time":    {Value: r.Bias * (e.Walk.Mean() + extra + r.Noise/2), Basis: experiments.Exact, Jump: r.Jump},
 		"on_time": {Value: e.Walk.CDF(e.Deadline - extra), Basis: experiments.Exact},
 	}}, nil
 }

@@ -1,12 +1,17 @@
 package experiments
 
 import (
+	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
+
+	"github.com/gofrs/flock"
 
 	"github.com/plansim/plansim/experiments/internal/tree"
 	"github.com/plansim/plansim/experiments/internal/wholefile"
@@ -17,96 +22,139 @@ const (
 	replicationsFile = "replications.csv"
 	summaryFile      = "summary.csv"
 	resultsFile      = "results.json"
+	// A run is the one shard of one. It has a journal and a lock of that name.
+	workFolder, shardName = "work", "1-of-1"
 )
 
-// A folder is where a run stores its results.
+// A folder is where a run saves its work and stores its results.
 type folder struct {
-	experiment *Experiment
-	dir        string
-	layout     *rowLayout
-	rows       *wholefile.File
+	*Experiment
+	dir         string
+	fingerprint string
+	lock        *flock.Flock
+	store       *store
+	fresh       bool // this run was the first there
 }
 
-// openFolder makes sure, before any work starts, that the results can be stored and will
-// overwrite nothing but a run that they contain.
-func (e *Experiment) openFolder(dir string) (*folder, error) {
-	f := &folder{experiment: e, dir: dir, layout: newRowLayout(e.cells)}
-	err := os.MkdirAll(dir, 0o777)
-	if err == nil {
-		if err := f.checkReplaceable(); err != nil {
-			return nil, err
-		}
-		f.rows, err = wholefile.Create(filepath.Join(dir, replicationsFile))
+// openFolder takes the folder for this run, or refuses it and leaves it as it is.
+func (e *Experiment) openFolder(dir string, notify func(string)) (*folder, error) {
+	f := &folder{Experiment: e, dir: dir}
+	var err error
+	if f.fingerprint, err = e.fingerprint(); err != nil {
+		return nil, err
 	}
-	if err != nil {
+	if err := f.checkOurs(); err != nil {
+		return nil, err
+	}
+	if err := os.MkdirAll(f.path(workFolder), 0o777); err != nil {
 		return nil, badInput(dir, "cannot store results there (%v); choose another folder", err)
 	}
-	if err := f.writeRows(f.layout.header()); err != nil {
-		f.close()
-		return nil, err
+	// The system releases this lock when the process ends, however it ends.
+	f.lock = flock.New(f.work(".lock"), flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))
+	if locked, err := f.lock.TryLock(); err != nil {
+		return nil, badInput(dir, "cannot lock the folder (%v); choose another", err)
+	} else if !locked {
+		return nil, badInput(dir, "another run is using it; wait for that one, or choose another folder")
+	}
+	if err := f.begin(func(text string) { notify(dir + ": " + text) }); err != nil {
+		return nil, errors.Join(err, f.lock.Close())
 	}
 	return f, nil
 }
 
-func storedText(asRun *tree.Node) string {
-	return "# The experiment as plansim ran it, with any overrides applied.\n" + asRun.Document()
-}
-
-func (f *folder) checkReplaceable() error {
-	const cure = "choose another folder, or delete this one"
-	stored, err := os.ReadFile(filepath.Join(f.dir, experimentFile))
-	if errors.Is(err, fs.ErrNotExist) {
-		for _, name := range []string{replicationsFile, summaryFile, resultsFile} {
-			if _, err := os.Lstat(filepath.Join(f.dir, name)); err == nil {
-				return badInput(f.dir, "it has a %s that this run would overwrite; %s", name, cure)
-			}
+func (f *folder) begin(notify func(string)) error {
+	if err := f.checkOurs(); err != nil { // another run may have come and gone before the lock
+		return err
+	}
+	_, err := os.Stat(f.path(experimentFile))
+	if f.fresh = errors.Is(err, fs.ErrNotExist); f.fresh {
+		if err := wholefile.Write(f.path(experimentFile), f.writeExperiment); err != nil {
+			return storing(err)
 		}
-		return nil
 	}
-	root, _ := tree.Parse(string(stored))
-	count := root.Get("replications")
-	switch {
-	case err != nil:
-		return badInput(f.dir, "%v; %s", err, cure)
-	case count == nil || storedText(f.experiment.asRun.WithKey("replications", count)) != string(stored):
-		return badInput(f.dir, "it holds a different experiment, or an %s that plansim did not write; %s", experimentFile, cure)
-	case count.Int > int64(f.experiment.replications):
-		return badInput(f.dir, "it holds this experiment with more replications, %d; %s", count.Int, cure)
+	f.store, err = openStore(f.work(".journal"), opening{format, f.fingerprint, Version(), cpuKind()}, notify)
+	if errors.Is(err, errOtherJournal) {
+		return badInput(f.dir, "%v; choose another folder, or delete this one", err)
+	} else if err != nil {
+		return storing(err)
 	}
+	wholefile.RemoveLeftovers(f.dir)
 	return nil
 }
 
-func (f *folder) writeRows(rows []byte) error {
-	if _, err := f.rows.Write(rows); err != nil {
-		return fmt.Errorf("storing %s: %w", replicationsFile, err)
+func (f *folder) path(name string) string { return filepath.Join(f.dir, name) }
+
+func (f *folder) work(extension string) string {
+	return filepath.Join(f.dir, workFolder, shardName+extension)
+}
+
+// fingerprint identifies all that a replication's values depend on. Data files count by their
+// contents, so that a project can be moved.
+func (e *Experiment) fingerprint() (string, error) {
+	var failure error
+	hashed := e.asRun.Without("format", "replications", "precision").Map(func(n *tree.Node) *tree.Node {
+		if !e.dataFiles[n] {
+			return n
+		}
+		content, err := os.ReadFile(n.Text)
+		failure = errors.Join(failure, err)
+		return &tree.Node{Kind: tree.Text, Text: fmt.Sprintf("%x", sha256.Sum256(content))}
+	})
+	return fmt.Sprintf("%x", sha256.Sum256([]byte(hashed.Document()))), failure
+}
+
+const fingerprintLine = "\n# fingerprint: "
+
+func (f *folder) writeExperiment(w io.Writer) error {
+	_, err := io.WriteString(w, "# The experiment as plansim ran it, with any overrides applied."+fingerprintLine+f.fingerprint+"\n"+f.asRun.Document())
+	return err
+}
+
+// checkOurs refuses a folder with files that this run would overwrite and could not make again.
+func (f *folder) checkOurs() error {
+	const cure = "choose another folder, or delete this one"
+	stored, err := os.ReadFile(f.path(experimentFile))
+	switch {
+	case err == nil && strings.Contains(string(stored), fingerprintLine+f.fingerprint):
+		return nil
+	case err == nil && strings.Contains(string(stored), fingerprintLine):
+		return badInput(f.dir, "it holds a different experiment, or one whose data files have changed; %s", cure)
+	}
+	for _, name := range []string{experimentFile, replicationsFile, summaryFile, resultsFile, "report.html"} {
+		if _, err := os.Lstat(f.path(name)); err == nil {
+			return badInput(f.dir, "it has a file %s that this run would overwrite; %s", name, cure)
+		}
 	}
 	return nil
 }
 
 // finish puts the files in place, results.json last.
-func (f *folder) finish(results *Results) error {
-	if err := f.checkReplaceable(); err != nil { // another run may have finished meanwhile
+func (f *folder) finish(ctx context.Context, workers int, contests []*contest, results *Results) error {
+	if err := f.store.flush(); err != nil {
 		return err
 	}
-	err := wholefile.Write(filepath.Join(f.dir, experimentFile), func(w io.Writer) error {
-		_, err := io.WriteString(w, storedText(f.experiment.asRun))
-		return err
-	})
-	if err == nil {
-		err = f.rows.Commit()
-	}
-	if err == nil {
-		err = wholefile.Write(filepath.Join(f.dir, summaryFile), func(w io.Writer) error {
-			return writeSummary(w, f.experiment.cells, results)
-		})
-	}
-	if err == nil {
-		err = wholefile.Write(filepath.Join(f.dir, resultsFile), results.WriteJSON)
-	}
-	if err != nil {
-		return fmt.Errorf("storing the results: %w", err)
+	for _, file := range []struct {
+		name  string
+		write func(io.Writer) error
+	}{
+		{replicationsFile, func(w io.Writer) error { return writeReplications(ctx, w, workers, contests, f.store) }},
+		{summaryFile, func(w io.Writer) error { return writeSummary(w, f.cells, results) }},
+		{experimentFile, f.writeExperiment},
+		{resultsFile, results.WriteJSON},
+	} {
+		if err := wholefile.Write(f.path(file.name), file.write); err != nil {
+			return storing(err)
+		}
 	}
 	return nil
 }
 
-func (f *folder) close() { f.rows.Discard() }
+// close releases the folder. If a solver refused the experiment, it is about to be mended,
+// and must not keep its successor out.
+func (f *folder) close(cause error) error {
+	err := f.store.close()
+	if _, refused := errors.AsType[*InputError](cause); refused && f.fresh {
+		err = errors.Join(err, os.Remove(f.work(".journal")), os.Remove(f.path(experimentFile)))
+	}
+	return errors.Join(err, f.lock.Close())
+}

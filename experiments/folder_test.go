@@ -1,9 +1,10 @@
 package experiments_test
 
 import (
+	"context"
 	"encoding/csv"
-	"errors"
 	"fmt"
+	"io/fs"
 	"maps"
 	"math"
 	"os"
@@ -21,12 +22,15 @@ import (
 
 func contents(t *testing.T, dir string) map[string]string {
 	t.Helper()
-	entries, err := os.ReadDir(dir)
 	files := map[string]string{}
-	for _, entry := range entries {
-		text, readError := os.ReadFile(filepath.Join(dir, entry.Name()))
-		files[entry.Name()], err = string(text), errors.Join(err, readError)
-	}
+	err := fs.WalkDir(os.DirFS(dir), ".", func(name string, entry fs.DirEntry, err error) error {
+		if err == nil && !entry.IsDir() {
+			var text []byte
+			text, err = os.ReadFile(filepath.Join(dir, name))
+			files[name] = string(text)
+		}
+		return err
+	})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -62,7 +66,7 @@ func TestTheFolderAgreesWithItself(t *testing.T) {
 	dir, e := t.TempDir(), load(t, errandFile+rivals+"[sweep]\ndeadline = [1, 2]", "policy.short.name", `'=1+1, "x"'`)
 	results := run(t, e, experiments.Options{Out: dir})
 	files := contents(t, dir)
-	if names := slices.Sorted(maps.Keys(files)); !slices.Equal(names, []string{"experiment.toml", "replications.csv", "results.json", "summary.csv"}) {
+	if names := slices.Sorted(maps.Keys(files)); !slices.Equal(names, []string{"experiment.toml", "replications.csv", "results.json", "summary.csv", "work/1-of-1.journal", "work/1-of-1.lock"}) {
 		t.Fatalf("files %v", names)
 	}
 	const inCSV = `'=1+1, "x"`
@@ -122,25 +126,36 @@ func TestGoingFromTenToTwentyReplicationsKeepsTheFirstTen(t *testing.T) {
 	}
 }
 
-func TestARunOverwritesNothingThatItDoesNotContain(t *testing.T) {
-	stored := t.TempDir()
-	run(t, load(t, errandFile), experiments.Options{Out: stored})
-	for name, c := range map[string]struct {
-		dir string
-		set []string
-	}{
-		"a different experiment":  {stored, []string{"seed", "2"}},
-		"more replications":       {stored, []string{"replications", "5"}},
-		"did not write":           {folderWith(t, "experiment.toml", errandFile), nil},
-		"a summary.csv that this": {folderWith(t, "summary.csv", "mine"), nil},
-		"panic: lost the map":     {t.TempDir(), []string{"break", "panic outside"}},
-	} {
-		before := contents(t, c.dir)
-		_, err := load(t, errandFile, c.set...).Run(t.Context(), experiments.Options{Out: c.dir})
-		if !strings.Contains(fmt.Sprint(err), name) || !maps.Equal(contents(t, c.dir), before) {
-			t.Errorf("%s: error %v, and the folder has %v", name, err, slices.Collect(maps.Keys(contents(t, c.dir))))
+func TestAFolderThatIsNotThisRunsIsRefusedAndLeftAlone(t *testing.T) {
+	stored, data := t.TempDir(), filepath.Join(folderWith(t, "walks.csv", "hours\n1\n"), "walks.csv")
+	walk := []string{"walk", fmt.Sprintf(`{ dist = "empirical", file = '%s', column = "hours" }`, data)}
+	refused := func(dir, want string, set ...string) {
+		t.Helper()
+		before := contents(t, dir)
+		_, err := load(t, errandFile, set...).Run(t.Context(), experiments.Options{Out: dir})
+		if !strings.Contains(fmt.Sprint(err), want) || !maps.Equal(contents(t, dir), before) {
+			t.Errorf("%s: error %v, and the folder has %v", want, err, slices.Collect(maps.Keys(contents(t, dir))))
 		}
 	}
+	run(t, load(t, errandFile, walk...), experiments.Options{Out: stored, Report: func(context.Context, string, *experiments.Results) error {
+		refused(stored, "another run is using it", walk...)
+		return nil
+	}})
+	refused(stored, "a different experiment", append(walk, "seed", "2")...)
+	refused(folderWith(t, "experiment.toml", errandFile), "it has a file experiment.toml")
+	refused(folderWith(t, "summary.csv", "mine"), "it has a file summary.csv")
+	if err := os.WriteFile(data, []byte("hours\n2\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	refused(stored, "data files have changed", walk...)
+}
+
+func TestAnExperimentThatASolverRefusedDoesNotKeepItsFolder(t *testing.T) {
+	options := experiments.Options{Out: t.TempDir()}
+	if _, err := load(t, errandFile+rivals, "policy.long.detour", "1001").Run(t.Context(), options); err == nil {
+		t.Fatal("no refusal")
+	}
+	run(t, load(t, errandFile+rivals), options)
 }
 
 func folderWith(t *testing.T, name, text string) string {

@@ -25,26 +25,31 @@ const (
 
 // An Experiment is a file that has been read and checked.
 type Experiment struct {
-	file         string
-	model        string
-	seed         int64
-	replications int
-	cells        []*cell
-	asRun        *tree.Node // with overrides applied and absolute paths to data files
-	warnings     []Fault
-	notices      []Fault // about flags and how the file was saved, so no part of the results
+	file          string
+	model         string
+	seed          int64
+	replications  int // the least, if there is a goal
+	precision     *precisionGoal
+	selectionGoal *selectionGoal
+	cells         []*cell
+	asRun         *tree.Node          // with overrides applied and absolute paths to data files
+	dataFiles     map[*tree.Node]bool // those paths
+	warnings      []Fault
+	notices       []Fault // about flags and how the file was saved, so no part of the results
 }
 
 // outline is the top level of an experiment file.
 type outline struct {
-	Format       int          `key:"format" min:"1" default:"1"`
-	Model        string       `key:"model" doc:"plansim models lists them"`
-	Seed         int64        `key:"seed" min:"0" default:"1"`
-	Replications int          `key:"replications" min:"1" max:"1000000000" default:"1000"`
-	Parameters   *tree.Node   `key:"parameters" default:"{}"`
-	Policies     []*tree.Node `key:"policy,optional"`
-	Scenarios    []scenario   `key:"scenario,optional"`
-	Sweep        *tree.Node   `key:"sweep" default:"{}"`
+	Format       int            `key:"format" min:"1" default:"1"`
+	Model        string         `key:"model" doc:"plansim models lists them"`
+	Seed         int64          `key:"seed" min:"0" default:"1"`
+	Replications int            `key:"replications" min:"1" max:"1000000000" default:"1000"`
+	Parameters   *tree.Node     `key:"parameters" default:"{}"`
+	Policies     []*tree.Node   `key:"policy,optional"`
+	Scenarios    []scenario     `key:"scenario,optional"`
+	Sweep        *tree.Node     `key:"sweep" default:"{}"`
+	Precision    *precisionGoal `key:"precision"`
+	Select       *selectionGoal `key:"select"`
 }
 
 type scenario struct {
@@ -86,6 +91,18 @@ func (e *Experiment) Size() (scenarios, policies, replications int) {
 	return len(e.cells), len(e.cells[0].policies), e.replications
 }
 
+// MostReplications returns how far [precision] or [select] may raise the replications of a scenario.
+func (e *Experiment) MostReplications() int {
+	most := e.replications
+	if e.precision != nil {
+		most = max(most, e.precision.MaxReplications)
+	}
+	if e.selectionGoal != nil {
+		most = max(most, e.selectionGoal.MaxReplications)
+	}
+	return most
+}
+
 type loader struct {
 	file                      string
 	binder                    *bind.Binder
@@ -125,12 +142,14 @@ func (l *loader) load(root *tree.Node) (*Experiment, error) {
 			return nil, fmt.Errorf("model %q failed while checking scenario %q: %w", top.Model, c.name, err)
 		}
 	}
-	if len(l.errors.order) > 0 {
+	if l.checkGoals(root, &top); len(l.errors.order) > 0 {
 		return nil, l.failure()
 	}
+	dataFiles := map[*tree.Node]bool{}
 	return &Experiment{
 		file: l.file, model: top.Model, seed: top.Seed, replications: top.Replications, cells: l.cells,
-		asRun:    l.asRun(root, &top),
+		precision: top.Precision, selectionGoal: top.Select,
+		asRun: l.asRun(root, &top, dataFiles), dataFiles: dataFiles,
 		warnings: l.warnings.list(l.file, len(l.cells)),
 		notices:  l.notices.list(l.file, len(l.cells)),
 	}, nil
@@ -152,7 +171,7 @@ func (l *loader) findModel(root *tree.Node) registered {
 }
 
 // asRun spells out the defaults that results depend on, and frees the file from its folder.
-func (l *loader) asRun(root *tree.Node, top *outline) *tree.Node {
+func (l *loader) asRun(root *tree.Node, top *outline, dataFiles map[*tree.Node]bool) *tree.Node {
 	spelt := &tree.Node{Kind: tree.Table}
 	spelt = spelt.WithKey("format", tree.NewInteger(format, tree.Origin{})).
 		WithKey("model", root.Get("model")).
@@ -161,7 +180,8 @@ func (l *loader) asRun(root *tree.Node, top *outline) *tree.Node {
 	spelt.Fields = append(spelt.Fields, root.Without("format", "model", "seed", "replications").Fields...)
 	return spelt.Map(func(n *tree.Node) *tree.Node {
 		if path, ok := l.binder.DataFile(n); ok {
-			return &tree.Node{Kind: tree.Text, Text: path}
+			n = &tree.Node{Kind: tree.Text, Text: path}
+			dataFiles[n] = true
 		}
 		return n
 	})

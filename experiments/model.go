@@ -7,6 +7,7 @@ package experiments
 
 import (
 	"context"
+	"encoding/json"
 	"io"
 
 	"github.com/plansim/plansim/engine/random"
@@ -26,6 +27,7 @@ import (
 //	default:"0"         the value when the key is left out
 //	min, max, above     the range of a number, of each number in a list, or of a distribution
 //	oneof:"fifo,lifo"   the choices for a string
+//	auto:"-1"           a whole number may be given as "auto", which stands for this
 //	doc, unit           what the models command shows
 //
 // A field is a bool, int, int64, float64, string, random.Distribution, input.DataFile or
@@ -48,7 +50,8 @@ type Model[P, D any] struct {
 	Simulate func(ctx context.Context, run *Replication, params *P, rule D) error
 
 	// Adjust, if set, sees each solved policy beside the true parameters, to settle how it is
-	// measured, as a warm-up is. It must not let the policy decide better for it.
+	// measured, as a warm-up is. It must not let the policy decide better for it. A policy that
+	// was restored has only its Rule, and only a change to that counts.
 	Adjust func(ctx context.Context, policy Solved[P, D]) error
 	// Charts, if set, gives a solved policy's pictures for the report. It is called for the
 	// first dozen scenarios.
@@ -106,8 +109,17 @@ type Policy[P, D, O any] struct {
 	Check func(params *P, options *O, report *input.Report)
 	// Solve works out the rule. An [*input.Error] from it is reported as bad input.
 	Solve func(ctx context.Context, problem Problem[P, O]) (Solution[D], error)
+	// Restore, if set, makes the very same rule again from what a folder kept, so that a run
+	// that carries on need not solve it again. A solver that depends on the clock must have it.
+	Restore func(problem Problem[P, O], stored Stored) (D, error)
 	// Exports, if set, write the problem for other programs, by file extension such as ".lp".
 	Exports map[string]func(w io.Writer, params *P, options *O) error
+}
+
+// Stored is what a folder keeps of a [Solution] for its policy's Restore.
+type Stored struct {
+	Plan  json.RawMessage
+	State []byte
 }
 
 // A Problem is what a policy is solved for.
@@ -129,6 +141,10 @@ type Solution[D any] struct {
 	Rule D
 	// Plan goes into the results through encoding/json.
 	Plan any
+	// Details are numbers that a Model's Adjust chose, by name.
+	Details map[string]float64
+	// State is kept for Restore, if that needs more than the plan.
+	State []byte
 	// Advice is the plan in a sentence, for the terminal.
 	Advice string
 	// Tables are the plan at more length, for people. Each should fit a screen.
@@ -159,13 +175,13 @@ const (
 
 // A Prediction is what theory says of a metric's mean.
 type Prediction struct {
-	Value float64
-	Basis Basis
+	Value float64 `json:"value"`
+	Basis Basis   `json:"basis"`
 	// Error bounds the numerical error of Value.
-	Error float64
+	Error float64 `json:"error"`
 	// Certain says that every replication gives Value, so that any difference disagrees.
-	Certain bool
+	Certain bool `json:"certain"`
 	// Jump, if known, is how far a rare outcome could move one replication's value. It keeps
 	// a sample that has not seen such an outcome from being judged too harshly or too kindly.
-	Jump float64
+	Jump float64 `json:"jump"`
 }

@@ -22,13 +22,16 @@ type Provenance struct {
 	Seconds float64   `json:"seconds"`
 }
 
-func newProvenance(workers int, started time.Time) Provenance {
-	kind := runtime.GOARCH
+func cpuKind() string {
 	if cpu.X86.HasAVX && cpu.X86.HasFMA { // math.Exp then rounds differently
-		kind += "+fma"
+		return runtime.GOARCH + "+fma"
 	}
+	return runtime.GOARCH
+}
+
+func newProvenance(workers int, started time.Time) Provenance {
 	return Provenance{
-		Version: Version(), Go: runtime.Version(), CPU: kind, Workers: workers,
+		Version: Version(), Go: runtime.Version(), CPU: cpuKind(), Workers: workers,
 		Started: started.UTC().Truncate(time.Second),
 		Seconds: float64(time.Since(started).Milliseconds()) / 1000,
 	}

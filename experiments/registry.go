@@ -70,7 +70,12 @@ func AddPolicy[P, D, O any](model *Model[P, D], policy Policy[P, D, O]) {
 					}
 				},
 				solve: func(ctx context.Context, params *P, in setting) (Solution[D], error) {
-					return policy.Solve(ctx, Problem[P, O]{Params: params, Options: options, Seed: in.seed, Workers: in.workers, Status: in.status})
+					problem := Problem[P, O]{Params: params, Options: options, Seed: in.seed, Workers: in.workers, Status: in.status}
+					if in.earlier == nil || policy.Restore == nil {
+						return policy.Solve(ctx, problem)
+					}
+					rule, err := policy.Restore(problem, Stored{in.earlier.Plan, in.earlier.State})
+					return Solution[D]{Rule: rule}, err
 				},
 				export: func(extension string, params *P) func(io.Writer) error {
 					if write := policy.Exports[extension]; write != nil {

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/plansim/plansim/engine"
 	"github.com/plansim/plansim/engine/random"
@@ -29,7 +28,7 @@ type Replication struct {
 func (r *Replication) Record(metric string, value float64) {
 	i := r.next
 	if i >= len(r.metrics) || r.metrics[i].Name != metric {
-		i = slices.IndexFunc(r.metrics, func(m Metric) bool { return m.Name == metric })
+		i = metricIndex(r.metrics, metric)
 	}
 	switch {
 	case i < 0:
@@ -44,9 +43,7 @@ func (r *Replication) Record(metric string, value float64) {
 }
 
 func (r *Replication) simulate(ctx context.Context, policy *solved) error {
-	for i := range r.values {
-		r.values[i] = math.NaN()
-	}
+	blank(r.values)
 	if err := guard(func() error { return policy.simulate(ctx, r) }); err != nil {
 		return err
 	}

@@ -75,6 +75,7 @@ type PolicyResult struct {
 	Name     string              `json:"name"`
 	Kind     string              `json:"kind"`
 	Advice   string              `json:"advice,omitempty"`
+	Details  map[string]float64  `json:"details,omitempty"`
 	Tables   []Table             `json:"tables,omitempty"`
 	Charts   []chart.Chart       `json:"charts,omitempty"`
 	Warnings []string            `json:"warnings,omitempty"`
@@ -102,6 +103,8 @@ type Estimate struct {
 	N             int         `json:"n,omitempty"`
 	Gap           *float64    `json:"gap,omitempty"` // Mean - Analytic
 	Verdict       Verdict     `json:"verdict,omitempty"`
+	// HeavyTail says that CI is likely to be too narrow.
+	HeavyTail bool `json:"heavy_tail,omitempty"`
 	// Quantiles of the replications are keyed by percent: "5", "50", "80" and "95".
 	Quantiles map[string]float64 `json:"quantiles,omitempty"`
 	// Distribution has the quantile at each of [DistributionLevels]. A yes/no metric has neither.
@@ -196,9 +199,9 @@ func (e *Experiment) predictedResults(solutions [][]*solved) *Results {
 		for j, s := range solutions[i] {
 			policy := PolicyResult{
 				Name: c.policies[j].name, Kind: c.policies[j].kind,
-				Advice: s.advice, Tables: s.tables, Charts: s.charts, Warnings: s.warnings, Plan: s.plan, Metrics: map[string]Estimate{},
+				Advice: s.Advice, Details: s.Details, Tables: s.Tables, Charts: s.Charts, Warnings: s.Warnings, Plan: s.Plan, Metrics: map[string]Estimate{},
 			}
-			for metric, prediction := range s.predictions {
+			for metric, prediction := range s.Predictions {
 				policy.Metrics[metric] = Estimate{Analytic: &prediction.Value, AnalyticError: prediction.Error, Basis: prediction.Basis}
 			}
 			scenario.Policies = append(scenario.Policies, policy)

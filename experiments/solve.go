@@ -1,6 +1,7 @@
 package experiments
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"encoding/json"
@@ -22,15 +23,18 @@ const maxPlanBytes = 512 << 20
 
 const mostIllustrated = 12
 
-// solved is a Solution of any type.
+// solved is a Solution of any type. Its JSON is what a folder keeps of it.
 type solved struct {
-	plan        json.RawMessage
-	advice      string
-	tables      []Table
-	charts      []chart.Chart
-	warnings    []string
-	predictions map[string]Prediction
-	simulate    func(context.Context, *Replication) error
+	Plan        json.RawMessage       `json:"plan,omitempty"`
+	State       []byte                `json:"state,omitempty"`
+	Details     map[string]float64    `json:"details,omitempty"`
+	Advice      string                `json:"advice,omitempty"`
+	Tables      []Table               `json:"tables,omitempty"`
+	Charts      []chart.Chart         `json:"charts,omitempty"`
+	Warnings    []string              `json:"warnings,omitempty"`
+	Predictions map[string]Prediction `json:"predictions"`
+
+	simulate func(context.Context, *Replication) error
 }
 
 // finish readies a solution to be simulated and shown.
@@ -44,20 +48,20 @@ func (m *Model[P, D]) finish(ctx context.Context, policy Solved[P, D], metrics [
 		return m.Simulate(ctx, run, policy.Params, policy.Rule)
 	})
 	if err == nil && m.Charts != nil && illustrated {
-		s.charts, err = m.Charts(ctx, policy)
+		s.Charts, err = m.Charts(ctx, policy)
 	}
 	return s, err
 }
 
 func newSolved[D any](solution Solution[D], metrics []Metric, assumed bool, simulate func(context.Context, *Replication) error) (*solved, error) {
-	s := &solved{advice: solution.Advice, tables: solution.Tables, warnings: solution.Warnings, predictions: map[string]Prediction{}, simulate: simulate}
+	s := &solved{State: solution.State, Details: solution.Details, Advice: solution.Advice, Tables: solution.Tables, Warnings: solution.Warnings, Predictions: map[string]Prediction{}, simulate: simulate}
 	if solution.Plan != nil {
 		var err error
-		if s.plan, err = json.Marshal(solution.Plan); err != nil {
+		if s.Plan, err = json.Marshal(solution.Plan); err != nil {
 			return nil, fmt.Errorf("its plan cannot be stored: %w", err)
 		}
 	}
-	for _, table := range s.tables {
+	for _, table := range s.Tables {
 		if slices.ContainsFunc(table.Rows, func(row []string) bool { return len(row) != len(table.Columns) }) {
 			return nil, fmt.Errorf("its table %q has a row that does not fit the columns", table.Title)
 		}
@@ -74,7 +78,7 @@ func newSolved[D any](solution Solution[D], metrics []Metric, assumed bool, simu
 		case assumed:
 			prediction.Basis = Assumed
 		}
-		s.predictions[metric.Name] = prediction
+		s.Predictions[metric.Name] = prediction
 	}
 	return s, nil
 }
@@ -88,13 +92,15 @@ type setting struct {
 	status      func(string)
 	first       random.Source
 	illustrated bool
+	earlier     *solved // what a folder kept, if anything
 }
 
-func (e *Experiment) solvePolicy(ctx context.Context, c *cell, policy *contender, options Options) (s *solved, err error) {
+func (e *Experiment) solvePolicy(ctx context.Context, c *cell, policy *contender, options Options, earlier *solved) (s *solved, err error) {
 	in := setting{
 		// Replications count from 1, which leaves 0 to the solvers.
 		seed:        random.NewSource(uint64(e.seed), 0).Stream("solvers").Uint64(),
 		workers:     options.Workers,
+		earlier:     earlier,
 		first:       random.NewSource(uint64(e.seed), 1),
 		illustrated: slices.Contains(e.cells[:min(len(e.cells), mostIllustrated)], c),
 		status: func(text string) {
@@ -109,8 +115,32 @@ func (e *Experiment) solvePolicy(ctx context.Context, c *cell, policy *contender
 	return s, nil
 }
 
+// solveAndKeep solves a policy, or takes it from the store, in which case it is shown just as it was then.
+func (e *Experiment) solveAndKeep(ctx context.Context, cell, policy int, options Options, store *store) (*solved, error) {
+	c := e.cells[cell]
+	if store == nil {
+		return e.solvePolicy(ctx, c, c.policies[policy], options, nil)
+	}
+	earlier, err := store.solvedEarlier(cell, policy)
+	if err != nil {
+		return nil, err
+	}
+	s, err := e.solvePolicy(ctx, c, c.policies[policy], options, earlier)
+	switch {
+	case err != nil:
+		return nil, err
+	case earlier == nil:
+		return s, store.keepSolved(cell, policy, s)
+	case s.Plan != nil && !bytes.Equal(s.Plan, earlier.Plan):
+		return nil, badInput(options.Out, "policy %q of scenario %q now solves to another plan than the saved work was run by; "+
+			"choose another folder, or delete this one", c.policies[policy].name, c.name)
+	}
+	earlier.simulate = s.simulate
+	return earlier, nil
+}
+
 // solveAll solves each cell's policies. It goes on past a refusal, to report all at once.
-func (e *Experiment) solveAll(ctx context.Context, options Options) ([][]*solved, error) {
+func (e *Experiment) solveAll(ctx context.Context, options Options, store *store) ([][]*solved, error) {
 	scenarios, policies, _ := e.Size()
 	all, refusals := make([][]*solved, scenarios), make([]*input.Error, scenarios*policies)
 	var mu sync.Mutex
@@ -125,14 +155,14 @@ func (e *Experiment) solveAll(ctx context.Context, options Options) ([][]*solved
 			all[i] = make([]*solved, policies)
 		}
 		group.Go(func() error {
-			s, err := e.solvePolicy(groupCtx, e.cells[i], e.cells[i].policies[j], options)
+			s, err := e.solveAndKeep(groupCtx, i, j, options, store)
 			if err != nil && !errors.As(err, &refusals[job]) {
 				return err
 			}
 			mu.Lock()
 			defer mu.Unlock()
 			if all[i][j] = s; s != nil {
-				planBytes += len(s.plan)
+				planBytes += len(s.Plan)
 			}
 			if planBytes > maxPlanBytes {
 				return badInput(e.file, "the plans take more than %d MiB, which is the limit; split the experiment", maxPlanBytes>>20)
@@ -165,7 +195,7 @@ func (e *Experiment) refusalError(refusals []*input.Error) error {
 
 // solveOne solves a single policy, with a refusal as bad input.
 func (e *Experiment) solveOne(ctx context.Context, c *cell, policy *contender, options Options) (*solved, error) {
-	s, err := e.solvePolicy(ctx, c, policy, options.withDefaults())
+	s, err := e.solvePolicy(ctx, c, policy, options.withDefaults(), nil)
 	return s, e.placed(err, c, policy)
 }
 

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/plansim/plansim/analytics"
 )
@@ -19,7 +21,7 @@ func alphaPerCheck(solutions [][]*solved) float64 {
 	checks := 0
 	for _, policies := range solutions {
 		for _, policy := range policies {
-			for _, prediction := range policy.predictions {
+			for _, prediction := range policy.Predictions {
 				if prediction.Basis == Exact && !prediction.Certain {
 					checks++
 				}
@@ -32,15 +34,16 @@ func alphaPerCheck(solutions [][]*solved) float64 {
 // A cellTally gathers one cell's replications.
 type cellTally struct {
 	metrics     []Metric
-	samples     []analytics.Sample   // by policy, then by metric
-	differences []analytics.Sample   // likewise: each policy minus the first
-	duels       [][]analytics.Sample // [j][k] for k < j: policy j minus policy k, in the first metric
-	curves      []*analytics.Curves  // by metric; nil where none is asked for
+	samples     []analytics.Sample    // by policy, then by metric
+	quantiles   []analytics.Quantiles // likewise
+	differences []analytics.Sample    // likewise: each policy minus the first
+	duels       [][]analytics.Sample  // [j][k] for k < j: policy j minus policy k, in the first metric
+	curves      []*analytics.Curves   // by metric; nil where none is asked for
 }
 
 func newCellTally(metrics []Metric, policies int) *cellTally {
 	size := policies * len(metrics)
-	t := &cellTally{metrics: metrics, samples: make([]analytics.Sample, size), differences: make([]analytics.Sample, size)}
+	t := &cellTally{metrics: metrics, samples: make([]analytics.Sample, size), differences: make([]analytics.Sample, size), quantiles: make([]analytics.Quantiles, size)}
 	for j := range policies {
 		t.duels = append(t.duels, make([]analytics.Sample, j))
 	}
@@ -55,7 +58,7 @@ func newCellTally(metrics []Metric, policies int) *cellTally {
 
 func (t *cellTally) add(values []float64) {
 	add := func(sample *analytics.Sample, value float64) {
-		if !math.IsNaN(value) { // an optional metric that was left out
+		if !math.IsNaN(value) { // an optional metric that was left out, or a policy that is out
 			sample.Add(value)
 		}
 	}
@@ -65,7 +68,10 @@ func (t *cellTally) add(values []float64) {
 			if add(&t.samples[j*width+m], value); j > 0 {
 				add(&t.differences[j*width+m], value-values[m])
 			}
-			if t.curves[m] != nil && !math.IsNaN(value) {
+			if math.IsNaN(value) || t.metrics[m].YesNo {
+				continue
+			}
+			if t.quantiles[j*width+m].Add(value); t.curves[m] != nil {
 				t.curves[m].Add(j, value)
 			}
 		}
@@ -78,26 +84,45 @@ func (t *cellTally) add(values []float64) {
 // conclude adds the simulated side to a scenario's results.
 func (t *cellTally) conclude(scenario *ScenarioResult, policies []*solved, alpha float64) {
 	scenario.Comparisons = []Comparison{}
-	for j, policy := range scenario.Policies {
+	for j := range scenario.Policies {
+		policy := &scenario.Policies[j]
+		t.estimate(policy, j, policies[j].Predictions, alpha)
 		for m, metric := range t.metrics {
-			at := j*len(t.metrics) + m
-			if sample := &t.samples[at]; sample.N() > 0 {
-				estimate := policy.Metrics[metric.Name]
-				estimate.observe(sample, metric)
-				if estimate.judge(sample, metric, policies[j].predictions[metric.Name], alpha); !metric.YesNo && estimate.missesRareOutcomes(sample, alpha) {
-					scenario.Policies[j].Warnings = append(slices.Clip(scenario.Policies[j].Warnings), "the mean of "+metric.Name+
-						" rests on rare outcomes that the sample seems to have missed, so its interval is too narrow; trust the prediction, or run more replications")
-				}
-				estimate.Curve = curveOf(t.curves[m], j, sample.N())
-				policy.Metrics[metric.Name] = estimate
-			}
-			if comparison, ok := compare(&t.differences[at], 1); ok {
+			if comparison, ok := compare(&t.differences[j*len(t.metrics)+m], 1); ok {
 				comparison.Metric, comparison.Policy, comparison.Baseline = metric.Name, policy.Name, scenario.Policies[0].Name
 				scenario.Comparisons = append(scenario.Comparisons, comparison)
 			}
 		}
 	}
 	scenario.Winner = t.winner(scenario.Policies)
+}
+
+var reportedPercents = []int{5, 50, 80, 95}
+
+func (t *cellTally) estimate(policy *PolicyResult, j int, predictions map[string]Prediction, alpha float64) {
+	var skewed []string
+	for m, metric := range t.metrics {
+		sample, quantiles, e := &t.samples[j*len(t.metrics)+m], &t.quantiles[j*len(t.metrics)+m], policy.Metrics[metric.Name]
+		if sample.N() == 0 {
+			continue
+		}
+		e.observe(sample, metric)
+		e.judge(sample, metric, predictions[metric.Name], alpha)
+		if !metric.YesNo {
+			e.Curve, e.Distribution, e.Quantiles = curveOf(t.curves[m], j, sample.N()), quantiles.At(DistributionLevels()...), map[string]float64{}
+			for _, percent := range reportedPercents {
+				e.Quantiles[strconv.Itoa(percent)] = e.Distribution[slices.Index(DistributionLevels(), float64(percent)/100)]
+			}
+			if e.HeavyTail = (sample.N() >= firstLook && sample.IsSkewed()) || e.missesRareOutcomes(sample, alpha); e.HeavyTail {
+				skewed = append(skewed, metric.Name)
+			}
+		}
+		policy.Metrics[metric.Name] = e
+	}
+	if skewed != nil {
+		policy.Warnings = append(slices.Clip(policy.Warnings), "a heavy tail or a rare outcome makes the interval of "+
+			strings.Join(skewed, ", ")+" unreliable; run more replications, or go by the quantiles")
+	}
 }
 
 func curveOf(curves *analytics.Curves, policy, n int) (points []CurvePoint) {

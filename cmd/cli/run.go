@@ -69,6 +69,7 @@ func (f *runFlags) command(do work, command *cobra.Command) *cobra.Command {
 		}
 		bar := terminal.NewProgress(command.ErrOrStderr())
 		f.options.Progress, f.options.Status = bar.Update, bar.Status
+		f.options.Notify = func(text string) { fmt.Fprintln(command.ErrOrStderr(), text) }
 		// Solvers that run side by side may each start as many goroutines as there are workers.
 		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(min(f.options.Workers, runtime.NumCPU())))
 		results, err := do(command.Context(), experiment, f.options)

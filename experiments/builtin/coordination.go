@@ -88,6 +88,7 @@ func addCoordinationPolicy[O any, R coordinationRule](kind, summary string, solv
 	experiments.AddPolicy(Coordination, experiments.Policy[coordination.Params, coordination.Policy, O]{
 		Kind:    kind,
 		Summary: summary,
+		Restore: fromPlan[R, coordination.Params, coordination.Policy, O],
 		Solve: func(ctx context.Context, problem experiments.Problem[coordination.Params, O]) (experiments.Solution[coordination.Policy], error) {
 			s, err := solve(ctx, problem.Params, problem.Options)
 			if err != nil {

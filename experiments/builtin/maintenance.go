@@ -30,6 +30,7 @@ var Maintenance = &experiments.Model[maintenance.Params, maintenance.Policy]{
 		eachMaintenanceMetric(params, maintenance.NewFigures[struct{}](params), func(m experiments.Metric, _ struct{}) { metrics = append(metrics, m) })
 		return metrics
 	},
+	Adjust: chooseWarmup,
 	Simulate: func(ctx context.Context, run *experiments.Replication, params *maintenance.Params, policy maintenance.Policy) error {
 		outcome, err := maintenance.Simulate(ctx, run.Sim, run.Source, params, policy)
 		if err != nil {
@@ -85,6 +86,7 @@ func init() {
 	})
 	experiments.AddPolicy(Maintenance, maintenancePolicy[staffing.WaitTarget]{
 		Kind: "staff-for-wait", Summary: "the fewest people for a mean wait, by the steady-state formulas",
+		Restore: fromPlan[*staffing.Search, maintenance.Params, maintenance.Policy, staffing.WaitTarget],
 		Solve: func(ctx context.Context, p maintenanceProblem[staffing.WaitTarget]) (maintenanceSolution, error) {
 			s, err := staffing.ForWait(ctx, p.Params, *p.Options)
 			return fromStaffing(p.Params, s, err)
@@ -92,6 +94,7 @@ func init() {
 	})
 	experiments.AddPolicy(Maintenance, maintenancePolicy[staffing.DeadlineTarget]{
 		Kind: "staff-for-deadline", Summary: "the fewest people who meet the deadline, by simulation",
+		Restore: fromPlan[*staffing.DeadlinePlan, maintenance.Params, maintenance.Policy, staffing.DeadlineTarget],
 		Check: func(p *maintenance.Params, target *staffing.DeadlineTarget, report *input.Report) {
 			target.Check(p, report)
 		},
@@ -119,15 +122,19 @@ func fromStaffing[R maintenance.Policy](p *maintenance.Params, s staffing.Soluti
 	if err != nil {
 		return maintenanceSolution{}, err
 	}
+	return maintenanceSolution{Rule: s.Rule, Plan: s.Rule, Advice: fmt.Sprint(s.Rule), Warnings: s.Warnings, Predictions: maintenancePredictions(p, s.Forecast)}, nil
+}
+
+func maintenancePredictions(p *maintenance.Params, f staffing.Forecast) map[string]experiments.Prediction {
 	predictions := map[string]experiments.Prediction{}
-	eachMaintenanceMetric(p, s.Forecast, func(m experiments.Metric, e *staffing.Estimate) {
+	eachMaintenanceMetric(p, f, func(m experiments.Metric, e *staffing.Estimate) {
 		if e != nil && e.Exact {
 			predictions[m.Name] = experiments.Prediction{Value: e.Value, Basis: experiments.Exact, Error: e.Error, Jump: e.Jump}
 		} else if e != nil {
 			predictions[m.Name] = experiments.Prediction{Value: e.Value, Basis: experiments.Approximate}
 		}
 	})
-	return maintenanceSolution{Rule: s.Rule, Plan: s.Rule, Advice: fmt.Sprint(s.Rule), Warnings: s.Warnings, Predictions: predictions}, nil
+	return predictions
 }
 
 func likelihoodByPeople(plan *staffing.DeadlinePlan) experiments.Table {

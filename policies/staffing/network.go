@@ -51,7 +51,8 @@ func momentsOf(d random.Distribution) moments {
 
 func newNetwork(p *maintenance.Params) *network {
 	estimated, _ := p.Estimated()
-	n := &network{Params: estimated, replayed: estimated != p}
+	n := &network{Params: new(*estimated), replayed: estimated != p}
+	n.Warmup = max(n.Warmup, 0)                          // one that is yet to be chosen is none
 	n.visits, _ = queueing.Traffic(n.Entry, n.Routing()) // Check has seen that it can be solved
 	for i := range n.Stages {
 		service := momentsOf(n.Stages[i].Effort)

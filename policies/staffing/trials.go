@@ -97,7 +97,7 @@ func (t *trials) simulate(ctx context.Context, teams []int, count int) Reach {
 	}
 	r.Likelihood = float64(onTime) / float64(count)
 	r.FinishTime, r.spread = stat.PopMeanStdDev(finishes, nil)
-	r.lost /= float64(count) * float64(max(1, t.project.Total()-t.project.Warmup))
+	r.lost /= float64(count) * float64(max(1, t.project.Total()-max(t.project.Warmup, 0)))
 	if r.date = r.FinishTime; t.likelihood != nil {
 		slices.Sort(finishes)
 		r.date = finishes[max(0, int(math.Ceil(*t.likelihood*float64(count)-1e-9))-1)]

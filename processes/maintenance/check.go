@@ -16,8 +16,9 @@ import (
 )
 
 const (
-	maxStages  = 200
-	maxClasses = 20
+	maxStages           = 200
+	maxClasses          = 20
+	fewestForAutoWarmup = 100
 	// shareSlack forgives the rounding in shares such as 0.1 + 0.2 + 0.7.
 	shareSlack = 1e-9
 )
@@ -138,6 +139,8 @@ func (p *Params) checkArrivals(report *input.Report) {
 	switch {
 	case p.Total() == 0:
 		report.Errorf("requests", "is 0 and there is no backlog, so there is nothing to do")
+	case p.Warmup == AutoWarmup && *p.Requests < fewestForAutoWarmup:
+		report.Errorf("warmup", `"auto" needs %d requests or more to see a steady state, and there are %d`, fewestForAutoWarmup, *p.Requests)
 	case p.Warmup > 0 && p.Warmup >= *p.Requests:
 		report.Errorf("warmup", "is %d but must be less than requests, %d, or nothing is left to measure", p.Warmup, *p.Requests)
 	}

@@ -13,6 +13,9 @@ import (
 // MaxTeams is the most teams that a stage may have.
 const MaxTeams = 1_000_000
 
+// AutoWarmup is the Warmup that is to be chosen for each policy; see [WithWarmup].
+const AutoWarmup = -1
+
 // A Discipline says which waiting request a free team takes. Nobody is ever interrupted.
 type Discipline string
 
@@ -33,7 +36,7 @@ type Params struct {
 	Batch    random.Distribution `key:"batch,optional" min:"0" doc:"requests in each arrival, rounded up to at least 1"`
 	Backlog  int                 `key:"backlog" min:"0" max:"1000000" default:"0" doc:"further requests that wait at time 0"`
 	Deadline *float64            `key:"deadline" above:"0" unit:"hours" doc:"when the last request should have left"`
-	Warmup   int                 `key:"warmup" min:"0" default:"0" doc:"the first arrivals, which are left out of the averages along with the backlog"`
+	Warmup   int                 `key:"warmup" min:"0" auto:"-1" default:"0" doc:"the first arrivals, which are left out of the averages along with the backlog"`
 	// §V-D.4
 	Trace   input.DataFile `key:"trace,optional" doc:"requests to replay: a column arrival, and one of efforts named after each stage"`
 	Stages  []Stage        `key:"stage" doc:"the steps of the process"`

@@ -17,7 +17,24 @@ func Simulate(ctx context.Context, sim *engine.Simulation, source random.Source,
 // Continue is Simulate for a project that already has work pending at each stage, as a
 // manager who looks ahead from a review finds it.
 func Continue(ctx context.Context, sim *engine.Simulation, source random.Source, params *Params, policy Policy, pending []Pending) (Outcome, error) {
-	pr, spare := newProject(sim, source, params), spareRequests.Get().(*[]*request)
+	if warmed, ok := policy.(WithWarmup); ok {
+		own := *params
+		own.Warmup, params, policy = warmed.Warmup, &own, warmed.Policy
+	}
+	return newProject(sim, source, params).run(ctx, policy, pending)
+}
+
+// Responses runs a project, and tells observe the response of each arrival that is not lost,
+// with its number from 0.
+func Responses(ctx context.Context, sim *engine.Simulation, source random.Source, params *Params, policy Policy, observe func(arrival int, response float64)) error {
+	pr := newProject(sim, source, params)
+	pr.observe = observe
+	_, err := pr.run(ctx, policy, nil)
+	return err
+}
+
+func (pr *project) run(ctx context.Context, policy Policy, pending []Pending) (Outcome, error) {
+	spare := spareRequests.Get().(*[]*request)
 	pr.spare = *spare
 	defer func() {
 		*spare = pr.spare
@@ -36,7 +53,7 @@ func Continue(ctx context.Context, sim *engine.Simulation, source random.Source,
 		pr.admit()
 	}
 	pr.afterArrival()
-	if err := sim.Run(ctx); err != nil {
+	if err := pr.sim.Run(ctx); err != nil {
 		return Outcome{}, err
 	}
 	return pr.conclude()
@@ -49,6 +66,7 @@ type project struct {
 	stages                                                  []stage
 	entry, classes                                          choice
 	reviews                                                 *reviews
+	observe                                                 func(arrival int, response float64)
 	arrive                                                  func()
 	spare                                                   []*request
 
@@ -66,7 +84,7 @@ type project struct {
 
 func newProject(sim *engine.Simulation, source random.Source, params *Params) *project {
 	pr := &project{
-		Params: params, sim: sim, counting: params.Warmup == 0, entry: newChoice(params.Entry),
+		Params: params, sim: sim, counting: params.Warmup <= 0, entry: newChoice(params.Entry),
 		gaps: *source.Stream("arrivals"), batches: *source.Stream("batch"), entries: *source.Stream("entry"),
 		classDraws: *source.Stream("class"), firstEfforts: *source.Stream("first effort"), later: *source.Stream("request"),
 		stages: make([]stage, len(params.Stages)),
@@ -157,6 +175,9 @@ func (pr *project) leave(r *request) {
 		response := pr.sim.Now() - r.arrival
 		if pr.served.add(response, r.wait); pr.byClass != nil {
 			pr.byClass[r.class].add(response, r.wait)
+		}
+		if pr.observe != nil && r.number >= pr.Backlog {
+			pr.observe(r.number-pr.Backlog, response)
 		}
 	}
 	if pr.sim.Tracing() {

@@ -52,7 +52,7 @@ func (p *Progress) Update(name experiments.Stage, done, total int) {
 		return
 	}
 	s := p.stage.Load()
-	if s == nil || s.name != name {
+	if s == nil || s.name != name || s.total != total {
 		s = &stage{name: name, total: total}
 		p.stage.Store(s)
 		p.status.Store(nil)

@@ -54,6 +54,10 @@ func (b *Binder) refuse(n *tree.Node, path, format string, args ...any) {
 }
 
 func (b *Binder) mismatch(n *tree.Node, path string, f *field, t reflect.Type) {
+	if t.Kind() == reflect.Struct && f.doc != "" { // "a table" alone does not teach the shape
+		b.refuse(n, path, "must be %s, not %s (%s: %s)", f.accepts(t), n.Describe(), f.key, f.doc)
+		return
+	}
 	b.refuse(n, path, "must be %s, not %s", f.accepts(t), n.Describe())
 }
 
@@ -103,6 +107,8 @@ func (b *Binder) fillScalar(n *tree.Node, path string, f *field, target reflect.
 			b.refuse(n, path, "cannot be %.40q; %s", n.Text, spelling.Suggest(n.Text, f.choices))
 		}
 		target.SetString(n.Text)
+	case f.auto != nil && target.CanInt() && n.Kind == tree.Text && n.Text == "auto":
+		target.SetInt(*f.auto)
 	case !n.IsNumber() || math.IsNaN(n.Number) || !f.allows(n.Number):
 		b.mismatch(n, path, f, target.Type())
 	case kind == reflect.Float64:

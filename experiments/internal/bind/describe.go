@@ -23,6 +23,9 @@ func Keys[T any]() []Key { return keysOf(reflect.TypeFor[T](), "", nil) }
 
 func keysOf(t reflect.Type, path string, within []reflect.Type) (keys []Key) {
 	for t != nodeType && (t.Kind() == reflect.Pointer || t.Kind() == reflect.Slice || t.Kind() == reflect.Map) {
+		if t.Kind() == reflect.Map {
+			path = tree.Join(path, "NAME")
+		}
 		t = t.Elem()
 	}
 	if t.Kind() != reflect.Struct || slices.Contains(within, t) {
@@ -49,6 +52,9 @@ func (f *field) accepts(t reflect.Type) string {
 	case reflect.Bool:
 		return string(tree.Bool)
 	case reflect.Int, reflect.Int64:
+		if f.auto != nil {
+			return string(tree.Integer) + f.bounds() + `, or "auto"`
+		}
 		return string(tree.Integer) + f.bounds()
 	case reflect.Float64:
 		return string(tree.Real) + f.bounds()

@@ -30,6 +30,7 @@ type field struct {
 	key, doc, unit           string
 	optional, single, inline bool
 	fallback                 *tree.Node
+	auto                     *int64 // what the word "auto" stands for
 	choices                  []string
 	low, high                float64
 	aboveLow                 bool // low itself is excluded
@@ -80,6 +81,9 @@ func readTags(source reflect.StructField, index int) field {
 	must(isSupported(f.typ), "its type cannot be read from a file")
 	f.low, f.high = bound("above", bound("min", math.Inf(-1))), bound("max", math.Inf(1))
 	f.aboveLow = tag.Get("above") != ""
+	if tag.Get("auto") != "" {
+		f.auto = new(int64(bound("auto", 0)))
+	}
 	if text := tag.Get("oneof"); text != "" {
 		f.choices = strings.Split(text, ",")
 	}

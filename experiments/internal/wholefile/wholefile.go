@@ -6,6 +6,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 )
@@ -53,4 +54,15 @@ func Write(path string, fill func(io.Writer) error) error {
 		return err
 	}
 	return f.Commit()
+}
+
+// RemoveLeftovers removes what a killed process left half written in a folder and in those
+// just below it. Nobody may be writing there.
+func RemoveLeftovers(dir string) {
+	for _, pattern := range []string{".*.????????.partial", "*/.*.????????.partial"} {
+		names, _ := fs.Glob(os.DirFS(dir), pattern) // the pattern is well formed
+		for _, name := range names {
+			_ = os.Remove(filepath.Join(dir, name))
+		}
+	}
 }

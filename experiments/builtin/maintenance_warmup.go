@@ -1,0 +1,34 @@
+package builtin
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/plansim/plansim/experiments"
+	"github.com/plansim/plansim/policies/staffing"
+	"github.com/plansim/plansim/processes/maintenance"
+)
+
+// chooseWarmup settles warmup = "auto" for one policy, and holds the predictions to it.
+func chooseWarmup(ctx context.Context, policy experiments.Solved[maintenance.Params, maintenance.Policy]) error {
+	if policy.Params.Warmup != maintenance.AutoWarmup {
+		return nil
+	}
+	w, err := staffing.FindWarmup(ctx, policy.Params, policy.Rule, policy.Seed)
+	if err != nil {
+		return err
+	}
+	policy.Rule = maintenance.WithWarmup{Policy: policy.Rule, Warmup: w.Requests}
+	policy.Details = map[string]float64{"warmup": float64(w.Requests)}
+	policy.Advice += fmt.Sprintf(". Warm-up: %d of %d requests", w.Requests, *policy.Params.Requests)
+	policy.Warnings = append(policy.Warnings, w.Warnings...)
+	if policy.Assumes {
+		return nil
+	}
+	for name, prediction := range maintenancePredictions(policy.Params, w.Forecast) {
+		if _, known := policy.Predictions[name]; known && name != "finish_time" && name != "staff_time" {
+			policy.Predictions[name] = prediction
+		}
+	}
+	return nil
+}

@@ -1,0 +1,206 @@
+package experiments
+
+import (
+	"encoding/binary"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/plansim/plansim/experiments/internal/journal"
+)
+
+// The first byte of a journal's record says what it holds.
+const (
+	openingRecord = 'O' // JSON of an opening; always the first
+	policyRecord  = 'P' // the cell and the policy as 32-bit numbers, and JSON of a solved
+	roundsRecord  = 'R' // the cell and the values in a round as 32-bit numbers, and then rounds of float64
+)
+
+const (
+	recordHead = 9
+	// Rounds are appended once there are this many bytes of them, or they are this old.
+	blockBytes, blockAge = 256 << 10, 200 * time.Millisecond
+)
+
+// An opening says what a journal is of, and what wrote it.
+type opening struct {
+	Format      int    `json:"format"`
+	Fingerprint string `json:"fingerprint"`
+	Version     string `json:"version"`
+	CPU         string `json:"cpu"`
+}
+
+// A store keeps finished work in a journal, and gives back what earlier runs left there.
+type store struct {
+	mu       sync.Mutex // solvers append side by side
+	journal  *journal.Journal
+	policies map[[2]int]journal.Span
+	blocks   map[int][]journal.Span // by cell, in order of replication
+	rounds   int                    // that were there at the start
+
+	pending     []byte // a record of rounds that is not yet appended
+	pendingCell int
+	appended    time.Time
+}
+
+var errOtherJournal = errors.New("its journal is of a different experiment, or of a newer plansim")
+
+func openStore(path string, now opening, notify func(string)) (*store, error) {
+	s := &store{policies: map[[2]int]journal.Span{}, blocks: map[int][]journal.Span{}, appended: time.Now()}
+	var first *opening
+	j, dropped, err := journal.Open(path, func(payload []byte, at journal.Span) error {
+		if first != nil {
+			return s.index(payload, at)
+		}
+		first = &opening{}
+		if len(payload) == 0 || json.Unmarshal(payload[1:], first) != nil || first.Format > format || first.Fingerprint != now.Fingerprint {
+			return errOtherJournal
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	if s.journal = j; dropped > 0 {
+		notify(fmt.Sprintf("dropped %d bytes of a torn or damaged record and all after it; that work is done again", dropped))
+	}
+	if first == nil {
+		text, _ := json.Marshal(now) // strings and a number
+		if _, err := j.Append(append([]byte{openingRecord}, text...)); err != nil {
+			return nil, errors.Join(err, j.Close())
+		}
+		return s, nil
+	}
+	notify(fmt.Sprintf("carrying on from %d solved policies and %d replications", len(s.policies), s.rounds))
+	if first.Version != now.Version || first.CPU != now.CPU {
+		notify(fmt.Sprintf("warning: those were made by plansim %s on %s, and this is %s on %s, so the results may differ from an unbroken run's",
+			first.Version, first.CPU, now.Version, now.CPU))
+	}
+	return s, nil
+}
+
+func head(kind byte, a, b int) []byte {
+	return binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint32([]byte{kind}, uint32(a)), uint32(b))
+}
+
+func readHead(payload []byte) (a, b int) {
+	return int(binary.LittleEndian.Uint32(payload[1:])), int(binary.LittleEndian.Uint32(payload[5:]))
+}
+
+func (s *store) index(payload []byte, at journal.Span) error {
+	if len(payload) < recordHead {
+		return errOtherJournal
+	}
+	switch cell, n := readHead(payload); {
+	case payload[0] == policyRecord:
+		s.policies[[2]int{cell, n}] = at
+	case payload[0] == roundsRecord && n > 0:
+		s.blocks[cell] = append(s.blocks[cell], at)
+		s.rounds += (at.Length - recordHead) / 8 / n
+	default:
+		return errOtherJournal
+	}
+	return nil
+}
+
+// solvedEarlier returns nil if the policy was not stored.
+func (s *store) solvedEarlier(cell, policy int) (*solved, error) {
+	at, ok := s.policies[[2]int{cell, policy}]
+	if !ok {
+		return nil, nil
+	}
+	payload, err := s.journal.Read(at, nil)
+	if err != nil {
+		return nil, err
+	}
+	earlier := &solved{}
+	return earlier, json.Unmarshal(payload[recordHead:], earlier)
+}
+
+func (s *store) keepSolved(cell, policy int, solution *solved) error {
+	text, err := json.Marshal(solution)
+	if err != nil || len(text) > journal.MaxPayload-recordHead {
+		return err // one too large to keep is solved again
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	_, err = s.journal.Append(append(head(policyRecord, cell, policy), text...))
+	return storing(err)
+}
+
+// keep adds a cell's next round.
+func (s *store) keep(cell int, values []float64) error {
+	if cell != s.pendingCell {
+		if err := s.flush(); err != nil {
+			return err
+		}
+	}
+	if len(s.pending) == 0 {
+		s.pending, s.pendingCell = append(s.pending, head(roundsRecord, cell, len(values))...), cell
+	}
+	for _, value := range values {
+		s.pending = binary.LittleEndian.AppendUint64(s.pending, math.Float64bits(value))
+	}
+	if len(s.pending) >= blockBytes || time.Since(s.appended) > blockAge {
+		return s.flush()
+	}
+	return nil
+}
+
+func (s *store) flush() error {
+	if len(s.pending) == 0 {
+		return nil
+	}
+	at, err := s.journal.Append(s.pending)
+	s.blocks[s.pendingCell] = append(s.blocks[s.pendingCell], at)
+	s.pending, s.appended = s.pending[:0], time.Now()
+	return storing(err)
+}
+
+func storing(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("saving the work: %w; once that is mended, the same command carries on", err)
+}
+
+// replay shows visit a cell's stored rounds in order, for as long as it returns true.
+func (s *store) replay(cell int, visit func(values []float64) bool) error {
+	var b block
+	for _, at := range s.blocks[cell] {
+		if err := s.read(at, &b); err != nil {
+			return err
+		}
+		for values := range slices.Chunk(b.values, b.width) {
+			if !visit(values) {
+				return nil
+			}
+		}
+	}
+	return nil
+}
+
+// A block is a record of rounds, read.
+type block struct {
+	payload []byte
+	width   int
+	values  []float64
+}
+
+func (s *store) read(at journal.Span, b *block) (err error) {
+	if b.payload, err = s.journal.Read(at, b.payload); err != nil {
+		return fmt.Errorf("reading the saved work: %w", err)
+	}
+	_, b.width = readHead(b.payload)
+	b.values = b.values[:0]
+	for bits := range slices.Chunk(b.payload[recordHead:], 8) {
+		b.values = append(b.values, math.Float64frombits(binary.LittleEndian.Uint64(bits)))
+	}
+	return nil
+}
+
+func (s *store) close() error { return errors.Join(s.flush(), s.journal.Close()) }
