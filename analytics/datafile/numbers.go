@@ -77,8 +77,9 @@ func numbersIn(text, column string, sparse bool) (Column, error) {
 		return Column{}, err
 	}
 	if sparse {
-		cells = dropMissing(cells, &notes{})
-	} else if cells = dropMissing(cells, &n); len(cells) == 0 {
+		cells = slices.DeleteFunc(cells, func(c cell) bool { return c.text == "" })
+	}
+	if cells = dropMissing(cells, &n); len(cells) == 0 && !sparse {
 		return Column{}, atLine(h.line, "column %s has no numbers; fill it in, or choose another column", quote(column))
 	}
 	found, err := survey(cells)

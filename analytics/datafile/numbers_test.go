@@ -206,7 +206,7 @@ func BenchmarkNumbers(b *testing.B) {
 }
 
 func TestSparseColumnsMayBeBlankOrAbsent(t *testing.T) {
-	path := writeFile(t, "id,some,none,bad\n1,,,x\n2,5,NA,1\n")
+	path := writeFile(t, "id,some,none,bad\n1,,,x\n2,5,,1\n")
 	for column, want := range map[string]string{"some": "[5] [3] [] true false", "none": "[] [] [] true false", "other": "[] [] [] false false", "bad": "[] [] [] false true"} {
 		c, found, err := SparseNumbers(path, column)
 		if got := fmt.Sprint(c.Values, c.Lines, c.Notes, found, err != nil); got != want {

@@ -30,7 +30,16 @@ var Maintenance = &experiments.Model[maintenance.Params, maintenance.Policy]{
 		eachMaintenanceMetric(params, maintenance.NewFigures[struct{}](params), func(m experiments.Metric, _ struct{}) { metrics = append(metrics, m) })
 		return metrics
 	},
-	Adjust: chooseWarmup,
+	Adjust: func(ctx context.Context, policy experiments.Solved[maintenance.Params, maintenance.Policy]) error {
+		if roster, ok := policy.Rule.(interface {
+			Fit(*maintenance.Params) error
+		}); ok {
+			if err := roster.Fit(policy.Params); err != nil {
+				return err
+			}
+		}
+		return chooseWarmup(ctx, policy)
+	},
 	Simulate: func(ctx context.Context, run *experiments.Replication, params *maintenance.Params, policy maintenance.Policy) error {
 		outcome, err := maintenance.Simulate(ctx, run.Sim, run.Source, params, policy)
 		if err != nil {
@@ -112,8 +121,9 @@ func init() {
 		Check: func(p *maintenance.Params, target *staffing.RestaffTarget, report *input.Report) {
 			target.Check(p, report)
 		},
-		Solve: func(_ context.Context, p maintenanceProblem[staffing.RestaffTarget]) (maintenanceSolution, error) {
-			return fromStaffing(p.Params, staffing.Restaff(p.Params, *p.Options, p.Seed), nil)
+		Solve: func(ctx context.Context, p maintenanceProblem[staffing.RestaffTarget]) (maintenanceSolution, error) {
+			s, err := staffing.Restaff(ctx, p.Params, *p.Options, p.Seed)
+			return fromStaffing(p.Params, s, err)
 		},
 	})
 }
@@ -143,7 +153,7 @@ func likelihoodByPeople(plan *staffing.DeadlinePlan) experiments.Table {
 		Columns: []string{"people", "teams", "on time", "mean finish", ""},
 	}
 	add := func(people string, r staffing.Reach, remark string) {
-		t.Rows = append(t.Rows, []string{people, staffing.Shorthand(r.Teams), fmt.Sprintf("%.0f%%", 100*r.Likelihood), strconv.FormatFloat(r.FinishTime, 'f', max(0, 3-len(strconv.Itoa(int(plan.Unlimited.FinishTime)))), 64), remark})
+		t.Rows = append(t.Rows, []string{people, staffing.Shorthand(r.Teams), staffing.Percent(r.Likelihood), strconv.FormatFloat(r.FinishTime, 'f', max(0, 3-len(strconv.Itoa(int(plan.Unlimited.FinishTime)))), 64), remark})
 	}
 	for _, r := range plan.ByPeople {
 		add(strconv.Itoa(r.People), r, map[bool]string{true: "chosen"}[r.People == plan.TotalPeople])

@@ -17,7 +17,7 @@ import (
 const (
 	usualTrials, fewestTrials = 2000, 20
 	usualVisitsPerStaffing    = 1e6
-	mostVisitsPerStaffing     = 2e7
+	mostVisitsPerStaffing     = 1e7
 	searchBudget              = 1.5e8
 	// The search may try this many staffings however large they are, and no more than that many.
 	fewestStaffings, mostStaffings = 40, 2000
@@ -82,6 +82,7 @@ func ForDeadline(ctx context.Context, p *maintenance.Params, target DeadlineTarg
 	}
 	s, allowed := newSearch(p, working, p.Total()), t.count*int(min(max(searchBudget/visits/float64(t.count), fewestStaffings), mostStaffings))
 	unlimited := t.aim(ctx, s, target.MaxLost, allowed)
+	s.backfires = slices.Contains(feedsLosses(estimated), true)
 	meets, floor := s.meets, slices.Clone(s.least)
 	s.meets = func(teams []int) bool {
 		in.Status(fmt.Sprintf("%d staffings tried", len(t.tried)))
@@ -95,18 +96,16 @@ func ForDeadline(ctx context.Context, p *maintenance.Params, target DeadlineTarg
 	}
 
 	unlimited.Teams, unlimited.People = nil, 0
-	inTime := maintenance.IsOnTime(unlimited.date, t.deadline)
-	plan := &DeadlinePlan{Search{newRoster(p, teams), inTime && unlimited.lost <= target.MaxLost, exhaustive}, unlimited, path}
+	shortfall, missed := t.outOfReach(unlimited)
+	plan := &DeadlinePlan{Search{newRoster(p, teams), maintenance.IsOnTime(chosen.date, t.deadline) && chosen.lost <= target.MaxLost, exhaustive && !s.backfires}, unlimited, path}
 	solution := solved(p, teams, plan)
 	solution.Forecast.OnTime, solution.Forecast.FinishTime = &Estimate{Value: chosen.Likelihood}, &Estimate{Value: chosen.FinishTime}
 	solution.Forecast.StaffTime = &Estimate{Value: chosen.FinishTime * float64(chosen.People)}
 	solution.warnOfLosses(chosen.lost, target.MaxLost)
-	if !inTime {
-		solution.Warnings = append(solution.Warnings, fmt.Sprintf("no staffing meets the target: unlimited staff would meet the deadline "+
-			"with a likelihood of %.0f%% and finish after %.5g hours on average; this is the smallest staffing that finishes within 1%% of that",
-			100*unlimited.Likelihood, unlimited.FinishTime))
+	if missed && !plan.Feasible {
+		solution.Warnings = append(solution.Warnings, shortfall+"; this is the smallest staffing that comes within 1% of that time")
 	}
-	if unlimited.lost > target.MaxLost {
+	if chosen.lost > target.MaxLost {
 		solution.Warnings = append(solution.Warnings, lostAnyway(unlimited.lost))
 	}
 	if !exhaustive {

@@ -84,6 +84,9 @@ func TestOnlyWhatTheoryCoversIsExact(t *testing.T) {
 		{func(_ *maintenance.Params, a, _ *stage) { a.Discipline = maintenance.ShortestFirst }, "nnn"},
 		{func(p *maintenance.Params, _, _ *stage) { p.Arrivals = random.Constant{Value: 1} }, "nnn"},
 		{func(p *maintenance.Params, _, _ *stage) { p.Batch = random.Constant{Value: 2} }, "nnn"},
+		{func(_ *maintenance.Params, a, _ *stage) {
+			a.Effort, a.Capacity, a.Discipline = exponential(1.5), new(21), maintenance.LIFO
+		}, "nnn"},
 		{func(p *maintenance.Params, _, _ *stage) { p.Warmup = 0 }, "nnn"},
 		{func(p *maintenance.Params, _, _ *stage) { p.Backlog = 50_000 }, "nnn"},
 		{func(_ *maintenance.Params, a, _ *stage) { a.Effort = exponential(0.999) }, "nnn"},
@@ -122,5 +125,17 @@ func TestAnOverloadedStageIsNamedAndNothingIsPredicted(t *testing.T) {
 	}
 	if got := strings.Join(solution.Warnings, "\n"); !strings.Contains(got, `stage "slow" is overloaded`) || !strings.Contains(got, "4 teams") {
 		t.Errorf("warnings %q", got)
+	}
+}
+
+func TestBatchesWaitBehindTheirOwnKind(t *testing.T) {
+	for arrivals, want := range map[random.Distribution]float64{
+		random.Constant{Value: 100}: 4.5,
+		exponential(100):            (0.1*1 + 9) / (2 * 0.9), // M^X/G/1: (ρ s (1 + cv²) + s (E X² / E X - 1)) / (2 (1 - ρ))
+	} {
+		p := project(t, 1000, 0, func(p *maintenance.Params) { p.Arrivals, p.Batch = arrivals, random.Constant{Value: 10} }, stage{Effort: random.Constant{Value: 1}})
+		if got := Fixed(p).Forecast.Wait.Value; math.Abs(got-want) > 1e-9 {
+			t.Errorf("%v: predicted %v, want %v", arrivals, got, want)
+		}
 	}
 }

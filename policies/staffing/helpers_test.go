@@ -53,7 +53,7 @@ func flatten[T any](f maintenance.Figures[T]) []T {
 }
 
 // The places of some figures in what flatten returns.
-const response, wait, onTime, staffTime = 0, 1, 3, 4
+const response, wait, lost, onTime, staffTime = 0, 1, 2, 3, 4
 
 func simulate(t rapid.TB, p *maintenance.Params, policy maintenance.Policy, replications int) []analytics.Sample {
 	t.Helper()

@@ -36,6 +36,7 @@ type network struct {
 	rate       float64   // of requests; 0 if they do not arrive at a finite one
 	arrivalSCV float64   // squared coefficient of variation
 	visits     []float64 // by stage, for a request that is never lost
+	batches    []float64 // equally likely sizes; nil without batches
 	service    []moments // by stage, in hours
 	byEffort   map[int]*loadShares
 }
@@ -60,23 +61,22 @@ func newNetwork(p *maintenance.Params) *network {
 		n.service = append(n.service, service)
 	}
 	if *n.Requests > 0 && n.Arrivals.Mean() > 1e-100 {
-		gap, batch := momentsOf(n.Arrivals), batchMoments(n.Batch)
+		gap, batch := momentsOf(n.Arrivals), n.surveyBatches()
 		// For batches this is the variance of the count over its mean, which is what matters under heavy load.
 		n.rate, n.arrivalSCV = batch.mean/gap.mean, batch.mean*(gap.scv+batch.scv)
 	}
 	return n
 }
 
-// batchMoments are those of the rounded sizes, from evenly spaced quantiles.
-func batchMoments(d random.Distribution) moments {
-	if d == nil {
+// surveyBatches fills in batches, and returns their moments.
+func (n *network) surveyBatches() moments {
+	if n.Batch == nil {
 		return moments{mean: 1}
 	}
-	sizes := quantiles(d)
-	for i, draw := range sizes {
-		sizes[i] = maintenance.BatchSize(draw)
+	for _, draw := range quantiles(n.Batch) {
+		n.batches = append(n.batches, maintenance.BatchSize(draw))
 	}
-	mean, variance := stat.PopMeanVariance(sizes, nil)
+	mean, variance := stat.PopMeanVariance(n.batches, nil)
 	return moments{mean, variance / mean / mean}
 }
 
@@ -99,7 +99,14 @@ type steadyState struct {
 	work       float64 // a rough count of the steps that settling took
 }
 
-func (n *network) isLossy(stage int) bool { return n.Stages[stage].Capacity != nil }
+// isLossy reports whether a stage can ever be full.
+func isLossy(p *maintenance.Params, stage int) bool { return p.Stages[stage].Room() < p.Total() }
+
+func (n *network) isLossy(stage int) bool { return isLossy(n.Params, stage) }
+
+func hasLosses(p *maintenance.Params) bool {
+	return slices.ContainsFunc(p.Stages, func(stage maintenance.Stage) bool { return stage.Room() < p.Total() })
+}
 
 // settle finds each stage's flow and measures. Where a stage is overloaded, only the flows are of use.
 func (n *network) settle(teams []int) *steadyState {
@@ -124,8 +131,28 @@ func (n *network) settle(teams []int) *steadyState {
 		if !n.isLossy(i) {
 			s.measures[i], _ = q.AllenCunneen(math.Sqrt(s.arrivalSCV[i]), math.Sqrt(n.service[i].scv)) // the load is below 1
 		}
+		s.measures[i].Wait = s.corrected(i)
 	}
 	return s
+}
+
+// corrected is a stage's wait with what its formula leaves out: the variability of a lossy
+// stage, and the wait behind those of the same batch, which is there at any load.
+func (s *steadyState) corrected(stage int) float64 {
+	q, wait := s.queues[stage], s.measures[stage].Wait
+	turn := q.ServiceMean / float64(q.Servers)
+	if s.isLossy(stage) && q.Load() < 1 {
+		wait *= (s.arrivalSCV[stage] + s.service[stage].scv) / 2
+	}
+	if share := s.Entry[stage]; share > 0 && s.batches != nil {
+		ahead := 0.0 // summed over a batch's requests
+		for _, size := range s.batches {
+			beyond := max(0, size*share-float64(q.Servers))
+			ahead += beyond * (beyond + 1) / 2
+		}
+		wait += turn * ahead / floats.Sum(s.batches) * s.rate / q.ArrivalRate
+	}
+	return min(wait, turn*float64(s.Stages[stage].Room()-q.Servers))
 }
 
 // charge counts one pass over the stages.
@@ -138,7 +165,7 @@ func (s *steadyState) charge() {
 
 // thinByLosses takes from each stage's flow what is lost before it, until flows and losses fit each other.
 func (s *steadyState) thinByLosses() {
-	for round := 0; round < 500 && slices.ContainsFunc(s.Stages, func(stage maintenance.Stage) bool { return stage.Capacity != nil }); round++ {
+	for round := 0; round < 500 && hasLosses(s.Params); round++ {
 		s.charge()
 		routing := s.Routing()
 		for i, q := range s.queues {

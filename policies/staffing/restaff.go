@@ -22,6 +22,7 @@ type RestaffTarget struct {
 	After      int      `key:"after" min:"1" default:"10" doc:"requests before the first review; until then the file's teams work"`
 	Every      *float64 `key:"every" above:"0" unit:"hours" doc:"between reviews; by default a twentieth of the deadline"`
 	Likelihood *float64 `key:"likelihood" above:"0" max:"1" doc:"of meeting the deadline, as judged at each review; by default it is met on average"`
+	MaxLost    float64  `key:"max_lost" min:"0" max:"1" default:"1" doc:"the largest share of the remaining requests that full stages may lose"`
 	Trials     int      `key:"trials" min:"1" max:"10000" default:"20" doc:"simulations of each staffing at each review"`
 }
 
@@ -55,19 +56,28 @@ type Restaffing struct {
 	After      int      `json:"after"`
 	Every      float64  `json:"every"`
 	Likelihood *float64 `json:"likelihood,omitempty"`
+	MaxLost    float64  `json:"max_lost"`
 	Trials     int      `json:"trials"`
 
 	expected *maintenance.Params
 	seed     uint64
 }
 
-// Restaff returns the rule. All its work is done during the project, so it predicts nothing.
-func Restaff(p *maintenance.Params, target RestaffTarget, seed uint64) Solution[*Restaffing] {
+// Restaff returns the rule. Its work is done during the project, so it predicts nothing.
+func Restaff(ctx context.Context, p *maintenance.Params, target RestaffTarget, seed uint64) (Solution[*Restaffing], error) {
 	expected, _ := p.Estimated()
-	return Solution[*Restaffing]{
-		Rule:     &Restaffing{newRoster(p, p.Teams()), target.After, target.period(*p.Deadline), target.Likelihood, target.Trials, expected, seed},
+	solution := Solution[*Restaffing]{
+		Rule:     &Restaffing{newRoster(p, p.Teams()), target.After, target.period(*p.Deadline), target.Likelihood, target.MaxLost, target.Trials, expected, seed},
 		Forecast: maintenance.NewFigures[*Estimate](p),
 	}
+	t := &trials{project: expected, deadline: *p.Deadline, likelihood: target.Likelihood, count: 10 * target.Trials, seed: seed, workers: 1}
+	if shortfall, missed := t.outOfReach(t.reach(ctx, newSearch(expected, expected.Working(), p.Total()).most)); missed {
+		solution.Warnings = append(solution.Warnings, shortfall+"; each review then staffs to come within 1% of their time")
+	}
+	if hasLosses(p) && target.MaxLost == 1 {
+		solution.Warnings = append(solution.Warnings, "it may meet the deadline by losing requests to full stages; bound that with max_lost")
+	}
+	return solution, t.err
 }
 
 func (r *Restaffing) String() string {
@@ -77,8 +87,21 @@ func (r *Restaffing) String() string {
 // Reviews implements [maintenance.Restaffer].
 func (r *Restaffing) Reviews() (after int, every float64) { return r.After, r.Every }
 
+// isDue thins out the reviews of a project that is far overdue: one each time the delay has doubled.
+func (r *Restaffing) isDue(now float64) bool {
+	periods := (now - *r.expected.Deadline) / r.Every
+	return periods < 2 || math.Ilogb(periods) > math.Ilogb(periods-1)
+}
+
 // Restaff implements [maintenance.Restaffer].
 func (r *Restaffing) Restaff(ctx context.Context, status *maintenance.Status) ([]int, error) {
+	if !r.isDue(status.Now) {
+		teams := make([]int, len(status.Stages))
+		for i, stage := range status.Stages {
+			teams[i] = stage.Teams
+		}
+		return teams, nil
+	}
 	rest := outlook(r.expected, status)
 	t := &trials{
 		project: rest, deadline: *r.expected.Deadline - status.Now, likelihood: r.Likelihood, count: r.Trials, workers: 1,
@@ -93,7 +116,7 @@ func (r *Restaffing) Restaff(ctx context.Context, status *maintenance.Status) ([
 		requests, starts[i] = requests+present, starts[i]+float64(present+stage.Teams)
 	}
 	s := newSearch(rest, rest.Reached(starts), requests)
-	t.aim(ctx, s, 1, staffingsPerReview*t.count)
+	t.aim(ctx, s, r.MaxLost, staffingsPerReview*t.count)
 	teams := s.near(current)
 	return teams, t.err
 }

@@ -12,7 +12,11 @@ func TestRestaffLearnsThatItsEstimatesWereWrong(t *testing.T) {
 	withEffort := func(mean float64) *maintenance.Params {
 		return project(t, 40, 0, func(p *maintenance.Params) { p.Deadline = new(70.0) }, stage{Teams: 3, Effort: random.GammaWithMean(mean, 0.3)})
 	}
-	rule := Restaff(withEffort(4), RestaffTarget{After: 5, Every: new(5.0), Likelihood: new(0.9), Trials: 10}, 7).Rule
+	solution, err := Restaff(t.Context(), withEffort(4), RestaffTarget{After: 5, Every: new(5.0), Likelihood: new(0.9), MaxLost: 1, Trials: 10}, 7)
+	if err != nil || solution.Warnings != nil {
+		t.Fatal(err, solution.Warnings)
+	}
+	rule := solution.Rule
 
 	// Three teams would need about 40 × 10 / 3 hours, or be idle for two thirds of the time.
 	harder, easier := withEffort(10), withEffort(1)
@@ -35,6 +39,16 @@ func TestTheOutlookWeighsWhatWasSeen(t *testing.T) {
 	for i, want := range []float64{21, (1 + 20.0) / 10, (10 + 12 + 8.0) / 5, 0.2, 0.6, 6} {
 		if math.Abs(got[i]-want) > 1e-9 {
 			t.Errorf("estimate %d is %v, want %v", i, got[i], want)
+		}
+	}
+}
+
+func TestRestaffKeepsLossesDownIfAskedAndElseWarns(t *testing.T) {
+	p := project(t, 60, 0, func(p *maintenance.Params) { p.Deadline = new(120.0) }, stage{Teams: 4, Capacity: new(8), Effort: exponential(2)})
+	for maxLost, want := range map[float64][2]float64{1: {10, 60}, 0.02: {0, 4}} {
+		solution, err := Restaff(t.Context(), p, RestaffTarget{After: 5, MaxLost: maxLost, Trials: 10}, 7)
+		if got := simulate(t, p, solution.Rule, 10)[lost].Mean(); err != nil || got < want[0] || got > want[1] || (solution.Warnings != nil) != (maxLost == 1) {
+			t.Errorf("max_lost %v: lost %v, warnings %q, error %v", maxLost, got, solution.Warnings, err)
 		}
 	}
 }

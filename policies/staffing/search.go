@@ -12,7 +12,9 @@ import (
 type search struct {
 	*maintenance.Params
 	least, most []int
-	meets       func(teams []int) bool
+	// backfires says that more teams can do worse after all, so that no bound can be trusted.
+	backfires bool
+	meets     func(teams []int) bool
 	// tired reports that the work allowed is done, or that meets has failed and now only says yes.
 	tired func() bool
 }
@@ -31,7 +33,7 @@ func newSearch(p *maintenance.Params, working []bool, requests int) *search {
 // fewest returns the best staffing found, and whether all with fewer people were ruled out.
 func (s *search) fewest() (teams []int, exhaustive bool) {
 	// No stage can do with fewer teams than it needs when all others have plenty.
-	for i := 0; i < len(s.least) && !s.tired(); i++ {
+	for i := 0; i < len(s.least) && !s.tired() && !s.backfires; i++ {
 		trial := slices.Clone(s.most)
 		s.least[i] += firstThat(s.most[i]-s.least[i], func(extra int) bool {
 			trial[i] = s.least[i] + extra

@@ -97,7 +97,7 @@ func TestForDeadlineOnAProjectWorkedByHand(t *testing.T) {
 	for deadline, want := range map[float64]int{20: 3, 19: 4, 5: 12, 4: 12} {
 		p := project(t, 0, 0, func(p *maintenance.Params) { p.Backlog, p.Deadline = 12, &deadline }, stage{Effort: random.Constant{Value: 5}})
 		solution, err := ForDeadline(t.Context(), p, DeadlineTarget{MaxLost: 1, Trials: new(2)}, setting(1))
-		plan, warned := solution.Rule, strings.Contains(strings.Join(solution.Warnings, ""), "unlimited staff would meet the deadline with a likelihood of 0% and finish after 5 hours")
+		plan, warned := solution.Rule, strings.Contains(strings.Join(solution.Warnings, ""), "unlimited staff would meet the deadline with a likelihood of 0%, and finish after 5 hours")
 		if err != nil || plan.TotalPeople != want || plan.Feasible != (deadline >= 5) || warned == plan.Feasible {
 			t.Errorf("deadline %v: got %+v, warnings %q, error %v", deadline, plan, solution.Warnings, err)
 		}
@@ -115,5 +115,14 @@ func TestForDeadlineHoldsOnFreshProjectsWhateverTheWorkers(t *testing.T) {
 	fresh, promised := simulate(t, p, one.Rule, 1000)[onTime], one.Forecast.OnTime.Value
 	if !rising || len(one.Rule.ByPeople) < 6 || promised < 0.8 || fresh.Mean() == promised || math.Abs(fresh.Mean()-promised) > 4.5*math.Sqrt2*fresh.SE() {
 		t.Errorf("promised %v, reached %v; by people %+v", promised, fresh.Mean(), one.Rule.ByPeople)
+	}
+}
+
+func TestFewerTeamsUpstreamCanBeTheWayToLoseNothing(t *testing.T) {
+	p := project(t, 0, 0, func(p *maintenance.Params) { p.Backlog, p.Deadline = 20, new(100.0) },
+		stage{Effort: random.Constant{Value: 2}, Next: next{"b": 1}}, stage{Name: "b", Capacity: new(2), Effort: random.Constant{Value: 1}})
+	solution, err := ForDeadline(t.Context(), p, DeadlineTarget{Trials: new(2)}, setting(1))
+	if plan := solution.Rule; err != nil || plan.TotalPeople != 2 || !plan.Feasible || plan.Exhaustive || solution.Warnings != nil {
+		t.Errorf("got %+v, warnings %q, error %v", plan, solution.Warnings, err)
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/plansim/plansim/processes/input"
 	"github.com/plansim/plansim/processes/maintenance"
 )
 
@@ -59,6 +60,19 @@ func (r *Roster) Teams() []int {
 		teams[i] = r.TeamsByStage[name]
 	}
 	return teams
+}
+
+// Fit refuses a project that the roster cannot staff, as when it was drawn up under other assumptions.
+func (r *Roster) Fit(p *maintenance.Params) error {
+	if !slices.EqualFunc(r.Stages, p.Stages, func(name string, stage maintenance.Stage) bool { return name == stage.Name }) {
+		return input.Errorf("", "assumes must keep the stages' names and their order")
+	}
+	for i, working := range p.Working() {
+		if working && r.TeamsByStage[r.Stages[i]] == 0 {
+			return input.Errorf("", "assumes that stage %q gets no work and gives it no team, but it does; assume a share above 0", r.Stages[i])
+		}
+	}
+	return nil
 }
 
 func (r *Roster) String() string {

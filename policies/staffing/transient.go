@@ -1,6 +1,10 @@
 package staffing
 
-import "math"
+import (
+	"math"
+
+	"github.com/plansim/plansim/processes/maintenance"
+)
 
 // A run starts empty and ends by draining, so its means are not quite the steady state's.
 // These are generous estimates of by how much, for the verdicts to allow for.
@@ -40,13 +44,18 @@ func (s *steadyState) relaxation() (total float64) {
 	return total
 }
 
-// fillSteps is how many services an overloaded lossy stage takes to fill up.
+// fillSteps is how many services an overloaded lossy stage takes to fill up. If newcomers
+// can overtake, the oldest request leaves only when the line has all but emptied, which is rarer by far.
 func (s *steadyState) fillSteps(stage int) float64 {
 	room, excess := float64(s.Stages[stage].Room()), s.queues[stage].Load()-1
 	if excess <= 0 {
 		return 0
 	}
-	return min(room/excess, room*room)
+	steps := min(room/excess, room*room)
+	if order := s.Stages[stage].Discipline; order == maintenance.LIFO || order == maintenance.ByPriority {
+		steps += min(math.Pow(1+excess, room-float64(s.queues[stage].Servers)), 1e30) * min(1/excess, room)
+	}
+	return steps
 }
 
 // drainTime is how long the backlog takes to clear at the slowest stage.

@@ -3,6 +3,7 @@ package staffing
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -97,7 +98,11 @@ func (t *trials) simulate(ctx context.Context, teams []int, count int) Reach {
 	}
 	r.Likelihood = float64(onTime) / float64(count)
 	r.FinishTime, r.spread = stat.PopMeanStdDev(finishes, nil)
-	r.lost /= float64(count) * float64(max(1, t.project.Total()-max(t.project.Warmup, 0)))
+	requests := t.project.Total() - max(t.project.Warmup, 0)
+	for _, work := range t.pending {
+		requests += work.Waiting + len(work.Underway)
+	}
+	r.lost /= float64(count) * float64(max(1, requests))
 	if r.date = r.FinishTime; t.likelihood != nil {
 		slices.Sort(finishes)
 		r.date = finishes[max(0, int(math.Ceil(*t.likelihood*float64(count)-1e-9))-1)]
@@ -109,6 +114,9 @@ func (t *trials) simulate(ctx context.Context, teams []int, count int) Reach {
 // what they reach. It may spend so many trials. aim returns their reach.
 func (t *trials) aim(ctx context.Context, s *search, maxLost float64, budget int) (unlimited Reach) {
 	unlimited = t.reach(ctx, s.most)
+	if unlimited.lost > maxLost {
+		unlimited = t.throttle(ctx, s, unlimited, maxLost)
+	}
 	date := t.deadline
 	if !maintenance.IsOnTime(unlimited.date, date) {
 		date = unlimited.date * closeEnough
@@ -122,4 +130,48 @@ func (t *trials) aim(ctx context.Context, s *search, maxLost float64, budget int
 		return t.err != nil || (maintenance.IsOnTime(r.date, date) && r.lost <= maxLost)
 	}
 	return unlimited
+}
+
+// feedsLosses tells which stages send work to a lossy one, where more of their teams can mean more losses.
+func feedsLosses(p *maintenance.Params) []bool {
+	feeds := make([]bool, len(p.Stages))
+	for i := range feeds {
+		for j, downstream := range p.Reached(p.Stages[i].Onward) {
+			feeds[i] = feeds[i] || (downstream && j != i && isLossy(p, j))
+		}
+	}
+	return feeds
+}
+
+// throttle halves the most teams of the stages that flood a lossy one, until few enough
+// requests are lost. It leaves the search with the ceiling that lost the fewest.
+func (t *trials) throttle(ctx context.Context, s *search, best Reach, maxLost float64) Reach {
+	feeds, teams := feedsLosses(t.project), slices.Clone(s.most)
+	for changed := true; changed && best.lost > maxLost && t.err == nil; {
+		changed = false
+		for i, count := range teams {
+			if feeds[i] && count > 1 {
+				teams[i], changed = count/2, true
+			}
+		}
+		if r := t.reach(ctx, teams); r.lost < best.lost && t.err == nil {
+			best, s.most = r, slices.Clone(teams)
+		}
+	}
+	return best
+}
+
+// outOfReach says what the most staff achieve, if that is not the target.
+func (t *trials) outOfReach(unlimited Reach) (warning string, missed bool) {
+	reached := fmt.Sprintf("finish after %.5g hours on average", unlimited.date)
+	if t.likelihood != nil {
+		reached = fmt.Sprintf("need %.5g hours for the likelihood wanted", unlimited.date)
+	}
+	return fmt.Sprintf("no staffing meets the target: unlimited staff would meet the deadline with a likelihood of %s, and %s",
+		Percent(unlimited.Likelihood), reached), !maintenance.IsOnTime(unlimited.date, t.deadline)
+}
+
+// Percent rounds a likelihood down, so that it never claims a target that was just missed.
+func Percent(likelihood float64) string {
+	return fmt.Sprintf("%.0f%%", math.Floor(100*likelihood+1e-9))
 }

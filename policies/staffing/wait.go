@@ -75,5 +75,5 @@ func ForWait(ctx context.Context, p *maintenance.Params, target WaitTarget) (Sol
 }
 
 func lostAnyway(share float64) string {
-	return fmt.Sprintf("no staffing meets max_lost: with a team for every place, %.3g%% of the requests are still lost; raise a stage's capacity", 100*share)
+	return fmt.Sprintf("no staffing meets max_lost: the best found still loses %.3g%% of the requests; raise a stage's capacity", 100*share)
 }

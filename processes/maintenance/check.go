@@ -42,8 +42,8 @@ func (p *Params) Check(report *input.Report) {
 		return
 	}
 	p.checkArrivals(report)
-	if routable {
-		p.checkStages(report)
+	if p.checkStages(report); routable {
+		p.checkExits(report)
 	}
 }
 
@@ -164,10 +164,9 @@ func (p *Params) checkStages(report *input.Report) {
 			report.Warnf(p.StageKey(i, "capacity"), "is %d and counts requests in service, so some of the %d teams can never work", stage.Room(), stage.Teams)
 		}
 		if p.Stages[i].Effort == nil && !p.recording.hasRoutes() {
-			report.Errorf(p.StageKey(i, "effort"), "missing; give a number or a distribution of person-hours%s", p.recording.orColumns())
+			report.Errorf(p.StageKey(i, "effort"), "missing; give a number or a distribution of person-hours%s", p.orColumns())
 		}
 	}
-	p.checkExits(report)
 }
 
 // checkExits names a loop in which requests would circle for ever.

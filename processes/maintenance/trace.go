@@ -2,6 +2,7 @@ package maintenance
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -23,11 +24,13 @@ type recording struct {
 // hasRoutes reports whether each request takes the stages at which it has an effort, in file order.
 func (r *recording) hasRoutes() bool { return r != nil && r.complete }
 
-func (r *recording) orColumns() string {
-	if r == nil {
+// orColumns offers the other cure for a missing effort, if there is a trace.
+func (p *Params) orColumns() string {
+	if p.recording == nil {
 		return ""
 	}
-	return ", or give the trace a column for every stage"
+	absent := slices.IndexFunc(p.recording.efforts, func(efforts []float64) bool { return efforts == nil })
+	return fmt.Sprintf(", or give %s a column for every stage: it has none named %q", p.Trace.Name(), p.Stages[absent].Name)
 }
 
 // stageAfter returns a request's next stage, or -1.
@@ -75,17 +78,42 @@ func (p *Params) readTrace(report *input.Report) bool {
 		}
 		r.efforts, r.complete = append(r.efforts, efforts), r.complete && efforts != nil
 	}
-	if len(p.Classes) > 0 {
-		r.classes = t.column("class", *p.Requests)
+	if p.recording = r; len(p.Classes) > 0 {
+		r.classes = t.classes(p)
 	}
-	if i := slices.IndexFunc(r.classes, func(c float64) bool { return c > float64(len(p.Classes)) || c != float64(int(c)) }); i >= 0 {
-		report.Errorf("trace", "%s has a class of %v; give each class by its position, from 1 to %d", p.Trace.Name(), r.classes[i], len(p.Classes))
-	}
-	p.recording = r
-	if len(report.Errors) == before && !slices.Contains(p.Working(), true) {
-		report.Errorf("trace", "%s has no effort above 0, so there is nothing to do", p.Trace.Name())
+	if len(report.Errors) == before {
+		p.checkRecording(report)
 	}
 	return len(report.Errors) == before
+}
+
+func (t *traceReader) classes(p *Params) []float64 {
+	before := len(t.report.Errors)
+	classes := t.column("class", *p.Requests)
+	unknown := slices.ContainsFunc(classes, func(c float64) bool { return c > float64(len(p.Classes)) || c != float64(int(c)) })
+	if unknown || len(t.report.Errors) > before {
+		t.report.Errorf("trace", "%s must give each class by its position in the list of classes, from 1 to %d", t.file.Name(), len(p.Classes))
+	} else if classes == nil {
+		t.report.Warnf("trace", `%s has no column "class", so classes are drawn at random`, t.file.Name())
+	}
+	return classes
+}
+
+func (p *Params) checkRecording(report *input.Report) {
+	empty := 0
+	for request := range p.recording.arrivals {
+		if p.recording.hasRoutes() && p.recording.stageAfter(request, -1) < 0 {
+			empty++
+		}
+	}
+	if empty == *p.Requests {
+		report.Errorf("trace", "%s has no effort above 0, so there is nothing to do", p.Trace.Name())
+	} else if empty > 0 {
+		report.Warnf("trace", "%d of the requests in %s have no effort, and count as served at once; delete their rows if they should not", empty, p.Trace.Name())
+	}
+	if p.Batch != nil && p.Arrivals == nil {
+		report.Warnf("batch", "has no effect, since the trace gives the arrivals")
+	}
 }
 
 func (t *traceReader) arrivals() []float64 {
