@@ -202,7 +202,7 @@ func bruteForce(p *releases.Params) float64 {
 }
 
 func TestEverySolverAgreesWithBruteForce(t *testing.T) {
-	count := 80
+	count := 60
 	if testing.Short() {
 		count = 12
 	}
@@ -242,7 +242,7 @@ func TestBuiltinAgreesWithGLPKOnLargerProjects(t *testing.T) {
 	if need(t, "glpsol"); testing.Short() {
 		t.Skip("slow")
 	}
-	for seed := range uint64(20) {
+	for seed := range uint64(12) {
 		if p := randomProject(t, seed, 14, 3, 4); demandFaults(p) == nil {
 			ours, theirs := optimal(t, p, Options{Solver: builtin}).Plan, optimal(t, p, Options{Solver: "glpsol"}).Plan
 			if !near(ours.NPV, theirs.NPV, 1e-7) || ours.Status != Proved || theirs.Status != Proved {

@@ -20,7 +20,7 @@ const maxDailyCost = 1e40
 func CheckDemand(p *releases.Params, report *input.Report) {
 	pr := newProject(p)
 	cost := func(demand []float64, open set.Set) float64 {
-		choice := pr.network.For(demand).Cheapest(context.Background(), open, nil)
+		choice := pr.network.For(demand).Cheapest(context.Background(), open)
 		if choice.Doubtful {
 			return 0 // for the solvers to report
 		}

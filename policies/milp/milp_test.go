@@ -175,7 +175,12 @@ func TestASolversFalseClaimIsNotBelieved(t *testing.T) {
 	}
 }
 
-// tangled is a chain with two demands, in which every configuration costs about the same.
+// bypass makes "done" from a flow, or else from something dear.
+func (m *maker) bypass(flow string) string {
+	return m.add(releases.Service{OutputsPerInput: ratios{flow: {"done": 1}, "bought": {"done": 1}}, CostPerUnit: amounts{"bought": 1e4}})
+}
+
+// tangled is a chain that the demand can bypass at a price, and in which every configuration costs about the same.
 func tangled(t *testing.T, stages int) *releases.Params {
 	m := newMaker(1, 2, 1)
 	var parts []string
@@ -183,11 +188,12 @@ func tangled(t *testing.T, stages int) *releases.Params {
 		in, out := fmt.Sprint("flow", i), fmt.Sprint("flow", i+1)
 		rent := m.between(100, 200)
 		parts = append(parts, m.add(releases.Service{OneOf: []string{
-			m.add(releases.Service{OutputsPerInput: ratios{in: {out: 1}}, CostPerDay: rent}),
-			m.add(releases.Service{OutputsPerInput: ratios{in: {out: 1}}, CostPerUnit: amounts{in: rent / 11}}),
+			m.add(releases.Service{OutputsPerInput: ratios{in: {out: 1}}, CostPerDay: rent, CostPerUnit: amounts{in: 5}}),
+			m.add(releases.Service{OutputsPerInput: ratios{in: {out: 1}}, CostPerUnit: amounts{in: 5 + rent/11}}),
 		}}))
 	}
-	m.Root, m.Demand = m.add(releases.Service{AllOf: parts}), amounts{"flow0": 10, "flow1": 5}
+	parts = append(parts, m.bypass(fmt.Sprint("flow", stages)))
+	m.Root, m.Demand = m.add(releases.Service{AllOf: parts}), amounts{"done": 10}
 	return checked(t, m.Params)
 }
 
@@ -249,15 +255,19 @@ func TestAnOutsideSolverTakesOverWhereBuiltinRefuses(t *testing.T) {
 	}
 	p, cheapest := tangled(t, 24), 0.0
 	for _, s := range p.Services {
-		cheapest += s.CostPerDay * 10 / 11
+		if s.CostPerDay > 0 {
+			cheapest += 10 * (5 + s.CostPerDay/11)
+		}
 	}
-	s := optimal(t, p, Options{Solver: "glpsol"})
-	if got := s.Plan.Periods[0].CostPerDay; !near(got, cheapest, 1e-9) || !near(simulate(t, p, s.Rule, 1).NPV, s.Plan.NPV, 1e-12) {
-		t.Errorf("a day costs %v, not %v: %v", got, cheapest, &s.Plan)
+	// glpsol cannot finish this either, so what is asked of it is a plan that runs and an honest bound.
+	best, _ := evaluate(p, search.Plan{}, []float64{cheapest, cheapest})
+	s := optimal(t, p, Options{Solver: "glpsol", TimeLimit: new(1.0)})
+	if s.Plan.NPV > best*(1-1e-9) || *s.Plan.Bound < best*(1+1e-9) || !near(simulate(t, p, s.Rule, 1).NPV, s.Plan.NPV, 1e-12) {
+		t.Errorf("the best NPV is %.2f, but: %v", best, &s.Plan)
 	}
 }
 
-// Each stage has two drivers that can share the work, and the chain has too many configurations
+// The last stage has two drivers that can share the work, and the chain has too many configurations
 // to list. Its flows are therefore bounded by what they may cost.
 func TestTheMILPHoldsWhereOnlyCostsLimitTheFlows(t *testing.T) {
 	need(t, "glpsol")
@@ -266,9 +276,7 @@ func TestTheMILPHoldsWhereOnlyCostsLimitTheFlows(t *testing.T) {
 	for i := range 15 {
 		parts = append(parts, m.choice(fmt.Sprint("flow", i), fmt.Sprint("flow", i+1), 0, false))
 	}
-	parts = append(parts, m.add(releases.Service{
-		OutputsPerInput: ratios{"flow15": {"done": 1}, "bought": {"done": 1}}, CostPerUnit: amounts{"bought": 1e4},
-	}))
+	parts = append(parts, m.bypass("flow15"))
 	m.Root, m.Demand = m.add(releases.Service{AllOf: parts}), amounts{"done": 10}
 	p := checked(t, m.Params)
 	ours, theirs := optimal(t, p, Options{Solver: builtin}).Plan, optimal(t, p, Options{Solver: "glpsol", TimeLimit: new(1.0)}).Plan

@@ -102,7 +102,7 @@ func (pr *project) open(features set.Set) (open set.Set) {
 
 // asIs returns the cheapest configuration that needs no new feature.
 func (pr *project) asIs(ctx context.Context) (network.Choice, error) {
-	choice := pr.network.For(pr.demand).Cheapest(ctx, pr.open(pr.whole.Built), nil)
+	choice := pr.network.For(pr.demand).Cheapest(ctx, pr.open(pr.whole.Built))
 	if ctx.Err() == nil && math.IsInf(choice.Cost, 1) {
 		return choice, errTooTangled("no configuration that serves the demand was found in time", "simplify the tree")
 	}
@@ -138,7 +138,7 @@ func (pr *project) configure(ctx context.Context, features search.Plan, demand [
 	var was set.Set
 	for period := range pr.weights {
 		if open := pr.open(built); open != was {
-			choice, was = chooser.Cheapest(ctx, open, nil), open
+			choice, was = chooser.Cheapest(ctx, open), open
 		}
 		if c.doubtful = c.doubtful || choice.Doubtful; choice.Doubtful {
 			for _, rival := range slices.Concat(c.configurations, given[:min(period+1, len(given))]) {

@@ -50,7 +50,7 @@ func (r *Rule) Operate(ctx context.Context, status *releases.Status) ([]releases
 	chooser, open := world.network.For(status.Demand), world.open(delivered)
 	services, ok := r.planned(world, status.Period)
 	if !ok || !services.Within(&open) {
-		services = chooser.Cheapest(ctx, open, nil).Services
+		services = chooser.Cheapest(ctx, open).Services
 	}
 	operations, _ := chooser.Run(services)
 	if operations == nil {

@@ -10,8 +10,7 @@ import (
 // maxBranchingWork bounds the search for one part's configuration.
 const maxBranchingWork = 1e6
 
-// A branching narrows the open services down to one configuration. Its bound lets the flows
-// split between all that are still open, and charges the least fixed costs that the tree allows.
+// A branching narrows the open services down to one configuration, a one_of at a time.
 type branching struct {
 	*Chooser
 	part  *part
@@ -19,7 +18,7 @@ type branching struct {
 	best  Choice
 }
 
-// A relaxation is the cheapest flow through some open services.
+// A relaxation is a bound on what some open services cost, and the services that it uses.
 type relaxation struct {
 	cost float64
 	busy set.Set
@@ -41,12 +40,17 @@ func (b *branching) explore(ctx context.Context, open set.Set, wider *relaxation
 	for _, top := range b.part.tops {
 		fixed += b.leastFixed(top, &open)
 	}
+	if b.part.stages != nil { // whose bound holds the fixed costs already
+		fixed = 0
+	}
 	if math.IsInf(fixed, 1) || (wider != nil && fixed+wider.cost >= b.best.Cost) {
 		return
 	}
 	flows := wider
-	if flows == nil || !flows.busy.Within(&open) {
-		flows = b.relax(open)
+	if b.part.stages != nil {
+		flows = b.relaxDemands(open)
+	} else if flows == nil || !flows.busy.Within(&open) {
+		flows = b.relaxChoices(open)
 	}
 	if fixed+flows.cost >= b.best.Cost {
 		return
@@ -69,7 +73,19 @@ func (b *branching) explore(ctx context.Context, open set.Set, wider *relaxation
 
 func meets(a, b set.Set) bool { return a.Minus(b) != a }
 
-func (b *branching) relax(open set.Set) *relaxation {
+// relaxDemands bounds the cost by the dearest demand, whose configuration is also a candidate.
+func (b *branching) relaxDemands(open set.Set) *relaxation {
+	bound := b.dearestDemand(b.part, open)
+	if bound.Cost < b.best.Cost {
+		if candidate := b.dearestDemand(b.part, bound.Services); candidate.Cost < b.best.Cost {
+			b.best.Cost, b.best.Services = candidate.Cost, candidate.Services
+		}
+	}
+	return &relaxation{bound.Cost, bound.Services}
+}
+
+// relaxChoices lets the flows split between all open services. It leaves out the fixed costs.
+func (b *branching) relaxChoices(open set.Set) *relaxation {
 	levels, cost := b.solveFlows(open, b.part.rows)
 	r := &relaxation{cost: cost}
 	if levels == nil {

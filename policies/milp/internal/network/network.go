@@ -262,22 +262,28 @@ type Chooser struct {
 // For returns a chooser for an amount of each demanded flow.
 func (n *Network) For(demand []float64) *Chooser { return &Chooser{Network: n, demand: demand} }
 
-// Cheapest returns the cheapest configuration of the open services. Tolls, unless nil, are
-// added to the services' fixed costs.
-func (c *Chooser) Cheapest(ctx context.Context, open set.Set, tolls []float64) (total Choice) {
+// Cheapest returns the cheapest configuration of the open services.
+func (c *Chooser) Cheapest(ctx context.Context, open set.Set) Choice { return c.choose(ctx, open, nil) }
+
+// AtLeast bounds from below what Cheapest would cost with tolls added to the services' fixed
+// costs, and returns the configuration that the bound rests on.
+func (c *Chooser) AtLeast(ctx context.Context, open set.Set, tolls []float64) Choice {
+	return c.choose(ctx, open, tolls)
+}
+
+func (c *Chooser) choose(ctx context.Context, open set.Set, tolls []float64) (total Choice) {
 	c.tolls = tolls
 	if c.lacksSupply() {
 		return Choice{Cost: math.Inf(1)}
 	}
 	for _, p := range c.parts {
 		var choice Choice
-		if len(p.stages) == 1 {
-			choice = c.cheapestByStages(p.stages[0], &open)
+		if len(p.stages) == 1 || (p.stages != nil && tolls != nil) {
+			choice = c.dearestDemand(p, open)
 		} else {
 			choice = c.cheapestByBranching(ctx, p, open)
 		}
 		total = Choice{total.Cost + choice.Cost, total.Services.Union(choice.Services), total.Doubtful || choice.Doubtful}
-		c.Work += 0.2 * float64(len(p.tops))
 	}
 	return total
 }

@@ -158,6 +158,18 @@ type pick struct {
 	left, right int
 }
 
+// dearestDemand serves each of a part's demands by itself, and returns the dearest. That is
+// the least cost if there is one demand or one configuration, and else a bound on it.
+func (c *Chooser) dearestDemand(p *part, open set.Set) (dearest Choice) {
+	for i, first := range p.stages {
+		c.Work += 0.2 * float64(len(p.tops))
+		if choice := c.cheapestByStages(first, &open); i == 0 || choice.Cost > dearest.Cost {
+			dearest = choice
+		}
+	}
+	return dearest
+}
+
 func (c *Chooser) cheapestByStages(first *stage, open *set.Set) Choice {
 	c.lines, c.picks = c.lines[:0], c.picks[:0]
 	demand := c.demand[first.link]

@@ -82,6 +82,7 @@ type solver struct {
 	bestCost   float64
 	bestPoints float64
 	bound      float64
+	relaxation *relaxation
 
 	work, nextLook float64
 	deadline       time.Time
@@ -172,7 +173,7 @@ func (s *solver) cheapest(open set.Set) *priced {
 	if known := s.remembered[open]; known != nil {
 		return known
 	}
-	choice := s.Chooser.Cheapest(s.ctx, open, nil)
+	choice := s.Chooser.Cheapest(s.ctx, open)
 	s.doubtful = s.doubtful || choice.Doubtful
 	found := &priced{cost: choice.Cost, services: choice.Services}
 	for service := range choice.Services.Minus(s.free).All() {

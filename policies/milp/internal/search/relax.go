@@ -2,7 +2,6 @@ package search
 
 import (
 	"math"
-	"slices"
 
 	"github.com/plansim/plansim/policies/milp/internal/set"
 )
@@ -14,12 +13,15 @@ import (
 // give a valid bound, and subgradient steps raise it.
 type relaxation struct {
 	*solver
-	items  []item
-	links  [][]int // by service
-	prices [][]float64
-	slopes [][]float64 // how far each priced rule is broken
-	tolls  []float64
-	unit   float64 // the points that a charge is for, to make it of a size with a toll
+	items           []item
+	links           [][]int // by service
+	prices          [][]float64
+	slopes          [][]float64 // how far each priced rule is broken
+	tolls           []float64
+	stride, highest float64
+	stalled         int // steps since the highest bound
+	directions      [][]float64
+	unit            float64 // the points that a charge is for, to make it of a size with a toll
 }
 
 // An item is a feature or a resource. A link is one that some rival services need.
@@ -32,7 +34,7 @@ type item struct {
 const chargeLink = 0
 
 func (s *solver) newRelaxation() *relaxation {
-	r := &relaxation{solver: s, links: make([][]int, len(s.needs)), tolls: make([]float64, len(s.needs))}
+	r := &relaxation{solver: s, stride: 0.5, links: make([][]int, len(s.needs)), tolls: make([]float64, len(s.needs))}
 	r.unit = max(s.reach[s.never-1]/float64(s.never), math.SmallestNonzeroFloat64)
 	for _, size := range s.sizes {
 		r.items = append(r.items, item{size: size})
@@ -61,31 +63,30 @@ func (s *solver) newRelaxation() *relaxation {
 	}
 	for range s.Releases {
 		r.prices, r.slopes = append(r.prices, make([]float64, len(known)+1)), append(r.slopes, make([]float64, len(known)+1))
+		r.directions = append(r.directions, make([]float64, len(known)+1))
 	}
 	return r
 }
 
 // raiseBound takes steps until the work reaches a mark, or they have become too short to matter.
+// Each call goes on from the last.
 func (s *solver) raiseBound(mark float64) {
-	r := s.newRelaxation()
-	directions := make([][]float64, s.never)
-	for t := range directions {
-		directions[t] = slices.Clone(r.slopes[t])
+	if s.relaxation == nil {
+		s.relaxation = s.newRelaxation()
 	}
 	const memory, patience = 0.9, 100
-	stride, best, stalled := 0.5, math.Inf(-1), 0
-	for stride > 1e-4 && !s.isPast(mark) && !s.isSettled(0) {
+	for r := s.relaxation; r.stride > 1e-4 && !s.isPast(mark) && !s.isSettled(0); {
 		value, ok := r.evaluate(mark)
 		if !ok {
 			return
 		}
-		if stalled++; value > best {
-			best, stalled, s.bound = value, 0, max(s.bound, value)
-		} else if stalled == patience {
-			stride, stalled = stride/2, 0
+		if r.stalled++; value > r.highest {
+			r.highest, r.stalled, s.bound = value, 0, max(s.bound, value)
+		} else if r.stalled == patience {
+			r.stride, r.stalled = r.stride/2, 0
 		}
 		norm := 0.0
-		for t, direction := range directions {
+		for t, direction := range r.directions {
 			for i, slope := range r.slopes[t] {
 				if direction[i] = memory*direction[i] + slope; r.prices[t][i] > 0 || direction[i] > 0 {
 					norm += direction[i] * direction[i]
@@ -95,8 +96,8 @@ func (s *solver) raiseBound(mark float64) {
 		if norm < 1e-9 {
 			return
 		}
-		step := stride * (s.bestCost - value) / norm
-		for t, direction := range directions {
+		step := r.stride * (s.bestCost - value) / norm
+		for t, direction := range r.directions {
 			for i := range direction {
 				r.prices[t][i] = max(0, r.prices[t][i]+step*direction[i])
 			}
@@ -121,7 +122,7 @@ func (r *relaxation) evaluate(mark float64) (value float64, ok bool) {
 				r.tolls[service] += r.prices[t][link] / release.Weight
 			}
 		}
-		choice := r.Chooser.Cheapest(r.ctx, r.reachable[t], r.tolls)
+		choice := r.Chooser.AtLeast(r.ctx, r.reachable[t], r.tolls)
 		if choice.Doubtful || r.isPast(mark) {
 			return 0, false
 		}

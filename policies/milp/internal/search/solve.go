@@ -50,7 +50,7 @@ func Solve(ctx context.Context, p *Problem, limits Limits, hint []int) Result {
 		if isDone() || s.prove(limits.Gap, min(limits.Work, s.spent()+effort)) {
 			break
 		}
-		s.raiseBound(mark(0.3))
+		s.raiseBound(mark(0.5))
 	}
 	return s.result()
 }
