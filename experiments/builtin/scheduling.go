@@ -54,9 +54,9 @@ type (
 
 func init() {
 	experiments.Register(Scheduling)
-	addSchedulingRule("optimal", "the best strategy, by backward dynamic programming; for small projects", mdp.Optimal)
-	addSchedulingRule("policy-iteration", "the best strategy, by policy iteration; for small projects", mdp.PolicyIteration)
-	addSchedulingSearch("simulation-based", "policy iteration with simulated costs; for projects of any size", mdp.SimulationBased)
+	addSchedulingPolicy[struct{}]("optimal", "the best strategy, by backward dynamic programming; for small projects", mdp.Optimal)
+	addSchedulingPolicy[struct{}]("policy-iteration", "the best strategy, by policy iteration; for small projects", mdp.PolicyIteration)
+	addSchedulingPolicy[schedulingEffort]("simulation-based", "policy iteration with simulated costs; for projects of any size", mdp.SimulationBased)
 	experiments.AddPolicy(Scheduling, experiments.Policy[scheduling.Params, scheduling.Policy, schedulingOrder]{
 		Kind:    "list",
 		Summary: "free teams take the first ready component of a given order",
@@ -65,38 +65,42 @@ func init() {
 		},
 		Solve: func(ctx context.Context, problem experiments.Problem[scheduling.Params, schedulingOrder]) (schedulingResult, error) {
 			order := problem.Params.CheckOrder(&input.Report{}, "order", problem.Options.Order)
-			return solveScheduling(ctx, problem, 1, func(ctx context.Context, params *scheduling.Params, search mdp.Search) (*mdp.Solution, error) {
+			return solveScheduling(ctx, problem, func(ctx context.Context, params *scheduling.Params, search mdp.Search) (*mdp.Solution, error) {
 				return mdp.List(ctx, params, order, search)
 			})
 		},
+		Restore: restoreScheduling[schedulingOrder],
 	})
-	addSchedulingSearch("best-list", "the list with the best order", mdp.BestList)
-	addSchedulingRule("closest-to-completion", "staff the components with the least expected work left", mdp.ClosestToCompletion)
-	addSchedulingRule("longest-worked", "staff the components that have been worked on longest", mdp.LongestWorked)
-	addSchedulingRule("coupled-first", "the list that begins with the most strongly coupled components", mdp.CoupledFirst)
-	addSchedulingRule("coupled-last", "the list that ends with the most strongly coupled components", mdp.CoupledLast)
+	addSchedulingPolicy[schedulingEffort]("best-list", "the list with the best order", mdp.BestList)
+	addSchedulingPolicy[struct{}]("closest-to-completion", "staff the components with the least expected work left", mdp.ClosestToCompletion)
+	addSchedulingPolicy[struct{}]("longest-worked", "staff the components that have been worked on longest", mdp.LongestWorked)
+	addSchedulingPolicy[struct{}]("coupled-first", "the list that begins with the most strongly coupled components", mdp.CoupledFirst)
+	addSchedulingPolicy[struct{}]("coupled-last", "the list that ends with the most strongly coupled components", mdp.CoupledLast)
 }
 
-func addSchedulingRule(kind, summary string, solve schedulingSolver) {
-	experiments.AddPolicy(Scheduling, experiments.Policy[scheduling.Params, scheduling.Policy, struct{}]{
-		Kind: kind, Summary: summary,
-		Solve: func(ctx context.Context, problem experiments.Problem[scheduling.Params, struct{}]) (schedulingResult, error) {
-			return solveScheduling(ctx, problem, 1, solve)
+func addSchedulingPolicy[O any](kind, summary string, solve schedulingSolver) {
+	experiments.AddPolicy(Scheduling, experiments.Policy[scheduling.Params, scheduling.Policy, O]{
+		Kind: kind, Summary: summary, Restore: restoreScheduling[O],
+		Solve: func(ctx context.Context, problem experiments.Problem[scheduling.Params, O]) (schedulingResult, error) {
+			return solveScheduling(ctx, problem, solve)
 		},
 	})
 }
 
-func addSchedulingSearch(kind, summary string, solve schedulingSolver) {
-	experiments.AddPolicy(Scheduling, experiments.Policy[scheduling.Params, scheduling.Policy, schedulingEffort]{
-		Kind: kind, Summary: summary,
-		Solve: func(ctx context.Context, problem experiments.Problem[scheduling.Params, schedulingEffort]) (schedulingResult, error) {
-			return solveScheduling(ctx, problem, problem.Options.Effort, solve)
-		},
-	})
+func schedulingSearch[O any](problem experiments.Problem[scheduling.Params, O]) mdp.Search {
+	search := mdp.Search{Seed: problem.Seed, Workers: problem.Workers, Status: problem.Status}
+	if options, ok := any(problem.Options).(*schedulingEffort); ok {
+		search.Effort = options.Effort
+	}
+	return search
 }
 
-func solveScheduling[O any](ctx context.Context, problem experiments.Problem[scheduling.Params, O], effort float64, solve schedulingSolver) (schedulingResult, error) {
-	s, err := solve(ctx, problem.Params, mdp.Search{Seed: problem.Seed, Effort: effort, Workers: problem.Workers, Status: problem.Status})
+func restoreScheduling[O any](problem experiments.Problem[scheduling.Params, O], stored experiments.Stored) (scheduling.Policy, error) {
+	return mdp.Restore(problem.Params, schedulingSearch(problem), stored.State)
+}
+
+func solveScheduling[O any](ctx context.Context, problem experiments.Problem[scheduling.Params, O], solve schedulingSolver) (schedulingResult, error) {
+	s, err := solve(ctx, problem.Params, schedulingSearch(problem))
 	if err != nil {
 		return schedulingResult{}, err
 	}
@@ -104,11 +108,13 @@ func solveScheduling[O any](ctx context.Context, problem experiments.Problem[sch
 	table.Columns, table.Rows = s.Plan.Table()
 	result := schedulingResult{Rule: s.Rule, Plan: s.Plan, Advice: s.Plan.String(), Tables: []experiments.Table{table}}
 	if f := s.Forecast; f != nil {
+		delay, cost := problem.Params.WorstSetback()
 		result.Predictions = map[string]experiments.Prediction{
-			"cost":     {Value: f.Cost, Basis: experiments.Exact, Jump: problem.Params.CancellationPenalty},
-			"duration": {Value: f.Duration, Basis: experiments.Exact},
+			"cost":     {Value: f.Cost, Basis: experiments.Exact, Jump: cost},
+			"duration": {Value: f.Duration, Basis: experiments.Exact, Jump: float64(delay)},
 			"on_time":  {Value: f.OnTime, Basis: experiments.Exact},
 		}
 	}
-	return result, nil
+	result.State, err = s.State()
+	return result, err
 }

@@ -73,7 +73,7 @@ func (m *model) searchOrders(ctx context.Context, search Search) []int {
 	climb := func(from *lists, rounds, trials int) *lists {
 		for range m.affordable(rounds) {
 			rivals := []*lists{from}
-			for _, order := range atMost(listRivals, rearranged(from.orders[0]), dice) {
+			for _, order := range atMost(m.affordable(listRivals), rearranged(from.orders[0]), dice) {
 				rivals = append(rivals, m.sameList(order))
 			}
 			luck := dice.Fork(dice.IntN(1 << 30))
@@ -99,7 +99,7 @@ func (m *model) specialise(ctx context.Context, best *lists, search Search) *lis
 	for round := range rounds {
 		search.say("team orders, step %d of %d", round+1, rounds)
 		team, rivals := round%len(m.Teams), []*lists{best}
-		for _, order := range atMost(listRivals, rearranged(best.orders[team]), dice) {
+		for _, order := range atMost(m.affordable(listRivals), rearranged(best.orders[team]), dice) {
 			rival := &lists{m, slices.Clone(best.orders)}
 			rival.orders[team] = order
 			rivals = append(rivals, rival)
@@ -110,9 +110,9 @@ func (m *model) specialise(ctx context.Context, best *lists, search Search) *lis
 	return best
 }
 
-// affordable cuts the rounds of a search on a project so large that its trials can be cut no further.
-func (m *model) affordable(rounds int) int {
-	return int(math.Ceil(float64(rounds) * min(1, 6*m.thrift())))
+// affordable cuts the rounds or rivals of a search on a project so large that its trials can be cut no further.
+func (m *model) affordable(usual int) int {
+	return int(math.Ceil(float64(usual) * min(1, 6*m.thrift())))
 }
 
 // rearranged lists the orders that come from moving one component or swapping two.

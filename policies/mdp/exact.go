@@ -26,9 +26,9 @@ var errTooLarge = errors.New("too large to solve exactly")
 // A budget bounds an exact computation: states its memory, and steps its time.
 type budget struct{ states, steps int }
 
-// exactBudget shrinks as states grow longer, so that a refusal comes quickly at any size.
+// exactBudget shrinks as states and assignments grow longer, so that a refusal comes quickly at any size.
 func (m *model) exactBudget() budget {
-	width := max(len(m.parts), 4)
+	width := max(len(m.parts), len(m.Teams), 4)
 	return budget{states: 10_000_000 / width, steps: 400_000_000 / width}
 }
 
@@ -58,18 +58,22 @@ type recursion struct {
 	spreadCount int
 	key         []byte
 	steps       int
-	err         error
+	// doubts grows when a decision changes, or a stale forecast is used.
+	doubts int
+	err    error
 }
 
 func (m *model) newRecursion(ctx context.Context, limit budget) *recursion {
-	return &recursion{model: m, ctx: ctx, limit: limit, spreads: map[scheduling.Set][]spread{}}
+	return &recursion{model: m, ctx: ctx, limit: limit, states: newMemo(), redesigns: newMemo(), spreads: map[scheduling.Set][]spread{}}
 }
 
-// run returns the forecast at the start of the project.
+// run returns the forecast at the start of the project. It reuses what an earlier run found,
+// unless that is stale.
 func (r *recursion) run() (Forecast, error) {
 	start := r.Start()
 	r.work, r.steps = start.Work, 0
-	r.states, r.redesigns = newMemo(), newMemo()
+	r.states.dropStale()
+	r.redesigns.dropStale()
 	forecast := r.between(0, start.Previous)
 	forecast.OnTime = min(forecast.OnTime, 1)
 	return forecast, r.err
@@ -111,13 +115,23 @@ func (r *recursion) between(now int, previous scheduling.Assignment) Forecast {
 	if r.minds {
 		r.key = appendTeams(r.key, previous, r.Ready(open))
 	}
-	entry, known := r.states.find(r.key)
-	if !known {
+	return r.recall(r.states, func() Forecast {
 		r.status = scheduling.Status{Elapsed: now, Work: r.work, Ready: r.Ready(open), Previous: previous}
-		forecast := r.decide(&r.status)
-		r.states.entries[entry].Forecast = forecast
+		return r.decide(&r.status)
+	})
+}
+
+// recall returns the forecast that the memo has for the key, and computes it the first time.
+func (r *recursion) recall(from *memo, compute func() Forecast) Forecast {
+	entry, known := from.find(r.key)
+	if !known {
+		doubts := r.doubts
+		forecast := compute()
+		from.entries[entry].Forecast, from.entries[entry].stale = forecast, r.doubts > doubts
+	} else if from.entries[entry].stale {
+		r.doubts++
 	}
-	return r.states.entries[entry].Forecast
+	return from.entries[entry].Forecast
 }
 
 // phase returns the forecast if the assignment holds from now until the phase ends.
@@ -177,15 +191,12 @@ func (r *recursion) redesign(now int, previous scheduling.Assignment, found sche
 	if r.minds {
 		r.key = appendTeams(r.key, previous, ^scheduling.Set(0))
 	}
-	entry, known := r.redesigns.find(r.key)
-	if !known {
-		var forecast Forecast
+	return r.recall(r.redesigns, func() (forecast Forecast) {
 		for _, s := range r.spreadsFrom(found) {
 			forecast.add(s.chance, r.change(now, previous, s.changes, 0))
 		}
-		r.redesigns.entries[entry].Forecast = forecast
-	}
-	return r.redesigns.entries[entry].Forecast
+		return forecast
+	})
 }
 
 // change goes through the rework that the components from c on may get (§2.11).

@@ -93,6 +93,24 @@ func TestLongWorkMatchesItsClosedForm(t *testing.T) {
 	}
 }
 
+func TestAnUnseenSetbackIsNoDisagreement(t *testing.T) {
+	p := checked(t, &scheduling.Params{
+		Deadline: 200, CancellationPenalty: 1, Objective: scheduling.Cost, Teams: []scheduling.Team{team("red", 7, 1)},
+		Components: []scheduling.Component{{
+			Name: "core", ReworkTime: random.Constant{Value: 100},
+			Pace: paces{"all": {NetTime: random.Constant{Value: 2}, ProblemChance: new(0.0005)}},
+		}},
+	})
+	var lucky analytics.Sample
+	for range 1000 {
+		lucky.Add(14)
+	}
+	delay, cost := p.WorstSetback()
+	if delay != 100 || cost != 701 || !lucky.Agrees(analytics.Expectation{Value: solve(t, mdp.Optimal, p).Forecast.Cost, Jump: cost}, 0.01) {
+		t.Errorf("a setback of %d slices that costs %v", delay, cost)
+	}
+}
+
 func TestAnImpossibleDeadlineIsAResult(t *testing.T) {
 	for objective, cost := range map[scheduling.Objective]float64{scheduling.Time: 21, scheduling.Cost: 24} {
 		p := small(t, objective)

@@ -19,11 +19,15 @@ const (
 	leastVisits    = 3
 	// fewStates is the most that a strategy's exact forecast may take, since it looks ahead in each.
 	fewStates = 30_000
+	// leastThrift is that of the largest project that can afford to look ahead, which takes
+	// hundreds of futures in every phase.
+	leastThrift = 0.1
 )
 
 // SimulationBased is policy iteration with simulated costs (§3.4). It starts from the best
 // list, gives each team an order of its own, and then improves again and again on the states
-// that recur. In all other states the rule looks ahead when it meets them.
+// that recur. In all other states the rule looks ahead when it meets them. A vast project
+// keeps to the teams' orders.
 func SimulationBased(ctx context.Context, params *scheduling.Params, search Search) (*Solution, error) {
 	m := newModel(params)
 	// The teams' orders are searched next, so a rough start will do.
@@ -33,11 +37,28 @@ func SimulationBased(ctx context.Context, params *scheduling.Params, search Sear
 	if err != nil {
 		return nil, err
 	}
-	s := m.newStrategy(m.specialise(ctx, m.sameList(order), search), search)
+	base := m.specialise(ctx, m.sameList(order), search)
+	var solution *Solution
+	if m.thrift() < leastThrift {
+		solution, err = m.solveRule(ctx, base, Method{Name: "an order for each team, by simulation"}, search)
+	} else {
+		solution, err = m.newStrategy(base, search).learn(ctx, search)
+	}
+	if err != nil {
+		return nil, err
+	}
+	solution.Plan.TeamOrders = map[string][]string{}
+	for team, order := range base.orders {
+		solution.Plan.TeamOrders[m.Teams[team].Name] = m.namesInOrder(order)
+	}
+	return solution, nil
+}
+
+func (s *strategy) learn(ctx context.Context, search Search) (*Solution, error) {
 	for round := range learningRounds {
 		search.say("improving, round %d of %d", round+1, learningRounds)
 		visits, trials := search.stream("visits").Fork(round), search.stream("improvement").Fork(round)
-		s.improve(ctx, s.recurring(ctx, search.trials(m, projectsPerRound), &visits), &trials, search)
+		s.improve(ctx, s.recurring(ctx, search.trials(s.model, projectsPerRound), &visits), &trials, search)
 	}
 	if err := ctx.Err(); err != nil {
 		return nil, err
@@ -46,15 +67,7 @@ func SimulationBased(ctx context.Context, params *scheduling.Params, search Sear
 	if err != nil {
 		return nil, err
 	}
-	solution, err := m.describe(ctx, s, forecast, Method{Name: "policy iteration by simulation", States: len(s.table)}, search)
-	if err != nil {
-		return nil, err
-	}
-	solution.Plan.TeamOrders = map[string][]string{}
-	for team, order := range s.base.orders {
-		solution.Plan.TeamOrders[m.Teams[team].Name] = m.namesInOrder(order)
-	}
-	return solution, nil
+	return s.describe(ctx, s, forecast, Method{Name: "policy iteration by simulation", States: len(s.table)}, search)
 }
 
 func (s *strategy) forecastIfSmall(ctx context.Context, search Search) (*Forecast, error) {
@@ -63,8 +76,7 @@ func (s *strategy) forecastIfSmall(ctx context.Context, search Search) (*Forecas
 	if forecast, err := s.evaluate(ctx, s.base, limit.share(2)); forecast == nil || err != nil {
 		return nil, err
 	}
-	forecast, err := s.evaluate(ctx, s, limit)
-	return forecast, err
+	return s.evaluate(ctx, s, limit)
 }
 
 // A visit is a state that simulated projects came to.

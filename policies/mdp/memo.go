@@ -3,6 +3,7 @@ package mdp
 import (
 	"bytes"
 	"hash/maphash"
+	"slices"
 )
 
 // A memo holds forecasts by encoded state. It stands in for a Go map, which spent most of an
@@ -16,7 +17,10 @@ type memo struct {
 
 type memoEntry struct {
 	Forecast
-	from, to uint32 // in keys
+	from   uint32 // in keys
+	length uint16
+	// stale says that the forecast rests on a decision that has since changed.
+	stale bool
 }
 
 // entryBits leave room for more entries than any budget allows.
@@ -30,17 +34,40 @@ func (m *memo) find(key []byte) (entry int, known bool) {
 	if *slot != 0 {
 		return int(*slot&entryBits) - 1, true
 	}
-	m.entries = append(m.entries, memoEntry{from: uint32(len(m.keys)), to: uint32(len(m.keys) + len(key))})
+	m.entries = append(m.entries, memoEntry{from: uint32(len(m.keys)), length: uint16(len(key))})
 	m.keys = append(m.keys, key...)
 	*slot = tag | uint32(len(m.entries))
 	if 3*len(m.entries) > 2*len(m.slots) {
 		m.slots = make([]uint32, 2*len(m.slots))
-		for i, e := range m.entries {
-			slot, tag := m.probe(m.keys[e.from:e.to])
-			*slot = tag | uint32(i+1)
-		}
+		m.index()
 	}
 	return len(m.entries) - 1, false
+}
+
+// dropStale leaves the entries that still hold.
+func (m *memo) dropStale() {
+	m.entries = slices.DeleteFunc(m.entries, func(e memoEntry) bool { return e.stale })
+	keys := m.keys[:0]
+	for i := range m.entries {
+		key := m.key(i)
+		m.entries[i].from, keys = uint32(len(keys)), append(keys, key...)
+	}
+	m.keys = keys
+	clear(m.slots)
+	m.index()
+}
+
+// index fills empty slots from the entries.
+func (m *memo) index() {
+	for i := range m.entries {
+		slot, tag := m.probe(m.key(i))
+		*slot = tag | uint32(i+1)
+	}
+}
+
+func (m *memo) key(entry int) []byte {
+	e := &m.entries[entry]
+	return m.keys[e.from : e.from+uint32(e.length)]
 }
 
 // probe returns the slot that has the key, or the empty one where it belongs.
@@ -52,10 +79,8 @@ func (m *memo) probe(key []byte) (slot *uint32, tag uint32) {
 		if *slot == 0 {
 			return slot, tag
 		}
-		if *slot&^entryBits == tag {
-			if e := &m.entries[*slot&entryBits-1]; bytes.Equal(m.keys[e.from:e.to], key) {
-				return slot, tag
-			}
+		if *slot&^entryBits == tag && bytes.Equal(m.key(int(*slot&entryBits)-1), key) {
+			return slot, tag
 		}
 	}
 }

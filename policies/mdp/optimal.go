@@ -35,12 +35,12 @@ func PolicyIteration(ctx context.Context, params *scheduling.Params, search Sear
 	}
 	method := Method{Name: "policy iteration"}
 	for {
-		o.improved = false
+		o.doubts = 0
 		forecast, err := o.run()
 		if err != nil {
 			return nil, o.refusal(err)
 		}
-		if method.Costs = append(method.Costs, forecast.Cost); !o.improved {
+		if method.Costs = append(method.Costs, forecast.Cost); o.doubts == 0 {
 			return o.solution(forecast, method)
 		}
 		o.stage = fmt.Sprintf("round %d, ", len(method.Costs)+1)
@@ -55,7 +55,6 @@ type optimiser struct {
 	assignments map[scheduling.Set][]scheduling.Assignment // by what is ready
 	listed      float64                                    // how many those are
 	choices     map[string]int32                           // by state; the first assignment if left out
-	improved    bool
 }
 
 func newOptimiser(ctx context.Context, params *scheduling.Params, search Search) *optimiser {
@@ -93,7 +92,8 @@ func (o *optimiser) improve(status *scheduling.Status) (held, best Forecast) {
 		}
 	}
 	if choice != old {
-		o.choices[key], o.improved = choice, true
+		o.choices[key] = choice
+		o.doubts++
 	}
 	return held, best
 }
@@ -115,8 +115,8 @@ func (o *optimiser) refusal(err error) error {
 	if !errors.Is(err, errTooLarge) {
 		return err
 	}
-	return input.Errorf("kind", `this project is too large to solve exactly: for %d components the limit is %d states or %d steps between them; use kind = "simulation-based"`,
-		len(o.parts), o.limit.states, o.limit.steps)
+	return input.Errorf("kind", `this project is too large to solve exactly: at its size the limit is %d states or %d steps between them; use kind = "simulation-based"`,
+		o.limit.states, o.limit.steps)
 }
 
 // solution keeps the choices in just the states that they lead to, which are few.
@@ -129,6 +129,7 @@ func (o *optimiser) solution(forecast Forecast, method Method) (*Solution, error
 		strategy.table[key] = choice
 		return o.phase(status.Elapsed, choice)
 	}
+	o.states, o.redesigns = newMemo(), newMemo()
 	if _, err := o.run(); err != nil {
 		return nil, err
 	}

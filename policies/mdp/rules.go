@@ -29,18 +29,13 @@ func CoupledLast(ctx context.Context, params *scheduling.Params, search Search) 
 // ClosestToCompletion staffs the components with the least rework and expected net time left (§1).
 func ClosestToCompletion(ctx context.Context, params *scheduling.Params, search Search) (*Solution, error) {
 	m := newModel(params)
-	rule := &ranking{m, func(c int, status *scheduling.Status) float64 {
-		work := status.Work[c]
-		return -float64(m.reworkThatCounts(status.Elapsed, work)) - netLeft(m.usual[c], work)
-	}}
-	return m.solveRule(ctx, rule, Method{Name: "the least expected work left first"}, search)
+	return m.solveRule(ctx, &ranking{m, leastLeft}, Method{Name: "the least expected work left first"}, search)
 }
 
 // LongestWorked staffs the components with the most net time spent, completed ones first (§1).
 func LongestWorked(ctx context.Context, params *scheduling.Params, search Search) (*Solution, error) {
 	m := newModel(params)
-	rule := &ranking{m, func(c int, status *scheduling.Status) float64 { return float64(status.Work[c].Progress) }}
-	return m.solveRule(ctx, rule, Method{Name: "the most net time spent first"}, search)
+	return m.solveRule(ctx, &ranking{m, mostSpent}, Method{Name: "the most net time spent first"}, search)
 }
 
 func (m *model) solveList(ctx context.Context, order []int, method Method, search Search) (*Solution, error) {
@@ -102,7 +97,23 @@ func keep(previous scheduling.Assignment, wanted scheduling.Set, next scheduling
 // A ranking staffs the most urgent ready components, and takes teams off the others for it.
 type ranking struct {
 	*model
-	urgency func(c int, status *scheduling.Status) float64
+	by urgency
+}
+
+// An urgency says what puts a component first.
+type urgency string
+
+const (
+	leastLeft urgency = "least left"
+	mostSpent urgency = "most spent"
+)
+
+func (r *ranking) urgency(c int, status *scheduling.Status) float64 {
+	work := status.Work[c]
+	if r.by == mostSpent {
+		return float64(work.Progress)
+	}
+	return -float64(r.reworkThatCounts(status.Elapsed, work)) - netLeft(r.usual[c], work)
 }
 
 func (r *ranking) Assign(status *scheduling.Status, next scheduling.Assignment) {

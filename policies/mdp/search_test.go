@@ -55,6 +55,44 @@ func TestSearchesBeatSimplerRulesBeyondExactSize(t *testing.T) {
 	}
 }
 
+func TestAVastProjectKeepsToTheTeamsOrders(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
+	s, err := mdp.SimulationBased(t.Context(), ring(t, 64, 32), mdp.Search{Effort: 0.01})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if s.Plan.States != 0 || len(s.Plan.TeamOrders) != 32 || len(s.Plan.First) != 32 {
+		t.Errorf("%+v, starting with %v", s.Plan.Method, s.Plan.First)
+	}
+}
+
+func TestARestoredStrategyLooksAheadAlike(t *testing.T) {
+	p, search := ring(t, 6, 2), mdp.Search{Seed: 5, Effort: 0.02}
+	s, err := mdp.SimulationBased(t.Context(), p, search)
+	if err != nil {
+		t.Fatal(err)
+	}
+	state, err := s.State()
+	if err != nil {
+		t.Fatal(err)
+	}
+	rule, err := mdp.Restore(p, search, state)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got, want := simulate(t, p, rule, 30), simulate(t, p, s.Rule, 30); !slices.Equal(got, want) {
+		t.Errorf("restored %v\nsolved %v", got, want)
+	}
+	if _, err := mdp.Restore(ring(t, 5, 2), search, state); err == nil {
+		t.Error("restored for another project")
+	}
+	if _, err := mdp.Restore(p, search, state[:len(state)/2]); err == nil {
+		t.Error("restored from half of its state")
+	}
+}
+
 func TestAStrategyKeepsTheRulesOfAWorldThatItDidNotExpect(t *testing.T) {
 	believed, actual := small(t, scheduling.Cost), small(t, scheduling.Cost)
 	believed.Deadline = 6

@@ -151,6 +151,26 @@ func (p *Params) SliceCost(assignment Assignment) float64 {
 	return cost
 }
 
+// WorstSetback returns the slices and the cost that one stroke of bad luck can add: a
+// component that takes its longest, or a redesign that hits everything hardest.
+func (p *Params) WorstSetback() (delay int, cost float64) {
+	rework := 0
+	for _, part := range p.parts {
+		rework += len(part.Rework)
+		for _, pace := range part.Paces {
+			delay = max(delay, len(pace))
+		}
+	}
+	delay = min(max(delay, rework), p.Deadline)
+	dearest := make(Assignment, len(p.Teams))
+	for i, team := range p.Teams {
+		if team.WorkingCost == nil || *team.WorkingCost < team.WaitingCost {
+			dearest[i] = Idle
+		}
+	}
+	return delay, float64(delay)*p.SliceCost(dearest) + p.CancellationPenalty
+}
+
 // Names returns the names of the components in the set, in file order.
 func (p *Params) Names(set Set) []string {
 	var names []string
