@@ -121,11 +121,13 @@ func (s *solver) anneal(stream *random.Stream, mark float64) {
 	}
 	filler, trial := s.newFiller(), slices.Clone(order)
 	cost := s.offer(filler.fill(order))
-	// It starts at a share of what a feature is worth on average, and cools a hundredfold.
+	// Temperatures are shares of what a feature is worth on average. The first is drawn, so that
+	// some runs stay near the best plan and others forget it.
 	idle, _ := s.price(s.nothing(), nil)
-	hot, start := (idle-s.bound)/float64(4*len(order)), s.spent()
+	worth, start := (idle-s.bound)/float64(len(order)), s.spent()
+	hot, cold := 0.5*math.Pow(0.1, stream.Float64()), 0.008
 	for !s.isPast(mark) {
-		temperature := hot * math.Pow(0.01, (s.spent()-start)/(mark-start))
+		temperature := worth * hot * math.Pow(cold/hot, (s.spent()-start)/(mark-start))
 		trial = s.vary(stream, order, trial[:0])
 		if other := s.offer(filler.fill(trial)); other-cost <= temperature*stream.Exp() {
 			order, trial, cost = trial, order, other

@@ -43,20 +43,21 @@ func Solve(ctx context.Context, p *Problem, limits Limits, hint []int) Result {
 		}
 		return s.isSettled(limits.Gap) || s.isPast(limits.Work)
 	}
-	for effort := float64(1 + len(s.useful)*len(s.useful)); !isDone(); effort *= 2 {
-		mark := func(share float64) float64 { return min(limits.Work, s.spent()+share*min(effort, maxEffort)) }
-		s.anneal(stream, mark(1))
-		s.repack(s.deadlines(), math.Inf(1), mark(0.05))
-		if isDone() || s.prove(limits.Gap, min(limits.Work, s.spent()+effort)) {
-			break
+	mark := func(work float64) float64 { return min(limits.Work, s.spent()+work) }
+	pairs := float64(1 + len(s.useful)*len(s.useful))
+	for effort := pairs; !isDone(); effort *= 2 {
+		// Many short annealings do better than a long one.
+		run := min(effort, 64*pairs)
+		for left := effort; left > 0 && !isDone(); left -= run {
+			s.anneal(stream, mark(run))
+			s.repack(s.deadlines(), math.Inf(1), mark(run/50))
 		}
-		s.raiseBound(mark(0.5))
+		if s.raiseBound(mark(effort / 2)); !isDone() {
+			s.prove(limits.Gap, mark(effort/2))
+		}
 	}
 	return s.result()
 }
-
-// maxEffort is the longest that one annealing runs. Several short ones do better than a long one.
-const maxEffort = 3e6
 
 // Greedy builds first what saves the most a day per point.
 func Greedy(ctx context.Context, p *Problem, work float64) Result {
