@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/plansim/plansim/cmd/internal/terminal"
+	"github.com/plansim/plansim/internal/wording"
 )
 
 // pilotTime bounds the trial from which check estimates a run's time.
@@ -30,7 +30,7 @@ func newCheckCommand() *cobra.Command {
 			defer cancel()
 			seconds, err := experiment.Pilot(ctx)
 			estimate := fmt.Sprintf("A brief trial puts that at %s on %s.",
-				terminal.Duration(seconds/float64(workers)), terminal.Count(workers, "core", "cores"))
+				wording.Duration(seconds/float64(workers)), wording.Count(workers, "core", "cores"))
 			if cores := runtime.NumCPU(); workers > cores {
 				estimate += fmt.Sprintf(" This machine has %d.", cores)
 			}
@@ -41,9 +41,12 @@ func newCheckCommand() *cobra.Command {
 			}
 			scenarios, policies, replications := experiment.Size()
 			fmt.Fprintf(command.OutOrStdout(), "%s is valid.\n%s × %s × %s = %s.\n%s\n", args[0],
-				terminal.Count(scenarios, "scenario", "scenarios"), terminal.Count(policies, "policy", "policies"),
-				terminal.Count(replications, "replication", "replications"),
-				terminal.Count(scenarios*policies*replications, "simulation", "simulations"), estimate)
+				wording.Count(scenarios, "scenario", "scenarios"), wording.Count(policies, "policy", "policies"),
+				wording.Count(replications, "replication", "replications"),
+				wording.Count(scenarios*policies*replications, "simulation", "simulations"), estimate)
+			if most := experiment.MostReplications(); most > replications {
+				fmt.Fprintf(command.OutOrStdout(), "That is the least: a scenario may go on to %s.\n", wording.Count(most, "replication", "replications"))
+			}
 			return nil
 		},
 	})

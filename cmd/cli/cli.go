@@ -96,6 +96,6 @@ disagreed under --strict, 130 interrupted.`,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(newRunCommand(), newSolveCommand(), newCheckCommand(), newTraceCommand(), newInitCommand(), newModelsCommand())
+	root.AddCommand(newRunCommand(), newSolveCommand(), newCheckCommand(), newTraceCommand(), newReportCommand(), newInitCommand(), newModelsCommand(), newReproduceCommand())
 	return root
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/plansim/plansim/cmd/internal/terminal"
 	"github.com/plansim/plansim/experiments"
+	"github.com/plansim/plansim/experiments/report"
 )
 
 // runFlags serve run and solve, which differ in the work that they do.
@@ -25,6 +26,7 @@ type work func(context.Context, *experiments.Experiment, experiments.Options) (*
 func newRunCommand() *cobra.Command {
 	var f runFlags
 	run := func(ctx context.Context, e *experiments.Experiment, options experiments.Options) (*experiments.Results, error) {
+		options.Report = report.Write
 		return e.Run(ctx, options)
 	}
 	command := f.command(run, &cobra.Command{
@@ -34,7 +36,7 @@ func newRunCommand() *cobra.Command {
   plansim run study.toml --set team_size=5 --replications 100000 --out results`,
 	})
 	f.addReplications(command)
-	command.Flags().Func("out", "store results.json, experiment.toml and the CSV files in `DIR`", setPath(&f.options.Out))
+	command.Flags().Func("out", "store results.json, experiment.toml, the CSV files and the report in `DIR`", setPath(&f.options.Out))
 	_ = command.MarkFlagDirname("out") // fails only for an unknown flag
 	command.Flags().BoolVar(&f.strict, "strict", false, "exit with status 3 if an exact prediction disagrees")
 	return command

@@ -27,10 +27,11 @@ var mayImport = map[string][]string{
 	"processes":           {"engine", "processes"},
 	"policies":            {"engine", "analytics", "processes", "policies"},
 	"experiments":         {"engine", "analytics", "processes/input", "experiments/internal", "experiments/chart"},
-	"experiments/report":  {"engine", "analytics", "experiments"},
+	"experiments/report":  {"engine", "analytics", "experiments", "internal/wording"},
 	"experiments/builtin": {"engine", "analytics", "processes", "policies", "experiments"},
-	"cmd":                 {"engine", "analytics", "experiments", "cmd"},
+	"cmd":                 {"engine", "analytics", "experiments", "cmd", "internal/wording"},
 	"cmd/plansim":         {"cmd/cli", "experiments/builtin"},
+	"internal/wording":    {"experiments"},
 }
 
 func within(pkg, folder string) bool { return pkg == folder || strings.HasPrefix(pkg, folder+"/") }

@@ -9,11 +9,13 @@ import (
 	"unicode"
 
 	"github.com/rivo/uniseg"
+
+	"github.com/plansim/plansim/internal/wording"
 )
 
 const (
 	lineWidth = 100
-	gap       = "  "
+	gap       = wording.Indent
 )
 
 // A table is printed with an indent and fits lineWidth. Long cells wrap, so nothing is cut off.
@@ -28,6 +30,14 @@ type column struct {
 }
 
 func (t *table) add(cells ...string) { t.rows = append(t.rows, cells) }
+
+func writeTable(w io.Writer, from wording.Table) {
+	t := table{rows: from.Rows}
+	for _, c := range from.Columns {
+		t.columns = append(t.columns, column{c.Title, c.Numeric})
+	}
+	t.write(w)
+}
 
 // write leaves out the columns that have nothing in them.
 func (t *table) write(w io.Writer) {

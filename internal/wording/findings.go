@@ -1,9 +1,10 @@
-package terminal
+// Package wording puts results into sentences, tables and rounded numbers, so that the
+// terminal and the report say the same.
+package wording
 
 import (
 	"cmp"
 	"fmt"
-	"io"
 	"math"
 	"slices"
 	"strings"
@@ -11,49 +12,56 @@ import (
 	"github.com/plansim/plansim/experiments"
 )
 
-// writeFindings says which policy won, by how much, and whether theory and simulation agree.
-func writeFindings(w io.Writer, r *experiments.Results) {
-	fmt.Fprintln(w)
-	if len(r.Scenarios) > 1 {
-		writeOverview(w, r)
-		fmt.Fprintln(w)
+// Header says what was run.
+func Header(r *experiments.Results) string {
+	size := Count(len(r.Scenarios), "scenario", "scenarios") + ", " + Count(len(r.Scenarios[0].Policies), "policy", "policies")
+	if r.Replications == 0 {
+		return fmt.Sprintf("%s: %s. Predictions only.", r.Model, size)
 	}
-	for _, finding := range []string{winners(r.Scenarios), caveats(r.Scenarios), agreement(r), inexactness(r)} {
-		if finding != "" {
-			paragraph(w, "%s", finding)
-		}
-	}
+	return fmt.Sprintf("%s: %s, %s, seed %d. Intervals are at 95%%.", r.Model, size, replications(replicationCounts(r)), r.Seed)
 }
 
-// writeOverview puts each scenario's best policy on one screen.
-func writeOverview(w io.Writer, r *experiments.Results) {
-	t := table{columns: []column{{"scenario", false}, {"best", false}, {"predicted", true}, {"simulated", true},
-		{"runner-up", false}, {"behind by", true}, {"", true}}}
-	for i := range r.Scenarios {
-		s := &r.Scenarios[i]
-		if s.Winner == nil {
-			for _, policy := range s.Policies {
-				e := policy.Metrics[s.Metrics[0].Name]
-				t.add(s.Name, policy.Name, predicted(e), simulated(e), "", "", "")
-			}
-			t.columns[1].title = "policy"
-			continue
-		}
-		e, share := estimateOf(s, s.Winner.Policy), percent(leadShare(s), 1)
-		if isTie(s) {
-			share = "tie"
-		} else if !s.Winner.Clear {
-			share = "unclear"
-		}
-		t.add(s.Name, s.Winner.Policy, predicted(e), simulated(e), s.Winner.Baseline, lead(s).String(), share)
+// Findings say which policy won, by how much, and whether theory and simulation agree.
+// The most important comes first.
+func Findings(r *experiments.Results) []string {
+	if r.Replications == 0 {
+		return nil
 	}
-	paragraph(w, "Summary of %s", withUnit(r.Scenarios[0].Metrics[0]))
-	t.write(w)
+	all := []string{selections(r.Scenarios), winners(r.Scenarios), caveats(r.Scenarios), precisions(r.Scenarios), agreement(r), inexactness(r)}
+	return slices.DeleteFunc(all, func(finding string) bool { return finding == "" })
+}
+
+// Best names the policy that a scenario selected or that had the best mean, or is "".
+func Best(s *experiments.ScenarioResult) string {
+	switch {
+	case s.Selection != nil:
+		return s.Selection.Best
+	case s.Winner != nil:
+		return s.Winner.Policy
+	}
+	return ""
+}
+
+// Goal returns the metric by which a scenario's policies are ranked.
+func Goal(s *experiments.ScenarioResult) experiments.Metric {
+	if s.Selection != nil {
+		return metricNamed(s, s.Selection.Metric)
+	}
+	return s.Metrics[0]
+}
+
+func metricNamed(s *experiments.ScenarioResult, name string) experiments.Metric {
+	for _, metric := range s.Metrics {
+		if metric.Name == name {
+			return metric
+		}
+	}
+	return experiments.Metric{Name: name}
 }
 
 // estimateOf returns a policy's estimate of the metric that decides the winner.
 func estimateOf(s *experiments.ScenarioResult, policy string) experiments.Estimate {
-	return policyNamed(s, policy).Metrics[s.Metrics[0].Name]
+	return policyNamed(s, policy).Metrics[Goal(s).Name]
 }
 
 func policyNamed(s *experiments.ScenarioResult, name string) *experiments.PolicyResult {
@@ -99,6 +107,7 @@ func winners(scenarios []experiments.ScenarioResult) string {
 			shares[s.Winner.Policy] = append(shares[s.Winner.Policy], leadShare(s))
 		}
 	}
+	names, others := mostFrequent(names, func(name string) int { return len(shares[name]) })
 	for _, name := range names {
 		clause := fmt.Sprintf("%s wins %s", name, outOf(len(shares[name]), len(scenarios)))
 		switch least, most := percent(slices.Min(shares[name]), 1), percent(slices.Max(shares[name]), 1); {
@@ -110,6 +119,9 @@ func winners(scenarios []experiments.ScenarioResult) string {
 		}
 		clauses = append(clauses, clause+".")
 	}
+	if others > 0 {
+		clauses = append(clauses, fmt.Sprintf("Other policies win %s.", outOf(others, len(scenarios))))
+	}
 	if ties > 0 {
 		clauses = append(clauses, fmt.Sprintf("The best policies tie in %s.", outOf(ties, len(scenarios))))
 	}
@@ -117,6 +129,19 @@ func winners(scenarios []experiments.ScenarioResult) string {
 		clauses = append(clauses, fmt.Sprintf("There is no clear winner in %s.", outOf(unclear, len(scenarios))))
 	}
 	return strings.Join(clauses, " ")
+}
+
+// mostFrequent keeps as many names as a sentence can bear, and adds up the counts of the rest.
+func mostFrequent(names []string, count func(string) int) (kept []string, others int) {
+	const most = 4
+	if len(names) <= most {
+		return names, 0
+	}
+	slices.SortStableFunc(names, func(a, b string) int { return count(b) - count(a) })
+	for _, name := range names[most-1:] {
+		others += count(name)
+	}
+	return names[:most-1], others
 }
 
 func winnerOf(s *experiments.ScenarioResult) string {
@@ -166,7 +191,7 @@ func caveats(scenarios []experiments.ScenarioResult) string {
 }
 
 func caveat(s *experiments.ScenarioResult, metric experiments.Metric) string {
-	if s.Winner == nil || !metric.Caveat {
+	if Best(s) == "" || !metric.Caveat {
 		return ""
 	}
 	// badness is an end of a policy's interval, 0 the hopeful one and 1 the other, signed so that more is worse.
@@ -180,7 +205,7 @@ func caveat(s *experiments.ScenarioResult, metric experiments.Metric) string {
 			return -ci[1-end]
 		}
 	}
-	own := *policyNamed(s, s.Winner.Policy)
+	own := *policyNamed(s, Best(s))
 	rival := slices.MinFunc(s.Policies, func(a, b experiments.PolicyResult) int { return cmp.Compare(badness(a, 1), badness(b, 1)) })
 	if badness(own, 0) <= badness(rival, 1)+1e-9*math.Abs(badness(rival, 1)) {
 		return ""
@@ -192,11 +217,11 @@ func caveat(s *experiments.ScenarioResult, metric experiments.Metric) string {
 func outOf(n, scenarios int) string {
 	switch {
 	case n < scenarios:
-		return fmt.Sprintf("%d of %d scenarios", n, scenarios)
+		return Fixed(float64(n), 0) + " of " + Count(scenarios, "scenario", "scenarios")
 	case n == 2:
 		return "both scenarios"
 	default:
-		return fmt.Sprintf("all %d scenarios", n)
+		return "all " + Count(n, "scenario", "scenarios")
 	}
 }
 
@@ -234,7 +259,7 @@ func agreement(r *experiments.Results) string {
 		for _, f := range compared(r, func(e experiments.Estimate) bool { return e.Verdict == experiments.Disagrees }) {
 			named = append(named, f.String())
 		}
-		if disagreed > mostNamed {
+		if len(named) > mostNamed {
 			named = append(named[:mostNamed], fmt.Sprintf("and %d more", disagreed-mostNamed))
 		}
 		return fmt.Sprintf("Theory and simulation DISAGREE on %d of %s: %s.",

@@ -1,4 +1,4 @@
-package terminal
+package wording
 
 import (
 	"fmt"
@@ -22,7 +22,7 @@ func Duration(seconds float64) string {
 		name    string
 	}{{86400, "days"}, {3600, "hours"}, {60, "minutes"}, {1, "seconds"}} {
 		if n := seconds / unit.seconds; n >= 1.5 {
-			return "about " + fixed(n, min(0, decimalsFor(n))) + " " + unit.name
+			return "about " + Fixed(n, min(0, decimalsFor(n))) + " " + unit.name
 		}
 	}
 	return "a second or less"
@@ -35,8 +35,8 @@ func decimalsFor(x float64) int {
 	return 1 - power
 }
 
-// fixed rounds to a number of decimal places, with an exponent where that would take too many zeros.
-func fixed(x float64, decimals int) string {
+// Fixed rounds to a number of decimal places, with an exponent where that would take too many zeros.
+func Fixed(x float64, decimals int) string {
 	if math.Abs(x) >= 1e13 || decimals > 9 {
 		if digits := decimals - decimalsFor(x) + 1; x != 0 && digits >= 0 {
 			return strconv.FormatFloat(x, 'e', min(digits, 9), 64)
@@ -63,9 +63,9 @@ func groupDigits(number string) string {
 	return number
 }
 
-// plain shows a number that has no interval: six digits or two decimals, whichever is more,
+// Plain shows a number that has no interval: six digits or two decimals, whichever is more,
 // less those that its error makes doubtful and any zeros at the end.
-func plain(x, doubt float64) string {
+func Plain(x, doubt float64) string {
 	decimals := max(2, decimalsFor(x)+4)
 	if math.Abs(x) >= 1e13 {
 		decimals = decimalsFor(x) + 4
@@ -73,7 +73,7 @@ func plain(x, doubt float64) string {
 	if doubt > 0 {
 		decimals = min(decimals, decimalsFor(doubt)-1)
 	}
-	text, exponent, scientific := strings.Cut(fixed(x, decimals), "e")
+	text, exponent, scientific := strings.Cut(Fixed(x, decimals), "e")
 	if strings.Contains(text, ".") {
 		text = strings.TrimSuffix(strings.TrimRight(text, "0"), ".")
 	}
@@ -103,13 +103,13 @@ func (m measure) halfWidth() float64 { return (m.ci[1] - m.ci[0]) / 2 }
 func (m measure) String() string {
 	decimals, ok := m.decimals()
 	if !ok {
-		return plain(m.mean, 1e-11*m.scale)
+		return Plain(m.mean, 1e-11*m.scale)
 	}
-	mean, below, above := fixed(m.mean, decimals), fixed(m.mean-m.ci[0], decimals), fixed(m.ci[1]-m.mean, decimals)
+	mean, below, above := Fixed(m.mean, decimals), Fixed(m.mean-m.ci[0], decimals), Fixed(m.ci[1]-m.mean, decimals)
 	if math.Abs(m.ci[0]+m.ci[1]-2*m.mean) > 0.1*m.halfWidth() { // as Wilson's is, near 0 and 1
 		return fmt.Sprintf("%s -%s +%s", mean, below, above)
 	}
-	return mean + " ± " + fixed(m.halfWidth(), decimals)
+	return mean + " ± " + Fixed(m.halfWidth(), decimals)
 }
 
 func signed(text string) string {
@@ -129,5 +129,5 @@ func percent(part, whole float64) string {
 	case share == 0:
 		return "0%"
 	}
-	return fixed(share, min(max(decimalsFor(share), 0), 4)) + "%"
+	return Fixed(share, min(max(decimalsFor(share), 0), 4)) + "%"
 }

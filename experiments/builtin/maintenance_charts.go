@@ -1,0 +1,44 @@
+package builtin
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/plansim/plansim/analytics"
+	"github.com/plansim/plansim/experiments"
+	"github.com/plansim/plansim/experiments/chart"
+	"github.com/plansim/plansim/policies/staffing"
+	"github.com/plansim/plansim/processes/maintenance"
+)
+
+func init() { Maintenance.Charts = maintenanceCharts }
+
+// maintenanceCharts has the likelihood by people. That by date is finish_time's curve.
+func maintenanceCharts(_ context.Context, policy experiments.Solved[maintenance.Params, maintenance.Policy]) ([]chart.Chart, error) {
+	plan, ok := policy.Plan.(*staffing.DeadlinePlan)
+	if !ok {
+		return nil, nil
+	}
+	likelihood, finish := chart.Series{Style: chart.Joined}, chart.Series{Style: chart.Joined}
+	for _, r := range plan.ByPeople {
+		low, high := analytics.WilsonInterval(int(math.Round(r.Likelihood*float64(r.Trials))), r.Trials, 0.95)
+		likelihood.Points = append(likelihood.Points, chart.Point{X: float64(r.People), Y: r.Likelihood, YInterval: &[2]float64{low, high}})
+		finish.Points = append(finish.Points, chart.Point{X: float64(r.People), Y: r.FinishTime})
+	}
+	finishing := chart.Panel{Y: chart.Axis{Label: "mean finish (hours)"}, Series: []chart.Series{finish}}
+	if deadline := policy.Params.Deadline; deadline != nil && !policy.Assumes {
+		finishing.Levels = []chart.Mark{{At: *deadline, Label: "deadline"}}
+	}
+	return []chart.Chart{{
+		Title: "Likelihood by people",
+		Caption: fmt.Sprintf("Of meeting the deadline in the policy's own trials, with 95%% intervals. Unlimited staff would reach %.0f%%.",
+			100*plan.Unlimited.Likelihood),
+		X:     chart.Axis{Label: "people", Whole: true},
+		Marks: []chart.Mark{{At: float64(plan.TotalPeople), Label: fmt.Sprintf("chosen: %d", plan.TotalPeople)}},
+		Panels: []chart.Panel{
+			{Y: chart.Axis{Label: "on time", Percent: true, Include: []float64{0, 1}}, Series: []chart.Series{likelihood}},
+			finishing,
+		},
+	}}, nil
+}

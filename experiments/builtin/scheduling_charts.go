@@ -1,0 +1,98 @@
+package builtin
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/plansim/plansim/engine"
+	"github.com/plansim/plansim/experiments"
+	"github.com/plansim/plansim/experiments/chart"
+	"github.com/plansim/plansim/processes/scheduling"
+)
+
+func init() { Scheduling.Charts = schedulingCharts }
+
+// A schedulingDiary notes what a policy was shown and what it decided.
+type schedulingDiary struct {
+	scheduling.Policy
+	project *scheduling.Params
+	phases  []schedulingPhase
+}
+
+type schedulingPhase struct {
+	*scheduling.Status // at its start
+	assignment         scheduling.Assignment
+}
+
+func (d *schedulingDiary) Assign(status *scheduling.Status, next scheduling.Assignment) {
+	d.Policy.Assign(status, next)
+	d.phases = append(d.phases, schedulingPhase{status.Clone(), append(scheduling.Assignment{}, next...)})
+}
+
+// MadeFor keeps the policy from running on a project that it would be refused for without the diary.
+func (d *schedulingDiary) MadeFor() *scheduling.Params {
+	if tailored, ok := d.Policy.(scheduling.Tailored); ok {
+		return tailored.MadeFor()
+	}
+	return d.project
+}
+
+func schedulingCharts(ctx context.Context, policy experiments.Solved[scheduling.Params, scheduling.Policy]) ([]chart.Chart, error) {
+	const mostBars = 500
+	p, diary := policy.Params, &schedulingDiary{Policy: policy.Rule, project: policy.Params}
+	sim := engine.New()
+	defer sim.Close()
+	outcome, err := scheduling.Simulate(ctx, sim, policy.First, p, diary)
+	if err != nil { // the run will meet it too, and say how to replay it
+		return nil, ctx.Err()
+	}
+	gantt := chart.Chart{
+		Title: "Gantt chart of one project", X: chart.Axis{Label: "time (slices)", Whole: true, Include: []float64{0}},
+		Caption: fmt.Sprintf("Who worked on what in the first replication, which was finished after %d slices.", outcome.Duration),
+		Panels:  []chart.Panel{{Bars: diary.bars(p, outcome.Duration)}},
+	}
+	panel := &gantt.Panels[0]
+	for _, component := range p.Components {
+		panel.Y.Names = append(panel.Y.Names, component.Name)
+	}
+	if p.Deadline <= 2*outcome.Duration { // a far one would squeeze the bars
+		gantt.Marks = []chart.Mark{{At: float64(p.Deadline), Label: "deadline"}}
+	}
+	if !outcome.OnTime {
+		gantt.Caption = "Who worked on what in the first replication, which was cancelled at the deadline."
+	}
+	if len(panel.Bars) > mostBars {
+		phases := len(diary.phases) * mostBars / len(panel.Bars)
+		until := diary.phases[phases].Elapsed
+		diary.phases = diary.phases[:phases]
+		panel.Bars, gantt.Marks = diary.bars(p, until), nil
+		gantt.Caption += fmt.Sprintf(" Only the first %d slices are drawn.", until)
+	}
+	return []chart.Chart{gantt}, nil
+}
+
+// bars has one for each unbroken spell of work, team by team so that each keeps its shade.
+func (d *schedulingDiary) bars(p *scheduling.Params, end int) (bars []chart.Bar) {
+	add := func(team string, component, from, to int, hatch string) {
+		bar := chart.Bar{Row: component, From: float64(from), To: float64(to), Group: team, Label: team, Hatch: hatch}
+		if n := len(bars) - 1; n >= 0 && bars[n].Group == team && bars[n].Row == component && bars[n].Hatch == hatch && bars[n].To == bar.From {
+			bars[n].To = bar.To
+		} else if to > from {
+			bars = append(bars, bar)
+		}
+	}
+	for t, team := range p.Teams {
+		for i, phase := range d.phases {
+			until := end
+			if i+1 < len(d.phases) {
+				until = d.phases[i+1].Elapsed
+			}
+			if c := phase.assignment[t]; c != scheduling.Idle {
+				reworked := min(phase.Elapsed+phase.Work[c].Rework, until) // rework comes first
+				add(team.Name, c, phase.Elapsed, reworked, "rework")
+				add(team.Name, c, reworked, until, "")
+			}
+		}
+	}
+	return bars
+}

@@ -1,0 +1,149 @@
+package drawing
+
+import (
+	"fmt"
+	"image/color"
+	"slices"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/plansim/plansim/experiments/chart"
+)
+
+const (
+	keyGap      vg.Length = 3
+	entryGap    vg.Length = 8
+	scaleHeight vg.Length = 34
+)
+
+// A legend stands above the plot, where it can hide no data.
+type legend struct {
+	rows [][]entry
+	heat *chart.Heat
+}
+
+type entry struct {
+	name     string
+	keyWidth vg.Length
+	key      func(c draw.Canvas, middle vg.Point)
+}
+
+func (e entry) width() vg.Length { return e.keyWidth + keyGap + widthOf(e.name, textSize) + entryGap }
+
+func (l *layout) legend() (g legend) {
+	const mostEntries = 16
+	var entries []entry
+	for _, panel := range l.Panels {
+		if panel.Heat != nil {
+			g.heat = panel.Heat
+		}
+		for _, e := range l.entriesOf(panel) {
+			if e.name != "" && !slices.ContainsFunc(entries, func(other entry) bool { return other.name == e.name }) {
+				entries = append(entries, e)
+			}
+		}
+	}
+	if more := len(entries) - mostEntries + 1; more > 1 {
+		entries = append(entries[:mostEntries-1], entry{name: fmt.Sprintf("and %d more", more), key: func(draw.Canvas, vg.Point) {}})
+	}
+	used := Width
+	for _, e := range entries {
+		e.name = shorten(e.name, textSize, 0.8*Width)
+		if used += e.width(); used > Width-2*margin+entryGap {
+			g.rows, used = append(g.rows, nil), e.width()
+		}
+		g.rows[len(g.rows)-1] = append(g.rows[len(g.rows)-1], e)
+	}
+	return g
+}
+
+func (l *layout) entriesOf(panel chart.Panel) (entries []entry) {
+	box := func(name string, shade color.Color, hatched bool) entry {
+		return entry{name, 10, func(c draw.Canvas, at vg.Point) {
+			half := vg.Point{X: 5, Y: 3.2}
+			drawBox(c, vg.Rectangle{Min: at.Sub(half), Max: at.Add(half)}, shade, hatched)
+		}}
+	}
+	var last []entry
+	for _, bar := range panel.Bars {
+		entries, last = append(entries, box(bar.Group, l.shadeOf(bar.Group), false)), append(last, box(bar.Hatch, paper, true))
+	}
+	for _, series := range panel.Series {
+		look := l.lookOf(series.Name)
+		switch {
+		case len(series.Points) == 0:
+		case series.Style == chart.Predicted && len(l.series) > 1:
+			look = looks[0]
+			look.colour = grey
+			last = append(last, entry{"hollow: predicted", 7, look.ring})
+		case series.Style == chart.Predicted:
+			last = append(last, entry{"predicted", 7, look.ring})
+		case series.Style == chart.Dots:
+			entries = append(entries, entry{series.Name, 5, look.dot})
+		default:
+			entries = append(entries, entry{series.Name, 16, func(c draw.Canvas, at vg.Point) {
+				if c.StrokeLine2(look.line(), at.X-8, at.Y, at.X+8, at.Y); series.Style == chart.Joined {
+					look.dot(c, at)
+				}
+			}})
+		}
+	}
+	return append(entries, last...)
+}
+
+func (g legend) height() (h vg.Length) {
+	if len(g.rows) > 0 {
+		h = vg.Length(len(g.rows))*lineHeight + 3
+	}
+	if g.heat != nil {
+		h += scaleHeight
+	}
+	return h
+}
+
+// draw begins the rows at left, or as near to it as the longest allows.
+func (g legend) draw(sheet *Sheet, page draw.Canvas, left vg.Length) {
+	if g.heat != nil {
+		g.drawScale(sheet, draw.Crop(page, left-page.Min.X, 0, 0, 0))
+		page.Max.Y -= scaleHeight
+	}
+	for _, row := range g.rows {
+		start := page.Max.X + entryGap
+		for _, e := range row {
+			start -= e.width()
+		}
+		left = min(left, start)
+	}
+	for i, row := range g.rows {
+		at := vg.Point{X: left, Y: page.Max.Y - (vg.Length(i)+0.4)*lineHeight}
+		for _, e := range row {
+			e.key(page, at.Add(vg.Point{X: e.keyWidth / 2}))
+			page.FillText(sheet.textStyle(textSize, ink, text.XLeft, text.YCenter), at.Add(vg.Point{X: e.keyWidth + keyGap}), e.name)
+			at.X += e.width()
+		}
+	}
+}
+
+// drawScale draws the bar from which a heat map's shades are read.
+func (g legend) drawScale(sheet *Sheet, c draw.Canvas) {
+	values, width := heatSpan(g.heat), c.Size().X
+	top, bottom := c.Max.Y-lineHeight, c.Max.Y-lineHeight-6
+	style := sheet.textStyle(textSize, ink, text.XCenter, text.YTop)
+	c.FillText(style, vg.Point{X: c.Center().X, Y: c.Max.Y + 1}, shorten(g.heat.Label, textSize, width))
+	for i, shade := range heatShades { // each runs on under the next, which leaves no seam
+		from := vg.Point{X: c.X(float64(i) / float64(len(heatShades))), Y: bottom}
+		c.FillPolygon(shade, corners(vg.Rectangle{Min: from, Max: vg.Point{X: c.Max.X, Y: top}}))
+	}
+	var axis plot.Axis
+	scale(&axis, chart.Axis{}, values, width, false)
+	for _, tick := range axis.Tick.Marker.Ticks(values.low, values.high) {
+		x := c.X((tick.Value - values.low) / (values.high - values.low))
+		if c.ContainsX(x) {
+			c.StrokeLine2(thinLine, x, bottom, x, bottom-2)
+			c.FillText(style, vg.Point{X: min(x, c.Max.X-widthOf(tick.Label, textSize)/2), Y: bottom - 2}, tick.Label)
+		}
+	}
+}

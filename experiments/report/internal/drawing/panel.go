@@ -1,0 +1,204 @@
+package drawing
+
+import (
+	"image/color"
+	"slices"
+
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/plansim/plansim/experiments/chart"
+)
+
+// drawPanel draws from back to front.
+func (l *layout) drawPanel(f frame, panel chart.Panel) {
+	if panel.Heat != nil {
+		l.drawHeat(f, panel.Heat)
+	} else {
+		drawGrid(f, len(panel.Y.Names))
+	}
+	for _, series := range panel.Series {
+		if isLine(series.Style) {
+			drawBand(f, series, l.lookOf(series.Name))
+		}
+	}
+	for _, bar := range panel.Bars {
+		l.drawBar(f, bar)
+	}
+	for _, mark := range l.Marks {
+		x := f.at(mark.At, 0).X
+		f.StrokeLine2(markLine, x, f.Min.Y, x, f.Max.Y)
+	}
+	for _, level := range panel.Levels {
+		y := f.at(0, level.At).Y
+		f.StrokeLine2(markLine, f.Min.X, y, f.Max.X, y)
+		style := l.sheet.textStyle(smallTextSize, grey, text.XLeft, text.YTop)
+		f.FillText(style, vg.Point{X: f.Min.X + 3, Y: y - 1}, shorten(level.Label, smallTextSize, f.Size().X-6))
+	}
+	for _, series := range panel.Series {
+		drawSeries(f, series, l.lookOf(series.Name))
+	}
+}
+
+func (l *layout) lookOf(series string) look { return nth(looks, l.series, series) }
+
+func (l *layout) shadeOf(group string) color.RGBA {
+	if len(l.groups) < 2 {
+		return loneShade
+	}
+	return nth(shades, l.groups, group)
+}
+
+func isLine(style chart.Style) bool {
+	return style != chart.Dots && style != chart.Joined && style != chart.Predicted
+}
+
+// drawGrid rules the axis from which values are read, and shades every other row.
+func drawGrid(f frame, rows int) {
+	x, y := &f.plot.X, &f.plot.Y
+	if rows == 0 {
+		for _, tick := range y.Tick.Marker.Ticks(y.Min, y.Max) {
+			if at := f.at(0, tick.Value).Y; !tick.IsMinor() {
+				f.StrokeLine2(gridLine, f.Min.X, at, f.Max.X, at)
+			}
+		}
+		return
+	}
+	for row := 1.0; row < float64(rows); row += 2 {
+		f.FillPolygon(stripe, corners(vg.Rectangle{Min: f.at(x.Min, row+0.5), Max: f.at(x.Max, row-0.5)}))
+	}
+	for _, tick := range x.Tick.Marker.Ticks(x.Min, x.Max) {
+		at := f.at(tick.Value, 0).X
+		f.StrokeLine2(gridLine, at, f.Min.Y, at, f.Max.Y)
+	}
+}
+
+// unbroken splits a series at its gaps, and gives Steps their corners.
+func unbroken(series chart.Series) (runs [][]chart.Point) {
+	for i, p := range series.Points {
+		if i == 0 || p.AfterGap {
+			runs = append(runs, nil)
+		} else if series.Style == chart.Steps {
+			corner := series.Points[i-1]
+			corner.X = p.X
+			runs[len(runs)-1] = append(runs[len(runs)-1], corner)
+		}
+		runs[len(runs)-1] = append(runs[len(runs)-1], p)
+	}
+	return runs
+}
+
+func drawBand(f frame, series chart.Series, look look) {
+	for _, run := range unbroken(series) {
+		var below, above []vg.Point
+		for _, p := range run {
+			if p.YInterval != nil {
+				below, above = append(below, f.at(p.X, p.YInterval[0])), append(above, f.at(p.X, p.YInterval[1]))
+			}
+		}
+		slices.Reverse(above)
+		f.FillPolygon(look.tint(), append(below, above...))
+	}
+}
+
+func drawSeries(f frame, series chart.Series, look look) {
+	if series.Style != chart.Dots && series.Style != chart.Predicted {
+		for _, run := range unbroken(series) {
+			line := make([]vg.Point, len(run))
+			for i, p := range run {
+				line[i] = f.at(p.X, p.Y)
+			}
+			if len(line) > 1 {
+				f.StrokeLines(look.line(), line)
+			} else {
+				look.dot(f.Canvas, line[0])
+			}
+		}
+	}
+	if isLine(series.Style) {
+		return
+	}
+	whisker := func(from, to, tip vg.Point) {
+		f.StrokeLines(draw.LineStyle{Color: look.colour, Width: 0.7},
+			[]vg.Point{from, to}, []vg.Point{from.Sub(tip), from.Add(tip)}, []vg.Point{to.Sub(tip), to.Add(tip)})
+	}
+	for _, p := range series.Points {
+		if p.XInterval != nil {
+			whisker(f.at(p.XInterval[0], p.Y), f.at(p.XInterval[1], p.Y), vg.Point{Y: 2.4})
+		}
+		if p.YInterval != nil {
+			whisker(f.at(p.X, p.YInterval[0]), f.at(p.X, p.YInterval[1]), vg.Point{X: 2.4})
+		}
+	}
+	for _, p := range series.Points {
+		if series.Style == chart.Predicted {
+			look.ring(f.Canvas, f.at(p.X, p.Y))
+		} else {
+			look.dot(f.Canvas, f.at(p.X, p.Y))
+		}
+	}
+}
+
+func (l *layout) drawBar(f frame, bar chart.Bar) {
+	const half = 0.36 // of a row
+	row, shade := float64(bar.Row), l.shadeOf(bar.Group)
+	box := vg.Rectangle{Min: f.at(min(bar.From, bar.To), row+half), Max: f.at(max(bar.From, bar.To), row-half)}
+	drawBox(f.Canvas, box, shade, bar.Hatch != "")
+	if bar.Hatch == "" {
+		l.writeIn(f, box, shade, oneLine(bar.Label))
+	}
+}
+
+func drawBox(c draw.Canvas, box vg.Rectangle, shade color.Color, hatched bool) {
+	c.FillPolygon(shade, corners(box))
+	if c.Rectangle = box; hatched {
+		rise := box.Size().Y
+		for x := box.Min.X - rise; x < box.Max.X; x += 2.6 {
+			line := []vg.Point{{X: x, Y: box.Min.Y}, {X: x + rise, Y: box.Max.Y}}
+			c.StrokeLines(draw.LineStyle{Color: inkOn(shade), Width: 0.45}, c.ClipLinesX(line)...)
+		}
+	}
+	c.StrokeLines(draw.LineStyle{Color: grey, Width: 0.35}, append(corners(box), box.Min))
+}
+
+func fitsIn(size vg.Point, label string) bool {
+	return widthOf(label, smallTextSize)+1.5 <= size.X && smallTextSize <= size.Y
+}
+
+func (l *layout) writeIn(f frame, box vg.Rectangle, shade color.Color, label string) {
+	if fitsIn(box.Size(), label) {
+		f.FillText(l.sheet.textStyle(smallTextSize, inkOn(shade), text.XCenter, text.YCenter), box.Min.Add(box.Size().Scale(0.5)), label)
+	}
+}
+
+func heatSpan(heat *chart.Heat) (values span) {
+	for _, cell := range heat.Cells {
+		values.cover(cell.Value)
+	}
+	return values.widened()
+}
+
+func (l *layout) drawHeat(f frame, heat *chart.Heat) {
+	values := heatSpan(heat)
+	boxOf := func(cell chart.Cell) vg.Rectangle {
+		x, y := float64(cell.Column), float64(cell.Row)
+		return vg.Rectangle{Min: f.at(x-0.5, y+0.5), Max: f.at(x+0.5, y-0.5)}
+	}
+	labelled := !slices.ContainsFunc(heat.Cells, func(c chart.Cell) bool { return !fitsIn(boxOf(c).Size(), cellLabel(c.Value, values)) })
+	byShade := make([][]chart.Cell, len(heatShades))
+	for _, cell := range heat.Cells {
+		i := min(int(float64(len(heatShades))*(bounded(cell.Value)-values.low)/(values.high-values.low)), len(heatShades)-1)
+		byShade[i] = append(byShade[i], cell)
+	}
+	for i, cells := range byShade {
+		for _, cell := range cells {
+			box := boxOf(cell)
+			if labelled {
+				l.writeIn(f, box, heatShades[i], cellLabel(cell.Value, values))
+			}
+			overlap := vg.Point{X: 0.15, Y: 0.15} // or viewers show seams
+			f.FillPolygon(heatShades[i], corners(vg.Rectangle{Min: box.Min.Sub(overlap), Max: box.Max.Add(overlap)}))
+		}
+	}
+}

@@ -1,0 +1,100 @@
+package report
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/plansim/plansim/experiments"
+	"github.com/plansim/plansim/internal/wording"
+)
+
+const (
+	resultsFile    = "results.json"
+	experimentFile = "experiment.toml"
+	// format is the newest layout of results that can be drawn.
+	format = 1
+)
+
+// Read returns the results that a run stored in a folder. If they are missing, damaged or of a
+// newer format, the error is an [*experiments.InputError].
+func Read(dir string) (*experiments.Results, error) {
+	path := filepath.Join(dir, resultsFile)
+	refuse := func(place, message string, args ...any) (*experiments.Results, error) {
+		return nil, &experiments.InputError{Faults: []experiments.Fault{{Place: place, Message: fmt.Sprintf(message, args...)}}}
+	}
+	if info, err := os.Stat(dir); err != nil || !info.IsDir() {
+		return refuse(dir, "is not a folder; give the one that run was given as --out")
+	}
+	data, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return refuse(dir, "has no %s; finish a run with --out there first", resultsFile)
+	} else if err != nil {
+		return refuse(path, "cannot be read (%v)", errors.Unwrap(err))
+	}
+	// A field of another type does not stop the decoding, so a newer layout still shows its number.
+	var results experiments.Results
+	if err = json.Unmarshal(data, &results); results.Format > format {
+		return refuse(path, "has format %d, but this plansim reads only up to %d; install a newer one", results.Format, format)
+	}
+	if err == nil {
+		err = checkResults(&results)
+	}
+	if err != nil {
+		return refuse(path, "is damaged (%v); run the experiment again with the same --out", err)
+	}
+	return &results, nil
+}
+
+// checkResults makes sure of all that the page takes for granted.
+func checkResults(r *experiments.Results) error {
+	if r.Format < 1 || len(r.Scenarios) == 0 {
+		return errors.New("it has no format number, or no scenarios")
+	}
+	for i := range r.Scenarios {
+		if err := checkScenario(&r.Scenarios[i]); err != nil {
+			return fmt.Errorf("scenario %q %w", r.Scenarios[i].Name, err)
+		}
+	}
+	return nil
+}
+
+func checkScenario(s *experiments.ScenarioResult) error {
+	if len(s.Metrics) == 0 || len(s.Policies) == 0 {
+		return errors.New("has no metrics, or no policies")
+	}
+	if s.Winner != nil || s.Selection != nil {
+		best := policyNamed(s, wording.Best(s))
+		if best == nil || (s.Winner != nil && (s.Selection != nil || best.Metrics[s.Metrics[0].Name].Mean == nil)) {
+			return errors.New("has no results of its best policy")
+		}
+	}
+	for _, policy := range s.Policies {
+		for _, metric := range s.Metrics {
+			e := policy.Metrics[metric.Name]
+			if (e.Gap != nil && e.Analytic == nil) || (e.Mean == nil && (e.Gap != nil || e.CI != nil)) ||
+				(len(e.Distribution) != 0 && len(e.Distribution) != len(levels)) {
+				return fmt.Errorf("has only part of the estimate of %s for %q", metric.Name, policy.Name)
+			}
+		}
+		for _, t := range policy.Tables {
+			if slices.ContainsFunc(t.Rows, func(row []string) bool { return len(row) != len(t.Columns) }) {
+				return fmt.Errorf("has a table, %q, whose rows do not fit its columns", t.Title)
+			}
+		}
+	}
+	return nil
+}
+
+func policyNamed(s *experiments.ScenarioResult, name string) *experiments.PolicyResult {
+	for i := range s.Policies {
+		if s.Policies[i].Name == name {
+			return &s.Policies[i]
+		}
+	}
+	return nil
+}

@@ -1,0 +1,59 @@
+package report
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/plansim/plansim/internal/wording"
+)
+
+// A table is one of the terminal's, ready for the template.
+type table struct {
+	Title string
+	Head  []cell
+	Rows  []row
+	// Omitted counts the rows that were left out, in words.
+	Omitted string
+}
+
+type row struct {
+	Cells    []cell
+	Heading  bool // of the indented rows that follow
+	Indented bool
+}
+
+type cell struct {
+	Text     string
+	Interval string
+	Numeric  bool
+}
+
+func newTable(from wording.Table, most int) table {
+	t := table{Title: from.Title}
+	if more := len(from.Rows) - most; more > 0 {
+		from.Rows, t.Omitted = from.Rows[:most], wording.Count(more, "more row is", "more rows are")
+	}
+	t.Rows = make([]row, len(from.Rows))
+	for c, column := range from.Columns {
+		if !slices.ContainsFunc(from.Rows, func(cells []string) bool { return cells[c] != "" }) {
+			continue
+		}
+		t.Head = append(t.Head, cell{Text: column.Title, Numeric: column.Numeric})
+		for r, cells := range from.Rows {
+			one := cell{Text: cells[c], Numeric: column.Numeric}
+			if column.Numeric {
+				one.Text, one.Interval, _ = strings.Cut(strings.ReplaceAll(cells[c], "-", "−"), " ")
+			}
+			t.Rows[r].Cells = append(t.Rows[r].Cells, one)
+		}
+	}
+	isFilled := func(c cell) bool { return c.Text != "" }
+	nested := slices.ContainsFunc(t.Rows, func(r row) bool { return len(r.Cells) > 0 && strings.HasPrefix(r.Cells[0].Text, wording.Indent) })
+	for i := range t.Rows {
+		if r := &t.Rows[i]; nested {
+			r.Cells[0].Text, r.Indented = strings.CutPrefix(r.Cells[0].Text, wording.Indent)
+			r.Heading = !r.Indented && !slices.ContainsFunc(r.Cells[1:], isFilled)
+		}
+	}
+	return t
+}
