@@ -9,30 +9,36 @@ import (
 // (Kim and Nelson, ACM TOMACS 11(3), 2001). If the best leads by the indifference or more
 // and the observations are normal, it is chosen with the stated confidence, with or without
 // common random numbers.
+//
+// KN trusts the variances of its first stage, which is too short to see a rare outcome. So
+// each is raised to that of all observations so far, with room for outcomes not yet seen,
+// and nobody is eliminated on differences that are still skewed.
 type Selection struct {
 	indifference float64
 	firstStage   int
 	hSquared     float64
-	surprise     float64
+	unseen       float64
 
-	n           int
-	totals      []float64
-	differences [][]Sample // [i][l] for l < i, over the first stage
-	survivors   []int
+	n         int
+	totals    []float64
+	pairs     [][]pair // [i][l] for l < i
+	survivors []int
 }
 
-// NewSelection starts a selection among two or more systems. Their variances are estimated
-// from the first firstStage observations, of which there must be two at least. Zeros and ones
-// may not differ at all in so few, so for yesNo the variances allow for one more difference of 1.
-func NewSelection(systems, firstStage int, indifference, confidence float64, yesNo bool) *Selection {
+type pair struct {
+	differences   Sample
+	firstVariance float64
+}
+
+// NewSelection starts a selection among two or more systems. Nobody is eliminated before
+// firstStage observations, which must be two at least. jump is how far a rare outcome could
+// move one observation, or 0 if none is known; for zeros and ones it is 1.
+func NewSelection(systems, firstStage int, indifference, confidence, jump float64) *Selection {
 	freedom := float64(firstStage - 1)
 	eta := (math.Pow(2*(1-confidence)/float64(systems-1), -2/freedom) - 1) / 2
-	s := &Selection{indifference: indifference, firstStage: firstStage, hSquared: 2 * eta * freedom, totals: make([]float64, systems)}
-	if yesNo {
-		s.surprise = 1
-	}
+	s := &Selection{indifference: indifference, firstStage: firstStage, hSquared: 2 * eta * freedom, unseen: unseenSquares(jump), totals: make([]float64, systems)}
 	for i := range systems {
-		s.differences, s.survivors = append(s.differences, make([]Sample, i)), append(s.survivors, i)
+		s.pairs, s.survivors = append(s.pairs, make([]pair, i)), append(s.survivors, i)
 	}
 	return s
 }
@@ -54,11 +60,14 @@ func (s *Selection) Leader() int {
 // Add takes one observation of each survivor, by system, and eliminates those that have fallen too far behind.
 func (s *Selection) Add(observations []float64) {
 	s.n++
-	for _, i := range s.survivors {
+	for position, i := range s.survivors {
 		// Only differences count, and totals of those keep their digits.
 		s.totals[i] += observations[i] - observations[s.survivors[0]]
-		for l := 0; l < i && s.n <= s.firstStage; l++ {
-			s.differences[i][l].Add(observations[i] - observations[l])
+		for _, l := range s.survivors[:position] {
+			p := &s.pairs[i][l]
+			if p.differences.Add(observations[i] - observations[l]); s.n == s.firstStage {
+				p.firstVariance = p.differences.squares / float64(s.n-1)
+			}
 		}
 	}
 	if s.n >= s.firstStage && slices.ContainsFunc(s.survivors, s.isBeaten) {
@@ -71,9 +80,13 @@ func (s *Selection) isBeaten(i int) bool {
 		if l == i {
 			return false
 		}
-		variance := (s.differences[max(i, l)][min(i, l)].squares + s.surprise) / float64(s.firstStage-1)
+		p := &s.pairs[max(i, l)][min(i, l)]
+		variance := max(p.firstVariance, (p.differences.squares+s.unseen)/float64(s.n-1))
 		margin := max(0, (s.hSquared*variance/s.indifference-s.indifference*float64(s.n))/2)
 		lead := s.totals[l] - s.totals[i]
-		return lead > margin || (margin == 0 && lead == 0 && l < i)
+		if margin == 0 { // what is left to learn is below the indifference
+			return lead > 0 || (lead == 0 && l < i)
+		}
+		return lead > margin && !p.differences.IsSkewed()
 	})
 }

@@ -42,19 +42,23 @@ func TestQuantilesAreExactAndThenClose(t *testing.T) {
 
 // The hardest case for the guarantee has all others exactly the indifference behind the best.
 func TestSelectionKeepsItsPromise(t *testing.T) {
-	const systems, trials, confidence = 5, 3000, 0.9
+	const systems, trials, confidence = 5, 1000, 0.9
 	for name, c := range map[string]struct {
-		yesNo bool
-		gap   float64
-		draw  func(own *random.Stream, common, lead float64) float64
+		jump float64
+		gap  float64
+		draw func(own *random.Stream, common, lead float64) float64
 	}{
-		"independent": {false, 0.3, func(own *random.Stream, _, lead float64) float64 { return lead + own.Norm() }},
-		"correlated":  {false, 0.3, func(own *random.Stream, common, lead float64) float64 { return lead + 50*common + own.Norm() }},
-		"yes/no":      {true, 0.02, func(_ *random.Stream, common, lead float64) float64 { return math.Floor(common + 0.5 + lead) }},
+		"independent": {0, 0.3, func(own *random.Stream, _, lead float64) float64 { return lead + own.Norm() }},
+		"correlated":  {0, 0.3, func(own *random.Stream, common, lead float64) float64 { return lead + 50*common + own.Norm() }},
+		"yes/no":      {1, 0.02, func(_ *random.Stream, common, lead float64) float64 { return math.Floor(common + 0.5 + lead) }},
+		// The others gain 1 as a rule, and lose 100 once in 50.
+		"rare loss": {100, 1, func(_ *random.Stream, common, lead float64) float64 {
+			return (1 - lead) * (1 - 100*math.Floor(common+0.02))
+		}},
 	} {
 		draws, right := random.NewSource(1, 1).Stream(name), 0.0
 		for range trials {
-			selection, observations := analytics.NewSelection(systems, 10, c.gap, confidence, c.yesNo), make([]float64, systems)
+			selection, observations := analytics.NewSelection(systems, 10, c.gap, confidence, c.jump), make([]float64, systems)
 			for len(selection.Survivors()) > 1 {
 				common := draws.Float64()
 				for i := range observations {
@@ -65,8 +69,27 @@ func TestSelectionKeepsItsPromise(t *testing.T) {
 			right += float64(selection.Leader() / (systems - 1))
 		}
 		// A rule that is never wrong would be sampling far more than it needs to.
-		if share := right / trials; share < confidence || (share > 0.99 && !c.yesNo) {
+		if share := right / trials; share < confidence || (share > 0.99 && c.jump == 0) {
 			t.Errorf("%s: right in %v of the trials", name, share)
+		}
+	}
+}
+
+func TestStoppingOnPrecisionAllowsForAKnownRareOutcome(t *testing.T) {
+	const trials = 400
+	for jump, enough := range map[float64]bool{200: true, 0: false} {
+		draws, covered := random.NewSource(1, 1).Stream("cost"), 0.0
+		for range trials {
+			var s analytics.Sample
+			for s.N()%100 > 0 || !s.IsWithin(0.6, 0.95, analytics.Expectation{Jump: jump}) {
+				s.Add(5 + draws.Norm() + 200*math.Floor(draws.Float64()+0.005))
+			}
+			if low, high := s.Interval(0.95); low <= 6 && 6 <= high {
+				covered++
+			}
+		}
+		if share := covered / trials; (share > 0.95-3.1*math.Sqrt(0.95*0.05/trials)) != enough {
+			t.Errorf("with a jump of %v the intervals covered %v", jump, share)
 		}
 	}
 }

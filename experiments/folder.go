@@ -1,6 +1,7 @@
 package experiments
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"errors"
@@ -33,7 +34,6 @@ type folder struct {
 	fingerprint string
 	lock        *flock.Flock
 	store       *store
-	fresh       bool // this run was the first there
 }
 
 // openFolder takes the folder for this run, or refuses it and leaves it as it is.
@@ -66,12 +66,7 @@ func (f *folder) begin(notify func(string)) error {
 	if err := f.checkOurs(); err != nil { // another run may have come and gone before the lock
 		return err
 	}
-	_, err := os.Stat(f.path(experimentFile))
-	if f.fresh = errors.Is(err, fs.ErrNotExist); f.fresh {
-		if err := wholefile.Write(f.path(experimentFile), f.writeExperiment); err != nil {
-			return storing(err)
-		}
-	}
+	var err error
 	f.store, err = openStore(f.work(".journal"), opening{format, f.fingerprint, Version(), cpuKind()}, notify)
 	if errors.Is(err, errOtherJournal) {
 		return badInput(f.dir, "%v; choose another folder, or delete this one", err)
@@ -79,6 +74,13 @@ func (f *folder) begin(notify func(string)) error {
 		return storing(err)
 	}
 	wholefile.RemoveLeftovers(f.dir)
+	if _, err := os.Stat(f.path(experimentFile)); !errors.Is(err, fs.ErrNotExist) {
+		f.store.fresh = false
+		return nil
+	}
+	if err := wholefile.Write(f.path(experimentFile), f.writeExperiment); err != nil {
+		return errors.Join(storing(err), f.store.close())
+	}
 	return nil
 }
 
@@ -92,11 +94,16 @@ func (f *folder) work(extension string) string {
 // contents, so that a project can be moved.
 func (e *Experiment) fingerprint() (string, error) {
 	var failure error
-	hashed := e.asRun.Without("format", "replications", "precision").Map(func(n *tree.Node) *tree.Node {
-		if !e.dataFiles[n] {
+	essence := e.asRun.Without("format", "replications", "precision")
+	if goal := essence.Get("select"); goal != nil {
+		essence = essence.WithKey("select", goal.Without("max_replications"))
+	}
+	hashed := essence.Map(func(n *tree.Node) *tree.Node {
+		path, isFile := e.dataFiles[n]
+		if !isFile {
 			return n
 		}
-		content, err := os.ReadFile(n.Text)
+		content, err := os.ReadFile(path)
 		failure = errors.Join(failure, err)
 		return &tree.Node{Kind: tree.Text, Text: fmt.Sprintf("%x", sha256.Sum256(content))}
 	})
@@ -106,8 +113,28 @@ func (e *Experiment) fingerprint() (string, error) {
 const fingerprintLine = "\n# fingerprint: "
 
 func (f *folder) writeExperiment(w io.Writer) error {
-	_, err := io.WriteString(w, "# The experiment as plansim ran it, with any overrides applied."+fingerprintLine+f.fingerprint+"\n"+f.asRun.Document())
+	stored := f.asRun
+	if len(f.dataFiles) > 0 {
+		// A relative path lets the project move along with its results.
+		way, err := filepath.Rel(resolved(f.dir), f.dataFolder)
+		if err != nil {
+			way = f.dataFolder
+		}
+		stored = stored.WithKey("data_folder", &tree.Node{Kind: tree.Text, Text: filepath.ToSlash(way)})
+	}
+	_, err := io.WriteString(w, "# The experiment as plansim ran it, with any overrides applied."+fingerprintLine+f.fingerprint+"\n"+stored.Document())
 	return err
+}
+
+// resolved returns a folder's absolute path without links, as far as that can be found.
+func resolved(dir string) string {
+	if absolute, err := filepath.Abs(dir); err == nil {
+		dir = absolute
+	}
+	if target, err := filepath.EvalSymlinks(dir); err == nil {
+		return target
+	}
+	return dir
 }
 
 // checkOurs refuses a folder with files that this run would overwrite and could not make again.
@@ -128,11 +155,13 @@ func (f *folder) checkOurs() error {
 	return nil
 }
 
-// finish puts the files in place, results.json last.
+// finish writes all files before it puts any in place. An earlier results.json goes first
+// and the new one comes last, so that it never stands beside the files of another run.
 func (f *folder) finish(ctx context.Context, workers int, contests []*contest, results *Results) error {
 	if err := f.store.flush(); err != nil {
 		return err
 	}
+	var written []*wholefile.File
 	for _, file := range []struct {
 		name  string
 		write func(io.Writer) error
@@ -142,7 +171,19 @@ func (f *folder) finish(ctx context.Context, workers int, contests []*contest, r
 		{experimentFile, f.writeExperiment},
 		{resultsFile, results.WriteJSON},
 	} {
-		if err := wholefile.Write(f.path(file.name), file.write); err != nil {
+		whole, err := wholefile.Create(f.path(file.name))
+		if err != nil {
+			return storing(err)
+		}
+		defer whole.Discard()
+		if err := cmp.Or(file.write(whole), whole.Flush()); err != nil {
+			return storing(err)
+		}
+		written = append(written, whole)
+	}
+	_ = os.Remove(f.path(resultsFile)) // if there is one
+	for _, whole := range written {
+		if err := whole.Commit(); err != nil {
 			return storing(err)
 		}
 	}
@@ -153,7 +194,7 @@ func (f *folder) finish(ctx context.Context, workers int, contests []*contest, r
 // and must not keep its successor out.
 func (f *folder) close(cause error) error {
 	err := f.store.close()
-	if _, refused := errors.AsType[*InputError](cause); refused && f.fresh {
+	if _, refused := errors.AsType[*InputError](cause); refused && f.store.fresh {
 		err = errors.Join(err, os.Remove(f.work(".journal")), os.Remove(f.path(experimentFile)))
 	}
 	return errors.Join(err, f.lock.Close())

@@ -97,7 +97,8 @@ func TestTheStoredExperimentRepeatsTheRun(t *testing.T) {
 	if err := os.WriteFile(filepath.Join(filepath.Dir(path), "walks.csv"), []byte("hours\n1\n4\n"), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	e, err := experiments.Load(path, overrides([]string{"seed", "9", "walk", `{dist="empirical", file="walks.csv", column="hours"}`})...)
+	e, err := experiments.Load(path, overrides([]string{"seed", "9", "walk", `{dist="empirical", file="walks.csv", column="hours"}`,
+		"scenario", "[]", "sweep.walk.file", `["walks.csv", "./walks.csv"]`})...)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -148,6 +149,12 @@ func TestAFolderThatIsNotThisRunsIsRefusedAndLeftAlone(t *testing.T) {
 		t.Fatal(err)
 	}
 	refused(stored, "data files have changed", walk...)
+	for _, name := range []string{"experiment.toml", "results.json", "summary.csv", "replications.csv"} {
+		if err := os.Remove(filepath.Join(stored, name)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	refused(stored, "its journal is of a different experiment")
 }
 
 func TestAnExperimentThatASolverRefusedDoesNotKeepItsFolder(t *testing.T) {

@@ -32,8 +32,9 @@ type Experiment struct {
 	precision     *precisionGoal
 	selectionGoal *selectionGoal
 	cells         []*cell
-	asRun         *tree.Node          // with overrides applied and absolute paths to data files
-	dataFiles     map[*tree.Node]bool // those paths
+	asRun         *tree.Node // with overrides applied
+	dataFolder    string
+	dataFiles     map[*tree.Node]string // the absolute path of each value that names one
 	warnings      []Fault
 	notices       []Fault // about flags and how the file was saved, so no part of the results
 }
@@ -47,6 +48,7 @@ type outline struct {
 	Parameters   *tree.Node     `key:"parameters" default:"{}"`
 	Policies     []*tree.Node   `key:"policy,optional"`
 	Scenarios    []scenario     `key:"scenario,optional"`
+	DataFolder   string         `key:"data_folder,optional"`
 	Sweep        *tree.Node     `key:"sweep" default:"{}"`
 	Precision    *precisionGoal `key:"precision"`
 	Select       *selectionGoal `key:"select"`
@@ -133,6 +135,11 @@ func (l *loader) load(root *tree.Node) (*Experiment, error) {
 		return nil, l.failure()
 	}
 	bind.Fill(l.binder, root, "", &top)
+	if filepath.IsAbs(top.DataFolder) {
+		l.binder.Dir = top.DataFolder
+	} else if top.DataFolder != "" {
+		l.binder.Dir = filepath.Join(resolved(l.binder.Dir), top.DataFolder)
+	}
 	model := l.findModel(root)
 	if model != nil && top.Parameters != nil && top.Sweep != nil {
 		l.cells = l.expand(root, &top, model)
@@ -145,11 +152,10 @@ func (l *loader) load(root *tree.Node) (*Experiment, error) {
 	if l.checkGoals(root, &top); len(l.errors.order) > 0 {
 		return nil, l.failure()
 	}
-	dataFiles := map[*tree.Node]bool{}
 	return &Experiment{
 		file: l.file, model: top.Model, seed: top.Seed, replications: top.Replications, cells: l.cells,
 		precision: top.Precision, selectionGoal: top.Select,
-		asRun: l.asRun(root, &top, dataFiles), dataFiles: dataFiles,
+		asRun: asRun(root, &top), dataFolder: resolved(l.binder.Dir), dataFiles: l.binder.DataFiles(),
 		warnings: l.warnings.list(l.file, len(l.cells)),
 		notices:  l.notices.list(l.file, len(l.cells)),
 	}, nil
@@ -170,21 +176,15 @@ func (l *loader) findModel(root *tree.Node) registered {
 	return model
 }
 
-// asRun spells out the defaults that results depend on, and frees the file from its folder.
-func (l *loader) asRun(root *tree.Node, top *outline, dataFiles map[*tree.Node]bool) *tree.Node {
+// asRun spells out the defaults that results depend on.
+func asRun(root *tree.Node, top *outline) *tree.Node {
 	spelt := &tree.Node{Kind: tree.Table}
 	spelt = spelt.WithKey("format", tree.NewInteger(format, tree.Origin{})).
 		WithKey("model", root.Get("model")).
 		WithKey("seed", tree.NewInteger(top.Seed, tree.Origin{})).
 		WithKey("replications", tree.NewInteger(int64(top.Replications), tree.Origin{}))
-	spelt.Fields = append(spelt.Fields, root.Without("format", "model", "seed", "replications").Fields...)
-	return spelt.Map(func(n *tree.Node) *tree.Node {
-		if path, ok := l.binder.DataFile(n); ok {
-			n = &tree.Node{Kind: tree.Text, Text: path}
-			dataFiles[n] = true
-		}
-		return n
-	})
+	spelt.Fields = append(spelt.Fields, root.Without("format", "model", "seed", "replications", "data_folder").Fields...)
+	return spelt
 }
 
 // checkName holds a scenario's or a policy's name to what a table can show and a flag can pick.

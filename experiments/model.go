@@ -51,7 +51,7 @@ type Model[P, D any] struct {
 
 	// Adjust, if set, sees each solved policy beside the true parameters, to settle how it is
 	// measured, as a warm-up is. It must not let the policy decide better for it. A policy that
-	// was restored has only its Rule, and only a change to that counts.
+	// was restored has only its Rule and Details, and only a change to the Rule counts.
 	Adjust func(ctx context.Context, policy Solved[P, D]) error
 	// Charts, if set, gives a solved policy's pictures for the report. It is called for the
 	// first dozen scenarios.
@@ -94,6 +94,9 @@ type Metric struct {
 	Caveat bool `json:"caveat,omitempty"`
 	// Minor leaves the metric out of the terminal's table where it is 0 for every policy.
 	Minor bool `json:"minor,omitempty"`
+	// Jump, if known, is how far a rare outcome, such as a penalty, moves one replication under
+	// any policy. Runs that decide their own length go on until they could have seen it.
+	Jump float64 `json:"-"`
 	// Curve asks for the likelihood of staying within each of a range of values.
 	Curve bool   `json:"-"`
 	Doc   string `json:"-"`

@@ -1,6 +1,7 @@
 package experiments
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -43,8 +44,8 @@ func (e *Experiment) pilotCell(ctx context.Context, sim *engine.Simulation, i in
 	}
 	solving, start, rounds := time.Since(start), time.Now(), 0
 	for r := new(round); rounds == 0 || (rounds < e.replications && time.Since(start) < pilotTimePerCell); rounds++ {
-		if e.playRound(ctx, sim, trial{cell: i, number: rounds + 1}, policies, make([]int, len(policies)), r); r.err != nil {
-			return 0, r.err
+		if e.playRound(ctx, sim, trial{cell: i, number: rounds + 1}, policies, make([]int, len(policies)), r); cmp.Or(r.errs...) != nil {
+			return 0, cmp.Or(r.errs...)
 		}
 	}
 	return solving.Seconds() + time.Since(start).Seconds()/float64(rounds)*float64(e.replications), nil

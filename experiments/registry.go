@@ -75,7 +75,7 @@ func AddPolicy[P, D, O any](model *Model[P, D], policy Policy[P, D, O]) {
 						return policy.Solve(ctx, problem)
 					}
 					rule, err := policy.Restore(problem, Stored{in.earlier.Plan, in.earlier.State})
-					return Solution[D]{Rule: rule}, err
+					return Solution[D]{Rule: rule, Details: in.earlier.Details}, err
 				},
 				export: func(extension string, params *P) func(io.Writer) error {
 					if write := policy.Exports[extension]; write != nil {

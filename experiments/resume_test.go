@@ -94,3 +94,20 @@ func TestSavedWorkIsNotDoneAgain(t *testing.T) {
 		}
 	}
 }
+
+func TestAnUndecidedSelectionCarriesOnUnderAHigherLimit(t *testing.T) {
+	limited := func(most string) *experiments.Experiment {
+		return load(t, openEnded+noisyRivals, "select", "{ metric = 'time', indifference = 0.05, max_replications = "+most+" }", "precision", "{ metric = 'time', relative = 0.02 }")
+	}
+	dir, fresh := t.TempDir(), t.TempDir()
+	if run(t, limited("31"), experiments.Options{Out: dir}).Scenarios[0].Selection.Decided {
+		t.Fatal("decided at once")
+	}
+	run(t, limited("1e5"), experiments.Options{Out: dir})
+	if run(t, limited("1e5"), experiments.Options{Out: fresh}); !maps.Equal(outputs(t, dir), outputs(t, fresh)) {
+		t.Error("the files differ from a fresh run's")
+	}
+	if _, err := limited("31").Run(t.Context(), experiments.Options{Out: fresh}); err == nil || !strings.Contains(err.Error(), "dropped a policy") {
+		t.Errorf("lowering the limit again gave %v", err)
+	}
+}

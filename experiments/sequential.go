@@ -11,8 +11,12 @@ import (
 	"github.com/plansim/plansim/internal/spelling"
 )
 
-// firstLook is the fewest replications on which a run may stop for its precision.
-const firstLook = 30
+const (
+	// fewestTrusted is the smallest sample whose spread and shape are taken at their word.
+	fewestTrusted = 30
+	// firstLook is the fewest replications on which a run stops for its precision, unless it must.
+	firstLook = 100
+)
 
 // precisionGoal is the [precision] table.
 type precisionGoal struct {
@@ -34,7 +38,7 @@ type selectionGoal struct {
 // checkGoals holds the two tables against the cells, and settles the least number of replications.
 func (l *loader) checkGoals(root *tree.Node, top *outline) {
 	if root.Get("replications") == nil && (top.Precision != nil || top.Select != nil) {
-		top.Replications = firstLook
+		top.Replications = fewestTrusted
 	}
 	if goal := top.Precision; goal != nil {
 		table := root.Get("precision")
@@ -114,11 +118,24 @@ func (e *Experiment) newContest(index int, policies []*solved) *contest {
 		c.nextLook = min(max(e.replications, firstLook), c.mostForPrecision())
 	}
 	if goal := e.selectionGoal; goal != nil {
-		metrics := e.cells[index].metrics
-		c.selection = analytics.NewSelection(len(policies), goal.FirstStage, goal.Indifference, goal.Confidence, metrics[metricIndex(metrics, goal.Metric)].YesNo)
+		c.selection = analytics.NewSelection(len(policies), goal.FirstStage, goal.Indifference, goal.Confidence, c.jump(goal.Metric))
 		c.observations = make([]float64, len(policies))
 	}
 	return c
+}
+
+// jump is the largest rare outcome of a metric that the model or any policy knows of.
+func (c *contest) jump(name string) float64 {
+	metrics := c.cells[c.index].metrics
+	metric := metrics[metricIndex(metrics, name)]
+	if metric.YesNo {
+		return 1
+	}
+	jump := metric.Jump
+	for _, policy := range c.policies {
+		jump = max(jump, policy.Predictions[name].Jump)
+	}
+	return jump
 }
 
 func (c *contest) mostForPrecision() int { return max(c.precision.MaxReplications, c.replications) }
@@ -153,6 +170,18 @@ func (c *contest) add(values []float64) {
 		}
 	}
 	c.over = c.done >= max(c.replications, c.nextLook) && c.selection == nil
+}
+
+// lacks reports whether a stored round has no values of a policy that is needed.
+func (c *contest) lacks(values []float64) bool {
+	metrics := c.cells[c.index].metrics
+	required := slices.IndexFunc(metrics, func(m Metric) bool { return !m.Optional })
+	for j, last := range c.lastOf {
+		if last == 0 && required >= 0 && math.IsNaN(values[j*len(metrics)+required]) {
+			return true
+		}
+	}
+	return false
 }
 
 func blank(values []float64) {
@@ -191,7 +220,9 @@ func (c *contest) screen(metrics []Metric, values []float64) {
 			c.selected.Eliminated[names[j]] = last
 		}
 	}
-	c.selection = nil
+	if c.selection = nil; c.precision != nil {
+		c.nextLook = max(c.nextLook, c.done) // the last look may be long past
+	}
 }
 
 // isPrecise reports whether every policy that is still simulated has a narrow enough interval.
@@ -201,7 +232,11 @@ func (c *contest) isPrecise(metrics []Metric) bool {
 	for j, policy := range c.policies {
 		sample := &c.tally.samples[j*len(metrics)+m]
 		limit := goal.Absolute + goal.Relative*math.Abs(sample.Mean())
-		within := c.done >= firstLook && sample.IsWithin(limit, confidence, policy.Predictions[goal.Metric].Certain)
+		theory := analytics.Expectation{Jump: c.jump(goal.Metric)}
+		if prediction := policy.Predictions[goal.Metric]; prediction.Certain && prediction.Basis == Exact {
+			theory = analytics.Expectation{Certain: true}
+		}
+		within := c.done >= fewestTrusted && sample.IsWithin(limit, confidence, theory)
 		if metrics[m].YesNo {
 			low, high := sample.WilsonInterval(confidence)
 			within = (high-low)/2 <= limit

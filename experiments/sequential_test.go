@@ -133,3 +133,11 @@ func TestBadGoalsAreRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestPrecisionIsJudgedAgainWhenALongSelectionEnds(t *testing.T) {
+	s := run(t, load(t, openEnded+noisyRivals, "precision", "{ metric = 'time', relative = 0.1, max_replications = 40 }",
+		"select", "{ metric = 'time', indifference = 0.01 }"), experiments.Options{}).Scenarios[0]
+	if !s.Precision.Reached || s.Precision.Replications != s.Selection.Replications {
+		t.Errorf("%+v, %+v", s.Precision, s.Selection)
+	}
+}

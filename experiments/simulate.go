@@ -53,9 +53,12 @@ func (c *campaign) resume(ctx context.Context, one *contest) error {
 	if c.store == nil {
 		return nil
 	}
-	return c.store.replay(one.index, func(values []float64) bool {
+	return c.store.replay(one.index, func(values []float64) (bool, error) {
+		if one.lacks(values) {
+			return false, badInput(c.options.Out, "its run dropped a policy that this lower select.max_replications keeps; raise that again, or choose another folder")
+		}
 		c.fold(one, values)
-		return !one.over && ctx.Err() == nil
+		return !one.over, ctx.Err()
 	})
 }
 
@@ -70,7 +73,7 @@ func (c *campaign) fold(one *contest, values []float64) {
 type round struct {
 	values []float64 // by policy, then by metric
 	run    Replication
-	err    error
+	errs   []error // by policy
 }
 
 // A leg is one cell's part of a wave.
@@ -109,8 +112,10 @@ func (c *campaign) wave(ctx context.Context, open []*contest) error {
 			if one.over {
 				return nil
 			}
-			if r.err != nil {
-				return r.err
+			for j, err := range r.errs {
+				if err != nil && one.lastOf[j] == 0 {
+					return err
+				}
 			}
 			c.fold(one, r.values)
 			if c.options.report(Simulating, c.done, total); c.store != nil {
@@ -122,14 +127,15 @@ func (c *campaign) wave(ctx context.Context, open []*contest) error {
 }
 
 // playRound runs a replication of the policies that are not out. A failure is left in the
-// round, since it counts only if the cell still needs that replication.
+// round, since it counts only if the cell still needs that replication of that policy.
 func (e *Experiment) playRound(ctx context.Context, sim *engine.Simulation, t trial, policies []*solved, out []int, r *round) {
 	width := len(e.cells[t.cell].metrics)
-	r.values, r.err = slices.Grow(r.values[:0], width*len(policies))[:width*len(policies)], nil
-	for t.policy = 0; t.policy < len(policies) && r.err == nil; t.policy++ {
+	r.values = slices.Grow(r.values[:0], width*len(policies))[:width*len(policies)]
+	r.errs = append(r.errs[:0], make([]error, len(policies))...)
+	for t.policy = 0; t.policy < len(policies); t.policy++ {
 		if out[t.policy] == 0 {
 			r.run.Sim, r.run.values = sim, r.values[t.policy*width:(t.policy+1)*width]
-			r.err = e.replicate(ctx, t, policies[t.policy], &r.run)
+			r.errs[t.policy] = e.replicate(ctx, t, policies[t.policy], &r.run)
 			sim.Reset()
 		}
 	}

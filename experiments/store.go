@@ -40,6 +40,7 @@ type store struct {
 	journal  *journal.Journal
 	policies map[[2]int]journal.Span
 	blocks   map[int][]journal.Span // by cell, in order of replication
+	fresh    bool                   // this run began the journal
 	rounds   int                    // that were there at the start
 
 	pending     []byte // a record of rounds that is not yet appended
@@ -68,7 +69,7 @@ func openStore(path string, now opening, notify func(string)) (*store, error) {
 	if s.journal = j; dropped > 0 {
 		notify(fmt.Sprintf("dropped %d bytes of a torn or damaged record and all after it; that work is done again", dropped))
 	}
-	if first == nil {
+	if s.fresh = first == nil; s.fresh {
 		text, _ := json.Marshal(now) // strings and a number
 		if _, err := j.Append(append([]byte{openingRecord}, text...)); err != nil {
 			return nil, errors.Join(err, j.Close())
@@ -169,15 +170,15 @@ func storing(err error) error {
 }
 
 // replay shows visit a cell's stored rounds in order, for as long as it returns true.
-func (s *store) replay(cell int, visit func(values []float64) bool) error {
+func (s *store) replay(cell int, visit func(values []float64) (bool, error)) error {
 	var b block
 	for _, at := range s.blocks[cell] {
 		if err := s.read(at, &b); err != nil {
 			return err
 		}
 		for values := range slices.Chunk(b.values, b.width) {
-			if !visit(values) {
-				return nil
+			if more, err := visit(values); !more || err != nil {
+				return err
 			}
 		}
 	}

@@ -113,7 +113,7 @@ func (t *cellTally) estimate(policy *PolicyResult, j int, predictions map[string
 			for _, percent := range reportedPercents {
 				e.Quantiles[strconv.Itoa(percent)] = e.Distribution[slices.Index(DistributionLevels(), float64(percent)/100)]
 			}
-			if e.HeavyTail = (sample.N() >= firstLook && sample.IsSkewed()) || e.missesRareOutcomes(sample, alpha); e.HeavyTail {
+			if e.HeavyTail = (sample.N() >= fewestTrusted && sample.IsSkewed()) || e.missesRareOutcomes(sample, alpha); e.HeavyTail {
 				skewed = append(skewed, metric.Name)
 			}
 		}
@@ -150,7 +150,7 @@ func (e *Estimate) observe(sample *analytics.Sample, metric Metric) {
 }
 
 func (e *Estimate) judge(sample *analytics.Sample, metric Metric, prediction Prediction, alpha float64) {
-	expected := analytics.Expectation{Value: prediction.Value, Error: prediction.Error, Certain: prediction.Certain, Jump: prediction.Jump}
+	expected := analytics.Expectation{Value: prediction.Value, Error: prediction.Error, Certain: prediction.Certain, Jump: max(prediction.Jump, metric.Jump)}
 	agrees := sample.Agrees
 	if metric.YesNo {
 		agrees = sample.ShareAgrees

@@ -89,6 +89,7 @@ func init() {
 	experiments.Register(Maintenance)
 	experiments.AddPolicy(Maintenance, maintenancePolicy[struct{}]{
 		Kind: "fixed", Summary: "the file's teams",
+		Restore: fromPlan[*staffing.Roster, maintenance.Params, maintenance.Policy, struct{}],
 		Solve: func(_ context.Context, p maintenanceProblem[struct{}]) (maintenanceSolution, error) {
 			return fromStaffing(p.Params, staffing.Fixed(p.Params), nil)
 		},

@@ -14,6 +14,10 @@ func chooseWarmup(ctx context.Context, policy experiments.Solved[maintenance.Par
 	if policy.Params.Warmup != maintenance.AutoWarmup {
 		return nil
 	}
+	if chosen, restored := policy.Details["warmup"]; restored {
+		policy.Rule = maintenance.WithWarmup{Policy: policy.Rule, Warmup: int(chosen)}
+		return nil
+	}
 	w, err := staffing.FindWarmup(ctx, policy.Params, policy.Rule, policy.Seed)
 	if err != nil {
 		return err

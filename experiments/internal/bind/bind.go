@@ -42,11 +42,8 @@ func Fill[T any](b *Binder, table *tree.Node, path string, target *T, others ...
 	return b.unusable == before
 }
 
-// DataFile returns the absolute path of the data file that a value named, if it did.
-func (b *Binder) DataFile(n *tree.Node) (path string, ok bool) {
-	path, ok = b.files[n]
-	return path, ok
-}
+// DataFiles returns the absolute path of each value that named a data file.
+func (b *Binder) DataFiles() map[*tree.Node]string { return b.files }
 
 func (b *Binder) refuse(n *tree.Node, path, format string, args ...any) {
 	b.unusable++
