@@ -142,7 +142,7 @@ func appendTeams(key []byte, assignment scheduling.Assignment, among scheduling.
 }
 
 // thrift is the share of the usual number of trials that a project gets, so that a search
-// takes about as long on a very large project as on one of a dozen components.
+// stays affordable on projects far larger than a dozen components.
 func (m *model) thrift() float64 {
 	const usualSize = 200
 	net := 0.0
