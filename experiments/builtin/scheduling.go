@@ -33,9 +33,9 @@ var Scheduling = &experiments.Model[scheduling.Params, scheduling.Policy]{
 	},
 }
 
-func schedulingMetrics(*scheduling.Params) []experiments.Metric {
+func schedulingMetrics(p *scheduling.Params) []experiments.Metric {
 	return []experiments.Metric{
-		{Name: "cost", Better: experiments.Lower, Doc: "of all slices under the objective, and the penalty if cancelled"},
+		{Name: "cost", Better: experiments.Lower, Jump: p.CancellationPenalty, Doc: "of all slices under the objective, and the penalty if cancelled"},
 		{Name: "duration", Unit: "slices", Better: experiments.Lower, Doc: "until the project is finished or cancelled"},
 		{Name: "on_time", Better: experiments.Higher, YesNo: true, Caveat: true, Doc: "whether it was finished by the deadline"},
 	}
