@@ -22,23 +22,26 @@ var project = os.DirFS("../..")
 // mayImport lists for each folder the folders whose packages it may import. The most
 // specific entry applies.
 var mayImport = map[string][]string{
-	"engine":              {"engine"},
-	"analytics":           {"analytics", "engine/random"},
-	"processes":           {"engine", "processes"},
-	"policies":            {"engine", "analytics", "processes", "policies"},
-	"experiments":         {"engine", "analytics", "processes/input", "experiments/internal", "experiments/chart"},
-	"experiments/report":  {"engine", "analytics", "experiments", "internal/wording"},
-	"experiments/builtin": {"engine", "analytics", "processes", "policies", "experiments"},
-	"cmd":                 {"engine", "analytics", "experiments", "cmd", "internal/wording"},
-	"cmd/plansim":         {"cmd/cli", "experiments/builtin"},
-	"internal/wording":    {"experiments"},
+	"engine":                {"engine"},
+	"analytics":             {"analytics", "engine/random"},
+	"processes":             {"engine", "processes"},
+	"policies":              {"engine", "analytics", "processes", "policies"},
+	"experiments":           {"engine", "analytics", "processes/input", "experiments/internal", "experiments/chart"},
+	"experiments/report":    {"engine", "analytics", "experiments", "internal/wording"},
+	"experiments/builtin":   {"engine", "analytics", "processes", "policies", "experiments"},
+	"experiments/reproduce": {"experiments"},
+	"experiments/modeltest": {"engine", "experiments"},
+	"examples":              {"engine", "analytics", "processes", "experiments", "cmd/cli"},
+	"cmd":                   {"engine", "analytics", "experiments", "cmd", "internal/wording"},
+	"cmd/plansim":           {"cmd/cli", "experiments/builtin"},
+	"internal/wording":      {"experiments"},
 }
 
 func within(pkg, folder string) bool { return pkg == folder || strings.HasPrefix(pkg, folder+"/") }
 
 func isAllowed(importer, imported string) bool {
 	if within(imported, "experiments/builtin") {
-		return importer == "cmd/plansim"
+		return importer == "cmd/plansim" || within(importer, "examples")
 	}
 	if imported == "internal/spelling" {
 		return !within(importer, "engine")

@@ -1,0 +1,34 @@
+package builtin_test
+
+import (
+	"testing"
+
+	"github.com/plansim/plansim/experiments"
+	"github.com/plansim/plansim/experiments/reproduce"
+)
+
+func TestEveryModelReproducesItsPaper(t *testing.T) {
+	if testing.Short() {
+		t.Skip("long")
+	}
+	for _, model := range experiments.ModelNames() {
+		papers, err := reproduce.Find(model)
+		if err != nil {
+			t.Fatal(err)
+		}
+		results, err := reproduce.Run(t.Context(), papers, experiments.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, part := range results.Papers[0].Parts {
+			if len(part.Checks) == 0 {
+				t.Errorf("%s: %s checks nothing", model, part.Title)
+			}
+			for _, check := range part.Checks {
+				if check.Status == reproduce.Fails {
+					t.Errorf("%s: %s: %+v %+v", model, part.Title, check, check.Numbers)
+				}
+			}
+		}
+	}
+}
