@@ -23,7 +23,7 @@ var (
 //   - a toml block is saved as study.toml and run;
 //   - each plansim command of an sh block is run;
 //   - a text block must be lines of the last command's output;
-//   - a go block must be lines of an example test.
+//   - a go block must be lines of an example test, or of a file under examples.
 type page struct {
 	*testing.T
 	examples string
@@ -32,8 +32,8 @@ type page struct {
 
 func TestEveryExampleInTheManualRuns(t *testing.T) {
 	var examples strings.Builder
-	for name, text := range filesEnding(t, "_test.go") {
-		if strings.HasPrefix(path.Base(name), "example") {
+	for name, text := range filesEnding(t, ".go") {
+		if within(name, "examples") || (strings.HasPrefix(path.Base(name), "example") && strings.HasSuffix(name, "_test.go")) {
 			examples.WriteString(trimLines(text))
 		}
 	}
@@ -72,7 +72,7 @@ func (p *page) follow(language, text string) {
 		}
 	case "go":
 		if !strings.Contains(p.examples, trimLines(text)) {
-			p.Errorf("no example test has\n%s", text)
+			p.Errorf("no example has\n%s", text)
 		}
 	}
 }

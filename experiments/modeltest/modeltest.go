@@ -1,0 +1,45 @@
+// Package modeltest checks that a model and its policies keep the rules that the runner
+// relies on. A plug-in calls [Run] from a test, best with the race detector on.
+package modeltest
+
+import (
+	"context"
+	"testing"
+
+	"github.com/plansim/plansim/experiments"
+)
+
+// A rule returns how it is broken, or nil.
+type rule struct {
+	name  string
+	check func(*subject, context.Context) error
+}
+
+var rules = []rule{
+	{"every metric is recorded", (*subject).recordsEveryMetric},
+	{"the same seed gives the same result", (*subject).repeats},
+	{"another seed gives another result", (*subject).varies},
+	{"workers do not change the result", (*subject).isSafeInParallel},
+	{"more replications keep the first", (*subject).keepsTheFirst},
+	{"a restored policy decides as the solved one", (*subject).restores},
+	{"a trace is the replication of the run", (*subject).traces},
+	{"the context stops it", (*subject).stops},
+}
+
+// Run checks each rule in a subtest, on the scenarios and policies of an experiment file. The
+// file should have something random in it, and be quick to solve: it is run seven times, at
+// seeds and replications of Run's own. The overrides are applied first.
+func Run(t *testing.T, file string, overrides ...experiments.Override) {
+	t.Helper()
+	s, err := newSubject(t.Context(), t.TempDir(), file, overrides)
+	if err != nil {
+		t.Fatalf("the experiment does not run: %v", err)
+	}
+	for _, rule := range rules {
+		t.Run(rule.name, func(t *testing.T) {
+			if err := rule.check(s, t.Context()); err != nil {
+				t.Error(err)
+			}
+		})
+	}
+}
