@@ -13,6 +13,7 @@ import (
 )
 
 const (
+	mostListed      = 30  // scenarios in the summary
 	mostCuts        = 4   // of a sweep, with curves each
 	mostCurves      = 4   // metrics with curves, if there is one cut
 	mostDots        = 15  // on a curve; a longer one is a line in a band
@@ -45,7 +46,11 @@ func (p *page) addOverview() {
 	if len(o.policies) < len(first.Policies) {
 		o.omit("Of the %d policies, the charts have the first and the %d that are best in the first scenario.", len(first.Policies), len(o.policies)-1)
 	}
-	o.Tables = []table{newTable(wording.Overview(p.Scenarios), mostRows)}
+	listed := spaced(p.Scenarios, mostListed)
+	if len(listed) < len(p.Scenarios) {
+		o.omit("The summary has %d of the %s, evenly spaced.", mostListed, wording.Count(len(p.Scenarios), "scenario", "scenarios"))
+	}
+	o.Tables = []table{newTable(wording.Overview(listed), mostRows)}
 
 	views := []view{meanView(first, o.goal), {
 		"Difference in " + o.goal.Name, "Each policy less " + o.policies[0] + " on the same random projects" + intervals(first, o.goal) + direction(o.goal),

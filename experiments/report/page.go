@@ -161,6 +161,9 @@ func (p *page) addScenario(whole *experiments.ScenarioResult, inFull bool) {
 		alone.Scenarios = []experiments.ScenarioResult{*whole}
 		out.Findings = wording.Findings(&alone)
 	}
+	if whole.Selection != nil {
+		out.Findings = append(out.Findings, "A policy that lost was simulated no more, so a difference is over the replications that both had.")
+	}
 	s := shortlist(whole, mostPolicies)
 	if len(s.Policies) < len(whole.Policies) {
 		out.omit("Of the %d policies, only the first and the best %d are shown.", len(whole.Policies), mostPolicies-1)

@@ -230,8 +230,11 @@ func likelihoodChart(whole *experiments.ScenarioResult, metric experiments.Metri
 	s := shortlist(whole, drawing.MostSeries)
 	panel := chart.Panel{Y: chart.Axis{Label: "likelihood of at most this", Percent: true, Include: []float64{0, 1}}}
 	for _, policy := range s.Policies {
-		series := chart.Series{Name: policy.Name}
-		for _, point := range policy.Metrics[metric.Name].Curve {
+		series, e := chart.Series{Name: policy.Name}, policy.Metrics[metric.Name]
+		if len(e.Curve) < 2 || e.N < 2 {
+			continue
+		}
+		for _, point := range e.Curve {
 			series.Points = append(series.Points, chart.Point{X: point.AtMost, Y: point.Likelihood, YInterval: &point.CI})
 		}
 		panel.Series = append(panel.Series, series)

@@ -3,6 +3,7 @@ package report
 import (
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/plansim/plansim/internal/wording"
 )
@@ -25,6 +26,7 @@ type row struct {
 type cell struct {
 	Text     string
 	Interval string
+	Room     int // for the column's longest interval, in characters, so that the numbers line up
 	Numeric  bool
 }
 
@@ -39,11 +41,7 @@ func newTable(from wording.Table, most int) table {
 			continue
 		}
 		t.Head = append(t.Head, cell{Text: column.Title, Numeric: column.Numeric})
-		for r, cells := range from.Rows {
-			one := cell{Text: cells[c], Numeric: column.Numeric}
-			if column.Numeric {
-				one.Text, one.Interval, _ = strings.Cut(strings.ReplaceAll(cells[c], "-", "−"), " ")
-			}
+		for r, one := range cellsOf(from, c) {
 			t.Rows[r].Cells = append(t.Rows[r].Cells, one)
 		}
 	}
@@ -56,4 +54,19 @@ func newTable(from wording.Table, most int) table {
 		}
 	}
 	return t
+}
+
+func cellsOf(t wording.Table, column int) []cell {
+	cells, room := make([]cell, len(t.Rows)), 0
+	for r, texts := range t.Rows {
+		one := &cells[r]
+		if one.Text, one.Numeric = texts[column], t.Columns[column].Numeric; one.Numeric {
+			one.Text, one.Interval, _ = strings.Cut(strings.ReplaceAll(one.Text, "-", "−"), " ")
+			room = max(room, utf8.RuneCountInString(one.Interval))
+		}
+	}
+	for r := range cells {
+		cells[r].Room = room
+	}
+	return cells
 }

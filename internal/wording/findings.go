@@ -27,7 +27,8 @@ func Findings(r *experiments.Results) []string {
 	if r.Replications == 0 {
 		return nil
 	}
-	all := []string{selections(r.Scenarios), winners(r.Scenarios), caveats(r.Scenarios), precisions(r.Scenarios), agreement(r), inexactness(r)}
+	opening := cmp.Or(selections(r.Scenarios), winners(r.Scenarios), outcomes(r.Scenarios))
+	all := []string{opening, caveats(r.Scenarios), precisions(r.Scenarios), agreement(r), inexactness(r)}
 	return slices.DeleteFunc(all, func(finding string) bool { return finding == "" })
 }
 
@@ -163,6 +164,34 @@ func winnerOf(s *experiments.ScenarioResult) string {
 		return fmt.Sprintf("There is no clear winner on %s: %s is ahead of %s by %s. More replications may settle it.",
 			goal.Name, win.Policy, win.Baseline, margin)
 	}
+}
+
+// outcomes gives the first metric's mean, or its range, for want of a contest.
+func outcomes(scenarios []experiments.ScenarioResult) string {
+	goal := scenarios[0].Metrics[0]
+	var found []finding
+	for _, s := range scenarios {
+		for _, policy := range s.Policies {
+			if e := policy.Metrics[goal.Name]; e.Mean != nil {
+				found = append(found, finding{e, s.Name, policy.Name, goal.Name})
+			}
+		}
+	}
+	if len(found) == 0 {
+		return ""
+	}
+	describe := func(f finding) string {
+		text := strings.TrimSpace(simulated(f.Estimate)+" "+goal.Unit) + " under " + f.policy
+		if len(scenarios) > 1 {
+			text += " in " + f.scenario
+		}
+		return text
+	}
+	if len(found) == 1 {
+		return fmt.Sprintf("The mean of %s is %s.", goal.Name, describe(found[0]))
+	}
+	slices.SortStableFunc(found, func(a, b finding) int { return cmp.Compare(*a.Mean, *b.Mean) })
+	return fmt.Sprintf("The mean of %s runs from %s to %s.", goal.Name, describe(found[0]), describe(found[len(found)-1]))
 }
 
 // caveats tells where a winner is clearly behind on a metric that it could have traded for its win.

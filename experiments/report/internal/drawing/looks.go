@@ -61,8 +61,8 @@ func (l look) line() draw.LineStyle {
 	return draw.LineStyle{Color: l.colour, Width: 1.1, Dashes: l.dashes}
 }
 
-func (l look) tint() color.RGBA {
-	pale := func(x uint8) uint8 { return 255 - (255-x)/5 }
+func (l look) tint(strength float64) color.RGBA {
+	pale := func(x uint8) uint8 { return 255 - uint8(strength*float64(255-x)) }
 	return color.RGBA{pale(l.colour.R), pale(l.colour.G), pale(l.colour.B), 255}
 }
 

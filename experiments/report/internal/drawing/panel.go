@@ -18,11 +18,7 @@ func (l *layout) drawPanel(f frame, panel chart.Panel) {
 	} else {
 		drawGrid(f, len(panel.Y.Names))
 	}
-	for _, series := range panel.Series {
-		if isLine(series.Style) {
-			drawBand(f, series, l.lookOf(series.Name))
-		}
-	}
+	l.drawBands(f, panel.Series)
 	for _, bar := range panel.Bars {
 		l.drawBar(f, bar)
 	}
@@ -89,16 +85,25 @@ func unbroken(series chart.Series) (runs [][]chart.Point) {
 	return runs
 }
 
-func drawBand(f frame, series chart.Series, look look) {
-	for _, run := range unbroken(series) {
-		var below, above []vg.Point
-		for _, p := range run {
-			if p.YInterval != nil {
-				below, above = append(below, f.at(p.X, p.YInterval[0])), append(above, f.at(p.X, p.YInterval[1]))
+// drawBands outlines the bands once all are filled, so that one which lies under another still shows.
+// They are opaque, since some journals refuse transparency.
+func (l *layout) drawBands(f frame, all []chart.Series) {
+	edges := make([][][]vg.Point, len(all))
+	for i, series := range all {
+		for _, run := range unbroken(series) {
+			var below, above []vg.Point
+			for _, p := range run {
+				if p.YInterval != nil && isLine(series.Style) {
+					below, above = append(below, f.at(p.X, p.YInterval[0])), append(above, f.at(p.X, p.YInterval[1]))
+				}
 			}
+			slices.Reverse(above)
+			f.FillPolygon(l.lookOf(series.Name).tint(0.18), slices.Concat(below, above))
+			edges[i] = append(edges[i], below, above)
 		}
-		slices.Reverse(above)
-		f.FillPolygon(look.tint(), append(below, above...))
+	}
+	for i, series := range all {
+		f.StrokeLines(draw.LineStyle{Color: l.lookOf(series.Name).tint(0.45), Width: 0.3}, edges[i]...)
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode"
 
 	"codeberg.org/go-fonts/liberation/liberationsansregular"
 	"codeberg.org/go-pdf/fpdf"
@@ -66,10 +67,10 @@ func drawText(doc *fpdf.Fpdf, t placedText) {
 	doc.TransformEnd()
 }
 
-// embeddable puts a box for each letter that the font lacks.
+// embeddable puts a box for each letter that the font lacks, or that would be set backwards.
 func embeddable(s string) string {
 	return strings.Map(func(r rune) rune {
-		if hasGlyph(r) {
+		if hasGlyph(r) && !unicode.Is(unicode.Hebrew, r) {
 			return r
 		}
 		return '□'

@@ -69,7 +69,7 @@ func (c *canvas) add(path vg.Path, p pen, filled bool) {
 	shapes := c.sheet.shapes
 	if n := len(shapes) - 1; n < 0 || shapes[n].filled != filled || shapes[n].colour != p.colour ||
 		shapes[n].width != p.width || !slices.Equal(shapes[n].dashes, p.dashes) {
-		c.sheet.shapes = append(shapes, shape{pen: p, filled: filled})
+		c.sheet.shapes = append(c.sheet.shapes, shape{pen: p, filled: filled})
 	}
 	last := &c.sheet.shapes[len(c.sheet.shapes)-1]
 	var run []vg.Point
