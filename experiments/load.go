@@ -66,6 +66,16 @@ func Load(file string, overrides ...Override) (*Experiment, error) {
 	if err != nil {
 		return nil, badInput("", "%v", err)
 	}
+	return loadText(file, text, overrides)
+}
+
+// LoadText is [Load] for an experiment that is in no file, such as an embedded one. The name
+// stands for the file in messages, and paths to data files are relative to it.
+func LoadText(name, text string, overrides ...Override) (*Experiment, error) {
+	return loadText(name, datafile.Text{Content: text}, overrides)
+}
+
+func loadText(file string, text datafile.Text, overrides []Override) (*Experiment, error) {
 	l := newLoader(file)
 	for _, note := range text.Notes {
 		l.notices.add(bind.Fault{Message: note}, nil)

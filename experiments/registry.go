@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"github.com/plansim/plansim/experiments/internal/bind"
-	"github.com/plansim/plansim/experiments/internal/tree"
 	"github.com/plansim/plansim/internal/spelling"
 	"github.com/plansim/plansim/processes/input"
 )
@@ -148,10 +147,8 @@ func (m *Model[P, D]) describe() ModelInfo {
 	for _, policy := range m.policies {
 		info.Policies = append(info.Policies, policy.info)
 	}
-	if root, err := tree.Parse(m.Starter); err == nil {
-		if starter, err := newLoader("starter").load(root); err == nil {
-			info.Metrics = starter.cells[0].metrics
-		}
+	if starter, err := LoadText("starter", m.Starter); err == nil {
+		info.Metrics = starter.cells[0].metrics
 	}
 	return info
 }
