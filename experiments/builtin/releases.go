@@ -3,6 +3,8 @@ package builtin
 import (
 	"context"
 	_ "embed" // for the starter
+	"encoding/json"
+	"fmt"
 	"io"
 
 	"github.com/plansim/plansim/experiments"
@@ -75,7 +77,7 @@ func addReleasesPolicy[O any](kind, summary string, check func(*releases.Params,
 	solve func(context.Context, releasesProblem[O]) (milp.Solution, error),
 ) {
 	policy := experiments.Policy[releases.Params, releases.Policy, O]{
-		Kind: kind, Summary: summary, Check: check,
+		Kind: kind, Summary: summary, Check: check, Restore: restoreReleases[O],
 		Solve: func(ctx context.Context, problem releasesProblem[O]) (experiments.Solution[releases.Policy], error) {
 			s, err := solve(ctx, problem)
 			if err != nil {
@@ -87,7 +89,8 @@ func addReleasesPolicy[O any](kind, summary string, check func(*releases.Params,
 			for _, table := range s.Plan.Tables() {
 				solution.Tables = append(solution.Tables, experiments.Table(table))
 			}
-			return solution, nil
+			solution.State, err = json.Marshal(s.Rule)
+			return solution, err
 		},
 	}
 	if kind == "optimal" || kind == "replan" {
@@ -97,6 +100,17 @@ func addReleasesPolicy[O any](kind, summary string, check func(*releases.Params,
 		}
 	}
 	experiments.AddPolicy(Releases, policy)
+}
+
+func restoreReleases[O any](problem releasesProblem[O], stored experiments.Stored) (releases.Policy, error) {
+	rule := new(milp.Rule)
+	if err := json.Unmarshal(stored.State, rule); err != nil {
+		return nil, fmt.Errorf("reading its saved plan: %w", err)
+	}
+	if options, ok := any(problem.Options).(*milp.ReplanOptions); ok {
+		return rule.Replanning(problem.Params, options, problem.Seed), nil
+	}
+	return rule, nil
 }
 
 // releasesPredictions gives the plan's own figures, which are exact where no noise touches them.

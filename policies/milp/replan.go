@@ -23,13 +23,17 @@ type ReplanOptions struct {
 // Replan starts as Optimal does, and solves again after each release from what was really
 // built (§4, step 8c).
 func Replan(ctx context.Context, p *releases.Params, options *ReplanOptions, s Search) (Solution, error) {
-	believed := newProject(p)
-	solution, err := believed.optimise(ctx, &Options{Solver: options.Solver, TimeLimit: options.TimeLimit, Gap: options.Gap}, s)
+	solution, err := Optimal(ctx, p, &Options{Solver: options.Solver, TimeLimit: options.TimeLimit, Gap: options.Gap}, s)
 	if first, ok := solution.Rule.(*Rule); ok {
-		limits := search.Limits{Work: float64(options.Steps), Gap: options.Gap, Seed: s.Seed}
-		solution.Rule = &replanner{Rule: first, believed: believed, limits: limits}
+		solution.Rule = first.Replanning(p, options, s.Seed)
 	}
 	return solution, err
+}
+
+// Replanning returns the rule of Replan that has r as its first plan. Its JSON is that of r.
+func (r *Rule) Replanning(p *releases.Params, options *ReplanOptions, seed uint64) releases.Policy {
+	limits := search.Limits{Work: float64(options.Steps), Gap: options.Gap, Seed: seed}
+	return &replanner{Rule: r, believed: newProject(p), limits: limits}
 }
 
 // A replanner remembers nothing from one question to the next, so replications can share it.

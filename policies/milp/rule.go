@@ -11,7 +11,7 @@ import (
 )
 
 // A Rule keeps to one plan. What a release leaves unfinished goes to the head of the next, and
-// each period runs the cheapest services for its own demand (§4, step 8b).
+// each period runs the cheapest services for its own demand (§4, step 8b). Its JSON holds all of it.
 type Rule struct {
 	Releases [][]string // nil for no software project
 	// Configurations, if set, are run in their periods whenever their features allow.
