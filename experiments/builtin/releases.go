@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/plansim/plansim/experiments"
 	"github.com/plansim/plansim/policies/milp"
@@ -121,6 +122,6 @@ func releasesPredictions(p *releases.Params, plan *milp.Plan) map[string]experim
 		}
 		return experiments.Prediction{Value: value, Basis: experiments.Approximate}
 	}
-	onTime := len(plan.Releases) == 0 || (p.SizeNoise == 0 && p.ProductivityNoise == 0)
+	onTime := len(slices.Concat(plan.Releases...)) == 0 || (p.SizeNoise == 0 && p.ProductivityNoise == 0)
 	return map[string]experiments.Prediction{"npv": predict(plan.NPV, onTime && p.DemandNoise == 0), "slipped": predict(0, onTime)}
 }

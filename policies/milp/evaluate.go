@@ -65,10 +65,11 @@ func firstDays(p *releases.Params) []int {
 func payments(p *releases.Params, payDays []int, perDay []float64) map[int]float64 {
 	paid, first, from := map[int]float64{}, firstDays(p), 1
 	for _, payDay := range payDays {
+		owed := 0.0
 		for period, cost := range perDay {
-			paid[payDay] += cost * float64(max(0, min(payDay+1, first[period+1])-max(from, first[period])))
+			owed += cost * float64(max(0, min(payDay+1, first[period+1])-max(from, first[period])))
 		}
-		from = payDay + 1
+		paid[payDay], from = owed, payDay+1
 	}
 	return paid
 }

@@ -30,6 +30,9 @@ func export(w io.Writer, p *releases.Params, write func(*program.Program, io.Wri
 	return write(&f.Program, w)
 }
 
+// maxTerms bounds the memory for the MILP, far above what an outside solver can finish.
+const maxTerms = 2_000_000
+
 // A formulation is the MILP of A9. Its names hold only numbers from 1, never the user's words.
 type formulation struct {
 	*project
@@ -76,14 +79,18 @@ func (pr *project) formulate(ctx context.Context) (*formulation, error) {
 	f.addNotes()
 	always := f.Add(program.Variable{Name: "software", Cost: pr.softwareCost() / f.unit})
 	f.Require("paid", []program.Term{term(always, 1)}, program.Equal, 1)
-	for release := range pr.ReleaseDays {
+	for release := 0; release < len(pr.ReleaseDays) && f.Terms <= maxTerms; release++ {
 		f.addRelease(release)
 		f.addResources(release)
 	}
-	for period := range pr.weights {
+	for period := 0; period < len(pr.weights) && f.Terms <= maxTerms; period++ {
 		f.addTree(period)
 		f.addRequirements(period)
 		f.addFlows(period)
+	}
+	if f.Terms > maxTerms {
+		return nil, input.Errorf("release_days", "the MILP would have more than the limit of %s coefficients; "+
+			`plan fewer releases, or leave it to solver = "builtin"`, english.Sprint(maxTerms))
 	}
 	return f, nil
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"slices"
 	"strings"
@@ -145,6 +146,51 @@ func TestReplanGivesUpAResourceThatNoLongerPays(t *testing.T) {
 	}
 }
 
+func TestReplanBuysAResourceOnlyIfTheChanceIsWorthIt(t *testing.T) {
+	// BF2 and BF4 are left for the last release. Both fit once in 87 times, which saves about 590,000.
+	for price, want := range map[float64]bool{5000: true, 10000: false} {
+		p := patentOffice(t)
+		p.Resources["licence"], p.ProductivityNoise = price, 0.3
+		s, err := Replan(t.Context(), p, &ReplanOptions{Solver: builtin, Steps: 20000}, Search{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		status := &releases.Status{Project: p, Period: 3, Delivered: []bool{true, true, false, true, false}, Spent: make([]float64, 5)}
+		if scope, err := s.Rule.Scope(t.Context(), status); err != nil || slices.Contains(scope, "BF4") != want {
+			t.Errorf("at a price of %v: %v, %v", price, scope, err)
+		}
+	}
+}
+
+func TestReplanBuildsWhatItWronglyAssumedToExist(t *testing.T) {
+	believed, truth := patentOffice(t), patentOffice(t)
+	believed.Built = []string{"TF1", "BF1"}
+	replan, err := Replan(t.Context(), believed, &ReplanOptions{Solver: builtin, Steps: 20000}, Search{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	late, err := Given(t.Context(), truth, [][]string{{}, {"TF1", "BF1"}, {"BF3"}, {"BF2"}})
+	if got := simulate(t, truth, replan.Rule, 1).NPV; err != nil || !near(got, late.Plan.NPV, 1e-12) {
+		t.Errorf("it gives %.2f, not %.2f: %v", got, late.Plan.NPV, err)
+	}
+}
+
+func TestAVastMILPIsRefused(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
+	p := patentOffice(t)
+	p.ReleaseDays = slices.Repeat([]int{1}, 120)
+	var earlier []string
+	for i := range 200 {
+		p.Features = append(p.Features, releases.Feature{Name: fmt.Sprint(i), After: earlier})
+		earlier = append(earlier, fmt.Sprint(i))
+	}
+	if err, ok := errors.AsType[*input.Error](WriteLP(io.Discard, checked(t, p))); !ok || !strings.Contains(err.Error(), "2,000,000") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestPointsLeftIsTheMeanOfTheRest(t *testing.T) {
 	size := random.LognormalWithMean(100, 0.4)
 	for _, spent := range []float64{10, 90, 160} {
@@ -166,6 +212,10 @@ func TestASolversFalseClaimIsNotBelieved(t *testing.T) {
 	found, err := pr.audit(t.Context(), "liar", f, claim)
 	if err != nil || found.proved || found.bound < -6748777.46 || len(found.warnings) != 2 {
 		t.Errorf("%+v, %v", found, err)
+	}
+	claim.Cost, claim.Bound = 0, 0
+	if found, err = pr.audit(t.Context(), "liar", f, claim); err != nil || found.proved || !strings.Contains(fmt.Sprint(found.warnings), "rounding") {
+		t.Errorf("a price that is too good gave %+v, %v", found, err)
 	}
 	for i := range claim.Values {
 		claim.Values[i] = 1

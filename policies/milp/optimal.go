@@ -2,6 +2,7 @@ package milp
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"time"
@@ -50,6 +51,7 @@ type finding struct {
 	course
 	bound    float64 // on the NPV
 	proved   bool
+	rounded  bool // the solver finished, but rounding spoils its proof
 	warnings []string
 }
 
@@ -74,7 +76,7 @@ func (pr *project) optimise(ctx context.Context, options *Options, s Search) (So
 	solution.Warnings = append(solution.Warnings, found.warnings...)
 	if found.proved {
 		plan.Status, *plan.Bound = Proved, plan.NPV
-	} else if gap := plan.gap(); gap > options.Gap+1e-6 {
+	} else if gap := plan.gap(); gap > options.Gap+1e-6 && !found.rounded {
 		cure := "allow more time with time_limit, or accept this with gap"
 		if options.Solver == builtin {
 			cure += `, or try solver = "cbc" or "glpsol"`
@@ -82,6 +84,7 @@ func (pr *project) optimise(ctx context.Context, options *Options, s Search) (So
 		solution.Warnings = append(solution.Warnings, fmt.Sprintf("the plan is not proved optimal: another may be up to %.2g%% better; %s", 100*gap, cure))
 	}
 	if options.Sensitivity != nil {
+		s.Status("varying the demand")
 		plan.Sensitivity = pr.analyse(ctx, found.course, options.Sensitivity)
 	}
 	return solution, ctx.Err()
@@ -132,7 +135,10 @@ func (pr *project) solveOutside(ctx context.Context, options *Options, s Search)
 	}
 	s.Status(fmt.Sprintf("%s, for up to %g s", solver.Name, limits.Seconds))
 	answer, err := solver.Solve(ctx, &f.Program, limits)
-	if err != nil {
+	if errors.Is(err, program.ErrInfeasible) || errors.Is(err, program.ErrUnbounded) {
+		// To build nothing is always a plan, and no cost is negative.
+		return finding{}, fmt.Errorf(`%w, but only by its rounding; choose units that bring the ratios closer to 1, or set solver = "builtin"`, err)
+	} else if err != nil {
 		return finding{}, err
 	}
 	return pr.audit(ctx, solver.Name, f, answer)
@@ -170,6 +176,10 @@ func (pr *project) audit(ctx context.Context, solver string, f *formulation, ans
 		return found, nil
 	}
 	found.bound, found.proved = min(found.bound, bound), answer.Optimal && npv >= bound-slack
+	if found.rounded = answer.Optimal && !found.proved; found.rounded {
+		found.warnings = append(found.warnings, english.Sprintf("%s calls its plan optimal at an NPV of %.2f, but it is worth %.2f; "+
+			`its rounding is at fault, so more time will not help, but solver = "builtin" may`, solver, bound, npv))
+	}
 	return found, nil
 }
 

@@ -157,7 +157,11 @@ func (pr *project) configure(ctx context.Context, features search.Plan, demand [
 // dailyCosts gives what each period's services cost a day, or +Inf where they cannot serve the demand.
 func (pr *project) dailyCosts(c course, demand []float64) (costs []float64) {
 	chooser := pr.network.For(demand)
-	for _, services := range c.configurations {
+	for period, services := range c.configurations {
+		if period > 0 && services == c.configurations[period-1] {
+			costs = append(costs, costs[period-1])
+			continue
+		}
 		operations, cost := chooser.Run(services)
 		if operations != nil {
 			cost = costPerDay(pr.Params, operations)

@@ -48,22 +48,65 @@ func (r *replanner) Scope(ctx context.Context, status *releases.Status) ([]strin
 	if status.Period >= len(r.Releases) || r.isOnPlan(status) {
 		return r.Rule.Scope(ctx, status)
 	}
-	problem, first := r.remaining(status), r.believed.featureNumbers(slices.Concat(r.Releases...))
+	problem, first := r.remaining(ctx, status), r.believed.featureNumbers(slices.Concat(r.Releases...))
 	plan := search.Solve(ctx, problem, r.limits, first).Plan
 	// Room that is left over goes to what is due later, and then to what is no longer expected
-	// to fit but costs nothing to try.
-	spares := slices.DeleteFunc(first, func(f int) bool {
-		return problem.Built.Has(f) || problem.Features[f].Resources.SumBeyond(&set.Set{}, problem.Prices) > 0
-	})
+	// to fit but is worth a try.
+	ahead, spares := set.Of(slices.Concat(plan...)...), []int{}
+	for _, f := range first {
+		if !problem.Built.Has(f) && !ahead.Has(f) && r.isWorthATry(ctx, problem, ahead, f) {
+			ahead.Add(f)
+			spares = append(spares, f)
+		}
+	}
 	scope, points := []int{}, 0.0
 	for release, features := range append(plan, spares) {
 		for _, f := range features {
-			if release == 0 || (points < r.believed.Capacity(status.Period) && !slices.Contains(scope, f)) {
+			if release == 0 || points < r.believed.Capacity(status.Period) {
 				scope, points = append(scope, f), points+problem.Features[f].Size
 			}
 		}
 	}
 	return r.believed.featureNames(scope), ctx.Err()
+}
+
+// isWorthATry weighs the price of a feature's resources against what it would save after the last
+// release, and the chance that it gets done by then behind the features ahead of it.
+func (r *replanner) isWorthATry(ctx context.Context, problem *search.Problem, ahead set.Set, f int) bool {
+	price := problem.Features[f].Resources.SumBeyond(&set.Set{}, problem.Prices) * problem.Releases[0].Discount
+	if price == 0 {
+		return true
+	}
+	without, prerequisites := problem.Built.Union(ahead), set.Of(problem.Features[f].After...)
+	if !prerequisites.Within(&without) {
+		return false
+	}
+	var work, room total
+	for other := range ahead.Union(set.Of(f)).All() {
+		work.add(problem.Features[other].Size, r.believed.SizeNoise)
+	}
+	for _, release := range problem.Releases {
+		room.add(release.Room, r.believed.ProductivityNoise)
+	}
+	daily := func(features set.Set) float64 { return problem.Chooser.Cheapest(ctx, r.believed.open(features)).Cost }
+	saving := (daily(without) - daily(without.Union(set.Of(f)))) * problem.Releases[len(problem.Releases)-1].Weight
+	return work.chanceWithin(room)*saving > price
+}
+
+// A total is a sum of independent amounts, taken to be lognormal.
+type total struct{ mean, variance float64 }
+
+func (t *total) add(mean, cv float64) { t.mean, t.variance = t.mean+mean, t.variance+mean*cv*mean*cv }
+
+// chanceWithin is the chance that t is at most the limit.
+func (t *total) chanceWithin(limit total) float64 {
+	own, other := math.Log1p(t.variance/t.mean/t.mean), math.Log1p(limit.variance/limit.mean/limit.mean)
+	if own+other > 0 {
+		return distuv.UnitNormal.CDF((math.Log(limit.mean/t.mean) + (own-other)/2) / math.Sqrt(own+other))
+	} else if t.mean <= limit.mean {
+		return 1
+	}
+	return 0
 }
 
 func (r *replanner) isOnPlan(status *releases.Status) bool {
@@ -79,18 +122,24 @@ func (r *replanner) isOnPlan(status *releases.Status) bool {
 
 // remaining is the problem that is left, as the policy believes it to be. It lets work carry
 // over, as the team does. Otherwise a small leftover would seem to block a whole release.
-func (r *replanner) remaining(status *releases.Status) *search.Problem {
+func (r *replanner) remaining(ctx context.Context, status *releases.Status) *search.Problem {
 	problem := r.believed.whole
 	problem.Carry = true
 	problem.Chooser, problem.Releases = r.believed.network.For(r.believed.demand), problem.Releases[status.Period:]
 	problem.Features, problem.Prices = slices.Clone(problem.Features), r.believed.prices(status.Bought)
+	var delivered set.Set
 	for i, feature := range r.believed.Features {
 		if isDelivered(status, feature.Name) {
-			problem.Built = problem.Built.Union(set.Of(i))
+			delivered.Add(i)
 		} else if f := status.Project.FeatureIndex(feature.Name); f >= 0 && status.Spent[f] > 0 {
 			problem.Features[i].Size = pointsLeft(feature.Size, status.Spent[f], r.believed.SizeNoise)
 		}
 	}
+	// A feature that was wrongly assumed to exist is still to build, unless the believed business cannot run without it.
+	if problem.Built.Within(&delivered) || !math.IsInf(problem.Chooser.Cheapest(ctx, r.believed.open(delivered)).Cost, 1) {
+		problem.Built = set.Set{}
+	}
+	problem.Built = problem.Built.Union(delivered)
 	return &problem
 }
 

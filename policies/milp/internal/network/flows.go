@@ -35,7 +35,7 @@ func (c *Chooser) solveFlows(services set.Set, rows []int) (levels []float64, co
 		}
 	}
 	feasible, pivots := t.solve()
-	c.Work += 1 + float64((pivots+1)*(t.rows+n)+len(t.cells)/8)/50
+	c.Work += 1 + max(float64((pivots+1)*(t.rows+n)+len(t.cells)/8)/50, float64(t.updates)/500)
 	if !feasible {
 		return nil, math.Inf(1)
 	}
@@ -60,10 +60,11 @@ type tableau struct {
 	rows, columns   int
 	cells           []float64
 	basic, nonbasic []int
+	updates         int // of cells, which take most of the time in a large tableau
 }
 
 func (t *tableau) reset(rows, columns int) {
-	t.rows, t.columns = rows, columns
+	t.rows, t.columns, t.updates = rows, columns, 0
 	size := (rows + 1) * (columns + 1)
 	t.cells = slices.Grow(t.cells[:0], size)[:size]
 	clear(t.cells)
@@ -121,6 +122,7 @@ func (t *tableau) pivot(leaving, entering int) {
 			continue
 		}
 		row[entering] = 0
+		t.updates += len(row)
 		for j, amount := range solved {
 			row[j] = cleanSum(row[j], factor*amount)
 		}

@@ -17,6 +17,7 @@ type Program struct {
 	Notes     []string
 	Variables []Variable
 	Rows      []Row
+	Terms     int // in all rows
 }
 
 // A Variable is a column.
@@ -67,7 +68,7 @@ func (p *Program) Require(name string, terms []Term, sense Sense, limit float64)
 		terms[i].Factor /= largest
 	}
 	if len(terms) > 0 {
-		p.Rows = append(p.Rows, Row{name, terms, sense, limit / largest})
+		p.Rows, p.Terms = append(p.Rows, Row{name, terms, sense, limit / largest}), p.Terms+len(terms)
 	}
 }
 

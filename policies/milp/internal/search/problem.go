@@ -105,7 +105,9 @@ func newSolver(ctx context.Context, p *Problem) *solver {
 	s.offer(s.nothing())
 	s.bound = p.Sunk
 	for t, release := range p.Releases {
-		s.bound += release.Weight * s.cheapest(s.reachable[t]).cost
+		if !s.doubtful { // or the bound is void, and each period slow to price
+			s.bound += release.Weight * s.cheapest(s.reachable[t]).cost
+		}
 	}
 	return s
 }

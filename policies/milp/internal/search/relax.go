@@ -33,6 +33,9 @@ type item struct {
 // chargeLink is where a release's prices hold its charge. Its tolls follow.
 const chargeLink = 0
 
+// maxPrices bounds the memory of a relaxation, to some 50 MB.
+const maxPrices = 2_000_000
+
 func (s *solver) newRelaxation() *relaxation {
 	r := &relaxation{solver: s, stride: 0.5, links: make([][]int, len(s.needs)), tolls: make([]float64, len(s.needs))}
 	r.unit = max(s.reach[s.never-1]/float64(s.never), math.SmallestNonzeroFloat64)
@@ -60,6 +63,9 @@ func (s *solver) newRelaxation() *relaxation {
 		for resource := range resources.All() {
 			link(service, len(s.sizes)+resource)
 		}
+	}
+	if len(known)*len(s.Releases) > maxPrices {
+		return &relaxation{} // which has no stride, and so takes no step
 	}
 	for range s.Releases {
 		r.prices, r.slopes = append(r.prices, make([]float64, len(known)+1)), append(r.slopes, make([]float64, len(known)+1))
