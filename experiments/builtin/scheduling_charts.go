@@ -55,7 +55,7 @@ func schedulingCharts(ctx context.Context, policy experiments.Solved[scheduling.
 	for _, component := range p.Components {
 		panel.Y.Names = append(panel.Y.Names, component.Name)
 	}
-	if p.Deadline <= 2*outcome.Duration { // a far one would squeeze the bars
+	if p.Deadline <= 4*outcome.Duration { // a far one would squeeze the bars
 		gantt.Marks = []chart.Mark{{At: float64(p.Deadline), Label: "deadline"}}
 	}
 	if !outcome.OnTime {
