@@ -176,19 +176,33 @@ func TestReplanBuildsWhatItWronglyAssumedToExist(t *testing.T) {
 }
 
 func TestAVastMILPIsRefused(t *testing.T) {
-	if testing.Short() {
-		t.Skip("slow")
-	}
 	p := patentOffice(t)
 	p.ReleaseDays = slices.Repeat([]int{1}, 120)
-	var earlier []string
-	for i := range 200 {
-		p.Features = append(p.Features, releases.Feature{Name: fmt.Sprint(i), After: earlier})
-		earlier = append(earlier, fmt.Sprint(i))
+	var names []string
+	for i := range 150 {
+		names = append(names, fmt.Sprint(i))
 	}
+	for _, name := range names {
+		p.Features, p.Services = append(p.Features, releases.Feature{Name: name}), append(p.Services, releases.Service{Name: name, Requires: names})
+	}
+	intake := &p.Services[p.ServiceIndex("intake")]
+	intake.OneOf = append(intake.OneOf, names...)
 	if err, ok := errors.AsType[*input.Error](WriteLP(io.Discard, checked(t, p))); !ok || !strings.Contains(err.Error(), "2,000,000") {
 		t.Errorf("got %v", err)
 	}
+}
+
+// The flow of chips is 0, and comes out as the difference of demands of very different size.
+func TestRoundingLeavesNoFlowUnbalanced(t *testing.T) {
+	m := newMaker(1, 1, 1)
+	m.Root = m.add(releases.Service{AllOf: []string{
+		m.add(releases.Service{InputsPerOutput: ratios{"chips": {"metal": 1}, "part": {"metal": 0.5}}, CostPerUnit: amounts{"metal": 16.4}}),
+		m.add(releases.Service{InputsPerOutput: ratios{"chips": {"paint": 0.8}, "part": {"paint": 1}}, CostPerUnit: amounts{"part": 42.7}}),
+		m.add(releases.Service{InputsPerOutput: ratios{"metal": {"chips": 0.5}}, CostPerUnit: amounts{"metal": 58.8}}),
+		m.add(releases.Service{InputsPerOutput: ratios{"metal": {"ore": 0.8}}, CostPerUnit: amounts{"ore": 22.05, "metal": 2}}),
+	}})
+	m.Demand = amounts{"ore": 501.73592272680406, "paint": 0.002610830057114278, "part": 40.53862601642709}
+	simulate(t, checked(t, m.Params), &Rule{}, 1) // fails if the process finds a flow out of balance
 }
 
 func TestPointsLeftIsTheMeanOfTheRest(t *testing.T) {
@@ -300,7 +314,7 @@ func TestBadPlansAreRefused(t *testing.T) {
 }
 
 func TestAnOutsideSolverTakesOverWhereBuiltinRefuses(t *testing.T) {
-	if need(t, "glpsol"); testing.Short() {
+	if need(t, "cbc"); testing.Short() {
 		t.Skip("slow")
 	}
 	p, cheapest := tangled(t, 24), 0.0
@@ -309,9 +323,9 @@ func TestAnOutsideSolverTakesOverWhereBuiltinRefuses(t *testing.T) {
 			cheapest += 10 * (5 + s.CostPerDay/11)
 		}
 	}
-	// glpsol cannot finish this either, so what is asked of it is a plan that runs and an honest bound.
+	// cbc may not finish this either, so what is asked of it is a plan that runs and an honest bound.
 	best, _ := evaluate(p, search.Plan{}, []float64{cheapest, cheapest})
-	s := optimal(t, p, Options{Solver: "glpsol", TimeLimit: new(1.0)})
+	s := optimal(t, p, Options{Solver: "cbc", TimeLimit: new(0.2)})
 	if s.Plan.NPV > best*(1-1e-9) || *s.Plan.Bound < best*(1+1e-9) || !near(simulate(t, p, s.Rule, 1).NPV, s.Plan.NPV, 1e-12) {
 		t.Errorf("the best NPV is %.2f, but: %v", best, &s.Plan)
 	}

@@ -6,8 +6,8 @@ import (
 	"math"
 )
 
-// flowTolerance is the share of a flow that may be lost to rounding.
-const flowTolerance = 1e-7
+// Rounding may lose a share of a flow, and a far smaller share of the largest flow beside it.
+const flowTolerance, largestFlowTolerance = 1e-7, 1e-11
 
 type traffic struct{ made, used, served float64 }
 
@@ -49,13 +49,17 @@ func (t traffic) with(units float64, made, serves bool) traffic {
 }
 
 func checkTraffic(status *Status, flows map[string]traffic) error {
+	residue := 0.0
+	for _, t := range flows {
+		residue = max(residue, largestFlowTolerance*max(t.made, t.used))
+	}
 	for i, flow := range status.Project.demanded {
-		if served := flows[flow].served; served < status.Demand[i]*(1-flowTolerance) {
+		if served := flows[flow].served; served < status.Demand[i]*(1-flowTolerance)-residue {
 			return fmt.Errorf("they handle %g of %q a day, and %g are demanded", served, flow, status.Demand[i])
 		}
 	}
 	for _, flow := range sortedKeys(flows) {
-		if t := flows[flow]; status.Project.Balances(flow) && math.Abs(t.made-t.used) > flowTolerance*t.made {
+		if t := flows[flow]; status.Project.Balances(flow) && math.Abs(t.made-t.used) > flowTolerance*t.made+residue {
 			return fmt.Errorf("they make %g of %q a day and use %g", t.made, flow, t.used)
 		}
 	}

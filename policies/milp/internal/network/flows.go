@@ -10,6 +10,9 @@ import (
 // cancellation is the share of a number below which what is left of it is rounding error.
 const cancellation = 1e-11
 
+// residue is the same for what is left after several steps, as a share of the largest amount in any.
+const residue = 1e-14
+
 // solveFlows finds the levels of the services' activities that satisfy some rows at the least
 // variable cost. The cost is +Inf if none do.
 func (c *Chooser) solveFlows(services set.Set, rows []int) (levels []float64, cost float64) {
@@ -22,7 +25,7 @@ func (c *Chooser) solveFlows(services set.Set, rows []int) (levels []float64, co
 	t.reset(2*len(rows), n)
 	for i, row := range rows {
 		if row < c.Demands {
-			t.row(2 * i)[n] = -c.demand[row]
+			t.row(2 * i)[n], t.sizes[2*i] = -c.demand[row], c.demand[row]
 		}
 	}
 	for j, a := range activities {
@@ -60,7 +63,8 @@ type tableau struct {
 	rows, columns   int
 	cells           []float64
 	basic, nonbasic []int
-	updates         int // of cells, which take most of the time in a large tableau
+	sizes           []float64 // of the largest amount that went into each row's constant
+	updates         int       // of cells, which take most of the time in a large tableau
 }
 
 func (t *tableau) reset(rows, columns int) {
@@ -68,6 +72,7 @@ func (t *tableau) reset(rows, columns int) {
 	size := (rows + 1) * (columns + 1)
 	t.cells = slices.Grow(t.cells[:0], size)[:size]
 	clear(t.cells)
+	t.sizes = append(t.sizes[:0], make([]float64, rows+1)...)
 	t.basic, t.nonbasic = t.basic[:0], t.nonbasic[:0]
 	for j := range columns {
 		t.nonbasic = append(t.nonbasic, j)
@@ -115,6 +120,7 @@ func (t *tableau) pivot(leaving, entering int) {
 	for j := range solved {
 		solved[j] /= divisor
 	}
+	t.sizes[leaving] /= math.Abs(divisor)
 	for i := range t.rows + 1 {
 		row := t.row(i)
 		factor := row[entering]
@@ -125,6 +131,10 @@ func (t *tableau) pivot(leaving, entering int) {
 		t.updates += len(row)
 		for j, amount := range solved {
 			row[j] = cleanSum(row[j], factor*amount)
+		}
+		// A small amount that was once added to a large one keeps the large one's rounding error.
+		if t.sizes[i] = max(t.sizes[i], math.Abs(factor)*t.sizes[leaving]); math.Abs(row[t.columns]) < residue*t.sizes[i] {
+			row[t.columns] = 0
 		}
 	}
 	t.basic[leaving], t.nonbasic[entering] = t.nonbasic[entering], t.basic[leaving]
