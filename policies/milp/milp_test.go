@@ -185,7 +185,7 @@ func TestAVastMILPIsRefused(t *testing.T) {
 	for _, name := range names {
 		p.Features, p.Services = append(p.Features, releases.Feature{Name: name}), append(p.Services, releases.Service{Name: name, Requires: names})
 	}
-	intake := &p.Services[p.ServiceIndex("intake")]
+	intake := &p.Services[p.ServiceIndex("A")]
 	intake.OneOf = append(intake.OneOf, names...)
 	if err, ok := errors.AsType[*input.Error](WriteLP(io.Discard, checked(t, p))); !ok || !strings.Contains(err.Error(), "2,000,000") {
 		t.Errorf("got %v", err)

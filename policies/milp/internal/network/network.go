@@ -25,8 +25,8 @@ type Network struct {
 	// Rows counts the constraints on flows. Row i below Demands says that the demand for
 	// flow i is met. Each later one says that a flow balances.
 	Rows, Demands int
-	Flows         []string // by row
 
+	flows    []string // by row
 	parts    []*part
 	unserved []int // demand rows that no service touches
 }
@@ -66,7 +66,7 @@ type part struct {
 // New translates checked parameters.
 func New(p *releases.Params) *Network {
 	n := &Network{Root: p.InTree()[0], Services: make([]Service, len(p.Services)), Demands: len(p.Demanded())}
-	n.Flows = slices.Clone(p.Demanded())
+	n.flows = slices.Clone(p.Demanded())
 	for _, i := range slices.Backward(p.InTree()) {
 		given, s := &p.Services[i], &n.Services[i]
 		s.OneOf, s.Fixed = len(given.OneOf) > 0, given.CostPerDay
@@ -81,7 +81,7 @@ func New(p *releases.Params) *Network {
 			s.Activities = append(s.Activities, n.newActivity(p, given, driver))
 		}
 	}
-	n.Rows, n.Atomic = len(n.Flows), n.Services[n.Root].Below
+	n.Rows, n.Atomic = len(n.flows), n.Services[n.Root].Below
 	n.markRivals(n.Root, n.Root)
 	n.split()
 	return n
@@ -100,10 +100,10 @@ func (n *Network) newActivity(p *releases.Params, s *releases.Service, driver re
 		if !p.Balances(move.Flow) {
 			continue
 		}
-		if !slices.Contains(n.Flows[n.Demands:], move.Flow) {
-			n.Flows = append(n.Flows, move.Flow)
+		if !slices.Contains(n.flows[n.Demands:], move.Flow) {
+			n.flows = append(n.flows, move.Flow)
 		}
-		if row := n.Demands + slices.Index(n.Flows[n.Demands:], move.Flow); move.Made {
+		if row := n.Demands + slices.Index(n.flows[n.Demands:], move.Flow); move.Made {
 			amounts[row] += move.Amount
 		} else {
 			amounts[row] -= move.Amount
