@@ -20,7 +20,9 @@ lint *flags:
 
 # Run the benchmarks of docs/performance.md.
 bench:
-    go test ./bench -run '^$' -bench . -count 5
+    go test ./bench -run '^$' -bench . -skip 'Scheduling|Releases' -count 5
+    go test ./bench -run '^$' -bench SchedulingFour -benchtime 1x # alone, for its peak memory
+    go test ./bench -run '^$' -bench 'SchedulingTwelve|Releases' -benchtime 1x
 
 # Run all that CI runs.
 ci:

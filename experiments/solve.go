@@ -48,7 +48,9 @@ func (m *Model[P, D]) finish(ctx context.Context, policy Solved[P, D], metrics [
 		return m.Simulate(ctx, run, policy.Params, policy.Rule)
 	})
 	if err == nil && m.Charts != nil && illustrated {
-		s.Charts, err = m.Charts(ctx, policy)
+		if s.Charts, err = m.Charts(ctx, policy); err == nil {
+			_, err = json.Marshal(s.Charts) // finds a NaN now, and not after the run
+		}
 	}
 	return s, err
 }
