@@ -159,11 +159,26 @@ func winnerOf(s *experiments.ScenarioResult) string {
 	case win.Clear:
 		return fmt.Sprintf("%s wins on %s, ahead of %s by %s.", win.Policy, goal.Name, win.Baseline, margin)
 	case isTie(s):
-		return fmt.Sprintf("%s and %s tie on %s.", win.Policy, win.Baseline, goal.Name)
+		return fmt.Sprintf("%s tie on %s.", tied(s), goal.Name)
 	default:
 		return fmt.Sprintf("There is no clear winner on %s: %s is ahead of %s by %s. More replications may settle it.",
 			goal.Name, win.Policy, win.Baseline, margin)
 	}
+}
+
+// tied names the winner, the runner-up, and any other policy with the winner's very mean.
+func tied(s *experiments.ScenarioResult) string {
+	const most = 4
+	names, best := []string{s.Winner.Policy, s.Winner.Baseline}, estimateOf(s, s.Winner.Policy).Mean
+	for _, policy := range s.Policies {
+		if mean := estimateOf(s, policy.Name).Mean; mean != nil && *mean == *best && !slices.Contains(names, policy.Name) {
+			names = append(names, policy.Name)
+		}
+	}
+	if len(names) > most {
+		names = append(names[:most-1], fmt.Sprintf("%d others", len(names)-most+1))
+	}
+	return strings.Join(names[:len(names)-1], ", ") + " and " + names[len(names)-1]
 }
 
 // outcomes gives the first metric's mean, or its range, for want of a contest.

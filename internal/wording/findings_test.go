@@ -77,3 +77,22 @@ func TestWithoutAContestTheOutcomeComesFirst(t *testing.T) {
 		}
 	}
 }
+
+func TestATieNamesAllWhoShareIt(t *testing.T) {
+	for want, means := range map[string][]float64{
+		"a and b tie on cost.":              {1, 1, 2},
+		"a, b and d tie on cost.":           {1, 1, 2, 1},
+		"a, b, c and 2 others tie on cost.": {1, 1, 1, 1, 1},
+	} {
+		s := experiments.ScenarioResult{
+			Metrics: []experiments.Metric{{Name: "cost", Better: experiments.Lower}},
+			Winner:  &experiments.Winner{Comparison: experiments.Comparison{Metric: "cost", Policy: "a", Baseline: "b", CI: &[2]float64{}}},
+		}
+		for i, mean := range means {
+			s.Policies = append(s.Policies, experiments.PolicyResult{Name: "abcde"[i : i+1], Metrics: map[string]experiments.Estimate{"cost": {Mean: &mean, N: 9}}})
+		}
+		if got := Findings(&experiments.Results{Replications: 9, Scenarios: []experiments.ScenarioResult{s}})[0]; got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}
