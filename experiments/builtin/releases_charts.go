@@ -85,9 +85,9 @@ func releasesCashFlow(plan *milp.Plan) chart.Chart {
 	})
 	return chart.Chart{
 		Title: "Cash flow", X: chart.Axis{Label: "day", Whole: true},
-		Caption: "The planned payments, and below their net present value so far less that of the business as it is. Above 0 the plan has paid off.",
+		Caption: "The planned payments. Below is their net present value so far, minus that of the business as it is. Above 0 the plan has paid off.",
 		Panels: []chart.Panel{spending, {
-			Y: chart.Axis{Label: "gain in NPV"}, Levels: []chart.Mark{{At: 0}}, Series: []chart.Series{{Style: chart.Steps, Points: gain}},
+			Y: chart.Axis{Label: "gain in NPV"}, Levels: []chart.Mark{{At: 0}}, Series: []chart.Series{{Name: "gain in NPV", Style: chart.Steps, Points: gain}},
 		}},
 	}
 }
