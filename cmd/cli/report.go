@@ -22,10 +22,7 @@ func newReportCommand() *cobra.Command {
 		},
 		ValidArgsFunction: cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs),
 		RunE: func(command *cobra.Command, args []string) error {
-			results, err := report.Read(args[0])
-			if err == nil {
-				err = report.Write(command.Context(), args[0], results)
-			}
+			err := report.Redraw(command.Context(), args[0])
 			if err == nil {
 				fmt.Fprintln(command.OutOrStdout(), filepath.Join(args[0], report.PageFile))
 			}

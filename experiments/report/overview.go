@@ -53,7 +53,7 @@ func (p *page) addOverview() {
 	o.Tables = []table{newTable(wording.Overview(listed), mostRows)}
 
 	views := []view{meanView(first, o.goal), {
-		"Difference in " + o.goal.Name, "Each policy less " + o.policies[0] + " on the same random projects" + intervals(first, o.goal) + direction(o.goal),
+		"Difference in " + o.goal.Name, "Each policy minus " + o.policies[0] + " on the same random projects" + intervals(first, o.goal) + direction(o.goal),
 		o.goal, differenceAxis(o.goal, o.policies[0]), difference, []chart.Mark{{At: 0}},
 	}}
 	g := newGrid(p.Scenarios)

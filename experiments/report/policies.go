@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/plansim/plansim/experiments"
 	"github.com/plansim/plansim/experiments/chart"
@@ -167,9 +168,29 @@ func intervals(s *experiments.ScenarioResult, metric experiments.Metric) string 
 
 func meansChart(s *experiments.ScenarioResult, metric experiments.Metric) chart.Chart {
 	return chart.Chart{
-		Title: "Mean " + metric.Name, Caption: "Over all replications" + intervals(s, metric) + direction(metric),
+		Title: "Mean " + metric.Name, Caption: "Over all replications" + intervals(s, metric) + direction(metric) + inexact(s, metric),
 		X: axisOf(metric), Panels: policyRows(s, s.Policies, metric, mean),
 	}
+}
+
+// inexact keeps a reader from taking a prediction that need not hold for one that failed.
+func inexact(s *experiments.ScenarioResult, metric experiments.Metric) string {
+	var names []string
+	exact := false
+	for _, policy := range s.Policies {
+		if isExact(policy, metric.Name) {
+			exact = true
+		} else if policy.Metrics[metric.Name].Analytic != nil {
+			names = append(names, policy.Name)
+		}
+	}
+	switch {
+	case len(names) == 0:
+		return ""
+	case exact:
+		return " The prediction is approximate or assumed for " + strings.Join(names, ", ") + "."
+	}
+	return " No prediction here is exact."
 }
 
 // meansIfPredicted is blank unless there is a prediction, or no distribution to show instead.
@@ -193,7 +214,7 @@ func differencesChart(s *experiments.ScenarioResult, metric experiments.Metric) 
 	baseline := s.Policies[0].Name
 	return chart.Chart{
 		Title:   "Difference in " + metric.Name,
-		Caption: "Each policy less " + baseline + " on the same random projects" + intervals(s, metric) + direction(metric),
+		Caption: "Each policy minus " + baseline + " on the same random projects" + intervals(s, metric) + direction(metric),
 		X:       differenceAxis(metric, baseline), Marks: []chart.Mark{{At: 0}}, Panels: policyRows(s, s.Policies[1:], metric, difference),
 	}
 }

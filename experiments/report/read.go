@@ -24,30 +24,31 @@ const (
 // newer format, the error is an [*experiments.InputError].
 func Read(dir string) (*experiments.Results, error) {
 	path := filepath.Join(dir, resultsFile)
-	refuse := func(place, message string, args ...any) (*experiments.Results, error) {
-		return nil, &experiments.InputError{Faults: []experiments.Fault{{Place: place, Message: fmt.Sprintf(message, args...)}}}
-	}
 	if info, err := os.Stat(dir); err != nil || !info.IsDir() {
-		return refuse(dir, "is not a folder; give the one that run was given as --out")
+		return nil, badInput(dir, "is not a folder; give the one that run was given as --out")
 	}
 	data, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		return refuse(dir, "has no %s; finish a run with --out there first", resultsFile)
+		return nil, badInput(dir, "has no %s; finish a run with --out there first", resultsFile)
 	} else if err != nil {
-		return refuse(path, "cannot be read (%v)", errors.Unwrap(err))
+		return nil, badInput(path, "cannot be read (%v)", errors.Unwrap(err))
 	}
 	// A field of another type does not stop the decoding, so a newer layout still shows its number.
 	var results experiments.Results
 	if err = json.Unmarshal(data, &results); results.Format > format {
-		return refuse(path, "has format %d, but this plansim reads only up to %d; install a newer one", results.Format, format)
+		return nil, badInput(path, "has format %d, but this plansim reads only up to %d; install a newer one", results.Format, format)
 	}
 	if err == nil {
 		err = checkResults(&results)
 	}
 	if err != nil {
-		return refuse(path, "is damaged (%v); run the experiment again with the same --out", err)
+		return nil, badInput(path, "is damaged (%v); run the experiment again with the same --out", err)
 	}
 	return &results, nil
+}
+
+func badInput(place, message string, args ...any) error {
+	return &experiments.InputError{Faults: []experiments.Fault{{Place: place, Message: fmt.Sprintf(message, args...)}}}
 }
 
 // checkResults makes sure of all that the page takes for granted.
