@@ -165,7 +165,8 @@ func TestACarelessModelGetsAnError(t *testing.T) {
 }
 
 func TestMemoryDoesNotGrowWithReplications(t *testing.T) {
-	const early, late = 100_000, 400_000
+	// Far enough apart that the batches, which grow to a few megabytes at their own pace, do not count.
+	const early, late = 100_000, 1_100_000
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	held := map[int]float64{}
