@@ -142,11 +142,14 @@ func (c *contest) screen(metrics []Metric, values []float64) {
 // isPrecise reports whether every policy that is still simulated has a narrow enough interval.
 func (c *contest) isPrecise(metrics []Metric) bool {
 	goal := c.precision
-	m := metricIndex(metrics, goal.Metric)
+	m, jump := metricIndex(metrics, goal.Metric), c.jump(goal.Metric)
 	for j, policy := range c.policies {
+		if c.lastOf[j] > 0 {
+			continue
+		}
 		sample := &c.tally.samples[j*len(metrics)+m]
 		limit := goal.Absolute + goal.Relative*math.Abs(sample.Mean())
-		theory := analytics.Expectation{Jump: c.jump(goal.Metric)}
+		theory := analytics.Expectation{Jump: jump}
 		if prediction := policy.Predictions[goal.Metric]; prediction.Certain && prediction.Basis == Exact {
 			theory = analytics.Expectation{Certain: true}
 		}
@@ -155,7 +158,7 @@ func (c *contest) isPrecise(metrics []Metric) bool {
 			low, high := sample.WilsonInterval(confidence)
 			within = (high-low)/2 <= limit
 		}
-		if c.lastOf[j] == 0 && !within {
+		if !within {
 			return false
 		}
 	}

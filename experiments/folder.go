@@ -14,18 +14,13 @@ import (
 
 	"github.com/gofrs/flock"
 
+	"github.com/plansim/plansim/experiments/internal/layout"
 	"github.com/plansim/plansim/experiments/internal/tree"
 	"github.com/plansim/plansim/experiments/internal/wholefile"
 )
 
-const (
-	experimentFile   = "experiment.toml"
-	replicationsFile = "replications.csv"
-	summaryFile      = "summary.csv"
-	resultsFile      = "results.json"
-	// A run is the one shard of one. It has a journal and a lock of that name.
-	workFolder, shardName = "work", "1-of-1"
-)
+// A run is the one shard of one.
+const shardName = "1-of-1"
 
 // A folder is where a run saves its work and stores its results.
 type folder struct {
@@ -46,11 +41,11 @@ func (e *Experiment) openFolder(dir string, notify func(string)) (*folder, error
 	if err := f.checkOurs(); err != nil {
 		return nil, err
 	}
-	if err := os.MkdirAll(f.path(workFolder), 0o777); err != nil {
+	if err := os.MkdirAll(f.path(layout.Work), 0o777); err != nil {
 		return nil, badInput(dir, "cannot store results there (%v); choose another folder", err)
 	}
 	// The system releases this lock when the process ends, however it ends.
-	f.lock = flock.New(f.work(".lock"), flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))
+	f.lock = flock.New(f.work(layout.Lock), flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))
 	if locked, err := f.lock.TryLock(); err != nil {
 		return nil, badInput(dir, "cannot lock the folder (%v); choose another", err)
 	} else if !locked {
@@ -67,18 +62,18 @@ func (f *folder) begin(notify func(string)) error {
 		return err
 	}
 	var err error
-	f.store, err = openStore(f.work(".journal"), opening{format, f.fingerprint, Version(), cpuKind()}, notify)
+	f.store, err = openStore(f.work(layout.Journal), opening{layout.Format, f.fingerprint, Version(), cpuKind()}, notify)
 	if errors.Is(err, errOtherJournal) {
 		return badInput(f.dir, "%v; choose another folder, or delete this one", err)
 	} else if err != nil {
 		return storing(err)
 	}
 	wholefile.RemoveLeftovers(f.dir)
-	if _, err := os.Stat(f.path(experimentFile)); !errors.Is(err, fs.ErrNotExist) {
+	if _, err := os.Stat(f.path(layout.Experiment)); !errors.Is(err, fs.ErrNotExist) {
 		f.store.fresh = false
 		return nil
 	}
-	if err := wholefile.Write(f.path(experimentFile), f.writeExperiment); err != nil {
+	if err := wholefile.Write(f.path(layout.Experiment), f.writeExperiment); err != nil {
 		return errors.Join(storing(err), f.store.close())
 	}
 	return nil
@@ -87,7 +82,7 @@ func (f *folder) begin(notify func(string)) error {
 func (f *folder) path(name string) string { return filepath.Join(f.dir, name) }
 
 func (f *folder) work(extension string) string {
-	return filepath.Join(f.dir, workFolder, shardName+extension)
+	return filepath.Join(f.dir, layout.Work, shardName+extension)
 }
 
 // fingerprint identifies all that a replication's values depend on. Data files count by their
@@ -140,14 +135,14 @@ func resolved(dir string) string {
 // checkOurs refuses a folder with files that this run would overwrite and could not make again.
 func (f *folder) checkOurs() error {
 	const cure = "choose another folder, or delete this one"
-	stored, err := os.ReadFile(f.path(experimentFile))
+	stored, err := os.ReadFile(f.path(layout.Experiment))
 	switch {
 	case err == nil && strings.Contains(string(stored), fingerprintLine+f.fingerprint):
 		return nil
 	case err == nil && strings.Contains(string(stored), fingerprintLine):
 		return badInput(f.dir, "it holds a different experiment, or one whose data files have changed; %s", cure)
 	}
-	for _, name := range []string{experimentFile, replicationsFile, summaryFile, resultsFile, "report.html"} {
+	for _, name := range []string{layout.Experiment, layout.Replications, layout.Summary, layout.Results, layout.Page} {
 		if _, err := os.Lstat(f.path(name)); err == nil {
 			return badInput(f.dir, "it has a file %s that this run would overwrite; %s", name, cure)
 		}
@@ -166,10 +161,10 @@ func (f *folder) finish(ctx context.Context, workers int, contests []*contest, r
 		name  string
 		write func(io.Writer) error
 	}{
-		{replicationsFile, func(w io.Writer) error { return writeReplications(ctx, w, workers, contests, f.store) }},
-		{summaryFile, func(w io.Writer) error { return writeSummary(w, f.cells, results) }},
-		{experimentFile, f.writeExperiment},
-		{resultsFile, results.WriteJSON},
+		{layout.Replications, func(w io.Writer) error { return writeReplications(ctx, w, workers, contests, f.store) }},
+		{layout.Summary, func(w io.Writer) error { return writeSummary(w, f.cells, results) }},
+		{layout.Experiment, f.writeExperiment},
+		{layout.Results, results.WriteJSON},
 	} {
 		whole, err := wholefile.Create(f.path(file.name))
 		if err != nil {
@@ -181,7 +176,7 @@ func (f *folder) finish(ctx context.Context, workers int, contests []*contest, r
 		}
 		written = append(written, whole)
 	}
-	_ = os.Remove(f.path(resultsFile)) // if there is one
+	_ = os.Remove(f.path(layout.Results)) // if there is one
 	for _, whole := range written {
 		if err := whole.Commit(); err != nil {
 			return storing(err)
@@ -195,7 +190,7 @@ func (f *folder) finish(ctx context.Context, workers int, contests []*contest, r
 func (f *folder) close(cause error) error {
 	err := f.store.close()
 	if _, refused := errors.AsType[*InputError](cause); refused && f.store.fresh {
-		err = errors.Join(err, os.Remove(f.work(".journal")), os.Remove(f.path(experimentFile)))
+		err = errors.Join(err, os.Remove(f.work(layout.Journal)), os.Remove(f.path(layout.Experiment)))
 	}
 	return errors.Join(err, f.lock.Close())
 }

@@ -9,11 +9,9 @@ import (
 
 	"github.com/plansim/plansim/analytics/datafile"
 	"github.com/plansim/plansim/experiments/internal/bind"
+	"github.com/plansim/plansim/experiments/internal/layout"
 	"github.com/plansim/plansim/experiments/internal/tree"
 )
-
-// format is the number of the newest layout of experiment files and results.
-const format = 1
 
 const (
 	maxFileBytes = 8 << 20
@@ -140,8 +138,8 @@ func (l *loader) failure() error { return &InputError{Faults: l.errors.list(l.fi
 
 func (l *loader) load(root *tree.Node) (*Experiment, error) {
 	var top outline
-	if version := root.Get("format"); version != nil && version.Number > format {
-		l.refuse(version.Origin, "format", "is %s, but this plansim reads only up to %d; install a newer one", version, format)
+	if version := root.Get("format"); version != nil && version.Number > layout.Format {
+		l.refuse(version.Origin, "format", "is %s, but this plansim reads only up to %d; install a newer one", version, layout.Format)
 		return nil, l.failure()
 	}
 	bind.Fill(l.binder, root, "", &top)
@@ -189,7 +187,7 @@ func (l *loader) findModel(root *tree.Node) registered {
 // asRun spells out the defaults that results depend on.
 func asRun(root *tree.Node, top *outline) *tree.Node {
 	spelt := &tree.Node{Kind: tree.Table}
-	spelt = spelt.WithKey("format", tree.NewInteger(format, tree.Origin{})).
+	spelt = spelt.WithKey("format", tree.NewInteger(layout.Format, tree.Origin{})).
 		WithKey("model", root.Get("model")).
 		WithKey("seed", tree.NewInteger(top.Seed, tree.Origin{})).
 		WithKey("replications", tree.NewInteger(int64(top.Replications), tree.Origin{}))

@@ -7,6 +7,7 @@ import (
 
 	"github.com/plansim/plansim/experiments/chart"
 	"github.com/plansim/plansim/experiments/internal/bind"
+	"github.com/plansim/plansim/experiments/internal/layout"
 	"github.com/plansim/plansim/experiments/internal/tree"
 )
 
@@ -58,6 +59,16 @@ type Precise struct {
 	// Reached is false if the limit on replications came first.
 	Reached      bool `json:"reached"`
 	Replications int  `json:"replications"`
+}
+
+// Policy returns the policy of that name, or nil.
+func (s *ScenarioResult) Policy(name string) *PolicyResult {
+	for i := range s.Policies {
+		if s.Policies[i].Name == name {
+			return &s.Policies[i]
+		}
+	}
+	return nil
 }
 
 // Comparison returns a policy's comparison with the baseline in a metric, or nil.
@@ -187,7 +198,7 @@ func (r *Results) SolverWarnings() []Fault {
 
 // predictedResults returns the results as far as they are known before simulating.
 func (e *Experiment) predictedResults(solutions [][]*solved) *Results {
-	results := &Results{Format: format, Model: e.model, Seed: e.seed}
+	results := &Results{Format: layout.Format, Model: e.model, Seed: e.seed}
 	for _, warning := range e.warnings {
 		results.Warnings = append(results.Warnings, Fault{Key: warning.Key, Message: warning.Message}.String())
 	}

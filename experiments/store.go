@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/plansim/plansim/experiments/internal/journal"
+	"github.com/plansim/plansim/experiments/internal/layout"
 )
 
 // The first byte of a journal's record says what it holds.
@@ -58,7 +59,7 @@ func openStore(path string, now opening, notify func(string)) (*store, error) {
 			return s.index(payload, at)
 		}
 		first = &opening{}
-		if len(payload) == 0 || json.Unmarshal(payload[1:], first) != nil || first.Format > format || first.Fingerprint != now.Fingerprint {
+		if len(payload) == 0 || json.Unmarshal(payload[1:], first) != nil || first.Format > layout.Format || first.Fingerprint != now.Fingerprint {
 			return errOtherJournal
 		}
 		return nil

@@ -96,7 +96,7 @@ func (o overview) someOf(cuts []cut, most int, charts string) []cut {
 func (v view) readings(cells []gridCell, policy string) (all []reading, worthDrawing bool) {
 	for _, c := range cells {
 		r := v.read(c.ScenarioResult, policy, v.metric.Name)
-		if p := policyNamed(c.ScenarioResult, policy); p != nil && p.Metrics[v.metric.Name].Basis == experiments.Assumed {
+		if p := c.Policy(policy); p != nil && p.Metrics[v.metric.Name].Basis == experiments.Assumed {
 			r.predicted = nil // it is of another world, and often so far off as to flatten the rest
 		}
 		all, worthDrawing = append(all, r), worthDrawing || r.value != nil || r.predicted != nil

@@ -12,6 +12,7 @@ import (
 
 	"github.com/plansim/plansim/experiments"
 	"github.com/plansim/plansim/experiments/chart"
+	"github.com/plansim/plansim/experiments/internal/layout"
 	"github.com/plansim/plansim/internal/wording"
 )
 
@@ -82,7 +83,7 @@ func newPage(dir string, r *experiments.Results) (*page, error) {
 		p.Cautions = append(p.Cautions, warning.String())
 	}
 	if more := len(p.Cautions) - mostWarnings; more > 0 {
-		p.Cautions = append(p.Cautions[:mostWarnings], fmt.Sprintf("There are %s in %s.", wording.Count(more, "more warning", "more warnings"), resultsFile))
+		p.Cautions = append(p.Cautions[:mostWarnings], fmt.Sprintf("There are %s in %s.", wording.Count(more, "more warning", "more warnings"), layout.Results))
 	}
 
 	scenarios := r.Scenarios
@@ -104,7 +105,7 @@ func newPage(dir string, r *experiments.Results) (*page, error) {
 }
 
 func (p *page) quoteExperiment(dir string) error {
-	text, err := os.ReadFile(filepath.Join(dir, experimentFile))
+	text, err := os.ReadFile(filepath.Join(dir, layout.Experiment))
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
 	}

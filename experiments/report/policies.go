@@ -85,7 +85,7 @@ func (r reading) isNothing() bool {
 type gauge func(s *experiments.ScenarioResult, policy, metric string) reading
 
 func mean(s *experiments.ScenarioResult, policy, metric string) reading {
-	p := policyNamed(s, policy)
+	p := s.Policy(policy)
 	if p == nil {
 		return reading{}
 	}
@@ -117,7 +117,7 @@ func difference(s *experiments.ScenarioResult, policy, metric string) reading {
 	}
 	r := reading{value: &c.Difference, interval: c.CI}
 	// Predictions of different worlds, or of simpler ones, do not predict a difference.
-	if base := policyNamed(s, c.Baseline); base != nil && isExact(*base, metric) && isExact(*policyNamed(s, policy), metric) {
+	if base := s.Policy(c.Baseline); base != nil && isExact(*base, metric) && isExact(*s.Policy(policy), metric) {
 		r.predicted = new(*own.predicted - *base.Metrics[metric].Analytic)
 	}
 	return r

@@ -10,33 +10,27 @@ import (
 	"slices"
 
 	"github.com/plansim/plansim/experiments"
+	"github.com/plansim/plansim/experiments/internal/layout"
 	"github.com/plansim/plansim/internal/wording"
-)
-
-const (
-	resultsFile    = "results.json"
-	experimentFile = "experiment.toml"
-	// format is the newest layout of results that can be drawn.
-	format = 1
 )
 
 // Read returns the results that a run stored in a folder. If they are missing, damaged or of a
 // newer format, the error is an [*experiments.InputError].
 func Read(dir string) (*experiments.Results, error) {
-	path := filepath.Join(dir, resultsFile)
+	path := filepath.Join(dir, layout.Results)
 	if info, err := os.Stat(dir); err != nil || !info.IsDir() {
 		return nil, badInput(dir, "is not a folder; give the one that run was given as --out")
 	}
 	data, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, badInput(dir, "has no %s; finish a run with --out there first", resultsFile)
+		return nil, badInput(dir, "has no %s; finish a run with --out there first", layout.Results)
 	} else if err != nil {
 		return nil, badInput(path, "cannot be read (%v)", errors.Unwrap(err))
 	}
 	// A field of another type does not stop the decoding, so a newer layout still shows its number.
 	var results experiments.Results
-	if err = json.Unmarshal(data, &results); results.Format > format {
-		return nil, badInput(path, "has format %d, but this plansim reads only up to %d; install a newer one", results.Format, format)
+	if err = json.Unmarshal(data, &results); results.Format > layout.Format {
+		return nil, badInput(path, "has format %d, but this plansim reads only up to %d; install a newer one", results.Format, layout.Format)
 	}
 	if err == nil {
 		err = checkResults(&results)
@@ -69,7 +63,7 @@ func checkScenario(s *experiments.ScenarioResult) error {
 		return errors.New("has no metrics, or no policies")
 	}
 	if s.Winner != nil || s.Selection != nil {
-		best := policyNamed(s, wording.Best(s))
+		best := s.Policy(wording.Best(s))
 		if best == nil || (s.Winner != nil && (s.Selection != nil || best.Metrics[s.Metrics[0].Name].Mean == nil)) {
 			return errors.New("has no results of its best policy")
 		}
@@ -86,15 +80,6 @@ func checkScenario(s *experiments.ScenarioResult) error {
 			if slices.ContainsFunc(t.Rows, func(row []string) bool { return len(row) != len(t.Columns) }) {
 				return fmt.Errorf("has a table, %q, whose rows do not fit its columns", t.Title)
 			}
-		}
-	}
-	return nil
-}
-
-func policyNamed(s *experiments.ScenarioResult, name string) *experiments.PolicyResult {
-	for i := range s.Policies {
-		if s.Policies[i].Name == name {
-			return &s.Policies[i]
 		}
 	}
 	return nil

@@ -7,10 +7,12 @@ import (
 	"path/filepath"
 
 	"github.com/gofrs/flock"
+
+	"github.com/plansim/plansim/experiments/internal/layout"
 )
 
 // runLocks are the files that runs lock while they use a folder.
-const runLocks = "work/*.lock"
+const runLocks = layout.Work + "/*" + layout.Lock
 
 // Redraw draws the report again from the results stored in a folder, and keeps runs out
 // meanwhile. It refuses what [Read] does, and a folder that a run is using.

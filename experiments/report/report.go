@@ -15,12 +15,13 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/plansim/plansim/experiments"
+	"github.com/plansim/plansim/experiments/internal/layout"
 	"github.com/plansim/plansim/experiments/internal/wholefile"
 	"github.com/plansim/plansim/experiments/report/internal/drawing"
 )
 
 // PageFile is the name of the page within the folder.
-const PageFile = "report.html"
+const PageFile = layout.Page
 
 //go:embed page.html
 var pageText string

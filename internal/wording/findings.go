@@ -62,11 +62,7 @@ func metricNamed(s *experiments.ScenarioResult, name string) experiments.Metric 
 
 // estimateOf returns a policy's estimate of the metric that decides the winner.
 func estimateOf(s *experiments.ScenarioResult, policy string) experiments.Estimate {
-	return policyNamed(s, policy).Metrics[Goal(s).Name]
-}
-
-func policyNamed(s *experiments.ScenarioResult, name string) *experiments.PolicyResult {
-	return &s.Policies[slices.IndexFunc(s.Policies, func(p experiments.PolicyResult) bool { return p.Name == name })]
+	return s.Policy(policy).Metrics[Goal(s).Name]
 }
 
 // lead is the winner's distance from the runner-up, positive whichever way is better.
@@ -249,7 +245,7 @@ func caveat(s *experiments.ScenarioResult, metric experiments.Metric) string {
 			return -ci[1-end]
 		}
 	}
-	own := *policyNamed(s, Best(s))
+	own := *s.Policy(Best(s))
 	rival := slices.MinFunc(s.Policies, func(a, b experiments.PolicyResult) int { return cmp.Compare(badness(a, 1), badness(b, 1)) })
 	if badness(own, 0) <= badness(rival, 1)+1e-9*math.Abs(badness(rival, 1)) {
 		return ""
