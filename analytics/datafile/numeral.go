@@ -18,13 +18,6 @@ const (
 	decimalComma notation = ','
 )
 
-func (n notation) String() string {
-	if n == decimalComma {
-		return "a decimal comma"
-	}
-	return "a decimal point"
-}
-
 // longestNumeral is enough for any float64 written out in full.
 const longestNumeral = 1100
 

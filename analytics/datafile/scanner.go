@@ -1,6 +1,10 @@
 package datafile
 
-import "strings"
+import (
+	"errors"
+	"strings"
+	"unicode/utf8"
+)
 
 // A delimiter separates the cells of a row.
 type delimiter byte
@@ -8,75 +12,82 @@ type delimiter byte
 // oneColumn ends a cell only at the end of the line, so that 1,5 stays one value.
 const oneColumn delimiter = '\n'
 
-// A row is one record of a table. Its cells have no quotes and no padding.
-type row struct {
-	line  int // where it starts
-	cells []cell
-}
-
-type cell struct {
-	text string
-	line int // differs from the row's after a quoted line break
-}
-
-// filled counts the cells that hold something.
-func (r row) filled() int {
-	count := 0
-	for _, c := range r.cells {
-		if c.text != "" {
-			count++
-		}
-	}
-	return count
-}
-
-// A scanner splits text into rows. A copy is a bookmark.
+// A scanner splits text into rows.
 //
 // encoding/csv does not serve here: it refuses padding after a closing quote, its
 // lazy mode lets one stray quote swallow the rest of the file, and its trimming
 // drops the empty cells of tab-separated rows.
 type scanner struct {
 	rest      string
+	more      *textStream // nil if rest is all
 	line      int
 	delimiter delimiter
 }
 
-func (s *scanner) done() bool { return s.rest == "" }
+var errUnclosed = errors.New(`a cell starts with a quotation mark that is not closed; close it or remove it, and write "" for one inside a quoted cell`)
 
-// next returns the next row, whose cells overwrite those of reuse.
-func (s *scanner) next(reuse row) (row, error) {
-	r := row{line: s.line, cells: reuse.cells[:0]}
-	for len(r.cells) < MaxColumns {
-		c, err := s.cell()
-		if err != nil {
-			return row{}, err
+func (s *scanner) hasMore() bool { return s.more != nil && !s.more.ended }
+
+func (s *scanner) next(r *row) (found bool, err error) {
+	for s.rest != "" || s.hasMore() {
+		before := *s
+		err := s.row(r)
+		if s.rest != "" || !s.hasMore() {
+			if err != nil {
+				return false, lines.errorf(s.line, "%v", err)
+			}
+			return true, nil
 		}
-		r.cells = append(r.cells, c)
-		if s.done() {
-			return r, nil
+		// The row may go on in the next block.
+		if *s = before; len(s.rest) > maxRowBytes {
+			return false, lines.errorf(s.line, "the row is longer than the limit of %s; check for a quotation mark that is not closed", byteCount(maxRowBytes))
+		}
+		for s.hasMore() && len(s.rest) <= 2*len(before.rest) {
+			block, err := s.more.block()
+			if err != nil {
+				return false, err
+			}
+			s.rest += block
+		}
+	}
+	return false, nil
+}
+
+func (s *scanner) row(r *row) error {
+	*r = row{at: s.line, cells: r.cells[:0]}
+	for len(r.cells) < maxColumns {
+		text, err := s.cell()
+		if err != nil {
+			return err
+		}
+		if r.cells = append(r.cells, text); s.rest == "" {
+			return nil
 		}
 		end := s.rest[0]
 		if s.rest = s.rest[1:]; end == '\n' {
+			r.breaks = s.line - r.at
 			s.line++
-			return r, nil
+			return nil
 		}
 	}
-	return row{}, atLine(r.line, "the row has more than %d cells; put the values in a column, one to a row", MaxColumns)
+	return errTooWide
 }
 
 // cell reads up to the next delimiter or line end.
-func (s *scanner) cell() (cell, error) {
-	line := s.line
+func (s *scanner) cell() (string, error) {
 	if inside, isQuoted := strings.CutPrefix(s.skipPadding(s.rest), `"`); isQuoted {
 		text, after, isClosed := cutAtClosingQuote(inside)
 		after = s.skipPadding(after)
 		breaks := strings.Count(text, "\n")
 		switch {
 		case isClosed && (after == "" || s.endsCell(after[0])):
-			s.rest, s.line = after, line+breaks
-			return cell{trim(strings.ReplaceAll(text, `""`, `"`)), line}, nil
+			s.rest, s.line = after, s.line+breaks
+			return trim(strings.ReplaceAll(text, `""`, `"`)), nil
 		case !isClosed || breaks > 0:
-			return cell{}, atLine(line, `a cell starts with a quotation mark that is not closed; close it or remove it, and write "" for one inside a quoted cell`)
+			if !isClosed {
+				s.rest = ""
+			}
+			return "", errUnclosed
 		}
 		// The quotes are part of the text, as in: "Save as" fails
 	}
@@ -86,7 +97,7 @@ func (s *scanner) cell() (cell, error) {
 	}
 	text := s.rest[:end]
 	s.rest = s.rest[end:]
-	return cell{trim(text), line}, nil
+	return trim(text), nil
 }
 
 func (s *scanner) endsCell(b byte) bool { return b == '\n' || delimiter(b) == s.delimiter }
@@ -113,6 +124,9 @@ func cutAtClosingQuote(text string) (inside, after string, found bool) {
 
 // trim removes padding, and the invisible marks that come with pasted or joined files.
 func trim(text string) string {
+	if last := len(text) - 1; last < 0 || (min(text[0], text[last]) > ' ' && max(text[0], text[last]) < utf8.RuneSelf) {
+		return text
+	}
 	return strings.TrimFunc(text, func(r rune) bool {
 		switch r {
 		case ' ', '\t', '\n', '\u00A0', '\u2009', '\u202F', '\u3000', '\u200B', '\u200E', '\u200F', '\uFEFF':

@@ -1,183 +1,146 @@
 package datafile
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 )
 
-const (
-	aboveHeader    remark = "skipped %s above the header"
-	emptyRow       remark = "skipped %s with no content"
-	commentRow     remark = "skipped %s starting with #"
-	repeatedHeader remark = "skipped %s repeating the header"
-	footerRow      remark = "skipped %s of totals or remarks at the end"
-	summaryInside  remark = "kept %s of what may be totals or remarks among the data; delete any that is not data"
-	shortRow       remark = "read %s with fewer cells than the header; check that none is missing"
-	longRow        remark = "read %s with more cells than the header, the extra ones empty; check that none has shifted"
-	swallowedRows  remark = "read %s whose quoted text looks like further rows; check for a stray quotation mark"
-)
+// A Table holds the text of some columns of a file. Rows are counted from 0, in the file's
+// order, and are the same in every column.
+type Table struct {
+	// Notes say which rows of the file are not in the table or are doubtful, and what was assumed.
+	Notes []string
 
-// summaryLabels start the rows that spreadsheets add under the data.
-var summaryLabels = []string{
-	"total", "totals", "grandtotal", "subtotal", "sum", "average", "mean", "median",
-	"summe", "gesamt", "gesamtergebnis", "totaal", "totale",
+	file    *File
+	columns []*column
+	places  []uint32
 }
 
-// A table reads one column's cells from the rows under a header.
-type table struct {
-	header header
-	places []int // of the column; several if its name is repeated
-	notes  *notes
-
-	cells       []cell
-	footer      int   // how many of the last cells are in rows that look like a footer
-	empty, long tally // not yet known to be worth a note
-	filledPlace int   // the one place that has had a value while the others had none, or -1
+// A column keeps its cells end to end, which takes a fraction of the memory of a string each.
+type column struct {
+	name        string
+	places      []int // in a row; several if the name is repeated
+	text        strings.Builder
+	ends        []uint32
+	filledPlace int // the one place that has had a value while the others had none, or -1
+	differsAt   int // the first row in which it matters which place is meant, or 0
 }
 
-// columnCells returns the text of a column's cell in each row of data.
-func columnCells(h header, column string, n *notes) ([]cell, error) {
-	t := table{header: h, places: h.find(column), notes: n, filledPlace: -1}
-	n.addRows(aboveHeader, h.firstLine, h.rowsAbove)
-	var r row
-	for s := h.body; !s.done(); {
-		var err error
-		if r, err = s.next(r); err != nil {
-			return nil, err
-		}
-		if t.isData(r) {
-			if err := t.add(r); err != nil {
-				return nil, err
-			}
-		}
+func (c *column) cell(row int) string {
+	if row == 0 {
+		return c.text.String()[:c.ends[0]]
 	}
-	if t.long.rows < len(t.cells) { // A delimiter at the end of every row is a habit, not a shift.
-		n.addRows(longRow, t.long.firstLine, t.long.rows)
-	}
-	switch data := len(t.cells) - t.footer; {
-	case t.footer == 0:
-	case data == 0: // With nothing above them to sum up, they are the data.
-		n.addRows(summaryInside, t.cells[0].line, t.footer)
-	default:
-		n.addRows(footerRow, t.cells[data].line, t.footer)
-		return t.cells[:data], nil
-	}
-	return t.cells, nil
+	return c.text.String()[c.ends[row-1]:c.ends[row]]
 }
 
-// isData notes the rows that are not.
-func (t *table) isData(r row) bool {
-	if r.filled() == 0 {
-		t.empty.count(r.line)
-		return false
-	}
-	// Empty rows count only once something follows them.
-	t.notes.addRows(emptyRow, t.empty.firstLine, t.empty.rows)
-	t.empty = tally{}
+// Len is the number of rows.
+func (t *Table) Len() int { return len(t.places) }
 
-	first, width := r.cells[0].text, len(t.header.cells)
-	switch {
-	case isSameRow(r, t.header.row):
-		t.notes.add(repeatedHeader, r.line)
-	case strings.HasPrefix(first, "# ") && r.filled() == 1,
-		strings.HasPrefix(first, "#") && len(r.cells) == 1 && width > 1:
-		t.notes.add(commentRow, r.line)
-	default:
-		return true
-	}
-	return false
-}
+// Place says where the user finds a row: "line 12" of a text, "row 12" of a sheet, "item 12" of JSON.
+func (t *Table) Place(row int) string { return t.file.unit.place(t.at(row)) }
 
-func (t *table) add(r row) error {
-	if len(t.cells) == MaxRows {
-		return atLine(r.line, "the table has more than %d rows; use a random sample of them", MaxRows)
-	}
-	c, err := t.pick(r)
+func (t *Table) at(row int) int { return int(t.places[row]) }
+
+// Texts returns a column's cells as they are, without padding. Of several columns with
+// that name it takes the first cell that is not blank.
+func (t *Table) Texts(name string) ([]string, error) {
+	c, err := t.find(name)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	t.cells = append(t.cells, c)
-	if t.isFooter(r) {
-		t.footer++
-	} else if t.footer > 0 {
-		t.notes.addRows(summaryInside, t.cells[len(t.cells)-1-t.footer].line, t.footer)
-		t.footer = 0
+	texts := make([]string, t.Len())
+	for row := range texts {
+		texts[row] = c.cell(row)
 	}
-	return t.checkShape(r)
+	return texts, nil
 }
 
-func (t *table) checkShape(r row) error {
-	switch width := len(t.header.cells); {
-	case len(r.cells) > width && row{cells: r.cells[width:]}.filled() > 0:
-		return atLine(r.line, "the row has %d cells but the header has %d; name every column, and put quotation marks around a value that contains %q",
-			len(r.cells), width, rune(t.header.body.delimiter))
-	case len(r.cells) > width:
-		t.long.count(r.line)
-	case len(r.cells) < width && len(r.cells) > t.places[0] && len(r.cells) < t.header.namedWidth() && t.footer == 0:
-		t.notes.add(shortRow, r.line)
+func (t *Table) find(name string) (*column, error) {
+	places := t.file.find(name)
+	for _, c := range t.columns {
+		if slices.Equal(c.places, places) {
+			return c, nil
+		}
 	}
-	if slices.ContainsFunc(r.cells, t.holdsRows) {
-		t.notes.add(swallowedRows, r.line)
+	return nil, inFile(t.file.path, fmt.Errorf("column %s is not among those that were read", quote(name)))
+}
+
+// column lets columns that share a name serve as one only if it cannot matter which is
+// meant: they are copies, or all but one are empty.
+func (t *Table) column(name string) (*column, error) {
+	c, err := t.find(name)
+	if err == nil && c.differsAt > 0 {
+		err = t.file.unit.errorf(c.differsAt, "%d columns are named %s, and they differ here; rename the one to read", len(c.places), quote(c.name))
+	}
+	return c, inFile(t.file.path, err)
+}
+
+// A filler makes a table from rows.
+type filler struct {
+	table *Table
+	notes notes
+	bytes int
+}
+
+func (f *filler) want(places []int) {
+	if t := f.table; !slices.ContainsFunc(t.columns, func(c *column) bool { return slices.Equal(c.places, places) }) {
+		t.columns = append(t.columns, &column{name: t.file.names[places[0]], places: places, filledPlace: -1})
+	}
+}
+
+// wanted says for each place in a row whether its cell is needed.
+func (f *filler) wanted() []bool {
+	wanted := make([]bool, len(f.table.file.names))
+	for _, c := range f.table.columns {
+		for _, place := range c.places {
+			wanted[place] = true
+		}
+	}
+	return wanted
+}
+
+func (f *filler) add(r row) error {
+	t := f.table
+	if t.Len() == maxRows {
+		return f.notes.unit.errorf(r.at, "the table has more than %d rows; use a part of them", maxRows)
+	}
+	t.places = append(t.places, uint32(r.at))
+	for _, c := range t.columns {
+		cell := c.pick(r)
+		if f.bytes += len(cell) + 4; f.bytes > maxHeldBytes {
+			return f.notes.unit.errorf(r.at, "the columns to read hold more than the limit of %s; use a part of the rows", byteCount(maxHeldBytes))
+		}
+		c.text.Grow(len(cell)) // by doubling, which leaves less garbage than append does
+		c.text.WriteString(cell)
+		c.ends = append(c.ends, uint32(c.text.Len()))
 	}
 	return nil
 }
 
-// namedWidth leaves out the unnamed cells that a delimiter at the end of the line makes.
-func (h header) namedWidth() int {
-	width := len(h.cells)
-	for width > 0 && h.cells[width-1].text == "" {
-		width--
-	}
-	return width
+func (f *filler) finish() *Table {
+	f.table.Notes = f.notes.sentences()
+	return f.table
 }
 
-// holdsRows reports whether a quoted cell has just the delimiters that its lines
-// would have as rows, as when two stray quotation marks happen to pair up.
-func (t *table) holdsRows(c cell) bool {
-	breaks, perRow := strings.Count(c.text, "\n"), len(t.header.cells)-1
-	return breaks > 0 && perRow > 0 && strings.Count(c.text, string(rune(t.header.body.delimiter))) == breaks*perRow
-}
-
-// isFooter reports whether the row starts with a word such as Total, or is a lone
-// sentence under a wider table.
-func (t *table) isFooter(r row) bool {
-	const longestLabel = 20
-	label := r.cells[slices.IndexFunc(r.cells, func(c cell) bool { return c.text != "" })].text
-	if label[0] <= '9' {
-		return false
-	}
-	if len(t.header.cells) > 1 && r.filled() == 1 && strings.Count(label, " ") >= 2 {
-		return true
-	}
-	label = strings.TrimSuffix(label, ":")
-	return len(label) <= longestLabel && slices.ContainsFunc(summaryLabels, func(known string) bool {
-		return strings.EqualFold(strings.ReplaceAll(label, " ", ""), known)
-	})
-}
-
-// pick returns the column's cell. Columns that share a name serve as one only if
-// it cannot matter which is meant: they are copies, or all but one are empty.
-func (t *table) pick(r row) (cell, error) {
-	picked, place, filled := cell{line: r.line}, -1, 0
-	for _, i := range t.places {
-		if i >= len(r.cells) || r.cells[i].text == "" {
+func (c *column) pick(r row) string {
+	picked, place, filled, differ := "", -1, 0, false
+	for _, i := range c.places {
+		if i >= len(r.cells) || r.cells[i] == "" {
 			continue
 		}
-		if filled++; filled > 1 && r.cells[i].text != picked.text {
-			return cell{}, t.repeatedName(r)
+		if filled++; filled == 1 {
+			picked, place = r.cells[i], i
+		} else if r.cells[i] != picked {
+			differ = true
 		}
-		picked, place = r.cells[i], i
 	}
-	if filled > 0 && filled < len(t.places) {
-		if t.filledPlace >= 0 && t.filledPlace != place {
-			return cell{}, t.repeatedName(r)
-		}
-		t.filledPlace = place
+	if filled > 0 && filled < len(c.places) {
+		differ = differ || (c.filledPlace >= 0 && c.filledPlace != place)
+		c.filledPlace = place
 	}
-	return picked, nil
-}
-
-func (t *table) repeatedName(r row) error {
-	return atLine(t.header.line, "%d columns are named %s, and they differ on line %d; rename the one to read",
-		len(t.places), quote(t.header.cells[t.places[0]].text), r.line)
+	if differ && c.differsAt == 0 {
+		c.differsAt = r.at
+	}
+	return picked
 }

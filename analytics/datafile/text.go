@@ -1,18 +1,15 @@
-// Package datafile reads data files as people and spreadsheets save them.
-//
-// Reading has three steps: bytes become text ([ReadText]), text becomes a table of
-// cells, and one column of cells becomes values ([Numbers]). What is left out or
-// assumed on the way is reported in notes, and what could be read in two ways is
-// an error that names the line, the value and the cure.
 package datafile
 
 import (
+	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
-	"math"
-	"os"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/charmap"
 )
 
 // A Text is the content of a text file.
@@ -27,64 +24,122 @@ type Text struct {
 //
 // It reads UTF-8, UTF-16, and UTF-32 with a byte-order mark, and takes any other
 // text to be Windows-1252. It refuses folders, binary files and files of more than
-// limit bytes. The error for a missing file wraps [fs.ErrNotExist].
+// limit bytes. The error for a missing file wraps [io/fs.ErrNotExist].
 func ReadText(path string, limit int64) (Text, error) {
-	data, err := readBytes(path, limit)
+	from, err := newSource(path, limit)
 	if err != nil {
 		return Text{}, inFile(path, err)
 	}
-	text, err := decode(data)
+	var text Text
+	err = from.useText(context.Background(), func(s *textStream) error {
+		content, err := io.ReadAll(s)
+		text = Text{string(content), s.notes}
+		return err
+	})
 	return text, inFile(path, err)
 }
 
-func readBytes(path string, limit int64) ([]byte, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, explain(err)
-	}
-	defer file.Close() //nolint:errcheck // Nothing was written.
+// blockBytes is how much text is decoded at a time.
+const blockBytes = 256 << 10
 
-	tooLarge := fmt.Errorf("is larger than the limit of %s; check that it is the right file, or use a part of it", byteCount(limit))
-	info, err := file.Stat()
-	switch {
-	case err != nil:
-		return nil, explain(err)
-	case info.IsDir():
-		return nil, errors.New("is a folder; name a file in it")
-	case info.Size() > limit:
-		return nil, tooLarge
-	}
-	// A pipe or a device has no size, and may never end.
-	data, err := io.ReadAll(io.LimitReader(file, min(limit, math.MaxInt64-1)+1))
-	switch {
-	case err != nil:
-		return nil, explain(err)
-	case int64(len(data)) > limit:
-		return nil, tooLarge
-	}
-	return data, nil
+// A textStream turns bytes into UTF-8 with LF line ends, a block at a time.
+type textStream struct {
+	ctx    context.Context
+	bytes  io.Reader
+	buffer []byte // starts with what was held back from the last block
+	unread string // by Read
+	marked bool   // as UTF-8
+	line   int    // of the next block; 0 before the first
+	ended  bool
+	notes  []string
 }
 
-// explain drops the system call and the path from an error, and adds a cure.
-func explain(err error) error {
-	switch {
-	case errors.Is(err, fs.ErrNotExist):
-		return fmt.Errorf("%w; check the name and the folder", fs.ErrNotExist)
-	case errors.Is(err, fs.ErrPermission):
-		return fmt.Errorf("%w; make the file readable, or use a copy", fs.ErrPermission)
-	}
-	if inner, ok := errors.AsType[*fs.PathError](err); ok {
-		err = inner.Err
-	}
-	return fmt.Errorf("cannot be read: %w", err)
+func (s source) useText(ctx context.Context, read func(*textStream) error) error {
+	return s.use(func(r *io.SectionReader) error {
+		start := firstBytes(r)
+		if err := refuseOtherFormats(start); err != nil {
+			return err
+		}
+		stream := textStream{ctx: ctx, bytes: r, marked: bytes.HasPrefix(start, []byte(byteOrderMark))}
+		stream.buffer = make([]byte, 0, min(blockBytes, 2*r.Size()+16))
+		if wide := wideEncoding(start); wide != nil {
+			stream.bytes = wide.NewDecoder().Reader(r)
+		}
+		return read(&stream)
+	})
 }
 
-func byteCount(n int64) string {
-	switch {
-	case n > 0 && n%(1<<20) == 0:
-		return fmt.Sprintf("%d MiB", n>>20)
-	case n > 0 && n%(1<<10) == 0:
-		return fmt.Sprintf("%d KiB", n>>10)
+func (s *textStream) Read(p []byte) (n int, err error) {
+	for s.unread == "" {
+		if s.ended {
+			return 0, io.EOF
+		}
+		if s.unread, err = s.block(); err != nil {
+			return 0, err
+		}
 	}
-	return fmt.Sprintf("%d bytes", n)
+	n = copy(p, s.unread)
+	s.unread = s.unread[n:]
+	return n, nil
+}
+
+// block returns the next piece of text.
+func (s *textStream) block() (string, error) {
+	if err := s.ctx.Err(); err != nil {
+		return "", err
+	}
+	n, err := io.ReadFull(s.bytes, s.buffer[len(s.buffer):cap(s.buffer)])
+	if s.ended = errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF); err != nil && !s.ended {
+		return "", explain(err)
+	}
+	data := s.buffer[:len(s.buffer)+n]
+	end := len(data)
+	if !s.ended {
+		end = safeCut(data)
+	}
+	text := string(data[:end])
+	s.buffer = data[:copy(data, data[end:])]
+
+	if s.ended {
+		text = strings.TrimRight(text, dosEndOfFile)
+	}
+	if s.line == 0 {
+		if s.line, text = 1, strings.TrimLeft(text, byteOrderMark); isBinary(text) {
+			return "", errors.New("holds binary data, not text; save it as plain text in UTF-8")
+		}
+	}
+	text = s.toUTF8(strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n"))
+	s.line += strings.Count(text, "\n")
+	return text, nil
+}
+
+// safeCut returns a place near the end that is inside neither a character nor a CRLF.
+func safeCut(data []byte) int {
+	end := len(data) - 1
+	for end > len(data)-utf8.UTFMax && !utf8.RuneStart(data[end]) {
+		end--
+	}
+	if data[end] == '\n' && data[end-1] == '\r' {
+		end--
+	}
+	return end
+}
+
+// toUTF8 notes the first place where the letters may not be those that were written.
+func (s *textStream) toUTF8(text string) string {
+	if utf8.ValidString(text) {
+		return text
+	}
+	note, doubtful := "bytes that are not UTF-8 were read as \uFFFD, the first on line %d; retype those letters", utf8.RuneError
+	if s.marked || isMostlyUTF8(text) {
+		text = string([]rune(text))
+	} else {
+		note, doubtful = "not UTF-8, so read as Windows-1252; if letters come out wrong, from line %d on, save it as UTF-8", utf8.RuneSelf
+		text, _ = charmap.Windows1252.NewDecoder().String(text) // Every byte has a meaning.
+	}
+	if s.notes == nil {
+		first := strings.IndexFunc(text, func(r rune) bool { return r >= doubtful })
+		s.notes = []string{fmt.Sprintf(note, s.line+strings.Count(text[:max(first, 0)], "\n"))}
+	}
+	return text
 }

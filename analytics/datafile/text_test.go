@@ -107,7 +107,7 @@ func TestReadTextStopsOnAnEndlessFile(t *testing.T) {
 
 func TestMissingFileWrapsErrNotExist(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "absent.csv")
-	_, err := Numbers(path, "hours")
+	_, err := Open(t.Context(), path, Options{})
 	if !errors.Is(err, fs.ErrNotExist) {
 		t.Errorf("got %v", err)
 	}

@@ -63,9 +63,9 @@ func (d *dataFile) read(name string, sparse bool) *column {
 	c := d.binder.columns[key]
 	if c == nil {
 		if c = (&column{}); sparse {
-			c.Column, c.found, c.err = datafile.SparseNumbers(d.path, name)
+			c.Column, c.found, c.err = datafile.ReadColumn(d.path, name, true)
 		} else {
-			c.Column, c.err = datafile.Numbers(d.path, name)
+			c.Column, _, c.err = datafile.ReadColumn(d.path, name, false)
 		}
 		d.binder.columns[key] = c
 	}

@@ -1,0 +1,48 @@
+package datafile
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// missingMarks are how people, R, pandas, Excel, SAS and databases write "no value".
+var missingMarks = []string{"NA", "N/A", "#N/A", "n.a.", "<NA>", "NaN", "NaT", "null", "(null)", "none", "nil", `\N`, "-", "--", "–", "—", ".", "?"}
+
+// isMissing reports whether a cell is blank or marked as having no value.
+func isMissing(text string) bool {
+	return text == "" || (!isDigits(text[:1]) && slices.ContainsFunc(missingMarks, func(mark string) bool { return strings.EqualFold(mark, text) }))
+}
+
+const unreadableCell remark = "skipped %s where %s is not a %s, such as %s"
+
+// unreadable counts the cells of a column that hold something, but not a value.
+type unreadable struct {
+	tally
+	example string
+	filled  int
+}
+
+// see returns ok.
+func (u *unreadable) see(ok bool, text string, at int) bool {
+	if u.filled++; !ok {
+		if u.count(at); u.rows == 1 {
+			u.example = text
+		}
+	}
+	return ok
+}
+
+// settle lets a few slips pass with a note. More than that mean a wrong column or an unknown
+// form, and what is left would be no fair sample.
+func (u *unreadable) settle(c *column, n *notes, kind, fault string) error {
+	const oneIn = 20
+	if u.rows*oneIn <= u.filled {
+		n.addRows(unreadableCell, u.tally, quote(c.name), kind, quote(u.example))
+		return nil
+	}
+	if u.rows > 1 {
+		fault += fmt.Sprintf(" (%d of the column's %d values cannot be read)", u.rows, u.filled)
+	}
+	return n.unit.errorf(u.first, "%s in column %s %s", quote(u.example), quote(c.name), fault)
+}
