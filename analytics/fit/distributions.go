@@ -89,14 +89,20 @@ func (t tallied) logLikelihood(l law) (total float64) {
 }
 
 func (t tallied) summary() summary {
-	var n, total, meanLog, squares float64
+	var n, total, exposure, meanLog, squares float64
 	for _, part := range [][]tie{t.closed, t.open} {
 		for _, x := range part {
+			if exposure += x.count * x.value; x.value < t.closed[0].value {
+				continue
+			}
 			n, total = n+x.count, total+x.count*x.value
 			step := x.log - meanLog
 			meanLog += step * x.count / n
 			squares += x.count * step * (x.log - meanLog)
 		}
 	}
-	return summary{math.Log(total / count(t.closed)), meanLog, math.Sqrt(squares / n)}
+	return summary{
+		logAverage: math.Log(total / n), meanLog: meanLog, sdLog: math.Sqrt(squares / n), maxLog: math.Log(t.longest()),
+		logExposure: math.Log(exposure / count(t.closed)),
+	}
 }

@@ -24,19 +24,23 @@ type family struct {
 	name      string
 	hasSpread bool
 	at        func(point) law
-	// guess is where the search starts.
+	// guess is where the search starts. Without a spread, it is the estimate itself.
 	guess func(summary) point
 }
 
-// A summary treats open values as closed, except in logMean, which is the exponential's estimate.
-type summary struct{ logMean, meanLog, sdLog float64 }
+// A summary describes the closed values and the open ones that outlast some of those.
+type summary struct {
+	logAverage, meanLog, sdLog, maxLog float64
+	// logExposure is of the sum of all values over the number that are closed.
+	logExposure float64
+}
 
 var families = []family{
-	{"exponential", false, exponential, func(s summary) point { return point{location: s.logMean} }},
-	{"gamma", true, gamma, func(s summary) point { return point{s.logMean, math.Log(min(s.sdLog, math.Sqrt(s.sdLog)))} }},
+	{"exponential", false, exponential, func(s summary) point { return point{location: s.logExposure} }},
+	{"gamma", true, gamma, func(s summary) point { return point{s.logAverage, math.Log(min(s.sdLog, math.Sqrt(s.sdLog)))} }},
 	{"lognormal", true, lognormal, func(s summary) point { return point{s.meanLog, math.Log(s.sdLog)} }},
-	// A small shape keeps an outlier from overflowing the first likelihood.
-	{"weibull", true, weibull, func(s summary) point { return point{s.logMean, math.Log(2 * s.sdLog)} }},
+	// A wide start keeps an outlier from overflowing the likelihood.
+	{"weibull", true, weibull, func(s summary) point { return point{s.meanLog, math.Log(max(s.sdLog, (s.maxLog-s.meanLog)/5))} }},
 }
 
 func exponential(p point) law {

@@ -137,10 +137,8 @@ func (s Sample) checked() (tallied, error) {
 	if n := len(s.Values); (s.Open != nil && len(s.Open) != n) || (slices.Contains(s.Open, true) && len(s.Windows) != n) {
 		return tallied{}, errors.New("a sample with open values needs a mark and a window for each value")
 	}
-	for _, x := range s.Values {
-		if x != 0 && !(x >= smallest && x <= largest) {
-			return tallied{}, fmt.Errorf("%g cannot be fitted; each value must be 0, or from %g to %g", x, smallest, largest)
-		}
+	if err := checkAmounts(s.Values); err != nil {
+		return tallied{}, err
 	}
 	t := s.tally()
 	switch closed := count(t.closed); {
@@ -152,6 +150,15 @@ func (s Sample) checked() (tallied, error) {
 		return t, fmt.Errorf("all the values are %g, so there is no spread to fit; in an experiment, write a constant as a bare number", s.Closed().Values[0])
 	}
 	return t, nil
+}
+
+func checkAmounts(values []float64) error {
+	for _, x := range values {
+		if x != 0 && !(x >= smallest && x <= largest) {
+			return fmt.Errorf("%g cannot be fitted; each value must be 0, or from %g to %g", x, smallest, largest)
+		}
+	}
+	return nil
 }
 
 func count(ties []tie) (n float64) {
