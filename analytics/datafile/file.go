@@ -50,6 +50,18 @@ func (o Options) setting(key string, values ...string) string {
 	return "--" + strings.ReplaceAll(key, "_", "-") + " " + strings.Join(values, "|")
 }
 
+// chose says which sheet or array is read, if there are others.
+func (o Options) chose(kind, name string, others []string) string {
+	if len(others) == 0 {
+		return ""
+	}
+	option := "--sheet"
+	if o.AsKeys {
+		option = "sheet"
+	}
+	return fmt.Sprintf("read the %s %s; with %s you can choose %s", kind, quote(name), option, spelling.Choices(others))
+}
+
 // A File is a table whose columns are known, and whose rows are yet to be read. It holds
 // nothing that needs closing.
 type File struct {
@@ -64,6 +76,7 @@ type layout struct {
 	unit      unit
 	delimiter delimiter // a comma where numbers are stored, not written
 	from1904  bool      // the workbook counts days from then
+	choice    string    // a note on which sheet or array was taken
 	// scan hands the rows of data to a table.
 	scan func(ctx context.Context, into *filler) error
 }
@@ -117,7 +130,10 @@ func (f *File) Read(ctx context.Context, names ...string) (*Table, error) {
 	if err := f.scan(ctx, &into); err != nil {
 		return nil, inFile(f.path, err)
 	}
-	return into.finish(), nil
+	if into.table.Notes = into.notes.sentences(); f.choice != "" {
+		into.table.Notes = slices.Insert(into.table.Notes, 0, f.choice)
+	}
+	return into.table, nil
 }
 
 // find returns the places of the columns with this name: those spelt exactly so, or
@@ -148,11 +164,16 @@ func fold(name string) string {
 
 func (f *File) noSuchColumn(name string) error {
 	names := f.Columns()
+	nested := slices.IndexFunc(names, func(have string) bool { return strings.HasSuffix(fold(have), "."+fold(name)) })
 	for i, have := range names {
-		if strings.HasSuffix(fold(have), "."+fold(name)) {
-			return fmt.Errorf("there is no column %s; did you mean %s?", quote(name), quote(have))
-		}
 		names[i] = shorten(have)
 	}
-	return fmt.Errorf("there is no column %s; %s", quote(name), spelling.Suggest(name, names))
+	cure := spelling.Suggest(name, names)
+	if nested >= 0 {
+		cure = fmt.Sprintf("did you mean %q?", names[nested])
+	}
+	if f.choice != "" {
+		cure += " (" + f.choice + ")"
+	}
+	return fmt.Errorf("there is no column %s; %s", quote(name), cure)
 }

@@ -153,6 +153,8 @@ func (t *Table) notation(c *column, n *notes) (notation, error) {
 		quote(e.doubtful.text), min(a, b), max(a, b), t.file.options.setting("decimal", "point", "comma"))
 }
 
+const unworkedFormula = "is a formula with no stored value; open the file in a spreadsheet program and save it again"
+
 var dateOrTime = regexp.MustCompile(`^(\d{1,4}[-/. ]\w{1,9}[-/. ]\d{1,4}|\d+:\d\d|[A-Za-z]{3,9}\.? \d\d?, \d{4})`)
 
 func notANumber(text string) string {
@@ -160,6 +162,8 @@ func notANumber(text string) string {
 	switch percent, isPercent := strings.CutSuffix(text, "%"); {
 	case dateOrTime.MatchString(text):
 		fault = "looks like a date or a time, not a number; choose a column of plain numbers"
+	case strings.HasPrefix(text, "="):
+		fault = unworkedFormula
 	case isPercent && isNumber(trim(percent)):
 		fault = "is a percentage; write the number that is meant, such as 0.25 or 25 for 25%"
 	}

@@ -17,21 +17,31 @@ type Table struct {
 	places  []uint32
 }
 
-// A column keeps its cells end to end, which takes a fraction of the memory of a string each.
-type column struct {
-	name        string
-	places      []int // in a row; several if the name is repeated
-	text        strings.Builder
-	ends        []uint32
-	filledPlace int // the one place that has had a value while the others had none, or -1
-	differsAt   int // the first row in which it matters which place is meant, or 0
+// packed keeps texts end to end, which takes a fraction of the memory of a string each.
+type packed struct {
+	text strings.Builder
+	ends []uint32
 }
 
-func (c *column) cell(row int) string {
-	if row == 0 {
-		return c.text.String()[:c.ends[0]]
+func (p *packed) add(text string) {
+	p.text.Grow(len(text)) // by doubling, which leaves less garbage than append does
+	p.text.WriteString(text)
+	p.ends = append(p.ends, uint32(p.text.Len()))
+}
+
+func (p *packed) cell(i int) string {
+	if i == 0 {
+		return p.text.String()[:p.ends[0]]
 	}
-	return c.text.String()[c.ends[row-1]:c.ends[row]]
+	return p.text.String()[p.ends[i-1]:p.ends[i]]
+}
+
+type column struct {
+	packed
+	name        string
+	places      []int // in a row; several if the name is repeated
+	filledPlace int   // the one place that has had a value while the others had none, or -1
+	differsAt   int   // the first row in which it matters which place is meant, or 0
 }
 
 // Len is the number of rows.
@@ -111,16 +121,9 @@ func (f *filler) add(r row) error {
 		if f.bytes += len(cell) + 4; f.bytes > maxHeldBytes {
 			return f.notes.unit.errorf(r.at, "the columns to read hold more than the limit of %s; use a part of the rows", byteCount(maxHeldBytes))
 		}
-		c.text.Grow(len(cell)) // by doubling, which leaves less garbage than append does
-		c.text.WriteString(cell)
-		c.ends = append(c.ends, uint32(c.text.Len()))
+		c.add(cell)
 	}
 	return nil
-}
-
-func (f *filler) finish() *Table {
-	f.table.Notes = f.notes.sentences()
-	return f.table
 }
 
 func (c *column) pick(r row) string {

@@ -46,6 +46,23 @@ func (t *Table) Times(names ...string) (Times, error) {
 	return times, inFile(t.file.path, err)
 }
 
+// HasDates reports whether a column's first values are mostly written as dates. A serial
+// number does not count, though [Table.Times] reads it.
+func (t *Table) HasDates(name string) bool {
+	const enough = 100
+	c, err := t.find(name)
+	dates, filled := 0, 0
+	for row := 0; err == nil && row < t.Len() && filled < enough; row++ {
+		if text := c.cell(row); !isMissing(text) {
+			filled++
+			if _, ok := parseStamp(text); ok && !isNumber(text) {
+				dates++
+			}
+		}
+	}
+	return 2*dates > filled
+}
+
 type timeReader struct {
 	table    *Table
 	columns  []*column
@@ -138,6 +155,9 @@ func (r *timeReader) notADate(text string) string {
 	options := r.table.file.options
 	if s, ok := parseStamp(text); ok && s.needsOrder() && options.DateOrder != "" {
 		return "is not a date under " + options.setting("date_order", options.DateOrder) + "; change that, or leave it out"
+	}
+	if strings.HasPrefix(text, "=") {
+		return unworkedFormula
 	}
 	return "is not a date; write it as 2024-01-31 or 2024-01-31 15:30, or leave the cell empty"
 }
