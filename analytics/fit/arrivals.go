@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 )
@@ -14,6 +15,7 @@ const (
 	fewestArrivals = 5
 	fewestPeriods  = 4
 	mostPeriods    = 1_000_000
+	mostPerPeriod  = 1e7
 )
 
 // Arrivals describes a stream of events, and tests it against a Poisson process of constant rate.
@@ -80,13 +82,34 @@ func PoissonArrivals(times []float64, resolution, period float64) (Arrivals, err
 	}
 	meanGap, sdGap := stat.MeanStdDev(gaps, nil)
 	a.GapCV = sdGap / meanGap
+	a.test()
+	return a, nil
+}
+
+// PoissonCounts examines arrivals that are already counted by period, in order. The period is the
+// unit of time, and GapCV is not known.
+func PoissonCounts(counts []float64) (Arrivals, error) {
+	if err := checkAmounts(counts); err != nil {
+		return Arrivals{}, err
+	}
+	k, total := float64(len(counts)), floats.Sum(counts)
+	if k < fewestPeriods || total < fewestArrivals {
+		return Arrivals{}, fmt.Errorf("a test of arrivals needs at least %d in %d periods, not %g in %g", fewestArrivals, fewestPeriods, total, k)
+	} else if total/k > mostPerPeriod {
+		return Arrivals{}, fmt.Errorf("there are %g arrivals to a period; the limit is %g", total/k, mostPerPeriod)
+	}
+	a := Arrivals{Rate: total / k, Span: k, Period: 1, Counts: counts}
+	a.test()
+	return a, nil
+}
+
+func (a *Arrivals) test() {
 	a.testSpreadAndTrend()
 	tests := 2.0
 	if a.testClasses(); len(a.Classes) >= 3 {
 		tests++
 	}
 	a.P = min(1, tests*min(a.DispersionP, a.TrendP, a.ChiSquareP))
-	return a, nil
 }
 
 func naturalPeriod(span, resolution float64) float64 {

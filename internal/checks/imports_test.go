@@ -32,8 +32,9 @@ var mayImport = map[string][]string{
 	"experiments/reproduce": {"experiments"},
 	"experiments/modeltest": {"engine", "experiments"},
 	"examples":              {"engine", "analytics", "processes", "experiments", "cmd/cli"},
-	"cmd":                   {"engine", "analytics", "experiments", "cmd", "internal/wording"},
+	"cmd":                   {"engine", "analytics", "experiments", "cmd", "internal/wording", "internal/tickets"},
 	"cmd/plansim":           {"cmd/cli", "experiments/builtin"},
+	"internal/tickets":      {"analytics", "internal/wording"},
 	"internal/wording":      {"experiments"},
 }
 
@@ -43,7 +44,7 @@ func isAllowed(importer, imported string) bool {
 	if within(imported, "experiments/builtin") {
 		return importer == "cmd/plansim" || within(importer, "examples")
 	}
-	if imported == "internal/spelling" {
+	if imported == "internal/spelling" || imported == "internal/shell" {
 		return !within(importer, "engine")
 	}
 	folder := importer

@@ -1,0 +1,147 @@
+// Package tickets turns the dates in a tracker's export into durations, and says what it left
+// out or doubts.
+package tickets
+
+import (
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/plansim/plansim/analytics/datafile"
+	"github.com/plansim/plansim/analytics/fit"
+	"github.com/plansim/plansim/internal/wording"
+)
+
+const secondsPerHour = 3600
+
+// Columns name the columns of a table. Status may be empty.
+type Columns struct{ From, To, Status string }
+
+// Tickets are the rows that have a start, and no end before it, in the file's order.
+type Tickets struct {
+	// Sample has their durations in hours. One without an end is open, and lasts until Latest.
+	fit.Sample
+	// Rows are their rows in the table.
+	Rows []int
+	// Starts and Latest, the last time in either column, are in seconds since 1970.
+	Starts []float64
+	Latest float64
+	// Notes are for the user, and do not name the file. The table's own are not among them.
+	Notes []string
+}
+
+// Read makes tickets of a table that holds the columns. Its errors are the table's.
+func Read(table *datafile.Table, columns Columns) (*Tickets, error) {
+	times, err := table.Times(columns.From, columns.To)
+	if err != nil {
+		return nil, err
+	}
+	t := FromTimes(table, columns, times.Seconds[0], times.Seconds[1], times.Resolution)
+	t.Notes = append(times.Notes, t.Notes...)
+	if columns.Status != "" {
+		statuses, err := table.Texts(columns.Status)
+		if err != nil {
+			return nil, err
+		}
+		t.checkStatuses(table, columns, statuses)
+	}
+	return t, nil
+}
+
+// FromTimes is Read for dates that the table has already given. It does not look at statuses.
+func FromTimes(table *datafile.Table, columns Columns, starts, ends []float64, resolution time.Duration) *Tickets {
+	n := len(starts)
+	t := &Tickets{
+		Sample: fit.Sample{Values: make([]float64, 0, n), Open: make([]bool, 0, n), Windows: make([]float64, 0, n), Resolution: resolution.Hours()},
+		Rows:   make([]int, 0, n), Starts: make([]float64, 0, n),
+	}
+	latestRow, isStray := t.findLatest(starts, ends)
+	var startless, backwards, zero, open Tally
+	for row, start := range starts {
+		end, isOpen := ends[row], math.IsNaN(ends[row])
+		switch {
+		case math.IsNaN(start):
+			startless.Add(row)
+			continue
+		case end < start:
+			backwards.Add(row)
+			continue
+		case isOpen:
+			end = t.Latest
+			open.Add(row)
+		case end == start:
+			zero.Add(row)
+		}
+		t.Values, t.Open = append(t.Values, (end-start)/secondsPerHour), append(t.Open, isOpen)
+		t.Windows = append(t.Windows, (t.Latest-start)/secondsPerHour)
+		t.Rows, t.Starts = append(t.Rows, row), append(t.Starts, start)
+	}
+	t.Notes = startless.Note(t.Notes, table, "skipped %s with no usable date in %q", columns.From)
+	t.Notes = backwards.Note(t.Notes, table, "skipped %s where %q is before %q", columns.To, columns.From)
+	t.Notes = zero.Note(t.Notes, table, "counted %s that took no time as %v, half the clock's step", halfStep(resolution))
+	if isStray && open.Rows > 0 {
+		t.Notes = append(t.Notes, fmt.Sprintf("open tickets are aged to %s (%s), long after every other row; if that date is wrong, mend it",
+			Date(t.Latest, resolution), table.Place(latestRow)))
+	}
+	return t
+}
+
+// findLatest also reports whether that row lies further from the others than they span.
+func (t *Tickets) findLatest(starts, ends []float64) (latestRow int, isStray bool) {
+	const fewestToJudge = 10
+	first, runnerUp := math.Inf(1), math.Inf(-1)
+	t.Latest = runnerUp
+	for row, last := range ends {
+		if starts[row] < first {
+			first = starts[row]
+		}
+		if math.IsNaN(last) || starts[row] > last {
+			last = starts[row]
+		}
+		if last > t.Latest {
+			t.Latest, runnerUp, latestRow = last, t.Latest, row
+		} else if last > runnerUp {
+			runnerUp = last
+		}
+	}
+	return latestRow, len(ends) >= fewestToJudge && t.Latest-runnerUp > runnerUp-first
+}
+
+func halfStep(resolution time.Duration) string {
+	if resolution >= 2*time.Hour {
+		return fmt.Sprintf("%g hours", resolution.Hours()/2)
+	}
+	return fmt.Sprintf("%g seconds", resolution.Seconds()/2)
+}
+
+// Date writes a time, given in seconds since 1970, with its time of day if the clock has one.
+func Date(seconds float64, resolution time.Duration) string {
+	layout := "2006-01-02 15:04"
+	if resolution >= 24*time.Hour {
+		layout = time.DateOnly
+	}
+	return time.Unix(int64(seconds), 0).UTC().Format(layout)
+}
+
+// A Tally counts rows that have something in common, and remembers the first.
+type Tally struct{ Rows, First int }
+
+// Add counts a row.
+func (t *Tally) Add(row int) {
+	if t.Rows++; t.Rows == 1 {
+		t.First = row
+	}
+}
+
+// Note appends a note if there are any rows. The format's first verb takes "3 rows".
+func (t Tally) Note(notes []string, table *datafile.Table, format string, args ...any) []string {
+	if t.Rows == 0 {
+		return notes
+	}
+	place := table.Place(t.First)
+	if t.Rows > 1 {
+		place = "the first is " + place
+	}
+	args = append([]any{wording.Count(t.Rows, "row", "rows")}, args...)
+	return append(notes, fmt.Sprintf(format, args...)+" ("+place+")")
+}
