@@ -32,9 +32,10 @@ var mayImport = map[string][]string{
 	"experiments/reproduce": {"experiments"},
 	"experiments/modeltest": {"engine", "experiments"},
 	"examples":              {"engine", "analytics", "processes", "experiments", "cmd/cli"},
-	"cmd":                   {"engine", "analytics", "experiments", "cmd", "internal/wording", "internal/tickets"},
+	"cmd":                   {"engine", "analytics", "experiments", "cmd", "internal/wording", "internal/tickets", "internal/calibrate"},
 	"cmd/plansim":           {"cmd/cli", "experiments/builtin"},
 	"internal/tickets":      {"analytics", "internal/wording"},
+	"internal/calibrate":    {"engine/random", "analytics", "internal/calibrate", "internal/tickets", "internal/wording"},
 	"internal/wording":      {"experiments"},
 }
 

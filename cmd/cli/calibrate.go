@@ -1,0 +1,146 @@
+package cli
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/plansim/plansim/cmd/internal/terminal"
+	"github.com/plansim/plansim/experiments"
+	"github.com/plansim/plansim/internal/calibrate"
+	"github.com/plansim/plansim/internal/calibrate/backtest"
+	"github.com/plansim/plansim/internal/calibrate/history"
+)
+
+type calibrateFlags struct {
+	dataFlags
+	columns          history.Columns
+	queue            calibrate.Options
+	backtest, asJSON bool
+	cut              func(history.History) float64
+}
+
+func newCalibrateCommand() *cobra.Command {
+	f := calibrateFlags{queue: calibrate.Options{HoursPerWeek: 40}, cut: func(h history.History) float64 { return backtest.CutAt(h, 2.0/3) }}
+	command := &cobra.Command{
+		Use:   "calibrate DATA",
+		Short: "Turn a tracker's export into an experiment on staffing",
+		Long: `Reads an export from Jira, GitHub, GitLab or Azure DevOps as CSV, xlsx or JSON,
+fits arrivals, effort and backlog, and prints an experiment that run accepts.
+Its comments state each assumption.
+
+Effort comes from a column of effort, else from start dates, else from how long
+the people must have been busy. The usual columns are found by their names.
+
+With --backtest it fits on the earlier tickets and predicts the later ones.`,
+		Example: `  plansim calibrate export.csv --people 6 > team.toml
+  plansim run team.toml
+  plansim calibrate export.csv --people 6 --backtest`,
+		Args: func(command *cobra.Command, args []string) error {
+			if len(args) != 1 {
+				return fmt.Errorf("calibrate takes one export of tickets, but got %d", len(args))
+			} else if !f.backtest && (f.asJSON || command.Flags().Changed("cut")) {
+				return errors.New("--json and --cut need --backtest; without it, calibrate prints an experiment file")
+			}
+			return nil
+		},
+		RunE: func(command *cobra.Command, args []string) error { return f.run(command, args[0]) },
+	}
+	f.attach(command)
+	f.addColumns(command)
+	addFlag(command, "people", "`N` people work on these tickets (default: as many as would be 80% busy)", func(text string) (err error) {
+		if f.queue.People, err = strconv.Atoi(text); err != nil || f.queue.People < 1 || f.queue.People > calibrate.MaxPeople {
+			return fmt.Errorf("give a whole number from 1 to %d", calibrate.MaxPeople)
+		}
+		return nil
+	})
+	addFlag(command, "hours-per-week", "each can log so many `HOURS` of effort in a week (default 40)", func(text string) (err error) {
+		if f.queue.HoursPerWeek, err = strconv.ParseFloat(text, 64); err != nil || !(f.queue.HoursPerWeek >= 0.1 && f.queue.HoursPerWeek <= history.Week) {
+			return errors.New("give a number from 0.1 to 168")
+		}
+		return nil
+	})
+	command.Flags().BoolVar(&f.queue.KeepAbandoned, "keep-abandoned", false, "count every open ticket as work to do, however old")
+	command.Flags().BoolVar(&f.backtest, "backtest", false, "predict the later part of the history from the earlier")
+	addFlag(command, "cut", "`WHEN` the later part starts: a date, or a share of the tickets (default 2/3)", f.setCut)
+	command.Flags().BoolVar(&f.asJSON, "json", false, "print the backtest as JSON")
+	return command
+}
+
+func (f *calibrateFlags) addColumns(command *cobra.Command) {
+	add := func(name, usage string, column *string) {
+		addFlag(command, name, usage, func(text string) error {
+			if *column = text; strings.TrimSpace(text) == "" {
+				return errors.New("the name is empty; give a column's, or leave the flag out")
+			}
+			return nil
+		})
+	}
+	add("from", "the `COLUMN` of when a ticket was created", &f.columns.Created)
+	add("to", "the `COLUMN` of when it was closed", &f.columns.Closed)
+	add("started", "the `COLUMN` of when work on it began, or none", &f.columns.Started)
+	add("status", "the `COLUMN` of its status, or none", &f.columns.Status)
+	add("effort", "the `COLUMN` of the work logged on it, or none", &f.columns.Effort)
+	addFlag(command, "effort-unit", "the `UNIT` of that: seconds, minutes, hours, or days of 8 hours", func(text string) error {
+		if f.columns.EffortUnit = text; !slices.Contains(history.EffortUnits, text) {
+			return fmt.Errorf("give one of %s", strings.Join(history.EffortUnits, ", "))
+		}
+		return nil
+	})
+}
+
+func (f *calibrateFlags) setCut(text string) error {
+	if day, err := time.Parse(time.DateOnly, text); err == nil {
+		f.cut = func(history.History) float64 { return history.Hours(day) }
+	} else if share, err := strconv.ParseFloat(text, 64); err == nil && share > 0 && share < 1 {
+		f.cut = func(h history.History) float64 { return backtest.CutAt(h, share) }
+	} else {
+		return errors.New("give a date such as 2025-06-30, or a share between 0 and 1 such as 0.75")
+	}
+	return nil
+}
+
+func (f *calibrateFlags) run(command *cobra.Command, path string) error {
+	ctx, stdout := command.Context(), command.OutOrStdout()
+	refuse := func(place string, err error) error {
+		return &experiments.InputError{Faults: []experiments.Fault{{Place: place, Message: err.Error()}}}
+	}
+	tell := func(notes []string) {
+		for _, note := range notes {
+			warn(command.ErrOrStderr(), []experiments.Fault{{Place: path, Message: note}})
+		}
+	}
+	h, err := history.Read(ctx, path, f.options, f.columns)
+	if err != nil {
+		return refuse("", err)
+	}
+	tell(h.Notes)
+	f.queue.TrustEffort = f.columns.Effort != ""
+	if !f.backtest {
+		queue, err := calibrate.Fit(ctx, h, f.queue)
+		if err != nil {
+			return refuse(path, err)
+		}
+		tell(queue.Doubts())
+		fmt.Fprint(stdout, queue.Experiment())
+		return nil
+	}
+	result, err := backtest.Run(ctx, h, f.cut(h), f.queue)
+	if err != nil {
+		return refuse(path, err)
+	}
+	tell(result.Warnings[len(h.Notes):])
+	if !f.asJSON {
+		terminal.WriteBacktest(stdout, result)
+		return nil
+	}
+	encoder := json.NewEncoder(stdout)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(result)
+}

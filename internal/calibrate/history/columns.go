@@ -1,0 +1,104 @@
+package history
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+)
+
+// Columns names an export's columns by what they hold. Empty is for one that is absent.
+type Columns struct {
+	Created string `json:"created"`
+	Started string `json:"started,omitempty"`
+	Closed  string `json:"closed"`
+	Status  string `json:"status,omitempty"`
+	Effort  string `json:"effort,omitempty"`
+	// EffortUnit is one of [EffortUnits].
+	EffortUnit string `json:"effort_unit,omitempty"`
+}
+
+// None, given as a column's name, keeps that column from being looked for.
+const None = "none"
+
+// EffortUnits are the units that an effort column may have. A day has eight hours.
+var EffortUnits = []string{"seconds", "minutes", "hours", "days"}
+
+var hoursIn = map[string]float64{"seconds": 1.0 / 3600, "minutes": 1.0 / 60, "hours": 1, "days": 8}
+
+// The usual names, as [plain] leaves them, the most trusted first. A bare "Start Date" is a
+// plan in Jira, GitLab and Azure DevOps, and Azure's "Effort" is in points, so [findEffort]
+// and [usualStarted] do not take those for granted.
+var (
+	usualCreated = []string{
+		"created", "createdat", "createddate", "createdon", "datecreated", "creationdate", "creationtime", "createdtime",
+		"opened", "openedat", "openeddate", "opendate", "dateopened", "reported", "submitted", "requested", "prioritised", "prioritized",
+	}
+	usualClosed = []string{
+		"resolved", "resolutiondate", "closedat", "closeddate", "closed", "closedon", "dateclosed", "closedate", "resolvedat", "resolveddate",
+		"resolvedon", "dateresolved", "done", "donedate", "completed", "completedat", "completeddate", "finished", "finishedat",
+	}
+	usualStarted = []string{
+		"activateddate", "started", "startedat", "starteddate", "startedon", "datestarted", "devstarted", "workstarted", "actualstart",
+		"inprogress", "inprogressdate",
+	}
+	effortInSeconds  = []string{"timespent", "timestatstotaltimespent", "totaltimespent", "timetrackingtimespentseconds", "timespentseconds"}
+	effortInHours    = []string{"completedwork", "efforthours", "hoursspent", "timespenthours", "spenthours", "actualhours", "personhours", "hours"}
+	usualPullRequest = []string{"pullrequesturl", "pullrequesthtmlurl"}
+)
+
+// wrappers are what the trackers put around a field's own name.
+var wrappers = strings.NewReplacer(
+	"fields.", "", "node.", "", "system.", "", "microsoft.vsts.common.", "", "microsoft.vsts.scheduling.", "", "custom field", "", "(utc)", "",
+)
+
+func plain(name string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return r
+		}
+		return -1
+	}, wrappers.Replace(strings.ToLower(name)))
+}
+
+// find returns the column that was asked for, or else the one with the most usual name.
+func find(header []string, asked string, usual []string) (found string) {
+	if asked == None {
+		return ""
+	} else if asked != "" {
+		return asked
+	}
+	best := len(usual)
+	for _, name := range header {
+		if rank := slices.Index(usual, plain(name)); rank >= 0 && rank < best {
+			best, found = rank, name
+		}
+	}
+	return found
+}
+
+func findEffort(header []string, asked string) string {
+	usual := slices.Concat(effortInSeconds, effortInHours)
+	if isAzure := find(header, "", []string{"workitemtype", "createddate"}) != ""; !isAzure {
+		usual = append(usual, "effort")
+	}
+	return find(header, asked, usual)
+}
+
+// completed fills in what was not asked for.
+func (c Columns) completed(header []string) Columns {
+	c.Created, c.Started, c.Closed = find(header, c.Created, usualCreated), find(header, c.Started, usualStarted), find(header, c.Closed, usualClosed)
+	c.Status, c.Effort = find(header, c.Status, nil), findEffort(header, c.Effort)
+	switch {
+	case c.Effort == "":
+		c.EffortUnit = ""
+	case c.EffortUnit != "":
+	case slices.Contains(effortInSeconds, plain(c.Effort)) || strings.HasSuffix(plain(c.Effort), "timespent"):
+		c.EffortUnit = "seconds"
+	default:
+		c.EffortUnit = "hours"
+		if i := slices.IndexFunc(EffortUnits, func(unit string) bool { return strings.Contains(plain(c.Effort), unit) }); i >= 0 {
+			c.EffortUnit = EffortUnits[i]
+		}
+	}
+	return c
+}

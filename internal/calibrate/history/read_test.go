@@ -1,0 +1,86 @@
+package history_test
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/plansim/plansim/analytics/datafile"
+	"github.com/plansim/plansim/internal/calibrate/history"
+)
+
+var (
+	start = history.Hours(time.Date(2025, time.March, 20, 9, 0, 0, 0, time.UTC))
+	never = history.Never
+)
+
+func read(t *testing.T, text string, asked history.Columns) (history.History, error) {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "export")
+	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return history.Read(t.Context(), path, datafile.Options{}, asked)
+}
+
+// Each export has a ticket that took 3 hours, with 2 logged or a start after 1, and then an open one.
+func TestTheUsualExports(t *testing.T) {
+	for name, c := range map[string]struct {
+		text            string
+		started, logged float64
+	}{
+		"Jira CSV": {`Status,Created,Updated,Resolved,Σ Time Spent,Time Spent,Custom field (Start date)
+To Do,20/Mar/25 10:00 AM,20/Mar/25 10:00 AM,,600,600,
+Done,20/Mar/25 9:00 AM,21/Mar/25 9:00 AM,20/Mar/25 12:00 PM,9000,7200,01/Mar/25 9:00 AM`, never, 2},
+		"Jira REST": {`{"total": 2, "issues": [
+{"fields": {"created": "2025-03-20T10:00:00.000+0100", "resolutiondate": "2025-03-20T13:00:00.000+0100", "timespent": 7200, "status": {"name": "Done"}}},
+{"fields": {"created": "2025-03-20T11:00:00.000+0100", "resolutiondate": null, "timespent": null, "status": {"name": "To Do"}}}]}`, never, 2},
+		"GitHub REST": {`[{"state": "closed", "milestone": {"created_at": "2020-01-01T00:00:00Z"}, "created_at": "2025-03-20T09:00:00Z", "closed_at": "2025-03-20T12:00:00Z"},
+{"state": "open", "created_at": "2025-03-20T09:30:00Z", "closed_at": null, "pull_request": {"url": "pulls/2"}},
+{"state": "open", "created_at": "2025-03-20T10:00:00Z", "closed_at": null}]`, never, 0},
+		"gh": {`[{"closed": true, "closedAt": "2025-03-20T12:00:00Z", "createdAt": "2025-03-20T09:00:00Z", "state": "CLOSED"},
+{"closed": false, "closedAt": null, "createdAt": "2025-03-20T10:00:00Z", "state": "OPEN"}]`, never, 0},
+		"GitLab CSV": {`State,Created At (UTC),Closed At (UTC),Start Date,Time Estimate,Time Spent
+Closed,2025-03-20 09:00:00,2025-03-20 12:00:00,2025-03-01,3600,7200
+Open,2025-03-20 10:00:00,,,0,0`, never, 2},
+		"GitLab REST": {`[{"state": "closed", "created_at": "2025-03-20T09:00:00.000Z", "closed_at": "2025-03-20T12:00:00.000Z", "time_stats": {"total_time_spent": 7200}},
+{"state": "opened", "created_at": "2025-03-20T10:00:00.000Z", "closed_at": null, "time_stats": {"total_time_spent": 0}}]`, never, 2},
+		"Azure CSV": {`Work Item Type,State,Effort,Created Date,Activated Date,Resolved Date,Closed Date
+Bug,Closed,5,3/20/2025 9:00:00 AM,3/20/2025 10:00:00 AM,,3/20/2025 12:00:00 PM
+Bug,New,3,3/20/2025 10:00:00 AM,,,`, start + 1, 0},
+		"Azure REST": {`{"count": 2, "value": [{"fields": {"System.State": "Closed", "System.CreatedDate": "2025-03-20T09:00:00Z",
+"Microsoft.VSTS.Common.ActivatedDate": "2025-03-20T10:00:00Z", "Microsoft.VSTS.Common.ClosedDate": "2025-03-20T12:00:00Z", "Microsoft.VSTS.Scheduling.CompletedWork": 2}},
+{"fields": {"System.State": "New", "System.CreatedDate": "2025-03-20T10:00:00Z"}}]}`, start + 1, 2},
+	} {
+		h, err := read(t, c.text, history.Columns{})
+		want := []history.Ticket{{Created: start, Started: c.started, Closed: start + 3, Logged: c.logged}, {Created: start + 1, Started: never, Closed: never}}
+		if err != nil || !slices.Equal(h.Tickets, want) || h.Now != start+3 || h.Columns.Status == "" {
+			t.Errorf("%s: %v, %+v", name, err, h)
+		}
+	}
+}
+
+func TestAGuessedColumnMayBeUnreadableButNotANamedOne(t *testing.T) {
+	const text = "Created,Resolved,Time Spent\n2025-03-20,2025-03-21,lots\n2025-03-21,2025-03-22,little\n"
+	if h, err := read(t, text, history.Columns{}); err != nil || h.Columns.Effort != "" || !strings.Contains(strings.Join(h.Notes, ""), `left out the column "Time Spent"`) {
+		t.Errorf("%v, %+v", err, h)
+	}
+	if _, err := read(t, text, history.Columns{Effort: "Time Spent"}); err == nil {
+		t.Error("no error")
+	}
+}
+
+func TestOddStartsAndEffortsAreCounted(t *testing.T) {
+	h, err := read(t, `Created,Started,Done,Minutes
+2025-03-20,2025-03-19,2025-03-22,90
+2025-03-21,2025-03-25,2025-03-22,-5
+2025-03-22,,2025-03-23,
+`, history.Columns{Effort: "minutes"})
+	want := []string{"is earlier (line 2)", `after "Done" (line 3)`, `nothing in "Started" (line 4)`, "negative or over a million hours (line 3)", `0 in "minutes" (line 4)`}
+	if err != nil || !slices.EqualFunc(h.Notes, want, strings.Contains) || h.Tickets[0].Logged != 1.5 || h.Tickets[0].Started != h.Tickets[0].Created {
+		t.Errorf("%v, %+v", err, h)
+	}
+}
