@@ -134,6 +134,12 @@ type watchers struct{ list[*watch] }
 
 // notify tells the watchers, oldest first, that the list's owner is done.
 func (ws *watchers) notify() {
+	if ws.head != nil {
+		ws.notifyEach()
+	}
+}
+
+func (ws *watchers) notifyEach() {
 	for ws.head != nil {
 		w := ws.head.value
 		ws.head.unlink()

@@ -66,15 +66,26 @@ type ring[T any] struct {
 
 func (r *ring[T]) at(i int) *T { return &r.slots[(r.start+i)&(len(r.slots)-1)] }
 
-func (r *ring[T]) push(value T) {
+func (r *ring[T]) makeRoom() {
 	if r.length == len(r.slots) {
 		grown := make([]T, max(8, 2*r.length))
 		n := copy(grown, r.slots[r.start:])
 		copy(grown[n:], r.slots[:r.start])
 		r.slots, r.start = grown, 0
 	}
-	*r.at(r.length) = value
+}
+
+// push needs room.
+func (r *ring[T]) push(value T) {
+	r.slots[(r.start+r.length)&(len(r.slots)-1)] = value
 	r.length++
+}
+
+func (r *ring[T]) pop() (value T) {
+	value, r.slots[r.start] = r.slots[r.start], value
+	r.start = (r.start + 1) & (len(r.slots) - 1)
+	r.length--
+	return value
 }
 
 func (r *ring[T]) remove(i int) T {
@@ -82,10 +93,7 @@ func (r *ring[T]) remove(i int) T {
 	for ; i > 0; i-- {
 		*r.at(i) = *r.at(i - 1)
 	}
-	*r.at(0) = *new(T)
-	r.start++
-	r.start &= len(r.slots) - 1
-	r.length--
+	r.pop()
 	return value
 }
 

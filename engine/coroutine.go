@@ -2,107 +2,77 @@ package engine
 
 import "iter"
 
-// A coroutine is the stack on which one process after another runs.
-//
-// A process that waits switches straight to the next one instead of going back through
-// the run loop, so two processes that take turns pay one switch per turn, not two.
-// iter.Pull lets a coroutine return only to the one that resumed it. The coroutines thus
-// form a chain from the run loop, and to reach one that is in the chain, those after it yield.
+// A seat is where one goroutine is parked. It is an iter.Pull iterator: next waits for a call
+// of yield, and yield waits for a call of next. So whoever makes the call that is due sits
+// down, and the one who sat there runs. Any goroutine thus reaches any other in one switch,
+// where going through a scheduler would take two.
+type seat struct {
+	next   func() (struct{}, bool)
+	yield  func(struct{}) bool
+	inNext bool       // which call the parked goroutine made
+	owner  *coroutine // the goroutine that runs the iterator, wherever it is parked
+}
+
+// A coroutine is a goroutine that takes turns: a process's, or that of the run loop.
 type coroutine struct {
-	resume  func() (struct{}, bool)
-	stop    func()
-	yield   func(struct{}) bool
-	inChain bool // it has resumed another, which has not yet yielded
+	parkedAt *seat
 }
 
-// ready makes the coroutine when it is first needed, since a process may never start.
-func (p *Process) ready() *Process {
-	if p.resume == nil {
-		p.start()
-	}
-	return p
+// claim returns the seat, on which the caller must call sit at once.
+func (c *coroutine) claim(at *seat) *seat {
+	c.parkedAt, at.inNext = at, !at.inNext
+	return at
 }
 
-func (p *Process) start() { p.resume, p.stop = iter.Pull(p.serve) }
-
-// serve runs each process that is spawned on this coroutine.
-func (p *Process) serve(yield func(struct{}) bool) {
-	// Also reached when runtime.Goexit, as in a test's Fatal, tears down the chain.
-	defer func() { p.coroutine, p.sim.turn = coroutine{}, nil }()
-	p.yield = yield
-	for ok := true; ok; ok = p.passTurn() {
-		p.runBody()
+// sit switches goroutines, unless the seat is nil. It is apart from claim, and takes its calls
+// as arguments, so as to be inlined: after a switch the CPU mispredicts the return from every frame.
+func (at *seat) sit() {
+	if at != nil {
+		callEither(at.inNext, at.next, at.yield)
 	}
 }
 
-// passTurn lets others run until it is p's turn again. It returns false if the coroutine
-// was stopped instead, which happens only to an idle one.
-func (p *Process) passTurn() bool {
-	s := p.sim
-	s.turn = nil
-	for {
-		if s.turn == nil {
-			if next := s.due(); next != nil && next.process != nil {
-				s.advanceTo(next)
-				s.turn = next.process
-			}
-		}
-		switch turn := s.turn; {
-		case turn == p:
-			return true
-		case turn == nil || turn.inChain:
-			if !p.yield(struct{}{}) {
-				return false
-			}
-		default:
-			p.inChain = true
-			turn.ready().resume()
-			p.inChain = false
-		}
+func callEither(first bool, next func() (struct{}, bool), yield func(struct{}) bool) {
+	if first {
+		next()
+	} else {
+		yield(struct{}{})
 	}
 }
 
-func (p *Process) runBody() {
+// newCoroutine parks a new goroutine in a new seat. It will run body, which must return
+// once the simulation is dismissing.
+func (s *Simulation) newCoroutine(c *coroutine, body func()) {
+	at := &seat{owner: c}
+	at.next, _ = iter.Pull(func(yield func(struct{}) bool) {
+		at.yield = yield
+		defer s.dismiss(c)
+		body()
+	})
+	c.parkedAt, s.seats = at, append(s.seats, at)
+}
+
+// dismiss ends all coroutines, the newest first. Each goroutine that it wakes joins in, and
+// returns when its own turn comes. An iterator may end only while somebody waits in its next.
+func (s *Simulation) dismiss(self *coroutine) {
+	s.dismissing = true
+	returned := false
 	defer func() {
-		if cause := recover(); cause != nil && cause != (unwinding{}) {
-			p.sim.recordPanic(cause)
+		if !returned { // next has passed on a runtime.Goexit
+			s.dismiss(self)
 		}
-		p.retire()
 	}()
-	p.state = running
-	if p.cancelled {
-		return
+	for !returned && len(s.seats) > 0 {
+		switch last := s.seats[len(s.seats)-1]; {
+		case last.owner == self && last.inNext:
+			s.seats, returned = s.seats[:len(s.seats)-1], true
+		case last.owner == self:
+			self.claim(s.seats[0]).sit() // another seat: were this the only one, the run loop would be in next
+		case last.inNext:
+			self.claim(last.owner.parkedAt).sit()
+		default:
+			self.claim(last).sit()
+		}
 	}
-	if p.sim.trace != nil {
-		p.sim.emit(p, Starts, "")
-	}
-	p.body(p)
-}
-
-// retire returns the process to the pool and tells those who wait for its end.
-func (p *Process) retire() {
-	s := p.sim
-	s.queue.cancel(&p.task)
-	p.state, p.body, p.interrupts = idle, nil, p.interrupts[:0]
-	p.attention, p.unread, p.cancelled = false, false, false
-	p.generation++
-	s.idle.put(p)
-	p.leavePlace()
-	p.watchers.notify()
-	if s.trace != nil {
-		s.emit(p, Ends, "")
-	}
-}
-
-// terminate ends a live process at once, from outside the run loop.
-func (p *Process) terminate() {
-	if p.state == starting {
-		p.retire()
-		return
-	}
-	p.sim.queue.cancel(&p.task)
-	p.state, p.cancelled, p.attention = cutOff, true, true
-	p.leavePlace()
-	p.sim.turn = p
-	p.resume()
+	returned = true
 }

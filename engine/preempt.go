@@ -17,15 +17,17 @@ func (r *Resource) EvictSurplus() {
 	r.serve()
 }
 
-// victimsOf returns the holders that a claim evicts to gain the units it lacks, or nil if it cannot.
-func (r *Resource) victimsOf(claimant *request, lacking int) []*request {
-	if !claimant.claim.Preempt {
-		return nil
-	}
-	return r.chooseVictims(lacking, func(holder *request) bool {
+// preemptFor evicts holders to gain the units that a waiting claim lacks, and reports whether it could.
+func (r *Resource) preemptFor(claimant *request, lacking int) bool {
+	victims := r.chooseVictims(lacking, func(holder *request) bool {
 		isOwn := holder.owner == claimant.owner && holder.owner != Handle{}
 		return holder.claim.Priority > claimant.claim.Priority && !isOwn
 	})
+	if victims != nil {
+		r.queue.remove(claimant)
+		r.preempt(victims, claimant)
+	}
+	return victims != nil
 }
 
 // chooseVictims picks holders that free enough units, none of whom could be spared: the

@@ -15,6 +15,7 @@ const (
 	blocked // until woken, or until its patience runs out
 	woken   // its wait succeeded, and it resumes at this instant
 	cutOff  // its wait was interrupted or cancelled, and it resumes at this instant
+	refused // its wait was interrupted before it began
 )
 
 // A blocker is a process's place in whatever it waits for.
@@ -99,27 +100,28 @@ func (p *Process) SleepUntil(time float64) bool {
 // the CPU mispredicts the return from every frame.
 func (p *Process) sleep(until, delay float64) bool {
 	s := p.sim
-	if !s.checkDelay(delay) {
+	if delay >= 0 && p.isCalm() && s.trace == nil {
+		if until < s.queue.first.time && s.isDue(until) {
+			// The process is itself the next event, so only the clock has to move.
+			s.budget--
+			s.now = until
+			return true
+		}
+	} else if !s.checkDelay(delay) {
 		return false
-	}
-	deadline, ok := p.beginWait()
-	switch {
-	case !ok:
-		return false
-	case until > deadline:
-		return p.block(alarm(until), deadline)
-	case s.trace != nil:
+	} else if deadline, ok := p.beginWait(); !ok || until > deadline {
+		return ok && p.block(alarm(until), deadline)
+	} else if s.trace != nil {
 		s.emit(p, Waits, alarm(until).describe())
-	case s.budget > 0 && until <= s.horizon && s.queue.isClearThrough(until):
-		// The process is itself the next event, so only the clock has to move.
-		s.budget--
-		s.now = until
-		return true
 	}
 	p.state, p.since = sleeping, s.now
-	s.queue.add(&p.task, until, p.priority)
-	p.passTurn()
-	return p.endWait()
+	if s.queue.stamp(&p.task, until, p.priority) {
+		s.queue.insert(&p.task)
+	} else {
+		s.queue.place(&p.task)
+	}
+	p.handOver().sit()
+	return p.resumesAs(sleeping) || p.endWait()
 }
 
 // An alarm is the end of a sleep.
@@ -127,6 +129,11 @@ type alarm float64
 
 func (alarm) withdraw()          {}
 func (a alarm) describe() string { return fmt.Sprintf("time %.9g", float64(a)) }
+
+// isCalm reports whether a wait may skip beginWait, since nothing would cut it short.
+func (p *Process) isCalm() bool {
+	return p.sim.turn == p && !p.attention && p.patience > math.MaxFloat64
+}
 
 // beginWait opens every call that can wait. It returns when to give up, and whether to go on.
 func (p *Process) beginWait() (deadline float64, ok bool) {
@@ -152,9 +159,16 @@ func (p *Process) refuseWait() bool {
 
 // block waits until wake is called, and otherwise withdraws the process from its place.
 func (p *Process) block(on blocker, deadline float64) bool {
+	p.blockOn(on, deadline).sit()
+	return p.resumesAs(woken) || p.endWait()
+}
+
+// blockOn is block up to the switch, for which it returns the seat.
+func (p *Process) blockOn(on blocker, deadline float64) *seat {
 	if p.attention { // joining a queue can set off a chain of pre-emptions that comes back here
 		on.withdraw()
-		return p.refuseWait()
+		p.state = refused
+		return nil
 	}
 	if p.sim.trace != nil {
 		p.sim.emit(p, Waits, on.describe())
@@ -163,19 +177,27 @@ func (p *Process) block(on blocker, deadline float64) bool {
 	if deadline <= math.MaxFloat64 {
 		p.sim.queue.add(&p.task, deadline, giveUpPriority)
 	}
-	p.passTurn()
-	return p.endWait()
+	return p.handOver()
+}
+
+// resumesAs is endWait's usual case, small enough to be inlined.
+func (p *Process) resumesAs(expected processState) bool {
+	if p.state != expected || p.sim.trace != nil {
+		return false
+	}
+	p.state = running
+	return true
 }
 
 // endWait reports whether the wait from which the process has just resumed succeeded.
 func (p *Process) endWait() bool {
 	state := p.state
 	p.state = running
-	if p.sim.trace != nil {
+	if p.sim.trace != nil && state != refused {
 		p.sim.emit(p, Resumes, "")
 	}
 	switch state {
-	case cutOff:
+	case cutOff, refused:
 		return p.refuseWait()
 	case blocked:
 		if p.sim.trace != nil {

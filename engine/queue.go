@@ -1,10 +1,6 @@
 package engine
 
-import (
-	"math"
-	"math/bits"
-	"slices"
-)
+import "math"
 
 // A Priority orders events that fall on the same instant. Lower runs first; the default is 0.
 type Priority int16
@@ -16,54 +12,82 @@ const sequenceBits = 48
 
 // A task is what an event does: resume a process or call a function.
 type task struct {
-	order    uint64 // of its pending entry, or 0; an entry with another order is stale
 	time     float64
+	order    uint64 // priority, then sequence number; 0 unless it is pending
+	next     *task  // in the queue, or among the spare ones
 	process  *Process
 	callback func()
 }
 
-type entry struct {
-	time  uint64 // the bits of a float that is not negative sort as the float does
-	order uint64 // priority, then sequence number
-	task  *task
-}
+const nearRoom = 24
 
-// precedes is 1 if e runs before other, else 0. It has no branch for the CPU to mispredict.
-func (e entry) precedes(other entry) int {
-	_, borrow := bits.Sub64(e.order, other.order, 0)
-	_, borrow = bits.Sub64(e.time, other.time, borrow)
-	return int(borrow)
-}
-
-func (e entry) isStale() bool { return e.order != e.task.order }
-
-// eventQueue is a binary heap. A cancelled entry stays until it surfaces or is swept
-// out, so the first is never one.
+// eventQueue keeps the next few events, which in most models are all there are, in a sorted
+// list. The rest wait in a backlog. The list is empty only if the backlog is.
 type eventQueue struct {
-	heap     []entry
-	stale    int
+	first    *task // end, if there is none
+	count    int
+	limit    float64 // all before this time is in the list
 	sequence uint64
+	end      task // at an infinite time, so that no walk has to test for it
+	far      backlog
 }
 
-// add schedules a task that is not pending. One at an infinite time gets no entry.
+func (q *eventQueue) open() {
+	q.first, q.limit, q.end.time = &q.end, math.Inf(1), math.Inf(1)
+}
+
+// add schedules a task that is not pending. The hottest callers spell these lines out, since
+// each part is small enough to be inlined and the whole is not.
 func (q *eventQueue) add(t *task, time float64, priority Priority) {
+	if q.stamp(t, time, priority) {
+		q.insert(t)
+	} else {
+		q.place(t)
+	}
+}
+
+// stamp gives a task its turn, and reports whether it can simply be inserted.
+func (q *eventQueue) stamp(t *task, time float64, priority Priority) bool {
 	q.sequence++
-	t.order = uint64(int(priority)-math.MinInt16)<<sequenceBits | q.sequence
-	t.time = time
-	if time > math.MaxFloat64 {
-		return
+	t.time, t.order = time, uint64(int(priority)-math.MinInt16)<<sequenceBits|q.sequence
+	return time < q.limit && q.count < nearRoom
+}
+
+func (q *eventQueue) insert(t *task) {
+	at, next := &q.first, q.first
+	for next.time < t.time || (next.time == t.time && next.order < t.order) {
+		at, next = &next.next, next.next
 	}
-	added := entry{math.Float64bits(time), t.order, t}
-	q.heap = append(q.heap, added)
-	heap, i := q.heap, len(q.heap)-1
-	for i > 0 {
-		parent := (i - 1) / 2
-		if added.precedes(heap[parent]) == 0 {
-			break
+	t.next, *at = next, t
+	q.count++
+}
+
+// place takes any task. One at an infinite time is held nowhere.
+func (q *eventQueue) place(t *task) {
+	switch e := entryOf(t); {
+	case t.time > math.MaxFloat64:
+	case q.far.covers(e):
+		q.far.add(e)
+	default:
+		if q.insert(t); q.count > nearRoom {
+			q.spill()
 		}
-		heap[i], i = heap[parent], parent
 	}
-	heap[i] = added
+}
+
+// spill moves the later half of the list to the backlog.
+func (q *eventQueue) spill() {
+	q.count /= 2
+	kept := q.first
+	for range q.count - 1 {
+		kept = kept.next
+	}
+	later := make([]entry, 0, nearRoom)
+	for t := kept.next; t != &q.end; t = t.next {
+		later = append(later, entryOf(t))
+	}
+	q.far.push(later[0], later)
+	kept.next, q.limit = &q.end, q.far.start()
 }
 
 // cancel withdraws a task if it is pending.
@@ -74,66 +98,50 @@ func (q *eventQueue) cancel(t *task) {
 }
 
 func (q *eventQueue) cancelPending(t *task) {
-	t.order = 0
-	if t.time > math.MaxFloat64 {
-		return
-	}
-	if q.heap[0].isStale() {
-		q.dropHead()
-		return
-	}
-	// Sweeping at half keeps time-outs that rarely fire from filling memory, at constant cost each.
-	if q.stale++; q.stale > 32 && 2*q.stale > len(q.heap) {
-		q.heap = slices.DeleteFunc(q.heap, entry.isStale)
-		q.stale = 0
-		for i := len(q.heap)/2 - 1; i >= 0; i-- {
-			q.sink(i, q.heap[i])
+	e := entryOf(t)
+	switch t.order = 0; {
+	case t.time > math.MaxFloat64:
+	case q.far.covers(e):
+		q.far.noteStale()
+		q.limit = q.far.start()
+	default:
+		at := &q.first
+		for *at != t {
+			at = &(*at).next
 		}
+		*at = t.next
+		q.shrink()
 	}
 }
 
-// first returns the task that runs next, or nil.
-func (q *eventQueue) first() *task {
-	if len(q.heap) == 0 {
-		return nil
-	}
-	return q.heap[0].task
-}
+func (q *eventQueue) len() int { return q.count + q.far.len() }
 
-// isClearThrough reports whether nothing is queued at or before a time.
-func (q *eventQueue) isClearThrough(time float64) bool {
-	return len(q.heap) == 0 || math.Float64bits(time) < q.heap[0].time
-}
-
-// dropHead removes the first entry, and any stale ones that then surface.
-func (q *eventQueue) dropHead() {
-	for {
-		last := len(q.heap) - 1
-		moved := q.heap[last]
-		if q.heap = q.heap[:last]; last == 0 {
-			return
-		}
-		if q.heap[0] = moved; last > 1 {
-			q.sink(0, moved)
-		}
-		if q.stale == 0 || !q.heap[0].isStale() {
-			return
-		}
-		q.stale--
+// shrink follows the unlinking of a task.
+func (q *eventQueue) shrink() {
+	if q.count--; q.count == 0 && len(q.far.buckets) > 0 {
+		q.refill()
 	}
 }
 
-// sink places e at or below the hole i.
-func (q *eventQueue) sink(i int, e entry) {
-	heap := q.heap
-	for child := 2*i + 1; child < len(heap); child = 2*i + 1 {
-		if child+1 < len(heap) {
-			child += heap[child+1].precedes(heap[child])
+func (q *eventQueue) refill() {
+	for q.count == 0 && len(q.far.buckets) > 0 {
+		for _, e := range q.far.popEarliest(nearRoom / 2) {
+			q.insert(e.task)
 		}
-		if heap[child].precedes(e) == 0 {
-			break
-		}
-		heap[i], i = heap[child], child
 	}
-	heap[i] = e
+	q.limit = q.far.start()
+}
+
+// drain empties the queue, and shows visit the pending tasks in no order.
+func (q *eventQueue) drain(visit func(*task)) {
+	for t := q.first; t != &q.end; t = q.first {
+		q.first = t.next
+		visit(t)
+	}
+	for len(q.far.buckets) > 0 {
+		for _, e := range q.far.popEarliest(math.MaxInt) {
+			visit(e.task)
+		}
+	}
+	q.count, q.limit = 0, math.Inf(1)
 }

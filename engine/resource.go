@@ -12,7 +12,7 @@ type Resource struct {
 	name     string
 	capacity int
 	inUse    int
-	queue    ranking[*request]
+	queue    claimQueue
 	holders  list[*request] // in the order of their grants
 	spare    pool[request]
 	victims  []*request // scratch space, as is evicted
@@ -57,7 +57,7 @@ func (r *Resource) Capacity() int { return r.capacity }
 func (r *Resource) InUse() int { return r.inUse }
 
 // Waiting returns the number of claims in the queue.
-func (r *Resource) Waiting() int { return len(r.queue.heap) }
+func (r *Resource) Waiting() int { return r.queue.len() }
 
 // SetCapacity changes the number of units. Holders keep theirs; see [Resource.EvictSurplus].
 func (r *Resource) SetCapacity(capacity int) {
@@ -82,7 +82,8 @@ func (r *Resource) AcquireClaim(p *Process, claim Claim) (Ticket, bool) {
 	ticket := r.Request(p, claim)
 	if !ticket.Done() {
 		ticket.request.blocked = p
-		ok = p.block(ticket.request, deadline)
+		p.blockOn(ticket.request, deadline).sit() // block, less a frame
+		ok = p.resumesAs(woken) || p.endWait()
 	}
 	return ticket, ok
 }
@@ -106,7 +107,7 @@ func (r *Resource) submit(claim Claim, owner Handle, granted, evicted func()) Ti
 	}
 	claim.Units = max(claim.Units, 1)
 	q := r.spare.get()
-	q.resource, q.claim, q.owner, q.asked = r, claim, owner, r.sim.now
+	q.link.value, q.resource, q.claim, q.owner, q.asked = q, r, claim, owner, r.sim.now
 	q.onGrant, q.onEviction = granted, evicted
 	ticket := Ticket{q, q.generation}
 	if r.Waiting() == 0 && claim.Units <= r.capacity-r.inUse {
@@ -114,7 +115,7 @@ func (r *Resource) submit(claim Claim, owner Handle, granted, evicted func()) Ti
 		r.observe()
 		return ticket
 	}
-	r.queue.push(q, claim.Priority, &q.position)
+	r.queue.push(q)
 	r.serve()
 	return ticket
 }
@@ -126,23 +127,20 @@ func (r *Resource) serve() {
 		return
 	}
 	r.serving = true
-	for r.Waiting() > 0 {
-		first := r.queue.heap[0].value
-		var victims []*request
-		if free := r.capacity - r.inUse; first.claim.Units > free {
-			if victims = r.victimsOf(first, first.claim.Units-free); victims == nil {
-				break
-			}
+	for first := r.queue.first(); first != nil; first = r.queue.first() {
+		if lacking := first.claim.Units - (r.capacity - r.inUse); lacking <= 0 {
+			r.queue.remove(first)
+			r.grant(first)
+		} else if !first.claim.Preempt || !r.preemptFor(first, lacking) {
+			break
 		}
-		r.queue.remove(0)
-		r.preempt(victims, first)
 	}
 	r.serving = false
 	r.observe()
 }
 
 func (r *Resource) grant(q *request) {
-	q.held, q.link.value = true, q
+	q.held = true
 	r.holders.pushBack(&q.link)
 	r.inUse += q.claim.Units
 	if r.monitor != nil {
@@ -174,11 +172,15 @@ func (r *Resource) Monitor() *ResourceMonitor {
 }
 
 func (r *Resource) observe() {
-	if m := r.monitor; m != nil {
-		m.InUse.Set(float64(r.inUse))
-		m.Capacity.Set(float64(max(r.capacity, r.inUse)))
-		m.Queue.Set(float64(r.Waiting()))
+	if r.monitor != nil {
+		r.measure()
 	}
+}
+
+func (r *Resource) measure() {
+	r.monitor.InUse.Set(float64(r.inUse))
+	r.monitor.Capacity.Set(float64(max(r.capacity, r.inUse)))
+	r.monitor.Queue.Set(float64(r.Waiting()))
 }
 
 // Utilisation returns the unit-time held over the unit-time on offer.

@@ -80,11 +80,11 @@ func (s *Simulation) spend(budget int) {
 			s.recordPanic(cause)
 		}
 	}()
-	for next := s.due(); next != nil; next = s.due() {
+	for next := s.queue.first; s.isDue(next.time); next = s.queue.first {
 		s.advanceTo(next)
+		s.queue.shrink()
 		if next.process != nil {
-			s.turn = next.process
-			s.turn.ready().resume()
+			s.resume(next.process)
 			continue
 		}
 		callback := next.callback
@@ -96,17 +96,11 @@ func (s *Simulation) spend(budget int) {
 	}
 }
 
-// due returns the next task if it may run now.
-func (s *Simulation) due() *task {
-	if s.budget <= 0 || s.queue.isClearThrough(s.horizon) {
-		return nil
-	}
-	return s.queue.heap[0].task
-}
+// isDue reports whether a task at that time may run now.
+func (s *Simulation) isDue(time float64) bool { return s.budget > 0 && time <= s.horizon }
 
-func (s *Simulation) advanceTo(next *task) {
-	s.queue.dropHead()
-	s.now = next.time
+// advanceTo takes the first task. The caller must then shrink the queue.
+func (s *Simulation) advanceTo(first *task) {
+	s.queue.first, s.now, first.order = first.next, first.time, 0
 	s.budget--
-	next.order = 0
 }

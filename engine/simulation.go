@@ -1,7 +1,5 @@
 package engine
 
-import "math"
-
 // A Simulation is a clock, a queue of events and the processes that wait on them.
 type Simulation struct {
 	now   float64
@@ -15,30 +13,34 @@ type Simulation struct {
 	closing bool // nobody is served any more, so that the statistics stay as they were
 	err     *Error
 
+	loop       coroutine // the caller of Run
+	seats      []*seat
+	dismissing bool // the coroutines are ending
+	exited     bool // a process has called runtime.Goexit
+
 	processes []*Process // live and idle
 	idle      pool[Process]
 	spawned   int
-	tasks     pool[task]
+	spareTask *task
 
 	trace func(Record)
 }
 
 // New returns a simulation at time 0. Close it when done, to end its processes.
-func New() *Simulation { return &Simulation{} }
+func New() *Simulation {
+	s := &Simulation{}
+	s.queue.open()
+	return s
+}
 
 // Now returns the simulated time.
 func (s *Simulation) Now() float64 { return s.now }
 
 // Peek returns the time of the next event, or +Inf if there is none.
-func (s *Simulation) Peek() float64 {
-	if next := s.queue.first(); next != nil {
-		return next.time
-	}
-	return math.Inf(1)
-}
+func (s *Simulation) Peek() float64 { return s.queue.first.time }
 
 // Pending returns the number of events that are due at some finite time.
-func (s *Simulation) Pending() int { return len(s.queue.heap) - s.queue.stale }
+func (s *Simulation) Pending() int { return s.queue.len() }
 
 // Err returns the [*Error] that stopped the simulation, or nil. It also tells of a
 // deferred call that panicked during Finish or Close.
@@ -64,12 +66,8 @@ func (s *Simulation) Close() {
 		return
 	}
 	s.clear()
-	for _, p := range s.processes {
-		if p.stop != nil {
-			p.stop()
-		}
-	}
-	s.processes, s.idle = nil, nil
+	defer func() { s.processes, s.idle, s.seats, s.dismissing = nil, nil, nil, false }()
+	s.dismiss(&s.loop)
 }
 
 // Reset finishes the simulation and returns to time 0, but keeps the memory and
@@ -92,7 +90,7 @@ func (s *Simulation) checkAtRest(method string) bool {
 }
 
 func (s *Simulation) clear() {
-	if len(s.idle) == len(s.processes) && len(s.queue.heap) == 0 {
+	if len(s.idle) == len(s.processes) && s.queue.count == 0 {
 		return
 	}
 	trace := s.trace
@@ -105,10 +103,5 @@ func (s *Simulation) clear() {
 			p.terminate()
 		}
 	}
-	for _, e := range s.queue.heap {
-		if !e.isStale() {
-			s.recycle(e.task)
-		}
-	}
-	s.queue.heap, s.queue.stale = s.queue.heap[:0], 0
+	s.queue.drain(s.recycle)
 }

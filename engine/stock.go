@@ -24,8 +24,10 @@ func (s *stock) monitorFrom(amount float64) *Level {
 	return s.monitor
 }
 
+func (s *stock) isWatched() bool { return s.monitor != nil || s.change != nil }
+
 func (s *stock) observe(amount float64) {
-	if s.monitor != nil || s.change != nil {
+	if s.isWatched() {
 		s.announce(amount)
 	}
 }

@@ -54,6 +54,10 @@ func (s *Store[T]) Monitor() *Level { return s.monitorFrom(float64(s.Len())) }
 
 // Put adds an item, waiting for room if need be, and reports whether it did.
 func (s *Store[T]) Put(p *Process, item T) bool {
+	if p.isCalm() && s.hasPlainRoom() {
+		s.inOrder.push(item)
+		return true
+	}
 	deadline, ok := p.beginWait()
 	if ok && !s.TryPut(item) {
 		s.observe(float64(s.Len())) // the item is on offer even so
@@ -64,6 +68,25 @@ func (s *Store[T]) Put(p *Process, item T) bool {
 
 // TryPut adds an item if that needs no waiting, and reports whether it did.
 func (s *Store[T]) TryPut(item T) bool {
+	if s.hasPlainRoom() {
+		s.inOrder.push(item)
+		return true
+	}
+	return s.offer(item)
+}
+
+// hasPlainRoom reports whether a put is no more than a push on the ring, as it mostly is.
+// The ring of a priority store has no slots.
+func (s *Store[T]) hasPlainRoom() bool {
+	return s.inOrder.length < min(len(s.inOrder.slots), s.capacity) && s.getters.head == nil && !s.isWatched()
+}
+
+// hasPlainItem reports whether a get is no more than a pop from the ring.
+func (s *Store[T]) hasPlainItem() bool {
+	return s.inOrder.length > 0 && s.putters.head == nil && !s.isWatched()
+}
+
+func (s *Store[T]) offer(item T) bool {
 	for at := s.getters.head; at != nil; at = at.next {
 		if getter := at.value; getter.want.matches == nil || getter.want.matches(item) {
 			getter.want.item = item
@@ -79,7 +102,12 @@ func (s *Store[T]) TryPut(item T) bool {
 }
 
 // Get takes the next item, waiting for one if need be. It returns false if the wait failed.
-func (s *Store[T]) Get(p *Process) (T, bool) { return s.GetMatching(p, nil) }
+func (s *Store[T]) Get(p *Process) (T, bool) {
+	if p.isCalm() && s.hasPlainItem() {
+		return s.inOrder.pop(), true
+	}
+	return s.GetMatching(p, nil)
+}
 
 // GetMatching takes the next item that matches, which must depend on the item alone.
 // While it waits, getters behind it may take other items.
@@ -96,7 +124,12 @@ func (s *Store[T]) GetMatching(p *Process, matches func(T) bool) (item T, ok boo
 }
 
 // TryGet takes the next item if there is one.
-func (s *Store[T]) TryGet() (T, bool) { return s.TryGetMatching(nil) }
+func (s *Store[T]) TryGet() (T, bool) {
+	if s.hasPlainItem() {
+		return s.inOrder.pop(), true
+	}
+	return s.TryGetMatching(nil)
+}
 
 // TryGetMatching takes the next item that matches, if there is one. If none in a full
 // store does, it takes one straight from a waiting putter.
@@ -139,6 +172,7 @@ func (s *Store[T]) find(matches func(T) bool) int {
 
 func (s *Store[T]) shelve(item T) {
 	if s.rank == nil {
+		s.inOrder.makeRoom()
 		s.inOrder.push(item)
 	} else if rank := s.rank(item); math.IsNaN(rank) {
 		s.sim.failf("an item's rank in a priority store is NaN")

@@ -12,8 +12,8 @@ type request struct {
 	claim      Claim
 	asked      float64
 	held       bool
-	position   int            // in the queue, while it waits
-	link       link[*request] // among the holders, while it is held
+	position   int            // among the ranked claims that wait
+	link       link[*request] // among the other claims that wait, and then among the holders
 
 	owner               Handle
 	blocked             *Process // the owner, while it waits inside AcquireClaim
@@ -71,7 +71,7 @@ func (q *request) end() {
 		q.link.unlink()
 		r.inUse -= q.claim.Units
 	} else {
-		r.queue.remove(q.position)
+		r.queue.remove(q)
 	}
 	q.generation++
 	q.held, q.blocked, q.notice = false, nil, Timer{}

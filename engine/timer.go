@@ -31,15 +31,21 @@ func (s *Simulation) call(time, delay float64, priority Priority, callback func(
 	if !s.checkDelay(delay) {
 		return Timer{}
 	}
-	t := s.tasks.get()
-	t.callback = callback
-	s.queue.add(t, time, priority)
+	t := s.spareTask
+	if t == nil {
+		t = new(task)
+	}
+	s.spareTask, t.callback = t.next, callback
+	if s.queue.stamp(t, time, priority) {
+		s.queue.insert(t)
+	} else {
+		s.queue.place(t)
+	}
 	return Timer{s, t, t.order}
 }
 
 func (s *Simulation) recycle(t *task) {
-	t.order, t.callback = 0, nil
-	s.tasks.put(t)
+	t.order, t.callback, t.next, s.spareTask = 0, nil, s.spareTask, t
 }
 
 // Pending reports whether the callback has neither run nor been cancelled.
