@@ -10,79 +10,156 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/gofrs/flock"
 
 	"github.com/plansim/plansim/experiments/internal/layout"
+	"github.com/plansim/plansim/experiments/internal/lease"
 	"github.com/plansim/plansim/experiments/internal/tree"
 	"github.com/plansim/plansim/experiments/internal/wholefile"
 )
 
-// A run is the one shard of one.
-const shardName = "1-of-1"
+const otherFolder = "choose another folder, or delete this one"
 
 // A folder is where a run saves its work and stores its results.
 type folder struct {
 	*Experiment
 	dir         string
 	fingerprint string
-	lock        *flock.Flock
-	store       *store
+	options     Options
+	// shared says that the work is for a merge, which takes that of one build only.
+	shared bool
+	lock   *flock.Flock
+	store  *store // of replications
 }
 
-// openFolder takes the folder for this run, or refuses it and leaves it as it is.
-func (e *Experiment) openFolder(dir string, notify func(string)) (*folder, error) {
-	f := &folder{Experiment: e, dir: dir}
-	var err error
+// openFolder refuses a folder that is not the experiment's. It changes nothing.
+func (e *Experiment) openFolder(options Options, shared bool) (f *folder, err error) {
+	f = &folder{Experiment: e, dir: options.Out, options: options, shared: shared}
+	if f.dir == "" {
+		return nil, badInput("", "shards need a folder to save their work in; give one with --out")
+	}
 	if f.fingerprint, err = e.fingerprint(); err != nil {
 		return nil, err
 	}
-	if err := f.checkOurs(); err != nil {
-		return nil, err
-	}
-	if err := os.MkdirAll(f.path(layout.Work), 0o777); err != nil {
-		return nil, badInput(dir, "cannot store results there (%v); choose another folder", err)
-	}
-	// The system releases this lock when the process ends, however it ends.
-	f.lock = flock.New(f.work(layout.Lock), flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))
-	if locked, err := f.lock.TryLock(); err != nil {
-		return nil, badInput(dir, "cannot lock the folder (%v); choose another", err)
-	} else if !locked {
-		return nil, badInput(dir, "another run is using it; wait for that one, or choose another folder")
-	}
-	if err := f.begin(func(text string) { notify(dir + ": " + text) }); err != nil {
-		return nil, errors.Join(err, f.lock.Close())
-	}
-	return f, nil
+	return f, f.checkOurs()
 }
 
-func (f *folder) begin(notify func(string)) error {
-	if err := f.checkOurs(); err != nil { // another run may have come and gone before the lock
-		return err
-	}
-	var err error
-	f.store, err = openStore(f.work(layout.Journal), opening{layout.Format, f.fingerprint, Version(), cpuKind()}, notify)
-	if errors.Is(err, errOtherJournal) {
-		return badInput(f.dir, "%v; choose another folder, or delete this one", err)
-	} else if err != nil {
-		return storing(err)
-	}
-	wholefile.RemoveLeftovers(f.dir)
-	if _, err := os.Stat(f.path(layout.Experiment)); !errors.Is(err, fs.ErrNotExist) {
-		f.store.fresh = false
-		return nil
-	}
-	if err := wholefile.Write(f.path(layout.Experiment), f.writeExperiment); err != nil {
-		return errors.Join(storing(err), f.store.close())
-	}
-	return nil
+func (f *folder) notify(format string, args ...any) {
+	f.options.Notify(f.dir + ": " + fmt.Sprintf(format, args...))
 }
 
 func (f *folder) path(name string) string { return filepath.Join(f.dir, name) }
 
-func (f *folder) work(extension string) string {
-	return filepath.Join(f.dir, layout.Work, shardName+extension)
+func (f *folder) work(name string) string { return filepath.Join(f.dir, layout.Work, name) }
+
+func (f *folder) create() error {
+	if err := os.MkdirAll(f.path(layout.Work), 0o777); err != nil {
+		return badInput(f.dir, "cannot store results there (%v); choose another folder", err)
+	}
+	return nil
+}
+
+// take keeps out others that would do the same shard, as far as the file system has locks.
+func (f *folder) take(shard Shard) error {
+	if err := f.create(); err != nil {
+		return err
+	}
+	var busy bool
+	switch f.lock, busy = lease.TryLock(f.work(shard.name() + layout.Lock)); {
+	case busy && shard == whole:
+		return badInput(f.dir, "another run is using it; wait for that one, or choose another folder")
+	case busy:
+		return badInput(f.dir, "another run is doing shard %v; wait for that one", shard)
+	}
+	return f.checkOurs() // another run may have come and gone before the lock
+}
+
+// read opens one of the folder's journals, and refuses it if it does not belong there.
+func (f *folder) read(name string) (*store, error) {
+	path := f.work(name + layout.Journal)
+	s, err := readStore(path, f.fingerprint, name)
+	if errors.Is(err, errOtherJournal) && !f.shared {
+		return nil, badInput(f.dir, "its journal is of a different experiment, or of a newer plansim; %s", otherFolder)
+	} else if pathError, ok := errors.AsType[*fs.PathError](err); ok {
+		return nil, badInput(path, "cannot be read (%v)", pathError.Err)
+	} else if err != nil {
+		return nil, badInput(path, "%v; remove it, or choose another folder", err)
+	}
+	for _, o := range s.openings {
+		if f.shared && o.Build != build() {
+			return nil, errors.Join(badInput(path, "it was made by another build, %s, and this is %s; "+
+				"use one program for all shards and the merge, or remove the file to have its work done again", o.Build, build()), s.close())
+		}
+	}
+	return s, nil
+}
+
+func (f *folder) opening(name, plans string) opening {
+	return opening{Format: layout.Format, Fingerprint: f.fingerprint, Name: name, Build: build(), CPU: cpuKind(), Plans: plans}
+}
+
+// begin takes a shard, gets the policies solved, and readies the store for its replications.
+func (f *folder) begin(ctx context.Context, shard Shard) (solutions [][]*solved, err error) {
+	if err := f.take(shard); err != nil {
+		return nil, err
+	}
+	if f.store, err = f.read(shard.name()); err != nil {
+		return nil, err
+	}
+	if solutions, err = f.solveOnce(ctx); err != nil {
+		return nil, err
+	}
+	plans := digest(solutions)
+	if err := f.store.checkPlans(plans); err != nil {
+		return nil, err
+	}
+	f.tellOfDamage(f.store)
+	alone := !f.shared && f.lock.Locked()
+	if alone {
+		wholefile.RemoveLeftovers(f.dir)
+	}
+	f.store.blockBytes /= min(shard.Count, 64) // a merge holds a block of each shard
+	return solutions, f.store.beginWriting(f.opening(shard.name(), plans), alone)
+}
+
+func (f *folder) tellOfDamage(s *store) {
+	if s.dropped > 0 {
+		f.notify("dropped %d bytes of a torn or damaged record and all after it; that work is done again", s.dropped)
+	}
+}
+
+// tellOfEarlierWork says what is carried on from.
+func (f *folder) tellOfEarlierWork(plans *store) {
+	openings, rounds := plans.openings, 0
+	if f.store != nil {
+		openings, rounds = slices.Concat(openings, f.store.openings), f.store.allRounds()
+	}
+	if len(openings) > 0 {
+		f.notify("carrying on from %d solved policies and %d replications", len(plans.policies), rounds)
+	}
+	if i := slices.IndexFunc(openings, func(o opening) bool { return o.Build != build() || o.CPU != cpuKind() }); i >= 0 {
+		f.notify("warning: those were made by plansim %s on %s, and this is %s on %s, so the results may differ from an unbroken run's",
+			openings[i].Build, openings[i].CPU, build(), cpuKind())
+	}
+}
+
+// claim marks the folder as this experiment's.
+func (f *folder) claim() error {
+	if err := f.create(); err != nil {
+		return err
+	}
+	if _, err := os.Stat(f.path(layout.Experiment)); errors.Is(err, fs.ErrNotExist) {
+		if err := wholefile.Write(f.path(layout.Experiment), f.writeExperiment); err != nil {
+			return storing(err)
+		}
+	}
+	if !f.shared {
+		return nil
+	}
+	return storing(f.writeSnapshot())
 }
 
 // fingerprint identifies all that a replication's values depend on. Data files count by their
@@ -134,17 +211,20 @@ func resolved(dir string) string {
 
 // checkOurs refuses a folder with files that this run would overwrite and could not make again.
 func (f *folder) checkOurs() error {
-	const cure = "choose another folder, or delete this one"
 	stored, err := os.ReadFile(f.path(layout.Experiment))
 	switch {
 	case err == nil && strings.Contains(string(stored), fingerprintLine+f.fingerprint):
 		return nil
 	case err == nil && strings.Contains(string(stored), fingerprintLine):
-		return badInput(f.dir, "it holds a different experiment, or one whose data files have changed; %s", cure)
+		return badInput(f.dir, "it holds a different experiment, or one whose data files have changed; %s", otherFolder)
 	}
-	for _, name := range []string{layout.Experiment, layout.Replications, layout.Summary, layout.Results, layout.Page} {
+	names := []string{layout.Experiment, layout.Replications, layout.Summary, layout.Results, layout.Page}
+	if errors.Is(err, fs.ErrNotExist) {
+		names = names[1:] // another shard may have written it since
+	}
+	for _, name := range names {
 		if _, err := os.Lstat(f.path(name)); err == nil {
-			return badInput(f.dir, "it has a file %s that this run would overwrite; %s", name, cure)
+			return badInput(f.dir, "it has a file %s that this run would overwrite; %s", name, otherFolder)
 		}
 	}
 	return nil
@@ -152,7 +232,7 @@ func (f *folder) checkOurs() error {
 
 // finish writes all files before it puts any in place. An earlier results.json goes first
 // and the new one comes last, so that it never stands beside the files of another run.
-func (f *folder) finish(ctx context.Context, workers int, contests []*contest, results *Results) error {
+func (f *folder) finish(ctx context.Context, contests []*contest, results *Results) error {
 	if err := f.store.flush(); err != nil {
 		return err
 	}
@@ -161,7 +241,7 @@ func (f *folder) finish(ctx context.Context, workers int, contests []*contest, r
 		name  string
 		write func(io.Writer) error
 	}{
-		{layout.Replications, func(w io.Writer) error { return writeReplications(ctx, w, workers, contests, f.store) }},
+		{layout.Replications, func(w io.Writer) error { return writeReplications(ctx, w, f.options.Workers, contests, f.store) }},
 		{layout.Summary, func(w io.Writer) error { return writeSummary(w, f.cells, results) }},
 		{layout.Experiment, f.writeExperiment},
 		{layout.Results, results.WriteJSON},
@@ -182,15 +262,19 @@ func (f *folder) finish(ctx context.Context, workers int, contests []*contest, r
 			return storing(err)
 		}
 	}
-	return nil
+	if f.options.Report == nil {
+		return nil
+	}
+	return f.options.Report(ctx, f.dir, results)
 }
 
-// close releases the folder. If a solver refused the experiment, it is about to be mended,
-// and must not keep its successor out.
-func (f *folder) close(cause error) error {
-	err := f.store.close()
-	if _, refused := errors.AsType[*InputError](cause); refused && f.store.fresh {
-		err = errors.Join(err, os.Remove(f.work(layout.Journal)), os.Remove(f.path(layout.Experiment)))
+// close releases the folder.
+func (f *folder) close() (err error) {
+	if f.store != nil {
+		err = f.store.close()
 	}
-	return errors.Join(err, f.lock.Close())
+	if f.lock != nil {
+		_ = f.lock.Close() // ending the process would do as well
+	}
+	return err
 }

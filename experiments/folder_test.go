@@ -66,7 +66,7 @@ func TestTheFolderAgreesWithItself(t *testing.T) {
 	dir, e := t.TempDir(), load(t, errandFile+rivals+"[sweep]\ndeadline = [1, 2]", "policy.short.name", `'=1+1, "x"'`)
 	results := run(t, e, experiments.Options{Out: dir})
 	files := contents(t, dir)
-	if names := slices.Sorted(maps.Keys(files)); !slices.Equal(names, []string{"experiment.toml", "replications.csv", "results.json", "summary.csv", "work/1-of-1.journal", "work/1-of-1.lock"}) {
+	if names := slices.Sorted(maps.Keys(files)); !slices.Equal(names, []string{"experiment.toml", "replications.csv", "results.json", "summary.csv", "work/1-of-1.journal", "work/1-of-1.lock", "work/plans.journal", "work/plans.lock"}) {
 		t.Fatalf("files %v", names)
 	}
 	const inCSV = `'=1+1, "x"`

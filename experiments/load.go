@@ -58,23 +58,26 @@ type scenario struct {
 }
 
 // Load reads an experiment file, applies the overrides in order, and checks everything.
-// Bad input gives an [*InputError] with all the faults found.
+// Bad input gives an [*InputError] with all the faults found. A folder that has shards,
+// or is ready for them, stands for the experiment that they share.
 func Load(file string, overrides ...Override) (*Experiment, error) {
+	if hasSnapshot(file) {
+		return loadSnapshot(file, overrides)
+	}
 	text, err := datafile.ReadText(file, maxFileBytes)
 	if err != nil {
 		return nil, badInput("", "%v", err)
 	}
-	return loadText(file, text, overrides)
+	return newLoader(file).loadText(text, overrides)
 }
 
 // LoadText is [Load] for an experiment that is in no file, such as an embedded one. The name
 // stands for the file in messages, and paths to data files are relative to it.
 func LoadText(name, text string, overrides ...Override) (*Experiment, error) {
-	return loadText(name, datafile.Text{Content: text}, overrides)
+	return newLoader(name).loadText(datafile.Text{Content: text}, overrides)
 }
 
-func loadText(file string, text datafile.Text, overrides []Override) (*Experiment, error) {
-	l := newLoader(file)
+func (l *loader) loadText(text datafile.Text, overrides []Override) (*Experiment, error) {
 	for _, note := range text.Notes {
 		l.notices.add(bind.Fault{Message: note}, nil)
 	}
@@ -85,7 +88,7 @@ func loadText(file string, text datafile.Text, overrides []Override) (*Experimen
 		return nil, l.failure()
 	}
 	if len(root.Fields) == 0 {
-		return nil, badInput(file, "the file is empty; plansim init MODEL prints one to start from")
+		return nil, badInput(l.file, "the file is empty; plansim init MODEL prints one to start from")
 	}
 	for _, override := range overrides {
 		root = l.override(root, override)

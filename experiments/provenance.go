@@ -14,10 +14,12 @@ const modulePath = "github.com/plansim/plansim"
 // Provenance says how results were made. They are the same to the last digit wherever
 // Version, Go and CPU are.
 type Provenance struct {
-	Version string    `json:"version"`
-	Go      string    `json:"go"`
-	CPU     string    `json:"cpu"`
-	Workers int       `json:"workers"`
+	Version string `json:"version"`
+	Go      string `json:"go"`
+	CPU     string `json:"cpu"`
+	Workers int    `json:"workers"`
+	// Shards is how many were merged. The workers and the times are then the merge's own.
+	Shards  int       `json:"shards,omitempty"`
 	Started time.Time `json:"started"`
 	Seconds float64   `json:"seconds"`
 }

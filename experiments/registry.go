@@ -70,8 +70,12 @@ func AddPolicy[P, D, O any](model *Model[P, D], policy Policy[P, D, O]) {
 				},
 				solve: func(ctx context.Context, params *P, in setting) (Solution[D], error) {
 					problem := Problem[P, O]{Params: params, Options: options, Seed: in.seed, Workers: in.workers, Status: in.status}
-					if in.earlier == nil || policy.Restore == nil {
+					if in.earlier == nil {
 						return policy.Solve(ctx, problem)
+					} else if policy.Restore == nil {
+						solution, err := policy.Solve(ctx, problem)
+						solution.Details = maps.Clone(in.earlier.Details) // so that Adjust need not choose again
+						return solution, err
 					}
 					rule, err := policy.Restore(problem, Stored{in.earlier.Plan, in.earlier.State})
 					return Solution[D]{Rule: rule, Details: in.earlier.Details}, err

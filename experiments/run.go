@@ -48,10 +48,11 @@ func (o Options) withDefaults() Options {
 	return o
 }
 
-// Solve returns the plans and the predictions, without simulating.
+// Solve returns the plans and the predictions, without simulating. With a folder it saves the
+// solved policies, and runs and shards that use the folder do not solve them again.
 func (e *Experiment) Solve(ctx context.Context, options Options) (*Results, error) {
 	started, options := time.Now(), options.withDefaults()
-	solutions, err := e.solveAll(ctx, options, nil)
+	solutions, err := e.solveInto(ctx, options)
 	if err != nil {
 		return nil, err
 	}
@@ -60,34 +61,46 @@ func (e *Experiment) Solve(ctx context.Context, options Options) (*Results, erro
 	return results, nil
 }
 
+func (e *Experiment) solveInto(ctx context.Context, options Options) ([][]*solved, error) {
+	if options.Out == "" {
+		return e.solveAll(ctx, options, nil)
+	}
+	out, err := e.openFolder(options, true)
+	if err != nil {
+		return nil, err
+	}
+	return out.solveOnce(ctx)
+}
+
 // Run solves each policy, simulates it and compares. With a folder it saves its work as it
 // goes, and carries on from what is there. If only storing the results fails, it returns
 // them along with the error.
 func (e *Experiment) Run(ctx context.Context, options Options) (results *Results, err error) {
 	started, options := time.Now(), options.withDefaults()
-	out := &folder{}
-	if options.Out != "" {
-		if out, err = e.openFolder(options.Out, options.Notify); err != nil {
-			return nil, err
-		}
-		defer func() { err = cmp.Or(err, out.close(err)) }()
+	out := &folder{Experiment: e, options: options}
+	var solutions [][]*solved
+	if options.Out == "" {
+		solutions, err = e.solveAll(ctx, options, nil)
+	} else if out, err = e.openFolder(options, false); err == nil {
+		defer func() { err = cmp.Or(err, out.close()) }()
+		solutions, err = out.begin(ctx, whole)
 	}
-	solutions, err := e.solveAll(ctx, options, out.store)
 	if err != nil {
 		return nil, err
 	}
-	results = e.predictedResults(solutions)
-	results.Replications = e.replications
-	contests, err := e.simulateAll(ctx, options, solutions, results, out.store)
+	return out.complete(ctx, solutions, func() Provenance { return newProvenance(options.Workers, started) })
+}
+
+// complete simulates what the store lacks, and stores the results. Without a store it only simulates.
+func (f *folder) complete(ctx context.Context, solutions [][]*solved, provenance func() Provenance) (*Results, error) {
+	results := f.predictedResults(solutions)
+	results.Replications = f.replications
+	contests, err := f.simulateAll(ctx, f.options, solutions, results, f.store)
 	if err != nil {
 		return nil, err
 	}
-	results.Provenance = newProvenance(options.Workers, started)
-	if out.store == nil {
+	if results.Provenance = provenance(); f.store == nil {
 		return results, nil
 	}
-	if err := out.finish(ctx, options.Workers, contests, results); err != nil || options.Report == nil {
-		return results, err
-	}
-	return results, options.Report(ctx, options.Out, results)
+	return results, f.finish(ctx, contests, results)
 }

@@ -16,7 +16,7 @@ import (
 
 // The first byte of a journal's record says what it holds.
 const (
-	openingRecord = 'O' // JSON of an opening; always the first
+	openingRecord = 'O' // JSON of an opening; the first, and one more for each other build or CPU that wrote
 	policyRecord  = 'P' // the cell and the policy as 32-bit numbers, and JSON of a solved
 	roundsRecord  = 'R' // the cell and the values in a round as 32-bit numbers, and then rounds of float64
 )
@@ -31,58 +31,71 @@ const (
 type opening struct {
 	Format      int    `json:"format"`
 	Fingerprint string `json:"fingerprint"`
-	Version     string `json:"version"`
+	Name        string `json:"name"`
+	Build       string `json:"build"`
 	CPU         string `json:"cpu"`
+	Plans       string `json:"plans,omitempty"` // the digest of those that were simulated
 }
 
 // A store keeps finished work in a journal, and gives back what earlier runs left there.
 type store struct {
 	mu       sync.Mutex // solvers append side by side
+	path     string
 	journal  *journal.Journal
+	openings []opening
+	dropped  int64 // bytes of a torn or damaged record and all after it
 	policies map[[2]int]journal.Span
 	blocks   map[int][]journal.Span // by cell, in order of replication
-	fresh    bool                   // this run began the journal
-	rounds   int                    // that were there at the start
+	rounds   map[int]int            // by cell, that were there at the start
 
 	pending     []byte // a record of rounds that is not yet appended
 	pendingCell int
+	blockBytes  int
 	appended    time.Time
 }
 
-var errOtherJournal = errors.New("its journal is of a different experiment, or of a newer plansim")
+var errOtherJournal = errors.New("it is of a different experiment, or of a newer plansim")
 
-func openStore(path string, now opening, notify func(string)) (*store, error) {
-	s := &store{policies: map[[2]int]journal.Span{}, blocks: map[int][]journal.Span{}, appended: time.Now()}
-	var first *opening
-	j, dropped, err := journal.Open(path, func(payload []byte, at journal.Span) error {
-		if first != nil {
-			return s.index(payload, at)
-		}
-		first = &opening{}
-		if len(payload) == 0 || json.Unmarshal(payload[1:], first) != nil || first.Format > layout.Format || first.Fingerprint != now.Fingerprint {
+// readStore opens a journal for reading. Each of its openings must have the fingerprint and the name.
+func readStore(path, fingerprint, name string) (s *store, err error) {
+	s = &store{path: path, policies: map[[2]int]journal.Span{}, blocks: map[int][]journal.Span{}, rounds: map[int]int{}, blockBytes: blockBytes, appended: time.Now()}
+	s.journal, s.dropped, err = journal.Open(path, func(payload []byte, at journal.Span) error {
+		var o opening
+		switch {
+		case len(payload) < recordHead:
 			return errOtherJournal
+		case payload[0] != openingRecord && s.openings != nil:
+			return s.index(payload, at)
+		case json.Unmarshal(payload[1:], &o) != nil || o.Format > layout.Format || o.Fingerprint != fingerprint:
+			return errOtherJournal
+		case o.Name != name:
+			return fmt.Errorf("it is a copy of %s%s", o.Name, layout.Journal)
 		}
+		s.openings = append(s.openings, o)
 		return nil
 	})
-	if err != nil {
-		return nil, err
+	return s, err
+}
+
+// beginWriting readies the store for more work. Only one who is sure to be alone may write in place.
+func (s *store) beginWriting(now opening, alone bool) error {
+	begin := s.journal.TakeOver
+	if alone {
+		begin = s.journal.Extend
 	}
-	if s.journal = j; dropped > 0 {
-		notify(fmt.Sprintf("dropped %d bytes of a torn or damaged record and all after it; that work is done again", dropped))
+	if err := begin(); err != nil || slices.Contains(s.openings, now) {
+		return storing(err)
 	}
-	if s.fresh = first == nil; s.fresh {
-		text, _ := json.Marshal(now) // strings and a number
-		if _, err := j.Append(append([]byte{openingRecord}, text...)); err != nil {
-			return nil, errors.Join(err, j.Close())
-		}
-		return s, nil
+	text, _ := json.Marshal(now) // strings and a number
+	_, err := s.journal.Append(append([]byte{openingRecord}, text...))
+	return storing(err)
+}
+
+func (s *store) allRounds() (total int) {
+	for _, rounds := range s.rounds {
+		total += rounds
 	}
-	notify(fmt.Sprintf("carrying on from %d solved policies and %d replications", len(s.policies), s.rounds))
-	if first.Version != now.Version || first.CPU != now.CPU {
-		notify(fmt.Sprintf("warning: those were made by plansim %s on %s, and this is %s on %s, so the results may differ from an unbroken run's",
-			first.Version, first.CPU, now.Version, now.CPU))
-	}
-	return s, nil
+	return total
 }
 
 func head(kind byte, a, b int) []byte {
@@ -94,15 +107,12 @@ func readHead(payload []byte) (a, b int) {
 }
 
 func (s *store) index(payload []byte, at journal.Span) error {
-	if len(payload) < recordHead {
-		return errOtherJournal
-	}
 	switch cell, n := readHead(payload); {
 	case payload[0] == policyRecord:
 		s.policies[[2]int{cell, n}] = at
 	case payload[0] == roundsRecord && n > 0:
 		s.blocks[cell] = append(s.blocks[cell], at)
-		s.rounds += (at.Length - recordHead) / 8 / n
+		s.rounds[cell] += (at.Length - recordHead) / 8 / n
 	default:
 		return errOtherJournal
 	}
@@ -125,8 +135,10 @@ func (s *store) solvedEarlier(cell, policy int) (*solved, error) {
 
 func (s *store) keepSolved(cell, policy int, solution *solved) error {
 	text, err := json.Marshal(solution)
-	if err != nil || len(text) > journal.MaxPayload-recordHead {
-		return err // one too large to keep is solved again
+	if err != nil {
+		return err
+	} else if len(text) > journal.MaxPayload-recordHead {
+		return fmt.Errorf("a solved policy takes more than %d MiB, which is too much to save; run without a folder", journal.MaxPayload>>20)
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -147,7 +159,7 @@ func (s *store) keep(cell int, values []float64) error {
 	for _, value := range values {
 		s.pending = binary.LittleEndian.AppendUint64(s.pending, math.Float64bits(value))
 	}
-	if len(s.pending) >= blockBytes || time.Since(s.appended) > blockAge {
+	if len(s.pending) >= s.blockBytes || time.Since(s.appended) > blockAge {
 		return s.flush()
 	}
 	return nil
@@ -164,8 +176,8 @@ func (s *store) flush() error {
 }
 
 func storing(err error) error {
-	if err == nil {
-		return nil
+	if err == nil || errors.Is(err, journal.ErrTakenOver) {
+		return err
 	}
 	return fmt.Errorf("saving the work: %w; once that is mended, the same command carries on", err)
 }
@@ -205,4 +217,10 @@ func (s *store) read(at journal.Span, b *block) (err error) {
 	return nil
 }
 
-func (s *store) close() error { return errors.Join(s.flush(), s.journal.Close()) }
+func (s *store) close() error {
+	err := s.flush()
+	if s.journal.TakenOver() {
+		err = journal.ErrTakenOver
+	}
+	return errors.Join(err, s.journal.Close())
+}

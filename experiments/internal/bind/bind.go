@@ -24,6 +24,8 @@ type Fault struct {
 type Binder struct {
 	// Dir is the folder that the paths of data files are relative to.
 	Dir string
+	// CopyOf, if set, gives the path to read in place of a data file, or "".
+	CopyOf func(name string) string
 	// OnError and OnWarning are told of each fault.
 	OnError, OnWarning func(Fault)
 

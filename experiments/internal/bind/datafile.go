@@ -1,6 +1,7 @@
 package bind
 
 import (
+	"cmp"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -39,6 +40,9 @@ func (b *Binder) dataFile(n *tree.Node, key string) *dataFile {
 	path := n.Text
 	if !filepath.IsAbs(path) {
 		path = filepath.Join(b.Dir, path)
+	}
+	if b.CopyOf != nil {
+		path = cmp.Or(b.CopyOf(n.Text), path)
 	}
 	if absolute, err := filepath.Abs(path); err == nil {
 		b.files[n] = absolute

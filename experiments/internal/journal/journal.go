@@ -6,11 +6,14 @@ package journal
 
 import (
 	"bufio"
+	"crypto/rand"
 	"encoding/binary"
 	"errors"
 	"hash/crc32"
 	"io"
+	"io/fs"
 	"os"
+	"path/filepath"
 	"time"
 )
 
@@ -30,35 +33,97 @@ type Span struct {
 	Length int
 }
 
-// A Journal is open for appending and reading. Read may be called at any time, and the rest one at a time.
+// ErrTakenOver says that another process has put its own journal in this one's place.
+var ErrTakenOver = errors.New("another process has taken over the same work")
+
+// A Journal is open for reading, and after Extend or TakeOver for appending too. Read may be
+// called at any time, and the rest one at a time.
 type Journal struct {
-	file   *os.File
-	end    int64
-	synced time.Time
-	frame  []byte
-	err    error
+	path     string
+	file     *os.File // nil while there is none
+	writable bool
+	end      int64
+	synced   time.Time
+	frame    []byte
+	err      error
 }
 
-// Open opens or creates a journal, and shows visit each whole record. It cuts off what follows
-// the first torn or damaged one, and returns how many bytes that was. An error from visit
-// leaves the file as it is.
+// Open shows visit each whole record, up to the first torn or damaged one, and returns how many
+// bytes follow. A file that does not exist is an empty journal.
 func Open(path string, visit func(payload []byte, at Span) error) (j *Journal, dropped int64, err error) {
-	file, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE, 0o666)
-	if err != nil {
+	j = &Journal{path: path, synced: time.Now()}
+	if j.file, err = os.Open(path); errors.Is(err, fs.ErrNotExist) {
+		return j, 0, nil
+	} else if err != nil {
 		return nil, 0, err
 	}
-	j = &Journal{file: file, synced: time.Now()}
-	info, err := file.Stat()
+	info, err := j.file.Stat()
 	if err == nil {
 		err = j.scan(info.Size(), visit)
 	}
-	if err == nil && j.end < info.Size() {
-		dropped, err = info.Size()-j.end, file.Truncate(j.end)
-	}
 	if err != nil {
-		return nil, 0, errors.Join(err, file.Close())
+		return nil, 0, errors.Join(err, j.Close())
 	}
-	return j, dropped, nil
+	return j, info.Size() - j.end, nil
+}
+
+// Extend cuts the file off after its last whole record, to append there. Nobody else may be writing it.
+func (j *Journal) Extend() error {
+	if err := j.reopen(os.O_CREATE); err != nil {
+		return err
+	}
+	return j.file.Truncate(j.end)
+}
+
+// TakeOver puts a copy of the whole records in the file's place, to append to that. It needs no
+// lock: an earlier writer that is still alive is left with a file that nobody will read.
+func (j *Journal) TakeOver() error {
+	dir := filepath.Dir(j.path)
+	leftovers, _ := fs.Glob(os.DirFS(dir), filepath.Base(j.path)+".*.copy") // the names are our own
+	for _, name := range leftovers {
+		_ = os.Remove(filepath.Join(dir, name))
+	}
+	own, err := os.Create(j.path + "." + rand.Text()[:8] + ".copy")
+	if err != nil {
+		return err
+	}
+	defer func() { _ = os.Remove(own.Name()) }()
+	_, copyError := io.Copy(own, io.NewSectionReader(j.file, 0, j.end))
+	identity, statError := own.Stat()
+	// Windows renames no file that is open.
+	if err := errors.Join(copyError, statError, own.Sync(), own.Close(), j.Close()); err != nil {
+		return err
+	}
+	if err := os.Rename(own.Name(), j.path); errors.Is(err, fs.ErrNotExist) {
+		return ErrTakenOver
+	} else if err != nil {
+		return err
+	}
+	if err := j.reopen(0); err != nil {
+		return err
+	}
+	if opened, err := j.file.Stat(); err != nil || !os.SameFile(identity, opened) {
+		return errors.Join(ErrTakenOver, j.Close())
+	}
+	return nil
+}
+
+func (j *Journal) reopen(flag int) (err error) {
+	if err = j.Close(); err == nil {
+		j.file, err = os.OpenFile(j.path, os.O_RDWR|flag, 0o666)
+	}
+	j.writable = err == nil
+	return err
+}
+
+// TakenOver reports whether what was appended is lost to another process's TakeOver.
+func (j *Journal) TakenOver() bool {
+	if !j.writable {
+		return false
+	}
+	own, ownError := j.file.Stat()
+	current, err := os.Stat(j.path)
+	return err == nil && (ownError != nil || !os.SameFile(own, current))
 }
 
 func (j *Journal) scan(size int64, visit func([]byte, Span) error) error {
@@ -115,5 +180,14 @@ func (j *Journal) Read(at Span, buffer []byte) ([]byte, error) {
 	return buffer, err
 }
 
-// Close puts all records on the disk.
-func (j *Journal) Close() error { return errors.Join(j.file.Sync(), j.file.Close()) }
+// Close puts all records on the disk. It may be called again.
+func (j *Journal) Close() (err error) {
+	if j.writable {
+		err = j.file.Sync()
+	}
+	if j.file != nil {
+		err = errors.Join(err, j.file.Close())
+	}
+	j.file, j.writable = nil, false
+	return err
+}

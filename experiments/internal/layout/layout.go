@@ -14,8 +14,11 @@ const (
 )
 
 // Each shard has a journal and a lock in the Work folder, named after it with these endings.
+// So have the Plans, which all shards share. Work also has their copy of the Experiment and its Data.
 const (
 	Work    = "work"
 	Journal = ".journal"
 	Lock    = ".lock"
+	Plans   = "plans"
+	Data    = "data"
 )
