@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -74,7 +75,7 @@ func checkPairs(times, faults []float64) error {
 	if len(times) != len(faults) {
 		return fmt.Errorf("there are %d times but %d counts of faults", len(times), len(faults))
 	}
-	if err := errors.Join(checkAmounts(times), checkAmounts(faults)); err != nil {
+	if err := cmp.Or(checkAmounts(times), checkAmounts(faults)); err != nil {
 		return err
 	}
 	for i, t := range times {

@@ -25,6 +25,8 @@ const (
 // tables are drawn with the sample's censoring and rounding, and each is fitted anew.
 // Drawing one takes the same time for any size of sample.
 func (f Fit) PValue(ctx context.Context, s Sample) (float64, error) {
+	// Values may be coarser than their clock, as when every date has the same time of day.
+	s.Resolution = max(s.Resolution, Resolution(s.Closed().Values))
 	edges := f.edges(s)
 	observed, leaving := tabulate(s, edges)
 	model, best := f.likeliestRounding(observed, edges, s.Resolution)

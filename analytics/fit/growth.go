@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -76,7 +77,7 @@ func GrowthFromFailures(times []float64, end float64) (Growth, error) {
 	if len(times) < 2 {
 		return Growth{}, fmt.Errorf("the curve needs at least 2 failures, not %d", len(times))
 	}
-	if err := errors.Join(checkAmounts(times), checkAmounts([]float64{end})); err != nil {
+	if err := cmp.Or(checkAmounts(times), checkAmounts([]float64{end})); err != nil {
 		return Growth{}, err
 	}
 	if last := floats.Max(times); end < last {

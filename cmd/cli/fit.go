@@ -1,0 +1,150 @@
+package cli
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"path/filepath"
+	"slices"
+	"strconv"
+
+	"github.com/spf13/cobra"
+
+	"github.com/plansim/plansim/cmd/internal/fitting"
+	"github.com/plansim/plansim/experiments"
+	"github.com/plansim/plansim/experiments/report"
+)
+
+type fitFlags struct {
+	dataFlags
+	request fitting.Request
+	out     string
+	asJSON  bool
+}
+
+func newFitCommand() *cobra.Command {
+	var f fitFlags
+	command := &cobra.Command{
+		Use:   "fit DATA",
+		Short: "Fit distributions, arrivals or fault curves to a data file",
+		Long: `Reads a CSV, TSV, xlsx or JSON file, and fits one of these:
+
+  --column C           a column of numbers
+  --from A --to B      the hours between two dates; a ticket without B is still open
+  --arrivals C         arrivals: are they Poisson, and at what rate?
+  --faults C           faults found in testing: how many remain? (Goel–Okumoto)
+  --faults C --time T  faults after spells of development: Feng's k_c and k_d
+
+The first two rank the exponential, gamma, lognormal and Weibull distributions,
+test each, and print the line to paste into an experiment file.`,
+		Example: `  plansim fit tickets.csv --from Created --to Resolved --out pictures
+  plansim fit tickets.csv --arrivals Created
+  plansim fit failures.csv --faults seconds --until 91208`,
+		Args: func(command *cobra.Command, args []string) error {
+			if len(args) != 1 {
+				return fmt.Errorf("fit takes one data file, but got %d", len(args))
+			}
+			return checkFitFlags(command.Flags().Changed)
+		},
+		RunE: func(command *cobra.Command, args []string) error { return f.run(command, args[0]) },
+	}
+	f.attach(command)
+	f.addColumns(command)
+	r := &f.request
+	command.Flags().BoolVar(&r.ClosedOnly, "closed-only", false, "leave out the open tickets")
+	addFlag(command, "until", "the test went on until `TIME`, counted from its start in the column's unit", setPositive(&r.Until))
+	addFlag(command, "team-size", "--time is in the hours of a team of `N`, not in person-hours", setPositive(&r.TeamSize))
+	command.Flags().Func("reading", "read the numbers of --faults or --arrivals as `KIND`: counts, totals, gaps or times", r.Reading.Set)
+	command.Flags().Func("period", "count arrivals by this `PERIOD`: hour, day, week, or a number of hours", func(text string) error {
+		if r.Period = fitting.Periods[text]; r.Period == 0 && setPositive(&r.Period)(text) != nil {
+			return errors.New("give hour, day, week, or a number of hours above 0")
+		}
+		return nil
+	})
+	command.Flags().BoolVar(&f.asJSON, "json", false, "print JSON, with all digits")
+	command.Flags().Func("out", "draw the data against the fits in `DIR`, as SVG and PDF", setPath(&f.out))
+	// These fail only for an unknown flag.
+	_ = command.MarkFlagDirname("out")
+	_ = command.RegisterFlagCompletionFunc("reading", cobra.FixedCompletions(fitting.Readings, cobra.ShellCompDirectiveNoFileComp))
+	_ = command.RegisterFlagCompletionFunc("period", cobra.FixedCompletions(slices.Sorted(maps.Keys(fitting.Periods)), cobra.ShellCompDirectiveNoFileComp))
+	return command
+}
+
+func (f *fitFlags) addColumns(command *cobra.Command) {
+	add := func(name, usage string, column *string) {
+		addFlag(command, name, usage, func(text string) error {
+			if *column = text; text == "" {
+				return errors.New("give the name of a column")
+			}
+			return nil
+		})
+	}
+	r := &f.request
+	add("column", "fit the numbers in `COLUMN`", &r.Column)
+	add("from", "the `COLUMN` of start dates", &r.From)
+	add("to", "the `COLUMN` of end dates", &r.To)
+	add("status", "check the end dates against this `COLUMN` (default Status or State)", &r.Status)
+	add("arrivals", "test the dates, times or counts of arrivals in `COLUMN`", &r.Arrivals)
+	add("faults", "fit the counts of faults, or times between failures, in `COLUMN`", &r.Faults)
+	add("time", "the `COLUMN` of development times that go with --faults", &r.Time)
+}
+
+func setPositive(number *float64) func(string) error {
+	return func(text string) (err error) {
+		if *number, err = strconv.ParseFloat(text, 64); err != nil || !(*number >= 1e-30 && *number <= 1e30) {
+			return errors.New("give a number above 0, up to 1e30")
+		}
+		return nil
+	}
+}
+
+// checkFitFlags asks for one thing to fit, and refuses a flag that would do nothing for it.
+func checkFitFlags(given func(flag string) bool) error {
+	for _, needs := range [][2]string{
+		{"from", "to"}, {"to", "from"}, {"closed-only", "from"}, {"status", "from"},
+		{"period", "arrivals"}, {"until", "faults"}, {"time", "faults"}, {"team-size", "time"},
+	} {
+		if given(needs[0]) && !given(needs[1]) {
+			return fmt.Errorf("--%s needs --%s", needs[0], needs[1])
+		}
+	}
+	modes := slices.DeleteFunc([]string{"column", "from", "arrivals", "faults"}, func(flag string) bool { return !given(flag) })
+	switch {
+	case len(modes) == 0:
+		return errors.New("say what to fit, with --column, --from and --to, --arrivals or --faults")
+	case len(modes) > 1:
+		return fmt.Errorf("give --%s or --%s, not both", modes[0], modes[1])
+	case given("reading") && !given("arrivals") && !given("faults"):
+		return errors.New("--reading needs --arrivals or --faults")
+	case given("time") && (given("until") || given("reading")):
+		return errors.New("--time fits pairs, which take neither --until nor --reading")
+	}
+	return nil
+}
+
+func (f *fitFlags) run(command *cobra.Command, path string) error {
+	f.request.Path, f.request.Options = path, f.options
+	result, err := fitting.Run(command.Context(), f.request)
+	for _, warning := range result.Warnings {
+		fmt.Fprintln(command.ErrOrStderr(), "warning:", experiments.Fault{Place: path, Message: warning})
+	}
+	if err != nil {
+		return err
+	}
+	if f.out != "" {
+		stem := filepath.Join(f.out, result.Kind)
+		if err := report.WriteChart(stem, result.Chart); err != nil {
+			return &experiments.InputError{Faults: []experiments.Fault{{Place: "--out " + f.out, Message: err.Error() + "; give a folder that you can write to"}}}
+		}
+		result.Text.Say("The picture is in %s.svg and .pdf.", stem)
+	}
+	if !f.asJSON {
+		fmt.Fprint(command.OutOrStdout(), result.Text.String())
+		return nil
+	}
+	encoder := json.NewEncoder(command.OutOrStdout())
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(result.JSON)
+}
