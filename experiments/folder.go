@@ -175,11 +175,21 @@ func (e *Experiment) fingerprint() (string, error) {
 		if !isFile {
 			return n
 		}
-		content, err := os.ReadFile(path)
+		sum, err := hashOfFile(path)
 		failure = errors.Join(failure, err)
-		return &tree.Node{Kind: tree.Text, Text: fmt.Sprintf("%x", sha256.Sum256(content))}
+		return &tree.Node{Kind: tree.Text, Text: sum}
 	})
 	return fmt.Sprintf("%x", sha256.Sum256([]byte(hashed.Document()))), failure
+}
+
+func hashOfFile(path string) (string, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return "", err
+	}
+	hash := sha256.New()
+	_, err = io.Copy(hash, file)
+	return fmt.Sprintf("%x", hash.Sum(nil)), errors.Join(err, file.Close())
 }
 
 const fingerprintLine = "\n# fingerprint: "

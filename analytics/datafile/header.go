@@ -49,30 +49,28 @@ func (r row) census() (names, values int) {
 }
 
 // headerAmong returns the index of the row with the most names, or -1. Of equals it takes
-// the first, unless that looks like a title: it is set off by an empty row or has one cell,
-// and values start right under the later one.
+// the first, unless that looks like part of a title.
 func headerAmong(rows []row) int {
-	best, most, valuesSince := -1, 0, 0
+	best, most, valueRows := -1, 0, 0 // the last counts from best on
 	for i, r := range rows[:min(len(rows), maxTitleRows+1)] {
 		names, values := r.census()
 		wins := names > most
-		if names == most && best >= 0 && values == 0 && i+1 < len(rows) && !slices.Equal(r.cells, rows[best].cells) {
+		switch {
+		case best >= 0 && values > 0: // Words among values are data, if there is a header for them.
+			wins = wins && valueRows == 0 && r.extent() > rows[best].extent()
+		case names == 1 && i > 0 && i+1 == len(rows): // A remark at the end.
+			wins = false
+		case best >= 0 && names == most && i+1 < len(rows) && !slices.Equal(r.cells, rows[best].cells):
+			const longestPreamble = 5 // rows with values, such as the date of an export
 			_, below := rows[i+1].census()
 			isSetOff := r.at > rows[i-1].at+rows[i-1].breaks+1
-			wins = below > 0 && ((isSetOff && valuesSince < longestPreamble) || (names == 1 && valuesSince == 0))
-		}
-		// Under a row of names, words among values are data, and so is a remark under values alone.
-		if wins && (best >= 0 && values > 0 && valuesSince > 0 || names == 1 && i+1 == len(rows) && i > 0) {
-			wins = false
+			wins = below > 0 && ((isSetOff && valueRows < longestPreamble) || (names == 1 && valueRows == 0))
 		}
 		if wins {
-			best, most, valuesSince = i, names, 0
+			best, most, valueRows = i, names, 0
 		} else if values > 0 {
-			valuesSince++
+			valueRows++
 		}
 	}
 	return best
 }
-
-// longestPreamble is how many rows with values, such as the date of an export, may still be a title's.
-const longestPreamble = 5

@@ -161,7 +161,7 @@ func (s *surveyor) chooseList(top *shape, options Options) (list *shape, choice 
 		return nil, "", nil
 	case top.values == 1 && s.bare == 1: // One object is a wrapping, and no table.
 		return lists[0], options.chose("array", names[0], others), nil
-	case lists[0].isPage() && 2*lists[0].elements.bytes > top.bytes && lists[0].elements.values > top.values:
+	case lists[0].isPage() && (top.promised() > 0 || (2*lists[0].elements.bytes > top.bytes && lists[0].elements.values > top.values)):
 		return lists[0], "", nil
 	}
 	return nil, "", nil

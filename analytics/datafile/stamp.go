@@ -44,7 +44,7 @@ func parseStamp(text string) (s stamp, ok bool) {
 		switch c := text[0]; {
 		case isDigit(c):
 			text, ok = s.number(text)
-		case (c == '+' || c == '-') && s.hasClock && s.count == 3:
+		case (c == '+' || c == '-') && s.hasClock && (s.count == 3 || s.namedMonth > 0):
 			text, ok = s.zone(text)
 		case c == '(' && s.hasZone, c == '[' && s.hasZone: // The zone again, by name.
 			text = ""

@@ -15,14 +15,17 @@ type Times struct {
 	Seconds [][]float64
 	// Resolution is the step of the clock: a day, a minute, a second or a millisecond.
 	Resolution time.Duration
-	// Notes say what was assumed, and which cells could not be read. Blank cells get no note.
+	// Notes say what was assumed, and which cells could not be read.
 	Notes []string
+	// Missing says which cells have no date. A caller that skips those rows shows it with the notes.
+	Missing []string
 }
 
 const (
 	assumedUTC      remark = "read %s with no time zone as UTC, though others have one"
 	assumedDayFirst remark = "read %s such as %s with the day first, as is usual with dots; if not, give %s"
 	countedDate     remark = "read %s of %s as %s"
+	missingDate     remark = "skipped %s where %s has no date"
 	placeholderDate remark = "read %s of %s such as %s as having no date"
 	day                    = 24 * time.Hour
 )
@@ -34,7 +37,7 @@ const (
 // garbled end is not taken for an open one. That gets a note, or is an error if such cells
 // are more than one in twenty.
 func (t *Table) Times(names ...string) (Times, error) {
-	r := timeReader{table: t, notes: notes{unit: t.file.unit}}
+	r := timeReader{table: t, notes: notes{unit: t.file.unit}, missing: notes{unit: t.file.unit}}
 	for _, name := range names {
 		c, err := t.column(name)
 		if err != nil {
@@ -67,6 +70,7 @@ type timeReader struct {
 	table    *Table
 	columns  []*column
 	notes    notes
+	missing  notes
 	order    order
 	garbled  []int // rows
 	hasZone  bool
@@ -102,7 +106,7 @@ func (r *timeReader) read() (times Times, err error) {
 			r.notes.general = append(r.notes.general, fmt.Sprintf("%s has no time of day, so its dates count from midnight", quote(name)))
 		}
 	}
-	times.Notes = r.notes.sentences()
+	times.Notes, times.Missing = r.notes.sentences(), r.missing.sentences()
 	return times, nil
 }
 
@@ -111,12 +115,13 @@ func (r *timeReader) column(c *column) (seconds []float64, step time.Duration, e
 	seconds, step = make([]float64, r.table.Len()), 2*day
 	var bad unreadable
 	var placeholder witness
-	var placeholders, zoneless tally
+	var missing, placeholders, zoneless tally
 	var counted [len(counters)]tally
 	for row := range seconds {
 		seconds[row] = math.NaN()
 		text, at := c.cell(row), r.table.at(row)
 		if isMissing(text) {
+			missing.count(at)
 			continue
 		}
 		s, ok := parseStamp(text)
@@ -147,6 +152,7 @@ func (r *timeReader) column(c *column) (seconds []float64, step time.Duration, e
 	for i, counter := range counters {
 		r.notes.addRows(countedDate, counted[i], quote(c.name), counter.name)
 	}
+	r.missing.addRows(missingDate, missing, quote(c.name))
 	r.notes.addRows(placeholderDate, placeholders, quote(c.name), quote(placeholder.text))
 	return seconds, step, bad.settle(c, &r.notes, "date", r.notADate(bad.example))
 }

@@ -38,7 +38,7 @@ type Params struct {
 	Deadline *float64            `key:"deadline" above:"0" unit:"hours" doc:"when the last request should have left"`
 	Warmup   int                 `key:"warmup" min:"0" auto:"-1" default:"0" doc:"the first arrivals, which are left out of the averages along with the backlog"`
 	// §V-D.4
-	Trace   input.DataFile `key:"trace,optional" doc:"requests to replay: a column arrival, and one of efforts named after each stage"`
+	Trace   input.DataFile `key:"trace,optional" doc:"requests to replay: a column arrival, of hours or dates, and one of efforts named after each stage"`
 	Stages  []Stage        `key:"stage" doc:"the steps of the process"`
 	Classes []Class        `key:"class,optional" doc:"kinds of request, the most urgent first"`
 

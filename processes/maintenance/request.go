@@ -60,7 +60,7 @@ func (pr *project) newRequest() (r *request) {
 	}
 	if recorded := pr.recording; recorded != nil {
 		if r.visited = append(r.visited[:0], make([]bool, len(pr.stages))...); recorded.classes != nil && recorded.classes[r.number] > 0 {
-			r.class = int(recorded.classes[r.number]) - 1
+			r.class = recorded.classes[r.number] - 1
 		}
 	}
 	return r

@@ -29,6 +29,17 @@ type sheet map[string][]float64
 
 func (sheet) Name() string { return "sheet.csv" }
 
+func (sheet) Place(row int) string { return fmt.Sprint("sheet.csv:", row+2) }
+
+func (s sheet) Hours(name string) (input.Column, error) { return s.Numbers(name) }
+
+func (s sheet) Texts(name string) (texts []string, found bool, _ error) {
+	for _, value := range s[name] {
+		texts = append(texts, fmt.Sprint(value))
+	}
+	return texts, texts != nil, nil
+}
+
 func (s sheet) Numbers(name string) (input.Column, error) {
 	column, found, _ := s.Sparse(name)
 	if !found {
@@ -40,7 +51,7 @@ func (s sheet) Numbers(name string) (input.Column, error) {
 func (s sheet) Sparse(name string) (column input.Column, found bool, _ error) {
 	for i, value := range s[name] {
 		if !math.IsNaN(value) {
-			column.Values, column.Lines = append(column.Values, value), append(column.Lines, i+2)
+			column.Values, column.Rows = append(column.Values, value), append(column.Rows, i)
 		}
 	}
 	return column, s[name] != nil, nil

@@ -3,11 +3,15 @@ package maintenance
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
+	"strconv"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/internal/spelling"
 	"github.com/plansim/plansim/processes/input"
 )
 
@@ -17,7 +21,7 @@ const largestRecorded = 1e30
 type recording struct {
 	arrivals []float64
 	efforts  [][]float64 // by stage and request, 0 where blank; nil for a stage without a column
-	classes  []float64   // positions from 1, 0 where blank; nil without a column
+	classes  []int       // positions from 1, 0 where blank; nil without a column
 	complete bool        // every stage has a column
 }
 
@@ -47,7 +51,7 @@ func (r *recording) stageAfter(request, stage int) int {
 type traceReader struct {
 	file   input.DataFile
 	report *input.Report
-	rows   map[int]int // position in order of arrival, by line of the file
+	rows   map[int]int // position in order of arrival, by row of the file
 }
 
 // readTrace reports whether the trace can be used.
@@ -87,16 +91,54 @@ func (p *Params) readTrace(report *input.Report) bool {
 	return len(report.Errors) == before
 }
 
-func (t *traceReader) classes(p *Params) []float64 {
-	before := len(t.report.Errors)
-	classes := t.column("class", *p.Requests)
-	unknown := slices.ContainsFunc(classes, func(c float64) bool { return c > float64(len(p.Classes)) || c != float64(int(c)) })
-	if unknown || len(t.report.Errors) > before {
-		t.report.Errorf("trace", "%s must give each class by its position in the list of classes, from 1 to %d", t.file.Name(), len(p.Classes))
-	} else if classes == nil {
+func (t *traceReader) classes(p *Params) []int {
+	texts, found, err := t.file.Texts("class")
+	if err != nil {
+		t.report.Errorf("trace", "%v", err)
+		return nil
+	}
+	if !found {
 		t.report.Warnf("trace", `%s has no column "class", so classes are drawn at random`, t.file.Name())
+		return nil
+	}
+	var names []string
+	for _, class := range p.Classes {
+		names = append(names, class.Name)
+	}
+	classes, blank := make([]int, *p.Requests), []int(nil)
+	for row, text := range texts {
+		position, ok := t.rows[row]
+		if !ok || position >= len(classes) {
+			continue
+		}
+		if classes[position] = classOf(text, names); classes[position] > 0 {
+			continue
+		}
+		if text != "" && !slices.Contains([]string{"na", "n/a", "nan", "0"}, strings.ToLower(text)) {
+			t.report.Errorf("trace", "%s has the class %.60q, which is neither a name in the list of classes nor a position from 1 to %d; %s",
+				t.file.Place(row), text, len(names), spelling.Suggest(text, names))
+			return nil
+		}
+		blank = append(blank, row)
+	}
+	if blank != nil {
+		t.report.Warnf("trace", "%s has no class, so one is drawn at random, as for every such request (%d in all)", t.file.Place(blank[0]), len(blank))
 	}
 	return classes
+}
+
+// classOf returns the position, from 1, of the class that a cell gives by name or position, or 0.
+func classOf(text string, names []string) int {
+	if i := slices.Index(names, text); i >= 0 {
+		return i + 1
+	}
+	if i := slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, text) }); i >= 0 {
+		return i + 1
+	}
+	if x, err := strconv.ParseFloat(text, 64); err == nil && 1 <= x && x <= float64(len(names)) && x == math.Trunc(x) {
+		return int(x)
+	}
+	return 0
 }
 
 func (p *Params) checkRecording(report *input.Report) {
@@ -117,7 +159,7 @@ func (p *Params) checkRecording(report *input.Report) {
 }
 
 func (t *traceReader) arrivals() []float64 {
-	column, err := t.file.Numbers("arrival")
+	column, err := t.file.Hours("arrival")
 	if !t.accept(column, err) {
 		return nil
 	}
@@ -129,7 +171,7 @@ func (t *traceReader) arrivals() []float64 {
 	arrivals := make([]float64, len(order))
 	t.rows = make(map[int]int, len(order))
 	for position, i := range order {
-		arrivals[position], t.rows[column.Lines[i]] = column.Values[i], position
+		arrivals[position], t.rows[column.Rows[i]] = column.Values[i], position
 	}
 	return arrivals
 }
@@ -141,8 +183,8 @@ func (t *traceReader) column(name string, n int) []float64 {
 		return nil
 	}
 	values := make([]float64, n)
-	for i, line := range column.Lines {
-		if position, ok := t.rows[line]; ok && position < n {
+	for i, row := range column.Rows {
+		if position, ok := t.rows[row]; ok && position < n {
 			values[position] = column.Values[i]
 		}
 	}
@@ -156,7 +198,7 @@ func (t *traceReader) accept(column input.Column, err error) bool {
 	}
 	i := slices.IndexFunc(column.Values, func(x float64) bool { return x < 0 || x > largestRecorded })
 	if i >= 0 {
-		t.report.Errorf("trace", "%s:%d has %v, but times and efforts must be from 0 to %g", t.file.Name(), column.Lines[i], column.Values[i], largestRecorded)
+		t.report.Errorf("trace", "%s has %v, but times and efforts must be from 0 to %g", t.file.Place(column.Rows[i]), column.Values[i], largestRecorded)
 	}
 	return i < 0
 }

@@ -129,13 +129,13 @@ func (p *Pace) recordedOdds(report *input.Report, key string, deadline int) []Od
 	}
 	slot := func(time float64) int { return int(min(max(math.Ceil(time-negligible), 1), float64(deadline+1))) - 1 }
 	done, problem := make([]float64, deadline+1), make([]float64, deadline+1)
-	for _, line := range slices.Sorted(maps.Keys(times)) {
-		switch net, first := times[line]-reworks[line], problems[line]; {
-		case min(net, first, reworks[line]) < 0:
-			report.Errorf(key+".records", "%s:%d has a negative time, or more rework than development time", p.Records.Name(), line)
+	for _, row := range slices.Sorted(maps.Keys(times)) {
+		switch net, first := times[row]-reworks[row], problems[row]; {
+		case min(net, first, reworks[row]) < 0:
+			report.Errorf(key+".records", "%s has a negative time, or more rework than development time", p.Records.Place(row))
 			return nil
 		case first > net+negligible:
-			report.Errorf(key+".records", "%s:%d has its first problem at %v, after its net time of %v; give it in net slices", p.Records.Name(), line, first, net)
+			report.Errorf(key+".records", "%s has its first problem at %v, after its net time of %v; give it in net slices", p.Records.Place(row), first, net)
 			return nil
 		case first > 0:
 			problem[slot(first)]++
@@ -149,7 +149,7 @@ func (p *Pace) recordedOdds(report *input.Report, key string, deadline int) []Od
 	return firstEventOdds(done, problem)
 }
 
-// readRecords returns the columns by line, since blank cells are left out of each.
+// readRecords returns the columns by row, since blank cells are left out of each.
 func (p *Pace) readRecords(report *input.Report, key string) (times, reworks, problems map[int]float64, ok bool) {
 	column, err := p.Records.Numbers(cmp.Or(p.TimeColumn, "net_time"))
 	if err != nil {
@@ -164,7 +164,7 @@ func (p *Pace) readRecords(report *input.Report, key string) (times, reworks, pr
 		} else if !found {
 			report.Errorf(key+".records", "%s has no column %q; %s", p.Records.Name(), name, cure)
 		}
-		return byLine(column)
+		return byRow(column)
 	}
 	if p.ReworkColumn != "" {
 		reworks = sparse(p.ReworkColumn, "correct rework_column, or leave it out if the times are net")
@@ -172,13 +172,13 @@ func (p *Pace) readRecords(report *input.Report, key string) (times, reworks, pr
 	if p.ProblemChance == nil {
 		problems = sparse(cmp.Or(p.ProblemColumn, "first_problem"), "name the column of first problems in problem_column; without one, give problem_chance")
 	}
-	return byLine(column), reworks, problems, len(report.Errors) == before
+	return byRow(column), reworks, problems, len(report.Errors) == before
 }
 
-func byLine(column input.Column) map[int]float64 {
-	values := make(map[int]float64, len(column.Lines))
-	for i, line := range column.Lines {
-		values[line] = column.Values[i]
+func byRow(column input.Column) map[int]float64 {
+	values := make(map[int]float64, len(column.Rows))
+	for i, row := range column.Rows {
+		values[row] = column.Values[i]
 	}
 	return values
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -115,10 +116,16 @@ type records map[string][]float64
 
 func (records) Name() string { return "past.csv" }
 
+func (records) Place(row int) string { return "past.csv:" + strconv.Itoa(row+2) }
+
+func (records) Texts(string) ([]string, bool, error) { return nil, false, errors.ErrUnsupported }
+
+func (r records) Hours(name string) (input.Column, error) { return r.Numbers(name) }
+
 func (r records) Numbers(name string) (column input.Column, err error) {
 	for i, value := range r[name] {
 		if !math.IsNaN(value) {
-			column.Values, column.Lines = append(column.Values, value), append(column.Lines, i+2)
+			column.Values, column.Rows = append(column.Values, value), append(column.Rows, i)
 		}
 	}
 	if column.Values == nil {

@@ -31,7 +31,7 @@ type Binder struct {
 
 	files    map[*tree.Node]string
 	built    map[*tree.Node]random.Distribution // a sweep's cells share nodes, and so these
-	columns  map[columnKey]*column
+	opened   map[fileKey]*openFile
 	unusable int // values that could not be filled
 }
 
@@ -71,8 +71,10 @@ func (b *Binder) fill(n *tree.Node, path string, f *field, target reflect.Value)
 			target.Set(reflect.ValueOf(d))
 		}
 	case t == dataFileType:
-		if b.isA(tree.Text, n, path, f, t) {
-			target.Set(reflect.ValueOf(b.dataFile(n, path)))
+		if n.Kind != tree.Text && n.Kind != tree.Table {
+			b.mismatch(n, path, f, t)
+		} else if d := b.dataFileAt(n, path); d != nil {
+			target.Set(reflect.ValueOf(d))
 		}
 	case t.Kind() == reflect.Pointer:
 		target.Set(reflect.New(t.Elem()))

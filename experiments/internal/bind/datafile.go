@@ -2,9 +2,12 @@ package bind
 
 import (
 	"cmp"
+	"context"
 	"fmt"
+	"math"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/plansim/plansim/analytics/datafile"
 	"github.com/plansim/plansim/engine/random"
@@ -12,71 +15,210 @@ import (
 	"github.com/plansim/plansim/processes/input"
 )
 
-// A column is a data file's column, read once however many cells use it.
-type column struct {
-	datafile.Column
-	distribution random.Distribution // made when first needed
-	found        bool
-	err          error
-}
-
-type columnKey struct {
-	path, name string
-	sparse     bool
+// fileKeys are those of a data file that is given as a table, since its path alone will not do.
+type fileKeys struct {
+	File        string            `key:"file"`
+	Sheet       string            `key:"sheet,optional"`
+	DateOrder   string            `key:"date_order,optional" oneof:"dmy,mdy,ymd"`
+	Decimal     string            `key:"decimal,optional" oneof:"point,comma"`
+	HoursPerDay float64           `key:"hours_per_day,optional" above:"0" max:"24"`
+	Columns     map[string]string `key:"columns,optional"`
 }
 
 // A dataFile is a value that names a file.
 type dataFile struct {
 	binder *Binder
-	node   *tree.Node
+	node   *tree.Node // the path
 	key    string
-	path   string
+	keys   fileKeys
+	*openFile
 }
 
-func (b *Binder) dataFile(n *tree.Node, key string) *dataFile {
+// An openFile is read once, however many cells use it.
+type openFile struct {
+	file    *datafile.File
+	err     error
+	place   func(row int) string
+	columns map[columnKey]*column
+}
+
+type fileKey struct {
+	path    string
+	options datafile.Options
+}
+
+type columnKey struct {
+	name        string
+	as          reading
+	hoursPerDay float64
+}
+
+// A reading is what a column's cells are to become.
+type reading int
+
+const (
+	asNumbers reading = iota
+	asSparse
+	asHours
+	asTexts
+)
+
+type column struct {
+	input.Column
+	texts        []string
+	notes        []string
+	distribution random.Distribution // made when first needed
+	err          error
+}
+
+// dataFileAt returns nil if the value is bad.
+func (b *Binder) dataFileAt(n *tree.Node, path string) *dataFile {
+	keys := fileKeys{File: n.Text}
+	if n.Kind == tree.Table {
+		if !Fill(b, n, path, &keys) {
+			return nil
+		}
+		n = n.Get("file")
+	}
+	return b.dataFile(n, path, keys)
+}
+
+func (b *Binder) dataFile(n *tree.Node, key string, keys fileKeys) *dataFile {
 	if b.files == nil {
-		b.files, b.columns = map[*tree.Node]string{}, map[columnKey]*column{}
+		b.files, b.opened = map[*tree.Node]string{}, map[fileKey]*openFile{}
 	}
-	path := n.Text
-	if !filepath.IsAbs(path) {
-		path = filepath.Join(b.Dir, path)
+	id := fileKey{n.Text, datafile.Options{Sheet: keys.Sheet, DateOrder: keys.DateOrder, Decimal: keys.Decimal, AsKeys: true}}
+	if !filepath.IsAbs(id.path) {
+		id.path = filepath.Join(b.Dir, id.path)
 	}
-	if b.CopyOf != nil {
-		path = cmp.Or(b.CopyOf(n.Text), path)
-	}
-	if absolute, err := filepath.Abs(path); err == nil {
+	if absolute, err := filepath.Abs(id.path); err == nil {
 		b.files[n] = absolute
 	}
-	return &dataFile{binder: b, node: n, key: key, path: path}
+	if b.opened[id] == nil {
+		file, err := datafile.Open(context.Background(), id.path, id.options)
+		b.opened[id] = &openFile{file: file, err: err, columns: map[columnKey]*column{}}
+	}
+	return &dataFile{binder: b, node: n, key: key, keys: keys, openFile: b.opened[id]}
 }
 
 func (d *dataFile) Name() string { return d.node.Text }
 
+func (d *dataFile) Place(row int) string {
+	place := d.place(row)
+	if line, isLine := strings.CutPrefix(place, "line "); isLine {
+		return d.Name() + ":" + line
+	}
+	return d.Name() + ": " + place
+}
+
 func (d *dataFile) Numbers(name string) (input.Column, error) {
-	c := d.read(name, false)
-	return input.Column{Values: c.Values, Lines: c.Lines}, c.err
+	c := d.read(name, asNumbers)
+	return c.Column, c.err
+}
+
+func (d *dataFile) Hours(name string) (input.Column, error) {
+	c := d.read(name, asHours)
+	return c.Column, c.err
 }
 
 func (d *dataFile) Sparse(name string) (input.Column, bool, error) {
-	c := d.read(name, true)
-	return input.Column{Values: c.Values, Lines: c.Lines}, c.found, c.err
+	if d.lacks(name) {
+		return input.Column{}, false, nil
+	}
+	c := d.read(name, asSparse)
+	return c.Column, c.err == nil, c.err
 }
 
-func (d *dataFile) read(name string, sparse bool) *column {
-	key := columnKey{d.path, name, sparse}
-	c := d.binder.columns[key]
-	if c == nil {
-		if c = (&column{}); sparse {
-			c.Column, c.found, c.err = datafile.ReadColumn(d.path, name, true)
-		} else {
-			c.Column, _, c.err = datafile.ReadColumn(d.path, name, false)
-		}
-		d.binder.columns[key] = c
+func (d *dataFile) Texts(name string) ([]string, bool, error) {
+	if d.lacks(name) {
+		return nil, false, nil
 	}
-	for _, note := range c.Notes {
-		d.binder.OnWarning(Fault{d.node.Origin, d.key, fmt.Sprintf("%s: %s", filepath.Base(d.path), note)})
+	c := d.read(name, asTexts)
+	return c.texts, c.err == nil, c.err
+}
+
+// lacks is false for a column that the user has named, so that a slip there is an error.
+func (d *dataFile) lacks(name string) bool {
+	return d.err == nil && d.keys.Columns[name] == "" && !d.file.Has(name)
+}
+
+func (d *dataFile) read(name string, as reading) *column {
+	if d.err != nil {
+		return &column{err: d.err}
+	}
+	key := columnKey{cmp.Or(d.keys.Columns[name], name), as, d.keys.HoursPerDay}
+	c := d.columns[key]
+	if c == nil {
+		c = &column{}
+		c.err, d.columns[key] = d.load(c, key), c
+	}
+	for _, note := range c.notes {
+		d.binder.OnWarning(Fault{d.node.Origin, d.key, fmt.Sprintf("%s: %s", filepath.Base(d.Name()), note)})
 	}
 	return c
+}
+
+func (d *dataFile) load(c *column, key columnKey) error {
+	table, err := d.file.Read(context.Background(), key.name)
+	if err != nil {
+		return err
+	}
+	d.place, c.notes = table.Place, table.Notes
+	var numbers datafile.Numbers
+	switch {
+	case key.as == asTexts:
+		c.texts, err = table.Texts(key.name)
+		return err
+	case key.as == asHours && (key.hoursPerDay > 0 || table.HasDates(key.name)):
+		numbers, err = hoursSinceFirst(table, key)
+	default:
+		if numbers, err = table.Numbers(key.name); err == nil && key.as == asHours && looksLikeSerials(table, key.name, numbers.Values) {
+			numbers.Notes = append(numbers.Notes, fmt.Sprintf("read %q as hours; if it has dates that are written as numbers, give hours_per_day", key.name))
+		}
+	}
+	if err != nil {
+		return err
+	}
+	for row, x := range numbers.Values {
+		if !math.IsNaN(x) {
+			c.Values, c.Rows = append(c.Values, x), append(c.Rows, row)
+		}
+	}
+	if c.notes = slices.Concat(c.notes, numbers.Notes); key.as == asSparse {
+		return nil
+	}
+	if c.Values == nil {
+		return fmt.Errorf("%s: column %q has no values; fill it in, or choose another column", d.Name(), key.name)
+	}
+	c.notes = append(c.notes, numbers.Missing...)
+	return nil
+}
+
+func looksLikeSerials(table *datafile.Table, name string, values []float64) bool {
+	const earliest = 20_000 // days from 1900 to 1954; hours would start near 0
+	if slices.ContainsFunc(values, func(x float64) bool { return x < earliest }) {
+		return false
+	}
+	_, err := table.Times(name)
+	return err == nil
+}
+
+func hoursSinceFirst(table *datafile.Table, key columnKey) (datafile.Numbers, error) {
+	const secondsPerDay = 24 * 60 * 60
+	times, err := table.Times(key.name)
+	if err != nil {
+		return datafile.Numbers{}, err
+	}
+	values, first := times.Seconds[0], math.Inf(1)
+	for _, seconds := range values {
+		if seconds < first {
+			first = seconds
+		}
+	}
+	for row := range values {
+		values[row] = (values[row] - first) * cmp.Or(key.hoursPerDay, 24) / secondsPerDay
+	}
+	return datafile.Numbers{Values: values, Notes: times.Notes, Missing: times.Missing}, nil
 }
 
 func (b *Binder) empirical(n *tree.Node, path string, f *field, keys *distributionKeys) random.Distribution {
@@ -90,7 +232,8 @@ func (b *Binder) empirical(n *tree.Node, path string, f *field, keys *distributi
 		return d
 	}
 	path = tree.Join(path, "file")
-	c := b.dataFile(file, path).read(keys.Column, false)
+	data := b.dataFile(file, path, fileKeys{Sheet: keys.Sheet, Decimal: keys.Decimal})
+	c := data.read(keys.Column, asNumbers)
 	if c.err == nil && c.distribution == nil {
 		c.distribution, c.err = random.NewEmpirical(c.Values)
 	}
@@ -102,6 +245,6 @@ func (b *Binder) empirical(n *tree.Node, path string, f *field, keys *distributi
 		return c.distribution
 	}
 	i := slices.IndexFunc(c.Values, func(x float64) bool { return !f.allows(x) })
-	b.refuse(file, path, "%s:%d has %v, but each value must be a number%s", keys.File, c.Lines[i], c.Values[i], f.bounds())
+	b.refuse(file, path, "%s has %v, but each value must be a number%s", data.Place(c.Rows[i]), c.Values[i], f.bounds())
 	return nil
 }

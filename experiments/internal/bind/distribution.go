@@ -30,6 +30,8 @@ type distributionKeys struct {
 	Values   []float64 `key:"values,optional"`
 	File     string    `key:"file,optional"`
 	Column   string    `key:"column,optional"`
+	Sheet    string    `key:"sheet,optional"`
+	Decimal  string    `key:"decimal,optional" oneof:"point,comma"`
 }
 
 // A form is one way to give a distribution of some family.
@@ -141,7 +143,9 @@ func (b *Binder) chooseForm(n *tree.Node, path string, others []string) (chosen 
 			given = append(given, key)
 		}
 	}
-	allowed = append(allowed, "dist", "truncate")
+	if allowed = append(allowed, "dist", "truncate"); slices.Contains(given, "file") {
+		allowed = append(allowed, "sheet", "decimal")
+	}
 	misspelt := b.rejectUnknown(n, path, slices.Concat(allowed, others))
 	for i, form := range forms {
 		if form.family == family && slices.Equal(form.keys, given) {
