@@ -83,7 +83,12 @@ func (q *Queue) whyEffort() string {
 		text += "."
 	case FromOpenTime:
 		text += fmt.Sprintf("inferred, since time to resolve includes waiting. On average %s tickets were open. Nobody is assumed to idle while one waits, "+
-			"so the mean is the busy time of %s over %s. The spread assumes that the open tickets shared that time evenly.", Rounded(e.inHand), people(q.People), closed)
+			"so the mean is the busy time of %s over %s. ", Rounded(e.inHand), people(q.People), closed)
+		if e.blurred {
+			text += "Waiting hides the spread, which is assumed exponential."
+		} else {
+			text += "The spread assumes that the open tickets shared that time evenly."
+		}
 	}
 	if e.Source != FromLog && columns.Effort != "" {
 		text += fmt.Sprintf(" Too few closed tickets fill in %q to use it.", columns.Effort)

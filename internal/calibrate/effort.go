@@ -15,7 +15,8 @@ import (
 )
 
 const (
-	leastCV = 0.05
+	leastCV     = 0.05
+	muchWaiting = 0.25
 	// fullLoad stands for a team that was never idle and yet kept up.
 	fullLoad = 0.98
 )
@@ -37,9 +38,10 @@ type Effort struct {
 	// Count is how many closed tickets it rests on.
 	Count int
 
-	from   float64 // when the first of those could have been closed
-	inHand float64 // the mean number of tickets that were open, or started
-	capped bool    // at fullLoad
+	from    float64 // when the first of those could have been closed
+	inHand  float64 // the mean number of tickets that were open, or started
+	capped  bool    // at fullLoad
+	blurred bool    // by waiting, so that its spread is assumed
 }
 
 // fitEffort also returns the people: those given, or the fewest with at most the usual load.
@@ -51,6 +53,7 @@ func fitEffort(ctx context.Context, h history.History, arrivals Arrivals, option
 	}
 	e.Count, people = countClosedSince(tickets, e.from), options.People
 	var efforts []float64
+	waiting := 0.0 // as a share of the time in hand
 	if e.Source == FromLog {
 		for _, t := range tickets {
 			if t.Closed >= e.from {
@@ -66,7 +69,8 @@ func fitEffort(ctx context.Context, h history.History, arrivals Arrivals, option
 		}
 		hands := cmp.Or(people, len(tickets))
 		e.Mean, efforts = meanFor(hands), load.shares(e.from, hands)
-		e.inHand = load.busySince(e.from, len(tickets)) / (h.Now - e.from)
+		ticketHours := load.busySince(e.from, len(tickets))
+		e.inHand, waiting = ticketHours/(h.Now-e.from), 1-load.busySince(e.from, hands)/ticketHours
 		if most := fullLoad * float64(people) * arrivals.Mean; people > 0 && e.Mean > most && keptUp(h.Tickets, e.from) {
 			e.Mean, e.capped = most, true
 		}
@@ -77,7 +81,10 @@ func fitEffort(ctx context.Context, h history.History, arrivals Arrivals, option
 	if !(e.Mean > 0) {
 		return e, 0, errors.New("no ticket took any time; name other columns with --from and --to, or one of effort with --effort")
 	}
-	e.Family, e.CV = shapeOf(ctx, efforts)
+	// Tickets that stand in one line take much the same time, whatever their efforts.
+	if e.Family, e.CV = shapeOf(ctx, efforts); e.Source == FromOpenTime && waiting > muchWaiting && e.CV <= 1 {
+		e.Family, e.CV, e.blurred = "exponential", 1, true
+	}
 	return e, people, ctx.Err()
 }
 

@@ -4,17 +4,21 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
+	"sort"
 	"strconv"
 	"strings"
 	"unicode"
 
 	"github.com/plansim/plansim/analytics/fit"
+	"github.com/plansim/plansim/analytics/queueing"
 	"github.com/plansim/plansim/internal/calibrate/history"
 )
 
-// The experiment looks half a year ahead, within bounds that keep a run to seconds.
+// The experiment looks half a year ahead, or long enough for a queue of slow tickets to form,
+// within bounds that keep a run to seconds.
 const (
 	lookAhead                            = 26 * history.Week
+	effortsAhead                         = 10
 	fewestRequests, mostRequests         = 30, 50_000
 	fewestReplications, mostReplications = 5, 1000
 	ticketsPerPolicy                     = 2_000_000
@@ -23,7 +27,7 @@ const (
 // Experiment returns a commented experiment file that needs no other file.
 func (q *Queue) Experiment() string {
 	var f file
-	requests := int(min(max(math.Round(lookAhead/q.Arrivals.Mean), fewestRequests), mostRequests))
+	requests := int(min(max(math.Round(max(lookAhead, effortsAhead*q.Effort.Mean)/q.Arrivals.Mean), fewestRequests), mostRequests))
 	q.writePreface(&f)
 	f.line("\nmodel = \"maintenance\"\nseed = 1\nreplications = %d", min(max(ticketsPerPolicy/(requests+q.Backlog), fewestReplications), mostReplications))
 
@@ -79,24 +83,33 @@ func (q *Queue) writePolicies(f *file) {
 	f.comment("Today's team, and the same tickets with other teams. Compare their response, the mean time to resolve. " +
 		"The simulation starts from the backlog; the predictions beside it are for the long run.")
 	f.line("[[policy]]\nname = \"today\"\nkind = \"fixed\"")
+	wait, enough := q.exampleTarget()
 	step := max(1, q.People/10)
 	for _, other := range []int{q.People - step, q.People + step} {
-		if other >= 1 && other <= MaxPeople && q.Load(other) < fullLoad {
+		if other >= 1 && other <= MaxPeople && other != enough && q.Load(other) < fullLoad {
 			f.line("\n[[policy]]\nname = \"team-of-%d\"\nkind = \"fixed\"\nassumes = { \"stage.work.teams\" = %[1]d }", other)
 		}
 	}
-	if q.Load(MaxPeople) > usualLoad {
+	if enough > MaxPeople {
 		return
 	}
-	wait := 1.0
+	f.line("")
+	f.comment("The fewest people with whom, in the long run, a ticket waits this many hours on average before work on it starts. The target is an example: put in your own.")
+	f.line("[[policy]]\nname = \"target\"\nkind = \"staff-for-wait\"\nwait = %v", wait)
+}
+
+// exampleTarget returns a round wait that is short beside the effort, and the people that it will take.
+func (q *Queue) exampleTarget() (wait float64, people int) {
+	wait = 1
 	for _, longer := range []float64{4, history.Day, history.Week} {
 		if longer <= q.Effort.Mean {
 			wait = longer
 		}
 	}
-	f.line("")
-	f.comment("The fewest people with whom, in the long run, a ticket waits this many hours on average before work on it starts. The target is an example: put in your own.")
-	f.line("[[policy]]\nname = \"target\"\nkind = \"staff-for-wait\"\nwait = %v", wait)
+	return wait, 1 + sort.Search(MaxPeople, func(i int) bool {
+		m, err := queueing.Queue{ArrivalRate: 1 / q.Arrivals.Mean, ServiceMean: q.Effort.Mean, Servers: i + 1}.AllenCunneen(q.Arrivals.CV, q.Effort.CV)
+		return err == nil && m.Wait <= wait
+	})
 }
 
 func (s Spread) toml() string {

@@ -114,7 +114,7 @@ func run(ctx context.Context, h history.History, cut float64, options calibrate.
 			return nil, err
 		}
 		source := random.NewSource(1, i)
-		tickets = simulate(tickets[:0], redrawn(q, source.Stream("estimates")), source, cut, end)
+		tickets = estimated(q).redrawn(source.Stream("estimates")).simulate(tickets[:0], source, cut, end)
 		for m, value := range measure(tickets, cut, end) {
 			futures[m] = append(futures[m], value)
 		}

@@ -113,7 +113,7 @@ func TestTheFuturesAreThoseOfThePrintedExperiment(t *testing.T) {
 	var ours analytics.Sample
 	for i := range replications {
 		sum := 0.0
-		for _, ticket := range simulate(nil, q, random.NewSource(2, i), 0, 5000)[q.Backlog+1:][:requests-1] {
+		for _, ticket := range estimated(q).simulate(nil, random.NewSource(2, i), 0, 5000)[q.Backlog+1:][:requests-1] {
 			sum += ticket.Closed - ticket.Created
 		}
 		ours.Add(sum / (requests - 1))

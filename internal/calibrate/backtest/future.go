@@ -9,43 +9,56 @@ import (
 	"github.com/plansim/plansim/internal/calibrate/history"
 )
 
+// A world is a queue with the estimates as they might truly be.
+type world struct {
+	calibrate.Queue
+	abandonedPerHour float64
+}
+
+func estimated(q *calibrate.Queue) world {
+	return world{*q, q.Abandoned.Share / (1 - q.Abandoned.Share) / q.Arrivals.Mean}
+}
+
 // redrawn moves each estimate by its standard error, so that the intervals allow for a short past.
-func redrawn(q *calibrate.Queue, draws *random.Stream) *calibrate.Queue {
-	other := *q
-	other.Arrivals.Mean *= math.Exp(draws.Norm() * min(1, q.Arrivals.CV/math.Sqrt(float64(q.Arrivals.Count))))
-	other.Effort.Mean *= math.Exp(draws.Norm() * min(1, q.Effort.CV/math.Sqrt(float64(q.Effort.Count))))
-	if a := &other.Abandoned; a.Open > 0 {
-		odds := a.Share / (1 - a.Share) * math.Exp(draws.Norm()/math.Sqrt(float64(a.Open)*(1-a.Share)))
-		a.Share = odds / (1 + odds)
+func (w world) redrawn(draws *random.Stream) world {
+	factor := func(cv float64, count int) float64 {
+		return math.Exp(draws.Norm() * min(1, cv/math.Sqrt(float64(count))))
 	}
-	return &other
+	w.Arrivals.Mean *= factor(w.Arrivals.CV, w.Arrivals.Count)
+	w.Effort.Mean *= factor(w.Effort.CV, w.Effort.Count)
+	w.abandonedPerHour *= factor(1, w.Abandoned.Open)
+	return w
 }
 
 // simulate appends the tickets of one future as the tracker would show them at its end. It is the
 // experiment's queue, which run cannot stop at a date, with the abandoned tickets put back.
-func simulate(tickets []history.Ticket, q *calibrate.Queue, source random.Source, cut, end float64) []history.Ticket {
-	gaps, efforts := q.Arrivals.Distribution(), q.Effort.Distribution()
+func (w world) simulate(tickets []history.Ticket, source random.Source, cut, end float64) []history.Ticket {
+	gaps, efforts := w.Arrivals.Distribution(), w.Effort.Distribution()
 	gapDraws, effortDraws, lots := source.Stream("arrivals"), source.Stream("effort"), source.Stream("abandoned")
 	team := freeTimes{}
 	serve := func(created float64) {
 		effort := efforts.Sample(effortDraws)
-		done := team.take(max(created, cut), effort, q.People)
+		done := team.take(max(created, cut), effort, w.People)
 		if done >= end {
 			done = history.Never
 		}
 		tickets = append(tickets, history.Ticket{Created: created, Closed: done})
 	}
-	for range q.Abandoned.Open {
+	for range w.Abandoned.Open {
 		tickets = append(tickets, history.Ticket{Created: cut - 1, Closed: history.Never})
 	}
-	for range q.Backlog {
+	for range w.Backlog {
 		serve(cut - 1)
 	}
-	for now := cut + gaps.Sample(gapDraws); now < end && len(tickets) < 2*mostTicketsInAFuture; now += gaps.Sample(gapDraws) {
-		for q.Abandoned.Share > 0 && lots.Bernoulli(q.Abandoned.Share) {
-			tickets = append(tickets, history.Ticket{Created: now, Closed: history.Never})
+	next, nextAbandoned := cut+gaps.Sample(gapDraws), cut+lots.Exp()/w.abandonedPerHour
+	for min(next, nextAbandoned) < end && len(tickets) < 2*mostTicketsInAFuture {
+		if nextAbandoned < next {
+			tickets = append(tickets, history.Ticket{Created: nextAbandoned, Closed: history.Never})
+			nextAbandoned += lots.Exp() / w.abandonedPerHour
+		} else {
+			serve(next)
+			next += gaps.Sample(gapDraws)
 		}
-		serve(now)
 	}
 	return tickets
 }

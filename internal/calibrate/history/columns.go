@@ -1,6 +1,7 @@
 package history
 
 import (
+	"math"
 	"slices"
 	"strings"
 	"unicode"
@@ -26,8 +27,7 @@ var EffortUnits = []string{"seconds", "minutes", "hours", "days"}
 var hoursIn = map[string]float64{"seconds": 1.0 / 3600, "minutes": 1.0 / 60, "hours": 1, "days": 8}
 
 // The usual names, as [plain] leaves them, the most trusted first. A bare "Start Date" is a
-// plan in Jira, GitLab and Azure DevOps, and Azure's "Effort" is in points, so [findEffort]
-// and [usualStarted] do not take those for granted.
+// plan in Jira, GitLab and Azure DevOps, and Azure's "Effort" is in points, so neither is among them.
 var (
 	usualCreated = []string{
 		"created", "createdat", "createddate", "createdon", "datecreated", "creationdate", "creationtime", "createdtime",
@@ -101,4 +101,21 @@ func (c Columns) completed(header []string) Columns {
 		}
 	}
 	return c
+}
+
+// likelierUnit goes by the trackers' logging whole minutes, and counting them in seconds.
+func likelierUnit(unit string, values []float64) string {
+	logged := slices.DeleteFunc(slices.Clone(values), func(x float64) bool { return !(x > 0) })
+	if len(logged) == 0 {
+		return unit
+	}
+	slices.Sort(logged)
+	median, wholeMinutes := logged[len(logged)/2], !slices.ContainsFunc(logged, func(x float64) bool { return math.Mod(x, 60) != 0 })
+	switch {
+	case unit == "seconds" && median < 60:
+		return "hours"
+	case unit == "hours" && median >= 900 && wholeMinutes:
+		return "seconds"
+	}
+	return unit
 }

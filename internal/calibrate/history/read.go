@@ -46,7 +46,7 @@ func Read(ctx context.Context, path string, options datafile.Options, asked Colu
 	if err := r.addOptional(&r.Columns.Started, asked.Started, r.addStarts); err != nil {
 		return History{}, err
 	}
-	if err := r.addOptional(&r.Columns.Effort, asked.Effort, r.addLogged); err != nil {
+	if err := r.addOptional(&r.Columns.Effort, asked.Effort, func() error { return r.addLogged(asked.EffortUnit == "") }); err != nil {
 		return History{}, err
 	}
 	if err := r.addOptional(&pullRequest, "", func() error { return r.dropPullRequests(pullRequest) }); err != nil {
@@ -151,11 +151,15 @@ func (r *reader) addStarts() error {
 	return nil
 }
 
-func (r *reader) addLogged() error {
+func (r *reader) addLogged(unitIsGuessed bool) error {
 	const mostHours = 1e6
 	numbers, err := r.table.Numbers(r.Columns.Effort)
 	if err != nil {
 		return err
+	}
+	if unit := likelierUnit(r.Columns.EffortUnit, numbers.Values); unitIsGuessed && unit != r.Columns.EffortUnit {
+		r.Notes = append(r.Notes, fmt.Sprintf("read %q as %s, since its values do not look like %s; --effort-unit settles it", r.Columns.Effort, unit, r.Columns.EffortUnit))
+		r.Columns.EffortUnit = unit
 	}
 	var absurd, missing tickets.Tally
 	for i, row := range r.dated.Rows {

@@ -84,3 +84,15 @@ func TestOddStartsAndEffortsAreCounted(t *testing.T) {
 		t.Errorf("%v, %+v", err, h)
 	}
 }
+
+func TestValuesOverruleAGuessedUnit(t *testing.T) {
+	for _, c := range []struct {
+		column, value, asked string
+		hours                float64
+	}{{"Time Spent", "2.5", "", 2.5}, {"Effort", "9000", "", 2.5}, {"Effort", "9000", "hours", 9000}, {"Effort", "2", "days", 16}} {
+		h, err := read(t, "Created,Resolved,"+c.column+"\n2025-03-20,2025-03-21,"+c.value+"\n", history.Columns{EffortUnit: c.asked})
+		if err != nil || h.Tickets[0].Logged != c.hours || (len(h.Notes) == 1) != (c.asked == "") {
+			t.Errorf("%v: %v, %+v", c, err, h)
+		}
+	}
+}
