@@ -45,8 +45,10 @@ func TestEveryExampleInTheManualRuns(t *testing.T) {
 				}
 			}
 			dir := t.TempDir()
-			if err := os.CopyFS(path.Join(dir, "configs"), os.DirFS("../../configs")); err != nil {
-				t.Fatal(err)
+			for _, folder := range []string{"configs", "examples"} {
+				if err := os.CopyFS(path.Join(dir, folder), os.DirFS("../../"+folder)); err != nil {
+					t.Fatal(err)
+				}
 			}
 			t.Chdir(dir)
 			p := &page{T: t, examples: examples.String()}
