@@ -124,6 +124,6 @@ func TestAnEndlessValueIsRefused(t *testing.T) {
 	long := strings.Repeat("x", 2*maxRowBytes+blockBytes)
 	for _, content := range []string{"id,hours\n1,2\n\"" + long, `[{"hours": "` + long, workbookWith(t, "<row><c><v>"+long, someTexts)} {
 		_, err := readHours(content, Options{})
-		wantError(t, err, "longer than the limit of 16 MiB")
+		wantError(t, err, "longer than the limit of 8 MiB")
 	}
 }

@@ -4,7 +4,7 @@ package datafile
 const (
 	maxFileBytes  = 4 << 30
 	maxHeldBytes  = 512 << 20 // of a pipe, the columns read, a workbook, or its texts unpacked
-	maxRowBytes   = 16 << 20  // also of one value in JSON
+	maxRowBytes   = 8 << 20   // also of one value in JSON
 	maxSheetBytes = 2 << 30   // unpacked
 	maxPartBytes  = 32 << 20  // of a workbook's styles or its list of sheets, unpacked
 	maxRows       = 10_000_000

@@ -42,15 +42,25 @@ func (s *scanner) next(r *row) (found bool, err error) {
 		if *s = before; len(s.rest) > maxRowBytes {
 			return false, lines.errorf(s.line, "the row is longer than the limit of %s; check for a quotation mark that is not closed", byteCount(maxRowBytes))
 		}
-		for s.hasMore() && len(s.rest) <= 2*len(before.rest) {
-			block, err := s.more.block()
-			if err != nil {
-				return false, err
-			}
-			s.rest += block
+		if err := s.readOn(); err != nil {
+			return false, err
 		}
 	}
 	return false, nil
+}
+
+// readOn at least doubles the text at hand, so that a long row is not scanned anew for each block.
+func (s *scanner) readOn() error {
+	pieces := []string{s.rest}
+	for wanted := min(len(s.rest), maxRowBytes-len(s.rest)); wanted >= 0 && s.hasMore(); {
+		block, err := s.more.block()
+		if err != nil {
+			return err
+		}
+		pieces, wanted = append(pieces, block), wanted-len(block)
+	}
+	s.rest = strings.Join(pieces, "")
+	return nil
 }
 
 func (s *scanner) row(r *row) error {

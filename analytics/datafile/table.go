@@ -19,21 +19,29 @@ type Table struct {
 
 // packed keeps texts end to end, which takes a fraction of the memory of a string each.
 type packed struct {
-	text strings.Builder
-	ends []uint32
+	pages []*strings.Builder // many, so that growing copies little
+	ends  []uint32           // each within its page
 }
 
+const textsPerPage = 1024
+
 func (p *packed) add(text string) {
-	p.text.Grow(len(text)) // by doubling, which leaves less garbage than append does
-	p.text.WriteString(text)
-	p.ends = append(p.ends, uint32(p.text.Len()))
+	if n := len(p.pages); len(p.ends) == n*textsPerPage {
+		if p.pages = append(p.pages, &strings.Builder{}); n > 0 {
+			p.pages[n].Grow(p.pages[n-1].Len())
+		}
+	}
+	page := p.pages[len(p.pages)-1]
+	page.WriteString(text)
+	p.ends = append(p.ends, uint32(page.Len()))
 }
 
 func (p *packed) cell(i int) string {
-	if i == 0 {
-		return p.text.String()[:p.ends[0]]
+	text := p.pages[i/textsPerPage].String()[:p.ends[i]]
+	if i%textsPerPage == 0 {
+		return text
 	}
-	return p.text.String()[p.ends[i-1]:p.ends[i]]
+	return text[p.ends[i-1]:]
 }
 
 type column struct {
