@@ -137,7 +137,7 @@ func (m *Model[P, D]) bindPolicy(l *loader, c *cell, policy *contender, truth *P
 		if err != nil {
 			return nil, err
 		}
-		return m.finish(ctx, Solved[P, D]{&solution, truth, policy.assumes, in.seed, in.first}, c.metrics, in.illustrated && in.earlier == nil)
+		return m.finish(ctx, Solved[P, D]{&solution, truth, policy.assumes, in.seed, in.first, in.earlier != nil}, c.metrics, in.illustrated && in.earlier == nil)
 	}
 }
 

@@ -69,6 +69,8 @@ type Solved[P, D any] struct {
 	// Seed is the Problem's, and First gives the streams of the experiment's first replication.
 	Seed  uint64
 	First random.Source
+	// Restored says that a folder had it. All but its Rule is then taken from there.
+	Restored bool
 }
 
 // A Direction says which values of a metric are better.

@@ -96,6 +96,6 @@ disagreed under --strict, 130 interrupted.`,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(newRunCommand(), newSolveCommand(), newCheckCommand(), newTraceCommand(), newReportCommand(), newInitCommand(), newModelsCommand(), newReproduceCommand(), newFitCommand(), newCalibrateCommand())
+	root.AddCommand(newRunCommand(), newSolveCommand(), newCheckCommand(), newTraceCommand(), newReportCommand(), newSubmitCommand(), newMergeCommand(), newInitCommand(), newModelsCommand(), newReproduceCommand(), newFitCommand(), newCalibrateCommand())
 	return root
 }

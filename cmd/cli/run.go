@@ -3,17 +3,21 @@ package cli
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"runtime"
+	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/plansim/plansim/cmd/internal/slurm"
 	"github.com/plansim/plansim/cmd/internal/terminal"
 	"github.com/plansim/plansim/experiments"
 	"github.com/plansim/plansim/experiments/report"
+	"github.com/plansim/plansim/internal/shell"
 )
 
-// runFlags serve run and solve, which differ in the work that they do.
+// runFlags serve run, solve and merge, which differ in the work that they do.
 type runFlags struct {
 	fileFlags
 	options experiments.Options
@@ -25,24 +29,50 @@ type work func(context.Context, *experiments.Experiment, experiments.Options) (*
 
 func newRunCommand() *cobra.Command {
 	var f runFlags
+	var shard experiments.Shard
 	run := func(ctx context.Context, e *experiments.Experiment, options experiments.Options) (*experiments.Results, error) {
-		options.Report = report.Write
-		return e.Run(ctx, options)
+		if shard.Count == 0 {
+			options.Report = report.Write
+			return e.Run(ctx, options)
+		}
+		if f.json || f.strict {
+			options.Notify("warning: a shard has no results of its own; give --json and --strict to merge")
+		}
+		return nil, e.RunShard(ctx, shard, options)
 	}
 	command := f.command(run, &cobra.Command{
 		Use:   "run FILE",
 		Short: "Solve each policy, simulate it, and compare",
 		Example: `  plansim run study.toml
-  plansim run study.toml --set team_size=5 --replications 100000 --out results`,
+  plansim run study.toml --set team_size=5 --replications 100000 --out results
+  plansim run study.toml --shard 3/8 --out results`,
+		PostRun: func(command *cobra.Command, _ []string) {
+			if shard.Count > 0 {
+				fmt.Fprintf(command.ErrOrStderr(), "Shard %v is done. Once all are, run: %s\n", shard, shell.Join("plansim", "merge", shell.Path(f.options.Out)))
+			}
+		},
 	})
 	f.addReplications(command)
-	command.Flags().Func("out", "store results.json, experiment.toml, the CSV files and the report in `DIR`", setPath(&f.options.Out))
-	_ = command.MarkFlagDirname("out") // fails only for an unknown flag
-	command.Flags().BoolVar(&f.strict, "strict", false, "exit with status 3 if an exact prediction disagrees")
+	f.addStrict(command)
+	addOut(command, &f.options.Out, "store results.json, experiment.toml, the CSV files and the report in `DIR`")
+	addFlag(command, "shard", "do only share `i/n` of the replications, for merge to join", func(text string) (err error) {
+		index, count, _ := strings.Cut(text, "/")
+		shard.Index, _ = positive(index)
+		if shard.Count, _ = positive(count); shard.Index == 0 || shard.Index > shard.Count {
+			return errors.New("write i/n with i from 1 to n, as in --shard 3/8")
+		}
+		return nil
+	})
 	return command
 }
 
+func addOut(command *cobra.Command, dir *string, usage string) {
+	command.Flags().Func("out", usage, setPath(dir))
+	_ = command.MarkFlagDirname("out") // fails only for an unknown flag
+}
+
 func newSolveCommand() *cobra.Command {
+	var f runFlags
 	var export string
 	solve := func(ctx context.Context, e *experiments.Experiment, options experiments.Options) (*experiments.Results, error) {
 		if export != "" {
@@ -52,37 +82,53 @@ func newSolveCommand() *cobra.Command {
 		}
 		return e.Solve(ctx, options)
 	}
-	command := new(runFlags).command(solve, &cobra.Command{
+	command := f.command(solve, &cobra.Command{
 		Use:     "solve FILE",
 		Short:   "Print plans and predictions, without simulating",
 		Example: "  plansim solve study.toml --json",
 	})
 	command.Flags().Func("export", "first write the optimisation problem to `FILE`, such as plan.lp or plan.mps", setPath(&export))
+	addOut(command, &f.options.Out, "save the solved policies in `DIR`, for runs and shards to use")
 	return command
 }
 
-func (f *runFlags) command(do work, command *cobra.Command) *cobra.Command {
+func (f *runFlags) addOutput(command *cobra.Command) {
 	addWorkers(command, &f.options.Workers)
 	command.Flags().BoolVar(&f.json, "json", false, "print JSON, with the whole plans and all digits")
+}
+
+func (f *runFlags) addStrict(command *cobra.Command) {
+	command.Flags().BoolVar(&f.strict, "strict", false, "exit with status 3 if an exact prediction disagrees")
+}
+
+func (f *runFlags) command(do work, command *cobra.Command) *cobra.Command {
+	f.addOutput(command)
 	command.RunE = func(command *cobra.Command, args []string) error {
 		experiment, err := f.load(command, args[0])
 		if err != nil {
 			return err
 		}
-		bar := terminal.NewProgress(command.ErrOrStderr())
-		f.options.Progress, f.options.Status = bar.Update, bar.Status
-		f.options.Notify = func(text string) { fmt.Fprintln(command.ErrOrStderr(), text) }
-		// Solvers that run side by side may each start as many goroutines as there are workers.
-		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(min(f.options.Workers, runtime.NumCPU())))
-		results, err := do(command.Context(), experiment, f.options)
-		bar.Close()
-		if results == nil {
-			return f.withReplay(err, args[0])
-		}
-		printError := f.print(command, results) // even if storing failed, so that nothing is lost
-		return cmp.Or(err, printError)
+		return f.withReplay(f.perform(command, func(options experiments.Options) (*experiments.Results, error) {
+			return do(command.Context(), experiment, options)
+		}), args[0])
 	}
 	return f.attach(command)
+}
+
+// perform shows the progress of some work, and then its results if it has any.
+func (f *runFlags) perform(command *cobra.Command, do func(experiments.Options) (*experiments.Results, error)) error {
+	bar := terminal.NewProgress(command.ErrOrStderr())
+	f.options.Progress, f.options.Status = bar.Update, bar.Status
+	f.options.Notify = func(text string) { fmt.Fprintln(command.ErrOrStderr(), text) }
+	f.options.Workers = cmp.Or(f.options.Workers, min(slurm.GrantedCPUs(), maxWorkers))
+	// Solvers that run side by side may each start as many goroutines as there are workers.
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(min(f.options.Workers, runtime.NumCPU())))
+	results, err := do(f.options)
+	if bar.Close(); results == nil {
+		return err
+	}
+	printError := f.print(command, results) // even if storing failed, so that nothing is lost
+	return cmp.Or(err, printError)
 }
 
 func (f *runFlags) print(command *cobra.Command, results *experiments.Results) error {

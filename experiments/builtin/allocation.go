@@ -31,6 +31,9 @@ var Allocation = &experiments.Model[allocation.Params, allocation.Policy]{
 		return err
 	},
 	Adjust: func(ctx context.Context, policy experiments.Solved[allocation.Params, allocation.Policy]) error {
+		if policy.Restored {
+			return nil // it has been tried out
+		}
 		planned := 0.0
 		if plan, ok := policy.Plan.(control.Plan); ok && !policy.Assumes {
 			planned = plan.Births

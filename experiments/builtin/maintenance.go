@@ -119,6 +119,9 @@ func init() {
 	})
 	experiments.AddPolicy(Maintenance, maintenancePolicy[staffing.RestaffTarget]{
 		Kind: "restaff", Summary: "estimate again from what has been seen, and staff again for the deadline",
+		Restore: func(p maintenanceProblem[staffing.RestaffTarget], _ experiments.Stored) (maintenance.Policy, error) {
+			return p.Options.Rule(p.Params, p.Seed), nil
+		},
 		Check: func(p *maintenance.Params, target *staffing.RestaffTarget, report *input.Report) {
 			target.Check(p, report)
 		},

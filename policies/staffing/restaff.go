@@ -63,13 +63,16 @@ type Restaffing struct {
 	seed     uint64
 }
 
+// Rule returns the rule of [Restaff], without the trials that look for something to warn of.
+func (t RestaffTarget) Rule(p *maintenance.Params, seed uint64) *Restaffing {
+	expected, _ := p.Estimated()
+	return &Restaffing{newRoster(p, p.Teams()), t.After, t.period(*p.Deadline), t.Likelihood, t.MaxLost, t.Trials, expected, seed}
+}
+
 // Restaff returns the rule. Its work is done during the project, so it predicts nothing.
 func Restaff(ctx context.Context, p *maintenance.Params, target RestaffTarget, seed uint64) (Solution[*Restaffing], error) {
-	expected, _ := p.Estimated()
-	solution := Solution[*Restaffing]{
-		Rule:     &Restaffing{newRoster(p, p.Teams()), target.After, target.period(*p.Deadline), target.Likelihood, target.MaxLost, target.Trials, expected, seed},
-		Forecast: maintenance.NewFigures[*Estimate](p),
-	}
+	solution := Solution[*Restaffing]{Rule: target.Rule(p, seed), Forecast: maintenance.NewFigures[*Estimate](p)}
+	expected := solution.Rule.expected
 	t := &trials{project: expected, deadline: *p.Deadline, likelihood: target.Likelihood, count: 10 * target.Trials, seed: seed, workers: 1}
 	if shortfall, missed := t.outOfReach(t.reach(ctx, newSearch(expected, expected.Working(), p.Total()).most)); missed {
 		solution.Warnings = append(solution.Warnings, shortfall+"; each review then staffs to come within 1% of their time")
