@@ -14,11 +14,8 @@ import (
 	"github.com/plansim/plansim/internal/calibrate/history"
 )
 
-// The experiment looks half a year ahead, or long enough for a queue of slow tickets to form,
-// within bounds that keep a run to seconds.
+// These bounds keep a run to seconds.
 const (
-	lookAhead                            = 26 * history.Week
-	effortsAhead                         = 10
 	fewestRequests, mostRequests         = 30, 50_000
 	fewestReplications, mostReplications = 5, 1000
 	ticketsPerPolicy                     = 2_000_000
@@ -27,14 +24,14 @@ const (
 // Experiment returns a commented experiment file that needs no other file.
 func (q *Queue) Experiment() string {
 	var f file
-	requests := int(min(max(math.Round(max(lookAhead, effortsAhead*q.Effort.Mean)/q.Arrivals.Mean), fewestRequests), mostRequests))
+	requests, purpose := q.lookAhead()
 	q.writePreface(&f)
 	f.line("\nmodel = \"maintenance\"\nseed = 1\nreplications = %d", min(max(ticketsPerPolicy/(requests+q.Backlog), fewestReplications), mostReplications))
 
 	f.line("\n[parameters]")
 	f.comment("%s", q.whyArrivals())
 	f.line("arrivals = %s", q.Arrivals.toml())
-	f.line("requests = %d # those of the next %s days", requests, Rounded(float64(requests)*q.Arrivals.Mean/history.Day))
+	f.line("requests = %d # %s", requests, purpose)
 	f.line("")
 	f.comment("%s", q.whyBacklog())
 	f.line("backlog = %d", q.Backlog)
@@ -49,6 +46,16 @@ func (q *Queue) Experiment() string {
 	f.line("teams = %d # of one person each", q.People)
 	q.writePolicies(&f)
 	return f.String()
+}
+
+// lookAhead covers half a year, unless tickets are too slow for a queue to form in that time.
+func (q *Queue) lookAhead() (requests int, purpose string) {
+	hours, purpose := 26.0*history.Week, ""
+	if hours < 10*q.Effort.Mean {
+		hours, purpose = 100*q.Effort.Mean, ", for so slow a queue to settle"
+	}
+	count := min(max(math.Round(hours/q.Arrivals.Mean), fewestRequests), mostRequests)
+	return int(count), fmt.Sprintf("those of the next %s days%s", Rounded(count*q.Arrivals.Mean/history.Day), purpose)
 }
 
 // hasExactFormula tells where a warm-up would make run hold these months against a steady
@@ -85,7 +92,11 @@ func (q *Queue) writePolicies(f *file) {
 	f.line("[[policy]]\nname = \"today\"\nkind = \"fixed\"")
 	wait, enough := q.exampleTarget()
 	step := max(1, q.People/10)
-	for _, other := range []int{q.People - step, q.People + step} {
+	others := []int{q.People - step}
+	if q.longRunWait(q.People) > q.Effort.Mean/100 { // or more people could change nothing
+		others = append(others, q.People+step)
+	}
+	for _, other := range others {
 		if other >= 1 && other <= MaxPeople && other != enough && q.Load(other) < fullLoad {
 			f.line("\n[[policy]]\nname = \"team-of-%d\"\nkind = \"fixed\"\nassumes = { \"stage.work.teams\" = %[1]d }", other)
 		}
@@ -106,10 +117,15 @@ func (q *Queue) exampleTarget() (wait float64, people int) {
 			wait = longer
 		}
 	}
-	return wait, 1 + sort.Search(MaxPeople, func(i int) bool {
-		m, err := queueing.Queue{ArrivalRate: 1 / q.Arrivals.Mean, ServiceMean: q.Effort.Mean, Servers: i + 1}.AllenCunneen(q.Arrivals.CV, q.Effort.CV)
-		return err == nil && m.Wait <= wait
-	})
+	return wait, 1 + sort.Search(MaxPeople, func(i int) bool { return q.longRunWait(i+1) <= wait })
+}
+
+func (q *Queue) longRunWait(people int) float64 {
+	m, err := queueing.Queue{ArrivalRate: 1 / q.Arrivals.Mean, ServiceMean: q.Effort.Mean, Servers: people}.AllenCunneen(q.Arrivals.CV, q.Effort.CV)
+	if err != nil {
+		return math.Inf(1)
+	}
+	return m.Wait
 }
 
 func (s Spread) toml() string {

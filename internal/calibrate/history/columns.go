@@ -18,7 +18,7 @@ type Columns struct {
 	EffortUnit string `json:"effort_unit,omitempty"`
 }
 
-// None, given as a column's name, keeps that column from being looked for.
+// None in place of a column's name keeps that column from being looked for.
 const None = "none"
 
 // EffortUnits are the units that an effort column may have. A day has eight hours.

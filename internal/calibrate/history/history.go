@@ -17,7 +17,7 @@ const (
 // Never is the time of what has not happened.
 var Never = math.Inf(1)
 
-// A Ticket's times are calendar hours since 1970.
+// A Ticket has its times in calendar hours since 1970.
 type Ticket struct {
 	Created, Started, Closed float64
 	// Logged is in person-hours. It is 0 if unknown, as it is for every open ticket.

@@ -53,11 +53,15 @@ func Read(ctx context.Context, path string, options datafile.Options, asked Colu
 		return History{}, err
 	}
 	if len(r.Tickets) == 0 {
-		return History{}, fmt.Errorf("%s: no row is a ticket: %s", path, strings.Join(r.Notes, "; "))
+		return History{}, fmt.Errorf("%s: %s", path, strings.Join(append([]string{"there are no tickets"}, r.Notes...), "; "))
 	}
 	slices.SortFunc(r.Tickets, func(a, b Ticket) int {
 		return cmp.Or(cmp.Compare(a.Created, b.Created), cmp.Compare(a.Closed, b.Closed))
 	})
+	const fewestToJudge = 10
+	if t := r.Tickets; len(t) >= fewestToJudge && t[1].Created-t[0].Created > r.Now-t[1].Created {
+		r.Notes = append(r.Notes, fmt.Sprintf("one ticket was created on %s, long before every other; if that date is wrong, mend it", Date(t[0].Created)))
+	}
 	return r.History, ctx.Err()
 }
 

@@ -96,3 +96,10 @@ func TestValuesOverruleAGuessedUnit(t *testing.T) {
 		}
 	}
 }
+
+func TestAStrayEarlyDateIsPointedOut(t *testing.T) {
+	h, err := read(t, "Created,Resolved\n1970-01-01,2025-03-21\n"+strings.Repeat("2025-03-20,2025-03-21\n", 10), history.Columns{})
+	if err != nil || !slices.EqualFunc(h.Notes, []string{"created on 1970-01-01"}, strings.Contains) {
+		t.Errorf("%v, %q", err, h.Notes)
+	}
+}

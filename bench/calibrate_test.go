@@ -1,0 +1,31 @@
+//go:build linux
+
+package bench
+
+import (
+	"os/exec"
+	"path/filepath"
+	"syscall"
+	"testing"
+)
+
+// BenchmarkCalibrateMillionTickets has the targets of fitting them: 10 s and 500 MB.
+func BenchmarkCalibrateMillionTickets(b *testing.B) {
+	program, export := filepath.Join(b.TempDir(), "plansim"), writeTickets(b, 1_000_000)
+	if output, err := exec.CommandContext(b.Context(), "go", "build", "-o", program, "../cmd/plansim").CombinedOutput(); err != nil {
+		b.Fatalf("%v: %s", err, output)
+	}
+	for _, flag := range []string{"--backtest=false", "--backtest"} {
+		b.Run(flag[2:], func(b *testing.B) {
+			for b.Loop() {
+				command := exec.CommandContext(b.Context(), program, "calibrate", export, flag)
+				if output, err := command.CombinedOutput(); err != nil {
+					b.Fatalf("%v: %s", err, output)
+				}
+				state := command.ProcessState
+				b.ReportMetric((state.UserTime() + state.SystemTime()).Seconds(), "cpu-s/op")
+				b.ReportMetric(float64(state.SysUsage().(*syscall.Rusage).Maxrss)*1024/1e6, "peak-MB")
+			}
+		})
+	}
+}
