@@ -29,6 +29,9 @@ func TestArrivalsByHand(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	if counted, err := PoissonCounts([]float64{1, 2, 3, 6}); err != nil || counted.P != a.P || counted.Rate != a.Rate {
+		t.Errorf("from counts: %+v, %v", counted, err)
+	}
 	near(t, "rate", a.Rate, 3, 1e-12)
 	near(t, "dispersion", a.Dispersion, 14.0/9, 1e-12)
 	near(t, "its p", a.DispersionP, 2*distuv.ChiSquared{K: 3}.Survival(14.0/3), 1e-12)

@@ -36,7 +36,15 @@ func Read(table *datafile.Table, columns Columns) (*Tickets, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := FromTimes(table, columns, times.Seconds[0], times.Seconds[1], times.Resolution)
+	starts, ends := times.Seconds[0], times.Seconds[1]
+	if endsLackTheirHour(starts, ends) {
+		for row := range starts {
+			starts[row] = midnight(starts[row])
+		}
+		times.Resolution = 24 * time.Hour
+		times.Notes = append(times.Notes, fmt.Sprintf("took only the day of %q too, or tickets would end before they start", columns.From))
+	}
+	t := fromTimes(table, columns, starts, ends, times.Resolution)
 	t.Notes = append(times.Notes, t.Notes...)
 	if columns.Status != "" {
 		statuses, err := table.Texts(columns.Status)
@@ -48,8 +56,23 @@ func Read(table *datafile.Table, columns Columns) (*Tickets, error) {
 	return t, nil
 }
 
-// FromTimes is Read for dates that the table has already given. It does not look at statuses.
-func FromTimes(table *datafile.Table, columns Columns, starts, ends []float64, resolution time.Duration) *Tickets {
+// endsLackTheirHour reports whether all ends are bare dates, and one is that of a start later in the day.
+func endsLackTheirHour(starts, ends []float64) (found bool) {
+	for row, end := range ends {
+		if end > midnight(end) {
+			return false
+		}
+		found = found || (end < starts[row] && end == midnight(starts[row]))
+	}
+	return found
+}
+
+func midnight(seconds float64) float64 {
+	const day = 24 * secondsPerHour
+	return math.Floor(seconds/day) * day
+}
+
+func fromTimes(table *datafile.Table, columns Columns, starts, ends []float64, resolution time.Duration) *Tickets {
 	n := len(starts)
 	t := &Tickets{
 		Sample: fit.Sample{Values: make([]float64, 0, n), Open: make([]bool, 0, n), Windows: make([]float64, 0, n), Resolution: resolution.Hours()},

@@ -66,6 +66,14 @@ Offen,2024-01-02,2024-01-04
 `), `says open, as in "Offen" (line 5)`)
 }
 
+func TestEndsWithoutATimeOfDay(t *testing.T) {
+	all := read(t, "Done,2024-01-01 09:30,2024-01-01\nDone,2024-01-01 10:15,2024-01-03\nOpen,2024-01-02 11:00,\n")
+	if !slices.Equal(all.Values, []float64{0, 48, 24}) || all.Resolution != 24 {
+		t.Errorf("got %+v", all)
+	}
+	hasNotes(t, all, "no time of day", `took only the day of "from"`, "12 hours")
+}
+
 func TestAStrayDateIsPointedOut(t *testing.T) {
 	rows := "Open,2024-01-01,\n"
 	for day := 10; day < 20; day++ {

@@ -87,7 +87,7 @@ func (j *job) series(column string, guess func(values []float64) Reading) (serie
 		floats.CumSum(values, values)
 	case asTimes:
 		slices.Sort(values)
-	case asCounts:
+	default:
 	}
 	return s, nil
 }
