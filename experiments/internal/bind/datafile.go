@@ -91,6 +91,9 @@ func (b *Binder) dataFile(n *tree.Node, key string, keys fileKeys) *dataFile {
 	if !filepath.IsAbs(id.path) {
 		id.path = filepath.Join(b.Dir, id.path)
 	}
+	if b.CopyOf != nil {
+		id.path = cmp.Or(b.CopyOf(n.Text), id.path)
+	}
 	if absolute, err := filepath.Abs(id.path); err == nil {
 		b.files[n] = absolute
 	}
