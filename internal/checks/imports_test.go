@@ -37,6 +37,7 @@ var mayImport = map[string][]string{
 	"internal/tickets":      {"analytics", "internal/wording"},
 	"internal/calibrate":    {"engine/random", "analytics", "internal/calibrate", "internal/tickets", "internal/wording"},
 	"internal/wording":      {"experiments"},
+	"bench":                 {"engine", "bench"},
 }
 
 func within(pkg, folder string) bool { return pkg == folder || strings.HasPrefix(pkg, folder+"/") }
