@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"strconv"
 	"strings"
 	"testing"
@@ -55,7 +56,12 @@ func init() {
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"plansim": cli.Main}) }
 
 func TestScripts(t *testing.T) {
-	testscript.Run(t, testscript.Params{Dir: "testdata", Cmds: map[string]func(*testscript.TestScript, bool, []string){
+	setup := func(env *testscript.Env) error {
+		standIns, err := filepath.Abs("testdata/slurm")
+		env.Setenv("STAND_INS", standIns)
+		return err
+	}
+	testscript.Run(t, testscript.Params{Dir: "testdata", Setup: setup, Cmds: map[string]func(*testscript.TestScript, bool, []string){
 		// status N COMMAND… runs a command that must exit with that status.
 		"status": func(ts *testscript.TestScript, _ bool, args []string) {
 			status := 0

@@ -4,7 +4,9 @@ import (
 	"bytes"
 	"io/fs"
 	"os"
+	"os/exec"
 	"path"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -21,7 +23,7 @@ var (
 
 // A page is run from the top in a folder of its own, as a reader would follow it:
 //   - a toml block is saved as study.toml and run;
-//   - each plansim command of an sh block is run;
+//   - each plansim or cp command of an sh block is run, with stand-ins for Slurm;
 //   - a text block must be lines of the last command's output;
 //   - a go block must be lines of an example test, or of a file under examples.
 type page struct {
@@ -50,6 +52,12 @@ func TestEveryExampleInTheManualRuns(t *testing.T) {
 					t.Fatal(err)
 				}
 			}
+			standIns, err := filepath.Abs("../../cmd/cli/testdata/slurm")
+			if err != nil {
+				t.Fatal(err)
+			}
+			t.Setenv("PATH", standIns+string(os.PathListSeparator)+os.Getenv("PATH"))
+			t.Setenv("FAKE_SLURM", t.TempDir())
 			t.Chdir(dir)
 			p := &page{T: t, examples: examples.String()}
 			for _, block := range fence.FindAllStringSubmatch(text, -1) {
@@ -87,6 +95,10 @@ func (p *page) command(line string) {
 	}
 	switch redirect := slices.Index(words, ">"); {
 	case len(words) == 0 || words[0] == "go": // CI runs those
+	case words[0] == "cp":
+		if output, err := exec.CommandContext(p.Context(), "cp", words[1:]...).CombinedOutput(); err != nil {
+			p.Errorf("%s: %v: %s", line, err, output)
+		}
 	case words[0] != "plansim":
 		p.Errorf("cannot run %q", line)
 	case redirect > 0:

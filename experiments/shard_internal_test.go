@@ -1,0 +1,44 @@
+package experiments
+
+import (
+	"runtime/debug"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	_ "github.com/plansim/plansim/internal/seeded"
+)
+
+func TestSharesAreAsIfDealtOneByOne(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		count, cell, replications := rapid.IntRange(1, 20).Draw(t, "shards"), rapid.IntRange(0, 50).Draw(t, "cell"), rapid.IntRange(1, 50).Draw(t, "replications")
+		hands := map[int][]int{}
+		for i := range replications {
+			hands[(cell+i)%count+1] = append(hands[(cell+i)%count+1], i+1)
+		}
+		for i := range count {
+			if s, hand := (Shard{i + 1, count}), hands[i+1]; s.share(cell, replications) != len(hand) || (hand != nil && s.first(cell) != hand[0]) {
+				t.Fatalf("shard %v has %d from %d, not %v", s, s.share(cell, replications), s.first(cell), hand)
+			}
+		}
+	})
+}
+
+func TestOnlyAReleaseIsKnownByItsSources(t *testing.T) {
+	for _, c := range []struct {
+		main     string
+		plansim  debug.Module
+		released bool
+	}{
+		{"v1.2.3", debug.Module{Version: "v0.1.0"}, true},
+		{"(devel)", debug.Module{Version: "v0.1.0"}, false},
+		{"v1.2.3+dirty", debug.Module{Version: "v0.1.0"}, false},
+		{"v0.0.0-20260101000000-0123456789ab", debug.Module{Version: "v0.1.0"}, false},
+		{"v1.2.3", debug.Module{Version: "(devel)"}, false},
+		{"v1.2.3", debug.Module{Version: "v0.1.0", Replace: &debug.Module{Path: "../plansim"}}, false},
+	} {
+		if _, released := releasedSources(&debug.BuildInfo{Main: debug.Module{Version: c.main}, Deps: []*debug.Module{&c.plansim}}); released != c.released {
+			t.Errorf("%+v: released is %t", c, released)
+		}
+	}
+}
