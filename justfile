@@ -10,6 +10,14 @@ demo:
 build:
     go build ./cmd/plansim
 
+# Build the release archives into dist/; "just dist linux/arm64" builds one.
+dist *targets:
+    go run ./internal/dist {{ targets }}
+
+# Make plansim.schema.json again, after a key has changed.
+schema:
+    go run ./cmd/plansim schema > plansim.schema.json
+
 # Run the tests.
 test:
     go test ./...
