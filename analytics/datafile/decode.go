@@ -21,7 +21,7 @@ const (
 
 // notText lists the formats that are mistaken for text files, by their first bytes.
 var notText = []struct{ signature, what, cure string }{
-	{zipSignature, "a workbook (xlsx, ods) or a zip archive", "save as CSV, or unpack it"},
+	{zipSignature, "a workbook (xlsx, ods) or a zip archive", "check that it is the right file"},
 	{"\xD0\xCF\x11\xE0", "an xls workbook, or an Office document with a password", "save it as xlsx with no password, or as CSV"},
 	{"\x1F\x8B", "a gzip archive", "unpack it"},
 	{"%PDF-", "a PDF document", "export its source as plain text or CSV"},
@@ -49,7 +49,7 @@ var (
 func refuseOtherFormats(start []byte) error {
 	for _, format := range notText {
 		if bytes.HasPrefix(start, []byte(format.signature)) {
-			return fmt.Errorf("is %s, not plain text; %s", format.what, format.cure)
+			return fmt.Errorf("is %s, which cannot be read here; %s", format.what, format.cure)
 		}
 	}
 	return nil

@@ -58,7 +58,7 @@ func openDelimited(ctx context.Context, from source, start string) (layout, erro
 	if bestFit < 0 {
 		return layout{}, fault
 	}
-	return layout{names: best.header.cells, unit: lines, delimiter: best.delimiter, scan: func(ctx context.Context, into *filler) error {
+	return layout{names: best.header.cells, headerAt: best.header.at, unit: lines, delimiter: best.delimiter, scan: func(ctx context.Context, into *filler) error {
 		return scan(ctx, best.delimiter, func(s *scanner) error {
 			g := best
 			g.into = into

@@ -73,6 +73,7 @@ type File struct {
 // A layout is what a format finds out when a file is opened.
 type layout struct {
 	names     []string // by position; some may be empty or repeated
+	headerAt  int
 	unit      unit
 	delimiter delimiter // a comma where numbers are stored, not written
 	from1904  bool      // the workbook counts days from then
@@ -171,6 +172,9 @@ func (f *File) noSuchColumn(name string) error {
 	cure := spelling.Suggest(name, names)
 	if nested >= 0 {
 		cure = fmt.Sprintf("did you mean %q?", names[nested])
+	}
+	if f.headerAt > 1 {
+		cure += " (the names were taken from " + f.unit.place(f.headerAt) + ")"
 	}
 	if f.choice != "" {
 		cure += " (" + f.choice + ")"

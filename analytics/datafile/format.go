@@ -9,7 +9,8 @@ import (
 )
 
 var (
-	jsonStart   = regexp.MustCompile(`^\s*(\{\s*["}]|\[\s*([\[{"\]]|([-0-9.eE]+|null)\s*[,\]]))`)
+	// jsonStart looks past comments, so that the message about them is one about JSON.
+	jsonStart   = regexp.MustCompile(`^\s*((//|#|\x60{3}).*\n\s*)*(\{\s*["}]|\[\s*([\[{"\]]|([-0-9.eE]+|null)\s*[,\]]))`)
 	markupStart = regexp.MustCompile(`(?i)^\s*<(\?xml|!doctype|html|table|rss|!--)`)
 )
 

@@ -15,6 +15,7 @@ const (
 	summaryInside  remark = "kept %s of what may be totals or remarks among the data; delete any that is not data"
 	shortRow       remark = "read %s with fewer cells than the header; check that none is missing"
 	longRow        remark = "read %s with more cells than the header, the extra ones empty; check that none has shifted"
+	shiftedRow     remark = "skipped %s with more cells than the header; put quotation marks around a value that contains %q"
 	swallowedRows  remark = "read %s whose quoted text looks like further rows; check for a stray quotation mark"
 )
 
@@ -29,7 +30,7 @@ var errTooWide = fmt.Errorf("the row has more than %d cells; put the values in a
 // A row is one record of a table. Its cells have no quotes and no padding.
 type row struct {
 	at     int // the line where it starts, or its number
-	breaks int // of lines, inside its cells
+	breaks int // how many further lines it takes
 	cells  []string
 }
 
@@ -58,8 +59,8 @@ type grid struct {
 	delimiter delimiter // 0 in a worksheet, whose cells cannot shift
 	into      *filler
 
-	footer      int   // how many of the last rows look like a footer
-	empty, long tally // not yet known to be worth a note
+	footer               int   // how many of the last rows look like a footer
+	empty, long, shifted tally // not yet known to be worth a note
 }
 
 func (g *grid) read(from rowSource) error {
@@ -70,8 +71,7 @@ func (g *grid) read(from rowSource) error {
 		case err != nil:
 			return err
 		case !found:
-			g.finish()
-			return nil
+			return g.finish()
 		case r.at < g.header.at && !r.isEmpty():
 			g.into.notes.add(aboveHeader, r.at)
 		case r.at > g.header.at && g.isData(r):
@@ -82,8 +82,13 @@ func (g *grid) read(from rowSource) error {
 	}
 }
 
-func (g *grid) finish() {
+func (g *grid) finish() error {
 	n, t := &g.into.notes, g.into.table
+	if !areFew(g.shifted.rows, g.shifted.rows+t.Len()) {
+		return lines.errorf(g.shifted.first, "the row has more cells than the header's %d; name every column, and put quotation marks around a value that contains %q",
+			len(g.header.cells), rune(g.delimiter))
+	}
+	n.addRows(shiftedRow, g.shifted, string(rune(g.delimiter)))
 	if g.long.rows < t.Len() { // A delimiter at the end of every row is a habit, not a shift.
 		n.addRows(longRow, g.long)
 	}
@@ -95,12 +100,14 @@ func (g *grid) finish() {
 		n.addRows(footerRow, tally{g.footer, t.at(data)})
 		t.places = t.places[:data]
 	}
+	return nil
 }
 
 // isData notes the rows that are not.
 func (g *grid) isData(r row) bool {
 	if r.isEmpty() {
 		g.empty.count(r.at)
+		g.empty.rows += r.breaks
 		return false
 	}
 	// Empty rows count only once something follows them.
@@ -113,6 +120,8 @@ func (g *grid) isData(r row) bool {
 	case strings.HasPrefix(first, "# ") && r.extent() == 1,
 		strings.HasPrefix(first, "#") && len(r.cells) == 1 && len(g.header.cells) > 1:
 		g.into.notes.add(commentRow, r.at)
+	case r.extent() > len(g.header.cells):
+		g.shifted.count(r.at)
 	default:
 		return true
 	}
@@ -129,17 +138,14 @@ func (g *grid) add(r row) error {
 		g.into.notes.addRows(summaryInside, tally{g.footer, t.at(t.Len() - 1 - g.footer)})
 		g.footer = 0
 	}
-	if g.delimiter == 0 {
-		return nil
+	if g.delimiter != 0 {
+		g.checkShape(r)
 	}
-	return g.checkShape(r)
+	return nil
 }
 
-func (g *grid) checkShape(r row) error {
+func (g *grid) checkShape(r row) {
 	switch width := len(g.header.cells); {
-	case len(r.cells) > width && r.extent() > width:
-		return lines.errorf(r.at, "the row has %d cells but the header has %d; name every column, and put quotation marks around a value that contains %q",
-			len(r.cells), width, rune(g.delimiter))
 	case len(r.cells) > width:
 		g.long.count(r.at)
 	case len(r.cells) < width && len(r.cells) < g.header.extent() && g.footer == 0:
@@ -148,7 +154,6 @@ func (g *grid) checkShape(r row) error {
 	if r.breaks > 0 && slices.ContainsFunc(r.cells, g.holdsRows) {
 		g.into.notes.add(swallowedRows, r.at)
 	}
-	return nil
 }
 
 // holdsRows reports whether a quoted cell has just the delimiters that its lines

@@ -14,11 +14,14 @@ var (
 func sampleRows(from rowSource) ([]row, error) {
 	const rowsOfData = 20
 	var rows []row
-	for r := (row{}); len(rows) <= maxTitleRows+rowsOfData; {
+	for r, size := (row{}), 0; len(rows) <= maxTitleRows+rowsOfData && size < maxRowBytes; {
 		if found, err := from.next(&r); !found {
 			return rows, err
 		}
 		if !r.isEmpty() {
+			for _, cell := range r.cells {
+				size += len(cell) + 16
+			}
 			rows, r = append(rows, r), row{}
 		}
 	}
@@ -27,6 +30,9 @@ func sampleRows(from rowSource) ([]row, error) {
 
 // isValue reports whether a cell that holds something is data rather than a name.
 func isValue(cell string) bool {
+	if len(cell) > longestNumeral {
+		return false
+	}
 	if isMissing(cell) || isNumber(cell) || dateOrTime.MatchString(cell) {
 		return true
 	}

@@ -17,6 +17,7 @@ type jsonWalker struct {
 	text      *textStream
 	delivered int64 // bytes of the text
 	unquoted  []byte
+	nan       nanFilter
 }
 
 // walkJSON visits each value at the top of a file: one, or many as in JSON Lines.
@@ -66,7 +67,27 @@ func (w *jsonWalker) Read(p []byte) (int, error) {
 	}
 	n, err := w.text.Read(p)
 	w.delivered += int64(n)
+	w.nan.apply(p[:n])
 	return n, err
+}
+
+// A nanFilter turns the bare NaN that Python writes into "-", which is JSON, marks a missing
+// value, and leaves all that follows in its place.
+type nanFilter struct{ inString, escaped, afterN bool }
+
+func (f *nanFilter) apply(text []byte) {
+	for i, c := range text {
+		switch {
+		case f.inString:
+			f.inString, f.escaped = c != '"' || f.escaped, c == '\\' && !f.escaped
+		case c == 'N':
+			text[i], f.afterN = '"', !f.afterN
+		case c == 'a' && f.afterN:
+			text[i] = '-'
+		default:
+			f.inString = c == '"'
+		}
+	}
 }
 
 // elements visits what is inside the array or the object that comes next.

@@ -33,11 +33,12 @@ func (u *unreadable) see(ok bool, text string, at int) bool {
 	return ok
 }
 
-// settle lets a few slips pass with a note. More than that mean a wrong column or an unknown
-// form, and what is left would be no fair sample.
+// areFew reports whether slips may pass with a note. More of them mean a wrong column or an
+// unknown form, and what is left would be no fair sample.
+func areFew(slips, all int) bool { return 10*slips <= all }
+
 func (u *unreadable) settle(c *column, n *notes, kind, fault string) error {
-	const oneIn = 20
-	if u.rows*oneIn <= u.filled {
+	if areFew(u.rows, u.filled) {
 		n.addRows(unreadableCell, u.tally, quote(c.name), kind, quote(u.example))
 		return nil
 	}

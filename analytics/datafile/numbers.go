@@ -31,7 +31,7 @@ var notations = map[string]notation{"point": decimalPoint, "comma": decimalComma
 // its values fit both, 1,234 is an error. So is 1.234 between semicolons; elsewhere
 // its point is decimal, with a note unless the file is comma-separated.
 //
-// Cells that are no numbers become NaN, with a note, if they are at most one in twenty.
+// Cells that are no numbers become NaN, with a note, if they are at most one in ten.
 // More of them are an error.
 func (t *Table) Numbers(name string) (Numbers, error) {
 	c, err := t.column(name)

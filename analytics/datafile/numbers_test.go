@@ -78,6 +78,7 @@ var readable = []struct {
 	{"JSON in an object", `{"tags": ["a"], "data": {"my list": [{"h\u006furs": 1}]}}`, []float64{1}, nil},
 	{"JSON pages in objects", `{"total": 3, "issues": [{"hours": 1}, {"hours": 2}]} {"total": 3, "issues": [{"hours": 3}]}`, []float64{1, 2, 3}, nil},
 	{"JSON list of numbers", `{"hours": [1, 2]}`, []float64{1, 2}, nil},
+	{"JSON from Python", `[{"hours": NaN, "a": "\"NaN\\"}, {"a": NaN, "hours": 2}]`, []float64{2}, []string{"marked as missing"}},
 	{"JSON page missing", `{"total": 9, "issues": [{"hours": 1}]}`, []float64{1}, []string{"has 1 of the 9 records"}},
 	{"JSON with two lists", `{"a": [{"b": 1}], "c": [{"hours": 1}]}`, []float64{1}, []string{`read the array "c"; with --sheet you can choose "a"`}},
 	{"JSON with gaps", `[{"id": 1}, null, {"hours": null}, {"hours": 2}]`, []float64{2}, []string{"in place of a record (item 2)", "2 rows where \"hours\" is blank (the first is item 1)"}},
@@ -101,6 +102,7 @@ var readable = []struct {
 	{"nothing but a total", "id,hours\nTotal,2\n", []float64{2}, []string{"kept 1 row"}},
 	{"cut-off row", "id,hours,who\n1,2,a\n2,3", []float64{2, 3}, []string{"fewer cells than the header; check that none is missing (line 3)"}},
 	{"shifted row", "id,hours,note\n1,2,\n2,3,5,\n", []float64{2, 3}, []string{"more cells than the header"}},
+	{"one row too wide", "id,hours\n1,2,5\n" + strings.Repeat("1,2\n", 9), slices.Repeat([]float64{2}, 9), []string{"skipped 1 row with more cells than the header"}},
 	{"stray quotes that pair up", "size,hours\n\"big,1\n5\",2\n", []float64{2}, []string{"stray quotation mark (line 2)"}},
 }
 
@@ -129,7 +131,7 @@ var refused = []struct{ text, want string }{
 	{"", ": is empty"},
 	{"1,2,3\n4,5,6\n", `: has no row of column names`},
 	{"1.5\n2.5\n", `: has no row of column names`},
-	{"Title\nid;hour;who\n1;2,5;x\n", `: there is no column "hours"; did you mean "hour"?`},
+	{"Title\nid;hour;who\n1;2,5;x\n", `: there is no column "hours"; did you mean "hour"? (the names were taken from line 2)`},
 	{"days\n1,5\n", `use "days"`},
 	{"hours, net;id\n1,5;7\n", `use "hours, net" or "id"`},
 	{"hours,hours\n1,2\n", `:2: 2 columns are named "hours", and they differ here`},
@@ -138,7 +140,7 @@ var refused = []struct{ text, want string }{
 	{"id;hours\n1;1.234\n", `:2: "1.234" could be 1.234 or 1234`},
 	{"hours\n1.5\n2,5\n", `:3: "2,5" is written for a decimal comma, but "1.5" on line 2 for a decimal point`},
 	{"hours\n$1\n€2\n", `:3: "€2" is in another currency than "$1" on line 2`},
-	{"id,hours\n1,2,5\n", `:2: the row has 3 cells but the header has 2`},
+	{"id,hours\n1,2,5\n", `:2: the row has more cells than the header's 2`},
 	{"id,hours\n1,2\n\"open,3\n2,4\n", `:3: a cell starts with a quotation mark that is not closed`},
 	{"id,hours\n\"open,3\n\"b\",4\n", `:2: a cell starts with a quotation mark that is not closed`},
 	{"\"id,hours\n1,2\n", `:1: a cell starts with a quotation mark`},
@@ -152,6 +154,7 @@ var refused = []struct{ text, want string }{
 	{`[{"hours": 1}, {"hours": "x"}]`, `: item 2: "x" in column "hours"`},
 	{`[{"hours": 1}, {"hours": [2]}]`, `: item 2: "[…" in column "hours"`},
 	{`[["hours"], [1]]`, "has arrays of values"},
+	{"// exported\n[{\"hours\": 1}]", ":1: this is not valid JSON"},
 	{`[]`, "has no records"},
 	{`{"total": 0, "issues": []}`, "has no records"},
 	{strings.Repeat("[", maxNesting+1), "nested more than 100 deep"},
@@ -207,12 +210,12 @@ func TestNumbersSurviveAnyNeighbours(t *testing.T) {
 }
 
 func TestAFewSlipsAreSkippedWithANote(t *testing.T) {
-	got, err := readHours("hours\n1\n3h\n"+strings.Repeat("2\n", 18), Options{})
-	if want := `skipped 1 row where "hours" is not a number, such as "3h" (line 3)`; err != nil || len(got.Values) != 19 || !slices.Equal(got.Notes, []string{want}) {
+	got, err := readHours("hours\n1\n3h\n"+strings.Repeat("2\n", 8), Options{})
+	if want := `skipped 1 row where "hours" is not a number, such as "3h" (line 3)`; err != nil || len(got.Values) != 9 || !slices.Equal(got.Notes, []string{want}) {
 		t.Errorf("got %v, %v", got, err)
 	}
-	_, err = readHours("hours\n1\n3h\n4h\n"+strings.Repeat("2\n", 36), Options{})
-	wantError(t, err, `:3: "3h" in column "hours" is not a finite number`, "2 of the column's 39 values")
+	_, err = readHours("hours\n1\n3h\n4h\n"+strings.Repeat("2\n", 16), Options{})
+	wantError(t, err, `:3: "3h" in column "hours" is not a finite number`, "2 of the column's 19 values")
 }
 
 func TestTheDecimalOptionSettlesThousands(t *testing.T) {

@@ -36,7 +36,8 @@ func (s *sheetReader) next(r *row) (found bool, err error) {
 	}
 	s.last++
 	if *r = (row{at: s.last, cells: r.cells[:0]}); s.last < s.ahead {
-		return true, nil // A sheet leaves out its empty rows.
+		r.breaks, s.last = s.ahead-s.last-1, s.ahead-1
+		return true, nil // A sheet leaves out its empty rows, and this stands for a run of them.
 	}
 	s.ahead = 0
 	for place, size := 0, 0; s.tags.within("row"); {

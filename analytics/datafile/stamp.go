@@ -150,6 +150,9 @@ func (s *stamp) word(text string) (rest string, ok bool) {
 	if len(word) == 1 && len(rest) > 1 && strings.EqualFold(rest[:2], ".m") { // p.m.
 		word, rest = append(word, 'm'), rest[2:]
 	}
+	if s.hasZone && s.count == 3 { // The zone again, as in +0530 IST.
+		return rest, rest == ""
+	}
 	switch meaning := dateWords[string(word)]; meaning.kind {
 	case monthName:
 		ok = s.namedMonth == 0 && s.field(meaning.value, 0)

@@ -82,7 +82,7 @@ func TestReadTextRefuses(t *testing.T) {
 		writeFile(t, strings.Repeat("a", 2049)):    "larger than the limit of 2 KiB",
 		writeFile(t, string(noise)):                "binary data",
 		writeFile(t, strings.Repeat("\x00", 100)):  "binary data",
-		writeFile(t, "PK\x03\x04workbook"):         "(xlsx, ods) or a zip archive, not plain text; save as CSV",
+		writeFile(t, "PK\x03\x04workbook"):         "(xlsx, ods) or a zip archive, which cannot be read here",
 		writeFile(t, "\xD0\xCF\x11\xE0\xA1\xB1"):   "xls workbook",
 		filepath.Join(writeFile(t, ""), "beneath"): "",
 	} {

@@ -25,6 +25,7 @@ const (
 	assumedUTC      remark = "read %s with no time zone as UTC, though others have one"
 	assumedDayFirst remark = "read %s such as %s with the day first, as is usual with dots; if not, give %s"
 	countedDate     remark = "read %s of %s as %s"
+	halfConverted   remark = "read %s of %s whose day and month a spreadsheet may have swapped, since it left just the days past the 12th as text; check them"
 	missingDate     remark = "skipped %s where %s has no date"
 	placeholderDate remark = "read %s of %s such as %s as having no date"
 	day                    = 24 * time.Hour
@@ -35,7 +36,7 @@ const (
 //
 // A cell that is no date makes its row NaN in all these columns, so that a ticket with a
 // garbled end is not taken for an open one. That gets a note, or is an error if such cells
-// are more than one in twenty.
+// are more than one in ten.
 func (t *Table) Times(names ...string) (Times, error) {
 	r := timeReader{table: t, notes: notes{unit: t.file.unit}, missing: notes{unit: t.file.unit}}
 	for _, name := range names {
@@ -116,6 +117,7 @@ func (r *timeReader) column(c *column) (seconds []float64, step time.Duration, e
 	var bad unreadable
 	var placeholder witness
 	var missing, placeholders, zoneless tally
+	var forms mixture
 	var counted [len(counters)]tally
 	for row := range seconds {
 		seconds[row] = math.NaN()
@@ -142,6 +144,7 @@ func (r *timeReader) column(c *column) (seconds []float64, step time.Duration, e
 			continue
 		}
 		seconds[row], step = x, min(step, resolution(s.clock))
+		forms.see(&s, at)
 		if r.hasZone = r.hasZone || s.hasZone; !s.hasZone {
 			zoneless.count(at)
 		}
@@ -152,9 +155,29 @@ func (r *timeReader) column(c *column) (seconds []float64, step time.Duration, e
 	for i, counter := range counters {
 		r.notes.addRows(countedDate, counted[i], quote(c.name), counter.name)
 	}
+	if forms.written.rows > 0 && forms.converted.rows > 1 && !forms.isInnocent {
+		r.notes.addRows(halfConverted, forms.converted, quote(c.name))
+	}
 	r.missing.addRows(missingDate, missing, quote(c.name))
 	r.notes.addRows(placeholderDate, placeholders, quote(c.name), quote(placeholder.text))
 	return seconds, step, bad.settle(c, &r.notes, "date", r.notADate(bad.example))
+}
+
+// A mixture tells if a column went through a spreadsheet that expected the other order. That
+// converts 01/02/2024, wrongly, and leaves 13/02/2024 as it was written.
+type mixture struct {
+	converted, written tally
+	isInnocent         bool
+}
+
+func (m *mixture) see(s *stamp, at int) {
+	if s.needsOrder() {
+		m.written.count(at)
+		m.isInnocent = m.isInnocent || max(s.fields[0], s.fields[1]) <= 12
+	} else {
+		m.converted.count(at)
+		m.isInnocent = m.isInnocent || s.fields[2] > 12
+	}
 }
 
 func (r *timeReader) notADate(text string) string {

@@ -31,7 +31,7 @@ var dateForms = map[string][]string{
 		"2022-12-21T15:31", "2022-12-21 15:31:00 UTC", "2022-12-21T16:31:00.000+0100", "2022-12-21 10:31:00 -05:00", "2022-12-21T15:31:00Z",
 		"21/Dec/22 3:31 PM", "21/dec/22 15:31", "21/Dez/22 3:31 pm", "21-DEC-2022 03.31.00 PM", "12/21/2022 3:31:00\u202FPM", "21.12.22, 15:31 Uhr",
 		"Dec 21, 2022 at 3:31 p.m.", "Wed, 21 Dec 2022 16:31:00 +0100", "Wed Dec 21 16:31:00 2022 +0100", "Wed Dec 21 07:31:00 PST 2022",
-		"Wed Dec 21 2022 16:31:00 GMT+0100 (Central European Standard Time)", "20221221T153100Z", "2022/12/21 15:31", "21 déc. 2022 15:31",
+		"Wed Dec 21 2022 16:31:00 GMT+0100 (Central European Standard Time)", "20221221T153100Z", "2022-12-21 21:01:00 +0530 IST", "2022/12/21 15:31", "21 déc. 2022 15:31",
 		"44916.6465277778", "44916,64653", "1671636660", "1671636660000",
 	},
 	"2022-12-21 00:00:00":     {"2022-12-21", "20221221", "December 21st, 2022", "21-Dec-22", "44916", "2022年12月21日", "21/Dec/22 12:00 AM", "2022-12-20T24:00"},
@@ -106,6 +106,13 @@ func TestResolutionIsThatOfTheValues(t *testing.T) {
 		if got, err := readDates(Options{}, row); err != nil || got.Resolution != want {
 			t.Errorf("%s: got %v, %v", row, got.Resolution, err)
 		}
+	}
+}
+
+func TestDatesThatASpreadsheetHalfConverted(t *testing.T) {
+	got, err := readDates(Options{}, "2024-01-02;", "2024-05-02;", "13/02/2024;")
+	if err != nil || !slices.EqualFunc(got.Notes, []string{"swapped"}, strings.Contains) {
+		t.Errorf("got %v, %v", got, err)
 	}
 }
 

@@ -55,7 +55,7 @@ func openWorkbook(ctx context.Context, from source, options Options) (layout, er
 	if err != nil {
 		return layout{}, err
 	}
-	return layout{names: header.cells, unit: sheetRows, delimiter: ',', from1904: b.from1904, choice: choice, scan: func(ctx context.Context, into *filler) error {
+	return layout{names: header.cells, headerAt: header.at, unit: sheetRows, delimiter: ',', from1904: b.from1904, choice: choice, scan: func(ctx context.Context, into *filler) error {
 		return b.use(func(a archive) error {
 			return b.useSheet(ctx, a, chosen, func(rows *sheetReader) error {
 				rows.width = len(header.cells)

@@ -28,7 +28,7 @@ func TestAWorkbookFromAnotherWriter(t *testing.T) {
 		must(t, book.SetCellValue("Sheet1", "A1", "Read me first"))
 		_, err := book.NewSheet("Tickets")
 		must(t, err)
-		for at, cells := range map[string][]any{"A1": {"Export"}, "B3": {"Title", "Made", "Hours"}, "B4": {"a <&> b", made, 1.234}, "B6": {true, nil, "2"}} {
+		for at, cells := range map[string][]any{"A1": {"Export"}, "B3": {"Title", "Made", "Hours"}, "B4": {"a <&> b", made, 1.234}, "B7": {true, nil, "2"}} {
 			must(t, book.SetSheetRow("Tickets", at, &cells))
 		}
 		saved, err := book.WriteToBuffer()
@@ -40,10 +40,10 @@ func TestAWorkbookFromAnotherWriter(t *testing.T) {
 		hours, _ := table.Numbers("hours")
 		times, err := table.Times("made")
 		must(t, err)
-		if !slices.Equal(titles, []string{"a <&> b", "true"}) || !slices.Equal(hours.Values, []float64{1.234, 2}) || times.Seconds[0][0] != float64(made.Unix()) || table.Place(1) != "row 6" {
+		if !slices.Equal(titles, []string{"a <&> b", "true"}) || !slices.Equal(hours.Values, []float64{1.234, 2}) || times.Seconds[0][0] != float64(made.Unix()) || table.Place(1) != "row 7" {
 			t.Errorf("got %q, %v and %v, down to %s", titles, hours, times, table.Place(1))
 		}
-		if want := []string{`read the sheet "Tickets"; with --sheet you can choose "Sheet1"`, "above the header (row 1)", "no content (row 5)"}; !slices.EqualFunc(table.Notes, want, strings.Contains) {
+		if want := []string{`read the sheet "Tickets"; with --sheet you can choose "Sheet1"`, "above the header (row 1)", "2 rows with no content (the first is row 5)"}; !slices.EqualFunc(table.Notes, want, strings.Contains) {
 			t.Errorf("got notes %q", table.Notes)
 		}
 		_, err = readTable(saved.String(), Options{Sheet: "ticket"})
