@@ -51,7 +51,7 @@ type Model[P, D any] struct {
 
 	// Adjust, if set, sees each solved policy beside the true parameters, to settle how it is
 	// measured, as a warm-up is. It must not let the policy decide better for it. A policy that
-	// was restored has only its Rule and Details, and only a change to the Rule counts.
+	// is Restored has only its Rule and Details, and only a change to the Rule counts.
 	Adjust func(ctx context.Context, policy Solved[P, D]) error
 	// Charts, if set, gives a solved policy's pictures for the report. It is called for the
 	// first dozen scenarios.

@@ -259,7 +259,7 @@ func TestAShardThatIsStartedTwiceDoesNoHarmWithLocksOrWithout(t *testing.T) {
 		}})
 		want := "<nil>|" + dir + ": another run is doing shard 1/2; wait for that one"
 		if !locks {
-			want = "another process has taken over the same work|<nil>"
+			want = "another process was started for the same work and has taken it over|<nil>"
 		}
 		if got := fmt.Sprintf("%v|%v", first, second); got != want {
 			t.Errorf("with locks %t: %s", locks, got)

@@ -88,6 +88,7 @@ func newSolveCommand() *cobra.Command {
 		Example: "  plansim solve study.toml --json",
 	})
 	command.Flags().Func("export", "first write the optimisation problem to `FILE`, such as plan.lp or plan.mps", setPath(&export))
+	f.addShorthand(command, "replications", "ready the folder of --out for `N` replications, not the file's number")
 	addOut(command, &f.options.Out, "save the solved policies in `DIR`, for runs and shards to use")
 	return command
 }

@@ -34,7 +34,7 @@ type Span struct {
 }
 
 // ErrTakenOver says that another process has put its own journal in this one's place.
-var ErrTakenOver = errors.New("another process has taken over the same work")
+var ErrTakenOver = errors.New("another process was started for the same work and has taken it over")
 
 // A Journal is open for reading, and after Extend or TakeOver for appending too. Read may be
 // called at any time, and the rest one at a time.
