@@ -12,9 +12,9 @@ var (
 
 // sampleRows returns the first rows that are not empty, as far as they can be read.
 func sampleRows(from rowSource) ([]row, error) {
-	const rowsOfData = 20
+	const rowsOfData, lastLine = 20, 1 << 20
 	var rows []row
-	for r, size := (row{}), 0; len(rows) <= maxTitleRows+rowsOfData && size < maxRowBytes; {
+	for r, size := (row{}), 0; len(rows) <= maxTitleRows+rowsOfData && size < maxRowBytes && r.at < lastLine; {
 		if found, err := from.next(&r); !found {
 			return rows, err
 		}
@@ -63,7 +63,7 @@ func headerAmong(rows []row) int {
 		wins := names > most
 		switch {
 		case best >= 0 && values > 0: // Words among values are data, if there is a header for them.
-			wins = wins && valueRows == 0 && r.extent() > rows[best].extent()
+			wins = wins && r.extent() > rows[best].extent() && (names > 2*most || (most == 1 && valueRows == 0))
 		case names == 1 && i > 0 && i+1 == len(rows): // A remark at the end.
 			wins = false
 		case best >= 0 && names == most && i+1 < len(rows) && !slices.Equal(r.cells, rows[best].cells):

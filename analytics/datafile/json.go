@@ -56,6 +56,8 @@ func openJSON(ctx context.Context, from source, options Options) (layout, error)
 	}
 	found := layout{unit: items, delimiter: ',', choice: choice}
 	switch {
+	case record.values == 1 && slices.ContainsFunc(record.order, func(column *shape) bool { return column.members["0"] != nil }):
+		return layout{}, errors.New(`has an object for each column, as pandas writes by default; give to_json orient="records", or save as CSV`)
 	case record.objects > 0:
 		found.names = record.nameColumns(nil)
 	case s.hasBareRows:

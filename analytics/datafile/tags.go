@@ -166,7 +166,8 @@ func (t *tagReader) richText(to []byte, name string) []byte {
 		case t.opens("t"):
 			to = t.content(to)
 		case t.opens("rPh"):
-			for t.within("rPh") { //nolint:revive // Stepping is all there is to do.
+			for t.within("rPh") {
+				continue
 			}
 		}
 	}
