@@ -8,6 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/plansim/plansim/internal/numeric"
 )
 
 // These say that the likelihood of a [Growth] has no maximum. The data are not at fault.
@@ -157,14 +159,10 @@ func (d discoveries) interval(g Growth) [2]float64 {
 	return [2]float64{fewest, most}
 }
 
-// boundary bisects between two positive numbers for where a condition stops holding.
+// boundary finds where a condition stops holding, on the way up or down from inside.
 func boundary(inside, outside float64, holds func(float64) bool) float64 {
-	for math.Abs(outside/inside-1) > 1e-13 {
-		if middle := math.Sqrt(inside * outside); holds(middle) {
-			inside = middle
-		} else {
-			outside = middle
-		}
+	if outside < inside {
+		return numeric.FirstWhere(outside, inside, holds)
 	}
-	return inside
+	return numeric.FirstWhere(inside, outside, func(x float64) bool { return !holds(x) })
 }

@@ -20,22 +20,6 @@ type Distribution interface {
 	Quantile(p float64) float64
 }
 
-// An Atom is a value that a discrete distribution takes, and its probability.
-type Atom struct{ Value, Chance float64 }
-
-// Atoms returns the distinct values of a discrete distribution in ascending
-// order. Discrete are the empirical ones and all whose support is a single point.
-// For any other distribution it returns nil.
-func Atoms(d Distribution) []Atom {
-	if e, ok := d.(empirical); ok {
-		return e.atoms()
-	}
-	if value, ok := singlePoint(d); ok {
-		return []Atom{{Value: value, Chance: 1}}
-	}
-	return nil
-}
-
 func singlePoint(d Distribution) (value float64, ok bool) {
 	value = d.Quantile(0)
 	return value, value == d.Quantile(1)

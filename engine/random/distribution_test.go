@@ -3,7 +3,6 @@ package random
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 	"testing"
 
@@ -120,23 +119,6 @@ func TestEmpirical(t *testing.T) {
 	for _, bad := range [][]float64{nil, {1, math.NaN()}, {math.Inf(1)}} {
 		if _, err := NewEmpirical(bad); err == nil {
 			t.Errorf("%v was accepted", bad)
-		}
-	}
-}
-
-func TestAtoms(t *testing.T) {
-	observed := must(NewEmpirical([]float64{3, 1, 3, 8}))
-	for d, want := range map[Distribution][]Atom{
-		Constant{2}:                           {{2, 1}},
-		Scale(PERT{2, 2, 2}, 2):               {{4, 1}},
-		must(Truncate(Uniform{2, 2}, 2)):      {{2, 1}},
-		observed:                              {{1, 0.25}, {3, 0.5}, {8, 0.25}},
-		must(Truncate(Scale(observed, 2), 6)): {{2, 1.0 / 3}, {6, 2.0 / 3}},
-		Exponential{1}:                        nil,
-		must(Truncate(Exponential{1}, 1)):     nil,
-	} {
-		if got := Atoms(d); !slices.Equal(got, want) || (got == nil) != (want == nil) {
-			t.Errorf("Atoms(%v) = %v, want %v", d, got, want)
 		}
 	}
 }

@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 	"sort"
+
+	"github.com/plansim/plansim/internal/numeric"
 )
 
 // NewEmpirical returns the distribution that draws each of the values with equal
@@ -42,11 +44,11 @@ func newObservations(sorted []float64) *observations {
 }
 
 func average(values []float64, f func(float64) float64) float64 {
-	var total sum
+	var total numeric.Sum
 	for _, x := range values {
-		total.add(f(x))
+		total.Add(f(x))
 	}
-	return total.total() / float64(len(values))
+	return total.Total() / float64(len(values))
 }
 
 func (d empirical) size() int        { return len(d.data.sorted) }
@@ -76,16 +78,13 @@ func (d empirical) String() string {
 	return fmt.Sprintf("empirical(%d values from %.6g to %.6g)", d.size(), d.at(0), d.at(d.size()-1))
 }
 
-func (d empirical) atoms() []Atom {
-	var atoms []Atom
-	first := 0
-	for next := 1; next <= d.size(); next++ {
-		if next == d.size() || d.at(next) != d.at(first) {
-			atoms = append(atoms, Atom{Value: d.at(first), Chance: d.share(next - first)})
-			first = next
-		}
+// Observations returns the values in ascending order, for solvers that follow each of them.
+func (d empirical) Observations() []float64 {
+	values := make([]float64, d.size())
+	for i := range values {
+		values[i] = d.at(i)
 	}
-	return atoms
+	return values
 }
 
 // upTo keeps the observations that are at most limit; there must be one.

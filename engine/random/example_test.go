@@ -52,12 +52,3 @@ func ExampleExpMoment() {
 	// 2.000
 	// +Inf
 }
-
-func ExampleAtoms() {
-	days, err := random.NewEmpirical([]float64{3, 1, 3, 8})
-	if err != nil {
-		log.Fatal(err)
-	}
-	fmt.Println(random.Atoms(random.Scale(days, 8)))
-	// Output: [{8 0.25} {24 0.5} {64 0.25}]
-}

@@ -5,6 +5,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/mathext"
+
+	"github.com/plansim/plansim/internal/numeric"
 )
 
 // Gamma is the gamma distribution with Shape > 0 and Scale > 0.
@@ -70,7 +72,7 @@ func (d Gamma) Quantile(p float64) float64 {
 		return p
 	}
 	// Bisection, because mathext.GammaIncRegInv fails at extreme shapes. The smaller tail keeps its digits.
-	return firstWhere(0, math.Inf(1), func(x float64) bool {
+	return numeric.FirstWhere(0, math.Inf(1), func(x float64) bool {
 		if p > 0.5 {
 			return d.tail(x, above) <= 1-p
 		}

@@ -3,6 +3,8 @@ package random
 import (
 	"math"
 	"slices"
+
+	"github.com/plansim/plansim/internal/numeric"
 )
 
 // A curve describes X as a rising function of a variable z on the whole real line,
@@ -35,7 +37,7 @@ const farthestZ = 0x1p120
 
 func newMeasure(d Distribution, limit float64) measure {
 	m := measure{curve: curveOf(d)}
-	m.top = firstWhere(-farthestZ, farthestZ, func(z float64) bool { return m.value(z) > limit })
+	m.top = numeric.FirstWhere(-farthestZ, farthestZ, func(z float64) bool { return m.value(z) > limit })
 	m.top = math.Nextafter(m.top, math.Inf(-1))
 	// A first guess keeps the weights from underflowing when little is kept.
 	m.logTotal = m.logWeight(min(m.top, 0))
@@ -92,5 +94,5 @@ func (m measure) integrate(term func(x, logDensity float64) float64) float64 {
 	if m.top > 0 && (m.top < farthestZ/2 || !vanished(edges[len(edges)-1])) {
 		edges = append(edges, m.top)
 	}
-	return integrate(f, edges)
+	return numeric.Integrate(f, 0, edges...)
 }

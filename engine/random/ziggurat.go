@@ -1,6 +1,10 @@
 package random
 
-import "math"
+import (
+	"math"
+
+	"github.com/plansim/plansim/internal/numeric"
+)
 
 // A ziggurat covers a falling density with layers of equal area (Marsaglia and
 // Tsang, "The ziggurat method for generating random variables", 2000). Layer i is
@@ -44,7 +48,7 @@ func newZiggurat(curve, inverse, tailArea func(float64) float64) ziggurat {
 		}
 		return true
 	}
-	fits(firstWhere(1, 16, fits))
+	fits(numeric.FirstWhere(1, 16, fits))
 	z.x[layers], z.y[layers] = 0, 1
 	return z
 }

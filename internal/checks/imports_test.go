@@ -46,6 +46,12 @@ func isAllowed(importer, imported string) bool {
 	if within(imported, "experiments/builtin") {
 		return importer == "cmd/plansim" || within(importer, "examples")
 	}
+	if imported == "internal/numeric" {
+		return true // it imports nothing of ours
+	}
+	if imported == "internal/stints" {
+		return importer == "processes/allocation" || strings.HasSuffix(importer, "policies/control")
+	}
 	if imported == "internal/spelling" || imported == "internal/shell" {
 		return !within(importer, "engine")
 	}

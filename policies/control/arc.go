@@ -1,6 +1,10 @@
 package control
 
-import "math"
+import (
+	"math"
+
+	"github.com/plansim/plansim/internal/numeric"
+)
 
 // An arc is the singular arc m = (k2 + k4 n) n of A.6, on which building and debugging go on
 // together.
@@ -19,7 +23,7 @@ func newArc(m model) *arc {
 	}
 	// Both sides less 1/2, so that a root near 0 keeps its digits. The left side is 1 before z = 2.
 	excess := (m.k4 - m.k2*m.k3) / (2 * (m.k4 + m.k2*m.k3))
-	z := firstWhere(0, 2, func(z float64) bool { return z*expTail(3, z) >= excess })
+	z := numeric.FirstWhere(0, 2, func(z float64) bool { return z*expTail(3, z) >= excess })
 	return &arc{m, z / m.k3}
 }
 
@@ -50,7 +54,7 @@ func (a *arc) ratioAt(built float64) float64 {
 // relaxedFinish is when all is built by a project that never leaves the arc (A.10a, A.12).
 func (a *arc) relaxedFinish() float64 {
 	if a.modules <= a.start {
-		return a.params.Shortest()
+		return a.shortest
 	}
-	return a.params.Shortest() + max(a.debuggingTo(a.modules), 0)
+	return a.shortest + max(a.debuggingTo(a.modules), 0)
 }

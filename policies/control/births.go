@@ -6,6 +6,7 @@ import (
 
 	"github.com/plansim/plansim/engine"
 	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/internal/stints"
 	"github.com/plansim/plansim/processes/allocation"
 	"github.com/plansim/plansim/processes/input"
 )
@@ -39,20 +40,31 @@ func CheckBirths(ctx context.Context, p *allocation.Params, rule allocation.Poli
 	return warnings, nil
 }
 
+// A trial is a rule that is being tried out.
+type trial struct{ scheduled }
+
+var _ stints.Trial = trial{}
+
+func (trial) MaxBirths() int { return maxBirths }
+
 // tryOut returns the mean births of some trial projects. It stops once they are sure to be many.
 func tryOut(ctx context.Context, p *allocation.Params, rule allocation.Policy, seed uint64) (float64, error) {
+	tried := trial{scheduled{rule, p.Duration}}
+	if scheduler, ok := rule.(allocation.Scheduler); ok {
+		tried.duration = scheduler.Deadline()
+	}
 	sim, total, done := engine.New(), 0, 0
 	defer sim.Close()
 	for ; done < trials && total <= trials*manyBirths; done++ {
 		sim.Reset()
-		births, err := allocation.Births(ctx, sim, random.NewSource(seed, done), p, rule, maxBirths)
+		outcome, err := allocation.Simulate(ctx, sim, random.NewSource(seed, done), p, tried)
+		if outcome.Births == maxBirths {
+			return 0, tooManyFaults(p, maxBirths, "a trial with the true parameters and any work_noise bred too many faults")
+		}
 		if err != nil {
 			return 0, err
 		}
-		if births == maxBirths {
-			return 0, tooManyFaults(p, maxBirths, "a trial with the true parameters and any work_noise bred too many faults")
-		}
-		total += births
+		total += outcome.Births
 	}
 	return float64(total) / float64(done), nil
 }

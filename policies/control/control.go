@@ -56,7 +56,7 @@ func (m model) forecast(end point) Forecast {
 	faults := Estimate{
 		Value: end.faults, Error: accuracy * end.faults, Exact: exact || faultless, Certain: faultless, Jump: 1 + end.offspring,
 	}
-	delayCost, faultCost := m.params.Costs()
+	delayCost, faultCost := orZero(m.params.DelayCost), orZero(m.params.FaultCost)
 	return Forecast{
 		Faults:     faults,
 		Unfinished: Estimate{Value: m.modules - end.built, Error: accuracy * m.modules, Exact: exact, Certain: exact},

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/plansim/plansim/internal/numeric"
+	"github.com/plansim/plansim/internal/stints"
 	"github.com/plansim/plansim/processes/allocation"
 	"github.com/plansim/plansim/processes/input"
 )
@@ -13,7 +15,7 @@ func CheckCosts(p *allocation.Params, report *input.Report) {
 	if p.FaultCost == nil {
 		report.Errorf("fault_cost", "is missing; optimal-duration weighs it against delay_cost")
 	}
-	if delayCost, _ := p.Costs(); delayCost == 0 {
+	if orZero(p.DelayCost) == 0 {
 		report.Errorf("delay_cost", "must be given and above 0 for optimal-duration; if time is free, no duration is long enough")
 	}
 }
@@ -31,9 +33,9 @@ func (s scheduled) Deadline() float64 { return s.duration }
 func OptimalDuration(p *allocation.Params) (Solution, error) {
 	a := newArc(newModel(p))
 	duration := a.bestDuration()
-	if duration > allocation.MaxStretch*p.Shortest() {
+	if duration > stints.MaxStretch*shortestOf(p) {
 		return Solution{}, input.Errorf("delay_cost", "is so low beside fault_cost that the best duration is over "+
-			"a million times the %.12g that building takes, which is the limit", p.Shortest())
+			"a million times the %.12g that building takes, which is the limit", shortestOf(p))
 	}
 	s := a.optimal(duration)
 	s.Rule = scheduled{s.Rule, duration}
@@ -44,8 +46,8 @@ func OptimalDuration(p *allocation.Params) (Solution, error) {
 // bestDuration solves A.37: one more unit of time saves faults that are worth just its cost.
 // The saving falls as the duration grows, so there is one answer.
 func (a *arc) bestDuration() float64 {
-	delayCost, faultCost := a.params.Costs()
-	shortest, atFinish := a.params.Shortest(), a.freshFaults(a.modules)*a.modules
+	delayCost, faultCost := orZero(a.params.DelayCost), orZero(a.params.FaultCost)
+	shortest, atFinish := a.shortest, a.freshFaults(a.modules)*a.modules
 	if a.modules <= a.start {
 		atFinish = a.building(point{}, a.modules).at(a.modules).faults
 	}
@@ -58,7 +60,7 @@ func (a *arc) bestDuration() float64 {
 	}
 	// In a tight project the time goes into debugging at N2, and each fault removed there
 	// would have multiplied until the end.
-	leave := firstWhere(a.start, a.modules, func(built float64) bool {
+	leave := numeric.FirstWhere(a.start, a.modules, func(built float64) bool {
 		return faultCost*a.k5*a.freshFaults(built)*math.Exp(a.k3*(a.modules-built)) <= delayCost
 	})
 	return shortest + max(a.debuggingTo(leave), 0)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/plansim/plansim/internal/stints"
 	"github.com/plansim/plansim/processes/allocation"
 	"github.com/plansim/plansim/processes/input"
 )
@@ -17,7 +18,7 @@ type watchful struct {
 func (w *watchful) Decide(status allocation.Status) allocation.Stint {
 	if status.Faults > w.freshFaults(status.Built)*status.Built {
 		latest := w.finishBy - max(w.params.Work(status.Built, w.modules), 0)
-		if latest > status.Time+allocation.Rounding*w.finishBy {
+		if latest > status.Time+stints.Rounding*w.finishBy {
 			return allocation.Stint{UntilTime: latest, Watchful: true}
 		}
 	}
@@ -26,7 +27,7 @@ func (w *watchful) Decide(status allocation.Status) allocation.Stint {
 
 // CheckReserve warns of a reserve that leaves [Feedback] no time to act.
 func CheckReserve(p *allocation.Params, reserve float64, report *input.Report) {
-	if slack := max(p.Duration-p.Shortest(), 0); reserve > slack {
+	if slack := max(p.Duration-shortestOf(p), 0); reserve > slack {
 		report.Warnf("reserve", "is %v, but building leaves only %s to spare, so the policy will "+
 			"do much as build-first does", reserve, Figure(slack))
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/plansim/plansim/internal/stints"
 	"github.com/plansim/plansim/processes/allocation"
 )
 
@@ -33,7 +34,7 @@ func BuildFirst(p *allocation.Params) Solution {
 // Fixed keeps one share of the effort on building (Appendix F). Given none, it takes the share
 // that finishes just in time.
 func Fixed(p *allocation.Params, given *float64) Solution {
-	needed := min(p.Shortest()/p.Duration, 1)
+	needed := min(shortestOf(p)/p.Duration, 1)
 	share := needed
 	if given != nil {
 		share = *given
@@ -52,7 +53,7 @@ func Fixed(p *allocation.Params, given *float64) Solution {
 
 func (m model) steady(share float64) Solution {
 	built := m.modules
-	if effort := share * m.params.Duration; effort < m.params.Shortest()*(1-2*allocation.Rounding) {
+	if effort := share * m.params.Duration; effort < m.shortest*(1-2*stints.Rounding) {
 		built = m.builtWith(effort)
 	}
 	first := m.building(point{}, built)

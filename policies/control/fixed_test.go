@@ -22,7 +22,7 @@ func TestSurvivalMatchesClosedForms(t *testing.T) {
 func TestAFixedShareFollowsTheEquationsAndLosesToTheOptimum(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		p := anyProject(t, true)
-		for _, share := range []*float64{nil, new(1.0), new((1 + p.Shortest()/p.Duration) / 2)} {
+		for _, share := range []*float64{nil, new(1.0), new((1 + shortestOf(p)/p.Duration) / 2)} {
 			s := Fixed(p, share)
 			faults := s.Forecast.Faults.Value
 			near(t, "m(T)", faults, faultsOnTime(t, p, s.Rule, 1, nil), 1e-7)
@@ -36,7 +36,7 @@ func TestAFixedShareFollowsTheEquationsAndLosesToTheOptimum(t *testing.T) {
 func TestTooLowAShareBuildsASmallerProject(t *testing.T) {
 	p, smaller := example(), example()
 	smaller.Modules = 60
-	s := Fixed(p, new(smaller.Shortest()/p.Duration))
+	s := Fixed(p, new(shortestOf(smaller)/p.Duration))
 	near(t, "unfinished", s.Forecast.Unfinished.Value, 60, 1e-12)
 	near(t, "faults", s.Forecast.Faults.Value, Fixed(smaller, nil).Forecast.Faults.Value, 1e-12)
 	if len(s.Warnings) != 1 {

@@ -44,7 +44,7 @@ func anyProject(t *rapid.T, zeros bool) *allocation.Params {
 			*k = 0
 		}
 	}
-	p.Duration = p.Shortest() * (1 + between(t, "slack", 0.01, 2))
+	p.Duration = shortestOf(p) * (1 + between(t, "slack", 0.01, 2))
 	return p
 }
 

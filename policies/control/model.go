@@ -14,16 +14,27 @@ import (
 //	dm/dt = (k2 + k3 m + k4 n) dn/dt − k5 (1 − u) m / n
 type model struct {
 	params                 *allocation.Params
-	modules                float64
+	modules, shortest      float64
 	k0, k1, k2, k3, k4, k5 float64
 }
 
 func newModel(p *allocation.Params) model {
 	return model{
-		params: p, modules: float64(p.Modules),
+		params: p, modules: float64(p.Modules), shortest: shortestOf(p),
 		k0: p.BuildTime, k1: p.BuildTimeGrowth, k2: p.FaultsPerModule,
 		k3: p.FaultPropagation, k4: p.InterfaceFaults, k5: p.DebugRate,
 	}
+}
+
+// shortestOf is the duration of a project that only builds.
+func shortestOf(p *allocation.Params) float64 { return p.Work(0, float64(p.Modules)) }
+
+// orZero is a cost that may not be given.
+func orZero(cost *float64) float64 {
+	if cost == nil {
+		return 0
+	}
+	return *cost
 }
 
 // A point is the expected state of a project.

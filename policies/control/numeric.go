@@ -21,18 +21,3 @@ func logTail(w float64) float64 {
 	}
 	return (w - math.Log1p(w)) / (w * w)
 }
-
-// firstWhere bisects to the last digit for where a condition starts to hold.
-func firstWhere(low, high float64, holds func(float64) bool) float64 {
-	if holds(low) {
-		return low
-	}
-	for mid := (low + high) / 2; low < mid && mid < high; mid = (low + high) / 2 {
-		if holds(mid) {
-			high = mid
-		} else {
-			low = mid
-		}
-	}
-	return high
-}

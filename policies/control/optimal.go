@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/plansim/plansim/internal/numeric"
+	"github.com/plansim/plansim/internal/stints"
 	"github.com/plansim/plansim/processes/allocation"
 )
 
@@ -54,15 +56,15 @@ type timetable struct {
 
 // timetable stays on the arc for as long as the slack lasts (A.15, A.16).
 func (a *arc) timetable(duration float64) *timetable {
-	t := &timetable{arc: a, join: min(a.start, a.modules), leave: a.modules, slack: max(duration-a.params.Shortest(), 0)}
+	t := &timetable{arc: a, join: min(a.start, a.modules), leave: a.modules, slack: max(duration-a.shortest, 0)}
 	switch {
 	case a.modules <= a.start:
 		t.regime = Small
-	case t.slack >= a.debuggingTo(a.modules)*(1-allocation.Rounding):
+	case t.slack >= a.debuggingTo(a.modules)*(1-stints.Rounding):
 		t.regime = Relaxed
 	default:
 		t.regime = Tight
-		t.leave = firstWhere(a.start, a.modules, func(built float64) bool { return a.debuggingTo(built) >= t.slack })
+		t.leave = numeric.FirstWhere(a.start, a.modules, func(built float64) bool { return a.debuggingTo(built) >= t.slack })
 	}
 	return t
 }
@@ -74,7 +76,7 @@ func (t *timetable) Decide(status allocation.Status) allocation.Stint {
 	case status.Effort < leave:
 		return allocation.Stint{UntilEffort: leave, Mix: t}
 	default:
-		return allocation.Stint{UntilEffort: t.params.Shortest(), UntilTime: math.Inf(1)}
+		return allocation.Stint{UntilEffort: t.shortest, UntilTime: math.Inf(1)}
 	}
 }
 
@@ -125,7 +127,7 @@ func (t *timetable) theorem() *Theorem {
 
 // finish debugs for the time that a course leaves, unless that is only rounding.
 func (m model) finish(c course, duration float64) course {
-	if end := c.end(); end.time < duration*(1-allocation.Rounding/2) {
+	if end := c.end(); end.time < duration*(1-stints.Rounding/2) {
 		return c.then(m.debugging(end, duration))
 	}
 	return c

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/optimize"
 	"pgregory.net/rapid"
 
+	"github.com/plansim/plansim/internal/numeric"
 	"github.com/plansim/plansim/processes/allocation"
 )
 
@@ -28,7 +29,7 @@ func TestNoPerturbationThatFinishesOnTimeLeavesFewerFaults(t *testing.T) {
 			pauses := make([]pause, rapid.IntRange(1, 3).Draw(t, "pauses"))
 			for i := range pauses {
 				built := float64(p.Modules) * min(1.1-between(t, "to go", 0.05, 1.09), 1)
-				pauses[i] = pause{built, moved * (p.Duration - p.Shortest()) / float64(len(pauses))}
+				pauses[i] = pause{built, moved * (p.Duration - shortestOf(p)) / float64(len(pauses))}
 			}
 			if other := faultsOnTime(t, p, s.Rule, 1-moved, pauses); other < best*(1-1e-7) {
 				t.Fatalf("%v leaves %v faults, and the optimum %v", pauses, other, best)
@@ -51,7 +52,7 @@ func TestADirectSearchFindsTheSameOptimum(t *testing.T) {
 		p := example()
 		change(p)
 		const pauses = 60
-		h, slack := float64(p.Modules)/pauses, p.Duration-p.Shortest()
+		h, slack := float64(p.Modules)/pauses, p.Duration-shortestOf(p)
 		logFaults := func(roots []float64) float64 {
 			total, m := floats.Dot(roots, roots), 0.0
 			slope := func(n, m float64) float64 { return p.FaultsPerModule + p.FaultPropagation*m + p.InterfaceFaults*n }
@@ -149,7 +150,7 @@ func TestFaultsAreContinuousAcrossTheBorders(t *testing.T) {
 	t.Run("tight and relaxed", rapid.MakeCheck(func(t *rapid.T) {
 		p := anyProject(t, true)
 		finish := Optimal(p).Plan.RelaxedFinish
-		if finish < p.Shortest()*1.001 {
+		if finish < shortestOf(p)*1.001 {
 			t.Skip("never tight")
 		}
 		if below, above := across(t, p, &p.Duration, finish); below.Regime != Tight || above.Regime != Relaxed {
@@ -159,9 +160,9 @@ func TestFaultsAreContinuousAcrossTheBorders(t *testing.T) {
 	t.Run("small and large", rapid.MakeCheck(func(t *rapid.T) {
 		p := anyProject(t, false)
 		if rapid.Bool().Draw(t, "no slack") {
-			p.Duration = p.Shortest()
+			p.Duration = shortestOf(p)
 		}
-		border := firstWhere(0, 2, func(k3 float64) bool {
+		border := numeric.FirstWhere(0, 2, func(k3 float64) bool {
 			p.FaultPropagation = k3
 			return newArc(newModel(p)).start < float64(p.Modules)
 		})
@@ -196,7 +197,7 @@ func TestNoOtherDurationCostsLess(t *testing.T) {
 		met[s.Plan.Regime] = true
 		best := s.Rule.(allocation.Scheduler).Deadline()
 		costAt := func(duration float64) float64 {
-			p.Duration = max(duration, p.Shortest())
+			p.Duration = max(duration, shortestOf(p))
 			return *p.DelayCost*p.Duration + *p.FaultCost*fewestFaults(*p)
 		}
 		near(t, "the cost", s.Forecast.Cost.Value, costAt(best), 1e-12)
@@ -213,7 +214,7 @@ func TestNoOtherDurationCostsLess(t *testing.T) {
 
 func TestBuildingWithoutAPauseIsOnePhase(t *testing.T) {
 	noSlack, noBreeding := example(), example()
-	noSlack.Duration = noSlack.Shortest()
+	noSlack.Duration = shortestOf(noSlack)
 	noBreeding.FaultPropagation, noBreeding.InterfaceFaults = 0, 0
 	for _, p := range []*allocation.Params{noSlack, noBreeding} {
 		if got, want := Optimal(p).Plan.Phases, BuildFirst(p).Plan.Phases; !slices.Equal(got, want) {

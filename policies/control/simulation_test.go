@@ -11,6 +11,7 @@ import (
 	"github.com/plansim/plansim/analytics"
 	"github.com/plansim/plansim/engine"
 	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/internal/stints"
 	"github.com/plansim/plansim/processes/allocation"
 )
 
@@ -106,7 +107,7 @@ func TestExtremeParametersAreSolvedOrRefused(t *testing.T) {
 				*k = between(t, "k", 1e-30, []float64{1e20, 1e20, 10, 0.5, 1, 1e30}[i])
 			}
 		}
-		p.Duration = p.Shortest() * (1 + between(t, "slack", 1e-18, allocation.MaxStretch/2))
+		p.Duration = shortestOf(p) * (1 + between(t, "slack", 1e-18, stints.MaxStretch/2))
 		p.DelayCost, p.FaultCost = new(between(t, "delay", 1e-30, 1e30)), new(1.0)
 		s := anySolution(t, p)
 		if _, err := json.Marshal([]any{s.Plan, s.Forecast}); err != nil {

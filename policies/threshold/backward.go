@@ -50,7 +50,7 @@ func (g *grid) induce() *induction {
 	}
 	in.knots, in.spans = make([][]knot, g.Modules+1), make([]float64, g.Modules+1)
 
-	last, best := saving{slope: g.FixCostAt(g.Modules)}, whether(true)
+	last, best := saving{slope: g.fixCost(g.Modules)}, whether(true)
 	if !g.forced(g.Modules) {
 		last, best = in.decide(g.Modules, outlook{saving{slope: g.penalty()}, g.penalty() - last.slope})
 	}
@@ -123,7 +123,7 @@ func (in *induction) expect(release, row, era int, next []saving) outlook {
 			floats.AddScaled(o.values[:n], tap.Weight, to.values[tap.Shift:tap.Shift+n])
 		}
 	}
-	o.slope, o.dearer = late.slope+excess, late.slope-in.FixCostAt(release)+excess
+	o.slope, o.dearer = late.slope+excess, late.slope-in.fixCost(release)+excess
 	if len(o.values) < in.nodes {
 		o.values, o.far = append(o.values, 0), 0
 	}
@@ -140,7 +140,7 @@ func (in *induction) decide(release int, o outlook) (saving, band) {
 	extra := func(value, faults float64) float64 { return overhead + (value - fresh) - o.dearer*faults }
 	best := in.cheaperBand(o, extra)
 
-	s, edge := saving{slope: in.FixCostAt(release), far: o.dearer + o.far}, best.from
+	s, edge := saving{slope: in.fixCost(release), far: o.dearer + o.far}, best.from
 	coordinatesMany := o.dearer > 0 || o.dearer == 0 && best.from < never
 	if !coordinatesMany {
 		s.slope, s.far, edge = o.slope, o.far, 0

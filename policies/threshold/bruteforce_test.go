@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/policies/threshold/internal/gaps"
 	"github.com/plansim/plansim/processes/coordination"
 	"pgregory.net/rapid"
 )
@@ -21,11 +22,11 @@ func tree(p *params, policy coordination.Policy, at coordination.Status) (means 
 		}
 		return means
 	}
-	for _, atom := range random.Atoms(p.InterRelease[p.PaceAt(at.Release+1, at.Elapsed)].Gap) {
+	for _, atom := range gaps.New(p.InterRelease[p.PaceAt(at.Release+1, at.Elapsed)].Gap, 0).Atoms {
 		next := coordination.Status{Release: at.Release + 1, Since: at.Since + atom.Value, Elapsed: at.Elapsed + atom.Value}
-		next.Faults = p.FaultScale * math.Expm1(p.Growth()*next.Since)
+		next.Faults = p.FaultScale * math.Expm1(growthOf(p)*next.Since)
 		coordinate := func() [4]float64 {
-			cost := p.SwitchingCost*team + p.ComprehensionCost*team*team*float64(next.Release) + p.FixCostAt(next.Release)*next.Faults
+			cost := p.SwitchingCost*team + p.ComprehensionCost*team*team*float64(next.Release) + fixCostAt(p, next.Release)*next.Faults
 			rest := tree(p, policy, coordination.Status{Release: next.Release, Elapsed: next.Elapsed})
 			return [4]float64{rest[0] + cost, rest[1] + 1, rest[2] + cost/team, rest[3]}
 		}
@@ -117,9 +118,9 @@ func countTree(p *params, policy coordination.Policy) (means [4]float64) {
 	chances, team := []float64{1}, float64(p.TeamSize)
 	for release := 1; release <= p.Modules; release++ {
 		next := make([]float64, most)
-		for _, atom := range random.Atoms(p.InterRelease[p.PaceAt(release, 0)].Gap) {
+		for _, atom := range gaps.New(p.InterRelease[p.PaceAt(release, 0)].Gap, 0).Atoms {
 			means[2] += atom.Chance * atom.Value
-			survive := math.Exp(-p.Growth() * atom.Value)
+			survive := math.Exp(-growthOf(p) * atom.Value)
 			for count, chance := range chances {
 				r := float64(count) + p.FaultScale
 				for n := 0.0; chance > 1e-18 && count+int(n) < most; n++ {
@@ -132,7 +133,7 @@ func countTree(p *params, policy coordination.Policy) (means [4]float64) {
 		for count, chance := range next {
 			faults := float64(count)
 			if release == p.Modules && p.ResidualPenalty == nil || policy.Coordinate(coordination.Status{Release: release, Faults: faults}) {
-				means[0] += chance * (p.SwitchingCost*team + p.ComprehensionCost*team*team*float64(release) + p.FixCostAt(release)*faults)
+				means[0] += chance * (p.SwitchingCost*team + p.ComprehensionCost*team*team*float64(release) + fixCostAt(p, release)*faults)
 				means[1] += chance
 				count = 0
 			} else if release == p.Modules {
@@ -177,8 +178,8 @@ func TestShortestPathAgainstAppendixC(t *testing.T) {
 			growth := 1.0
 			toGo[from] = never
 			for to := from + 1; to <= p.Modules; to++ {
-				growth /= 1 - p.Growth()*p.InterRelease[p.PaceAt(to, 0)].Gap.Mean()
-				toGo[from] = min(toGo[from], 10*p.SwitchingCost+100*p.ComprehensionCost*float64(to)+p.FixCostAt(to)*p.FaultScale*(growth-1)+toGo[to])
+				growth /= 1 - growthOf(p)*p.InterRelease[p.PaceAt(to, 0)].Gap.Mean()
+				toGo[from] = min(toGo[from], 10*p.SwitchingCost+100*p.ComprehensionCost*float64(to)+fixCostAt(p, to)*p.FaultScale*(growth-1)+toGo[to])
 			}
 			if p.ResidualPenalty != nil {
 				toGo[from] = min(toGo[from], *p.ResidualPenalty*p.FaultScale*(growth-1))
@@ -187,3 +188,5 @@ func TestShortestPathAgainstAppendixC(t *testing.T) {
 		near(t, "cost", must(ReleaseBased(t.Context(), p)).Forecast.Cost.Value, toGo[0], 1e-9*toGo[0])
 	})
 }
+
+func growthOf(p *coordination.Params) float64 { return p.FaultCompounding * float64(p.TeamSize) }

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/plansim/plansim/engine/random"
 	"github.com/plansim/plansim/policies/threshold/internal/gaps"
 	"gonum.org/v1/gonum/floats"
 )
@@ -31,7 +30,7 @@ type chain struct {
 
 // births holds the chances of each gain in one gap, by the count at its start.
 type births struct {
-	hours []random.Atom
+	hours []gaps.Atom
 	gains [][]float64
 }
 
@@ -106,7 +105,7 @@ func (c *chain) gains(gap *gaps.Gap, count int) []float64 {
 }
 
 // addGains adds the negative binomial of one length of gap, and returns its terms.
-func (c *chain) addGains(gains []float64, breeding float64, gap random.Atom) int {
+func (c *chain) addGains(gains []float64, breeding float64, gap gaps.Atom) int {
 	const huge = 1e150
 	exponent := c.beta * gap.Value
 	birth, mean := -math.Expm1(-exponent), breeding*math.Expm1(exponent)
@@ -128,15 +127,15 @@ func (c *chain) addGains(gains []float64, breeding float64, gap random.Atom) int
 }
 
 // points are the lengths of gap that the negative binomials are mixed over.
-func (c *chain) points(gap *gaps.Gap) []random.Atom {
+func (c *chain) points(gap *gaps.Gap) []gaps.Atom {
 	if gap.Atoms != nil && len(gap.Atoms) <= maxAtoms {
 		return gap.Atoms
 	}
 	c.rounded = true
 	step := max(min(gap.Spread(), 1/c.beta), (gap.Longest-gap.Shortest)/200) / c.fineness
-	var points []random.Atom
+	var points []gaps.Atom
 	for _, tap := range gap.On(step).Below(c.ctx, math.MaxInt) {
-		points = append(points, random.Atom{Value: float64(tap.Shift) * step, Chance: tap.Weight})
+		points = append(points, gaps.Atom{Value: float64(tap.Shift) * step, Chance: tap.Weight})
 	}
 	c.spend(cellWork * len(points))
 	return points

@@ -24,7 +24,7 @@ func (t *tally) cost() float64 { return t.overhead + t.fixing }
 func (t *tally) coordinate(m *model, release int, chance, faults float64) {
 	t.chances[release-1] += chance
 	t.overhead += chance * m.overhead(release)
-	t.fixing += faults * m.FixCostAt(release)
+	t.fixing += faults * m.fixCost(release)
 	t.faults += faults
 	if release == m.Modules {
 		t.lastFaults += faults

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/plansim/plansim/internal/numeric"
 	"github.com/plansim/plansim/policies/threshold/internal/gaps"
-	"github.com/plansim/plansim/processes/coordination"
 )
 
 // A grid has a row for each elapsed time t and, in a row, a node for each time τ since
@@ -134,7 +134,7 @@ func shareBelow(node int, edge float64, sharp bool) float64 {
 	switch {
 	case ahead >= 1:
 		return 1
-	case ahead <= -1 || edge <= 0 || sharp && coordination.Reached(float64(node), edge):
+	case ahead <= -1 || edge <= 0 || sharp && numeric.Reached(float64(node), edge):
 		return 0
 	case sharp:
 		return 1

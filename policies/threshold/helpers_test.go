@@ -150,7 +150,7 @@ func drawProject(t *rapid.T, most int, drawGap func(*rapid.T) random.Distributio
 		}
 	}
 	if rapid.Bool().Draw(t, "may ship") {
-		penalty(p.FixCostAt(p.Modules) + between(t, "penalty", 0.5, 15))(p)
+		penalty(fixCostAt(p, p.Modules) + between(t, "penalty", 0.5, 15))(p)
 	}
 	for range rapid.IntRange(0, 2).Draw(t, "more paces") {
 		release, time := rapid.IntRange(1, p.Modules).Draw(t, "from release"), 0.0

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/plansim/plansim/internal/numeric"
 	"github.com/plansim/plansim/policies/threshold/internal/gaps"
 	"github.com/plansim/plansim/processes/coordination"
 	"github.com/plansim/plansim/processes/input"
@@ -42,7 +43,7 @@ type model struct {
 
 func newModel(work *meter, p *coordination.Params) (*model, error) {
 	p = p.Staffed(p.TeamSize)
-	m := &model{Params: p, meter: work, beta: p.Growth(), eras: []float64{0}}
+	m := &model{Params: p, meter: work, beta: p.FaultCompounding * float64(p.TeamSize), eras: []float64{0}}
 	if p.FaultScale == 0 {
 		m.beta = 0 // nothing compounds, however large the rate
 	}
@@ -157,7 +158,7 @@ func (w *walk) add(choices []*gaps.Gap) {
 
 func (m *model) eraAt(elapsed float64) int {
 	era := len(m.eras) - 1
-	for !coordination.Reached(elapsed, m.eras[era]) {
+	for !numeric.Reached(elapsed, m.eras[era]) {
 		era--
 	}
 	return era
@@ -217,6 +218,13 @@ func overhead(p *coordination.Params, team, release int) float64 {
 }
 
 func (m *model) overhead(release int) float64 { return overhead(m.Params, m.TeamSize, release) }
+
+// fixCostAt is the cost of fixing one fault at a release (c_m).
+func fixCostAt(p *coordination.Params, release int) float64 {
+	return p.FixCost[min(release, len(p.FixCost))-1]
+}
+
+func (m *model) fixCost(release int) float64 { return fixCostAt(m.Params, release) }
 
 func (m *model) penalty() float64 {
 	if m.ResidualPenalty == nil {

@@ -37,7 +37,7 @@ func (m *model) bestThresholds(e effort) (*Thresholds, error) {
 	if m.faultless() {
 		rule := &Thresholds{Faults: slices.Repeat([]Limit{Limit(never)}, m.Modules)}
 		if rule.Faults[m.Modules-1] = 0; !m.forced(m.Modules) {
-			rule.Faults[m.Modules-1] = Limit(m.overhead(m.Modules) / (m.penalty() - m.FixCostAt(m.Modules)))
+			rule.Faults[m.Modules-1] = Limit(m.overhead(m.Modules) / (m.penalty() - m.fixCost(m.Modules)))
 		}
 		return rule, nil
 	}

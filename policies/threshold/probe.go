@@ -1,6 +1,9 @@
 package threshold
 
-import "github.com/plansim/plansim/processes/coordination"
+import (
+	"github.com/plansim/plansim/internal/numeric"
+	"github.com/plansim/plansim/processes/coordination"
+)
 
 // A watch is what a rule looks at.
 type watch int
@@ -49,7 +52,7 @@ func (m *model) inHours(p probe) ruler {
 		if p.watch == watchFaults && edge < never {
 			edge = m.hoursUntil(edge)
 		}
-		if !coordination.Reached(m.latest[release]*(1+1e-9), edge) {
+		if !numeric.Reached(m.latest[release]*(1+1e-9), edge) {
 			return never
 		}
 		return edge

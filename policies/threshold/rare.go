@@ -84,7 +84,7 @@ func (m *model) rareProject(p probe, meanFaults float64) rareProject {
 			}
 		}
 		if faults >= limit {
-			rare.fixing = max(rare.fixing, faults*m.FixCostAt(release))
+			rare.fixing = max(rare.fixing, faults*m.fixCost(release))
 		}
 		rare.shipped = min(faults, limit)
 	}

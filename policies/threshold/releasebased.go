@@ -47,7 +47,7 @@ func (m *model) ending(to int) (fixed, perFault float64) {
 	if to > m.Modules {
 		return 0, m.penalty()
 	}
-	return m.overhead(to), m.FixCostAt(to)
+	return m.overhead(to), m.fixCost(to)
 }
 
 // lastEnding is the release at which the last stretch ends.

@@ -7,6 +7,7 @@ import (
 	"sort"
 	"strconv"
 
+	"github.com/plansim/plansim/internal/numeric"
 	"github.com/plansim/plansim/processes/coordination"
 	"gonum.org/v1/gonum/floats"
 )
@@ -25,7 +26,7 @@ func whether(coordinate bool) band {
 }
 
 func (b band) holds(value float64) bool {
-	return coordination.Reached(value, b.from) && !coordination.Reached(value, b.until)
+	return numeric.Reached(value, b.from) && !numeric.Reached(value, b.until)
 }
 
 // Thresholds coordinates when the faults have reached the release's own threshold.
@@ -62,7 +63,7 @@ func (r *Thresholds) band(release int, elapsed float64) band {
 		return bandAt(r.Faults, r.Ceilings, i)
 	}
 	c := &r.ByTime[i]
-	next := sort.Search(len(c.Elapsed), func(j int) bool { return !coordination.Reached(elapsed, c.Elapsed[j]) })
+	next := sort.Search(len(c.Elapsed), func(j int) bool { return !numeric.Reached(elapsed, c.Elapsed[j]) })
 	before := bandAt(c.Faults, c.Ceilings, max(next-1, 0))
 	if next == 0 || next == len(c.Elapsed) {
 		return before
@@ -147,7 +148,7 @@ type FaultLimit struct {
 
 // Coordinate implements coordination.Policy.
 func (r *FaultLimit) Coordinate(s coordination.Status) bool {
-	return coordination.Reached(s.Faults, float64(r.Faults))
+	return numeric.Reached(s.Faults, float64(r.Faults))
 }
 
 func (r *FaultLimit) String() string {
@@ -163,7 +164,7 @@ type Period struct {
 
 // Coordinate implements coordination.Policy.
 func (r *Period) Coordinate(s coordination.Status) bool {
-	return coordination.Reached(s.Since, float64(r.Hours))
+	return numeric.Reached(s.Since, float64(r.Hours))
 }
 
 func (r *Period) String() string {

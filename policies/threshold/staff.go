@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/plansim/plansim/internal/numeric"
 	"github.com/plansim/plansim/processes/coordination"
 	"github.com/plansim/plansim/processes/input"
 )
@@ -35,9 +36,7 @@ type Trial struct {
 }
 
 // Staff implements coordination.Staffer.
-func (r *Staffing) Staff(p *coordination.Params) *coordination.Params {
-	return withEffort(p).Staffed(r.TeamSize)
-}
+func (r *Staffing) Staff() int { return r.TeamSize }
 
 func (r *Staffing) String() string {
 	if !r.Feasible {
@@ -49,13 +48,13 @@ func (r *Staffing) String() string {
 	return fmt.Sprintf("Staff a team of %d", r.TeamSize)
 }
 
-func withEffort(p *coordination.Params) *coordination.Params {
-	if p.DevelopmentEffort != nil {
-		return p
+// impliedEffort is the development effort of a project that does not state it.
+func impliedEffort(p *coordination.Params) float64 {
+	hours := 0.0
+	for release := 1; release <= p.Modules; release++ {
+		hours += p.InterRelease[p.PaceAt(release, 0)].Gap.Mean()
 	}
-	project, effort := *p, p.NominalEffort()
-	project.DevelopmentEffort = &effort
-	return &project
+	return hours * float64(p.TeamSize)
 }
 
 // StaffForDeadline finds the smallest team whose expected duration under Optimal is at
@@ -65,7 +64,7 @@ func StaffForDeadline(ctx context.Context, p *coordination.Params, deadline floa
 	if !(deadline > 0 && deadline < never) {
 		return none, input.Errorf("deadline", "is %g; it must be a number of hours above 0", deadline)
 	}
-	s, err := newHiring(ctx, withEffort(p), deadline)
+	s, err := newHiring(ctx, p, deadline)
 	if err != nil {
 		return none, err
 	}
@@ -88,7 +87,7 @@ func StaffForDeadline(ctx context.Context, p *coordination.Params, deadline floa
 	}
 	warnings := best.Warnings
 	if p.DevelopmentEffort == nil {
-		warnings = append(warnings, fmt.Sprintf("development_effort is not set; using %s person-hours, as team_size and inter_release imply", rounded(*s.project.DevelopmentEffort)))
+		warnings = append(warnings, fmt.Sprintf("development_effort is not set; using %s person-hours, as team_size and inter_release imply", rounded(impliedEffort(p))))
 	}
 	if !rule.Feasible {
 		warnings = append(warnings, fmt.Sprintf("no team meets the deadline of %.6g hours; the fastest, of %d, is expected to take %.6g", deadline, chosen.team, chosen.duration))
@@ -137,7 +136,7 @@ func newHiring(ctx context.Context, project *coordination.Params, deadline float
 	return s, nil
 }
 
-func (s *hiring) meets(duration float64) bool { return coordination.Reached(s.deadline, duration) }
+func (s *hiring) meets(duration float64) bool { return numeric.Reached(s.deadline, duration) }
 
 // choice is the smallest team tried that meets the deadline, or else the fastest.
 func (s *hiring) choice() *trial {

@@ -45,7 +45,7 @@ func TestStaffingWithoutAnEffort(t *testing.T) {
 		t.Errorf("warnings = %q", s.Warnings)
 	}
 	truth := project(modules(20), gap(random.Exponential{Rate: 0.1}))
-	staffed := s.Rule.Staff(truth)
+	staffed := truth.Staffed(s.Rule.Staff())
 	near(t, "mean gap", staffed.InterRelease[0].Gap.Mean(), 100/float64(s.Rule.TeamSize), 1e-9)
 	if truth.DevelopmentEffort != nil || truth.TeamSize != 10 {
 		t.Error("Staff changed its argument")

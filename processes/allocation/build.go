@@ -2,7 +2,8 @@ package allocation
 
 import (
 	"math"
-	"sort"
+
+	"github.com/plansim/plansim/internal/numeric"
 )
 
 // A stretch is a stint of building, with the time at each effort.
@@ -54,12 +55,7 @@ func (pr *project) effortInTime(s *stretch) float64 {
 	if s.Mix == nil || s.timeAt(most) <= pr.deadline {
 		return most
 	}
-	// Positive floats are ordered as their bits are.
-	first := math.Float64bits(pr.Effort)
-	effort := func(i int) float64 { return math.Float64frombits(first + uint64(i)) }
-	return effort(sort.Search(int(math.Float64bits(most)-first), func(i int) bool {
-		return s.timeAt(effort(i)) >= pr.deadline
-	}))
+	return numeric.FirstWhere(pr.Effort, most, func(effort float64) bool { return s.timeAt(effort) >= pr.deadline })
 }
 
 // buildModule works on the module in hand, and reports whether it was finished.
@@ -98,7 +94,7 @@ func (pr *project) buildModule(s *stretch) bool {
 		} else {
 			pr.removeFault()
 		}
-		if s.Watchful || pr.birthsLeft == 0 {
+		if s.Watchful || pr.births == pr.maxBirths {
 			return false
 		}
 	}

@@ -1,14 +1,11 @@
 package allocation
 
-import "github.com/plansim/plansim/processes/input"
+import (
+	"github.com/plansim/plansim/internal/stints"
+	"github.com/plansim/plansim/processes/input"
+)
 
 const (
-	// MaxStretch bounds the duration as a multiple of the shortest. Beyond it the clock is
-	// too coarse to tell whether the last module was built.
-	MaxStretch = 1e6
-	// Rounding is the relative difference within which two times count as the same.
-	Rounding = 1e-11
-
 	// maxCompounding bounds k3 N, the exponent of the faults' growth.
 	maxCompounding = 100
 	// smallest keeps every product and quotient of the parameters within float64.
@@ -30,11 +27,11 @@ func (p *Params) Check(report *input.Report) {
 			report.Errorf(k.key, "is %v, too small to compute with; the least value above 0 is %v", k.value, smallest)
 		}
 	}
-	switch shortest := p.Shortest(); {
-	case p.Duration < shortest*(1-Rounding):
+	switch shortest := p.shortest(); {
+	case p.Duration < shortest*(1-stints.Rounding):
 		report.Errorf("duration", "is %v, too short to build %d modules even with no debugging; "+
 			"the shortest feasible duration is %.12g", p.Duration, p.Modules, shortest)
-	case p.Duration > shortest*MaxStretch:
+	case p.Duration > shortest*stints.MaxStretch:
 		report.Errorf("duration", "is %v, over a million times the %.12g that building takes, which is the limit; "+
 			"give duration and build_time in the same unit", p.Duration, shortest)
 	}

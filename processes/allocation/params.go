@@ -29,21 +29,21 @@ type Params struct {
 }
 
 // Work is the time that the whole team needs, on average, to build from one number of modules
-// to another.
+// to another. A policy needs it to turn modules into [Stint.UntilEffort].
 func (p *Params) Work(from, to float64) float64 {
 	return (to - from) * (p.BuildTime + p.BuildTimeGrowth*(from+to)/2)
 }
 
-// Shortest is the duration of a project that only builds.
-func (p *Params) Shortest() float64 { return p.Work(0, float64(p.Modules)) }
+// shortest is the duration of a project that only builds.
+func (p *Params) shortest() float64 { return p.Work(0, float64(p.Modules)) }
 
-// Costs returns DelayCost and FaultCost, with 0 for one that is not given.
-func (p *Params) Costs() (delay, fault float64) {
+// cost prices a project's duration and the faults that it leaves.
+func (p *Params) cost(duration, faults float64) (cost float64) {
 	if p.DelayCost != nil {
-		delay = *p.DelayCost
+		cost += *p.DelayCost * duration
 	}
 	if p.FaultCost != nil {
-		fault = *p.FaultCost
+		cost += *p.FaultCost * faults
 	}
-	return delay, fault
+	return cost
 }

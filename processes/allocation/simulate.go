@@ -1,12 +1,15 @@
 package allocation
 
 import (
+	"sync"
+
 	"context"
 	"fmt"
 	"math"
 
 	"github.com/plansim/plansim/engine"
 	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/internal/stints"
 )
 
 // maxBirths ends a project that its policy has let run away.
@@ -18,46 +21,53 @@ type Outcome struct {
 	Unfinished float64 // modules, with the unbuilt part of the one in hand
 	Duration   float64
 	Cost       float64 // of Duration and Faults
+	Births     int     // faults that were born on the way
 }
 
 // Simulate runs one project on a fresh simulation. The parameters must have passed Check.
 func Simulate(ctx context.Context, sim *engine.Simulation, source random.Source, params *Params, policy Policy) (Outcome, error) {
-	return newProject(source, params, policy, maxBirths).simulate(ctx, sim)
-}
-
-// Births is Simulate for the number of faults that are born. It stops counting at the limit.
-func Births(ctx context.Context, sim *engine.Simulation, source random.Source, params *Params, policy Policy, limit int) (int, error) {
-	pr := newProject(source, params, policy, limit)
-	if _, err := pr.simulate(ctx, sim); err != nil && pr.birthsLeft > 0 {
-		return 0, err
+	pr := spareProjects.Get().(*project)
+	*pr = project{
+		Params: params, policy: policy, body: pr.body, deadline: params.Duration, maxBirths: maxBirths,
+		faults: *source.Stream("faults"),
 	}
-	return limit - pr.birthsLeft, nil
-}
-
-func newProject(source random.Source, params *Params, policy Policy, births int) *project {
-	pr := &project{
-		Params:     params,
-		policy:     policy,
-		deadline:   params.Duration,
-		birthsLeft: births,
-		work:       *source.Stream("work"),
-		faults:     *source.Stream("faults"),
+	if params.WorkNoise > 0 {
+		pr.work = *source.Stream("work")
 	}
 	if scheduler, ok := policy.(Scheduler); ok {
 		pr.deadline = scheduler.Deadline()
 	}
-	return pr
+	if trial, ok := policy.(stints.Trial); ok {
+		pr.maxBirths = trial.MaxBirths()
+	}
+	sim.Spawn("team", pr.body)
+	err := sim.Run(ctx)
+	outcome := Outcome{
+		Faults: pr.Faults, Unfinished: pr.unfinished(), Duration: pr.deadline, Cost: pr.cost(pr.deadline, pr.Faults), Births: pr.births,
+	}
+	if err == nil { // or else its process lives on
+		spareProjects.Put(pr)
+	}
+	return outcome, err
 }
+
+// spareProjects keeps replications from feeding the garbage collector, which all workers share.
+var spareProjects = sync.Pool{New: func() any {
+	pr := new(project)
+	pr.body = pr.run
+	return pr
+}}
 
 type project struct {
 	*Params
 	Status
-	policy       Policy
-	deadline     float64
-	birthsLeft   int
-	work, faults random.Stream
-	team         *engine.Process
-	activity     string // the last one narrated
+	policy            Policy
+	body              func(*engine.Process) // run, bound once
+	deadline          float64
+	births, maxBirths int
+	work, faults      random.Stream
+	team              *engine.Process
+	activity          string // the last one narrated
 
 	// The module in hand.
 	module float64       // its number, from 1
@@ -65,23 +75,11 @@ type project struct {
 	chance random.Stream // its fork of faults
 }
 
-func (pr *project) simulate(ctx context.Context, sim *engine.Simulation) (Outcome, error) {
-	sim.Spawn("team", pr.run)
-	err := sim.Run(ctx)
-	delayCost, faultCost := pr.Costs()
-	return Outcome{
-		Faults:     pr.Faults,
-		Unfinished: pr.unfinished(),
-		Duration:   pr.deadline,
-		Cost:       delayCost*pr.deadline + faultCost*pr.Faults,
-	}, err
-}
-
 func (pr *project) run(team *engine.Process) {
 	pr.team = team
 	sim := team.Sim()
 	pr.takeUpModule()
-	for pr.Time < pr.deadline*(1-Rounding/2) && sim.Err() == nil {
+	for pr.Time < pr.deadline*(1-stints.Rounding/2) && sim.Err() == nil {
 		stint := Stint{UntilTime: pr.deadline}
 		if pr.unfinished() > 0 {
 			stint = pr.policy.Decide(pr.Status)
@@ -152,9 +150,9 @@ func (pr *project) addFault() {
 	if sim.Tracing() {
 		sim.Notef("makes a fault: faults %.0f, modules %.2f", pr.Faults, pr.Built)
 	}
-	if pr.birthsLeft--; pr.birthsLeft == 0 {
+	if pr.births++; pr.births == pr.maxBirths {
 		sim.Fail(fmt.Errorf("the fault count explodes: the limit of %d births was reached with %.0f of %d modules built; "+
-			"lower fault_propagation or modules, or let the policy debug more", maxBirths, math.Floor(pr.Built), pr.Modules))
+			"lower fault_propagation or modules, or let the policy debug more", pr.maxBirths, math.Floor(pr.Built), pr.Modules))
 	}
 }
 

@@ -162,6 +162,10 @@ func TestWatchingChangesNoWorkAndMissesNoFault(t *testing.T) {
 	})
 }
 
+type trial struct{ Policy }
+
+func (trial) MaxBirths() int { return 1000 }
+
 func TestARunThatCannotEndFails(t *testing.T) {
 	sim := engine.New()
 	defer sim.Close()
@@ -174,8 +178,8 @@ func TestARunThatCannotEndFails(t *testing.T) {
 	}
 
 	sim.Reset()
-	pr := &project{Params: exploding, policy: onlyBuild, deadline: 10, birthsLeft: 1000, faults: *source.Stream("faults")}
-	if _, err = pr.simulate(t.Context(), sim); err == nil || !strings.Contains(err.Error(), "explodes") {
+	outcome, err := Simulate(t.Context(), sim, source, exploding, trial{onlyBuild})
+	if err == nil || !strings.Contains(err.Error(), "explodes") || outcome.Births != 1000 {
 		t.Errorf("too many births: %v", err)
 	}
 

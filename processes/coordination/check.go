@@ -25,7 +25,7 @@ func (p *Params) checkFixCost(report *input.Report) {
 		report.Errorf("fix_cost", "has %d numbers; give one, or one for each of the %d modules", n, p.Modules)
 		return
 	}
-	if last := p.FixCostAt(p.Modules); p.ResidualPenalty != nil && *p.ResidualPenalty <= last {
+	if last := p.fixCostAt(p.Modules); p.ResidualPenalty != nil && *p.ResidualPenalty <= last {
 		report.Errorf("residual_penalty", "is %v but must exceed fix_cost, %v at the last release, "+
 			"or no fault would ever be worth fixing", *p.ResidualPenalty, last)
 	}
@@ -57,7 +57,7 @@ func (p *Params) checkPaces(report *input.Report) bool {
 
 // checkTails refuses gaps so long-tailed that the expected cost is infinite.
 func (p *Params) checkTails(report *input.Report) {
-	growth := p.Growth()
+	growth := p.growth(p.TeamSize)
 	if growth == 0 || p.FaultScale == 0 {
 		return
 	}

@@ -3,7 +3,12 @@
 // at each release a policy decides whether the team stops to integrate.
 package coordination
 
-import "github.com/plansim/plansim/engine/random"
+import (
+	"slices"
+
+	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/internal/numeric"
+)
 
 // FaultCounts says how faults accumulate between coordinations.
 type FaultCounts string
@@ -48,57 +53,48 @@ type Pace struct {
 	FromTime    float64             `key:"from_time" min:"0" default:"0" unit:"hours" doc:"development time that must have passed when work on the release begins"`
 }
 
-// Growth is the rate at which faults compound, per hour of development (β = k_d S).
-func (p *Params) Growth() float64 {
-	return p.FaultCompounding * float64(p.TeamSize)
-}
-
-// FixCostAt is the cost of fixing one fault at a release, counted from 1.
-func (p *Params) FixCostAt(release int) float64 {
-	return p.FixCost[min(release, len(p.FixCost))-1]
-}
-
 // PaceAt returns the index in InterRelease of the entry that applies to a release
 // whose work begins after elapsed hours of development, or -1 if none does.
 func (p *Params) PaceAt(release int, elapsed float64) int {
 	for i := len(p.InterRelease) - 1; i >= 0; i-- {
-		if pace := &p.InterRelease[i]; release >= pace.FromRelease && Reached(elapsed, pace.FromTime) {
+		if pace := &p.InterRelease[i]; release >= pace.FromRelease && numeric.Reached(elapsed, pace.FromTime) {
 			return i
 		}
 	}
 	return -1
 }
 
-// Reached reports whether a sum of gaps has come to a mark. It forgives the rounding
-// of the sum, so that ten gaps of 0.1 reach 1.
-func Reached(sum, mark float64) bool {
-	return sum >= mark*(1-1e-10)
-}
-
-// NominalEffort is the development effort that InterRelease and TeamSize imply, going
-// by the entries that apply at time 0.
-func (p *Params) NominalEffort() float64 {
-	hours := 0.0
-	for release := 1; release <= p.Modules; release++ {
-		hours += p.InterRelease[p.PaceAt(release, 0)].Gap.Mean()
-	}
-	return hours * float64(p.TeamSize)
-}
-
-// Staffed returns the project as a team of the given size meets it. DevelopmentEffort,
-// if set, is worked into InterRelease by one factor for all entries, and is then unset.
+// Staffed returns the project as a team of the given size meets it, which is what a policy
+// should plan for. Its InterRelease is scaled so that the team spends the DevelopmentEffort,
+// which is then unset, or else the effort that TeamSize and InterRelease imply.
 func (p *Params) Staffed(teamSize int) *Params {
-	staffed := *p
-	staffed.TeamSize = teamSize
-	if p.DevelopmentEffort == nil {
-		return &staffed
-	}
-	factor := *p.DevelopmentEffort / staffed.NominalEffort()
-	staffed.DevelopmentEffort = nil
-	staffed.InterRelease = make([]Pace, len(p.InterRelease))
+	staffed, stretch := *p, p.stretch(teamSize)
+	staffed.TeamSize, staffed.DevelopmentEffort, staffed.InterRelease = teamSize, nil, slices.Clone(p.InterRelease)
 	for i, pace := range p.InterRelease {
-		pace.Gap = random.Scale(pace.Gap, factor)
-		staffed.InterRelease[i] = pace
+		staffed.InterRelease[i].Gap = random.Scale(pace.Gap, stretch)
 	}
 	return &staffed
+}
+
+// stretch is the factor on every gap for a team of the given size. It goes by the entries
+// that apply at time 0.
+func (p *Params) stretch(teamSize int) float64 {
+	if p.DevelopmentEffort == nil {
+		return float64(p.TeamSize) / float64(teamSize)
+	}
+	hours, until := 0.0, p.Modules+1
+	for _, pace := range slices.Backward(p.InterRelease) {
+		if from := max(pace.FromRelease, 1); from < until && pace.FromTime == 0 {
+			hours, until = hours+float64(until-from)*pace.Gap.Mean(), from
+		}
+	}
+	return *p.DevelopmentEffort / (hours * float64(teamSize))
+}
+
+// growth is the rate at which faults compound, per hour of development (β = k_d S).
+func (p *Params) growth(teamSize int) float64 { return p.FaultCompounding * float64(teamSize) }
+
+// fixCostAt is the cost of fixing one fault at a release, counted from 1.
+func (p *Params) fixCostAt(release int) float64 {
+	return p.FixCost[min(release, len(p.FixCost))-1]
 }

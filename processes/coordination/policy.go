@@ -14,8 +14,9 @@ type Policy interface {
 	Coordinate(Status) bool
 }
 
-// A Staffer is a Policy that also chooses the size of the team.
+// A Staffer is a Policy that also chooses the size of the team. The project then runs as
+// [Params.Staffed] describes it.
 type Staffer interface {
-	// Staff returns the project as the chosen team meets it. It must not change its argument.
-	Staff(*Params) *Params
+	// Staff returns the number of developers, at least 1.
+	Staff() int
 }

@@ -1,6 +1,10 @@
 package coordination
 
 import (
+	"sync"
+
+	"fmt"
+
 	"context"
 	"math"
 
@@ -18,30 +22,50 @@ type Outcome struct {
 
 // Simulate runs one project on a fresh simulation. The parameters must have passed Check.
 func Simulate(ctx context.Context, sim *engine.Simulation, source random.Source, params *Params, policy Policy) (Outcome, error) {
+	teamSize := params.TeamSize
 	if staffer, ok := policy.(Staffer); ok {
-		params = staffer.Staff(params)
+		if teamSize = staffer.Staff(); teamSize < 1 {
+			return Outcome{}, fmt.Errorf("the policy chose a team of %d; it takes at least 1", teamSize)
+		}
 	}
-	if params.DevelopmentEffort != nil {
-		params = params.Staffed(params.TeamSize)
+	pr := spareProjects.Get().(*project)
+	*pr = project{
+		Params: params, policy: policy, body: pr.body,
+		teamSize: float64(teamSize), beta: params.growth(teamSize), gapFactor: params.stretch(teamSize),
+		gaps: *source.Stream("inter_release"),
 	}
-	project := &project{
-		Params: params,
-		policy: policy,
-		gaps:   *source.Stream("inter_release"),
-		births: *source.Stream("faults"),
+	if params.FaultCounts == RandomFaults {
+		pr.births, pr.wholeFaults = *source.Stream("faults"), true
 	}
-	sim.Spawn("team", project.run)
+	sim.Spawn("team", pr.body)
 	err := sim.Run(ctx)
-	project.outcome.Duration = sim.Now()
-	return project.outcome, err
+	outcome := pr.outcome
+	outcome.Duration = sim.Now()
+	if err == nil { // or else its process lives on
+		spareProjects.Put(pr)
+	}
+	return outcome, err
 }
+
+// spareProjects keeps replications from feeding the garbage collector, which all workers share.
+var spareProjects = sync.Pool{New: func() any {
+	pr := new(project)
+	pr.body = pr.run
+	return pr
+}}
 
 type project struct {
 	*Params
-	policy       Policy
-	gaps, births random.Stream
-	status       Status
-	outcome      Outcome
+	policy Policy
+	body   func(*engine.Process) // run, bound once
+
+	teamSize, beta, gapFactor float64
+	wholeFaults               bool
+	gaps, births              random.Stream
+
+	pace    int // the entry of InterRelease in force
+	status  Status
+	outcome Outcome
 }
 
 func (pr *project) run(team *engine.Process) {
@@ -65,17 +89,20 @@ func (pr *project) run(team *engine.Process) {
 func (pr *project) develop(team *engine.Process) {
 	status := &pr.status
 	status.Release++
-	gap := pr.InterRelease[pr.PaceAt(status.Release, status.Elapsed)].Gap.Sample(&pr.gaps)
+	if pr.pace < len(pr.InterRelease)-1 { // the last entry stays in force
+		pr.pace = pr.PaceAt(status.Release, status.Elapsed)
+	}
+	gap := pr.gapFactor * pr.InterRelease[pr.pace].Gap.Sample(&pr.gaps)
 	team.Sleep(gap)
 	status.Since += gap
 	status.Elapsed += gap
 
 	switch {
 	case pr.FaultScale == 0: // not 0 × an overflowed curve
-	case pr.FaultCounts == RandomFaults:
+	case pr.wholeFaults:
 		status.Faults += pr.faultsBornIn(gap)
 	default:
-		status.Faults = pr.FaultScale * math.Expm1(pr.Growth()*status.Since)
+		status.Faults = pr.FaultScale * expm1(pr.beta*status.Since)
 	}
 	if sim := team.Sim(); sim.Tracing() {
 		sim.Notef("releases module %d: %.2f faults after %.2f hours", status.Release, status.Faults, status.Since)
@@ -88,13 +115,22 @@ func (pr *project) develop(team *engine.Process) {
 func (pr *project) faultsBornIn(gap float64) float64 {
 	births := pr.births.Fork(pr.status.Release)
 	rate := births.Gamma(pr.status.Faults + pr.FaultScale)
-	return births.Poisson(rate * math.Expm1(pr.Growth()*gap))
+	return births.Poisson(rate * expm1(pr.beta*gap))
+}
+
+// expm1 is e^x − 1 for x ≥ 0, to 12 digits. All 16, from math.Expm1, would take most of a
+// replication's time.
+func expm1(x float64) float64 {
+	if x < 1e-3 {
+		return math.Expm1(x)
+	}
+	return math.Exp(x) - 1
 }
 
 // coordinate stops development and fixes all faults (eq. 9).
 func (pr *project) coordinate(team *engine.Process) {
-	size, release := float64(pr.TeamSize), pr.status.Release
-	cost := pr.SwitchingCost*size + pr.ComprehensionCost*size*size*float64(release) + pr.FixCostAt(release)*pr.status.Faults
+	size, release := pr.teamSize, pr.status.Release
+	cost := pr.SwitchingCost*size + pr.ComprehensionCost*size*size*float64(release) + pr.fixCostAt(release)*pr.status.Faults
 	if sim := team.Sim(); sim.Tracing() {
 		sim.Notef("coordinates: fixes %.2f faults for %.1f person-hours", pr.status.Faults, cost)
 	}
@@ -105,5 +141,5 @@ func (pr *project) coordinate(team *engine.Process) {
 
 func (pr *project) spend(team *engine.Process, cost float64) {
 	pr.outcome.Cost += cost
-	team.Sleep(cost / float64(pr.TeamSize))
+	team.Sleep(cost / pr.teamSize)
 }

@@ -13,17 +13,39 @@ const tailChance = 1e-15
 // A Gap is the time T between two releases, while faults compound at the rate β.
 type Gap struct {
 	Mean, SD          float64
-	Shortest, Longest float64       // the ends of what is plausible
-	Growth            float64       // E e^(βT) − 1, over the whole support
-	Atoms             []random.Atom // nil unless T is discrete
+	Shortest, Longest float64 // the ends of what is plausible
+	Growth            float64 // E e^(βT) − 1, over the whole support
+	Atoms             []Atom  // nil unless T is discrete
 
 	dist random.Distribution
 	beta float64
 }
 
+// An Atom is a value that a discrete gap takes, and its probability.
+type Atom struct{ Value, Chance float64 }
+
+// atomsOf returns the distinct values of an empirical or a constant distribution in
+// ascending order, and nil for any other.
+func atomsOf(dist random.Distribution) []Atom {
+	var values []float64
+	if empirical, ok := dist.(interface{ Observations() []float64 }); ok {
+		values = empirical.Observations()
+	} else if least := dist.Quantile(0); least == dist.Quantile(1) {
+		values = []float64{least}
+	}
+	var atoms []Atom
+	for first, next := 0, 1; next <= len(values); next++ {
+		if next == len(values) || values[next] != values[first] {
+			atoms = append(atoms, Atom{values[first], float64(next-first) / float64(len(values))})
+			first = next
+		}
+	}
+	return atoms
+}
+
 // New describes a distribution of gaps.
 func New(dist random.Distribution, beta float64) *Gap {
-	g := &Gap{Mean: dist.Mean(), SD: math.Sqrt(dist.Variance()), Atoms: random.Atoms(dist), dist: dist, beta: beta}
+	g := &Gap{Mean: dist.Mean(), SD: math.Sqrt(dist.Variance()), Atoms: atomsOf(dist), dist: dist, beta: beta}
 	if g.Atoms != nil {
 		g.Shortest, g.Longest = g.Atoms[0].Value, g.Atoms[len(g.Atoms)-1].Value
 		for _, atom := range g.Atoms {

@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 	"sort"
+
+	"github.com/plansim/plansim/internal/numeric"
 )
 
 // A Tap is the chance that a gap is Shift grid steps long.
@@ -66,7 +68,8 @@ func (k *Kernel) roundCells(ctx context.Context, n float64) {
 	for ; k.cell < n && k.beyond > 0 && ctx.Err() == nil; k.cell++ {
 		start := k.cell * k.step
 		from, to := k.share(k.Shortest-start), k.share(k.Longest-start)
-		past := from + integrate(func(share float64) float64 { return 1 - k.dist.CDF(start+k.offset(share)) }, from, to)
+		longer := func(share float64) float64 { return 1 - k.dist.CDF(start+k.offset(share)) }
+		past := from + numeric.Integrate(longer, 1e-9*(to-from), from, to)
 		past = min(past, k.beyond)
 		k.add(k.cell, k.beyond-past)
 		k.beyond = past
@@ -105,25 +108,4 @@ func (k *Kernel) offset(share float64) float64 {
 		return share * k.step
 	}
 	return math.Log1p(share*math.Expm1(k.beta*k.step)) / k.beta
-}
-
-// integrate is adaptive Simpson quadrature for a monotone f between 0 and 1. Gonum's
-// rules are fixed, and miss the corners and cliffs of a distribution function.
-func integrate(f func(float64) float64, from, to float64) float64 {
-	if to <= from {
-		return 0
-	}
-	tolerance := 1e-9 * (to - from)
-	var refine func(a, b, fa, fm, fb float64) float64
-	refine = func(a, b, fa, fm, fb float64) float64 {
-		mid := (a + b) / 2
-		left, right := f((a+mid)/2), f((mid+b)/2)
-		coarse := (b - a) * (fa + 4*fm + fb) / 6
-		fine := (b - a) * (fa + 4*left + 2*fm + 4*right + fb) / 12
-		if math.Abs(fine-coarse) > tolerance {
-			return refine(a, mid, fa, left, fm) + refine(mid, b, fm, right, fb)
-		}
-		return fine + (fine-coarse)/15
-	}
-	return refine(from, to, f(from), f((from+to)/2), f(to))
 }

@@ -1,6 +1,8 @@
 package gaps
 
 import (
+	"slices"
+
 	"math"
 	"testing"
 
@@ -37,6 +39,30 @@ func TestKernelsKeepChanceAndGrowth(t *testing.T) {
 					t.Errorf("%v, β %v, step %v: chance %v, growth %v, want %v", d, beta, step, chance, growth, gap.Growth)
 				}
 			}
+		}
+	}
+}
+
+func TestAtoms(t *testing.T) {
+	truncated := func(d random.Distribution, limit float64) random.Distribution {
+		d, err := random.Truncate(d, limit)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return d
+	}
+	observed := discrete(t, 3, 1, 3, 8)
+	for d, want := range map[random.Distribution][]Atom{
+		random.Constant{Value: 2}:                             {{2, 1}},
+		random.Scale(random.PERT{Min: 2, Mode: 2, Max: 2}, 2): {{4, 1}},
+		truncated(random.Uniform{Min: 2, Max: 2}, 2):          {{2, 1}},
+		observed:                                  {{1, 0.25}, {3, 0.5}, {8, 0.25}},
+		truncated(random.Scale(observed, 2), 6):   {{2, 1.0 / 3}, {6, 2.0 / 3}},
+		random.Exponential{Rate: 1}:               nil,
+		truncated(random.Exponential{Rate: 1}, 1): nil,
+	} {
+		if got := atomsOf(d); !slices.Equal(got, want) || (got == nil) != (want == nil) {
+			t.Errorf("%v has the atoms %v, want %v", d, got, want)
 		}
 	}
 }

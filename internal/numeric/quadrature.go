@@ -1,4 +1,4 @@
-package random
+package numeric
 
 import (
 	"math"
@@ -48,27 +48,28 @@ func newPanel(f func(float64) float64, from, to float64) panel {
 	return panel{from, to, mean * length, (math.Abs(start-f(from)) + math.Abs(end-f(to))) * length}
 }
 
-// integrate returns the integral of f from the first edge to the last, halving the
-// panels that fit badly. An f that overflows gives +Inf.
-func integrate(f func(float64) float64, edges []float64) float64 {
-	var panels []panel
+// Integrate returns the integral of f from the first edge to the last. It halves the panels
+// that fit badly, and so finds the corners and cliffs that gonum's fixed rules miss. A misfit
+// of slack is allowed however small the integral. An f that overflows gives +Inf.
+func Integrate(f func(float64) float64, slack float64, edges ...float64) float64 {
+	panels := make([]panel, 0, 8)
 	for i := 1; i < len(edges); i++ {
 		panels = append(panels, newPanel(f, edges[i-1], edges[i]))
 	}
 	for {
-		var area sum
+		var area Sum
 		var size, misfit float64
 		for _, p := range panels {
-			area.add(p.area)
+			area.Add(p.area)
 			size += math.Abs(p.area)
 			misfit += p.misfit
 		}
 		if !(misfit <= math.MaxFloat64) {
 			return math.Inf(1)
 		}
-		count, allowed := len(panels), quadratureTolerance*size
+		count, allowed := len(panels), max(slack, quadratureTolerance*size)
 		if misfit <= allowed || count >= maxPanels {
-			return area.total()
+			return area.Total()
 		}
 		for i, p := range panels {
 			middle := p.from + (p.to-p.from)/2
@@ -78,7 +79,7 @@ func integrate(f func(float64) float64, edges []float64) float64 {
 			}
 		}
 		if len(panels) == count {
-			return area.total()
+			return area.Total()
 		}
 	}
 }
