@@ -9,13 +9,14 @@ import (
 const (
 	mostBins  = 4096
 	mostMarks = 40
-	// Bins start a billion times finer than the first value, and so far above its rounding.
+	// Bins start a billion times finer than the largest value, and so far above its rounding.
 	startingDigits = 9
+	finestPower    = -39
 )
 
 // Curves count the values of several series in bins whose edges are round numbers, so that
 // the distribution functions are exact at those edges in bounded memory. When there are too
-// many bins, each ten become one.
+// many bins, each ten become one. The order of the values does not matter.
 type Curves struct {
 	series int
 	power  int               // a bin is 10^power wide
@@ -24,19 +25,60 @@ type Curves struct {
 
 // NewCurves returns empty curves for a number of series.
 func NewCurves(series int) *Curves {
-	return &Curves{series: series, power: -startingDigits - 30, bins: map[float64][]int{}}
+	return &Curves{series: series, power: finestPower, bins: map[float64][]int{}}
 }
 
 // Add records a finite value of one series, counted from 0.
 func (c *Curves) Add(series int, value float64) {
-	for math.Abs(c.inBins(value)) > math.Pow10(startingDigits) || len(c.bins) > mostBins {
-		c.coarsen()
+	// The value is first put in a bin that depends on it alone, so that order cannot matter.
+	power := c.power
+	if _, exponent := math.Frexp(value); value != 0 {
+		power = max(finestPower, int(math.Ceil(float64(exponent)*math.Ln2/math.Ln10))-startingDigits)
 	}
-	bin := math.Ceil(c.inBins(value)-1e-6) + 0 // a value on an edge may have been rounded past it; not -0
-	if c.bins[bin] == nil {
-		c.bins[bin] = make([]int, c.series)
+	c.coarsenTo(power)
+	c.countsAt(math.Ceil(timesTenTo(value, -power)-1e-3), power)[series]++ // a value on an edge may have been rounded past it
+	c.limitBins()
+}
+
+// Merge adds the values of other curves, with the same result as adding them one by one.
+func (c *Curves) Merge(other *Curves) {
+	c.coarsenTo(other.power)
+	c.addBins(other.bins, other.power)
+	c.limitBins()
+}
+
+// countsAt returns the counts of the bin that holds a bin of the same or a lower power.
+func (c *Curves) countsAt(bin float64, power int) []int {
+	bin = math.Ceil(bin/math.Pow10(min(c.power-power, startingDigits+1))) + 0 // not -0
+	counts := c.bins[bin]
+	if counts == nil {
+		counts = make([]int, c.series)
+		c.bins[bin] = counts
 	}
-	c.bins[bin][series]++
+	return counts
+}
+
+func (c *Curves) addBins(bins map[float64][]int, power int) {
+	for bin, counts := range bins {
+		sums := c.countsAt(bin, power)
+		for series, count := range counts {
+			sums[series] += count
+		}
+	}
+}
+
+func (c *Curves) limitBins() {
+	for len(c.bins) > mostBins {
+		c.coarsenTo(c.power + 1)
+	}
+}
+
+func (c *Curves) coarsenTo(power int) {
+	if power > c.power {
+		finer := *c
+		c.power, c.bins = power, map[float64][]int{}
+		c.addBins(finer.bins, finer.power)
+	}
 }
 
 // Powers of ten are exact only if they are positive.
@@ -47,18 +89,6 @@ func timesTenTo(x float64, power int) float64 {
 		return x / math.Pow10(-power)
 	}
 	return x * math.Pow10(power)
-}
-
-func (c *Curves) coarsen() {
-	merged := map[float64][]int{}
-	for bin, counts := range c.bins {
-		wider := math.Ceil(bin/10) + 0
-		for i, count := range merged[wider] {
-			counts[i] += count
-		}
-		merged[wider] = counts
-	}
-	c.bins, c.power = merged, c.power+1
 }
 
 // Marks returns up to about 40 evenly spaced round values that span the middle 99% of each series.

@@ -7,8 +7,8 @@ import (
 )
 
 const (
-	// exactUpTo values are kept as they are.
-	exactUpTo = 4096
+	// ExactQuantiles is how many values are kept as they are.
+	ExactQuantiles = 4096
 	// The sketch has an edge at every so many of those, and at each of the outermost.
 	edgeEvery, outermost = 8, 32
 )
@@ -28,7 +28,7 @@ type Quantiles struct {
 
 // Add records a value that is not NaN.
 func (q *Quantiles) Add(x float64) {
-	if q.counts == nil && q.n == exactUpTo {
+	if q.counts == nil && q.n == ExactQuantiles {
 		q.becomeSketch()
 	}
 	if q.n++; q.counts == nil {
@@ -36,6 +36,22 @@ func (q *Quantiles) Add(x float64) {
 	} else {
 		q.count(x)
 	}
+}
+
+// Blank returns an empty histogram with q's bins, for Merge. It is nil while q has no bins yet.
+func (q *Quantiles) Blank() *Quantiles {
+	if q.counts == nil {
+		return nil
+	}
+	return &Quantiles{values: q.values, counts: make([]int, len(q.counts)), low: q.low, high: q.high}
+}
+
+// Merge adds the values of a histogram that came from Blank.
+func (q *Quantiles) Merge(other *Quantiles) {
+	for bin, count := range other.counts {
+		q.counts[bin] += count
+	}
+	q.n, q.low, q.high = q.n+other.n, min(q.low, other.low), max(q.high, other.high)
 }
 
 func (q *Quantiles) becomeSketch() {

@@ -32,6 +32,25 @@ func (s *Sample) Add(x float64) {
 	s.squares += square
 }
 
+// Merge adds the observations of another sample (Pébay, "Formulas for robust, one-pass parallel
+// computation of covariances and arbitrary-order statistical moments", 2008).
+func (s *Sample) Merge(other *Sample) {
+	if s.n == 0 {
+		*s = *other
+		return
+	} else if other.n == 0 {
+		return
+	}
+	gap := other.mean - s.mean
+	step := gap / (s.n + other.n)
+	between := gap * step * s.n * other.n
+	s.cubes += other.cubes + between*step*(s.n-other.n) + 3*step*(s.n*other.squares-other.n*s.squares)
+	s.squares += other.squares + between
+	s.mean += step * other.n
+	s.n += other.n
+	s.low, s.high = min(s.low, other.low), max(s.high, other.high)
+}
+
 // N returns the number of observations.
 func (s *Sample) N() int { return int(s.n) }
 

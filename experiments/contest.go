@@ -3,6 +3,7 @@ package experiments
 import (
 	"math"
 	"slices"
+	"time"
 
 	"github.com/plansim/plansim/analytics"
 )
@@ -20,6 +21,9 @@ type contest struct {
 	lastOf   []int // by policy: its last replication if it was eliminated, else 0
 	nextLook int   // the count at which precision is judged next
 	precise  bool
+
+	played int           // rounds simulated by this run
+	busy   time.Duration // that workers spent on them
 
 	selection    *analytics.Selection
 	observations []float64
@@ -63,7 +67,7 @@ func (c *contest) target() int {
 	return max(c.replications, c.nextLook)
 }
 
-// add folds the next replication. It blanks the values of the policies that are out.
+// add tallies the next replication. It blanks the values of the policies that are out.
 func (c *contest) add(values []float64) {
 	metrics := c.cells[c.index].metrics
 	if c.tally == nil {
@@ -74,10 +78,16 @@ func (c *contest) add(values []float64) {
 			blank(values[j*len(metrics) : (j+1)*len(metrics)])
 		}
 	}
-	c.done++
-	if c.tally.add(values); c.selection != nil {
-		c.screen(metrics, values)
+	c.tally.add(values)
+	if c.selection != nil {
+		c.screen(metrics, values, c.done+1)
 	}
+}
+
+// advance counts rounds that have been tallied, and decides whether they are enough.
+func (c *contest) advance(rounds int) {
+	metrics := c.cells[c.index].metrics
+	c.done += rounds
 	if c.done == c.nextLook {
 		if c.precise = c.isPrecise(metrics); !c.precise && c.done < c.mostForPrecision() {
 			c.nextLook = min(c.done+(c.done+7)/8, c.mostForPrecision())
@@ -105,7 +115,7 @@ func blank(values []float64) {
 }
 
 // screen gives the selection one more replication, and ends it if one policy is left.
-func (c *contest) screen(metrics []Metric, values []float64) {
+func (c *contest) screen(metrics []Metric, values []float64, number int) {
 	goal := c.selectionGoal
 	m, before, complete := metricIndex(metrics, goal.Metric), c.selection.Survivors(), true
 	for _, j := range before {
@@ -120,22 +130,22 @@ func (c *contest) screen(metrics []Metric, values []float64) {
 	left := c.selection.Survivors()
 	for _, j := range before {
 		if len(left) < len(before) && !slices.Contains(left, j) {
-			c.lastOf[j] = c.done
+			c.lastOf[j] = number
 		}
 	}
-	if len(left) > 1 && c.done < goal.MaxReplications {
+	if len(left) > 1 && number < goal.MaxReplications {
 		return
 	}
 	names := c.cells[c.index].policyNames()
 	c.selected = &Selected{Metric: goal.Metric, Indifference: goal.Indifference, Confidence: goal.Confidence,
-		Best: names[c.selection.Leader()], Decided: len(left) == 1, Replications: c.done, Eliminated: map[string]int{}}
+		Best: names[c.selection.Leader()], Decided: len(left) == 1, Replications: number, Eliminated: map[string]int{}}
 	for j, last := range c.lastOf {
 		if last > 0 {
 			c.selected.Eliminated[names[j]] = last
 		}
 	}
 	if c.selection = nil; c.precision != nil {
-		c.nextLook = max(c.nextLook, c.done) // the last look may be long past
+		c.nextLook = max(c.nextLook, number) // the last look may be long past
 	}
 }
 
@@ -147,7 +157,7 @@ func (c *contest) isPrecise(metrics []Metric) bool {
 		if c.lastOf[j] > 0 {
 			continue
 		}
-		sample := &c.tally.samples[j*len(metrics)+m]
+		sample := c.tally.sample(j, m)
 		limit := goal.Absolute + goal.Relative*math.Abs(sample.Mean())
 		theory := analytics.Expectation{Jump: jump}
 		if prediction := policy.Predictions[goal.Metric]; prediction.Certain && prediction.Basis == Exact {

@@ -1,6 +1,7 @@
 package experiments
 
 import (
+	"cmp"
 	"runtime"
 	"runtime/debug"
 	"slices"
@@ -22,6 +23,8 @@ type Provenance struct {
 	Shards  int       `json:"shards,omitempty"`
 	Started time.Time `json:"started"`
 	Seconds float64   `json:"seconds"`
+	// BusySeconds is the time that the workers together spent on replications, each by itself.
+	BusySeconds float64 `json:"busy_seconds,omitempty"`
 }
 
 func cpuKind() string {
@@ -43,8 +46,8 @@ func newProvenance(workers int, started time.Time) Provenance {
 func Version() string {
 	if build, ok := debug.ReadBuildInfo(); ok {
 		for _, module := range slices.Concat([]*debug.Module{&build.Main}, build.Deps) {
-			if module.Path == modulePath && module.Version != "" {
-				return module.Version
+			if version := cmp.Or(module.Replace, module).Version; module.Path == modulePath && version != "" {
+				return version
 			}
 		}
 	}

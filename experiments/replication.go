@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/plansim/plansim/engine"
 	"github.com/plansim/plansim/engine/random"
@@ -31,12 +32,12 @@ func (r *Replication) Record(metric string, value float64) {
 		i = metricIndex(r.metrics, metric)
 	}
 	switch {
-	case i < 0:
-		r.err = fmt.Errorf("the model recorded %q, which is not among its metrics", metric)
+	case i < 0: // with a copy, so that a name that the caller joins together can stay on its stack
+		r.err = fmt.Errorf("the model recorded %q, which is not among its metrics", strings.Clone(metric))
 	case !isFinite(value):
-		r.err = fmt.Errorf("%s came out as %v, which cannot be averaged", metric, value)
+		r.err = fmt.Errorf("%s came out as %v, which cannot be averaged", r.metrics[i].Name, value)
 	case r.metrics[i].YesNo && value != 0 && value != 1:
-		r.err = fmt.Errorf("%s is a yes/no metric, but came out as %v", metric, value)
+		r.err = fmt.Errorf("%s is a yes/no metric, but came out as %v", r.metrics[i].Name, value)
 	default:
 		r.values[i], r.next = value, i+1
 	}

@@ -99,7 +99,12 @@ func (f *folder) complete(ctx context.Context, solutions [][]*solved, provenance
 	if err != nil {
 		return nil, err
 	}
-	if results.Provenance = provenance(); f.store == nil {
+	var busy time.Duration
+	for _, one := range contests {
+		busy += one.busy
+	}
+	results.Provenance = provenance()
+	if results.Provenance.BusySeconds = float64(busy.Milliseconds()) / 1000; f.store == nil {
 		return results, nil
 	}
 	return results, f.finish(ctx, contests, results)

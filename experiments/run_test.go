@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/plansim/plansim/engine"
+	"github.com/plansim/plansim/engine/random"
 	"github.com/plansim/plansim/experiments"
 )
 
@@ -50,6 +51,33 @@ func TestResultsDependOnTheSeedAndNotOnTheWorkers(t *testing.T) {
 	reseeded := run(t, load(t, text, "seed", "2"), experiments.Options{})
 	if reseeded.Seed = 1; jsonOf(t, reseeded) == want {
 		t.Error("another seed gave the same results")
+	}
+}
+
+// Workers sum quick rounds in blocks, and a later run folds the stored rounds one by one.
+func TestBlocksGiveTheDigitsOfFoldingOneByOne(t *testing.T) {
+	for _, goal := range []string{
+		"[sweep]\ndeadline = [1.1, 4]", // lateness has bins in time for some policies, late for others, and never for the rest
+		"[precision]\nmetric = 'time'\nabsolute = 0.008\n[select]\nmetric = 'time'\nindifference = 0.01",
+	} {
+		e, options := load(t, errandFile+rivals+goal, "replications", "9001"), experiments.Options{Workers: 3, Out: t.TempDir()}
+		inBlocks := jsonOf(t, run(t, e, options))
+		before := simulations.Load()
+		if jsonOf(t, run(t, e, options)) != inBlocks || simulations.Load() != before {
+			t.Errorf("%s: the stored rounds gave other results, or were simulated again", goal)
+		}
+	}
+}
+
+func TestAFailureInABlockNamesItsReplication(t *testing.T) {
+	walk, first := random.Exponential{Rate: 1 / 0.28}, 1
+	for walk.Sample(random.NewSource(1, first).Stream("walk")) <= 3 {
+		first++
+	}
+	e := load(t, errandFile+rivals, "replications", "1000000", "break", "'panic'", "walk.mean", "0.28")
+	_, err := e.Run(t.Context(), experiments.Options{})
+	if failure, ok := errors.AsType[*experiments.ReplicationError](err); !ok || failure.Replication != first || first < 5000 {
+		t.Errorf("got %v, want a failure in replication %d, which should be past the first blocks", err, first)
 	}
 }
 
@@ -169,21 +197,21 @@ func TestMemoryDoesNotGrowWithReplications(t *testing.T) {
 	const early, late = 100_000, 1_100_000
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	held := map[int]float64{}
-	_, err := load(t, errandFile, "replications", "1e9").Run(ctx, experiments.Options{Workers: 1, Out: t.TempDir(),
+	var held []float64
+	_, err := load(t, errandFile, "replications", "2e6").Run(ctx, experiments.Options{Workers: 1, Out: t.TempDir(),
 		Progress: func(_ experiments.Stage, done, _ int) {
-			if done == early || done == late {
+			if len(held) < 2 && done >= []int{early, late}[len(held)] {
 				var stats runtime.MemStats
 				runtime.GC()
 				runtime.ReadMemStats(&stats)
-				held[done] = float64(stats.HeapAlloc)
+				held = append(held, float64(stats.HeapAlloc))
 			}
-			if done == late {
+			if done >= late {
 				cancel()
 			}
 		}})
 	// Keeping as little as one number a replication would take 8 bytes each.
-	if growth := (held[late] - held[early]) / (late - early); !errors.Is(err, context.Canceled) || growth > 6 {
+	if growth := (held[1] - held[0]) / (late - early); !errors.Is(err, context.Canceled) || growth > 6 {
 		t.Errorf("error %v; memory grew by %v bytes a replication", err, growth)
 	}
 }

@@ -148,13 +148,17 @@ func (s *store) keepSolved(cell, policy int, solution *solved) error {
 
 // keep adds a cell's next round.
 func (s *store) keep(cell int, values []float64) error {
+	return s.keepRounds(cell, len(values), values)
+}
+
+func (s *store) keepRounds(cell, width int, values []float64) error {
 	if cell != s.pendingCell {
 		if err := s.flush(); err != nil {
 			return err
 		}
 	}
 	if len(s.pending) == 0 {
-		s.pending, s.pendingCell = append(s.pending, head(roundsRecord, cell, len(values))...), cell
+		s.pending, s.pendingCell = append(s.pending, head(roundsRecord, cell, width)...), cell
 	}
 	for _, value := range values {
 		s.pending = binary.LittleEndian.AppendUint64(s.pending, math.Float64bits(value))

@@ -1,7 +1,6 @@
 package experiments
 
 import (
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -32,56 +31,81 @@ func alphaPerCheck(solutions [][]*solved) float64 {
 
 // A cellTally gathers one cell's replications.
 type cellTally struct {
-	metrics     []Metric
-	samples     []analytics.Sample    // by policy, then by metric
-	quantiles   []analytics.Quantiles // likewise
-	differences []analytics.Sample    // likewise: each policy minus the first
-	duels       [][]analytics.Sample  // [j][k] for k < j: policy j minus policy k, in the first metric
-	curves      []*analytics.Curves   // by metric; nil where none is asked for
+	metrics []Metric
+	sums         // of the blocks that are complete
+	open    sums // of the block that is not
+	rounds  int
+	histograms
+	digester *digester // its counts are not yet among the histograms
 }
 
 func newCellTally(metrics []Metric, policies int) *cellTally {
-	size := policies * len(metrics)
-	t := &cellTally{metrics: metrics, samples: make([]analytics.Sample, size), differences: make([]analytics.Sample, size), quantiles: make([]analytics.Quantiles, size)}
-	for j := range policies {
-		t.duels = append(t.duels, make([]analytics.Sample, j))
-	}
-	t.curves = make([]*analytics.Curves, len(metrics))
-	for m, metric := range metrics {
-		if metric.Curve {
-			t.curves[m] = analytics.NewCurves(policies)
+	t := &cellTally{metrics: metrics}
+	t.reset(policies, len(metrics))
+	t.open.reset(policies, len(metrics))
+	t.quantiles, t.curves = make([]*analytics.Quantiles, len(t.samples)), newCurves(metrics, policies)
+	for i := range t.quantiles {
+		if !metrics[i%len(metrics)].YesNo {
+			t.quantiles[i] = &analytics.Quantiles{}
 		}
 	}
 	return t
 }
 
 func (t *cellTally) add(values []float64) {
-	add := func(sample *analytics.Sample, value float64) {
-		if !math.IsNaN(value) { // an optional metric that was left out, or a policy that is out
-			sample.Add(value)
+	t.open.add(values)
+	t.histograms.add(values)
+	if t.rounds++; t.rounds%blockRounds == 0 {
+		t.closeBlock()
+	}
+}
+
+func (t *cellTally) closeBlock() {
+	t.sums.merge(&t.open)
+	clear(t.open.all)
+}
+
+// sample returns all rounds so far of one policy's metric.
+func (t *cellTally) sample(policy, metric int) *analytics.Sample {
+	sample := t.samples[policy*len(t.metrics)+metric]
+	sample.Merge(&t.open.samples[policy*len(t.metrics)+metric])
+	return &sample
+}
+
+// newDigester needs the workers to be done with the last one.
+func (t *cellTally) newDigester() *digester {
+	t.collect()
+	d := &digester{metrics: t.metrics, policies: len(t.duels), blanks: blanksOf(t.quantiles)}
+	d.inOrder = histograms{slices.Clone(t.quantiles), make([]*analytics.Curves, len(t.metrics))}
+	for i, blank := range d.blanks {
+		if blank != nil {
+			d.inOrder.quantiles[i] = nil
 		}
 	}
-	width := len(t.metrics)
-	for j, duels := range t.duels {
-		for m, value := range values[j*width : (j+1)*width] {
-			if add(&t.samples[j*width+m], value); j > 0 {
-				add(&t.differences[j*width+m], value-values[m])
-			}
-			if math.IsNaN(value) || t.metrics[m].YesNo {
-				continue
-			}
-			if t.quantiles[j*width+m].Add(value); t.curves[m] != nil {
-				t.curves[m].Add(j, value)
-			}
+	t.digester = d
+	return d
+}
+
+// addDigest is add for a whole block that a worker has digested.
+func (t *cellTally) addDigest(block []float64, digest *sums) {
+	t.sums.merge(digest)
+	t.digester.inOrder.add(block)
+	t.rounds += blockRounds
+}
+
+func (t *cellTally) collect() {
+	if t.digester != nil {
+		for _, h := range t.digester.spare {
+			t.histograms.merge(h)
 		}
-		for k := range duels {
-			add(&duels[k], values[j*width]-values[k*width])
-		}
+		t.digester = nil
 	}
 }
 
 // conclude adds the simulated side to a scenario's results.
 func (t *cellTally) conclude(scenario *ScenarioResult, policies []*solved, alpha float64) {
+	t.closeBlock()
+	t.collect()
 	scenario.Comparisons = []Comparison{}
 	for j := range scenario.Policies {
 		policy := &scenario.Policies[j]
@@ -101,7 +125,7 @@ var reportedPercents = []int{5, 50, 80, 95}
 func (t *cellTally) estimate(policy *PolicyResult, j int, predictions map[string]Prediction, alpha float64) {
 	var skewed []string
 	for m, metric := range t.metrics {
-		sample, quantiles, e := &t.samples[j*len(t.metrics)+m], &t.quantiles[j*len(t.metrics)+m], policy.Metrics[metric.Name]
+		sample, quantiles, e := &t.samples[j*len(t.metrics)+m], t.quantiles[j*len(t.metrics)+m], policy.Metrics[metric.Name]
 		if sample.N() == 0 {
 			continue
 		}
