@@ -17,9 +17,9 @@ import (
 var policyKeys = []string{"name", "kind", "assumes"}
 
 type policyOutline struct {
-	Name    *string    `key:"name"`
+	Name    *string    `key:"name" doc:"by default the kind"`
 	Kind    string     `key:"kind" doc:"plansim models MODEL lists them"`
-	Assumes *tree.Node `key:"assumes" default:"{}"`
+	Assumes *tree.Node `key:"assumes" default:"{}" doc:"parameters as the policy believes them; it is solved with these, and run with the true ones"`
 }
 
 // A contender is one policy in one cell.

@@ -19,18 +19,18 @@ const (
 // precisionGoal is the [precision] table.
 type precisionGoal struct {
 	Metric          string  `key:"metric"`
-	Relative        float64 `key:"relative,optional" above:"0" max:"1"`
-	Absolute        float64 `key:"absolute,optional" above:"0"`
-	MaxReplications int     `key:"max_replications" min:"1" max:"1000000000" default:"1000000"`
+	Relative        float64 `key:"relative,optional" above:"0" max:"1" doc:"the largest half-width, as a share of the mean"`
+	Absolute        float64 `key:"absolute,optional" above:"0" doc:"the largest half-width, in the metric's unit"`
+	MaxReplications int     `key:"max_replications" min:"1" max:"1000000000" default:"1000000" doc:"where the goal is given up"`
 }
 
 // selectionGoal is the [select] table.
 type selectionGoal struct {
 	Metric          string  `key:"metric"`
 	Indifference    float64 `key:"indifference" above:"0" doc:"the smallest difference that matters, in the metric's unit"`
-	Confidence      float64 `key:"confidence" above:"0.5" max:"0.999999" default:"0.95"`
-	FirstStage      int     `key:"first_stage" min:"2" max:"1000000" default:"30"`
-	MaxReplications int     `key:"max_replications" min:"1" max:"1000000000" default:"1000000"`
+	Confidence      float64 `key:"confidence" above:"0.5" max:"0.999999" default:"0.95" doc:"the chance of choosing the best, if it leads by the indifference"`
+	FirstStage      int     `key:"first_stage" min:"2" max:"1000000" default:"30" doc:"replications before any policy is dropped"`
+	MaxReplications int     `key:"max_replications" min:"1" max:"1000000000" default:"1000000" doc:"where the goal is given up"`
 }
 
 // checkGoals holds the two tables against the cells, and settles the least number of replications.

@@ -39,22 +39,22 @@ type Experiment struct {
 
 // outline is the top level of an experiment file.
 type outline struct {
-	Format       int            `key:"format" min:"1" default:"1"`
+	Format       int            `key:"format" min:"1" default:"1" doc:"the layout of this file"`
 	Model        string         `key:"model" doc:"plansim models lists them"`
-	Seed         int64          `key:"seed" min:"0" default:"1"`
-	Replications int            `key:"replications" min:"1" max:"1000000000" default:"1000"`
-	Parameters   *tree.Node     `key:"parameters" default:"{}"`
-	Policies     []*tree.Node   `key:"policy,optional"`
-	Scenarios    []scenario     `key:"scenario,optional"`
-	DataFolder   string         `key:"data_folder,optional"`
-	Sweep        *tree.Node     `key:"sweep" default:"{}"`
-	Precision    *precisionGoal `key:"precision"`
-	Select       *selectionGoal `key:"select"`
+	Seed         int64          `key:"seed" min:"0" default:"1" doc:"decides all random numbers"`
+	Replications int            `key:"replications" min:"1" max:"1000000000" default:"1000" doc:"of each policy in each scenario; with precision or select it is the least, and 30 by default"`
+	Parameters   *tree.Node     `key:"parameters" default:"{}" doc:"the model's keys"`
+	Policies     []*tree.Node   `key:"policy,optional" doc:"the policies to compare; the first is the baseline"`
+	Scenarios    []scenario     `key:"scenario,optional" doc:"variants of the parameters"`
+	DataFolder   string         `key:"data_folder,optional" doc:"where the paths of data files start; by default this file's folder"`
+	Sweep        *tree.Node     `key:"sweep" default:"{}" doc:"values to try for each dotted path, in every combination"`
+	Precision    *precisionGoal `key:"precision" doc:"run until a metric's 95% interval is narrow"`
+	Select       *selectionGoal `key:"select" doc:"run until the best policy is known"`
 }
 
 type scenario struct {
 	Name       string     `key:"name"`
-	Parameters *tree.Node `key:"parameters" default:"{}"`
+	Parameters *tree.Node `key:"parameters" default:"{}" doc:"those that differ; each key, or dotted path in quotes, replaces that value whole"`
 }
 
 // Load reads an experiment file, applies the overrides in order, and checks everything.

@@ -46,6 +46,8 @@ type Model[P, D any] struct {
 	Check func(params *P, report *input.Report)
 	// Metrics lists what a replication measures. The first decides which policy wins.
 	Metrics func(params *P) []Metric
+	// AllMetrics is what the models command lists. Set it if the starter's parameters do not give every metric.
+	AllMetrics []Metric
 	// Simulate runs one replication and records each metric.
 	Simulate func(ctx context.Context, run *Replication, params *P, rule D) error
 

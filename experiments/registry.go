@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/plansim/plansim/experiments/internal/bind"
+	"github.com/plansim/plansim/experiments/internal/jsonschema"
 	"github.com/plansim/plansim/internal/spelling"
 	"github.com/plansim/plansim/processes/input"
 )
@@ -17,6 +18,7 @@ type registered interface {
 	kinds() []string
 	bindCell(*loader, *cell)
 	describe() ModelInfo
+	places(jsonschema.Definitions) (parameters *jsonschema.Place, options []*jsonschema.Place)
 }
 
 var models = map[string]registered{}
@@ -39,6 +41,8 @@ type policyKind[P, D any] struct {
 	info PolicyInfo
 	// bind reads the policy's keys. What it returns checks and solves for given parameters.
 	bind func(*bind.Binder, *contender) (boundPolicy[P, D], bool)
+	// place describes those keys for editors.
+	place func(jsonschema.Definitions, string) *jsonschema.Place
 }
 
 type boundPolicy[P, D any] struct {
@@ -59,7 +63,8 @@ func AddPolicy[P, D, O any](model *Model[P, D], policy Policy[P, D, O]) {
 		panic(fmt.Sprintf("plansim: policy %q may not have a key called %s", policy.Kind, spelling.Choices(policyKeys)))
 	}
 	model.policies = append(model.policies, policyKind[P, D]{
-		info: PolicyInfo{Kind: policy.Kind, Summary: policy.Summary, Keys: keys, Exports: slices.Sorted(maps.Keys(policy.Exports))},
+		info:  PolicyInfo{Kind: policy.Kind, Summary: policy.Summary, Keys: keys, Exports: slices.Sorted(maps.Keys(policy.Exports))},
+		place: bind.PlaceOf[O],
 		bind: func(b *bind.Binder, c *contender) (boundPolicy[P, D], bool) {
 			options := new(O)
 			return boundPolicy[P, D]{
@@ -103,7 +108,7 @@ type ModelInfo struct {
 	Name, Summary, Starter string
 	Parameters             []KeyInfo
 	Policies               []PolicyInfo
-	Metrics                []Metric // for the starter's parameters
+	Metrics                []Metric // the model's AllMetrics, or else the starter's
 }
 
 // A PolicyInfo documents a policy.
@@ -151,7 +156,9 @@ func (m *Model[P, D]) describe() ModelInfo {
 	for _, policy := range m.policies {
 		info.Policies = append(info.Policies, policy.info)
 	}
-	if starter, err := LoadText("starter", m.Starter); err == nil {
+	if m.AllMetrics != nil {
+		info.Metrics = m.AllMetrics
+	} else if starter, err := LoadText("starter", m.Starter); err == nil {
 		info.Metrics = starter.cells[0].metrics
 	}
 	return info

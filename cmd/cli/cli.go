@@ -92,10 +92,10 @@ disagreed under --strict, 130 interrupted.`,
 		Example: `  plansim models
   plansim init MODEL > first.toml
   plansim run first.toml`,
-		Version:       experiments.Version(),
+		Version:       version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(newRunCommand(), newSolveCommand(), newCheckCommand(), newTraceCommand(), newReportCommand(), newSubmitCommand(), newMergeCommand(), newInitCommand(), newModelsCommand(), newReproduceCommand(), newFitCommand(), newCalibrateCommand())
+	root.AddCommand(newRunCommand(), newSolveCommand(), newCheckCommand(), newTraceCommand(), newReportCommand(), newSubmitCommand(), newMergeCommand(), newInitCommand(), newModelsCommand(), newSchemaCommand(), newReproduceCommand(), newFitCommand(), newCalibrateCommand())
 	return root
 }

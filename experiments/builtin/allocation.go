@@ -15,11 +15,12 @@ var allocationStarter string
 
 // Allocation is the model of Ji, Mookerjee and Sethi (2005).
 var Allocation = &experiments.Model[allocation.Params, allocation.Policy]{
-	Name:    "allocation",
-	Summary: "how to split effort between building and debugging (Ji, Mookerjee and Sethi, 2005)",
-	Starter: allocationStarter,
-	Check:   (*allocation.Params).Check,
-	Metrics: allocationMetrics,
+	Name:       "allocation",
+	Summary:    "how to split effort between building and debugging (Ji, Mookerjee and Sethi, 2005)",
+	Starter:    allocationStarter,
+	Check:      (*allocation.Params).Check,
+	Metrics:    allocationMetrics,
+	AllMetrics: allocationMetrics(&allocation.Params{FaultCost: new(1.0)}),
 	Simulate: func(ctx context.Context, run *experiments.Replication, params *allocation.Params, policy allocation.Policy) error {
 		outcome, err := allocation.Simulate(ctx, run.Sim, run.Source, params, policy)
 		run.Record("faults", outcome.Faults)
@@ -48,8 +49,8 @@ func allocationMetrics(params *allocation.Params) []experiments.Metric {
 	faults := experiments.Metric{Name: "faults", Better: experiments.Lower, Doc: "faults left at the end"}
 	unfinished := experiments.Metric{Name: "unfinished", Unit: "modules", Better: experiments.Lower, Caveat: true,
 		Doc: "modules not built at the end; building less also makes fewer faults"}
-	duration := experiments.Metric{Name: "duration", Better: experiments.Lower, Doc: "when the project ended"}
-	cost := experiments.Metric{Name: "cost", Better: experiments.Lower, Doc: "delay_cost * duration + fault_cost * faults"}
+	duration := experiments.Metric{Name: "duration", Better: experiments.Lower, Doc: "when the project ended; only with delay_cost or fault_cost"}
+	cost := experiments.Metric{Name: "cost", Better: experiments.Lower, Doc: "delay_cost * duration + fault_cost * faults; only with either, and first only with fault_cost"}
 	switch {
 	case params.FaultCost != nil:
 		return []experiments.Metric{cost, faults, unfinished, duration}

@@ -18,11 +18,11 @@ import (
 // fileKeys are those of a data file that is given as a table, since its path alone will not do.
 type fileKeys struct {
 	File        string            `key:"file"`
-	Sheet       string            `key:"sheet,optional"`
-	DateOrder   string            `key:"date_order,optional" oneof:"dmy,mdy,ymd"`
-	Decimal     string            `key:"decimal,optional" oneof:"point,comma"`
-	HoursPerDay float64           `key:"hours_per_day,optional" above:"0" max:"24"`
-	Columns     map[string]string `key:"columns,optional"`
+	Sheet       string            `key:"sheet,optional" doc:"of a workbook"`
+	DateOrder   string            `key:"date_order,optional" oneof:"dmy,mdy,ymd" doc:"where the dates leave it open"`
+	Decimal     string            `key:"decimal,optional" oneof:"point,comma" doc:"the decimal mark"`
+	HoursPerDay float64           `key:"hours_per_day,optional" above:"0" max:"24" doc:"the hours that a day between dates counts for"`
+	Columns     map[string]string `key:"columns,optional" doc:"the file's name for each column that the model reads"`
 }
 
 // A dataFile is a value that names a file.

@@ -14,24 +14,24 @@ import (
 
 // distributionKeys are the keys of all families, with their ranges.
 type distributionKeys struct {
-	Dist     string    `key:"dist,optional"`
-	Truncate *float64  `key:"truncate"`
-	Value    float64   `key:"value,optional"`
-	Rate     float64   `key:"rate,optional" above:"0"`
-	Mean     float64   `key:"mean,optional" above:"0"`
-	CV       float64   `key:"cv,optional" min:"0" max:"1000"`
-	Shape    float64   `key:"shape,optional" above:"0"`
-	Scale    float64   `key:"scale,optional" above:"0"`
-	MeanLog  float64   `key:"meanlog,optional" min:"-70" max:"70"`
-	SDLog    float64   `key:"sdlog,optional" min:"0" max:"15"`
-	Min      float64   `key:"min,optional"`
-	Mode     float64   `key:"mode,optional"`
-	Max      float64   `key:"max,optional"`
-	Values   []float64 `key:"values,optional"`
-	File     string    `key:"file,optional"`
-	Column   string    `key:"column,optional"`
-	Sheet    string    `key:"sheet,optional"`
-	Decimal  string    `key:"decimal,optional" oneof:"point,comma"`
+	Dist     string    `key:"dist,optional" doc:"the family"`
+	Truncate *float64  `key:"truncate" doc:"conditions the distribution on being at most this"`
+	Value    float64   `key:"value,optional" doc:"of a constant"`
+	Rate     float64   `key:"rate,optional" above:"0" doc:"of an exponential: 1 / mean"`
+	Mean     float64   `key:"mean,optional" above:"0" doc:"of an exponential, or with cv of a gamma or lognormal"`
+	CV       float64   `key:"cv,optional" min:"0" max:"1000" doc:"standard deviation / mean"`
+	Shape    float64   `key:"shape,optional" above:"0" doc:"of a gamma or weibull, with scale"`
+	Scale    float64   `key:"scale,optional" above:"0" doc:"of a gamma or weibull, with shape"`
+	MeanLog  float64   `key:"meanlog,optional" min:"-70" max:"70" doc:"the mean of a lognormal's logarithm"`
+	SDLog    float64   `key:"sdlog,optional" min:"0" max:"15" doc:"the standard deviation of a lognormal's logarithm"`
+	Min      float64   `key:"min,optional" doc:"of a uniform, triangular or pert"`
+	Mode     float64   `key:"mode,optional" doc:"of a triangular or pert"`
+	Max      float64   `key:"max,optional" doc:"of a uniform, triangular or pert"`
+	Values   []float64 `key:"values,optional" doc:"of an empirical, each drawn with equal chance"`
+	File     string    `key:"file,optional" doc:"a data file with an empirical's values"`
+	Column   string    `key:"column,optional" doc:"of that file"`
+	Sheet    string    `key:"sheet,optional" doc:"of that file, if it is a workbook"`
+	Decimal  string    `key:"decimal,optional" oneof:"point,comma" doc:"that file's decimal mark"`
 }
 
 // A form is one way to give a distribution of some family.
