@@ -25,13 +25,18 @@ func plansim(b *testing.B, args ...string) {
 	}
 }
 
-func runMM1(b *testing.B, requests int) {
+func mm1Path(b *testing.B) string {
 	b.Helper()
 	file := filepath.Join(b.TempDir(), "mm1.toml")
 	if err := os.WriteFile(file, []byte(mm1File), 0o600); err != nil {
 		b.Fatal(err)
 	}
-	plansim(b, "run", file, "--workers=1", "--replications=2", fmt.Sprint("--set=requests=", requests))
+	return file
+}
+
+func runMM1(b *testing.B, requests int) {
+	b.Helper()
+	plansim(b, "run", mm1Path(b), "--workers=1", "--replications=2", fmt.Sprint("--set=requests=", requests))
 }
 
 func BenchmarkMaintenanceMM1(b *testing.B) {

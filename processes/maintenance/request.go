@@ -2,7 +2,6 @@ package maintenance
 
 import (
 	"fmt"
-	"sync"
 
 	"github.com/plansim/plansim/engine/random"
 )
@@ -32,9 +31,6 @@ type request struct {
 	own    random.Stream
 }
 
-// spareRequests outlive a project, since allocating them would take as long as simulating a short one.
-var spareRequests = sync.Pool{New: func() any { return new([]*request) }}
-
 // ownDraws starts the request's stream when it is first needed, which with one stage is never.
 func (pr *project) ownDraws(r *request) *random.Stream {
 	if !r.forked {
@@ -47,8 +43,8 @@ func (pr *project) newRequest() (r *request) {
 	if pr.present == maxPresent {
 		pr.sim.Fail(fmt.Errorf("more than %d requests are in the system at once, which is the limit; add teams, or simulate fewer requests", maxPresent))
 	}
-	if last := len(pr.spare) - 1; last >= 0 {
-		r, pr.spare = pr.spare[last], pr.spare[:last]
+	if r = pr.spare; r != nil {
+		pr.spare = r.behind
 	} else {
 		r = allocateRequest()
 	}

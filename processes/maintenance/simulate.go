@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"sync"
 
 	"github.com/plansim/plansim/engine"
 	"github.com/plansim/plansim/engine/random"
@@ -21,25 +22,22 @@ func Continue(ctx context.Context, sim *engine.Simulation, source random.Source,
 		own := *params
 		own.Warmup, params, policy = warmed.Warmup, &own, warmed.Policy
 	}
-	return newProject(sim, source, params).run(ctx, policy, pending)
+	pr := openProject(sim, source, params)
+	defer projects.Put(pr)
+	return pr.run(ctx, policy, pending)
 }
 
 // Responses runs a project, and tells observe the response of each arrival that is not lost,
 // with its number from 0.
 func Responses(ctx context.Context, sim *engine.Simulation, source random.Source, params *Params, policy Policy, observe func(arrival int, response float64)) error {
-	pr := newProject(sim, source, params)
+	pr := openProject(sim, source, params)
+	defer projects.Put(pr)
 	pr.observe = observe
 	_, err := pr.run(ctx, policy, nil)
 	return err
 }
 
 func (pr *project) run(ctx context.Context, policy Policy, pending []Pending) (Outcome, error) {
-	spare := spareRequests.Get().(*[]*request)
-	pr.spare = *spare
-	defer func() {
-		*spare = pr.spare
-		spareRequests.Put(spare)
-	}()
 	if err := pr.staff(policy.Teams()); err != nil {
 		return Outcome{}, err
 	}
@@ -68,11 +66,12 @@ type project struct {
 	reviews                                                 *reviews
 	observe                                                 func(arrival int, response float64)
 	arrive                                                  func()
-	spare                                                   []*request
+	spare                                                   *request // linked through behind
 
 	admitted    int // requests so far, of any origin
 	present     int
 	arrived     int
+	requests    int // that are to arrive
 	batchCount  int
 	lastArrival float64
 	nextGap     float64 // drawn one ahead, so that the queue of events need not wait for the draw
@@ -82,15 +81,28 @@ type project struct {
 	byClass     []totals // nil without classes
 }
 
-func newProject(sim *engine.Simulation, source random.Source, params *Params) *project {
-	pr := &project{
-		Params: params, sim: sim, counting: params.Warmup <= 0, entry: newChoice(params.Entry),
-		gaps: *source.Stream("arrivals"), batches: *source.Stream("batch"), entries: *source.Stream("entry"),
-		classDraws: *source.Stream("class"), firstEfforts: *source.Stream("first effort"), later: *source.Stream("request"),
-		stages: make([]stage, len(params.Stages)),
+// projects are reused, since allocating one would take as long as simulating a short one.
+var projects = sync.Pool{New: func() any {
+	pr := &project{}
+	pr.arrive = pr.onArrival
+	return pr
+}}
+
+func openProject(sim *engine.Simulation, source random.Source, params *Params) *project {
+	pr := projects.Get().(*project)
+	*pr = project{
+		Params: params, sim: sim, counting: params.Warmup <= 0, entry: newChoice(params.Entry), requests: *params.Requests,
+		gaps: *source.Stream("arrivals"), firstEfforts: *source.Stream("first effort"), later: *source.Stream("request"),
+		stages: slices.Grow(pr.stages[:0], len(params.Stages))[:len(params.Stages)], arrive: pr.arrive, spare: pr.spare,
 	}
-	if pr.arrive = pr.onArrival; params.Arrivals != nil {
+	if params.Arrivals != nil {
 		pr.nextGap = params.Arrivals.Sample(&pr.gaps)
+	}
+	if params.Batch != nil {
+		pr.batches = *source.Stream("batch")
+	}
+	if !pr.entry.certain {
+		pr.entries = *source.Stream("entry")
 	}
 	for i := range pr.stages {
 		pr.stages[i].open(pr, i, source)
@@ -100,7 +112,7 @@ func newProject(sim *engine.Simulation, source random.Source, params *Params) *p
 		for i, class := range params.Classes {
 			shares[i] = class.Share
 		}
-		pr.classes, pr.byClass = newChoice(shares), make([]totals, len(shares))
+		pr.classes, pr.classDraws, pr.byClass = newChoice(shares), *source.Stream("class"), make([]totals, len(shares))
 	}
 	return pr
 }
@@ -118,7 +130,7 @@ func (pr *project) staff(teams []int) error {
 func (pr *project) onArrival() {
 	size := 1
 	if pr.Batch != nil && pr.recording == nil {
-		size = int(min(BatchSize(pr.Batch.Sample(&pr.batches)), float64(*pr.Requests-pr.arrived), maxPresent+1))
+		size = int(min(BatchSize(pr.Batch.Sample(&pr.batches)), float64(pr.requests-pr.arrived), maxPresent+1))
 	}
 	pr.batchCount++
 	pr.lastArrival = pr.sim.Now()
@@ -139,7 +151,7 @@ func (pr *project) afterArrival() {
 		pr.reviews.beginIfDue()
 	}
 	switch {
-	case pr.arrived == *pr.Requests:
+	case pr.arrived == pr.requests:
 		for i := range pr.stages {
 			pr.stages[i].lastArrival = pr.stages[i].usageToDate()
 		}
@@ -187,14 +199,14 @@ func (pr *project) leave(r *request) {
 }
 
 func (pr *project) retire(r *request) {
-	pr.spare = append(pr.spare, r)
+	r.behind, pr.spare = pr.spare, r
 	pr.present--
 	pr.stopIfDone()
 }
 
 // stopIfDone keeps reviews from running on after the project.
 func (pr *project) stopIfDone() {
-	if pr.present == 0 && pr.arrived == *pr.Requests {
+	if pr.present == 0 && pr.arrived == pr.requests {
 		pr.sim.Stop()
 	}
 }

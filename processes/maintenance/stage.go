@@ -29,9 +29,11 @@ type stage struct {
 }
 
 func (s *stage) open(pr *project, index int, source random.Source) {
-	s.Stage, s.project, s.index = &pr.Stages[index], pr, index
-	s.room, s.pace, s.onward = s.Room(), 1/s.Speed(), newChoice(s.Onward)
-	s.line = newLine(pr.sim, source, s.Stage)
+	given := &pr.Stages[index]
+	*s = stage{
+		Stage: given, project: pr, index: index, room: given.Room(), pace: 1 / given.Speed(), onward: newChoice(given.Onward),
+		line: newLine(pr.sim, source, given), inService: s.inService[:0],
+	}
 }
 
 // usageToDate brings the sums up to now. It must come before any change of state.
