@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/plansim/plansim/analytics/datafile"
+	"github.com/plansim/plansim/internal/datafile"
 )
 
 const (

@@ -7,10 +7,10 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/plansim/plansim/analytics/datafile"
 	"github.com/plansim/plansim/experiments/internal/bind"
 	"github.com/plansim/plansim/experiments/internal/layout"
 	"github.com/plansim/plansim/experiments/internal/tree"
+	"github.com/plansim/plansim/internal/datafile"
 )
 
 const (

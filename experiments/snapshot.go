@@ -10,10 +10,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/plansim/plansim/analytics/datafile"
 	"github.com/plansim/plansim/experiments/internal/layout"
 	"github.com/plansim/plansim/experiments/internal/tree"
 	"github.com/plansim/plansim/experiments/internal/wholefile"
+	"github.com/plansim/plansim/internal/datafile"
 )
 
 // A snapshot is the experiment that a folder's shards were last asked to do, with copies of its

@@ -3,7 +3,7 @@ package cli
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/plansim/plansim/analytics/datafile"
+	"github.com/plansim/plansim/internal/datafile"
 )
 
 // dataFlags are what the commands that read a data file have in common.

@@ -3,8 +3,8 @@ package calibrate
 import (
 	"slices"
 
-	"github.com/plansim/plansim/analytics/fit"
 	"github.com/plansim/plansim/internal/calibrate/history"
+	"github.com/plansim/plansim/internal/fit"
 )
 
 // Abandoned tickets stay open while later ones come and go. They take nobody's time.

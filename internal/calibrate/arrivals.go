@@ -4,8 +4,8 @@ import (
 	"errors"
 	"math"
 
-	"github.com/plansim/plansim/analytics/fit"
 	"github.com/plansim/plansim/internal/calibrate/history"
+	"github.com/plansim/plansim/internal/fit"
 )
 
 // Arrivals has the time between tickets that are not abandoned.

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/plansim/plansim/analytics/fit"
 	"github.com/plansim/plansim/internal/calibrate/history"
+	"github.com/plansim/plansim/internal/fit"
 	"github.com/plansim/plansim/internal/wording"
 )
 

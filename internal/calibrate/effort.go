@@ -10,8 +10,8 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/plansim/plansim/analytics/fit"
 	"github.com/plansim/plansim/internal/calibrate/history"
+	"github.com/plansim/plansim/internal/fit"
 )
 
 const (

@@ -9,9 +9,9 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/plansim/plansim/analytics/fit"
 	"github.com/plansim/plansim/analytics/queueing"
 	"github.com/plansim/plansim/internal/calibrate/history"
+	"github.com/plansim/plansim/internal/fit"
 )
 
 // These bounds keep a run to seconds.

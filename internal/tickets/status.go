@@ -5,7 +5,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/plansim/plansim/analytics/datafile"
+	"github.com/plansim/plansim/internal/datafile"
 )
 
 // StatusColumn returns the name that a tracker's column of statuses has in this file, or "".

@@ -7,8 +7,8 @@ import (
 	"math"
 	"time"
 
-	"github.com/plansim/plansim/analytics/datafile"
-	"github.com/plansim/plansim/analytics/fit"
+	"github.com/plansim/plansim/internal/datafile"
+	"github.com/plansim/plansim/internal/fit"
 	"github.com/plansim/plansim/internal/wording"
 )
 

@@ -10,8 +10,8 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/plansim/plansim/analytics/fit"
 	"github.com/plansim/plansim/experiments/chart"
+	"github.com/plansim/plansim/internal/fit"
 	"github.com/plansim/plansim/internal/tickets"
 	"github.com/plansim/plansim/internal/wording"
 )

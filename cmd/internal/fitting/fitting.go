@@ -8,10 +8,10 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/plansim/plansim/analytics/datafile"
 	"github.com/plansim/plansim/cmd/internal/terminal"
 	"github.com/plansim/plansim/experiments"
 	"github.com/plansim/plansim/experiments/chart"
+	"github.com/plansim/plansim/internal/datafile"
 	"github.com/plansim/plansim/internal/tickets"
 	"github.com/plansim/plansim/internal/wording"
 )

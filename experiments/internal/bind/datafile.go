@@ -9,9 +9,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/plansim/plansim/analytics/datafile"
 	"github.com/plansim/plansim/engine/random"
 	"github.com/plansim/plansim/experiments/internal/tree"
+	"github.com/plansim/plansim/internal/datafile"
 	"github.com/plansim/plansim/processes/input"
 )
 

@@ -8,10 +8,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/plansim/plansim/analytics/fit"
 	"github.com/plansim/plansim/engine/random"
 	"github.com/plansim/plansim/internal/calibrate"
 	"github.com/plansim/plansim/internal/calibrate/history"
+	"github.com/plansim/plansim/internal/fit"
 )
 
 // Confidence is the share of simulated futures that an interval holds.

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/plansim/plansim/analytics/datafile"
+	"github.com/plansim/plansim/internal/datafile"
 	"github.com/plansim/plansim/internal/tickets"
 )
 

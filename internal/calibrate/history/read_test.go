@@ -8,8 +8,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/plansim/plansim/analytics/datafile"
 	"github.com/plansim/plansim/internal/calibrate/history"
+	"github.com/plansim/plansim/internal/datafile"
 )
 
 var (
