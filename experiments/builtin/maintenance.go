@@ -26,10 +26,10 @@ var Maintenance = &experiments.Model[maintenance.Params, maintenance.Policy]{
 			staffing.Check(params, report)
 		}
 	},
-	Metrics: func(params *maintenance.Params) (metrics []experiments.Metric) {
-		eachMaintenanceMetric(params, maintenance.NewFigures[struct{}](params), func(m experiments.Metric, _ struct{}) { metrics = append(metrics, m) })
-		return metrics
-	},
+	Metrics: maintenanceMetrics,
+	AllMetrics: maintenanceMetrics(&maintenance.Params{
+		Deadline: new(1.0), Stages: []maintenance.Stage{{Name: "STAGE"}}, Classes: []maintenance.Class{{Name: "CLASS"}},
+	}),
 	Adjust: func(ctx context.Context, policy experiments.Solved[maintenance.Params, maintenance.Policy]) error {
 		if roster, ok := policy.Rule.(interface {
 			Fit(*maintenance.Params) error
@@ -45,37 +45,60 @@ var Maintenance = &experiments.Model[maintenance.Params, maintenance.Policy]{
 		if err != nil {
 			return err
 		}
-		eachMaintenanceMetric(params, outcome, func(m experiments.Metric, value float64) {
+		eachMaintenanceMetric(params, outcome, func(owner string, m *experiments.Metric, value float64) {
 			if !math.IsNaN(value) {
-				run.Record(m.Name, value)
+				run.Record(owner+m.Name, value)
 			}
 		})
 		return nil
 	},
 }
 
-// eachMaintenanceMetric pairs the metrics with their figures, be those outcomes or predictions.
-func eachMaintenanceMetric[T any](p *maintenance.Params, f maintenance.Figures[T], visit func(experiments.Metric, T)) {
-	type metric = experiments.Metric
-	const hours, lower = "hours", experiments.Lower
-	if p.Deadline != nil {
-		visit(metric{Name: "on_time", Better: experiments.Higher, YesNo: true, Doc: "the last request left by the deadline, if there is one"}, f.OnTime)
+func maintenanceMetrics(params *maintenance.Params) (metrics []experiments.Metric) {
+	eachMaintenanceMetric(params, maintenance.NewFigures[struct{}](params), func(owner string, m *experiments.Metric, _ struct{}) {
+		metrics = append(metrics, *m)
+		metrics[len(metrics)-1].Name = owner + m.Name
+	})
+	return metrics
+}
+
+// The metrics of the project, of a stage and of a class. The last two follow their owner's name.
+var (
+	projectMetrics = []experiments.Metric{
+		{Name: "on_time", Better: experiments.Higher, YesNo: true, Doc: "the last request left by the deadline; only if there is one"},
+		{Name: "response", Unit: "hours", Better: experiments.Lower, Optional: true, Doc: "from a request's arrival to its leaving"},
+		{Name: "wait", Unit: "hours", Better: experiments.Lower, Optional: true, Doc: "the part of that spent in queues"},
+		{Name: "finish_time", Unit: "hours", Better: experiments.Lower, Curve: true, Doc: "from 0 to the last departure"},
+		{Name: "staff_time", Unit: "person-hours", Better: experiments.Lower, Caveat: true, Doc: "paid for, busy or idle"},
+		{Name: "lost", Unit: "requests", Better: experiments.Lower, Caveat: true, Minor: true, Doc: "turned away by a full stage"},
 	}
-	visit(metric{Name: "response", Unit: hours, Better: lower, Optional: true, Doc: "from a request's arrival to its leaving"}, f.Response)
-	visit(metric{Name: "wait", Unit: hours, Better: lower, Optional: true, Doc: "the part of that spent in queues"}, f.Wait)
-	visit(metric{Name: "finish_time", Unit: hours, Better: lower, Curve: true, Doc: "from 0 to the last departure"}, f.FinishTime)
-	visit(metric{Name: "staff_time", Unit: "person-hours", Better: lower, Caveat: true, Doc: "paid for, busy or idle"}, f.StaffTime)
-	visit(metric{Name: "lost", Unit: "requests", Better: lower, Caveat: true, Minor: true, Doc: "turned away by a full stage"}, f.Lost)
+	stageMetrics = []experiments.Metric{
+		{Name: ".wait", Unit: "hours", Better: experiments.Lower, Optional: true, Doc: "of one visit to the stage"},
+		{Name: ".queue_length", Better: experiments.Lower, Optional: true, Doc: "requests waiting, on average over time"},
+		{Name: ".utilisation", Optional: true, Doc: "the share of paid time that was busy"},
+	}
+	classMetrics = []experiments.Metric{
+		{Name: ".response", Unit: "hours", Better: experiments.Lower, Optional: true, Doc: "of the class's requests"},
+		{Name: ".wait", Unit: "hours", Better: experiments.Lower, Optional: true, Doc: "the part of that spent in queues"},
+	}
+)
+
+// eachMaintenanceMetric pairs the metrics with their figures, be those outcomes or predictions.
+func eachMaintenanceMetric[T any](p *maintenance.Params, f maintenance.Figures[T], visit func(owner string, m *experiments.Metric, figure T)) {
+	pair := func(owner string, metrics []experiments.Metric, figures ...T) {
+		for i, figure := range figures {
+			visit(owner, &metrics[i], figure)
+		}
+	}
+	if p.Deadline != nil {
+		pair("", projectMetrics, f.OnTime)
+	}
+	pair("", projectMetrics[1:], f.Response, f.Wait, f.FinishTime, f.StaffTime, f.Lost)
 	for i, stage := range f.Stages {
-		name := p.Stages[i].Name
-		visit(metric{Name: name + ".wait", Unit: hours, Better: lower, Optional: true, Doc: "of one visit to the stage"}, stage.Wait)
-		visit(metric{Name: name + ".queue_length", Better: lower, Optional: true, Doc: "requests waiting, on average over time"}, stage.QueueLength)
-		visit(metric{Name: name + ".utilisation", Optional: true, Doc: "the share of paid time that was busy"}, stage.Utilisation)
+		pair(p.Stages[i].Name, stageMetrics, stage.Wait, stage.QueueLength, stage.Utilisation)
 	}
 	for i, class := range f.Classes {
-		name := p.Classes[i].Name
-		visit(metric{Name: name + ".response", Unit: hours, Better: lower, Optional: true}, class.Response)
-		visit(metric{Name: name + ".wait", Unit: hours, Better: lower, Optional: true}, class.Wait)
+		pair(p.Classes[i].Name, classMetrics, class.Response, class.Wait)
 	}
 }
 
@@ -141,11 +164,11 @@ func fromStaffing[R maintenance.Policy](p *maintenance.Params, s staffing.Soluti
 
 func maintenancePredictions(p *maintenance.Params, f staffing.Forecast) map[string]experiments.Prediction {
 	predictions := map[string]experiments.Prediction{}
-	eachMaintenanceMetric(p, f, func(m experiments.Metric, e *staffing.Estimate) {
+	eachMaintenanceMetric(p, f, func(owner string, m *experiments.Metric, e *staffing.Estimate) {
 		if e != nil && e.Exact {
-			predictions[m.Name] = experiments.Prediction{Value: e.Value, Basis: experiments.Exact, Error: e.Error, Jump: e.Jump}
+			predictions[owner+m.Name] = experiments.Prediction{Value: e.Value, Basis: experiments.Exact, Error: e.Error, Jump: e.Jump}
 		} else if e != nil {
-			predictions[m.Name] = experiments.Prediction{Value: e.Value, Basis: experiments.Approximate}
+			predictions[owner+m.Name] = experiments.Prediction{Value: e.Value, Basis: experiments.Approximate}
 		}
 	})
 	return predictions
