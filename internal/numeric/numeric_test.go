@@ -43,6 +43,16 @@ func TestIntegrateDoesNotChaseNoiseBelowTheSlack(t *testing.T) {
 	}
 }
 
+func TestExpm1MatchesTheStandardLibrary(t *testing.T) {
+	for x := 1e-20; x < 700; x *= 1.0003 {
+		for _, x := range []float64{x, -x, math.Floor(x), math.Nextafter(math.Floor(x), 0)} {
+			if got, want := Expm1(x), math.Expm1(x); !(math.Abs(got-want) <= 0x1p-51*math.Abs(want)) {
+				t.Fatalf("Expm1(%v) = %v, want %v", x, got, want)
+			}
+		}
+	}
+}
+
 func TestSumKeepsLowDigits(t *testing.T) {
 	var sum Sum
 	for _, x := range []float64{1, 1e100, 1, -1e100} {

@@ -82,27 +82,37 @@ func (m model) sharing(share, to float64) leg {
 	debugging := m.k5 * (1 - share) / share
 	a, b := m.k3-m.k1*debugging, m.k0*debugging
 	return leg{Both, 0, to, func(built float64) point {
-		plain := built * survival(a*built, b)
+		plain, weighted := survival(a*built, b)
+		plain *= built
 		return point{
 			time: m.params.Work(0, built) / share, share: share, built: built,
-			faults:    m.k2*plain + m.k4*built*built*survival(a*built, b+1),
+			faults:    m.k2*plain + m.k4*built*built*weighted,
 			offspring: m.k3 * plain,
 		}
 	}}
 }
 
-// survival is the integral in A.35, of e^(a (1 − x)) x^b over 0 < x < 1, for any sign of a.
-// With x = e^−s it is smooth, and panels that double in width follow it however narrow it is.
-func survival(a, b float64) float64 {
-	exponent := func(s float64) float64 { return -a*math.Expm1(-s) - (b+1)*s }
-	integrand := func(s float64) float64 { return math.Exp(exponent(s)) }
+// survival is the integral in A.35, of e^(a (1 − x)) x^b over 0 < x < 1, for any sign of a,
+// and the same with one more factor x. With x = e^−s they are smooth, and panels that double
+// in width follow them however narrow they are.
+func survival(a, b float64) (plain, weighted float64) {
 	const negligible = -50
-	sum := 0.0
-	for from, to := 0.0, 2/(math.Abs(a)+b+1); exponent(from) > negligible; from, to = to, 2*to {
-		sum += quad.Fixed(integrand, from, to, 20, quad.Legendre{}, 0)
+	for from, to := 0.0, 2/(math.Abs(a)+b+1); -a*math.Expm1(-from)-(b+1)*from > negligible; from, to = to, 2*to {
+		for i, node := range &gauss.nodes {
+			s := from + node*(to-from)
+			rest := -math.Expm1(-s) // 1 − x
+			term := gauss.weights[i] * (to - from) * math.Exp(a*rest-(b+1)*s)
+			plain, weighted = plain+term, weighted+term*(1-rest)
+		}
 	}
-	return sum
+	return plain, weighted
 }
+
+// gauss is the Gauss–Legendre rule on [0, 1].
+var gauss = func() (rule struct{ nodes, weights [20]float64 }) {
+	quad.Legendre{}.FixedLocations(rule.nodes[:], rule.weights[:], 0, 1)
+	return rule
+}()
 
 // births is the number of faults that are born along a course, to a few digits.
 func (m model) births(c course) float64 {

@@ -9,19 +9,18 @@ import (
 	"github.com/plansim/plansim/processes/allocation"
 )
 
-// A Regime is one of the cases of Theorem 1.
-type Regime string
+// A regime is one of the cases of Theorem 1.
+type regime string
 
-// The regimes.
 const (
-	Small   Regime = "small"   // all is built before debugging pays
-	Relaxed Regime = "relaxed" // build, then do both until all is built, then debug
-	Tight   Regime = "tight"   // build, then do both, then build again to finish on time
+	small   regime = "small"   // all is built before debugging pays
+	relaxed regime = "relaxed" // build, then do both until all is built, then debug
+	tight   regime = "tight"   // build, then do both, then build again to finish on time
 )
 
 // A Theorem is what Theorem 1 says of a project.
 type Theorem struct {
-	Regime Regime `json:"regime"`
+	Regime regime `json:"regime"`
 	// DebugFromModule is nil if debugging never pays before the end, however large the project.
 	DebugFromModule *float64 `json:"n0,omitempty"`
 	DebugFrom       float64  `json:"t1"`
@@ -49,7 +48,7 @@ func (a *arc) optimal(duration float64) Solution {
 // A timetable follows Theorem 1 by the clock, whatever has really been built.
 type timetable struct {
 	*arc
-	regime      Regime
+	regime      regime
 	join, leave float64 // the modules between which it follows the arc
 	slack       float64 // the time that building leaves for debugging
 }
@@ -59,11 +58,11 @@ func (a *arc) timetable(duration float64) *timetable {
 	t := &timetable{arc: a, join: min(a.start, a.modules), leave: a.modules, slack: max(duration-a.shortest, 0)}
 	switch {
 	case a.modules <= a.start:
-		t.regime = Small
+		t.regime = small
 	case t.slack >= a.debuggingTo(a.modules)*(1-stints.Rounding):
-		t.regime = Relaxed
+		t.regime = relaxed
 	default:
-		t.regime = Tight
+		t.regime = tight
 		t.leave = numeric.FirstWhere(a.start, a.modules, func(built float64) bool { return a.debuggingTo(built) >= t.slack })
 	}
 	return t
@@ -119,7 +118,7 @@ func (t *timetable) theorem() *Theorem {
 	if !math.IsInf(t.start, 1) {
 		theorem.DebugFromModule = new(t.start)
 	}
-	if t.regime == Tight {
+	if t.regime == tight {
 		theorem.RushFromModule, theorem.RushFrom = new(t.leave), new(t.params.Work(0, t.leave)+t.slack)
 	}
 	return theorem

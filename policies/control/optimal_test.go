@@ -17,7 +17,7 @@ import (
 // Every control that finishes on time spreads the slack over n in some way. So moving a part of
 // it into pauses, anywhere, tries every direction.
 func TestNoPerturbationThatFinishesOnTimeLeavesFewerFaults(t *testing.T) {
-	met := map[Regime]bool{}
+	met := map[regime]bool{}
 	rapid.Check(t, func(t *rapid.T) {
 		p := anyProject(t, true)
 		s := Optimal(p)
@@ -153,7 +153,7 @@ func TestFaultsAreContinuousAcrossTheBorders(t *testing.T) {
 		if finish < shortestOf(p)*1.001 {
 			t.Skip("never tight")
 		}
-		if below, above := across(t, p, &p.Duration, finish); below.Regime != Tight || above.Regime != Relaxed {
+		if below, above := across(t, p, &p.Duration, finish); below.Regime != tight || above.Regime != relaxed {
 			t.Fatalf("from %s to %s", below.Regime, above.Regime)
 		}
 	}))
@@ -166,7 +166,7 @@ func TestFaultsAreContinuousAcrossTheBorders(t *testing.T) {
 			p.FaultPropagation = k3
 			return newArc(newModel(p)).start < float64(p.Modules)
 		})
-		if below, above := across(t, p, &p.FaultPropagation, border); below.Regime != Small || above.Regime == Small {
+		if below, above := across(t, p, &p.FaultPropagation, border); below.Regime != small || above.Regime == small {
 			t.Fatalf("from %s to %s", below.Regime, above.Regime)
 		}
 	}))
@@ -189,7 +189,7 @@ func TestFaultsAreContinuousAcrossTheBorders(t *testing.T) {
 }
 
 func TestNoOtherDurationCostsLess(t *testing.T) {
-	met := map[Regime]bool{}
+	met := map[regime]bool{}
 	rapid.Check(t, func(t *rapid.T) {
 		p := anyProject(t, true)
 		p.DelayCost, p.FaultCost = new(between(t, "delay", 0.1, 300)), new(between(t, "fault", 0.1, 10))

@@ -32,8 +32,9 @@ type induction struct {
 	nodes   int // at most; beyond them the values are continued in a straight line
 	overrun int // nodes that one gap can cross
 
-	knots [][]knot  // by release from 0: the best bands
-	spans []float64 // by release from 0: hours of τ that were needed
+	knots [][]knot    // by release from 0: the best bands
+	spans []float64   // by release from 0: hours of τ that were needed
+	spare [][]float64 // the memory of savings that are done with
 }
 
 // farthest is the most hours of τ that the programme covers. It is well past what the
@@ -60,7 +61,15 @@ func (g *grid) induce() *induction {
 		next[row] = last
 	}
 	for release := g.Modules - 1; release >= 1 && g.err == nil; release-- {
-		next = in.stepBack(release, next)
+		rows := in.stepBack(release, next)
+		if release < g.Modules-1 { // the rows of the last release share their values
+			for _, done := range next {
+				if done.values != nil {
+					in.spare = append(in.spare, done.values[:0])
+				}
+			}
+		}
+		next = rows
 	}
 	return in
 }
@@ -110,6 +119,9 @@ func (in *induction) expect(release, row, era int, next []saving) outlook {
 	// The late row's terms are in closed form, and the taps correct them for other rows.
 	excess := late.slope * kernel.Growth
 	o := outlook{saving: saving{far: late.far * (1 + kernel.Growth)}}
+	if n := len(in.spare); n > 0 {
+		o.values, in.spare = in.spare[n-1], in.spare[:n-1]
+	}
 	for _, tap := range kernel.Below(in.ctx, max(in.late-t, len(late.values))) {
 		to := &next[in.row(release+1, t+tap.Shift)]
 		excess += tap.Weight * (1 + tap.Growth) * (to.slope - late.slope)
@@ -118,8 +130,12 @@ func (in *induction) expect(release, row, era int, next []saving) outlook {
 		if !in.spend(n + tapWork) {
 			break
 		}
+		o.values = padded(o.values, n)
+		if to == late && kernel.Geometric(tap) { // so are all that follow
+			kernel.AverageTail(o.values[:n], tap, to.values)
+			break
+		}
 		if n > 0 {
-			o.values = padded(o.values, n)
 			floats.AddScaled(o.values[:n], tap.Weight, to.values[tap.Shift:tap.Shift+n])
 		}
 	}

@@ -16,6 +16,9 @@ const (
 	maxAtoms     = 500 // of a gap that is used as it is
 )
 
+// blockSize is how many counts get their gains together. It is a power of 2.
+const blockSize = 32
+
 // A chain is the Markov chain on whole fault counts, from release to release. In a gap
 // of T hours, B faults gain a negative binomial number with r = B + k_c and p = e^(−βT).
 type chain struct {
@@ -90,18 +93,50 @@ func (c *chain) gains(gap *gaps.Gap, count int) []float64 {
 		b = &births{hours: c.points(gap)}
 		c.births[gap] = b
 	}
-	for len(b.gains) <= count {
+	top := min(count|(blockSize-1), len(c.counts)-1)
+	for len(b.gains) <= top {
 		b.gains = append(b.gains, nil)
 	}
 	if b.gains[count] == nil {
-		gains := make([]float64, len(c.counts)-count)
-		for _, point := range b.hours {
-			c.spend(4 * c.addGains(gains, float64(count)+c.FaultScale, point))
-		}
-		b.gains[count] = slices.Clone(gains[:max(1, len(trimmed(gains, 1e-16)))])
-		c.held += len(b.gains[count])
+		c.fillBlock(b, count&^(blockSize-1), top)
 	}
 	return b.gains[count]
+}
+
+// fillBlock mixes the negative binomials for the top count only. Whatever the gap, the
+// chance P(r, g) of gaining g obeys (r + g) P(r, g) = r P(r + 1, g) + (g + 1) P(r, g + 1).
+// So each lower count follows from the one above and its own largest gain.
+func (c *chain) fillBlock(b *births, bottom, top int) {
+	gains, terms := make([]float64, len(c.counts)-top, len(c.counts)-bottom), 0
+	for _, point := range b.hours {
+		added := c.addGains(gains, float64(top)+c.FaultScale, point)
+		terms = max(terms, added)
+		c.spend(4 * (added + tapWork))
+	}
+	gains = gains[:terms]
+	logWays := 0.0 // the binomial coefficient of the largest gain
+	for gain := range terms - 1 {
+		logWays += math.Log((float64(top+gain) + c.FaultScale) * c.inverses[gain])
+	}
+	for count := top; ; {
+		b.gains[count] = slices.Clone(gains[:max(1, len(trimmed(gains, 1e-16)))])
+		c.held += len(b.gains[count])
+		if count--; count < bottom {
+			return
+		}
+		breeding, largest, chance := float64(count)+c.FaultScale, float64(len(gains)), 0.0
+		logWays += math.Log(breeding / largest)
+		for _, point := range b.hours {
+			exponent := c.beta * point.Value
+			chance += point.Chance * math.Exp(logWays-breeding*exponent+largest*math.Log(-math.Expm1(-exponent)))
+		}
+		gains = append(gains, chance)
+		for gain := len(gains) - 2; gain >= 0; gain-- {
+			share := 1 / (breeding + float64(gain))
+			gains[gain] = breeding*share*gains[gain] + float64(gain+1)*share*gains[gain+1]
+		}
+		c.spend(4 * (len(gains) + tapWork*len(b.hours)))
+	}
 }
 
 // addGains adds the negative binomial of one length of gap, and returns its terms.
@@ -116,14 +151,14 @@ func (c *chain) addGains(gains []float64, breeding float64, gap gaps.Atom) int {
 		chance := term * scale
 		gains[gain] += chance
 		if chance < 1e-17 && c.counts[gain] > mean {
-			return gain + tapWork
+			return gain + 1
 		}
 		if term *= (breeding + c.counts[gain]) * birth * c.inverses[gain]; term > huge {
 			term, logScale = term/huge, logScale+math.Log(huge)
 			scale = math.Exp(logScale)
 		}
 	}
-	return len(gains) + tapWork
+	return len(gains)
 }
 
 // points are the lengths of gap that the negative binomials are mixed over.

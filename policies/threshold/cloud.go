@@ -48,6 +48,7 @@ type sums struct{ chance, faults float64 }
 
 // sift leaves on the nodes what lies outside a band, and adds up both sides.
 func sift(nodes []float64, sharp bool, b band, nodeFaults []float64, inside, outside *sums) []float64 {
+	in, out := *inside, *outside
 	for i, chance := range nodes {
 		if chance < 1e-40 { // arithmetic on subnormal numbers is slow
 			nodes[i] = 0
@@ -55,13 +56,13 @@ func sift(nodes []float64, sharp bool, b band, nodeFaults []float64, inside, out
 		}
 		if float64(i+1) > b.from {
 			cleared := chance * (shareBelow(i, b.until, sharp) - shareBelow(i, b.from, sharp))
-			inside.chance += cleared
-			inside.faults += cleared * nodeFaults[i]
-			nodes[i] -= cleared
+			in = sums{in.chance + cleared, in.faults + cleared*nodeFaults[i]}
+			chance -= cleared
+			nodes[i] = chance
 		}
-		outside.chance += nodes[i]
-		outside.faults += nodes[i] * nodeFaults[i]
+		out = sums{out.chance + chance, out.faults + chance*nodeFaults[i]}
 	}
+	*inside, *outside = in, out
 	return trimmed(nodes, 1e-17)
 }
 

@@ -110,8 +110,16 @@ func (g *grid) develop(c *cloud, release, row, era int, next []cloud, limit int)
 	breeding := c.faults + g.FaultScale*c.chance
 	rest := sums{c.chance, c.faults + breeding*kernel.Growth}
 	late := &next[len(next)-1]
-	for _, tap := range kernel.Below(g.ctx, max(g.late-t, limit)) {
+	taps := kernel.Below(g.ctx, max(g.late-t, limit))
+	for _, tap := range taps {
 		to := &next[g.row(release+1, t+tap.Shift)]
+		if to == late && kernel.Geometric(tap) { // so are all that follow
+			reach := min(limit, len(c.smeared)+taps[len(taps)-1].Shift)
+			to.smeared = padded(to.smeared, reach)
+			kernel.SpreadTail(to.smeared[:reach], tap, c.smeared)
+			g.spend(4 * reach)
+			break
+		}
 		if to != late {
 			chance, faults := tap.Weight*c.chance, tap.Weight*(c.faults+breeding*tap.Growth)
 			to.chance, rest.chance = to.chance+chance, rest.chance-chance

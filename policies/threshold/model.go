@@ -258,7 +258,7 @@ func (m *model) hoursUntil(faults float64) float64 {
 // Budgets are set in work and not in time, so that results do not depend on the machine.
 type meter struct {
 	ctx           context.Context
-	spent, polled float64
+	spent, polled int64
 	err           error
 }
 
@@ -266,7 +266,7 @@ func newMeter(ctx context.Context) *meter { return &meter{ctx: ctx, err: ctx.Err
 
 // spend reports whether to go on. If not, err says why.
 func (w *meter) spend(work int) bool {
-	if w.spent += float64(work); w.spent-w.polled > 1e5 {
+	if w.spent += int64(work); w.spent-w.polled > 1e5 {
 		w.poll()
 	}
 	return w.err == nil

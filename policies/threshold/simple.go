@@ -182,7 +182,7 @@ func (m *model) doubt() float64 {
 
 // patience returns a test of whether a search may try one more setting.
 func (m *model) patience() func() bool {
-	tries, stop := 0, m.spent+precise.hard/2
+	tries, stop := 0, m.spent+int64(precise.hard/2)
 	return func() bool {
 		tries++
 		return m.err == nil && (tries < 30 || tries < 400 && m.spent < stop)

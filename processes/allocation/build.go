@@ -9,7 +9,8 @@ import (
 // A stretch is a stint of building, with the time at each effort.
 type stretch struct {
 	Stint
-	offset float64 // time less effort and the mix's debugging, which stays constant
+	offset     float64 // time less effort and the mix's debugging, which stays constant
+	leastRatio float64 // at the end of the last module, or 0
 }
 
 func (s *stretch) timeAt(effort float64) float64 {
@@ -38,15 +39,17 @@ func (pr *project) build(stint Stint) {
 	s.UntilEffort = pr.effortInTime(&s)
 	for pr.buildModule(&s) {
 		if sim := pr.team.Sim(); sim.Tracing() {
+			pr.moveClock(s.timeAt(pr.Effort))
 			sim.Notef("finishes module %.0f, which took %.2f times the expected work", pr.module, pr.toil)
 		}
 		if int(pr.module) == pr.Modules {
-			return
+			break
 		}
 		if pr.takeUpModule(); s.Watchful {
-			return
+			break
 		}
 	}
+	pr.waitUntil(s.timeAt(pr.Effort))
 }
 
 // effortInTime returns the effort at which the stretch ends or meets the deadline.
@@ -71,7 +74,7 @@ func (pr *project) buildModule(s *stretch) bool {
 	if endEffort > s.UntilEffort {
 		end, endEffort = min(end, pr.reach(s.UntilEffort-startEffort)), s.UntilEffort
 	}
-	mostRatio := s.ratioAt(endEffort)
+	leastRatio, mostRatio := s.leastRatio, s.ratioAt(endEffort)
 
 	for built := start; ; {
 		mostBirths, mostRemovals := pr.birthRate(end), 0.0
@@ -82,24 +85,27 @@ func (pr *project) buildModule(s *stretch) bool {
 		if built += pr.chance.Exp() / most; !(built < end) {
 			break
 		}
-		effort, pick := effortAt(built), most*pr.chance.Float64()
+		// The pick is a birth, a removal or nothing. Few picks need the ratio itself to tell.
+		pick, removals := most*pr.chance.Float64(), pr.removalRate(built)
 		born := pick < pr.birthRate(built)
-		if !born && (pick < mostBirths || pick-mostBirths >= s.ratioAt(effort)*pr.removalRate(built)) {
+		if !born && (pick < mostBirths || pick-mostBirths >= leastRatio*removals && pick-mostBirths >= s.ratioAt(effortAt(built))*removals) {
 			continue
 		}
-		pr.Built, pr.Effort = built, effort
-		pr.waitUntil(s.timeAt(effort))
+		pr.Built = built
+		if pr.clockIsDue() {
+			pr.moveClock(s.timeAt(effortAt(built)))
+		}
 		if born {
 			pr.addFault()
 		} else {
 			pr.removeFault()
 		}
 		if s.Watchful || pr.births == pr.maxBirths {
+			pr.Effort = effortAt(built)
 			return false
 		}
 	}
-	pr.Built, pr.Effort = end, endEffort
-	pr.waitUntil(s.timeAt(endEffort))
+	pr.Built, pr.Effort, s.leastRatio = end, endEffort, mostRatio
 	return end == pr.module
 }
 

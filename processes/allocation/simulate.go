@@ -68,6 +68,7 @@ type project struct {
 	work, faults      random.Stream
 	team              *engine.Process
 	activity          string // the last one narrated
+	skips             int    // faults to come that need not move the clock
 
 	// The module in hand.
 	module float64       // its number, from 1
@@ -125,7 +126,9 @@ func (pr *project) debug(stint Stint) {
 		if next >= until {
 			break
 		}
-		pr.waitUntil(next)
+		if pr.Time = next; stint.Watchful || pr.clockIsDue() {
+			pr.moveClock(next)
+		}
 		if pr.removeFault(); stint.Watchful {
 			return
 		}
@@ -133,15 +136,35 @@ func (pr *project) debug(stint Stint) {
 	pr.waitUntil(until)
 }
 
-// waitUntil keeps rounding from moving the clock backwards or past the deadline.
+// waitUntil ends a stint. It keeps rounding from moving time backwards or past the deadline.
 func (pr *project) waitUntil(time float64) {
+	if time > pr.Time {
+		pr.Time = min(time, pr.deadline)
+	}
+	pr.moveClock(pr.Time)
+}
+
+func (pr *project) moveClock(time float64) {
 	if time > pr.deadline {
 		time = pr.deadline
 	}
-	if time > pr.Time {
-		pr.Time = time
+	if now := pr.team.Now(); !(time > now) {
+		time = now
 	}
-	pr.team.SleepUntil(pr.Time)
+	pr.team.SleepUntil(time)
+}
+
+// clockIsDue reports whether a fault must move the simulation's clock. Within a stint only a
+// trace reads it, and the time of a fault costs more than the fault. So it moves just often
+// enough for the engine to notice a cancelled run.
+func (pr *project) clockIsDue() bool {
+	if pr.skips--; pr.skips >= 0 {
+		return false
+	}
+	if !pr.team.Sim().Tracing() {
+		pr.skips = 64
+	}
+	return true
 }
 
 func (pr *project) addFault() {

@@ -162,6 +162,44 @@ func TestWatchingChangesNoWorkAndMissesNoFault(t *testing.T) {
 	})
 }
 
+// halfway builds and debugs for a while, then only builds.
+var halfway = policyFunc(func(s Status) Stint {
+	if s.Effort < 4 {
+		return Stint{UntilEffort: 4, Mix: rising{}}
+	}
+	return onlyBuild(s)
+})
+
+func TestATraceTimesEachFaultAndChangesNothing(t *testing.T) {
+	p := example()
+	p.Duration, p.FaultsPerModule, p.WorkNoise = 25, 30, 0.3
+	replication := 0
+	replicate(t, p, halfway, 5, func(want Outcome) {
+		sim, times := engine.New(), map[float64]bool{}
+		defer sim.Close()
+		sim.SetTrace(func(engine.Record) { times[sim.Now()] = true })
+		got, err := Simulate(t.Context(), sim, random.NewSource(1, replication), p, halfway)
+		if events := 2*got.Births - int(got.Faults); err != nil || got != want || len(times) < events {
+			t.Errorf("%+v at %d times with the error %v, and %+v untraced", got, len(times), err, want)
+		}
+		replication++
+	})
+}
+
+func TestAReplicationAllocatesNothing(t *testing.T) {
+	p, sim := example(), engine.New()
+	defer sim.Close()
+	p.Duration, p.WorkNoise = 25, 0.3
+	if allocations := testing.AllocsPerRun(200, func() {
+		sim.Reset()
+		if _, err := Simulate(t.Context(), sim, random.NewSource(1, 0), p, halfway); err != nil {
+			t.Fatal(err)
+		}
+	}); allocations > 0 {
+		t.Errorf("%v allocations", allocations)
+	}
+}
+
 type trial struct{ Policy }
 
 func (trial) MaxBirths() int { return 1000 }

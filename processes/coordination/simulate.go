@@ -6,10 +6,10 @@ import (
 	"fmt"
 
 	"context"
-	"math"
 
 	"github.com/plansim/plansim/engine"
 	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/internal/numeric"
 )
 
 // An Outcome is how one project went.
@@ -102,7 +102,7 @@ func (pr *project) develop(team *engine.Process) {
 	case pr.wholeFaults:
 		status.Faults += pr.faultsBornIn(gap)
 	default:
-		status.Faults = pr.FaultScale * expm1(pr.beta*status.Since)
+		status.Faults = pr.FaultScale * numeric.Expm1(pr.beta*status.Since)
 	}
 	if sim := team.Sim(); sim.Tracing() {
 		sim.Notef("releases module %d: %.2f faults after %.2f hours", status.Release, status.Faults, status.Since)
@@ -115,16 +115,7 @@ func (pr *project) develop(team *engine.Process) {
 func (pr *project) faultsBornIn(gap float64) float64 {
 	births := pr.births.Fork(pr.status.Release)
 	rate := births.Gamma(pr.status.Faults + pr.FaultScale)
-	return births.Poisson(rate * expm1(pr.beta*gap))
-}
-
-// expm1 is e^x − 1 for x ≥ 0, to 12 digits. All 16, from math.Expm1, would take most of a
-// replication's time.
-func expm1(x float64) float64 {
-	if x < 1e-3 {
-		return math.Expm1(x)
-	}
-	return math.Exp(x) - 1
+	return births.Poisson(rate * numeric.Expm1(pr.beta*gap))
 }
 
 // coordinate stops development and fixes all faults (eq. 9).

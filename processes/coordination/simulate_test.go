@@ -64,6 +64,46 @@ func TestProjectsWorkedByHand(t *testing.T) {
 	}
 }
 
+// A team is a policy that never coordinates and chooses its own size.
+type team int
+
+func (team) Coordinate(coordination.Status) bool { return false }
+func (size team) Staff() int                     { return int(size) }
+
+func TestAChosenTeamMeetsTheProjectThatStaffedDescribes(t *testing.T) {
+	for _, c := range []struct {
+		effort *float64
+		hours  float64
+	}{{nil, 5}, {new(80.0), 10}} {
+		p := doubling()
+		p.FaultCompounding, p.DevelopmentEffort = 0.01, c.effort
+		p.InterRelease = []coordination.Pace{pace(1, 1, 0), pace(9, 4, 0), pace(9, 1, 100), pace(9, 3, 0), pace(9, 2, 50)}
+		got, want := simulate(t, 1, p, team(8)), simulate(t, 1, p.Staffed(8), never)
+		if math.Abs(got.Cost-want.Cost)+math.Abs(got.Duration-got.Cost/8-c.hours) > 1e-9 {
+			t.Errorf("got %+v, want %+v after %v hours of development", got, want, c.hours)
+		}
+	}
+	sim := engine.New()
+	defer sim.Close()
+	if _, err := coordination.Simulate(t.Context(), sim, random.NewSource(1, 0), doubling(), team(0)); err == nil {
+		t.Error("a team of nobody is accepted")
+	}
+}
+
+func TestAReplicationAllocatesNothing(t *testing.T) {
+	p, sim := doubling(), engine.New()
+	defer sim.Close()
+	p.FaultCounts, p.InterRelease[0].Gap = coordination.RandomFaults, random.Exponential{Rate: 4}
+	if allocations := testing.AllocsPerRun(200, func() {
+		sim.Reset()
+		if _, err := coordination.Simulate(t.Context(), sim, random.NewSource(1, 0), p, team(3)); err != nil {
+			t.Fatal(err)
+		}
+	}); allocations > 0 {
+		t.Errorf("%v allocations", allocations)
+	}
+}
+
 func TestRandomFaultsMatchBirthsOneByOne(t *testing.T) {
 	const n = 5000
 	p := doubling()

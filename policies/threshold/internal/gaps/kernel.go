@@ -5,6 +5,7 @@ import (
 	"math"
 	"sort"
 
+	"github.com/plansim/plansim/engine/random"
 	"github.com/plansim/plansim/internal/numeric"
 )
 
@@ -22,6 +23,9 @@ type Kernel struct {
 	*Gap
 	Sharp bool // every value lies on a node, so nothing is rounded
 
+	// decay is the ratio of each weight to the one before, from Shift 1 on, if the gap is
+	// exponential. For any other it is 0.
+	decay  float64
 	step   float64
 	taps   []Tap
 	cell   float64 // the next cell of a continuous gap; a float, since it may overflow an int
@@ -34,6 +38,9 @@ func (g *Gap) On(step float64) *Kernel {
 	k := &Kernel{Gap: g, Sharp: g.Atoms != nil, step: step, cell: math.Floor(g.Shortest / step), beyond: 1}
 	for _, atom := range g.Atoms {
 		k.Sharp = k.Sharp && whole(atom.Value/step, 1e-12)
+	}
+	if d, ok := g.dist.(random.Exponential); ok && k.cell == 0 {
+		k.decay = math.Exp(-d.Rate * step)
 	}
 	return k
 }
@@ -67,6 +74,13 @@ func (k *Kernel) roundAtoms(n float64) {
 func (k *Kernel) roundCells(ctx context.Context, n float64) {
 	for ; k.cell < n && k.beyond > 0 && ctx.Err() == nil; k.cell++ {
 		start := k.cell * k.step
+		if k.decay > 0 && k.cell > 0 {
+			k.add(k.cell, k.beyond*(1-k.decay))
+			if k.beyond *= k.decay; start > k.Longest {
+				k.beyond = 0
+			}
+			continue
+		}
 		from, to := k.share(k.Shortest-start), k.share(k.Longest-start)
 		longer := func(share float64) float64 { return 1 - k.dist.CDF(start+k.offset(share)) }
 		past := from + numeric.Integrate(longer, 1e-9*(to-from), from, to)

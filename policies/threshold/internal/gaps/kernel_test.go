@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/plansim/plansim/engine/random"
+	"gonum.org/v1/gonum/floats"
 )
 
 func discrete(t *testing.T, values ...float64) random.Distribution {
@@ -38,6 +39,33 @@ func TestKernelsKeepChanceAndGrowth(t *testing.T) {
 				if math.Abs(chance-1) > 1e-13 || math.Abs(growth/gap.Growth-1) > 1e-6 {
 					t.Errorf("%v, β %v, step %v: chance %v, growth %v, want %v", d, beta, step, chance, growth, gap.Growth)
 				}
+			}
+		}
+	}
+}
+
+func TestAnExponentialTailMatchesTheTapsOfTheSameGamma(t *testing.T) {
+	values := []float64{3, 0, 1, 4, 1, 5, 9, 2, 6}
+	for _, step := range []float64{0.1, 3, 40} {
+		kernel := New(random.Exponential{Rate: 0.2}, 0.01).On(step)
+		taps := New(random.Gamma{Shape: 1, Scale: 5}, 0.01).On(step).Below(t.Context(), 12)
+		for _, from := range kernel.Below(t.Context(), 4)[1:] {
+			var averaged, wantAveraged [4]float64
+			var spread, wantSpread [12]float64
+			kernel.AverageTail(averaged[:], from, values)
+			kernel.SpreadTail(spread[:], from, values)
+			for _, tap := range taps[from.Shift:] {
+				for i, value := range values {
+					if node := i - tap.Shift; node >= 0 && node < len(averaged) {
+						wantAveraged[node] += tap.Weight * value
+					}
+					if node := i + tap.Shift; node < len(spread) {
+						wantSpread[node] += tap.Weight * value
+					}
+				}
+			}
+			if !kernel.Geometric(from) || !floats.EqualApprox(averaged[:], wantAveraged[:], 1e-12) || !floats.EqualApprox(spread[:], wantSpread[:], 1e-12) {
+				t.Errorf("step %v, from %+v: %v and %v, want %v and %v", step, from, averaged, spread, wantAveraged, wantSpread)
 			}
 		}
 	}
