@@ -1,6 +1,7 @@
 package experiments
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -14,7 +15,7 @@ import (
 // Export writes the problem of the first policy that has one in the format that the path's
 // extension names. With several scenarios it writes a file for each, numbered from 1, so
 // that plan.lp becomes plan-1.lp, plan-2.lp and so on.
-func (e *Experiment) Export(path string) error {
+func (e *Experiment) Export(ctx context.Context, path string) error {
 	extension := filepath.Ext(path)
 	format := strings.ToLower(extension)
 	for i, c := range e.cells {
@@ -27,7 +28,7 @@ func (e *Experiment) Export(path string) error {
 			target = fmt.Sprintf("%s-%d%s", strings.TrimSuffix(path, extension), i+1, extension)
 		}
 		err := wholefile.Write(target, func(w io.Writer) error {
-			return guard(func() error { return c.policies[j].export(format)(w) })
+			return guard(func() error { return c.policies[j].export(format)(ctx, w) })
 		})
 		if err != nil {
 			return e.placed(fmt.Errorf("exporting to %s: %w", target, err), c, c.policies[j])

@@ -120,7 +120,7 @@ type Policy[P, D, O any] struct {
 	// that carries on need not solve it again. A solver that depends on the clock must have it.
 	Restore func(problem Problem[P, O], stored Stored) (D, error)
 	// Exports, if set, write the problem for other programs, by file extension such as ".lp".
-	Exports map[string]func(w io.Writer, params *P, options *O) error
+	Exports map[string]func(ctx context.Context, w io.Writer, params *P, options *O) error
 }
 
 // Stored is what a folder keeps of a [Solution] for its policy's Restore.

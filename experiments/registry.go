@@ -49,7 +49,7 @@ type boundPolicy[P, D any] struct {
 	check func(*P, *input.Report)
 	solve func(context.Context, *P, setting) (Solution[D], error)
 	// export returns nil for an extension that the policy does not write.
-	export func(extension string, params *P) func(io.Writer) error
+	export func(extension string, params *P) func(context.Context, io.Writer) error
 }
 
 // AddPolicy gives a model one more policy. The first is the one that a file without any
@@ -85,9 +85,9 @@ func AddPolicy[P, D, O any](model *Model[P, D], policy Policy[P, D, O]) {
 					rule, err := policy.Restore(problem, Stored{in.earlier.Plan, in.earlier.State})
 					return Solution[D]{Rule: rule, Details: in.earlier.Details}, err
 				},
-				export: func(extension string, params *P) func(io.Writer) error {
+				export: func(extension string, params *P) func(context.Context, io.Writer) error {
 					if write := policy.Exports[extension]; write != nil {
-						return func(w io.Writer) error { return write(w, params, options) }
+						return func(ctx context.Context, w io.Writer) error { return write(ctx, w, params, options) }
 					}
 					return nil
 				},

@@ -76,7 +76,7 @@ func newSolveCommand() *cobra.Command {
 	var export string
 	solve := func(ctx context.Context, e *experiments.Experiment, options experiments.Options) (*experiments.Results, error) {
 		if export != "" {
-			if err := e.Export(export); err != nil {
+			if err := e.Export(ctx, export); err != nil {
 				return nil, err
 			}
 		}

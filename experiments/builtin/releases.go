@@ -3,8 +3,6 @@ package builtin
 import (
 	"context"
 	_ "embed" // for the starter
-	"encoding/json"
-	"fmt"
 	"io"
 	"slices"
 
@@ -90,28 +88,24 @@ func addReleasesPolicy[O any](kind, summary string, check func(*releases.Params,
 			for _, table := range s.Plan.Tables() {
 				solution.Tables = append(solution.Tables, experiments.Table(table))
 			}
-			solution.State, err = json.Marshal(s.Rule)
+			solution.State, err = s.State()
 			return solution, err
 		},
 	}
 	if kind == "optimal" || kind == "replan" {
-		policy.Exports = map[string]func(io.Writer, *releases.Params, *O) error{
-			".lp":  func(w io.Writer, p *releases.Params, _ *O) error { return milp.WriteLP(w, p) },
-			".mps": func(w io.Writer, p *releases.Params, _ *O) error { return milp.WriteMPS(w, p) },
+		policy.Exports = map[string]func(context.Context, io.Writer, *releases.Params, *O) error{
+			".lp": func(ctx context.Context, w io.Writer, p *releases.Params, _ *O) error { return milp.WriteLP(ctx, w, p) },
+			".mps": func(ctx context.Context, w io.Writer, p *releases.Params, _ *O) error {
+				return milp.WriteMPS(ctx, w, p)
+			},
 		}
 	}
 	experiments.AddPolicy(Releases, policy)
 }
 
 func restoreReleases[O any](problem releasesProblem[O], stored experiments.Stored) (releases.Policy, error) {
-	rule := new(milp.Rule)
-	if err := json.Unmarshal(stored.State, rule); err != nil {
-		return nil, fmt.Errorf("reading its saved plan: %w", err)
-	}
-	if options, ok := any(problem.Options).(*milp.ReplanOptions); ok {
-		return rule.Replanning(problem.Params, options, problem.Seed), nil
-	}
-	return rule, nil
+	replanning, _ := any(problem.Options).(*milp.ReplanOptions)
+	return milp.Restore(problem.Params, replanning, milp.Search{Seed: problem.Seed}, stored.State)
 }
 
 // releasesPredictions gives the plan's own figures, which are exact where no noise touches them.

@@ -21,6 +21,9 @@ var Scheduling = &experiments.Model[scheduling.Params, scheduling.Policy]{
 	Check:   (*scheduling.Params).Check,
 	Metrics: schedulingMetrics,
 	Simulate: func(ctx context.Context, run *experiments.Replication, params *scheduling.Params, policy scheduling.Policy) error {
+		if err := mdp.CheckFit(policy, params); err != nil {
+			return err
+		}
 		outcome, err := scheduling.Simulate(ctx, run.Sim, run.Source, params, policy)
 		onTime := 0.0
 		if outcome.OnTime {
@@ -61,12 +64,11 @@ func init() {
 		Kind:    "list",
 		Summary: "free teams take the first ready component of a given order",
 		Check: func(params *scheduling.Params, options *schedulingOrder, report *input.Report) {
-			params.CheckOrder(report, "order", options.Order)
+			mdp.CheckOrder(params, options.Order, report)
 		},
 		Solve: func(ctx context.Context, problem experiments.Problem[scheduling.Params, schedulingOrder]) (schedulingResult, error) {
-			order := problem.Params.CheckOrder(&input.Report{}, "order", problem.Options.Order)
 			return solveScheduling(ctx, problem, func(ctx context.Context, params *scheduling.Params, search mdp.Search) (*mdp.Solution, error) {
-				return mdp.List(ctx, params, order, search)
+				return mdp.List(ctx, params, problem.Options.Order, search)
 			})
 		},
 		Restore: restoreScheduling[schedulingOrder],
@@ -108,10 +110,9 @@ func solveScheduling[O any](ctx context.Context, problem experiments.Problem[sch
 	table.Columns, table.Rows = s.Plan.Table()
 	result := schedulingResult{Rule: s.Rule, Plan: s.Plan, Advice: s.Plan.String(), Tables: []experiments.Table{table}}
 	if f := s.Forecast; f != nil {
-		delay, cost := problem.Params.WorstSetback()
 		result.Predictions = map[string]experiments.Prediction{
-			"cost":     {Value: f.Cost, Basis: experiments.Exact, Jump: cost},
-			"duration": {Value: f.Duration, Basis: experiments.Exact, Jump: float64(delay)},
+			"cost":     {Value: f.Cost, Basis: experiments.Exact, Jump: s.Setback.Cost},
+			"duration": {Value: f.Duration, Basis: experiments.Exact, Jump: s.Setback.Duration},
 			"on_time":  {Value: f.OnTime, Basis: experiments.Exact},
 		}
 	}

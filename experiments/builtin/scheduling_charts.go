@@ -3,10 +3,12 @@ package builtin
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/plansim/plansim/engine"
 	"github.com/plansim/plansim/experiments"
 	"github.com/plansim/plansim/experiments/chart"
+	"github.com/plansim/plansim/policies/mdp"
 	"github.com/plansim/plansim/processes/scheduling"
 )
 
@@ -15,31 +17,26 @@ func init() { Scheduling.Charts = schedulingCharts }
 // A schedulingDiary notes what a policy was shown and what it decided.
 type schedulingDiary struct {
 	scheduling.Policy
-	project *scheduling.Params
-	phases  []schedulingPhase
+	phases []schedulingPhase
 }
 
 type schedulingPhase struct {
-	*scheduling.Status // at its start
-	assignment         scheduling.Assignment
+	start      int
+	work       []scheduling.Work // at its start
+	assignment scheduling.Assignment
 }
 
 func (d *schedulingDiary) Assign(status *scheduling.Status, next scheduling.Assignment) {
 	d.Policy.Assign(status, next)
-	d.phases = append(d.phases, schedulingPhase{status.Clone(), append(scheduling.Assignment{}, next...)})
-}
-
-// MadeFor keeps the policy from running on a project that it would be refused for without the diary.
-func (d *schedulingDiary) MadeFor() *scheduling.Params {
-	if tailored, ok := d.Policy.(scheduling.Tailored); ok {
-		return tailored.MadeFor()
-	}
-	return d.project
+	d.phases = append(d.phases, schedulingPhase{status.Elapsed, slices.Clone(status.Work), slices.Clone(next)})
 }
 
 func schedulingCharts(ctx context.Context, policy experiments.Solved[scheduling.Params, scheduling.Policy]) ([]chart.Chart, error) {
 	const mostBars = 500
-	p, diary := policy.Params, &schedulingDiary{Policy: policy.Rule, project: policy.Params}
+	p, diary := policy.Params, &schedulingDiary{Policy: policy.Rule}
+	if mdp.CheckFit(policy.Rule, p) != nil { // the run will say so
+		return nil, ctx.Err()
+	}
 	sim := engine.New()
 	defer sim.Close()
 	outcome, err := scheduling.Simulate(ctx, sim, policy.First, p, diary)
@@ -63,7 +60,7 @@ func schedulingCharts(ctx context.Context, policy experiments.Solved[scheduling.
 	}
 	if len(panel.Bars) > mostBars {
 		phases := len(diary.phases) * mostBars / len(panel.Bars)
-		until := diary.phases[phases].Elapsed
+		until := diary.phases[phases].start
 		diary.phases = diary.phases[:phases]
 		panel.Bars, gantt.Marks = diary.bars(p, until), nil
 		gantt.Caption += fmt.Sprintf(" Only the first %d slices are drawn.", until)
@@ -85,11 +82,11 @@ func (d *schedulingDiary) bars(p *scheduling.Params, end int) (bars []chart.Bar)
 		for i, phase := range d.phases {
 			until := end
 			if i+1 < len(d.phases) {
-				until = d.phases[i+1].Elapsed
+				until = d.phases[i+1].start
 			}
 			if c := phase.assignment[t]; c != scheduling.Idle {
-				reworked := min(phase.Elapsed+phase.Work[c].Rework, until) // rework comes first
-				add(team.Name, c, phase.Elapsed, reworked, "rework")
+				reworked := min(phase.start+phase.work[c].Rework, until) // rework comes first
+				add(team.Name, c, phase.start, reworked, "rework")
 				add(team.Name, c, reworked, until, "")
 			}
 		}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/internal/reuse"
 	"github.com/plansim/plansim/processes/scheduling"
 )
 
@@ -17,63 +18,75 @@ func countAssignments(teams, ready int) float64 {
 	return total
 }
 
-// allAssignments lists the admissible assignments. Waiting comes after working, so that it loses ties.
-func allAssignments(teams int, ready scheduling.Set) []scheduling.Assignment {
-	var all []scheduling.Assignment
-	current := make(scheduling.Assignment, teams)
+// A roster is a list of assignments whose memory can be used again.
+type roster []scheduling.Assignment
+
+// add appends a copy, and returns it.
+func (r *roster) add(assignment scheduling.Assignment) scheduling.Assignment {
+	*r = reuse.Resized(*r, len(*r)+1)
+	last := &(*r)[len(*r)-1]
+	*last = append((*last)[:0], assignment...)
+	return *last
+}
+
+// addAll adds the admissible assignments, but for one that may be nil. Waiting comes after
+// working, so that it loses ties.
+func (r *roster) addAll(teams int, ready scheduling.Set, but scheduling.Assignment) {
+	var room [64]int
+	current := room[:teams]
 	var fill func(team int, free scheduling.Set)
 	fill = func(team int, free scheduling.Set) {
 		if team == teams {
-			if free != ready {
-				all = append(all, slices.Clone(current))
+			if free != ready && !slices.Equal(current, but) {
+				r.add(current)
 			}
 			return
 		}
-		for c := range free.All() {
-			current[team] = c
-			fill(team+1, free.Without(c))
+		for rest := free; rest != 0; rest = rest.Without(rest.First()) {
+			current[team] = rest.First()
+			fill(team+1, free.Without(rest.First()))
 		}
 		current[team] = scheduling.Idle
 		fill(team+1, free)
 	}
 	fill(0, ready)
-	return all
 }
 
 // maxCandidates bounds the assignments that are compared by simulation at once.
 const maxCandidates = 48
 
+// A move puts a team on a component, and gives its own to the holder of that, if any.
+type move struct{ team, to, holder int }
+
 // candidates lists the given assignment and then its rivals: all others where they are few,
-// or else those that stop one team, move it, or swap two.
-func candidates(status *scheduling.Status, given scheduling.Assignment, dice *random.Stream) []scheduling.Assignment {
-	var rivals []scheduling.Assignment
+// or else those that stop one team, move it, or swap two. They last until the next call.
+func (w *workshop) candidates(status *scheduling.Status, given scheduling.Assignment, dice *random.Stream) roster {
+	w.rivals, w.moves = w.rivals[:0], w.moves[:0]
+	given = w.rivals.add(given)
 	if countAssignments(len(given), status.Ready.Len()) <= maxCandidates {
-		rivals = slices.DeleteFunc(allAssignments(len(given), status.Ready), func(a scheduling.Assignment) bool { return slices.Equal(a, given) })
-		return slices.Insert(rivals, 0, slices.Clone(given))
+		w.rivals.addAll(len(given), status.Ready, given)
+		return w.rivals
 	}
-	type move struct{ team, to, holder int }
-	var moves []move
 	for team, own := range given {
 		for c := range status.Ready.All() {
 			if holder := slices.Index(given, c); holder < team || own == scheduling.Idle {
-				moves = append(moves, move{team, c, holder})
+				w.moves = append(w.moves, move{team, c, holder})
 			}
 		}
 		if own != scheduling.Idle {
-			moves = append(moves, move{team, scheduling.Idle, -1})
+			w.moves = append(w.moves, move{team, scheduling.Idle, -1})
 		}
 	}
-	rivals = append(rivals, slices.Clone(given))
-	for _, mv := range atMost(maxCandidates-1, moves, dice) {
-		rival := slices.Clone(given)
+	for _, mv := range atMost(maxCandidates-1, w.moves, dice) {
+		rival := w.rivals.add(given)
 		if rival[mv.team] = mv.to; mv.holder >= 0 {
 			rival[mv.holder] = given[mv.team]
 		}
-		if status.Admits(rival) {
-			rivals = append(rivals, rival)
+		if !status.Admits(rival) {
+			w.rivals = w.rivals[:len(w.rivals)-1]
 		}
 	}
-	return rivals
+	return w.rivals
 }
 
 // atMost returns the items, or n of them at random if there are more. It reorders them.

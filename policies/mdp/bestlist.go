@@ -73,7 +73,7 @@ func (m *model) searchOrders(ctx context.Context, search Search) []int {
 	climb := func(from *lists, rounds, trials int) *lists {
 		for range m.affordable(rounds) {
 			rivals := []*lists{from}
-			for _, order := range atMost(m.affordable(listRivals), rearranged(from.orders[0]), dice) {
+			for _, order := range rearranged(from.orders[0], m.affordable(listRivals), dice) {
 				rivals = append(rivals, m.sameList(order))
 			}
 			luck := dice.Fork(dice.IntN(1 << 30))
@@ -99,7 +99,7 @@ func (m *model) specialise(ctx context.Context, best *lists, search Search) *lis
 	for round := range rounds {
 		search.say("team orders, step %d of %d", round+1, rounds)
 		team, rivals := round%len(m.Teams), []*lists{best}
-		for _, order := range atMost(m.affordable(listRivals), rearranged(best.orders[team]), dice) {
+		for _, order := range rearranged(best.orders[team], m.affordable(listRivals), dice) {
 			rival := &lists{m, slices.Clone(best.orders)}
 			rival.orders[team] = order
 			rivals = append(rivals, rival)
@@ -115,19 +115,31 @@ func (m *model) affordable(usual int) int {
 	return int(math.Ceil(float64(usual) * min(1, 6*m.thrift())))
 }
 
-// rearranged lists the orders that come from moving one component or swapping two.
-func rearranged(order []int) (others [][]int) {
-	for from, c := range order {
+// rearranged lists at most so many of the orders that come from moving one component or swapping two.
+func rearranged(order []int, most int, dice *random.Stream) (others [][]int) {
+	type change struct {
+		from, to uint8
+		swaps    bool
+	}
+	changes := make([]change, 0, 3*len(order)*len(order)/2)
+	for from := range order {
 		for to := range order {
 			if to != from && to != from-1 {
-				others = append(others, slices.Insert(slices.Delete(slices.Clone(order), from, from+1), to, c))
+				changes = append(changes, change{uint8(from), uint8(to), false})
 			}
 			if to > from+1 {
-				swapped := slices.Clone(order)
-				swapped[from], swapped[to] = order[to], c
-				others = append(others, swapped)
+				changes = append(changes, change{uint8(from), uint8(to), true})
 			}
 		}
+	}
+	for _, c := range atMost(most, changes, dice) {
+		other, from, to := slices.Clone(order), int(c.from), int(c.to)
+		if c.swaps {
+			other[from], other[to] = order[to], order[from]
+		} else {
+			other = slices.Insert(slices.Delete(other, from, from+1), to, order[from])
+		}
+		others = append(others, other)
 	}
 	return others
 }
@@ -135,19 +147,19 @@ func rearranged(order []int) (others [][]int) {
 // raceLists returns the rival that costs least over whole projects. The result means nothing
 // if the context has ended.
 func (m *model) raceLists(ctx context.Context, rivals []*lists, firstTrials int, dice *random.Stream, search Search) *lists {
-	start := m.Start()
-	return rivals[race(len(rivals), firstTrials, func(alive []int, from, to int, totals []float64) {
+	return rivals[new(race).run(len(rivals), firstTrials, func(alive []int, from, to int, totals []float64) {
 		// Workers share out the rivals and not the trials, so no sum depends on their number.
 		shares := min(max(search.Workers, 1), len(alive))
 		search.inParallel(shares, func(share int) {
 			own := alive[share*len(alive)/shares : (share+1)*len(alive)/shares]
-			project, luck, costs := scheduling.NewProject(m.Params), make(scheduling.Luck, len(m.parts)), make([]float64, len(own))
+			w, costs := m.borrow(), make([]float64, len(own))
+			defer m.workshops.Put(w)
 			for trial := from; trial < to && ctx.Err() == nil; trial++ {
-				stream := dice.Fork(trial)
-				luck.Draw(&stream)
+				luck := dice.Fork(trial)
+				w.project.Resume(m.start, &luck)
 				for i, rival := range own {
-					project.Resume(start, luck)
-					costs[i] += project.Finish(rivals[rival]).Cost
+					costs[i] += w.project.Finish(rivals[rival]).Cost
+					w.project.Rewind()
 				}
 			}
 			for i, rival := range own {

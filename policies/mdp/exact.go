@@ -2,8 +2,8 @@ package mdp
 
 import (
 	"context"
-	"encoding/binary"
 	"errors"
+	"slices"
 
 	"github.com/plansim/plansim/processes/scheduling"
 )
@@ -41,9 +41,9 @@ func (b budget) share(parts int) budget { return budget{b.states / parts, b.step
 type recursion struct {
 	*model
 	ctx context.Context
-	// decide returns the forecast of a state that is met for the first time. The status is
-	// valid until it calls phase.
-	decide func(status *scheduling.Status) Forecast
+	// decide returns the forecast of a state that has none, and the choice to keep with it. The
+	// status is valid until it calls phase.
+	decide func(status *scheduling.Status, choice int32) (Forecast, int32)
 	// minds says that decisions depend on who worked on what, which is then part of the state.
 	minds bool
 	// skipsLost says that a lost project costs lostSlice a slice, and need not be followed.
@@ -51,12 +51,12 @@ type recursion struct {
 	limit     budget
 
 	work        []scheduling.Work
+	burden      burden // of the work
 	status      scheduling.Status
 	states      *memo
 	redesigns   *memo
 	spreads     map[scheduling.Set][]spread
 	spreadCount int
-	key         []byte
 	steps       int
 	// doubts grows when a decision changes, or a stale forecast is used.
 	doubts int
@@ -64,81 +64,105 @@ type recursion struct {
 }
 
 func (m *model) newRecursion(ctx context.Context, limit budget) *recursion {
-	return &recursion{model: m, ctx: ctx, limit: limit, states: newMemo(), redesigns: newMemo(), spreads: map[scheduling.Set][]spread{}}
+	return &recursion{model: m, ctx: ctx, limit: limit, states: new(memo), redesigns: new(memo), spreads: map[scheduling.Set][]spread{}}
 }
 
 // run returns the forecast at the start of the project. It reuses what an earlier run found,
 // unless that is stale.
 func (r *recursion) run() (Forecast, error) {
-	start := r.Start()
-	r.work, r.steps = start.Work, 0
-	r.states.dropStale()
-	r.redesigns.dropStale()
-	forecast := r.between(0, start.Previous)
+	r.work, r.steps = slices.Clone(r.start.Work), 0
+	for c, work := range r.work {
+		r.set(c, work)
+	}
+	r.states.forget(false)
+	r.redesigns.forget(false)
+	forecast := r.between(0, r.start.Previous)
 	forecast.OnTime = min(forecast.OnTime, 1)
 	return forecast, r.err
 }
 
+func (r *recursion) set(c int, work scheduling.Work) {
+	r.work[c] = work
+	r.burden.set(c, r.needs(c, work))
+}
+
 // stopped counts a step, and reports whether the work must be given up.
 func (r *recursion) stopped() bool {
-	if r.steps++; r.steps%1024 == 0 && r.err == nil {
-		if r.steps > r.limit.steps || r.states.len()+r.redesigns.len() > r.limit.states {
-			r.err = errTooLarge
-		} else {
-			r.err = r.ctx.Err()
-		}
+	if r.steps++; r.steps&1023 == 0 {
+		r.lookAround()
 	}
 	return r.err != nil
 }
 
-// cancelled gives the forecast if the project is known to miss its deadline at a known cost.
-func (r *recursion) cancelled(now int) (Forecast, bool) {
-	known := (r.skipsLost || now == r.Deadline) && r.lost(now, r.work)
-	return Forecast{Cost: float64(r.Deadline-now)*r.lostSlice + r.CancellationPenalty, Duration: float64(r.Deadline)}, known
+func (r *recursion) lookAround() {
+	switch {
+	case r.err != nil:
+	case r.steps > r.limit.steps || r.states.len+r.redesigns.len > r.limit.states:
+		r.err = errTooLarge
+	default:
+		r.err = r.ctx.Err()
+	}
 }
 
-// between returns the forecast at the end of a phase, after any redesign.
-func (r *recursion) between(now int, previous scheduling.Assignment) Forecast {
-	if forecast, known := r.cancelled(now); known || r.stopped() {
-		return forecast
-	}
+// isCancelled reports whether the project is known to miss its deadline at a known cost.
+func (r *recursion) isCancelled(now int) bool {
+	return (r.skipsLost || now == r.Deadline) && r.overruns(now, &r.burden)
+}
+
+func (r *recursion) cancellation(now int) Forecast {
+	return Forecast{Cost: float64(r.Deadline-now)*r.lostSlice + r.CancellationPenalty, Duration: float64(r.Deadline)}
+}
+
+func (r *recursion) ready() scheduling.Set {
 	var open scheduling.Set
 	for c, work := range r.work {
 		if !work.Closed() {
 			open = open.With(c)
 		}
 	}
-	if open == 0 {
-		return Forecast{Duration: float64(now), OnTime: 1}
-	}
-	r.key = r.appendState(r.key[:0], now, r.work)
-	if r.minds {
-		r.key = appendTeams(r.key, previous, r.Ready(open))
-	}
-	return r.recall(r.states, func() Forecast {
-		r.status = scheduling.Status{Elapsed: now, Work: r.work, Ready: r.Ready(open), Previous: previous}
-		return r.decide(&r.status)
-	})
+	return r.Ready(open)
 }
 
-// recall returns the forecast that the memo has for the key, and computes it the first time.
-func (r *recursion) recall(from *memo, compute func() Forecast) Forecast {
-	entry, known := from.find(r.key)
-	if !known {
-		doubts := r.doubts
-		forecast := compute()
-		from.entries[entry].Forecast, from.entries[entry].stale = forecast, r.doubts > doubts
-	} else if from.entries[entry].stale {
+// between returns the forecast at the end of a phase, after any redesign.
+func (r *recursion) between(now int, previous scheduling.Assignment) Forecast {
+	switch {
+	case r.isCancelled(now) || r.stopped():
+		return r.cancellation(now)
+	case r.burden.total == 0:
+		return Forecast{Duration: float64(now), OnTime: 1}
+	}
+	k := r.stateKey(now, r.work)
+	if r.minds {
+		k = k.withTeams(previous, r.ready())
+	}
+	entry := r.states.find(k)
+	if doubts := r.doubts; !entry.known {
+		r.status = scheduling.Status{Elapsed: now, Work: r.work, Ready: r.ready(), Previous: previous}
+		forecast, choice := r.decide(&r.status, entry.choice)
+		entry = r.states.find(k)
+		entry.choice = choice
+		r.settle(entry, forecast, doubts)
+	}
+	return r.use(entry)
+}
+
+// settle remembers a forecast, which was begun with this many doubts.
+func (r *recursion) settle(entry *memoEntry, forecast Forecast, doubts int) {
+	entry.Forecast, entry.known, entry.stale = forecast, true, r.doubts > doubts
+}
+
+func (r *recursion) use(entry *memoEntry) Forecast {
+	if entry.stale {
 		r.doubts++
 	}
-	return from.entries[entry].Forecast
+	return entry.Forecast
 }
 
 // phase returns the forecast if the assignment holds from now until the phase ends.
 func (r *recursion) phase(now int, assignment scheduling.Assignment) Forecast {
 	// Teams cannot be stood down in mid-phase, so under the cost objective even a lost one goes on.
-	if forecast, known := r.cancelled(now); known && (r.Objective != scheduling.Cost || now == r.Deadline) {
-		return forecast
+	if (r.Objective != scheduling.Cost || now == r.Deadline) && r.isCancelled(now) {
+		return r.cancellation(now)
 	}
 	forecast := r.slice(now+1, assignment, 0, false, 0)
 	forecast.Cost += r.SliceCost(assignment)
@@ -164,39 +188,47 @@ func (r *recursion) slice(end int, assignment scheduling.Assignment, team int, f
 	}
 	c := assignment[team]
 	before := r.work[c]
-	branch := func(chance float64, after scheduling.Work, found scheduling.Set) {
-		if chance > 0 && r.err == nil {
-			r.work[c] = after
-			forecast.add(chance, r.slice(end, assignment, team+1, freed || after.Closed(), found))
-			r.work[c] = before
-		}
-	}
 	if before.Rework > 0 {
-		branch(1, scheduling.Work{Progress: before.Progress, Rework: before.Rework - 1}, found)
+		r.set(c, scheduling.Work{Progress: before.Progress, Rework: before.Rework - 1})
+		forecast = r.slice(end, assignment, team+1, freed || r.work[c].Closed(), found)
+		r.set(c, before)
 		return forecast
 	}
-	odds, advanced := r.parts[c].Odds(team, before.Progress), scheduling.Work{Progress: before.Progress + 1}
-	branch(odds.Done, scheduling.Work{Progress: scheduling.Complete}, found)
-	branch((1-odds.Done)*odds.Problem, advanced, found.With(c))
-	branch((1-odds.Done)*(1-odds.Problem), advanced, found)
+	odds := r.parts[c].Odds(team, before.Progress)
+	if odds.Done > 0 {
+		r.set(c, scheduling.Work{Progress: scheduling.Complete})
+		forecast.add(odds.Done, r.slice(end, assignment, team+1, true, found))
+	}
+	r.set(c, scheduling.Work{Progress: before.Progress + 1})
+	if chance := (1 - odds.Done) * odds.Problem; chance > 0 && r.err == nil {
+		forecast.add(chance, r.slice(end, assignment, team+1, freed, found.With(c)))
+	}
+	if chance := (1 - odds.Done) * (1 - odds.Problem); chance > 0 && r.err == nil {
+		forecast.add(chance, r.slice(end, assignment, team+1, freed, found))
+	}
+	r.set(c, before)
 	return forecast
 }
 
 // redesign returns the forecast once problems are found, before it is known what they change.
 func (r *recursion) redesign(now int, previous scheduling.Assignment, found scheduling.Set) Forecast {
-	if forecast, known := r.cancelled(now); known {
-		return forecast
+	if r.isCancelled(now) {
+		return r.cancellation(now)
 	}
-	r.key = binary.AppendUvarint(r.appendState(r.key[:0], now, r.work), uint64(found))
+	k := r.stateKey(now, r.work).withSet(found)
 	if r.minds {
-		r.key = appendTeams(r.key, previous, ^scheduling.Set(0))
+		k = k.withTeams(previous, ^scheduling.Set(0))
 	}
-	return r.recall(r.redesigns, func() (forecast Forecast) {
+	entry := r.redesigns.find(k)
+	if doubts := r.doubts; !entry.known {
+		var forecast Forecast
 		for _, s := range r.spreadsFrom(found) {
 			forecast.add(s.chance, r.change(now, previous, s.changes, 0))
 		}
-		return forecast
-	})
+		entry = r.redesigns.find(k)
+		r.settle(entry, forecast, doubts)
+	}
+	return r.use(entry)
 }
 
 // change goes through the rework that the components from c on may get (§2.11).
@@ -210,19 +242,19 @@ func (r *recursion) change(now int, previous scheduling.Assignment, chances []fl
 	if chances[c] < 1 {
 		forecast.add(1-chances[c], r.change(now, previous, chances, c+1))
 	}
-	before := r.work[c].Rework
+	before := r.work[c]
 	for extra, chance := range r.parts[c].Rework {
 		if chance == 0 {
 			continue
 		}
-		r.work[c].Rework = before + 1 + extra
-		then, known := r.cancelled(now) // more changes cannot save it
-		if !known && !r.stopped() {
-			then = r.change(now, previous, chances, c+1)
+		r.set(c, scheduling.Work{Progress: before.Progress, Rework: before.Rework + 1 + extra})
+		if r.isCancelled(now) || r.stopped() { // more changes cannot save it
+			forecast.add(chances[c]*chance, r.cancellation(now))
+		} else {
+			forecast.add(chances[c]*chance, r.change(now, previous, chances, c+1))
 		}
-		forecast.add(chances[c]*chance, then)
 	}
-	r.work[c].Rework = before
+	r.set(c, before)
 	return forecast
 }
 

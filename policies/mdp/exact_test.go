@@ -3,6 +3,7 @@ package mdp_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -105,9 +106,10 @@ func TestAnUnseenSetbackIsNoDisagreement(t *testing.T) {
 	for range 1000 {
 		lucky.Add(14)
 	}
-	delay, cost := p.WorstSetback()
-	if delay != 100 || cost != 701 || !lucky.Agrees(analytics.Expectation{Value: solve(t, mdp.Optimal, p).Forecast.Cost, Jump: cost}, 0.01) {
-		t.Errorf("a setback of %d slices that costs %v", delay, cost)
+	s := solve(t, mdp.Optimal, p)
+	delay, cost := s.Setback.Duration, s.Setback.Cost
+	if delay != 100 || cost != 701 || !lucky.Agrees(analytics.Expectation{Value: s.Forecast.Cost, Jump: cost}, 0.01) {
+		t.Errorf("a setback of %v slices that costs %v", delay, cost)
 	}
 }
 
@@ -173,5 +175,22 @@ func TestManagersRules(t *testing.T) {
 	}
 	if solve(t, mdp.LongestWorked, p).Rule.Assign(status, next); !slices.Equal(next, scheduling.Assignment{2, 1}) {
 		t.Errorf("longest worked: %v", next)
+	}
+}
+
+func TestARuleForOtherComponentsIsTurnedAway(t *testing.T) {
+	rule := solve(t, mdp.CoupledFirst, ring(t, 3, 2)).Rule
+	if same, other := mdp.CheckFit(rule, ring(t, 3, 2)), mdp.CheckFit(rule, ring(t, 2, 2)); same != nil || other == nil {
+		t.Errorf("the same names gave %v, and others %v", same, other)
+	}
+}
+
+func TestABadOrderIsNamed(t *testing.T) {
+	var report input.Report
+	mdp.CheckOrder(small(t, scheduling.Time), []string{"core", "apu", "core"}, &report)
+	for _, want := range []string{"omits api, ui", `unknown component "apu"; did you mean "api"?`, `"core" twice`} {
+		if got := fmt.Sprint(report.Errors); !strings.Contains(got, want) {
+			t.Errorf("want %q in %s", want, got)
+		}
 	}
 }

@@ -42,7 +42,11 @@ func solve(t rapid.TB, how solver, p *scheduling.Params) *mdp.Solution {
 
 func list(order ...int) solver {
 	return func(ctx context.Context, p *scheduling.Params, search mdp.Search) (*mdp.Solution, error) {
-		return mdp.List(ctx, p, order, search)
+		var names []string
+		for _, c := range order {
+			names = append(names, p.Components[c].Name)
+		}
+		return mdp.List(ctx, p, names, search)
 	}
 }
 

@@ -81,7 +81,7 @@ func (s *strategy) forecastIfSmall(ctx context.Context, search Search) (*Forecas
 
 // A visit is a state that simulated projects came to.
 type visit struct {
-	key    string
+	key    key
 	status *scheduling.Status
 	count  int
 }
@@ -93,30 +93,30 @@ type visit struct {
 func (s *strategy) recurring(ctx context.Context, projects int, dice *random.Stream) []*visit {
 	const mostSeen = 300_000
 	var visits []*visit
-	var key []byte
-	seen, start := map[string]*visit{}, s.Start()
-	project, luck, next := scheduling.NewProject(s.Params), make(scheduling.Luck, len(s.parts)), s.Start().Previous
+	w := s.borrow()
+	defer s.workshops.Put(w)
+	seen, project, next := map[key]*visit{}, w.project, s.nobody()
 	for i := 0; i < projects && ctx.Err() == nil; i++ {
 		stream := dice.Fork(i)
-		luck.Draw(&stream)
-		project.Resume(start, luck)
+		project.Resume(s.start, &stream)
 		mayStray := i%2 == 1
-		for !project.Over() && (!s.canWindDown || !s.lost(project.Elapsed, project.Work)) {
-			key = s.appendState(key[:0], project.Elapsed, project.Work)
-			v := seen[string(key)]
+		for !project.Over() && (!s.canWindDown || !s.lost(&project.Status)) {
+			state := s.stateKey(project.Elapsed, project.Work)
+			v := seen[state]
 			if v == nil && len(seen) < mostSeen {
-				v = &visit{key: string(key)}
+				v = &visit{key: state}
 				seen[v.key] = v
 			}
 			if v != nil {
 				if v.count++; v.count == leastVisits {
-					v.status, visits = project.Clone(), append(visits, v)
+					v.status, visits = clone(&project.Status), append(visits, v)
 				}
 			}
 			withoutLookahead{s}.Assign(&project.Status, next)
 			if mayStray && stream.Bernoulli(0.4) {
-				rivals := candidates(&project.Status, next, &stream)
-				next, mayStray = rivals[stream.IntN(len(rivals))], false
+				rivals := w.candidates(&project.Status, next, &stream)
+				copy(next, rivals[stream.IntN(len(rivals))])
+				mayStray = false
 			}
 			project.Phase(next)
 		}
@@ -140,13 +140,15 @@ func (s *strategy) improve(ctx context.Context, visits []*visit, dice *random.St
 		}
 		choices := make([]scheduling.Assignment, to-from)
 		search.inParallel(len(choices), func(i int) {
-			v, stream, given := visits[from+i], dice.Fork(from+i), make(scheduling.Assignment, len(s.Teams))
-			withoutLookahead{s}.Assign(v.status, given)
+			v, stream, w := visits[from+i], dice.Fork(from+i), s.borrow()
+			defer s.workshops.Put(w)
+			choices[i] = s.nobody()
+			withoutLookahead{s}.Assign(v.status, choices[i])
 			trials := max(s.trials, int(perWeight*math.Sqrt(float64(v.count))))
-			choices[i] = s.bestOnTrial(ctx, v.status, given, withoutLookahead{s}, trials, &stream)
+			w.improve(ctx, v.status, choices[i], withoutLookahead{s}, trials, &stream)
 		})
 		for i, choice := range choices {
-			s.table[visits[from+i].key] = choice
+			s.enter(visits[from+i].key, visits[from].status.Elapsed, choice)
 		}
 	}
 }

@@ -1,88 +1,129 @@
 package mdp
 
 import (
-	"bytes"
-	"hash/maphash"
-	"slices"
+	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/processes/scheduling"
 )
 
-// A memo holds forecasts by encoded state. It stands in for a Go map, which spent most of an
-// exact solve waiting for memory: here states that were found together lie together.
+// A key stands for a state of any size: it is two sums of the state's numbers, each times a
+// random odd factor. That any two of ten million states share one has a chance below 10⁻¹⁵.
+// Only the time and the progress have large factors in A, so that its top bits tell a
+// neighbourhood of states.
+type key struct{ A, B uint64 }
+
+// Where each kind of number has its factors.
+const (
+	timeFactor = iota
+	progressFactors
+	reworkFactors = progressFactors + 64
+	teamFactors   = reworkFactors + 64
+	setFactors    = teamFactors + 64
+)
+
+var factors = func() (factors [setFactors + 2]key) {
+	dice := random.NewSource(0, 0).Stream("keys")
+	for i := range factors {
+		if factors[i] = (key{dice.Uint64() | 1, dice.Uint64() | 1}); i >= reworkFactors {
+			factors[i].A = factors[i].A>>24 | 1
+		}
+	}
+	return factors
+}()
+
+func (k key) plus(factor, number int) key {
+	f := &factors[factor]
+	return key{k.A + f.A*uint64(number), k.B + f.B*uint64(number)}
+}
+
+// stateKey stands for the time and the work.
+func (m *model) stateKey(elapsed int, work []scheduling.Work) key {
+	k := key{}.plus(timeFactor, elapsed)
+	for c, w := range work {
+		k = k.plus(progressFactors+c, w.Progress).plus(reworkFactors+c, m.reworkThatCounts(elapsed, w))
+	}
+	return k
+}
+
+// withTeams adds who is on which of the given components.
+func (k key) withTeams(assignment scheduling.Assignment, among scheduling.Set) key {
+	for team, c := range assignment {
+		if c != scheduling.Idle && among.Has(c) {
+			k = k.plus(teamFactors+team, c+1)
+		}
+	}
+	return k
+}
+
+// withSet adds a set of components.
+func (k key) withSet(set scheduling.Set) key {
+	return k.plus(setFactors, int(uint32(set))).plus(setFactors+1, int(set>>32))
+}
+
+// A memo holds forecasts by state. An exact solve spends most of its time waiting for this
+// memory, so an entry is one read away, and the states of a neighbourhood share a small table.
 type memo struct {
-	seed    maphash.Seed
-	slots   []uint32 // open addressing; 0, or a few bits of the hash and an entry's number from 1
-	entries []memoEntry
-	keys    []byte
+	tables [1 << tableBits]memoTable
+	len    int
+}
+
+const tableBits = 10
+
+type memoTable struct {
+	entries []memoEntry // open addressing
+	used    int
 }
 
 type memoEntry struct {
+	key key
 	Forecast
-	from   uint32 // in keys
-	length uint16
-	// stale says that the forecast rests on a decision that has since changed.
-	stale bool
+	choice int32 // an optimiser's assignment
+	used   bool
+	// known says that the forecast is worked out, and stale that it rests on a decision that
+	// has since changed.
+	known, stale bool
 }
 
-// entryBits leave room for more entries than any budget allows.
-const entryBits = 1<<24 - 1
-
-func newMemo() *memo { return &memo{seed: maphash.MakeSeed(), slots: make([]uint32, 64)} }
-
-// find returns the number of the key's entry. If there was none, it adds an empty one.
-func (m *memo) find(key []byte) (entry int, known bool) {
-	slot, tag := m.probe(key)
-	if *slot != 0 {
-		return int(*slot&entryBits) - 1, true
+// find returns the key's entry, which lasts until the next call. If there was none, it adds an empty one.
+func (m *memo) find(k key) *memoEntry {
+	t := &m.tables[k.A>>(64-tableBits)]
+	if 4*t.used >= 3*len(t.entries) {
+		t.grow()
 	}
-	m.entries = append(m.entries, memoEntry{from: uint32(len(m.keys)), length: uint16(len(key))})
-	m.keys = append(m.keys, key...)
-	*slot = tag | uint32(len(m.entries))
-	if 3*len(m.entries) > 2*len(m.slots) {
-		m.slots = make([]uint32, 2*len(m.slots))
-		m.index()
+	entry := t.probe(k)
+	if !entry.used {
+		entry.key, entry.used = k, true
+		t.used++
+		m.len++
 	}
-	return len(m.entries) - 1, false
+	return entry
 }
 
-// dropStale leaves the entries that still hold.
-func (m *memo) dropStale() {
-	m.entries = slices.DeleteFunc(m.entries, func(e memoEntry) bool { return e.stale })
-	keys := m.keys[:0]
-	for i := range m.entries {
-		key := m.key(i)
-		m.entries[i].from, keys = uint32(len(keys)), append(keys, key...)
-	}
-	m.keys = keys
-	clear(m.slots)
-	m.index()
-}
-
-// index fills empty slots from the entries.
-func (m *memo) index() {
-	for i := range m.entries {
-		slot, tag := m.probe(m.key(i))
-		*slot = tag | uint32(i+1)
-	}
-}
-
-func (m *memo) key(entry int) []byte {
-	e := &m.entries[entry]
-	return m.keys[e.from : e.from+uint32(e.length)]
-}
-
-// probe returns the slot that has the key, or the empty one where it belongs.
-func (m *memo) probe(key []byte) (slot *uint32, tag uint32) {
-	hash := maphash.Bytes(m.seed, key)
-	tag = uint32(hash>>32) &^ entryBits
-	for ; ; hash++ {
-		slot = &m.slots[hash&uint64(len(m.slots)-1)]
-		if *slot == 0 {
-			return slot, tag
-		}
-		if *slot&^entryBits == tag && bytes.Equal(m.key(int(*slot&entryBits)-1), key) {
-			return slot, tag
+// probe returns the key's entry, or else the empty one where it belongs.
+func (t *memoTable) probe(k key) *memoEntry {
+	for place := int((k.B ^ k.B>>29) * 0x9e3779b97f4a7c15 >> 34); ; place++ {
+		if entry := &t.entries[place&(len(t.entries)-1)]; entry.key == k || !entry.used {
+			return entry
 		}
 	}
 }
 
-func (m *memo) len() int { return len(m.entries) }
+func (t *memoTable) grow() {
+	old := t.entries
+	t.entries = make([]memoEntry, max(4, 2*len(old)))
+	for _, entry := range old {
+		if entry.used {
+			*t.probe(entry.key) = entry
+		}
+	}
+}
+
+// forget has the stale forecasts worked out again, or all of them. It keeps the choices.
+func (m *memo) forget(all bool) {
+	for _, t := range &m.tables {
+		for i := range t.entries {
+			if entry := &t.entries[i]; all || entry.stale {
+				entry.known, entry.stale = false, false
+			}
+		}
+	}
+}

@@ -3,8 +3,8 @@
 package mdp
 
 import (
-	"encoding/binary"
 	"slices"
+	"sync"
 
 	"github.com/plansim/plansim/processes/scheduling"
 )
@@ -13,22 +13,28 @@ import (
 type model struct {
 	*scheduling.Params
 	parts []scheduling.Part
+	start *scheduling.Status // not to be changed
 	// fewest and usual are net slices to completion, by component and progress: the fewest
 	// that any teams could need, and the mean over the teams of what each is expected to.
 	fewest [][]int
 	usual  [][]float64
-	// inOrder lists the components so that each follows its predecessors.
-	inOrder []int
+	// inOrder lists the components so that each follows its predecessors. following is its
+	// tail, of those that have any.
+	inOrder, following []int
 	// cheapest is the team that adds least to the cost by working.
 	cheapest int
 	// lostSlice is the least that a slice can cost. canWindDown says that every slice can
 	// cost that little, whatever is ready, so the best cost of a lost project is known.
 	lostSlice   float64
 	canWindDown bool
+
+	// workshops holds a *workshop for each processor, so that simulating takes no lock and no new memory.
+	workshops sync.Pool
 }
 
 func newModel(params *scheduling.Params) *model {
-	m := &model{Params: params, parts: params.Parts()}
+	m := &model{Params: params, parts: params.Parts(), start: &scheduling.NewProject(params).Status}
+	m.workshops.New = func() any { return newWorkshop(params) }
 	for c := range m.parts {
 		fewest, usual := timesToCompletion(&m.parts[c])
 		m.fewest, m.usual = append(m.fewest, fewest), append(m.usual, usual)
@@ -36,9 +42,10 @@ func newModel(params *scheduling.Params) *model {
 	for open := scheduling.Set(1<<len(m.parts) - 1); open != 0; open &^= m.Ready(open) {
 		m.inOrder = slices.AppendSeq(m.inOrder, m.Ready(open).All())
 	}
+	m.following = m.inOrder[m.start.Ready.Len():]
 	cheaperAtWork := 0
 	for team := range m.Teams {
-		alone := m.Start().Previous
+		alone := m.nobody()
 		waiting := m.SliceCost(alone)
 		alone[team] = 0
 		cost := m.SliceCost(alone)
@@ -51,6 +58,13 @@ func newModel(params *scheduling.Params) *model {
 	}
 	m.canWindDown = cheaperAtWork <= 1
 	return m
+}
+
+// nobody returns an assignment in which all teams wait.
+func (m *model) nobody() scheduling.Assignment { return slices.Clone(m.start.Previous) }
+
+func clone(s *scheduling.Status) *scheduling.Status {
+	return &scheduling.Status{Elapsed: s.Elapsed, Work: slices.Clone(s.Work), Ready: s.Ready, Previous: slices.Clone(s.Previous)}
 }
 
 func timesToCompletion(part *scheduling.Part) (fewest []int, usual []float64) {
@@ -84,61 +98,56 @@ func netLeft[T int | float64](byProgress []T, work scheduling.Work) T {
 	return byProgress[min(work.Progress, len(byProgress)-1)]
 }
 
-// lost reports whether no luck and no assignments could still meet the deadline: the work
-// left is too much for all teams together, or a chain of it is too long.
-func (m *model) lost(elapsed int, work []scheduling.Work) bool {
-	var finish [64]int16
-	left, total := m.Deadline-elapsed, 0
-	for _, c := range m.inOrder {
-		needs := work[c].Rework + netLeft(m.fewest[c], work[c])
-		if needs == 0 {
-			continue
-		}
-		start := 0
-		for before := range m.parts[c].After.All() {
-			start = max(start, int(finish[before]))
-		}
-		if start+needs > left {
-			return true
-		}
-		finish[c], total = int16(start+needs), total+needs
+// A burden is the fewest slices that each component still needs, and their sum.
+type burden struct {
+	needs  [64]int32
+	finish [64]int32 // for longestChain
+	total  int
+}
+
+func (b *burden) set(c, needs int) {
+	b.total += needs - int(b.needs[c])
+	b.needs[c] = int32(needs)
+}
+
+func (m *model) needs(c int, work scheduling.Work) int {
+	return work.Rework + netLeft(m.fewest[c], work)
+}
+
+// lost reports whether no luck and no assignments could still meet the deadline.
+func (m *model) lost(status *scheduling.Status) bool {
+	var b burden
+	for c, work := range status.Work {
+		b.set(c, m.needs(c, work))
 	}
-	return total > left*len(m.Teams)
+	return m.overruns(status.Elapsed, &b)
+}
+
+// overruns reports whether the work left is too much for all teams together, or a chain of it is too long.
+func (m *model) overruns(elapsed int, b *burden) bool {
+	left := m.Deadline - elapsed
+	return b.total > left && (b.total > left*len(m.Teams) || m.longestChain(b) > left)
+}
+
+func (m *model) longestChain(b *burden) int {
+	longest := int32(0)
+	for c, needs := range b.needs[:len(m.parts)] {
+		b.finish[c], longest = needs, max(longest, needs)
+	}
+	for _, c := range m.following {
+		if b.needs[c] > 0 {
+			for before := range m.parts[c].After.All() {
+				b.finish[c] = max(b.finish[c], b.finish[before]+b.needs[c])
+			}
+			longest = max(longest, b.finish[c])
+		}
+	}
+	return int(longest)
 }
 
 // reworkThatCounts cuts off what could not be done before the deadline anyway.
 func (m *model) reworkThatCounts(elapsed int, work scheduling.Work) int {
 	return min(work.Rework, max(m.Deadline-elapsed, 0)+1)
-}
-
-// appendState encodes the time and the work, commonly in one byte for each component:
-// progress in the high half and rework in the low one. Larger values follow an escape byte.
-func (m *model) appendState(key []byte, elapsed int, work []scheduling.Work) []byte {
-	const escape = 0xff
-	key = binary.AppendUvarint(key, uint64(elapsed))
-	for _, w := range work {
-		progress, rework := w.Progress+1, m.reworkThatCounts(elapsed, w)
-		if w.Progress == scheduling.Complete {
-			progress = 0
-		}
-		if progress < 15 && rework < 16 {
-			key = append(key, byte(progress<<4|rework))
-		} else {
-			key = binary.AppendUvarint(binary.AppendUvarint(append(key, escape), uint64(progress)), uint64(rework))
-		}
-	}
-	return key
-}
-
-// appendTeams encodes who is on which of the given components.
-func appendTeams(key []byte, assignment scheduling.Assignment, among scheduling.Set) []byte {
-	for _, c := range assignment {
-		if c != scheduling.Idle && !among.Has(c) {
-			c = scheduling.Idle
-		}
-		key = append(key, byte(c))
-	}
-	return key
 }
 
 // thrift is the share of the usual number of trials that a project gets, so that a search

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/plansim/plansim/processes/input"
 	"github.com/plansim/plansim/processes/scheduling"
@@ -14,9 +13,9 @@ import (
 // project that is too large with an [*input.Error].
 func Optimal(ctx context.Context, params *scheduling.Params, search Search) (*Solution, error) {
 	o := newOptimiser(ctx, params, search)
-	o.decide = func(status *scheduling.Status) Forecast {
-		_, best := o.improve(status)
-		return best
+	o.decide = func(status *scheduling.Status, choice int32) (Forecast, int32) {
+		_, best, choice := o.improve(status, choice)
+		return best, choice
 	}
 	forecast, err := o.run()
 	if err != nil {
@@ -29,9 +28,9 @@ func Optimal(ctx context.Context, params *scheduling.Params, search Search) (*So
 // state, until nothing changes (§3.3). It has the limits of Optimal.
 func PolicyIteration(ctx context.Context, params *scheduling.Params, search Search) (*Solution, error) {
 	o := newOptimiser(ctx, params, search)
-	o.decide = func(status *scheduling.Status) Forecast {
-		held, _ := o.improve(status)
-		return held
+	o.decide = func(status *scheduling.Status, choice int32) (Forecast, int32) {
+		held, _, choice := o.improve(status, choice)
+		return held, choice
 	}
 	method := Method{Name: "policy iteration"}
 	for {
@@ -52,37 +51,33 @@ type optimiser struct {
 	*recursion
 	search      Search
 	stage       string
-	assignments map[scheduling.Set][]scheduling.Assignment // by what is ready
-	listed      float64                                    // how many those are
-	choices     map[string]int32                           // by state; the first assignment if left out
+	assignments map[scheduling.Set]roster // by what is ready
+	listed      float64                   // how many those are
 }
 
 func newOptimiser(ctx context.Context, params *scheduling.Params, search Search) *optimiser {
 	m := newModel(params)
 	o := &optimiser{
 		recursion: m.newRecursion(ctx, m.exactBudget()), search: search,
-		assignments: map[scheduling.Set][]scheduling.Assignment{}, choices: map[string]int32{},
+		assignments: map[scheduling.Set]roster{},
 	}
 	o.skipsLost = m.canWindDown
 	return o
 }
 
-// improve makes the best assignment the state's choice. It returns the forecasts of the
-// choice so far and of the new one.
-func (o *optimiser) improve(status *scheduling.Status) (held, best Forecast) {
+// improve returns the forecast of a state's old choice, and the best choice with its own.
+func (o *optimiser) improve(status *scheduling.Status, old int32) (held, best Forecast, choice int32) {
 	// A gain must be more than rounding, or policy iteration might never stop.
 	const margin = 1 - 1e-12
-	if o.states.len()%50_000 == 0 {
-		o.search.say("%s%d states", o.stage, o.states.len())
+	if o.states.len%50_000 == 0 {
+		o.search.say("%s%d states", o.stage, o.states.len)
 	}
 	now, options := status.Elapsed, o.options(status.Ready)
 	if options == nil {
-		return held, best
+		return held, best, choice
 	}
-	key := string(o.appendState(o.key[:0], now, o.work))
-	old := o.choices[key]
 	held = o.phase(now, options[old])
-	best, choice := held, old
+	best, choice = held, old
 	for i := int32(0); int(i) < len(options) && o.err == nil; i++ {
 		if i == old {
 			continue
@@ -92,20 +87,19 @@ func (o *optimiser) improve(status *scheduling.Status) (held, best Forecast) {
 		}
 	}
 	if choice != old {
-		o.choices[key] = choice
 		o.doubts++
 	}
-	return held, best
+	return held, best, choice
 }
 
-func (o *optimiser) options(ready scheduling.Set) []scheduling.Assignment {
+func (o *optimiser) options(ready scheduling.Set) roster {
 	options, known := o.assignments[ready]
 	if !known {
 		if o.listed += countAssignments(len(o.Teams), ready.Len()); o.listed > float64(o.limit.states/4) {
 			o.err = errTooLarge
 			return nil
 		}
-		options = allAssignments(len(o.Teams), ready)
+		options.addAll(len(o.Teams), ready, nil)
 		o.assignments[ready] = options
 	}
 	return options
@@ -121,15 +115,15 @@ func (o *optimiser) refusal(err error) error {
 
 // solution keeps the choices in just the states that they lead to, which are few.
 func (o *optimiser) solution(forecast Forecast, method Method) (*Solution, error) {
-	method.States = o.states.len()
+	method.States = o.states.len
 	strategy := o.newStrategy(o.sameList(o.longestChainFirst()), o.search)
-	o.decide = func(status *scheduling.Status) Forecast {
-		key := string(o.appendState(nil, status.Elapsed, status.Work))
-		choice := slices.Clone(o.assignments[status.Ready][o.choices[key]])
-		strategy.table[key] = choice
-		return o.phase(status.Elapsed, choice)
+	o.decide = func(status *scheduling.Status, choice int32) (Forecast, int32) {
+		assignment := o.assignments[status.Ready][choice]
+		strategy.enter(o.stateKey(status.Elapsed, status.Work), status.Elapsed, assignment)
+		return o.phase(status.Elapsed, assignment), choice
 	}
-	o.states, o.redesigns = newMemo(), newMemo()
+	o.states.forget(true)
+	o.redesigns.forget(true)
 	if _, err := o.run(); err != nil {
 		return nil, err
 	}
@@ -141,13 +135,15 @@ func (m *model) evaluate(ctx context.Context, rule scheduling.Policy, limit budg
 	r := m.newRecursion(ctx, limit)
 	_, windsDown := rule.(*strategy)
 	r.minds, r.skipsLost = true, m.Objective != scheduling.Cost || (windsDown && m.canWindDown)
-	r.decide = func(status *scheduling.Status) Forecast {
+	// A phase takes time, so no two on the way to a state begin at once.
+	nexts := make(scheduling.Assignment, m.Deadline*len(m.Teams))
+	r.decide = func(status *scheduling.Status, _ int32) (Forecast, int32) {
 		if r.err = ctx.Err(); r.err != nil { // a decision may take long
-			return Forecast{}
+			return Forecast{}, 0
 		}
-		next := make(scheduling.Assignment, len(m.Teams))
+		next := nexts[status.Elapsed*len(m.Teams):][:len(m.Teams)]
 		rule.Assign(status, next)
-		return r.phase(status.Elapsed, next)
+		return r.phase(status.Elapsed, next), 0
 	}
 	forecast, err := r.run()
 	if errors.Is(err, errTooLarge) {

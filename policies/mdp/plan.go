@@ -14,6 +14,8 @@ type Solution struct {
 	Plan *Plan
 	// Forecast is nil if the project is too large to work it out.
 	Forecast *Forecast
+	// Setback is what one stroke of bad luck can add to the cost and the duration.
+	Setback Forecast
 }
 
 // A Plan tells a manager what a rule does.
@@ -63,51 +65,84 @@ type Phase struct {
 func (m *model) describe(ctx context.Context, rule scheduling.Policy, forecast *Forecast, method Method, search Search) (*Solution, error) {
 	search.say("writing the plan")
 	search.Effort = 1
-	plan := &Plan{Method: method, Hopeless: m.lost(0, m.Start().Work), Situations: m.likelySituations(ctx, rule, search), Example: m.example(ctx, rule, search)}
+	plan := &Plan{Method: method, Hopeless: m.lost(m.start), Situations: m.likelySituations(ctx, rule, search), Example: m.example(ctx, rule, search)}
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
 	plan.First = plan.Situations[0].Assignment
-	return &Solution{Rule: rule, Plan: plan, Forecast: forecast}, nil
+	return &Solution{Rule: rule, Plan: plan, Forecast: forecast, Setback: m.worstSetback()}, nil
+}
+
+// worstSetback is a component that takes its longest, or a redesign that hits everything hardest.
+func (m *model) worstSetback() Forecast {
+	longest, rework := 0, 0
+	for _, part := range m.parts {
+		rework += len(part.Rework)
+		for _, pace := range part.Paces {
+			longest = max(longest, len(pace))
+		}
+	}
+	delay, dearest := float64(min(max(longest, rework), m.Deadline)), m.nobody()
+	for i, team := range m.Teams {
+		if team.WorkingCost != nil && *team.WorkingCost >= team.WaitingCost {
+			dearest[i] = 0
+		}
+	}
+	return Forecast{Cost: delay*m.SliceCost(dearest) + m.CancellationPenalty, Duration: delay}
 }
 
 // likelySituations counts the states and decisions of simulated projects. It leaves a project
 // where a strategy would have to look ahead, which is slow, and only happens in rare states.
 func (m *model) likelySituations(ctx context.Context, rule scheduling.Policy, search Search) []Situation {
 	const shown, usualProjects = 10, 4000
-	type tally struct {
-		visit
-		decision scheduling.Assignment
-	}
-	var tallies []*tally
-	var key []byte
-	seen, start, next := map[string]*tally{}, m.Start(), m.Start().Previous
-	project, luck := scheduling.NewProject(m.Params), make(scheduling.Luck, len(m.parts))
+	project, next := scheduling.NewProject(m.Params), m.nobody()
 	dice, projects := search.stream("situations"), search.trials(m, usualProjects)
-	for i := 0; i < projects && ctx.Err() == nil; i++ {
-		stream := dice.Fork(i)
-		luck.Draw(&stream)
-		for project.Resume(start, luck); !project.Over(); project.Phase(next) {
-			if s, ok := rule.(*strategy); ok && project.Elapsed > 0 && !s.lookUp(&project.Status, next) {
-				break
+	// play shows each state of a project, with next decided, until see returns false.
+	play := func(number int, see func(state key) bool) {
+		luck := dice.Fork(number)
+		for project.Resume(m.start, &luck); !project.Over(); project.Phase(next) {
+			if s, ok := rule.(*strategy); !ok || project.Elapsed == 0 {
+				rule.Assign(&project.Status, next)
+			} else if !s.decideQuickly(&project.Status, next) {
+				return
 			}
-			rule.Assign(&project.Status, next)
-			key = appendTeams(m.appendState(key[:0], project.Elapsed, project.Work), next, project.Ready)
-			t := seen[string(key)]
-			if t == nil {
-				t = &tally{visit{status: project.Clone()}, slices.Clone(next)}
-				seen[string(key)], tallies = t, append(tallies, t)
+			if !see(m.stateKey(project.Elapsed, project.Work).withTeams(next, project.Ready)) {
+				return
 			}
-			t.count++
 		}
 	}
-	slices.SortStableFunc(tallies, func(a, b *tally) int { return cmp.Compare(b.count, a.count) })
-	var situations []Situation
-	for _, t := range tallies[:min(shown, len(tallies))] {
-		situations = append(situations, Situation{
-			Elapsed: t.status.Elapsed, Chance: float64(t.count) / float64(projects),
-			State: m.stateInWords(t.status), Decision: m.assignmentInWords(t.decision), Assignment: m.byName(t.decision),
+	// Most states are met once, so only the project that led to each is kept.
+	type tally struct {
+		state          key
+		project, count int
+	}
+	var tallies []tally
+	seen := map[key]int{}
+	for i := 0; i < projects && ctx.Err() == nil; i++ {
+		play(i, func(state key) bool {
+			at, known := seen[state]
+			if !known {
+				at = len(tallies)
+				seen[state], tallies = at, append(tallies, tally{state: state, project: i})
+			}
+			tallies[at].count++
+			return true
 		})
+	}
+	var situations []Situation
+	for range min(shown, len(tallies)) {
+		t := &tallies[0]
+		for i := range tallies {
+			if tallies[i].count > t.count {
+				t = &tallies[i]
+			}
+		}
+		play(t.project, func(state key) bool { return state != t.state })
+		situations = append(situations, Situation{
+			Elapsed: project.Elapsed, Chance: float64(t.count) / float64(projects),
+			State: m.stateInWords(&project.Status), Decision: m.assignmentInWords(next), Assignment: m.byName(next),
+		})
+		t.count = 0
 	}
 	slices.SortStableFunc(situations, func(a, b Situation) int { return cmp.Compare(a.Elapsed, b.Elapsed) })
 	return situations
@@ -120,11 +155,10 @@ func (m *model) example(ctx context.Context, rule scheduling.Policy, search Sear
 		cost   float64
 	}
 	courses, dice := make([]course, search.trials(m, 9)), search.stream("example")
-	project, luck, next := scheduling.NewProject(m.Params), make(scheduling.Luck, len(m.parts)), m.Start().Previous
+	project, next := scheduling.NewProject(m.Params), m.nobody()
 	for i := range courses {
-		stream := dice.Fork(i)
-		luck.Draw(&stream)
-		for project.Resume(m.Start(), luck); !project.Over(); {
+		luck := dice.Fork(i)
+		for project.Resume(m.start, &luck); !project.Over(); {
 			if ctx.Err() != nil {
 				return nil
 			}
@@ -136,7 +170,7 @@ func (m *model) example(ctx context.Context, rule scheduling.Policy, search Sear
 				}
 			}
 			events := project.Phase(next)
-			phase.End, phase.Completed, phase.Found, phase.Changed = project.Elapsed, m.Names(events.Completed), m.Names(events.Found), m.Names(events.Changed)
+			phase.End, phase.Completed, phase.Found, phase.Changed = project.Elapsed, m.names(events.Completed), m.names(events.Found), m.names(events.Changed)
 			courses[i].phases = append(courses[i].phases, phase)
 		}
 		courses[i].cost = project.Finish(rule).Cost

@@ -3,15 +3,41 @@ package mdp
 import (
 	"cmp"
 	"context"
+	"errors"
 	"slices"
+	"strings"
 
+	"github.com/plansim/plansim/internal/names"
+	"github.com/plansim/plansim/processes/input"
 	"github.com/plansim/plansim/processes/scheduling"
 )
 
-// List follows an order that has each component once. A team keeps its component while that
-// is ready, and free teams take the first ready ones that nobody has.
-func List(ctx context.Context, params *scheduling.Params, order []int, search Search) (*Solution, error) {
-	return newModel(params).solveList(ctx, order, Method{Name: "the given order"}, search)
+// List follows an order that has passed CheckOrder. A team keeps its component while that is
+// ready, and free teams take the first ready ones that nobody has.
+func List(ctx context.Context, params *scheduling.Params, order []string, search Search) (*Solution, error) {
+	index, places := componentIndex(params), make([]int, len(order))
+	for i, name := range order {
+		places[i] = index.Place(name)
+	}
+	return newModel(params).solveList(ctx, places, Method{Name: "the given order"}, search)
+}
+
+// CheckOrder reports an order that does not name each component once.
+func CheckOrder(params *scheduling.Params, order []string, report *input.Report) {
+	names.Check(report, "order", "component", order, componentIndex(params))
+	var omitted []string
+	for _, component := range params.Components {
+		if !slices.Contains(order, component.Name) {
+			omitted = append(omitted, component.Name)
+		}
+	}
+	if omitted != nil {
+		report.Errorf("order", "omits %s; list every component once", strings.Join(omitted, ", "))
+	}
+}
+
+func componentIndex(params *scheduling.Params) names.Index {
+	return names.NewIndex(&input.Report{}, "component", params.Components, func(c scheduling.Component) string { return c.Name })
 }
 
 // CoupledFirst is the list that begins with the most strongly coupled components (§4).
@@ -55,8 +81,19 @@ func (m *model) solveRule(ctx context.Context, rule scheduling.Policy, method Me
 	return m.describe(ctx, rule, forecast, method, search)
 }
 
-// MadeFor makes every rule that holds a model a [scheduling.Tailored] one.
-func (m *model) MadeFor() *scheduling.Params { return m.Params }
+// CheckFit refuses a rule of this package that was solved for other teams or components.
+func CheckFit(rule scheduling.Policy, params *scheduling.Params) error {
+	if ours, ok := rule.(interface{ fits(*scheduling.Params) bool }); ok && !ours.fits(params) {
+		return errors.New("the policy was solved for other teams or components; " +
+			"its assumes may change their values, but not their names or their order")
+	}
+	return nil
+}
+
+func (m *model) fits(other *scheduling.Params) bool {
+	return m.Params == other || (slices.EqualFunc(m.Teams, other.Teams, func(a, b scheduling.Team) bool { return a.Name == b.Name }) &&
+		slices.EqualFunc(m.Components, other.Components, func(a, b scheduling.Component) bool { return a.Name == b.Name }))
+}
 
 // lists is the list policy with an order for each team.
 type lists struct {
@@ -117,12 +154,20 @@ func (r *ranking) urgency(c int, status *scheduling.Status) float64 {
 }
 
 func (r *ranking) Assign(status *scheduling.Status, next scheduling.Assignment) {
-	ranked := slices.Collect(status.Ready.All())
-	slices.SortStableFunc(ranked, func(a, b int) int { return cmp.Compare(r.urgency(b, status), r.urgency(a, status)) })
-	ranked = ranked[:min(len(ranked), len(next))]
+	var urgencies [64]float64
+	for c := range status.Ready.All() {
+		urgencies[c] = r.urgency(c, status)
+	}
 	var wanted scheduling.Set
-	for _, c := range ranked {
-		wanted = wanted.With(c)
+	ranked := make([]int, 0, len(urgencies))
+	for range min(status.Ready.Len(), len(next)) {
+		first := (status.Ready &^ wanted).First()
+		for c := range (status.Ready &^ wanted).All() {
+			if urgencies[c] > urgencies[first] {
+				first = c
+			}
+		}
+		ranked, wanted = append(ranked, first), wanted.With(first)
 	}
 	free := keep(status.Previous, wanted, next)
 	for _, c := range ranked {

@@ -46,13 +46,23 @@ func (s Search) inParallel(n int, do func(i int)) {
 	group.Wait()
 }
 
-// race returns the cheapest of some rivals by successive halving: all meet the same trials,
+// A race holds the memory for run.
+type race struct {
+	alive  []int
+	totals []float64
+}
+
+// run returns the cheapest of some rivals by successive halving: all meet the same trials,
 // the worse half drops out, and the rest meet as many again. Rival 0 holds the title: it
 // stays to the end, and wins ties.
 //
 // play adds to totals what each of the rivals costs in the trials from one number up to another.
-func race(rivals, firstTrials int, play func(rivals []int, from, to int, totals []float64)) int {
-	alive, totals := upTo(rivals), make([]float64, rivals)
+func (r *race) run(rivals, firstTrials int, play func(rivals []int, from, to int, totals []float64)) int {
+	r.alive, r.totals = r.alive[:0], r.totals[:0]
+	for rival := range rivals {
+		r.alive, r.totals = append(r.alive, rival), append(r.totals, 0)
+	}
+	alive, totals := r.alive, r.totals
 	for from, to := 0, firstTrials; len(alive) > 1; from, to = to, 2*to {
 		play(alive, from, to, totals)
 		challengers := alive[1:]

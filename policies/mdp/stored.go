@@ -2,6 +2,7 @@ package mdp
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/gob"
 	"errors"
 	"fmt"
@@ -16,7 +17,8 @@ type storedRule struct {
 	Urgency    urgency // of a ranking
 	Orders     [][]int // of lists, or those of a strategy
 	IsStrategy bool
-	States     []string // a strategy's table
+	Latest     int
+	States     []key // a strategy's table
 	Choices    []scheduling.Assignment
 }
 
@@ -29,7 +31,8 @@ func (s *Solution) State() ([]byte, error) {
 	case *lists:
 		stored.Orders = rule.orders
 	case *strategy:
-		stored = storedRule{Orders: rule.base.orders, IsStrategy: true, States: slices.Sorted(maps.Keys(rule.table))}
+		stored = storedRule{Orders: rule.base.orders, IsStrategy: true, Latest: rule.latest}
+		stored.States = slices.SortedFunc(maps.Keys(rule.table), func(a, b key) int { return cmp.Or(cmp.Compare(a.A, b.A), cmp.Compare(a.B, b.B)) })
 		for _, state := range stored.States {
 			stored.Choices = append(stored.Choices, rule.table[state])
 		}
@@ -57,7 +60,7 @@ func Restore(params *scheduling.Params, search Search, state []byte) (scheduling
 	}
 	s := m.newStrategy(&lists{m, stored.Orders}, search)
 	for i, state := range stored.States {
-		s.table[state] = stored.Choices[i]
+		s.enter(state, stored.Latest, stored.Choices[i])
 	}
 	return s, nil
 }

@@ -2,6 +2,7 @@ package mdp
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -109,3 +110,5 @@ func (m *model) namesInOrder(order []int) []string {
 	}
 	return names
 }
+
+func (m *model) names(set scheduling.Set) []string { return m.namesInOrder(slices.Collect(set.All())) }

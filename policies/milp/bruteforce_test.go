@@ -15,7 +15,7 @@ import (
 
 func everyConfiguration(p *releases.Params, name string) (all [][]*releases.Service) {
 	s := &p.Services[p.ServiceIndex(name)]
-	if s.Parts() == nil {
+	if slices.Concat(s.AllOf, s.OneOf) == nil {
 		return [][]*releases.Service{{s}}
 	}
 	for _, part := range s.OneOf {

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/plansim/plansim/internal/business"
+	"github.com/plansim/plansim/internal/spelling"
 	"github.com/plansim/plansim/policies/milp/internal/set"
 	"github.com/plansim/plansim/processes/input"
 	"github.com/plansim/plansim/processes/releases"
@@ -76,14 +78,14 @@ func CheckReleases(p *releases.Params, plan [][]string, report *input.Report) {
 		for _, name := range names {
 			switch f := p.FeatureIndex(name); {
 			case f < 0:
-				report.Errorf(key, "unknown feature %q; %s", name, releases.Choices(backlog))
+				report.Errorf(key, "unknown feature %q; %s", name, spelling.Suggest(name, backlog))
 			case slices.Contains(done, name):
 				report.Errorf(key, "%q is built already or planned twice; list it once at most", name)
 			default:
 				done, points = append(done, name), points+p.Features[f].Size
 			}
 		}
-		if points > releases.Room(p.Capacity(release)) {
+		if points > business.Room(p.Capacity(release)) {
 			report.Errorf(key, "has %.10g points but a capacity of %.10g; move a feature to another release", points, p.Capacity(release))
 		}
 		for _, name := range done[start:] {

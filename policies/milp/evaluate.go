@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/plansim/plansim/internal/business"
+	"github.com/plansim/plansim/internal/names"
 	"github.com/plansim/plansim/processes/releases"
 )
 
@@ -20,13 +22,19 @@ type Payment struct {
 // evaluate prices a plan as Appendix 1 does. The plan is the features of each release, or nil
 // for no software project at all, and what the services cost a day in each period.
 func evaluate(p *releases.Params, features [][]int, servicesPerDay []float64) (npv float64, cashFlow []Payment) {
-	days := make([]Payment, p.Horizon+1)
+	days := map[int]*Payment{}
+	on := func(day int) *Payment {
+		if days[day] == nil {
+			days[day] = &Payment{Day: day}
+		}
+		return days[day]
+	}
 	for day, amount := range payments(p, p.PayDays, servicesPerDay) { // A2, 5 and 6
-		days[day].Business -= amount
+		on(day).Business -= amount
 	}
 	if features != nil {
 		for day, amount := range payments(p, p.Development.PayDays, softwarePerDay(p)) { // A8, 9 and 10
-			days[day].Software -= amount
+			on(day).Software -= amount
 		}
 	}
 	bought, first := boughtAlready(p), firstDays(p)
@@ -35,15 +43,16 @@ func evaluate(p *releases.Params, features [][]int, servicesPerDay []float64) (n
 			for _, resource := range p.Features[f].Resources {
 				if !bought[resource] {
 					bought[resource] = true
-					days[first[release]].Resources -= p.Resources[resource]
+					on(first[release]).Resources -= p.Resources[resource]
 				}
 			}
 		}
 	}
-	for day, payment := range days { // A1, 2 and 3
+	for _, day := range slices.Sorted(maps.Keys(days)) { // A1, 2 and 3
+		payment := *days[day]
 		if combined := payment.Business + payment.Software + payment.Resources; combined != 0 {
 			npv += combined * discount(p, day)
-			payment.Day, payment.NPV = day, npv
+			payment.NPV = npv
 			cashFlow = append(cashFlow, payment)
 		}
 	}
@@ -86,14 +95,17 @@ func softwarePerDay(p *releases.Params) (costs []float64) {
 
 // costPerDay adds up the labour, flow and fixed costs of the services that run (A6 and A7, 3 to 7).
 func costPerDay(p *releases.Params, operations []releases.Operation) (cost float64) {
-	for _, operation := range operations {
-		s, throughput := &p.Services[operation.Service], map[string]float64{}
-		for i, driver := range s.Drivers() {
-			for _, move := range driver.Moves {
+	for service, operation := range operations {
+		if !operation.Running {
+			continue
+		}
+		s, throughput := &p.Services[service], map[string]float64{}
+		for i, driver := range business.Drivers(s.OutputsPerInput, s.InputsPerOutput) {
+			for _, move := range driver {
 				throughput[move.Flow] += move.Amount * operation.Throughput[i]
 			}
 		}
-		for _, role := range slices.Sorted(maps.Keys(s.Time)) {
+		for _, role := range names.Sorted(s.Time) {
 			cost += p.Roles[role] * dot(s.Time[role], throughput)
 		}
 		cost += dot(s.CostPerUnit, throughput) + s.CostPerDay
@@ -102,7 +114,7 @@ func costPerDay(p *releases.Params, operations []releases.Operation) (cost float
 }
 
 func dot(perUnit, throughput map[string]float64) (sum float64) {
-	for _, flow := range slices.Sorted(maps.Keys(perUnit)) {
+	for _, flow := range names.Sorted(perUnit) {
 		sum += perUnit[flow] * throughput[flow]
 	}
 	return sum

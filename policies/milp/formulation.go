@@ -15,15 +15,17 @@ import (
 )
 
 // WriteLP writes the MILP in the CPLEX LP format.
-func WriteLP(w io.Writer, p *releases.Params) error { return export(w, p, (*program.Program).WriteLP) }
-
-// WriteMPS writes the MILP in the free MPS format.
-func WriteMPS(w io.Writer, p *releases.Params) error {
-	return export(w, p, (*program.Program).WriteMPS)
+func WriteLP(ctx context.Context, w io.Writer, p *releases.Params) error {
+	return export(ctx, w, p, (*program.Program).WriteLP)
 }
 
-func export(w io.Writer, p *releases.Params, write func(*program.Program, io.Writer) error) error {
-	f, err := newProject(p).formulate(context.Background())
+// WriteMPS writes the MILP in the free MPS format.
+func WriteMPS(ctx context.Context, w io.Writer, p *releases.Params) error {
+	return export(ctx, w, p, (*program.Program).WriteMPS)
+}
+
+func export(ctx context.Context, w io.Writer, p *releases.Params, write func(*program.Program, io.Writer) error) error {
+	f, err := newProject(p).formulate(ctx)
 	if err != nil {
 		return err
 	}
@@ -61,7 +63,10 @@ func (pr *project) formulate(ctx context.Context) (*formulation, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &formulation{project: pr, unit: 1, ceilings: pr.network.For(pr.demand).Ceilings(asIs.Cost), needs: make([]set.Set, len(pr.Services))}
+	f := &formulation{project: pr, unit: 1, ceilings: pr.network.For(pr.demand).Ceilings(ctx, asIs.Cost), needs: make([]set.Set, len(pr.Services))}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	for s, ceilings := range f.ceilings {
 		if slices.ContainsFunc(ceilings, func(ceiling float64) bool { return !(ceiling <= math.MaxFloat64) }) {
 			return nil, input.Errorf("service."+pr.Services[s].Name, "the MILP needs a limit on its throughput, and none follows from the demand; give its flows a cost_per_unit")
@@ -79,11 +84,11 @@ func (pr *project) formulate(ctx context.Context) (*formulation, error) {
 	f.addNotes()
 	always := f.Add(program.Variable{Name: "software", Cost: pr.softwareCost() / f.unit})
 	f.Require("paid", []program.Term{term(always, 1)}, program.Equal, 1)
-	for release := 0; release < len(pr.ReleaseDays) && f.Terms <= maxTerms; release++ {
+	for release := 0; release < len(pr.ReleaseDays) && f.Terms <= maxTerms && ctx.Err() == nil; release++ {
 		f.addRelease(release)
 		f.addResources(release)
 	}
-	for period := 0; period < len(pr.weights) && f.Terms <= maxTerms; period++ {
+	for period := 0; period < len(pr.weights) && f.Terms <= maxTerms && ctx.Err() == nil; period++ {
 		f.addTree(period)
 		f.addRequirements(period)
 		f.addFlows(period)
@@ -92,7 +97,7 @@ func (pr *project) formulate(ctx context.Context) (*formulation, error) {
 		return nil, input.Errorf("release_days", "the MILP would have more than the limit of %s coefficients; "+
 			`plan fewer releases, or leave it to solver = "builtin"`, english.Sprint(maxTerms))
 	}
-	return f, nil
+	return f, ctx.Err()
 }
 
 func (f *formulation) addNeeds(needs *set.Set, features []int) {
@@ -121,7 +126,7 @@ func (f *formulation) addNotes() {
 	for i, s := range f.Services {
 		f.Notes = append(f.Notes, fmt.Sprintf("service %d: %s", i+1, s.Name))
 		for j, ceiling := range f.ceilings[i] {
-			f.Notes = append(f.Notes, fmt.Sprintf("  driver %d, at most %g a day: %s", j+1, ceiling, s.Drivers()[j].Moves[0].Flow))
+			f.Notes = append(f.Notes, fmt.Sprintf("  driver %d, at most %g a day: %s", j+1, ceiling, f.network.Services[i].Drivers[j][0].Flow))
 		}
 	}
 }
@@ -172,11 +177,11 @@ func (f *formulation) addResources(release int) {
 // addTree runs the root, all parts of an all_of (A4, 1) and one part of a one_of (A5, 1).
 func (f *formulation) addTree(period int) {
 	on := make([]int, len(f.Services))
-	for _, s := range f.InTree() {
+	for _, s := range f.network.Tree {
 		on[s] = f.Add(program.Variable{Name: name("on", s, period), Cost: f.weights[period] * f.Services[s].CostPerDay / f.unit, Binary: true})
 	}
 	f.Require(name("root", period), []program.Term{term(on[f.network.Root], 1)}, program.Equal, 1)
-	for _, s := range f.InTree() {
+	for _, s := range f.network.Tree {
 		service, alternatives := f.network.Services[s], []program.Term{term(on[s], -1)}
 		for _, part := range service.Parts {
 			if alternatives = append(alternatives, term(on[part], 1)); !service.OneOf {

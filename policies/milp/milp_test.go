@@ -187,7 +187,7 @@ func TestAVastMILPIsRefused(t *testing.T) {
 	}
 	intake := &p.Services[p.ServiceIndex("A")]
 	intake.OneOf = append(intake.OneOf, names...)
-	if err, ok := errors.AsType[*input.Error](WriteLP(io.Discard, checked(t, p))); !ok || !strings.Contains(err.Error(), "2,000,000") {
+	if err, ok := errors.AsType[*input.Error](WriteLP(t.Context(), io.Discard, checked(t, p))); !ok || !strings.Contains(err.Error(), "2,000,000") {
 		t.Errorf("got %v", err)
 	}
 }
@@ -202,7 +202,7 @@ func TestRoundingLeavesNoFlowUnbalanced(t *testing.T) {
 		m.add(releases.Service{InputsPerOutput: ratios{"metal": {"ore": 0.8}}, CostPerUnit: amounts{"ore": 22.05, "metal": 2}}),
 	}})
 	m.Demand = amounts{"ore": 501.73592272680406, "paint": 0.002610830057114278, "part": 40.53862601642709}
-	simulate(t, checked(t, m.Params), &Rule{}, 1) // fails if the process finds a flow out of balance
+	simulate(t, checked(t, m.Params), &rule{}, 1) // fails if the process finds a flow out of balance
 }
 
 func TestPointsLeftIsTheMeanOfTheRest(t *testing.T) {
@@ -346,5 +346,13 @@ func TestTheMILPHoldsWhereOnlyCostsLimitTheFlows(t *testing.T) {
 	ours, theirs := optimal(t, p, Options{Solver: builtin}).Plan, optimal(t, p, Options{Solver: "glpsol", TimeLimit: new(1.0)}).Plan
 	if ours.Status != Proved || ours.NPV > *theirs.Bound*(1-1e-7) || theirs.NPV > ours.NPV*(1-1e-9) {
 		t.Errorf("\n%v\n%v", &ours, &theirs)
+	}
+}
+
+func TestAnInterruptEndsAnExport(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if err := WriteLP(ctx, io.Discard, patentOffice(t)); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
 	}
 }

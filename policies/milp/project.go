@@ -7,10 +7,11 @@ package milp
 
 import (
 	"context"
-	"maps"
 	"math"
 	"slices"
 
+	"github.com/plansim/plansim/internal/business"
+	"github.com/plansim/plansim/internal/names"
 	"github.com/plansim/plansim/policies/milp/internal/network"
 	"github.com/plansim/plansim/policies/milp/internal/search"
 	"github.com/plansim/plansim/policies/milp/internal/set"
@@ -29,15 +30,17 @@ type project struct {
 }
 
 func newProject(p *releases.Params) *project {
-	pr := &project{Params: p, network: network.New(p), resources: slices.Sorted(maps.Keys(p.Resources))}
+	pr := &project{Params: p, network: network.New(p), resources: names.Sorted(p.Resources)}
 	for _, flow := range p.Demanded() {
 		pr.demand = append(pr.demand, p.Demand[flow])
 	}
 	first, next := firstDays(p), 0
 	pr.weights = make([]float64, len(p.ReleaseDays)+1)
 	for period := range pr.weights {
-		for day := first[period]; day < first[period+1] && next < len(p.PayDays); day++ {
-			if pr.weights[period] += discount(p, p.PayDays[next]); day == p.PayDays[next] {
+		for day := first[period]; day < first[period+1] && next < len(p.PayDays); {
+			until := min(p.PayDays[next]+1, first[period+1])
+			pr.weights[period] += float64(until-day) * discount(p, p.PayDays[next])
+			if day = until; day > p.PayDays[next] {
 				next++
 			}
 		}
@@ -55,7 +58,7 @@ func newProject(p *releases.Params) *project {
 	}
 	for release := range p.ReleaseDays {
 		pr.whole.Releases = append(pr.whole.Releases, search.Release{
-			Room: releases.Room(p.Capacity(release)), Discount: discount(p, first[release]), Weight: pr.weights[release+1],
+			Room: business.Room(p.Capacity(release)), Discount: discount(p, first[release]), Weight: pr.weights[release+1],
 		})
 	}
 	pr.whole.Prices = pr.prices(boughtAlready(p))
@@ -142,7 +145,7 @@ func (pr *project) configure(ctx context.Context, features search.Plan, demand [
 		}
 		if c.doubtful = c.doubtful || choice.Doubtful; choice.Doubtful {
 			for _, rival := range slices.Concat(c.configurations, given[:min(period+1, len(given))]) {
-				if _, cost := chooser.Run(rival); cost < choice.Cost {
+				if cost := chooser.Run(rival, nil); cost < choice.Cost {
 					choice.Cost, choice.Services = cost, rival
 				}
 			}
@@ -162,8 +165,9 @@ func (pr *project) dailyCosts(c course, demand []float64) (costs []float64) {
 			costs = append(costs, costs[period-1])
 			continue
 		}
-		operations, cost := chooser.Run(services)
-		if operations != nil {
+		operations := make([]releases.Operation, len(pr.Services))
+		cost := chooser.Run(services, operations)
+		if !math.IsInf(cost, 1) {
 			cost = costPerDay(pr.Params, operations)
 		}
 		costs = append(costs, cost)

@@ -24,21 +24,22 @@ type ReplanOptions struct {
 // built (§4, step 8c).
 func Replan(ctx context.Context, p *releases.Params, options *ReplanOptions, s Search) (Solution, error) {
 	solution, err := Optimal(ctx, p, &Options{Solver: options.Solver, TimeLimit: options.TimeLimit, Gap: options.Gap}, s)
-	if first, ok := solution.Rule.(*Rule); ok {
-		solution.Rule = first.Replanning(p, options, s.Seed)
+	if err == nil {
+		solution.Rule = newReplanner(solution.stored, p, options, s)
 	}
 	return solution, err
 }
 
-// Replanning returns the rule of Replan that has r as its first plan. Its JSON is that of r.
-func (r *Rule) Replanning(p *releases.Params, options *ReplanOptions, seed uint64) releases.Policy {
-	limits := search.Limits{Work: float64(options.Steps), Gap: options.Gap, Seed: seed}
-	return &replanner{Rule: r, believed: newProject(p), limits: limits}
+func newReplanner(first storedRule, p *releases.Params, options *ReplanOptions, s Search) *replanner {
+	r := &replanner{rule: newRule(first), believed: newProject(p), limits: search.Limits{Work: float64(options.Steps), Gap: options.Gap, Seed: s.Seed}}
+	r.first = r.believed.featureNumbers(r.planned)
+	return r
 }
 
 // A replanner remembers nothing from one question to the next, so replications can share it.
 type replanner struct {
-	*Rule
+	*rule
+	first    []int // the features of the first plan
 	believed *project
 	limits   search.Limits
 }
@@ -46,14 +47,15 @@ type replanner struct {
 // Scope keeps to the first plan while all has gone by it, since nothing new is then known.
 func (r *replanner) Scope(ctx context.Context, status *releases.Status) ([]string, error) {
 	if status.Period >= len(r.Releases) || r.isOnPlan(status) {
-		return r.Rule.Scope(ctx, status)
+		return r.rule.Scope(ctx, status)
 	}
-	problem, first := r.remaining(ctx, status), r.believed.featureNumbers(slices.Concat(r.Releases...))
-	plan := search.Solve(ctx, problem, r.limits, first).Plan
+	problem := r.remaining(ctx, status)
+	defer problem.Chooser.Release()
+	plan := search.Solve(ctx, problem, r.limits, r.first).Plan
 	// Room that is left over goes to what is due later, and then to what is no longer expected
 	// to fit but is worth a try.
 	ahead, spares := set.Of(slices.Concat(plan...)...), []int{}
-	for _, f := range first {
+	for _, f := range r.first {
 		if !problem.Built.Has(f) && !ahead.Has(f) && r.isWorthATry(ctx, problem, ahead, f) {
 			ahead.Add(f)
 			spares = append(spares, f)
@@ -118,6 +120,11 @@ func (r *replanner) isOnPlan(status *releases.Status) bool {
 		}
 	}
 	return true
+}
+
+func isDelivered(status *releases.Status, name string) bool {
+	f := status.Project.FeatureIndex(name)
+	return f >= 0 && status.Delivered[f]
 }
 
 // remaining is the problem that is left, as the policy believes it to be. It lets work carry

@@ -2,7 +2,9 @@ package milp
 
 import (
 	"context"
+	"encoding/json"
 	"fmt"
+	"math"
 	"slices"
 	"sync/atomic"
 
@@ -10,32 +12,55 @@ import (
 	"github.com/plansim/plansim/processes/releases"
 )
 
-// A Rule keeps to one plan. What a release leaves unfinished goes to the head of the next, and
-// each period runs the cheapest services for its own demand (§4, step 8b). Its JSON holds all of it.
-type Rule struct {
+// storedRule is all that a rule is made from.
+type storedRule struct {
 	Releases [][]string // nil for no software project
 	// Configurations, if set, are run in their periods whenever their features allow.
 	Configurations [][]string
-
-	world atomic.Pointer[project] // the project that the rule last ran in
 }
 
-// Promise returns the plan.
-func (r *Rule) Promise() [][]string { return r.Releases }
+// A rule keeps to one plan. What a release leaves unfinished goes to the head of the next, and
+// each period runs the cheapest services for its own demand (§4, step 8b).
+type rule struct {
+	storedRule
+	planned []string // the releases' features, one after another
 
-// Scope lists all that is planned up to this release and not delivered.
-func (r *Rule) Scope(_ context.Context, status *releases.Status) ([]string, error) {
-	due := slices.Concat(r.Releases[:min(status.Period+1, len(r.Releases))]...)
-	return slices.DeleteFunc(due, func(name string) bool { return isDelivered(status, name) }), nil
+	world atomic.Pointer[project] // the project that the rule runs in, set by its first replication
 }
 
-func isDelivered(status *releases.Status, name string) bool {
-	f := status.Project.FeatureIndex(name)
-	return f >= 0 && status.Delivered[f]
+func newRule(stored storedRule) *rule {
+	return &rule{storedRule: stored, planned: slices.Concat(stored.Releases...)}
+}
+
+// State returns what [Restore] needs to make the rule again.
+func (s *Solution) State() ([]byte, error) { return json.Marshal(s.stored) }
+
+// Restore makes a rule again from its [Solution.State], and what it was solved with. The options
+// are nil unless it came from [Replan].
+func Restore(p *releases.Params, options *ReplanOptions, s Search, state []byte) (releases.Policy, error) {
+	var stored storedRule
+	if err := json.Unmarshal(state, &stored); err != nil {
+		return nil, fmt.Errorf("reading its saved plan: %w", err)
+	}
+	if options != nil {
+		return newReplanner(stored, p, options, s), nil
+	}
+	return newRule(stored), nil
+}
+
+func (r *rule) Promise() [][]string { return r.Releases }
+
+// Scope lists all that is planned up to this release.
+func (r *rule) Scope(_ context.Context, status *releases.Status) ([]string, error) {
+	due := 0
+	for _, names := range r.Releases[:min(status.Period+1, len(r.Releases))] {
+		due += len(names)
+	}
+	return r.planned[:due:due], nil
 }
 
 // Operate runs the cheapest services that the delivered features allow.
-func (r *Rule) Operate(ctx context.Context, status *releases.Status) ([]releases.Operation, error) {
+func (r *rule) Operate(ctx context.Context, status *releases.Status, operations []releases.Operation) error {
 	world := r.world.Load()
 	if world == nil || world.Params != status.Project {
 		world = newProject(status.Project)
@@ -48,18 +73,18 @@ func (r *Rule) Operate(ctx context.Context, status *releases.Status) ([]releases
 		}
 	}
 	chooser, open := world.network.For(status.Demand), world.open(delivered)
-	services, ok := r.planned(world, status.Period)
+	defer chooser.Release()
+	services, ok := r.configuration(world, status.Period)
 	if !ok || !services.Within(&open) {
 		services = chooser.Cheapest(ctx, open).Services
 	}
-	operations, _ := chooser.Run(services)
-	if operations == nil {
-		return nil, fmt.Errorf("no configuration was found that serves the demand of period %d", status.Period+1)
+	if services == (set.Set{}) || math.IsInf(chooser.Run(services, operations), 1) {
+		return fmt.Errorf("no configuration was found that serves the demand of period %d", status.Period+1)
 	}
-	return operations, nil
+	return nil
 }
 
-func (r *Rule) planned(world *project, period int) (services set.Set, ok bool) {
+func (r *rule) configuration(world *project, period int) (services set.Set, ok bool) {
 	if period >= len(r.Configurations) {
 		return services, false
 	}

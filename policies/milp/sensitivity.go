@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/plansim/plansim/internal/spelling"
 	"github.com/plansim/plansim/processes/input"
 	"github.com/plansim/plansim/processes/releases"
 )
@@ -35,7 +36,7 @@ func (d *DemandRange) resolve(p *releases.Params) (flow string, span, step float
 func (d *DemandRange) check(p *releases.Params, report *input.Report) {
 	switch flow, span, step := d.resolve(p); {
 	case !slices.Contains(p.Demanded(), flow):
-		report.Errorf("sensitivity.flow", "must name a flow of demand; %s", releases.Choices(p.Demanded()))
+		report.Errorf("sensitivity.flow", "must name a flow of demand; %s", spelling.Suggest(flow, p.Demanded()))
 	case span >= p.Demand[flow]:
 		report.Errorf("sensitivity.span", "must be less than the demand for %q, which is %g", flow, p.Demand[flow])
 	case step > span || !(span/step <= maxSensitivitySteps):

@@ -16,8 +16,8 @@ type Status string
 const (
 	// Proved means that no plan has a higher NPV.
 	Proved Status = "optimal"
-	// Feasible means only that the plan keeps every rule.
-	Feasible Status = "feasible"
+	// feasible means only that the plan keeps every rule.
+	feasible Status = "feasible"
 )
 
 // A Plan is what a policy means to do, and what that is worth without noise.
@@ -51,6 +51,7 @@ type Solution struct {
 	Rule     releases.Policy
 	Plan     Plan
 	Warnings []string
+	stored   storedRule
 }
 
 // AsIs builds nothing, pays for no software, and runs the cheapest services that it has (§5).
@@ -87,7 +88,7 @@ func (pr *project) solution(ctx context.Context, c course) (Solution, error) {
 	if err != nil {
 		return Solution{}, err
 	}
-	plan := Plan{Status: Feasible, Releases: [][]string{}}
+	plan := Plan{Status: feasible, Releases: [][]string{}}
 	costs, first, idle := pr.dailyCosts(c, pr.demand), firstDays(pr.Params), course{}
 	for period, services := range c.configurations {
 		var names []string
@@ -109,14 +110,14 @@ func (pr *project) solution(ctx context.Context, c course) (Solution, error) {
 	if sum := plan.NPV + plan.AsIsNPV; math.IsNaN(sum) || math.IsInf(sum, 0) {
 		return Solution{}, errors.New("the flows of its services cannot be balanced to working precision; choose units that bring the ratios closer to 1")
 	}
-	rule := &Rule{}
+	s := Solution{Plan: plan}
 	if c.features != nil {
-		rule.Releases = plan.Releases
+		s.stored.Releases = plan.Releases
 	}
-	s := Solution{Rule: rule, Plan: plan}
 	if c.doubtful {
-		rule.Configurations = plan.Configurations
+		s.stored.Configurations = plan.Configurations
 		s.Warnings = append(s.Warnings, "the services are too tangled to search in full, so the plan's own configurations are kept whatever the demand, and cheaper ones may exist")
 	}
+	s.Rule = newRule(s.stored)
 	return s, nil
 }

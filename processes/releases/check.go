@@ -1,17 +1,16 @@
 package releases
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
+	"github.com/plansim/plansim/internal/business"
+	"github.com/plansim/plansim/internal/names"
 	"github.com/plansim/plansim/processes/input"
 )
 
 // The limits on a model's size.
 const (
-	// MaxItems bounds the features, the services, the resources, the roles and the flows, each.
-	MaxItems    = 512
 	maxReleases = 120
 	maxDrivers  = 2048
 )
@@ -22,9 +21,9 @@ func (p *Params) Check(report *input.Report) {
 	if !p.checkSizes(report) {
 		return
 	}
-	p.featureIndex = indexByName(report, "feature", p.Features, func(f Feature) string { return f.Name })
-	p.serviceIndex = indexByName(report, "service", p.Services, func(s Service) string { return s.Name })
-	p.demanded, p.roles = sortedKeys(p.Demand), sortedKeys(p.Roles)
+	p.featureIndex = names.NewIndex(report, "feature", p.Features, func(f Feature) string { return f.Name })
+	p.serviceIndex = names.NewIndex(report, "service", p.Services, func(s Service) string { return s.Name })
+	p.demanded = names.Sorted(p.Demand)
 	p.checkCalendar(report)
 	p.checkFeatures(report)
 	if p.checkTeam(report) {
@@ -40,34 +39,12 @@ func (p *Params) Check(report *input.Report) {
 
 func (p *Params) checkSizes(report *input.Report) bool {
 	before := len(report.Errors)
-	limit := func(key string, count, most int) {
-		if count > most {
-			report.Errorf(key, "has %d entries; the limit is %d", count, most)
-		}
-	}
-	limit("release_days", len(p.ReleaseDays), maxReleases)
-	limit("feature", len(p.Features), MaxItems)
-	limit("service", len(p.Services), MaxItems)
-	limit("resources", len(p.Resources), MaxItems)
-	limit("roles", len(p.Roles), MaxItems)
+	names.Limit(report, "release_days", len(p.ReleaseDays), maxReleases)
+	names.Limit(report, "feature", len(p.Features), business.MaxItems)
+	names.Limit(report, "service", len(p.Services), business.MaxItems)
+	names.Limit(report, "resources", len(p.Resources), business.MaxItems)
+	names.Limit(report, "roles", len(p.Roles), business.MaxItems)
 	return len(report.Errors) == before
-}
-
-// indexByName maps each name to its position from 1.
-func indexByName[T any](report *input.Report, key string, items []T, name func(T) string) map[string]int {
-	index := map[string]int{}
-	for i, item := range items {
-		at := fmt.Sprintf("%s.%d.name", key, i+1)
-		switch name := name(item); {
-		case strings.TrimSpace(name) == "":
-			report.Errorf(at, "is empty; give the %s a name", key)
-		case index[name] > 0:
-			report.Errorf(at, "%q is also the name of %s %d; give each its own", name, key, index[name])
-		default:
-			index[name] = i + 1
-		}
-	}
-	return index
 }
 
 func (p *Params) checkCalendar(report *input.Report) {
@@ -119,14 +96,15 @@ func (p *Params) checkTeam(report *input.Report) bool {
 }
 
 func (p *Params) checkFeatures(report *input.Report) {
-	for _, f := range p.Features {
-		checkNames(report, "feature."+f.Name+".after", "feature", f.After, p.featureIndex)
-		checkNames(report, "feature."+f.Name+".resources", "resource", f.Resources, p.Resources)
+	for i, f := range p.Features {
+		p.Features[i].after = places(p.featureIndex, f.After)
+		names.Check(report, "feature."+f.Name+".after", "feature", f.After, p.featureIndex)
+		names.Check(report, "feature."+f.Name+".resources", "resource", f.Resources, p.Resources)
 	}
-	if cycle := findCycle(p.featureIndex, func(i int) []string { return p.Features[i].After }); cycle != nil {
+	if cycle := p.featureIndex.Cycle(func(i int) []string { return p.Features[i].After }); cycle != nil {
 		report.Errorf("feature."+cycle[0]+".after", "the features form a cycle, %s; remove one of these links", strings.Join(cycle, " after "))
 	}
-	if !checkNames(report, "built", "feature", p.Built, p.featureIndex) {
+	if !names.Check(report, "built", "feature", p.Built, p.featureIndex) {
 		return
 	}
 	for _, name := range p.Built {
@@ -144,57 +122,16 @@ func (p *Params) warnOfLargeFeatures(report *input.Report) {
 		largest = max(largest, p.Capacity(release))
 	}
 	for _, f := range p.Features {
-		if f.Size > Room(largest) && !slices.Contains(p.Built, f.Name) {
+		if f.Size > business.Room(largest) && !slices.Contains(p.Built, f.Name) {
 			report.Warnf("feature."+f.Name+".size", "%.10g points fit no release, since the largest holds %.10g, "+
 				"so it is never planned; split it, or lengthen a release", f.Size, largest)
 		}
 	}
 }
 
-// checkNames reports whether the names are all known and all different.
-func checkNames[V any](report *input.Report, key, kind string, names []string, known map[string]V) bool {
-	before, seen := len(report.Errors), map[string]bool{}
-	for _, name := range names {
-		if _, ok := known[name]; !ok {
-			report.Errorf(key, "unknown %s %q; %s", kind, name, Choices(sortedKeys(known)))
-		} else if seen[name] {
-			report.Errorf(key, "lists %q twice; once will do", name)
-		}
-		seen[name] = true
+func places(index names.Index, listed []string) (places []int) {
+	for _, name := range listed {
+		places = append(places, index.Place(name))
 	}
-	return len(report.Errors) == before
-}
-
-// Choices tells the user which names would have done.
-func Choices(names []string) string {
-	const most = 8
-	switch {
-	case len(names) == 0:
-		return "there are none"
-	case len(names) > most:
-		return fmt.Sprintf("choose from %s and %d more", strings.Join(names[:most], ", "), len(names)-most)
-	}
-	return "choose from " + strings.Join(names, ", ")
-}
-
-// findCycle returns names that lead from one back to itself, or nil.
-func findCycle(index map[string]int, links func(int) []string) []string {
-	cleared := map[string]bool{}
-	var follow func(path, next []string) []string
-	follow = func(path, next []string) []string {
-		for _, name := range next {
-			if cleared[name] || index[name] == 0 {
-				continue
-			}
-			if start := slices.Index(path, name); start >= 0 {
-				return append(path[start:], name)
-			}
-			if cycle := follow(append(path, name), links(index[name]-1)); cycle != nil {
-				return cycle
-			}
-			cleared[name] = true
-		}
-		return nil
-	}
-	return follow(nil, sortedKeys(index))
+	return places
 }

@@ -4,16 +4,20 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/plansim/plansim/internal/business"
+	"github.com/plansim/plansim/internal/names"
 	"github.com/plansim/plansim/processes/input"
 )
 
 func (p *Params) checkService(report *input.Report, s *Service) {
+	s.parts, s.requires = places(p.serviceIndex, s.partNames()), places(p.featureIndex, s.Requires)
+	s.drivers = business.Drivers(s.OutputsPerInput, s.InputsPerOutput)
 	key := "service." + s.Name
 	atomicKeys := len(s.Requires) + len(s.OutputsPerInput) + len(s.InputsPerOutput) + len(s.Time) + len(s.CostPerUnit)
 	switch composite := s.AllOf != nil || s.OneOf != nil; {
 	case s.AllOf != nil && s.OneOf != nil:
 		report.Errorf(key, "has both all_of and one_of; move one of them to a service of its own")
-	case composite && len(s.Parts()) == 0:
+	case composite && len(s.partNames()) == 0:
 		report.Errorf(s.partsKey(), "is empty; list at least one service")
 	case composite && (atomicKeys > 0 || s.CostPerDay > 0):
 		report.Errorf(key, "is made of other services, so it cannot have features, flows or costs of its own; give them to an atomic service")
@@ -22,8 +26,15 @@ func (p *Params) checkService(report *input.Report, s *Service) {
 	default:
 		p.checkCosts(report, s)
 	}
-	checkNames(report, s.partsKey(), "service", s.Parts(), p.serviceIndex)
-	checkNames(report, key+".requires", "feature", s.Requires, p.featureIndex)
+	names.Check(report, s.partsKey(), "service", s.partNames(), p.serviceIndex)
+	names.Check(report, key+".requires", "feature", s.Requires, p.featureIndex)
+}
+
+func (s *Service) partNames() []string {
+	if len(s.AllOf) > 0 {
+		return s.AllOf
+	}
+	return s.OneOf
 }
 
 func (s *Service) partsKey() string {
@@ -34,29 +45,24 @@ func (s *Service) partsKey() string {
 }
 
 func (p *Params) checkCosts(report *input.Report, s *Service) {
-	s.drivers = s.listDrivers()
-	flows := map[string]bool{}
-	for _, driver := range s.drivers {
-		for _, move := range driver.Moves {
-			flows[move.Flow] = true
-		}
-	}
+	flows := business.Flows{}
+	flows.Add(s.drivers)
 	key := "service." + s.Name
-	checkNames(report, key+".cost_per_unit", "flow", sortedKeys(s.CostPerUnit), flows)
-	checkNames(report, key+".time", "role", sortedKeys(s.Time), p.Roles)
-	for _, role := range sortedKeys(s.Time) {
-		checkNames(report, key+".time."+role, "flow", sortedKeys(s.Time[role]), flows)
+	names.Check(report, key+".cost_per_unit", "flow", names.Sorted(s.CostPerUnit), flows)
+	names.Check(report, key+".time", "role", names.Sorted(s.Time), p.Roles)
+	for _, role := range names.Sorted(s.Time) {
+		names.Check(report, key+".time."+role, "flow", names.Sorted(s.Time[role]), flows)
 	}
 }
 
 // checkTree reports whether the services form a tree under the root, and lists them.
 func (p *Params) checkTree(report *input.Report) bool {
-	if cycle := findCycle(p.serviceIndex, func(i int) []string { return p.Services[i].Parts() }); cycle != nil {
+	if cycle := p.serviceIndex.Cycle(func(i int) []string { return p.Services[i].partNames() }); cycle != nil {
 		report.Errorf(p.Services[p.ServiceIndex(cycle[0])].partsKey(), "the services form a cycle, %s; remove one of these links",
 			strings.Join(cycle, " contains "))
 		return false
 	}
-	whole := checkNames(report, "root", "service", []string{p.Root}, p.serviceIndex)
+	whole := names.Check(report, "root", "service", []string{p.Root}, p.serviceIndex)
 	if !whole {
 		return false
 	}
@@ -66,7 +72,7 @@ func (p *Params) checkTree(report *input.Report) bool {
 	descend = func(i int) {
 		p.inTree = append(p.inTree, i)
 		s := &p.Services[i]
-		for _, part := range s.Parts() {
+		for _, part := range s.partNames() {
 			switch parent, taken := parents[part]; {
 			case p.ServiceIndex(part) < 0 || parent == s.Name: // reported with the service
 				whole = false
@@ -88,28 +94,19 @@ func (p *Params) checkTree(report *input.Report) bool {
 }
 
 func (p *Params) checkFlows(report *input.Report) {
-	p.made, p.used = map[string]bool{}, map[string]bool{}
-	flows, drivers := map[string]bool{}, 0
+	flows, drivers := business.Flows{}, 0
 	for _, i := range p.inTree {
-		for _, driver := range p.Services[i].listDrivers() {
-			drivers++
-			for _, move := range driver.Moves {
-				flows[move.Flow] = true
-				if move.Made {
-					p.made[move.Flow] = true
-				} else {
-					p.used[move.Flow] = true
-				}
-			}
-		}
+		flows.Add(p.Services[i].drivers)
+		drivers += len(p.Services[i].drivers)
 	}
-	if len(flows) > MaxItems || drivers > maxDrivers {
+	if len(flows) > business.MaxItems || drivers > maxDrivers {
 		report.Errorf("service", "the services have %d flows and %d driving inputs or outputs; the limits are %d and %d",
-			len(flows), drivers, MaxItems, maxDrivers)
+			len(flows), drivers, business.MaxItems, maxDrivers)
 		return
 	}
+	p.numberFlows(flows)
 	for _, flow := range p.demanded {
-		checkNames(report, "demand."+flow, "flow", []string{flow}, flows)
+		names.Check(report, "demand."+flow, "flow", []string{flow}, flows)
 	}
 	if !slices.ContainsFunc(p.demanded, func(flow string) bool { return p.Demand[flow] > 0 }) {
 		report.Warnf("demand", "nothing is demanded, so the services have only their fixed costs")

@@ -4,95 +4,120 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
+
+	"github.com/plansim/plansim/internal/business"
+	"github.com/plansim/plansim/internal/names"
 )
 
 // Rounding may lose a share of a flow, and a far smaller share of the largest flow beside it.
 const flowTolerance, largestFlowTolerance = 1e-7, 1e-11
 
+// A flow is one that a service under the root makes or uses.
+type flow struct {
+	name     string
+	balances bool
+	demand   int // its place in Demanded, or -1
+}
+
+// A move is what a unit of one driver's throughput does to one flow.
+type move struct {
+	driver, flow int
+	units        traffic
+	cost         float64
+}
+
 type traffic struct{ made, used, served float64 }
 
-// dailyCost is what a day of the operations costs. It fails if they break a rule of the
-// business, so that no policy can save by doing less than is demanded.
-func dailyCost(status *Status, operations []Operation) (float64, error) {
-	p := status.Project
-	if err := checkConfiguration(status, operations); err != nil {
-		return 0, err
+// numberFlows spares the replications from looking up names.
+func (p *Params) numberFlows(flows business.Flows) {
+	p.flows = nil
+	sorted := names.Sorted(flows)
+	for _, name := range sorted {
+		p.flows = append(p.flows, flow{name, flows.Balances(name), slices.Index(p.demanded, name)})
 	}
-	cost, flows := 0.0, map[string]traffic{}
-	for _, operation := range operations {
-		s := &p.Services[operation.Service]
-		cost += s.CostPerDay
-		for i, driver := range s.drivers {
-			for _, move := range driver.Moves {
-				units := operation.Throughput[i] * move.Amount
-				cost += units * s.CostPerUnit[move.Flow]
-				for _, role := range p.roles {
-					cost += units * s.Time[role][move.Flow] * p.Roles[role]
+	for _, i := range p.inTree {
+		s := &p.Services[i]
+		roles := names.Sorted(s.Time)
+		s.moves = nil
+		for d, driver := range s.drivers {
+			for _, given := range driver {
+				m := move{driver: d, units: traffic{used: given.Amount}, cost: given.Amount * s.CostPerUnit[given.Flow]}
+				if m.flow, _ = slices.BinarySearch(sorted, given.Flow); given.Made {
+					m.units = traffic{made: given.Amount}
 				}
-				flows[move.Flow] = flows[move.Flow].with(units, move.Made, p.Serves(move))
+				if flows.Serves(given) {
+					m.units.served = given.Amount
+				}
+				for _, role := range roles {
+					m.cost += given.Amount * s.Time[role][given.Flow] * p.Roles[role]
+				}
+				s.moves = append(s.moves, m)
 			}
 		}
 	}
-	return cost, checkTraffic(status, flows)
 }
 
-func (t traffic) with(units float64, made, serves bool) traffic {
-	if made {
-		t.made += units
-	} else {
-		t.used += units
+// dailyCost is what a day of the operations costs. It fails if they break a rule of the
+// business, so that no policy can save by doing less than is demanded.
+func (pr *project) dailyCost() (float64, error) {
+	if err := pr.checkConfiguration(); err != nil {
+		return 0, err
 	}
-	if serves {
-		t.served += units
-	}
-	return t
-}
-
-func checkTraffic(status *Status, flows map[string]traffic) error {
-	residue := 0.0
-	for _, t := range flows {
-		residue = max(residue, largestFlowTolerance*max(t.made, t.used))
-	}
-	for i, flow := range status.Project.demanded {
-		if served := flows[flow].served; served < status.Demand[i]*(1-flowTolerance)-residue {
-			return fmt.Errorf("they handle %g of %q a day, and %g are demanded", served, flow, status.Demand[i])
+	cost := 0.0
+	clear(pr.traffic)
+	for _, i := range pr.inTree {
+		s, operation := &pr.Services[i], &pr.operations[i]
+		if !operation.Running {
+			continue
+		}
+		if len(operation.Throughput) != len(s.drivers) || slices.ContainsFunc(operation.Throughput, func(x float64) bool { return !(x >= 0) }) {
+			return 0, fmt.Errorf("%q has the throughputs %v, but needs %d of at least 0", s.Name, operation.Throughput, len(s.drivers))
+		}
+		cost += s.CostPerDay
+		for _, m := range s.moves {
+			level, t := operation.Throughput[m.driver], &pr.traffic[m.flow]
+			cost += level * m.cost
+			*t = traffic{t.made + level*m.units.made, t.used + level*m.units.used, t.served + level*m.units.served}
 		}
 	}
-	for _, flow := range sortedKeys(flows) {
-		if t := flows[flow]; status.Project.Balances(flow) && math.Abs(t.made-t.used) > flowTolerance*t.made+residue {
-			return fmt.Errorf("they make %g of %q a day and use %g", t.made, flow, t.used)
+	return cost, pr.checkTraffic()
+}
+
+func (pr *project) checkTraffic() error {
+	residue := 0.0
+	for _, t := range pr.traffic {
+		residue = max(residue, largestFlowTolerance*max(t.made, t.used))
+	}
+	for i, f := range pr.flows {
+		switch t := pr.traffic[i]; {
+		case f.demand >= 0 && t.served < pr.status.Demand[f.demand]*(1-flowTolerance)-residue:
+			return fmt.Errorf("they handle %g of %q a day, and %g are demanded", t.served, f.name, pr.status.Demand[f.demand])
+		case f.balances && math.Abs(t.made-t.used) > flowTolerance*t.made+residue:
+			return fmt.Errorf("they make %g of %q a day and use %g", t.made, f.name, t.used)
 		}
 	}
 	return nil
 }
 
-func checkConfiguration(status *Status, operations []Operation) error {
-	p := status.Project
-	running := make([]bool, len(p.Services))
-	for _, operation := range operations {
-		s := &p.Services[operation.Service]
-		running[operation.Service] = true
-		for _, feature := range s.Requires {
-			if !status.Delivered[p.FeatureIndex(feature)] {
-				return fmt.Errorf("%q requires %q, which is not delivered", s.Name, feature)
+func (pr *project) checkConfiguration() error {
+	for _, i := range slices.Backward(pr.inTree) {
+		s, running, parts := &pr.Services[i], pr.operations[i].Running, 0
+		for _, feature := range s.requires {
+			if running && !pr.status.Delivered[feature] {
+				return fmt.Errorf("%q requires %q, which is not delivered", s.Name, pr.Features[feature].Name)
 			}
 		}
-	}
-	for i := len(p.inTree) - 1; i >= 0; i-- {
-		s, parts := &p.Services[p.inTree[i]], 0
-		for _, part := range s.Parts() {
-			if running[p.ServiceIndex(part)] {
+		for _, part := range s.parts {
+			if pr.running[part] {
 				parts++
 			}
 		}
-		if parts == 0 {
-			continue
-		}
-		if running[p.inTree[i]] = true; parts != max(1, len(s.AllOf)) {
-			return fmt.Errorf("%d of the %d parts of %q run", parts, len(s.Parts()), s.Name)
+		if pr.running[i] = running || parts > 0; pr.running[i] && s.parts != nil && parts != max(1, len(s.AllOf)) {
+			return fmt.Errorf("%d of the %d parts of %q run", parts, len(s.parts), s.Name)
 		}
 	}
-	if !running[p.inTree[0]] {
+	if !pr.running[pr.inTree[0]] {
 		return errors.New("the root does not run")
 	}
 	return nil

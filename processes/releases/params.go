@@ -1,11 +1,13 @@
 // Package releases simulates the project of Boccanera and Brodsky's Opti-Soft+ (2022): a
 // team delivers features release by release, and each lets the business switch to cheaper
 // services. Sections such as A8 are those of the report's Appendix 1.
+//
+// Fill in [Params], call its Check, and pass it to [Simulate] with a [Policy].
 package releases
 
 import (
-	"maps"
-	"slices"
+	"github.com/plansim/plansim/internal/business"
+	"github.com/plansim/plansim/internal/names"
 )
 
 // Params describes a business process, a backlog and a team. Times are in days.
@@ -32,10 +34,10 @@ type Params struct {
 	ProductivityNoise float64 `key:"productivity_noise" min:"0" max:"10" default:"0" unit:"cv" doc:"of the team's productivity in each release"`
 	DemandNoise       float64 `key:"demand_noise" min:"0" max:"10" default:"0" unit:"cv" doc:"of each demand in each period"`
 
-	featureIndex, serviceIndex map[string]int
-	inTree                     []int
-	made, used                 map[string]bool
-	demanded, roles            []string
+	featureIndex, serviceIndex names.Index
+	inTree                     []int // the root and all below it, each before its parts
+	flows                      []flow
+	demanded                   []string
 }
 
 // A Feature is a piece of software.
@@ -47,6 +49,8 @@ type Feature struct {
 	After []string `key:"after,optional" doc:"features that must be in the same release or an earlier one"`
 	// FeatureRes
 	Resources []string `key:"resources,optional" doc:"what must be bought before work on it starts"`
+
+	after []int
 }
 
 // Development describes the team (A8).
@@ -83,81 +87,27 @@ type Service struct {
 	// ServiceCostPerDay
 	CostPerDay float64 `key:"cost_per_day" min:"0" max:"1e15" default:"0" doc:"the fixed cost while it runs"`
 
-	drivers []Driver
-}
-
-// A Driver is a flow whose throughput sets that of others: an input of an input-driven
-// service, or an output of an output-driven one.
-type Driver struct {
-	// Moves lists what one unit of throughput uses and makes, beginning with the unit itself.
-	Moves []Move
-}
-
-// A Move is an amount of a flow that a service makes or uses.
-type Move struct {
-	Flow   string
-	Amount float64
-	Made   bool
-}
-
-// Parts lists the services that a composite one is made of. An atomic one has none.
-func (s *Service) Parts() []string {
-	if len(s.AllOf) > 0 {
-		return s.AllOf
-	}
-	return s.OneOf
-}
-
-// Drivers lists an atomic service's drivers in the order of their names.
-func (s *Service) Drivers() []Driver { return s.drivers }
-
-func (s *Service) listDrivers() (drivers []Driver) {
-	ratios, outputDriven := s.OutputsPerInput, len(s.InputsPerOutput) > 0
-	if outputDriven {
-		ratios = s.InputsPerOutput
-	}
-	for _, flow := range sortedKeys(ratios) {
-		moves := []Move{{flow, 1, outputDriven}}
-		for _, other := range sortedKeys(ratios[flow]) {
-			moves = append(moves, Move{other, ratios[flow][other], !outputDriven})
-		}
-		drivers = append(drivers, Driver{moves})
-	}
-	return drivers
+	parts, requires []int
+	drivers         []business.Driver
+	moves           []move
 }
 
 // FeatureIndex returns a feature's place in Features, or -1.
-func (p *Params) FeatureIndex(name string) int { return p.featureIndex[name] - 1 }
+func (p *Params) FeatureIndex(name string) int { return p.featureIndex.Place(name) }
 
 // ServiceIndex returns a service's place in Services, or -1.
-func (p *Params) ServiceIndex(name string) int { return p.serviceIndex[name] - 1 }
-
-// InTree lists the places of the root and all below it, each before its parts.
-func (p *Params) InTree() []int { return p.inTree }
+func (p *Params) ServiceIndex(name string) int { return p.serviceIndex.Place(name) }
 
 // Demanded lists the flows of Demand in the order of their names.
 func (p *Params) Demanded() []string { return p.demanded }
 
-// Balances reports whether some service makes the flow and some service uses it, so that
-// as much must be used as is made.
-func (p *Params) Balances(flow string) bool { return p.made[flow] && p.used[flow] }
-
-// Serves reports whether a move counts towards the demand for its flow: what is made does,
-// and what is used does if no service makes it.
-func (p *Params) Serves(move Move) bool { return move.Made == p.made[move.Flow] }
-
-// Velocity is the points a day that the team expects to finish in a release, counted from 0.
-func (p *Params) Velocity(release int) float64 {
+// velocity is the points a day that the team expects to finish in a release, counted from 0.
+func (p *Params) velocity(release int) float64 {
 	team, productivity := p.Development.TeamSize, p.Development.Productivity
 	return team[min(release, len(team)-1)] * productivity[min(release, len(productivity)-1)]
 }
 
 // Capacity is the points that a release, counted from 0, is expected to hold (RC).
 func (p *Params) Capacity(release int) float64 {
-	return p.Velocity(release) * float64(p.ReleaseDays[release])
+	return p.velocity(release) * float64(p.ReleaseDays[release])
 }
-
-// Room is the most points that fit a capacity. It forgives rounding, so that 0.1 and 0.2 fit 0.3.
-func Room(capacity float64) float64 { return capacity * (1 + 1e-12) }
-
-func sortedKeys[V any](m map[string]V) []string { return slices.Sorted(maps.Keys(m)) }

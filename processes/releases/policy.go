@@ -15,20 +15,24 @@ type Status struct {
 	Demand    []float64 // in this period, for each of Project.Demanded
 }
 
-// An Operation is an atomic service at work.
+// An Operation is what an atomic service does in a period.
 type Operation struct {
-	Service    int       // its place in Services
-	Throughput []float64 // per day, for each of its Drivers
+	Running bool
+	// Throughput is per day, for each key of its OutputsPerInput or InputsPerOutput, in the
+	// order of their names.
+	Throughput []float64
 }
 
 // A Policy decides what the team builds and how the business runs. Replications share it,
-// so it must not change when asked, nor keep or change a Status.
+// so it must not change when asked, nor keep its arguments, nor change the status.
 type Policy interface {
 	// Promise lists the features first planned for each release. It is nil if there is no
 	// software project at all, and so no team and no software to pay for.
 	Promise() [][]string
 	// Scope lists the features to work on in the release that begins, most urgent first.
+	// Those already delivered are passed over.
 	Scope(context.Context, *Status) ([]string, error)
-	// Operate chooses the services that run in the period that begins.
-	Operate(context.Context, *Status) ([]Operation, error)
+	// Operate chooses the services that run in the period that begins. It is given an
+	// operation for each of Project.Services, all idle and with throughputs of 0.
+	Operate(ctx context.Context, status *Status, operations []Operation) error
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/plansim/plansim/engine"
 	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/internal/business"
 	"github.com/plansim/plansim/processes/input"
 )
 
@@ -33,24 +34,25 @@ func shop() *Params {
 }
 
 // eager builds everything at once, and goes online as soon as it can.
-type eager struct{ cheat func([]Operation) []Operation }
+type eager struct{ cheat func([]Operation) }
 
 func (eager) Promise() [][]string { return [][]string{{"web", "base"}, {}} }
 
 func (eager) Scope(context.Context, *Status) ([]string, error) { return []string{"web", "base"}, nil }
 
-func (e eager) Operate(_ context.Context, status *Status) ([]Operation, error) {
-	operations := []Operation{{1, []float64{status.Demand[0]}}}
+func (e eager) Operate(_ context.Context, status *Status, operations []Operation) error {
 	if status.Delivered[1] {
-		operations = []Operation{{2, []float64{2 * status.Demand[0]}}}
+		operations[2] = Operation{true, []float64{2 * status.Demand[0]}}
+	} else {
+		operations[1] = Operation{true, []float64{status.Demand[0]}}
 	}
 	if e.cheat != nil {
-		operations = e.cheat(operations)
+		e.cheat(operations)
 	}
-	return operations, nil
+	return nil
 }
 
-func run(t *testing.T, p *Params, policy Policy, replication int) (Outcome, error) {
+func simulate(t *testing.T, p *Params, policy Policy, replication int) (Outcome, error) {
 	t.Helper()
 	var report input.Report
 	if p.Check(&report); report.Errors != nil {
@@ -72,7 +74,7 @@ func TestWorkThatDoesNotFitCarriesOver(t *testing.T) {
 	for size, want := range map[float64]Outcome{15: {shopNPV(10), 0}, 15.01: {shopNPV(20), 1}, 35: {shopNPV(20), 1}, 35.01: {shopNPV(40), 1}} {
 		p := shop()
 		p.Features[1].Size = size
-		if got, err := run(t, p, eager{}, 1); err != nil || math.Abs(got.NPV-want.NPV) > 1e-9 || got.Slipped != want.Slipped {
+		if got, err := simulate(t, p, eager{}, 1); err != nil || math.Abs(got.NPV-want.NPV) > 1e-9 || got.Slipped != want.Slipped {
 			t.Errorf("size %v: got %+v, %v; want %+v", size, got, err, want)
 		}
 	}
@@ -83,7 +85,7 @@ func TestNoiseHasItsStatedSpread(t *testing.T) {
 	sample := func(p *Params, metric func(Outcome) float64) (mean, sd float64) {
 		values := make([]float64, n)
 		for i := range values {
-			outcome, err := run(t, p, eager{}, i)
+			outcome, err := simulate(t, p, eager{}, i)
 			if values[i] = metric(outcome); err != nil {
 				t.Fatal(err)
 			}
@@ -107,13 +109,16 @@ func TestNoiseHasItsStatedSpread(t *testing.T) {
 }
 
 func TestAPolicyCannotCheat(t *testing.T) {
-	for want, cheat := range map[string]func([]Operation) []Operation{
-		`handle 9 of "order"`:   func([]Operation) []Operation { return []Operation{{1, []float64{9}}} },
-		`requires "web"`:        func([]Operation) []Operation { return []Operation{{2, []float64{20}}} },
-		"the root does not run": func([]Operation) []Operation { return nil },
-		"2 of the 2 parts":      func(fair []Operation) []Operation { return append(fair, Operation{1, []float64{0}}) },
+	for want, cheat := range map[string]func([]Operation){
+		`handle 9 of "order"`:   func(o []Operation) { o[1].Throughput[0] = 9 },
+		`requires "web"`:        func(o []Operation) { o[2].Running = true },
+		"the root does not run": func(o []Operation) { o[1].Running = false },
+		"2 of the 2 parts":      func(o []Operation) { o[1].Running = true },
+		"0 of the 2 parts":      func(o []Operation) { o[0].Running, o[1].Running = true, false },
+		"needs 1 of at least 0": func(o []Operation) { o[1].Throughput = nil },
+		"throughputs [NaN]":     func(o []Operation) { o[1].Throughput[0] = math.NaN() },
 	} {
-		if _, err := run(t, shop(), eager{cheat}, 1); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := simulate(t, shop(), eager{cheat}, 1); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}
@@ -124,22 +129,22 @@ func TestFaultsAreReported(t *testing.T) {
 		"feature.base.after: the features form a cycle, base after web after base": func(p *Params) { p.Features[0].After = []string{"web"} },
 		"service.shop.one_of: the services form a cycle, shop contains shop":       func(p *Params) { p.Services[0].OneOf[1] = "shop" },
 
-		`service.hand.time: unknown role "clerk"`:            func(p *Params) { p.Roles = nil },
-		`service.hand.time.clerk: unknown flow "box"`:        func(p *Params) { p.Services[1].Time["clerk"]["box"] = 1 },
-		`service.online.cost_per_unit: unknown flow "box"`:   func(p *Params) { p.Services[2].CostPerUnit["box"] = 1 },
-		`service.online.requires: unknown feature "app"`:     func(p *Params) { p.Services[2].Requires[0] = "app" },
-		`feature.web.resources: unknown resource "server"`:   func(p *Params) { p.Resources = nil },
-		`demand.box: unknown flow "box"; choose from order,`: func(p *Params) { p.Demand["box"] = 1 },
-		`root: unknown service ""`:                           func(p *Params) { p.Root = "" },
-		`feature.3.name: "web" is also the name`:             func(p *Params) { p.Features = append(p.Features, Feature{Name: "web"}) },
-		`built: "web" comes after "base"`:                    func(p *Params) { p.Built = []string{"web"} },
-		"release_days: the releases take 41 days":            func(p *Params) { p.ReleaseDays[1] = 31 },
-		"pay_days: day 15 comes after day 40":                func(p *Params) { slices.Reverse(p.PayDays) },
-		"development.pay_days: day 41 is beyond":             func(p *Params) { p.Development.PayDays[0] = 41 },
-		"development.team_size: has 3 numbers":               func(p *Params) { p.Development.TeamSize = []float64{1, 2, 3} },
-		"service.shop: is made of other services":            func(p *Params) { p.Services[0].CostPerDay = 1 },
-		"service.hand: has both outputs_per_input":           func(p *Params) { p.Services[1].InputsPerOutput = ratios{"x": nil} },
-		"feature: has 513 entries":                           func(p *Params) { p.Features = make([]Feature, MaxItems+1) },
+		`service.hand.time: unknown role "clerk"`:          func(p *Params) { p.Roles = nil },
+		`service.hand.time.clerk: unknown flow "box"`:      func(p *Params) { p.Services[1].Time["clerk"]["box"] = 1 },
+		`service.online.cost_per_unit: unknown flow "box"`: func(p *Params) { p.Services[2].CostPerUnit["box"] = 1 },
+		`service.online.requires: unknown feature "app"`:   func(p *Params) { p.Services[2].Requires[0] = "app" },
+		`feature.web.resources: unknown resource "server"`: func(p *Params) { p.Resources = nil },
+		`demand.box: unknown flow "box"; use "order" or`:   func(p *Params) { p.Demand["box"] = 1 },
+		`root: unknown service ""`:                         func(p *Params) { p.Root = "" },
+		`feature.3.name: "web" is also the name`:           func(p *Params) { p.Features = append(p.Features, Feature{Name: "web"}) },
+		`built: "web" comes after "base"`:                  func(p *Params) { p.Built = []string{"web"} },
+		"release_days: the releases take 41 days":          func(p *Params) { p.ReleaseDays[1] = 31 },
+		"pay_days: day 15 comes after day 40":              func(p *Params) { slices.Reverse(p.PayDays) },
+		"development.pay_days: day 41 is beyond":           func(p *Params) { p.Development.PayDays[0] = 41 },
+		"development.team_size: has 3 numbers":             func(p *Params) { p.Development.TeamSize = []float64{1, 2, 3} },
+		"service.shop: is made of other services":          func(p *Params) { p.Services[0].CostPerDay = 1 },
+		"service.hand: has both outputs_per_input":         func(p *Params) { p.Services[1].InputsPerOutput = ratios{"x": nil} },
+		"feature: has 513 entries":                         func(p *Params) { p.Features = make([]Feature, business.MaxItems+1) },
 		`service.both.all_of: "hand" is already part of "shop"`: func(p *Params) {
 			p.Root, p.Services = "both", append(p.Services, Service{Name: "both", AllOf: []string{"shop", "hand"}})
 		},

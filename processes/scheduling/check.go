@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/plansim/plansim/internal/names"
 	"github.com/plansim/plansim/processes/input"
 )
 
@@ -20,15 +21,17 @@ const (
 // Check reports what is wrong between the parameters, and prepares them for use. Each must
 // already be within the range that its field's tag gives.
 func (p *Params) Check(report *input.Report) {
-	if !p.checkSizes(report) {
+	before := len(report.Errors)
+	names.Limit(report, "team", len(p.Teams), maxTeams)
+	names.Limit(report, "component", len(p.Components), maxComponents)
+	if names.Limit(report, "redesign", len(p.Redesigns), maxRedesigns); len(report.Errors) > before {
 		return
 	}
-	teams, components := p.teamNames(), p.componentNames()
-	checkNames(report, "team", teams)
-	checkNames(report, "component", components)
+	names.NewIndex(report, "team", p.Teams, func(t Team) string { return t.Name })
+	p.index = names.NewIndex(report, "component", p.Components, func(c Component) string { return c.Name })
 	for _, team := range p.Teams {
-		if team.Name == AllTeams {
-			report.Errorf("team.all.name", "%q is reserved, since pace.all is for all teams; choose another name", AllTeams)
+		if team.Name == allTeams {
+			report.Errorf("team.all.name", "%q is reserved, since pace.all is for all teams; choose another name", allTeams)
 		}
 		if p.Objective == Cost && team.WorkingCost == nil {
 			report.Errorf("team."+team.Name+".working_cost", "missing; the cost objective needs what the team costs in a slice of work")
@@ -48,63 +51,17 @@ func (p *Params) Check(report *input.Report) {
 			p.waiting = append(p.waiting, c)
 		}
 	}
-	p.checkCycles(report)
+	if cycle := p.index.Cycle(func(c int) []string { return p.Components[c].After }); cycle != nil {
+		report.Errorf("component."+cycle[0]+".after", "the components form a cycle, %s; remove one of these links", strings.Join(cycle, " after "))
+	}
 	p.checkRedesigns(report)
 }
 
-// CheckOrder returns the components that the names stand for. Each must be named once.
-func (p *Params) CheckOrder(report *input.Report, key string, names []string) []int {
-	all := Set(1<<len(p.Components) - 1)
-	if omitted := all &^ p.resolve(report, key, names); omitted != 0 {
-		report.Errorf(key, "omits %s; list every component once", p.list(omitted))
-	}
-	known, order := p.componentNames(), make([]int, len(names))
-	for i, name := range names {
-		order[i] = slices.Index(known, name)
-	}
-	return order
-}
-
-func (p *Params) checkSizes(report *input.Report) bool {
-	within := func(key string, size, limit int) bool {
-		if size > limit {
-			report.Errorf(key, "has %d entries; the limit is %d", size, limit)
-		}
-		return size <= limit
-	}
-	teams, components := within("team", len(p.Teams), maxTeams), within("component", len(p.Components), maxComponents)
-	return within("redesign", len(p.Redesigns), maxRedesigns) && teams && components
-}
-
-func (p *Params) teamNames() (names []string) {
-	for _, team := range p.Teams {
-		names = append(names, team.Name)
-	}
-	return names
-}
-
-func (p *Params) componentNames() []string { return p.Names(1<<len(p.Components) - 1) }
-
-func checkNames(report *input.Report, key string, names []string) {
-	for i, name := range names {
-		if strings.TrimSpace(name) == "" {
-			report.Errorf(fmt.Sprintf("%s.%d.name", key, i+1), "is empty; give the %s a name", key)
-		} else if slices.Index(names, name) < i {
-			report.Errorf(fmt.Sprintf("%s.%d.name", key, i+1), "%q is taken; give each %s its own name", name, key)
-		}
-	}
-}
-
 // resolve returns the named components, and reports unknown and repeated names.
-func (p *Params) resolve(report *input.Report, key string, names []string) (set Set) {
-	known := p.componentNames()
-	for _, name := range names {
-		switch c := slices.Index(known, name); {
-		case c < 0:
-			report.Errorf(key, "unknown component %.40q; the components are %s", name, strings.Join(known, ", "))
-		case set.Has(c):
-			report.Errorf(key, "names %q twice; once is enough", name)
-		default:
+func (p *Params) resolve(report *input.Report, key string, listed []string) (set Set) {
+	names.Check(report, key, "component", listed, p.index)
+	for _, name := range listed {
+		if c := p.index.Place(name); c >= 0 {
 			set = set.With(c)
 		}
 	}
@@ -129,7 +86,7 @@ func (p *Params) checkRework(report *input.Report, key string, component *Compon
 
 func (p *Params) checkCoupling(report *input.Report, key string, own int) []Link {
 	links, coupling := []Link{{own, 1}}, p.Components[own].Coupling
-	for _, name := range slices.Sorted(maps.Keys(coupling)) {
+	for _, name := range names.Sorted(coupling) {
 		for c := range p.resolve(report, key+"."+name, []string{name}).All() {
 			if c != own {
 				links = append(links, Link{c, min(1, p.CouplingScale*coupling[name])})
@@ -139,30 +96,6 @@ func (p *Params) checkCoupling(report *input.Report, key string, own int) []Link
 		}
 	}
 	return links
-}
-
-func (p *Params) checkCycles(report *input.Report) {
-	var seen Set
-	var visit func(path []int, c int)
-	visit = func(path []int, c int) {
-		if at := slices.Index(path, c); at >= 0 {
-			var names []string
-			for _, member := range slices.Concat(path[at:], []int{c}) {
-				names = append(names, p.Components[member].Name)
-			}
-			report.Errorf("component."+names[0]+".after", "makes a cycle, so none of it could start: %s; remove one link", strings.Join(names, " after "))
-		}
-		if seen.Has(c) {
-			return
-		}
-		seen = seen.With(c)
-		for before := range p.parts[c].After.All() {
-			visit(append(path, c), before)
-		}
-	}
-	for c := range p.parts {
-		visit(nil, c)
-	}
 }
 
 func (p *Params) checkRedesigns(report *input.Report) {

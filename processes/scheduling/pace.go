@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/internal/spelling"
 	"github.com/plansim/plansim/processes/input"
 )
 
@@ -19,10 +20,14 @@ const (
 
 // checkPaces returns each team's odds.
 func (p *Params) checkPaces(report *input.Report, key string, paces map[string]Pace) [][]Odds {
-	teams, named := p.teamNames(), map[string][]Odds{}
+	var teams []string
+	for _, team := range p.Teams {
+		teams = append(teams, team.Name)
+	}
+	named := map[string][]Odds{}
 	for _, name := range slices.Sorted(maps.Keys(paces)) {
-		if name != AllTeams && !slices.Contains(teams, name) {
-			report.Errorf(key+"."+name, "unknown team; the teams are %s, and pace.all is for each team not named", strings.Join(teams, ", "))
+		if name != allTeams && !slices.Contains(teams, name) {
+			report.Errorf(key+"."+name, "unknown team; %s", spelling.Suggest(name, slices.Concat(teams, []string{allTeams})))
 			continue
 		}
 		pace := paces[name]
@@ -33,7 +38,7 @@ func (p *Params) checkPaces(report *input.Report, key string, paces map[string]P
 	for team, name := range teams {
 		odds, given := named[name]
 		if !given {
-			odds, given = named[AllTeams]
+			odds, given = named[allTeams]
 		}
 		if byTeam[team] = odds; !given {
 			missing = append(missing, name)

@@ -1,10 +1,14 @@
 // Package scheduling simulates the project of Padberg: teams build components in phases,
 // a design problem in one component forces rework in others, and at the end of each phase
 // a policy decides who works on what.
+//
+// Fill in [Params], call its Check, and pass it to [Simulate] with a [Policy]. A policy that
+// plans ahead can read the odds from [Params.Parts], or try out futures on a [Project].
 package scheduling
 
 import (
 	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/internal/names"
 	"github.com/plansim/plansim/processes/input"
 )
 
@@ -18,8 +22,8 @@ const (
 	Cost Objective = "cost"
 )
 
-// AllTeams stands in a component's paces for each team that has none of its own.
-const AllTeams = "all"
+// allTeams stands in a component's paces for each team that has none of its own.
+const allTeams = "all"
 
 // Params describes a project. Times are in slices.
 type Params struct {
@@ -34,6 +38,7 @@ type Params struct {
 	// α(K, X), §2.10
 	Redesigns []Redesign `key:"redesign,optional" doc:"what problems change, outcome by outcome, in place of coupling"`
 
+	index   names.Index // of the components
 	parts   []Part
 	waiting []int // the components that come after others
 	impacts map[Set][]Impact
@@ -83,7 +88,7 @@ type Redesign struct {
 	Chance  float64  `key:"chance" min:"0" max:"1" doc:"sums to 1 over the rows with the same found"`
 }
 
-// A Part is a component as Check leaves it: names are resolved, and all ways to give a
+// A Part is a component as a policy needs it: names are resolved, and all ways to give a
 // value are brought to one.
 type Part struct {
 	After   Set
@@ -149,33 +154,4 @@ func (p *Params) SliceCost(assignment Assignment) float64 {
 		}
 	}
 	return cost
-}
-
-// WorstSetback returns the slices and the cost that one stroke of bad luck can add: a
-// component that takes its longest, or a redesign that hits everything hardest.
-func (p *Params) WorstSetback() (delay int, cost float64) {
-	rework := 0
-	for _, part := range p.parts {
-		rework += len(part.Rework)
-		for _, pace := range part.Paces {
-			delay = max(delay, len(pace))
-		}
-	}
-	delay = min(max(delay, rework), p.Deadline)
-	dearest := make(Assignment, len(p.Teams))
-	for i, team := range p.Teams {
-		if team.WorkingCost == nil || *team.WorkingCost < team.WaitingCost {
-			dearest[i] = Idle
-		}
-	}
-	return delay, float64(delay)*p.SliceCost(dearest) + p.CancellationPenalty
-}
-
-// Names returns the names of the components in the set, in file order.
-func (p *Params) Names(set Set) []string {
-	var names []string
-	for c := range set.All() {
-		names = append(names, p.Components[c].Name)
-	}
-	return names
 }

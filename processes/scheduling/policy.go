@@ -1,9 +1,6 @@
 package scheduling
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 // Idle is the assignment of a team that waits.
 const Idle = -1
@@ -31,20 +28,6 @@ type Status struct {
 	Previous Assignment
 }
 
-// Start returns the status before the first phase.
-func (p *Params) Start() *Status {
-	return &Status{
-		Work:     make([]Work, len(p.Components)),
-		Ready:    p.Ready(1<<len(p.Components) - 1),
-		Previous: slices.Repeat(Assignment{Idle}, len(p.Teams)),
-	}
-}
-
-// Clone returns a copy that shares nothing with s.
-func (s *Status) Clone() *Status {
-	return &Status{Elapsed: s.Elapsed, Work: slices.Clone(s.Work), Ready: s.Ready, Previous: slices.Clone(s.Previous)}
-}
-
 // Admits reports whether at least one team works, each on a ready component of its own (§2.6).
 func (s *Status) Admits(assignment Assignment) bool {
 	free := s.Ready
@@ -65,9 +48,4 @@ func (s *Status) Admits(assignment Assignment) bool {
 type Policy interface {
 	// Assign fills next with an assignment that the status admits. It keeps neither argument.
 	Assign(status *Status, next Assignment)
-}
-
-// A Tailored policy was made for one project's teams and components, and runs on no others.
-type Tailored interface {
-	MadeFor() *Params
 }

@@ -1,15 +1,9 @@
 package scheduling
 
-import "github.com/plansim/plansim/engine/random"
-
-// Luck holds all that chance will do to a project. Each component has its own, so a hard
-// component is hard for every team, and its second problem spreads alike under every policy.
-type Luck []componentLuck
-
-type componentLuck struct {
-	completion, problem fuse
-	dice                random.Stream
-}
+import (
+	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/internal/reuse"
+)
 
 // A fuse times an event with one draw, however its chance changes from slice to slice. It
 // starts at 1/U and shrinks by each chance of no event, so it falls below 1 in a slice with
@@ -23,23 +17,31 @@ func (f *fuse) blows(chance float64) bool {
 	return *f < 1
 }
 
-// Draw replaces the luck with that which the stream stands for.
-func (l Luck) Draw(stream *random.Stream) {
-	for c := range l {
-		own := &l[c]
-		own.dice = stream.Fork(c)
-		own.completion, own.problem = newFuse(&own.dice), newFuse(&own.dice)
-	}
-}
-
 // A Project samples phases. It needs no engine, so that a policy can try out futures of its own.
 type Project struct {
 	Status
 	params *Params
 	open   Set
 	spent  float64
-	luck   Luck
 	next   Assignment
+
+	// Each component has luck of its own, so a hard component is hard for every team, and
+	// its second problem spreads alike under every policy.
+	fuses  []fuses
+	dice   []random.Stream
+	thrown Set // the components whose dice were used since the origin
+
+	origin origin
+}
+
+type fuses struct{ completion, problem fuse }
+
+// An origin is a project as Resume left it.
+type origin struct {
+	Status
+	open  Set
+	fuses []fuses
+	dice  []random.Stream
 }
 
 // Events are what ended a phase. All are empty if the deadline did.
@@ -50,31 +52,54 @@ type Events struct {
 	Changed   Set // what the redesign gave rework
 }
 
-// An Outcome is how one project went.
-type Outcome struct {
-	Cost     float64 // with the penalty, if it was cancelled
-	Duration int     // at most the deadline
-	OnTime   bool
-}
-
-// NewProject returns a project that must be given its status and luck by Resume.
+// NewProject returns a project before its first phase. Resume must give it its luck.
 func NewProject(params *Params) *Project {
-	return &Project{
-		Status: *params.Start(), params: params,
-		luck: make(Luck, len(params.Components)), next: make(Assignment, len(params.Teams)),
-	}
+	pr := new(Project)
+	pr.begin(params)
+	return pr
 }
 
-// Resume puts the project where the status says, with nothing spent. It copies both arguments.
-func (pr *Project) Resume(from *Status, luck Luck) {
-	pr.Elapsed, pr.Ready, pr.open, pr.spent = from.Elapsed, from.Ready, 0, 0
-	for c, work := range from.Work {
-		if pr.Work[c] = work; !work.Closed() {
-			pr.open = pr.open.With(c)
+// begin puts the project before its first phase, in the memory that it has.
+func (pr *Project) begin(params *Params) {
+	n, teams := len(params.Components), len(params.Teams)
+	pr.params, pr.next = params, reuse.Zeroed(pr.next, teams)
+	pr.Status = Status{Work: reuse.Zeroed(pr.Work, n), Ready: params.Ready(1<<n - 1), Previous: reuse.Zeroed(pr.Previous, teams)}
+	for team := range pr.Previous {
+		pr.Previous[team] = Idle
+	}
+	pr.fuses, pr.origin.fuses = reuse.Zeroed(pr.fuses, n), reuse.Zeroed(pr.origin.fuses, n)
+	pr.dice, pr.origin.dice = reuse.Zeroed(pr.dice, n), reuse.Zeroed(pr.origin.dice, n)
+}
+
+// Resume puts the project where the status says, with nothing spent, and draws all that chance
+// will do to it from there on. It keeps neither argument.
+func (pr *Project) Resume(from *Status, luck *random.Stream) {
+	o := &pr.origin
+	o.Status = Status{from.Elapsed, append(o.Work[:0], from.Work...), from.Ready, append(o.Previous[:0], from.Previous...)}
+	o.open, pr.thrown = 0, 0
+	for c, work := range o.Work {
+		if !work.Closed() {
+			o.open = o.open.With(c)
+		}
+		if work.Progress != Complete {
+			o.dice[c], pr.thrown = luck.Fork(c), pr.thrown.With(c)
+			o.fuses[c] = fuses{newFuse(&o.dice[c]), newFuse(&o.dice[c])}
 		}
 	}
-	copy(pr.Previous, from.Previous)
-	copy(pr.luck, luck)
+	pr.Rewind()
+}
+
+// Rewind goes back to the last Resume, so that other decisions can meet the same luck.
+func (pr *Project) Rewind() {
+	o := &pr.origin
+	pr.Elapsed, pr.Ready, pr.open, pr.spent = o.Elapsed, o.Ready, o.open, 0
+	copy(pr.Work, o.Work)
+	copy(pr.Previous, o.Previous)
+	copy(pr.fuses, o.fuses)
+	for c := range pr.thrown.All() {
+		pr.dice[c] = o.dice[c]
+	}
+	pr.thrown = 0
 }
 
 // Over reports whether the project is finished or cancelled.
@@ -99,16 +124,12 @@ func (pr *Project) outcome() Outcome {
 
 // Phase plays one phase under an assignment that the status admits.
 func (pr *Project) Phase(assignment Assignment) Events {
-	var events Events
 	start := pr.Elapsed
-	for events.Completed|events.Reworked|events.Found == 0 && pr.Elapsed < pr.params.Deadline {
-		pr.Elapsed++
-		pr.slice(assignment, &events)
-	}
+	events := pr.work(assignment)
 	pr.open &^= events.Completed | events.Reworked
 	if events.Found != 0 {
 		events.Changed = pr.redesign(events.Found)
-		pr.open |= events.Changed
+		pr.open, pr.thrown = pr.open|events.Changed, pr.thrown|events.Found
 	}
 	pr.spent += float64(pr.Elapsed-start) * pr.params.SliceCost(assignment)
 	pr.Ready = pr.params.Ready(pr.open)
@@ -116,37 +137,42 @@ func (pr *Project) Phase(assignment Assignment) Events {
 	return events
 }
 
-func (pr *Project) slice(assignment Assignment, events *Events) {
-	for team, c := range assignment {
-		if c == Idle {
-			continue
-		}
-		work, luck := &pr.Work[c], &pr.luck[c]
-		if work.Rework > 0 {
-			if work.Rework--; work.Closed() {
-				events.Reworked = events.Reworked.With(c)
+// work plays slices until one ends the phase.
+func (pr *Project) work(assignment Assignment) Events {
+	var completed, reworked, found Set
+	works := pr.Work
+	parts, fuses := pr.params.parts[:len(works)], pr.fuses[:len(works)]
+	for ; completed|reworked|found == 0 && pr.Elapsed < pr.params.Deadline; pr.Elapsed++ {
+		for team, c := range assignment {
+			if c == Idle {
+				continue
 			}
-			continue
-		}
-		odds := pr.params.parts[c].Odds(team, work.Progress)
-		work.Progress++
-		if luck.completion.blows(odds.Done) {
-			work.Progress = Complete
-			events.Completed = events.Completed.With(c)
-		} else if luck.problem.blows(odds.Problem) {
-			luck.problem = newFuse(&luck.dice)
-			events.Found = events.Found.With(c)
+			work := &works[c]
+			if work.Rework > 0 {
+				if work.Rework--; work.Closed() {
+					reworked = reworked.With(c)
+				}
+				continue
+			}
+			odds := parts[c].Odds(team, work.Progress)
+			work.Progress++
+			if fuses[c].completion.blows(odds.Done) {
+				work.Progress, completed = Complete, completed.With(c)
+			} else if fuses[c].problem.blows(odds.Problem) {
+				fuses[c].problem, found = newFuse(&pr.dice[c]), found.With(c)
+			}
 		}
 	}
+	return Events{Completed: completed, Reworked: reworked, Found: found}
 }
 
 // redesign makes one revision for all the problems, and returns the components that got rework.
 func (pr *Project) redesign(found Set) (changed Set) {
 	if impacts := pr.params.Impacts(found); impacts != nil {
-		return pr.changeByTable(impacts, &pr.luck[found.First()].dice, 0)
+		return pr.changeByTable(impacts, &pr.dice[found.First()], 0)
 	}
 	for finder := range found.All() {
-		dice := &pr.luck[finder].dice
+		dice := &pr.dice[finder]
 		if impacts := pr.params.Impacts(only(finder)); impacts != nil {
 			changed = pr.changeByTable(impacts, dice, changed)
 			continue

@@ -96,21 +96,6 @@ func TestAPolicyMayNotBreakTheRules(t *testing.T) {
 	}
 }
 
-type tailored struct {
-	policy
-	made *params
-}
-
-func (t tailored) MadeFor() *params { return t.made }
-
-func TestAPolicyForOtherComponentsIsTurnedAway(t *testing.T) {
-	other := project()
-	other.Components = other.Components[:2]
-	if _, _, err := run(t, project(), tailored{redAlone, other}); err == nil {
-		t.Error("it ran")
-	}
-}
-
 // records is a data file by column. NaN is a blank cell.
 type records map[string][]float64
 
@@ -192,16 +177,16 @@ func TestBadInputIsNamed(t *testing.T) {
 		"without one, give problem_chance":                 corePace(pace{Records: records{"net_time": {1}}}),
 		"past.csv:3 has its first problem at 9":            corePace(pace{Records: records{"net_time": {1, 2}, "first_problem": {0, 9}}}),
 		"past.csv:2 has a negative time":                   corePace(pace{Records: records{"net_time": {-1}, "first_problem": {0}}}),
-		"core.pace.pink: unknown team":                     func(p *params) { p.Components[0].Pace["pink"] = pace{} },
+		`core.pace.rad: unknown team; did you mean "red"?`: func(p *params) { p.Components[0].Pace["rad"] = pace{} },
 		"core.pace: has none for red, blue":                func(p *params) { p.Components[0].Pace = nil },
 		"core.rework: the chances sum to 1.2":              func(p *params) { p.Components[0].Rework = []float64{0.6, 0.6} },
 		"core.rework_time: cannot go with rework":          func(p *params) { p.Components[0].ReworkTime = random.Constant{Value: 1} },
-		"core after api after core":                        func(p *params) { p.Components[0].After = []string{"api"} },
+		"api after core after api":                         func(p *params) { p.Components[0].After = []string{"api"} },
 		"ui after ui":                                      func(p *params) { p.Components[2].After = []string{"ui"} },
 		`ui.after: unknown component "db"`:                 func(p *params) { p.Components[2].After = []string{"db"} },
 		`api.coupling.db: unknown component`:               func(p *params) { p.Components[1].Coupling["db"] = 1 },
 		"api.coupling.api: a problem always":               func(p *params) { p.Components[1].Coupling["api"] = 0.5 },
-		`team.2.name: "red" is taken`:                      func(p *params) { p.Teams[1].Name = "red" },
+		`team.2.name: "red" is also the name`:              func(p *params) { p.Teams[1].Name = "red" },
 		"is reserved":                                      func(p *params) { p.Teams[1].Name = "all" },
 		"team.red.working_cost: missing":                   func(p *params) { p.Teams[0].WorkingCost = nil },
 		"component: has 65 entries; the limit is 64":       func(p *params) { p.Components = make([]scheduling.Component, 65) },
@@ -214,11 +199,26 @@ func TestBadInputIsNamed(t *testing.T) {
 			t.Errorf("want %q in %s", want, faults(p))
 		}
 	}
-	var report input.Report
-	project().CheckOrder(&report, "order", []string{"core", "db", "core"})
-	for _, want := range []string{"omits api, ui", `unknown component "db"`, `"core" twice`} {
-		if got := fmt.Sprint(report.Errors); !strings.Contains(got, want) {
-			t.Errorf("want %q in %s", want, got)
+}
+
+func TestRewindMeetsTheSameLuck(t *testing.T) {
+	p := project()
+	p.Deadline, p.Components[1].Coupling["core"] = 200, 0.5
+	p.Components[1].Pace["all"] = pace{NetTime: random.Uniform{Min: 5, Max: 20}, ProblemChance: new(0.3)}
+	if got := faults(p); got != "[]" {
+		t.Fatal(got)
+	}
+	costs := map[float64]bool{}
+	for i := range 50 {
+		trial := scheduling.NewProject(p)
+		trial.Resume(&trial.Status, random.NewSource(1, i).Stream("luck"))
+		first := trial.Finish(redAlone)
+		if trial.Rewind(); trial.Finish(redAlone) != first {
+			t.Errorf("luck %d did not give %+v again", i, first)
 		}
+		costs[first.Cost] = true
+	}
+	if len(costs) < 10 {
+		t.Errorf("luck gave only %v", costs)
 	}
 }

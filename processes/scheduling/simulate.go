@@ -2,36 +2,49 @@ package scheduling
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"slices"
 	"strings"
+	"sync"
 
 	"github.com/plansim/plansim/engine"
 	"github.com/plansim/plansim/engine/random"
 )
 
-// Simulate runs one project on a fresh simulation. The parameters must have passed Check.
-func Simulate(ctx context.Context, sim *engine.Simulation, source random.Source, params *Params, policy Policy) (Outcome, error) {
-	if tailored, ok := policy.(Tailored); ok && !params.sameNames(tailored.MadeFor()) {
-		return Outcome{}, errors.New("the policy was solved for other teams or components; " +
-			"its assumes may change their values, but not their names or their order")
-	}
-	project := NewProject(params)
-	project.luck.Draw(source.Stream("components"))
-	project.Resume(&project.Status, project.luck)
-
-	var failure error
-	sim.Spawn("project", func(p *engine.Process) { failure = project.manage(ctx, p, policy) })
-	if err := sim.Run(ctx); err != nil {
-		return Outcome{}, err
-	}
-	return project.outcome(), failure
+// An Outcome is how one project went.
+type Outcome struct {
+	Cost     float64 // with the penalty, if it was cancelled
+	Duration int     // at most the deadline
+	OnTime   bool
 }
 
-func (p *Params) sameNames(other *Params) bool {
-	return slices.EqualFunc(p.Teams, other.Teams, func(a, b Team) bool { return a.Name == b.Name }) &&
-		slices.EqualFunc(p.Components, other.Components, func(a, b Component) bool { return a.Name == b.Name })
+// A run is a project on the engine's clock.
+type run struct {
+	Project
+	ctx    context.Context
+	policy Policy
+	body   func(*engine.Process)
+	err    error
+}
+
+// spareRuns lets a replication use the memory of an earlier one on the same processor.
+var spareRuns = sync.Pool{New: func() any {
+	r := new(run)
+	r.body = func(p *engine.Process) { r.err = r.manage(r.ctx, p, r.policy) }
+	return r
+}}
+
+// Simulate runs one project on a fresh simulation. The parameters must have passed Check.
+func Simulate(ctx context.Context, sim *engine.Simulation, source random.Source, params *Params, policy Policy) (Outcome, error) {
+	r := spareRuns.Get().(*run)
+	r.ctx, r.policy, r.err = ctx, policy, nil
+	r.begin(params)
+	r.Resume(&r.Status, source.Stream("components"))
+	sim.Spawn("project", r.body)
+	if err := sim.Run(ctx); err != nil {
+		return Outcome{}, err // the process may live on, so the run is not spare
+	}
+	defer spareRuns.Put(r)
+	return r.outcome(), r.err
 }
 
 func (pr *Project) manage(ctx context.Context, p *engine.Process, policy Policy) error {
@@ -96,4 +109,10 @@ func (pr *Project) tellEvents(sim *engine.Simulation, events Events) {
 	}
 }
 
-func (p *Params) list(set Set) string { return strings.Join(p.Names(set), ", ") }
+func (p *Params) list(set Set) string {
+	var names []string
+	for c := range set.All() {
+		names = append(names, p.Components[c].Name)
+	}
+	return strings.Join(names, ", ")
+}

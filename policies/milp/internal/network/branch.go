@@ -46,11 +46,14 @@ func (b *branching) explore(ctx context.Context, open set.Set, wider *relaxation
 	if math.IsInf(fixed, 1) || (wider != nil && fixed+wider.cost >= b.best.Cost) {
 		return
 	}
-	flows := wider
-	if b.part.stages != nil {
+	var flows relaxation
+	switch {
+	case b.part.stages != nil:
 		flows = b.relaxDemands(open)
-	} else if flows == nil || !flows.busy.Within(&open) {
+	case wider == nil || !wider.busy.Within(&open):
 		flows = b.relaxChoices(open)
+	default:
+		flows = *wider
 	}
 	if fixed+flows.cost >= b.best.Cost {
 		return
@@ -65,7 +68,7 @@ func (b *branching) explore(ctx context.Context, open set.Set, wider *relaxation
 		for _, alternative := range choice.Parts {
 			below := b.Services[alternative].Below
 			if meets(below, open) && meets(below, flows.busy) == wanted {
-				b.explore(ctx, open.Minus(choice.Below.Minus(below)), flows)
+				b.explore(ctx, open.Minus(choice.Below.Minus(below)), &flows)
 			}
 		}
 	}
@@ -74,21 +77,21 @@ func (b *branching) explore(ctx context.Context, open set.Set, wider *relaxation
 func meets(a, b set.Set) bool { return a.Minus(b) != a }
 
 // relaxDemands bounds the cost by the dearest demand, whose configuration is also a candidate.
-func (b *branching) relaxDemands(open set.Set) *relaxation {
+func (b *branching) relaxDemands(open set.Set) relaxation {
 	bound := b.dearestDemand(b.part, open)
 	if bound.Cost < b.best.Cost {
 		if candidate := b.dearestDemand(b.part, bound.Services); candidate.Cost < b.best.Cost {
 			b.best.Cost, b.best.Services = candidate.Cost, candidate.Services
 		}
 	}
-	return &relaxation{bound.Cost, bound.Services}
+	return relaxation{bound.Cost, bound.Services}
 }
 
 // relaxChoices lets the flows split between all open services. It leaves out the fixed costs.
-func (b *branching) relaxChoices(open set.Set) *relaxation {
+func (b *branching) relaxChoices(open set.Set) relaxation {
 	levels, cost := b.solveFlows(open, b.part.rows)
-	r := &relaxation{cost: cost}
-	if levels == nil {
+	r := relaxation{cost: cost}
+	if math.IsInf(cost, 1) {
 		return r
 	}
 	for s := range open.All() {

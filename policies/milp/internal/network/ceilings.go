@@ -1,6 +1,7 @@
 package network
 
 import (
+	"context"
 	"math"
 	"slices"
 )
@@ -10,7 +11,8 @@ const maxListed = 20_000
 
 // Ceilings bounds the level of each service's activities, such that every configuration that
 // costs no more than budget a day keeps a cheapest way to run. A bound may be +Inf.
-func (c *Chooser) Ceilings(budget float64) [][]float64 {
+// They mean nothing if the context has ended.
+func (c *Chooser) Ceilings(ctx context.Context, budget float64) [][]float64 {
 	ceilings := make([][]float64, len(c.Services))
 	for s := range c.Atomic.All() {
 		ceilings[s] = make([]float64, len(c.Services[s].Activities))
@@ -38,7 +40,10 @@ func (c *Chooser) Ceilings(budget float64) [][]float64 {
 			c.boundByBudget(p, budget, ceilings)
 		}
 		for _, services := range listed {
-			if levels, _ := c.solveFlows(services, p.rows); levels != nil {
+			if ctx.Err() != nil {
+				break
+			}
+			if levels, cost := c.solveFlows(services, p.rows); !math.IsInf(cost, 1) {
 				raise(slices.Collect(services.All()), levels, 1)
 			}
 		}

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/plansim/plansim/internal/reuse"
 	"github.com/plansim/plansim/policies/milp/internal/set"
 )
 
@@ -14,12 +15,13 @@ const cancellation = 1e-11
 const residue = 1e-14
 
 // solveFlows finds the levels of the services' activities that satisfy some rows at the least
-// variable cost. The cost is +Inf if none do.
+// variable cost. The cost is +Inf if none do. The levels last until the next call.
 func (c *Chooser) solveFlows(services set.Set, rows []int) (levels []float64, cost float64) {
-	var activities []Activity
+	activities := c.activities[:0]
 	for s := range services.All() {
 		activities = append(activities, c.Services[s].Activities...)
 	}
+	c.activities = activities
 	// Each row becomes "at least", and a second time "at most", which a demand leaves empty.
 	t, n := &c.table, len(activities)
 	t.reset(2*len(rows), n)
@@ -42,7 +44,8 @@ func (c *Chooser) solveFlows(services set.Set, rows []int) (levels []float64, co
 	if !feasible {
 		return nil, math.Inf(1)
 	}
-	levels = make([]float64, n)
+	c.levels = reuse.Zeroed(c.levels, n)
+	levels = c.levels
 	for i, variable := range t.basic {
 		if variable < n {
 			levels[variable] = t.row(i)[n]
@@ -69,10 +72,7 @@ type tableau struct {
 
 func (t *tableau) reset(rows, columns int) {
 	t.rows, t.columns, t.updates = rows, columns, 0
-	size := (rows + 1) * (columns + 1)
-	t.cells = slices.Grow(t.cells[:0], size)[:size]
-	clear(t.cells)
-	t.sizes = append(t.sizes[:0], make([]float64, rows+1)...)
+	t.cells, t.sizes = reuse.Zeroed(t.cells, (rows+1)*(columns+1)), reuse.Zeroed(t.sizes, rows+1)
 	t.basic, t.nonbasic = t.basic[:0], t.nonbasic[:0]
 	for j := range columns {
 		t.nonbasic = append(t.nonbasic, j)

@@ -11,7 +11,10 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"sync"
 
+	"github.com/plansim/plansim/internal/business"
+	"github.com/plansim/plansim/internal/names"
 	"github.com/plansim/plansim/policies/milp/internal/set"
 	"github.com/plansim/plansim/processes/releases"
 )
@@ -20,15 +23,20 @@ import (
 // Services go by their place in the parameters.
 type Network struct {
 	Root     int
+	Tree     []int // the root and all below it, each before its parts
 	Services []Service
 	Atomic   set.Set // those under the root
+	// Upgrades are sets of services that may be worth opening together: each atomic service,
+	// and each way to run a choice whose alternatives have several parts.
+	Upgrades []set.Set
 	// Rows counts the constraints on flows. Row i below Demands says that the demand for
 	// flow i is met. Each later one says that a flow balances.
 	Rows, Demands int
 
 	flows    []string // by row
 	parts    []*part
-	unserved []int // demand rows that no service touches
+	unserved []int     // demand rows that no service touches
+	spare    sync.Pool // of choosers
 }
 
 // A Service is a node of the tree.
@@ -37,7 +45,8 @@ type Service struct {
 	OneOf      bool
 	Below      set.Set // the atomic services at or under it
 	Fixed      float64 // cost per day
-	Activities []Activity
+	Drivers    []business.Driver
+	Activities []Activity // by driver
 	// Rivals is the same number for atomic services that are plain alternatives, of which
 	// at most one can run.
 	Rivals int
@@ -65,39 +74,50 @@ type part struct {
 
 // New translates checked parameters.
 func New(p *releases.Params) *Network {
-	n := &Network{Root: p.InTree()[0], Services: make([]Service, len(p.Services)), Demands: len(p.Demanded())}
+	n := &Network{Root: p.ServiceIndex(p.Root), Services: make([]Service, len(p.Services)), Demands: len(p.Demanded())}
 	n.flows = slices.Clone(p.Demanded())
-	for _, i := range slices.Backward(p.InTree()) {
-		given, s := &p.Services[i], &n.Services[i]
-		s.OneOf, s.Fixed = len(given.OneOf) > 0, given.CostPerDay
-		for _, name := range given.Parts() {
-			s.Parts = append(s.Parts, p.ServiceIndex(name))
-			s.Below = s.Below.Union(n.Services[p.ServiceIndex(name)].Below)
-		}
-		if s.Parts == nil {
-			s.Below.Add(i)
-		}
-		for _, driver := range given.Drivers() {
-			s.Activities = append(s.Activities, n.newActivity(p, given, driver))
+	flows := business.Flows{}
+	n.descend(p, n.Root, flows)
+	for _, i := range slices.Backward(n.Tree) {
+		s := &n.Services[i]
+		for _, driver := range s.Drivers {
+			s.Activities = append(s.Activities, n.newActivity(p, &p.Services[i], driver, flows))
 		}
 	}
 	n.Rows, n.Atomic = len(n.flows), n.Services[n.Root].Below
 	n.markRivals(n.Root, n.Root)
 	n.split()
+	n.Upgrades = n.listUpgrades()
 	return n
 }
 
-func (n *Network) newActivity(p *releases.Params, s *releases.Service, driver releases.Driver) (a Activity) {
+// descend takes in a service and all below it, and adds their flows.
+func (n *Network) descend(p *releases.Params, service int, flows business.Flows) {
+	n.Tree = append(n.Tree, service)
+	given, s := &p.Services[service], &n.Services[service]
+	s.OneOf, s.Fixed, s.Drivers = len(given.OneOf) > 0, given.CostPerDay, business.Drivers(given.OutputsPerInput, given.InputsPerOutput)
+	flows.Add(s.Drivers)
+	for _, name := range slices.Concat(given.AllOf, given.OneOf) {
+		part := p.ServiceIndex(name)
+		n.descend(p, part, flows)
+		s.Parts, s.Below = append(s.Parts, part), s.Below.Union(n.Services[part].Below)
+	}
+	if s.Parts == nil {
+		s.Below.Add(service)
+	}
+}
+
+func (n *Network) newActivity(p *releases.Params, s *releases.Service, driver business.Driver, flows business.Flows) (a Activity) {
 	amounts := map[int]float64{}
-	for _, move := range driver.Moves {
+	for _, move := range driver {
 		a.Cost += move.Amount * s.CostPerUnit[move.Flow]
-		for _, role := range slices.Sorted(maps.Keys(s.Time)) {
+		for _, role := range names.Sorted(s.Time) {
 			a.Cost += move.Amount * s.Time[role][move.Flow] * p.Roles[role]
 		}
-		if row := slices.Index(p.Demanded(), move.Flow); row >= 0 && p.Serves(move) {
+		if row := slices.Index(p.Demanded(), move.Flow); row >= 0 && flows.Serves(move) {
 			amounts[row] += move.Amount
 		}
-		if !p.Balances(move.Flow) {
+		if !flows.Balances(move.Flow) {
 			continue
 		}
 		if !slices.Contains(n.flows[n.Demands:], move.Flow) {
@@ -226,9 +246,7 @@ func (n *Network) configurationsOf(service, most int) (all []set.Set) {
 	return all
 }
 
-// Upgrades lists sets of services that may be worth opening together: each atomic service,
-// and each way to run a choice whose alternatives have several parts.
-func (n *Network) Upgrades() (upgrades []set.Set) {
+func (n *Network) listUpgrades() (upgrades []set.Set) {
 	for s := range n.Atomic.All() {
 		upgrades = append(upgrades, set.Of(s))
 	}
@@ -252,15 +270,27 @@ type Chooser struct {
 	// Work counts the steps taken so far. A step is about a microsecond.
 	Work float64
 
-	demand []float64
-	tolls  []float64
-	lines  []line
-	picks  []pick
-	table  tableau
+	demand     []float64
+	tolls      []float64
+	lines      []line
+	picks      []pick
+	table      tableau
+	activities []Activity
+	levels     []float64
 }
 
 // For returns a chooser for an amount of each demanded flow.
-func (n *Network) For(demand []float64) *Chooser { return &Chooser{Network: n, demand: demand} }
+func (n *Network) For(demand []float64) *Chooser {
+	c, ok := n.spare.Get().(*Chooser)
+	if !ok {
+		c = &Chooser{Network: n}
+	}
+	c.Work, c.demand = 0, demand
+	return c
+}
+
+// Release lets a later For on the same processor use the chooser's memory.
+func (c *Chooser) Release() { c.spare.Put(c) }
 
 // Cheapest returns the cheapest configuration of the open services.
 func (c *Chooser) Cheapest(ctx context.Context, open set.Set) Choice { return c.choose(ctx, open, nil) }
@@ -300,21 +330,22 @@ func (c *Chooser) fixed(service int) float64 {
 	return c.Services[service].Fixed + c.tolls[service]
 }
 
-// Run returns the throughputs at which a configuration meets the demand most cheaply, and
-// the cost of a day. That is +Inf if it cannot.
-func (c *Chooser) Run(services set.Set) (operations []releases.Operation, cost float64) {
+// Run returns the least cost of a day on which a configuration meets the demand, or +Inf if it
+// cannot. It enters the throughputs in the operations, which go by service, unless they are nil.
+func (c *Chooser) Run(services set.Set, operations []releases.Operation) (cost float64) {
 	for _, p := range c.parts {
 		own := services.Shared(p.below)
 		levels, variable := c.solveFlows(own, p.rows)
 		if cost += variable; math.IsInf(cost, 1) {
-			return nil, cost
+			return cost
 		}
 		for s := range own.All() {
 			count := len(c.Services[s].Activities)
-			operations = append(operations, releases.Operation{Service: s, Throughput: levels[:count:count]})
+			if operations != nil {
+				operations[s] = releases.Operation{Running: true, Throughput: append(operations[s].Throughput[:0], levels[:count]...)}
+			}
 			levels, cost = levels[count:], cost+c.Services[s].Fixed
 		}
 	}
-	slices.SortFunc(operations, func(a, b releases.Operation) int { return a.Service - b.Service })
-	return operations, cost
+	return cost
 }

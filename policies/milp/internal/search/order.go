@@ -57,7 +57,7 @@ func (fl *filler) place(f int) {
 // greedy keeps adding the upgrade that saves the most a day per point, of those that fit and lower the cost.
 func (s *solver) greedy(mark float64) {
 	var bundles []set.Set
-	for _, services := range append(s.Chooser.Upgrades(), s.cheapest(s.reachable[s.never-1]).services) {
+	for _, services := range slices.Concat(s.Chooser.Upgrades, []set.Set{s.cheapest(s.reachable[s.never-1]).services}) {
 		var bundle set.Set
 		for service := range services.All() {
 			bundle = bundle.Union(s.needs[service])

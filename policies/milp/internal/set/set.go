@@ -5,11 +5,11 @@ import (
 	"iter"
 	"math/bits"
 
-	"github.com/plansim/plansim/processes/releases"
+	"github.com/plansim/plansim/internal/business"
 )
 
-// A Set holds numbers from 0 to below releases.MaxItems.
-type Set [releases.MaxItems / 64]uint64
+// A Set holds numbers from 0 to below business.MaxItems.
+type Set [business.MaxItems / 64]uint64
 
 // Of returns the set of some numbers.
 func Of(members ...int) (s Set) {
