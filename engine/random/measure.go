@@ -70,6 +70,8 @@ func (m measure) expMoment(s float64) float64 {
 	return m.integrate(weighted)
 }
 
+var quadrature = numeric.NewRule(16)
+
 // integrate sums term over z, on panels that double in length away from the hump.
 func (m measure) integrate(term func(x, logDensity float64) float64) float64 {
 	logDensity := func(z float64) float64 { return m.logWeight(z) - m.logTotal }
@@ -94,5 +96,5 @@ func (m measure) integrate(term func(x, logDensity float64) float64) float64 {
 	if m.top > 0 && (m.top < farthestZ/2 || !vanished(edges[len(edges)-1])) {
 		edges = append(edges, m.top)
 	}
-	return numeric.Integrate(f, 0, edges...)
+	return quadrature.Integrate(f, 0, edges...)
 }

@@ -29,8 +29,10 @@ func TestIntegrateMatchesClosedForms(t *testing.T) {
 		"corner":         {func(x float64) float64 { return math.Abs(x - 0.3) }, 0.29},
 		"cliff":          {func(x float64) float64 { return math.Floor(x + 1e-4) }, 1e-4},
 	} {
-		if got := Integrate(c.f, 0, 0, 1); math.Abs(got/c.want-1) > 1e-11 {
-			t.Errorf("%s: got %v, want %v", name, got, c.want)
+		for _, size := range []int{7, 16} {
+			if got := NewRule(size).Integrate(c.f, 0, 0, 1); math.Abs(got/c.want-1) > 1e-11 {
+				t.Errorf("%s, %d nodes: got %v, want %v", name, size, got, c.want)
+			}
 		}
 	}
 }
@@ -38,7 +40,7 @@ func TestIntegrateMatchesClosedForms(t *testing.T) {
 func TestIntegrateDoesNotChaseNoiseBelowTheSlack(t *testing.T) {
 	calls := 0
 	noisy := func(x float64) float64 { calls++; return 1 - (1 - 1e-14*x) }
-	if got := Integrate(noisy, 1e-12, 0, 1); math.Abs(got-5e-15) > 1e-16 || calls > ruleSize+2 {
+	if got := NewRule(7).Integrate(noisy, 1e-12, 0, 1); math.Abs(got-5e-15) > 1e-16 || calls > 7+2 {
 		t.Errorf("got %v after %d calls", got, calls)
 	}
 }

@@ -38,10 +38,12 @@ func (m *model) gather(p probe, e effort) (evidence, error) {
 	return ev, err
 }
 
-// followChains tries a coarser mixture of gaps before it gives up and returns nil.
+// followChains returns nil if the chain is too large. A coarser mixture of gaps saves work
+// but no memory, so it is tried only if the work was too much.
 func (m *model) followChains(p probe, extents []float64, e effort) []*tally {
 	if e.wanted >= medium.wanted {
-		if tallies := m.followChainsFrom(medium.wanted, p, extents); tallies != nil {
+		start := m.spent
+		if tallies := m.followChainsFrom(medium.wanted, p, extents); tallies != nil || m.spent-start < maxChainWork {
 			return tallies
 		}
 	}

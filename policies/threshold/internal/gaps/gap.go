@@ -11,6 +11,7 @@ import (
 const tailChance = 1e-15
 
 // A Gap is the time T between two releases, while faults compound at the rate β.
+// It serves one goroutine.
 type Gap struct {
 	Mean, SD          float64
 	Shortest, Longest float64 // the ends of what is plausible
@@ -19,6 +20,7 @@ type Gap struct {
 
 	dist random.Distribution
 	beta float64
+	last *Kernel // kept, since a search prices many rules on one grid
 }
 
 // An Atom is a value that a discrete gap takes, and its probability.

@@ -35,6 +35,9 @@ type Kernel struct {
 
 // On returns the gap's kernel on a grid of this step.
 func (g *Gap) On(step float64) *Kernel {
+	if g.last != nil && g.last.step == step {
+		return g.last
+	}
 	k := &Kernel{Gap: g, Sharp: g.Atoms != nil, step: step, cell: math.Floor(g.Shortest / step), beyond: 1}
 	for _, atom := range g.Atoms {
 		k.Sharp = k.Sharp && whole(atom.Value/step, 1e-12)
@@ -42,6 +45,7 @@ func (g *Gap) On(step float64) *Kernel {
 	if d, ok := g.dist.(random.Exponential); ok && k.cell == 0 {
 		k.decay = math.Exp(-d.Rate * step)
 	}
+	g.last = k
 	return k
 }
 
@@ -70,6 +74,9 @@ func (k *Kernel) roundAtoms(n float64) {
 	}
 }
 
+// quadrature has few nodes, since a distribution function is all but straight across most cells.
+var quadrature = numeric.NewRule(7)
+
 // roundCells works from the distribution function, since a density may be infinite.
 func (k *Kernel) roundCells(ctx context.Context, n float64) {
 	for ; k.cell < n && k.beyond > 0 && ctx.Err() == nil; k.cell++ {
@@ -83,7 +90,7 @@ func (k *Kernel) roundCells(ctx context.Context, n float64) {
 		}
 		from, to := k.share(k.Shortest-start), k.share(k.Longest-start)
 		longer := func(share float64) float64 { return 1 - k.dist.CDF(start+k.offset(share)) }
-		past := from + numeric.Integrate(longer, 1e-9*(to-from), from, to)
+		past := from + quadrature.Integrate(longer, 1e-9*(to-from), from, to)
 		past = min(past, k.beyond)
 		k.add(k.cell, k.beyond-past)
 		k.beyond = past
