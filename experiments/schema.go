@@ -31,15 +31,16 @@ func Schema(model string) ([]byte, error) {
 }
 
 func schemaOfAll(d jsonschema.Definitions) *jsonschema.Schema {
-	top, cases := bind.PlaceOf[outline](d, "any"), keySchemas{}
-	top.Value.Required, top.At("model").Value.Enum = []string{"model"}, ModelNames()
+	root := jsonschema.Where(keySchemas{"model": {Type: jsonschema.Types{jsonschema.String}, Enum: ModelNames()}})
+	root.Type, root.Required = jsonschema.Types{jsonschema.Object}, []string{"model"}
+	cases := keySchemas{}
 	for _, name := range ModelNames() {
 		cases[name] = d.Ref("model."+name, schemaOf(d, models[name]))
-		top.Value.AnyOf = append(top.Value.AnyOf, cases[name])
+		root.AnyOf = append(root.AnyOf, cases[name])
 	}
-	// Taplo completes keys from anyOf but not from then. The last choice keeps it from ever failing.
-	top.Value.AnyOf = append(top.Value.AnyOf, &jsonschema.Schema{Type: jsonschema.Types{jsonschema.Object}})
-	return top.Value.Switch("model", cases)
+	// Editors complete keys from anyOf but not from then. The last choice keeps it from ever failing.
+	root.AnyOf = append(root.AnyOf, &jsonschema.Schema{})
+	return root.Switch("model", cases)
 }
 
 func (m *Model[P, D]) places(d jsonschema.Definitions) (parameters *jsonschema.Place, options []*jsonschema.Place) {

@@ -49,6 +49,11 @@ func TestThePlugInModuleHasEveryCommand(t *testing.T) {
 	run("go", "build", "-ldflags=-s", "-o", binary)
 	run("go", "test", "-vet=off")
 
+	version, _ := run(binary, "--version")
+	want(version, "plansim version (devel) go", "in the program example.com/plugin")
+	schema, _ := run(binary, "schema")
+	want(schema, `"model.merge-queue"`, `"coordination.kind.sprint.alarm"`)
+
 	starter, _ := run(binary, "init", "merge-queue")
 	study := filepath.Join(dir, "study.toml")
 	if err := os.WriteFile(study, []byte(starter), 0o600); err != nil {

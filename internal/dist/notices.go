@@ -36,7 +36,7 @@ type component struct {
 
 // notices returns the licences of all that is linked into the target's program.
 func (t target) notices(ctx context.Context) ([]byte, error) {
-	const line = `{{if .Standard}}Go|{{.Root}}|{{.Root}}{{else if not .Module.Main}}{{.Module.Path}} {{.Module.Version}}|{{.Module.Dir}}|{{.Dir}}{{end}}`
+	const line = `{{if .Standard}}Go|{{context.GOROOT}}|{{context.GOROOT}}{{else if not .Module.Main}}{{.Module.Path}} {{.Module.Version}}|{{.Module.Dir}}|{{.Dir}}{{end}}`
 	list, err := t.goTool(ctx, "list", "-deps", "-f", line, program)
 	if err != nil {
 		return nil, err
