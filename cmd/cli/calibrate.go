@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
@@ -74,19 +73,11 @@ With --backtest it fits on the earlier tickets and predicts the later ones.`,
 }
 
 func (f *calibrateFlags) addColumns(command *cobra.Command) {
-	add := func(name, usage string, column *string) {
-		addFlag(command, name, usage, func(text string) error {
-			if *column = text; strings.TrimSpace(text) == "" {
-				return errors.New("the name is empty; give a column's, or leave the flag out")
-			}
-			return nil
-		})
-	}
-	add("from", "the `COLUMN` of when a ticket was created", &f.columns.Created)
-	add("to", "the `COLUMN` of when it was closed", &f.columns.Closed)
-	add("started", "the `COLUMN` of when work on it began, or none", &f.columns.Started)
-	add("status", "the `COLUMN` of its status, or none", &f.columns.Status)
-	add("effort", "the `COLUMN` of the work logged on it, or none", &f.columns.Effort)
+	addColumnFlag(command, "from", "the `COLUMN` of when a ticket was created", &f.columns.Created)
+	addColumnFlag(command, "to", "the `COLUMN` of when it was closed", &f.columns.Closed)
+	addColumnFlag(command, "started", "the `COLUMN` of when work on it began, or none", &f.columns.Started)
+	addColumnFlag(command, "status", "the `COLUMN` of its status, or none", &f.columns.Status)
+	addColumnFlag(command, "effort", "the `COLUMN` of the work logged on it, or none", &f.columns.Effort)
 	addFlag(command, "effort-unit", "the `UNIT` of that: seconds, minutes, hours, or days of 8 hours", func(text string) error {
 		if f.columns.EffortUnit = text; !slices.Contains(history.EffortUnits, text) {
 			return fmt.Errorf("give one of %s", strings.Join(history.EffortUnits, ", "))
@@ -111,23 +102,18 @@ func (f *calibrateFlags) run(command *cobra.Command, path string) error {
 	refuse := func(place string, err error) error {
 		return &experiments.InputError{Faults: []experiments.Fault{{Place: place, Message: err.Error()}}}
 	}
-	tell := func(notes []string) {
-		for _, note := range notes {
-			warn(command.ErrOrStderr(), []experiments.Fault{{Place: path, Message: note}})
-		}
-	}
 	h, err := history.Read(ctx, path, f.options, f.columns)
 	if err != nil {
 		return refuse("", err)
 	}
-	tell(h.Notes)
+	warnOfData(command, path, h.Notes)
 	f.queue.TrustEffort = f.columns.Effort != ""
 	if !f.backtest {
 		queue, err := calibrate.Fit(ctx, h, f.queue)
 		if err != nil {
 			return refuse(path, err)
 		}
-		tell(queue.Doubts())
+		warnOfData(command, path, queue.Doubts())
 		fmt.Fprint(stdout, queue.Experiment())
 		return nil
 	}
@@ -135,12 +121,10 @@ func (f *calibrateFlags) run(command *cobra.Command, path string) error {
 	if err != nil {
 		return refuse(path, err)
 	}
-	tell(result.Warnings[len(h.Notes):])
+	warnOfData(command, path, result.Warnings[len(h.Notes):])
 	if !f.asJSON {
 		terminal.WriteBacktest(stdout, result)
 		return nil
 	}
-	encoder := json.NewEncoder(stdout)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(result)
+	return writeJSON(stdout, result)
 }

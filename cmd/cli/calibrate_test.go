@@ -2,6 +2,7 @@ package cli_test
 
 import (
 	"bytes"
+	"strings"
 	"testing"
 
 	"github.com/plansim/plansim/cmd/cli"
@@ -21,8 +22,12 @@ func TestAJiraExportRunsWithNoFlagsAndNoWarnings(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	busy := *results.Scenarios[0].Policy("today").Metrics["work.utilisation"].Mean
-	if warnings := append(experiment.Warnings(), results.SolverWarnings()...); len(warnings) > 0 || busy < 0.7 || busy > 0.8 {
+	if !strings.Contains(stdout.String(), "\nbacklog = 11\n") {
+		t.Errorf("the 11 open tickets are not the backlog:\n%s", &stdout)
+	}
+	// One person would be 95% busy, so it takes two.
+	busy := *results.Scenarios[0].Policy("guess").Metrics["work.utilisation"].Mean
+	if warnings := append(experiment.Warnings(), results.SolverWarnings()...); len(warnings) > 0 || busy < 0.45 || busy > 0.55 {
 		t.Errorf("a utilisation of %v, and the warnings %v", busy, warnings)
 	}
 }

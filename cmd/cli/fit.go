@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
@@ -72,22 +71,14 @@ test each, and print the line to paste into an experiment file.`,
 }
 
 func (f *fitFlags) addColumns(command *cobra.Command) {
-	add := func(name, usage string, column *string) {
-		addFlag(command, name, usage, func(text string) error {
-			if *column = text; text == "" {
-				return errors.New("give the name of a column")
-			}
-			return nil
-		})
-	}
 	r := &f.request
-	add("column", "fit the numbers in `COLUMN`", &r.Column)
-	add("from", "the `COLUMN` of start dates", &r.From)
-	add("to", "the `COLUMN` of end dates", &r.To)
-	add("status", "check the end dates against this `COLUMN` (default Status or State)", &r.Status)
-	add("arrivals", "test the dates, times or counts of arrivals in `COLUMN`", &r.Arrivals)
-	add("faults", "fit the counts of faults, or times between failures, in `COLUMN`", &r.Faults)
-	add("time", "the `COLUMN` of development times that go with --faults", &r.Time)
+	addColumnFlag(command, "column", "fit the numbers in `COLUMN`", &r.Column)
+	addColumnFlag(command, "from", "the `COLUMN` of start dates", &r.From)
+	addColumnFlag(command, "to", "the `COLUMN` of end dates", &r.To)
+	addColumnFlag(command, "status", "check the end dates against this `COLUMN` (default Status or State)", &r.Status)
+	addColumnFlag(command, "arrivals", "test the dates, times or counts of arrivals in `COLUMN`", &r.Arrivals)
+	addColumnFlag(command, "faults", "fit the counts of faults, or times between failures, in `COLUMN`", &r.Faults)
+	addColumnFlag(command, "time", "the `COLUMN` of development times that go with --faults", &r.Time)
 }
 
 func setPositive(number *float64) func(string) error {
@@ -126,9 +117,7 @@ func checkFitFlags(given func(flag string) bool) error {
 func (f *fitFlags) run(command *cobra.Command, path string) error {
 	f.request.Path, f.request.Options = path, f.options
 	result, err := fitting.Run(command.Context(), f.request)
-	for _, warning := range result.Warnings {
-		fmt.Fprintln(command.ErrOrStderr(), "warning:", experiments.Fault{Place: path, Message: warning})
-	}
+	warnOfData(command, path, result.Warnings)
 	if err != nil {
 		return err
 	}
@@ -143,8 +132,5 @@ func (f *fitFlags) run(command *cobra.Command, path string) error {
 		fmt.Fprint(command.OutOrStdout(), result.Text.String())
 		return nil
 	}
-	encoder := json.NewEncoder(command.OutOrStdout())
-	encoder.SetIndent("", "  ")
-	encoder.SetEscapeHTML(false)
-	return encoder.Encode(result.JSON)
+	return writeJSON(command.OutOrStdout(), result.JSON)
 }

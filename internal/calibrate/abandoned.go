@@ -39,14 +39,15 @@ func closedAges(tickets []history.Ticket) (ages []float64) {
 // findAbandoned takes the share that is never closed from the level at which the Kaplan–Meier
 // curve ends, and returns the other tickets.
 func findAbandoned(h history.History) (a Abandoned, live []history.Ticket) {
-	const fewestOld = 3
+	// Weeks without an answer are common enough; it takes a quarter to give a ticket up.
+	const fewestOld, leastAge = 3, 90 * history.Day
 	ages := closedAges(h.Tickets)
 	// A few very late closings say little, since few tickets are old enough to have had one.
 	late := len(ages) / 200
 	a.Age = ages[len(ages)-1-late]
 	old := openLongerThan(h, a.Age)
 	// In a queue that is merely long, few open tickets are older than nine in ten of the closed became.
-	if old < fewestOld || 3*openLongerThan(h, ages[len(ages)*9/10]) < h.Open() {
+	if openLongerThan(h, max(a.Age, leastAge)) < fewestOld || 3*openLongerThan(h, ages[len(ages)*9/10]) < h.Open() {
 		return Abandoned{}, h.Tickets
 	}
 	curve := fit.KaplanMeier(TimesToResolve(h.Tickets, h.Now))

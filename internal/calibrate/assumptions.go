@@ -17,6 +17,10 @@ func (q *Queue) Assumptions() []string {
 // Doubts are what the user should hear of even without reading the experiment.
 func (q *Queue) Doubts() (doubts []string) {
 	const few = 20
+	if q.Abandoned.Open > 0 {
+		doubts = append(doubts, fmt.Sprintf("took %s of the %s open tickets for abandoned, and left them out of the backlog and the arrivals; --keep-abandoned counts them in",
+			wording.Plain(float64(q.Abandoned.Open), 0), wording.Plain(float64(q.history.Open()), 0)))
+	}
 	if q.Effort.Count < few {
 		doubts = append(doubts, fmt.Sprintf("effort rests on only %s, so the staffing is a rough guess", tickets(q.Effort.Count)))
 	}

@@ -81,6 +81,13 @@ func TestAbandonedTicketsAreNoBacklogButALongQueueIs(t *testing.T) {
 	if q.Backlog > 15 {
 		t.Errorf("a backlog of %d at a load of 56%%", q.Backlog)
 	}
+	if doubts := strings.Join(q.Doubts(), ""); !strings.Contains(doubts, "--keep-abandoned") || !strings.Contains(q.Experiment(), "# WARNING: took") {
+		t.Errorf("no warning of them among %q", doubts)
+	}
+	queue.Hours = 80 * history.Day
+	if h := queue.History(0); fitted(t, h, 3).Backlog != h.Open() {
+		t.Error("a ticket was given up in under three months")
+	}
 
 	queue = busy
 	queue.People = 2
@@ -88,6 +95,14 @@ func TestAbandonedTicketsAreNoBacklogButALongQueueIs(t *testing.T) {
 	q = fitted(t, h, 2)
 	if near(t, "load", q.Load(2), 1.2, 0.05); q.Backlog != h.Open() || !strings.Contains(strings.Join(q.Doubts(), ""), "will grow") {
 		t.Errorf("a backlog of %d from %d open, and the doubts %q", q.Backlog, h.Open(), q.Doubts())
+	}
+}
+
+func TestASlowQueueLooksTwoYearsAhead(t *testing.T) {
+	queue := busy
+	queue.People, queue.Efforts = 400, random.GammaWithMean(3000, 1)
+	if printed := fitted(t, queue.History(0), 400).Experiment(); !strings.Contains(printed, "those of the next 728 days") {
+		t.Error(printed)
 	}
 }
 

@@ -24,17 +24,21 @@ const (
 // Experiment returns a commented experiment file that needs no other file.
 func (q *Queue) Experiment() string {
 	var f file
-	requests, purpose := q.lookAhead()
+	requests, days := q.lookAhead()
 	q.writePreface(&f)
 	f.line("\nmodel = \"maintenance\"\nseed = 1\nreplications = %d", min(max(ticketsPerPolicy/(requests+q.Backlog), fewestReplications), mostReplications))
 
 	f.line("\n[parameters]")
 	f.comment("%s", q.whyArrivals())
 	f.line("arrivals = %s", q.Arrivals.toml())
-	f.line("requests = %d # %s", requests, purpose)
+	f.line("requests = %d # those of the next %s days", requests, Rounded(days))
 	f.line("")
 	f.comment("%s", q.whyBacklog())
-	f.line("backlog = %d", q.Backlog)
+	if q.Abandoned.Open > 0 {
+		f.line("backlog = %d # of %d open", q.Backlog, q.history.Open())
+	} else {
+		f.line("backlog = %d", q.Backlog)
+	}
 	if !q.hasExactFormula() {
 		f.line("warmup = 1 # the averages are of new tickets, and end with the last arrival")
 	}
@@ -48,14 +52,11 @@ func (q *Queue) Experiment() string {
 	return f.String()
 }
 
-// lookAhead covers half a year, unless tickets are too slow for a queue to form in that time.
-func (q *Queue) lookAhead() (requests int, purpose string) {
-	hours, purpose := 26.0*history.Week, ""
-	if hours < 10*q.Effort.Mean {
-		hours, purpose = 100*q.Effort.Mean, ", for so slow a queue to settle"
-	}
+// lookAhead covers half a year, or up to two years if tickets are too slow for a queue to form sooner.
+func (q *Queue) lookAhead() (requests int, days float64) {
+	hours := min(max(10*q.Effort.Mean, 26*history.Week), 104*history.Week)
 	count := min(max(math.Round(hours/q.Arrivals.Mean), fewestRequests), mostRequests)
-	return int(count), fmt.Sprintf("those of the next %s days%s", Rounded(count*q.Arrivals.Mean/history.Day), purpose)
+	return int(count), count * q.Arrivals.Mean / history.Day
 }
 
 // hasExactFormula tells where a warm-up would make run hold these months against a steady
@@ -77,6 +78,10 @@ func (q *Queue) writePreface(f *file) {
 		text += fmt.Sprintf("In the tracker, half were resolved within %s hours. ", Rounded(median))
 	}
 	f.comment("%sTo see how well this predicts, use \"plansim calibrate --backtest\".", text)
+	for _, doubt := range q.Doubts() {
+		f.line("#")
+		f.comment("WARNING: %s.", doubt)
+	}
 	if len(h.Notes) > 0 {
 		f.line("#")
 	}
@@ -87,9 +92,13 @@ func (q *Queue) writePreface(f *file) {
 
 func (q *Queue) writePolicies(f *file) {
 	f.line("")
-	f.comment("Today's team, and the same tickets with other teams. Compare their response, the mean time to resolve. " +
-		"The simulation starts from the backlog; the predictions beside it are for the long run.")
-	f.line("[[policy]]\nname = \"today\"\nkind = \"fixed\"")
+	name, team := "today", "Today's team"
+	if q.options.People == 0 {
+		name, team = "guess", "The assumed team"
+	}
+	f.comment("%s, and the same tickets with other teams. Compare their response, the mean time to resolve. "+
+		"The simulation starts from the backlog; the predictions beside it are for the long run.", team)
+	f.line("[[policy]]\nname = %q\nkind = \"fixed\"", name)
 	wait, enough := q.exampleTarget()
 	step := max(1, q.People/10)
 	others := []int{q.People - step}

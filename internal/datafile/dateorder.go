@@ -19,7 +19,7 @@ func (r reading) span() float64 { return r.latest - r.earliest }
 type dateSurvey struct {
 	readings        [len(dateOrders)]reading
 	first, doubtful witness // of those that need an order; of those that differ by day first or month first
-	doubts          tally
+	doubts          Tally
 	undotted        bool
 }
 
@@ -39,7 +39,7 @@ func (t *Table) surveyDates(columns []*column) (v dateSurvey) {
 			}
 		}
 		if isDoubtful {
-			v.doubts.count(t.at(row))
+			v.doubts.Add(t.at(row))
 		}
 	}
 	return v
@@ -86,7 +86,7 @@ func (t *Table) dateOrder(columns []*column, n *notes) (order, error) {
 			quote(dmy.against.text), quote(mdy.against.text), u.place(mdy.against.at))
 	case !dmy.holds():
 		found = monthFirst
-	case mdy.holds() && v.doubts.rows > 0 && v.undotted:
+	case mdy.holds() && v.doubts.Rows > 0 && v.undotted:
 		return 0, t.twoReadings(v.doubtful, dayFirst, monthFirst)
 	case mdy.holds():
 		n.addRows(assumedDayFirst, v.doubts, quote(v.doubtful.text), options.setting("date_order", dateOrders[monthFirst]))

@@ -8,7 +8,7 @@ import (
 )
 
 // delimiters are in order of trust: text often holds a comma, and seldom a tab.
-var delimiters = []delimiter{'\t', ';', ',', '|'}
+var delimiters = []delimiter{'\t', ';', ',', '|', '^'}
 
 // separatorLine is how Excel is told the delimiter.
 var separatorLine = regexp.MustCompile(`(?i)^\s*"?sep=([\t -~])"?[\t ,;]*\n`)

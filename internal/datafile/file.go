@@ -50,22 +50,28 @@ func (o Options) setting(key string, values ...string) string {
 	return "--" + strings.ReplaceAll(key, "_", "-") + " " + strings.Join(values, "|")
 }
 
-// chose says which sheet or array is read, if there are others.
-func (o Options) chose(kind, name string, others []string) string {
+// A choice is which sheet or array is read, if there are others.
+type choice struct {
+	note   string
+	others []string
+}
+
+func (o Options) chose(kind, name string, others []string) choice {
 	if len(others) == 0 {
-		return ""
+		return choice{}
 	}
 	option := "--sheet"
 	if o.AsKeys {
 		option = "sheet"
 	}
-	return fmt.Sprintf("read the %s %s; with %s you can choose %s", kind, quote(name), option, spelling.Choices(others))
+	return choice{fmt.Sprintf("read the %s %s; with %s you can choose %s", kind, quote(name), option, spelling.Choices(others)), others}
 }
 
 // A File is a table whose columns are known, and whose rows are yet to be read. It holds
 // nothing that needs closing.
 type File struct {
 	path    string
+	from    source
 	options Options
 	layout
 }
@@ -77,7 +83,7 @@ type layout struct {
 	unit      unit
 	delimiter delimiter // a comma where numbers are stored, not written
 	from1904  bool      // the workbook counts days from then
-	choice    string    // a note on which sheet or array was taken
+	choice    choice
 	// scan hands the rows of data to a table.
 	scan func(ctx context.Context, into *filler) error
 }
@@ -99,7 +105,38 @@ func open(ctx context.Context, path string, from source, options Options) (*File
 	if err != nil {
 		return nil, inFile(path, err)
 	}
-	return &File{path, options, found}, nil
+	return &File{path, from, options, found}, nil
+}
+
+// Where returns the file itself if it suits. Otherwise it looks for a sheet or an array that does,
+// unless the options name one.
+func (f *File) Where(ctx context.Context, suits func(*File) bool) *File {
+	const mostTried = 20 // each is opened anew
+	if suits(f) {
+		return f
+	}
+	options := f.options
+	for _, options.Sheet = range f.choice.others[:min(len(f.choice.others), mostTried)] {
+		if other, err := open(ctx, f.path, f.from, options); err == nil && suits(other) {
+			other.choice.note = fmt.Sprintf("read %s, the largest table with the columns that are needed; --sheet names another", quote(options.Sheet))
+			return other
+		}
+	}
+	return f
+}
+
+// Options are those that open this same table again.
+func (f *File) Options() Options { return f.options }
+
+// Lacks makes an error of a message about missing columns, and adds where they were looked for.
+func (f *File) Lacks(message string) error {
+	if f.headerAt > 1 {
+		message += " (the names were taken from " + f.unit.place(f.headerAt) + ")"
+	}
+	if f.choice.note != "" {
+		message += " (" + f.choice.note + ")"
+	}
+	return &Error{path: f.path, message: message}
 }
 
 // Columns lists the names of the columns, each once, in the file's order. A value in nested
@@ -124,15 +161,15 @@ func (f *File) Read(ctx context.Context, names ...string) (*Table, error) {
 	for _, name := range names {
 		places := f.find(name)
 		if places == nil {
-			return nil, inFile(f.path, f.noSuchColumn(name))
+			return nil, f.noSuchColumn(name)
 		}
 		into.want(places)
 	}
 	if err := f.scan(ctx, &into); err != nil {
 		return nil, inFile(f.path, err)
 	}
-	if into.table.Notes = into.notes.sentences(); f.choice != "" {
-		into.table.Notes = slices.Insert(into.table.Notes, 0, f.choice)
+	if into.table.Notes = into.notes.sentences(); f.choice.note != "" {
+		into.table.Notes = slices.Insert(into.table.Notes, 0, f.choice.note)
 	}
 	return into.table, nil
 }
@@ -173,11 +210,5 @@ func (f *File) noSuchColumn(name string) error {
 	if nested >= 0 {
 		cure = fmt.Sprintf("did you mean %q?", names[nested])
 	}
-	if f.headerAt > 1 {
-		cure += " (the names were taken from " + f.unit.place(f.headerAt) + ")"
-	}
-	if f.choice != "" {
-		cure += " (" + f.choice + ")"
-	}
-	return fmt.Errorf("there is no column %s; %s", quote(name), cure)
+	return f.Lacks(fmt.Sprintf("there is no column %s; %s", quote(name), cure))
 }

@@ -42,7 +42,7 @@ func findLayout(ctx context.Context, from source, options Options) (layout, erro
 	}
 	found, err := openDelimited(ctx, from, start)
 	if options.Sheet != "" {
-		found.choice = "is plain text, which has no sheets, so the sheet's name has no effect"
+		found.choice.note = "is plain text, which has no sheets, so the sheet's name has no effect"
 	}
 	return found, err
 }

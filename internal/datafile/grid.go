@@ -60,7 +60,7 @@ type grid struct {
 	into      *filler
 
 	footer               int   // how many of the last rows look like a footer
-	empty, long, shifted tally // not yet known to be worth a note
+	empty, long, shifted Tally // not yet known to be worth a note
 }
 
 func (g *grid) read(from rowSource) error {
@@ -84,20 +84,20 @@ func (g *grid) read(from rowSource) error {
 
 func (g *grid) finish() error {
 	n, t := &g.into.notes, g.into.table
-	if !areFew(g.shifted.rows, g.shifted.rows+t.Len()) {
-		return lines.errorf(g.shifted.first, "the row has more cells than the header's %d; name every column, and put quotation marks around a value that contains %q",
+	if !areFew(g.shifted.Rows, g.shifted.Rows+t.Len()) {
+		return lines.errorf(g.shifted.First, "the row has more cells than the header's %d; name every column, and put quotation marks around a value that contains %q",
 			len(g.header.cells), rune(g.delimiter))
 	}
 	n.addRows(shiftedRow, g.shifted, string(rune(g.delimiter)))
-	if g.long.rows < t.Len() { // A delimiter at the end of every row is a habit, not a shift.
+	if g.long.Rows < t.Len() { // A delimiter at the end of every row is a habit, not a shift.
 		n.addRows(longRow, g.long)
 	}
 	switch data := t.Len() - g.footer; {
 	case g.footer == 0:
 	case data == 0: // With nothing above them to sum up, they are the data.
-		n.addRows(summaryInside, tally{g.footer, t.at(0)})
+		n.addRows(summaryInside, Tally{g.footer, t.at(0)})
 	default:
-		n.addRows(footerRow, tally{g.footer, t.at(data)})
+		n.addRows(footerRow, Tally{g.footer, t.at(data)})
 		t.places = t.places[:data]
 	}
 	return nil
@@ -106,13 +106,13 @@ func (g *grid) finish() error {
 // isData notes the rows that are not.
 func (g *grid) isData(r row) bool {
 	if r.isEmpty() {
-		g.empty.count(r.at)
-		g.empty.rows += r.breaks
+		g.empty.Add(r.at)
+		g.empty.Rows += r.breaks
 		return false
 	}
 	// Empty rows count only once something follows them.
 	g.into.notes.addRows(emptyRow, g.empty)
-	g.empty = tally{}
+	g.empty = Tally{}
 
 	switch first := r.cells[0]; {
 	case slices.Equal(r.cells, g.header.cells):
@@ -121,7 +121,7 @@ func (g *grid) isData(r row) bool {
 		strings.HasPrefix(first, "#") && len(r.cells) == 1 && len(g.header.cells) > 1:
 		g.into.notes.add(commentRow, r.at)
 	case r.extent() > len(g.header.cells):
-		g.shifted.count(r.at)
+		g.shifted.Add(r.at)
 	default:
 		return true
 	}
@@ -135,7 +135,7 @@ func (g *grid) add(r row) error {
 	if t := g.into.table; g.isFooter(r) {
 		g.footer++
 	} else if g.footer > 0 {
-		g.into.notes.addRows(summaryInside, tally{g.footer, t.at(t.Len() - 1 - g.footer)})
+		g.into.notes.addRows(summaryInside, Tally{g.footer, t.at(t.Len() - 1 - g.footer)})
 		g.footer = 0
 	}
 	if g.delimiter != 0 {
@@ -147,7 +147,7 @@ func (g *grid) add(r row) error {
 func (g *grid) checkShape(r row) {
 	switch width := len(g.header.cells); {
 	case len(r.cells) > width:
-		g.long.count(r.at)
+		g.long.Add(r.at)
 	case len(r.cells) < width && len(r.cells) < g.header.extent() && g.footer == 0:
 		g.into.notes.add(shortRow, r.at)
 	}

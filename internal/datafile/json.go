@@ -144,13 +144,13 @@ func (s *shape) add(key string) *shape {
 }
 
 // chooseList returns the array with the records, or nil if they are at the top.
-func (s *surveyor) chooseList(top *shape, options Options) (list *shape, choice string, err error) {
+func (s *surveyor) chooseList(top *shape, options Options) (list *shape, chosen choice, err error) {
 	lists := slices.DeleteFunc(s.lists, func(l *shape) bool { return l.elements.objects+l.elements.scalars == 0 && !l.isPage() })
 	slices.SortStableFunc(lists, func(a, b *shape) int { return cmp.Compare(b.elements.bytes, a.elements.bytes) })
 	var names, others []string
 	for _, l := range lists {
 		if options.Sheet != "" && fold(l.path) == fold(options.Sheet) {
-			return l, "", nil
+			return l, choice{}, nil
 		}
 		if names = append(names, shorten(l.path)); l != lists[0] && (l.elements.objects > 0 || lists[0].elements.objects == 0) {
 			others = append(others, shorten(l.path))
@@ -158,15 +158,15 @@ func (s *surveyor) chooseList(top *shape, options Options) (list *shape, choice 
 	}
 	switch {
 	case options.Sheet != "":
-		return nil, "", fmt.Errorf("there is no array %s; %s", quote(options.Sheet), spelling.Suggest(options.Sheet, names))
+		return nil, choice{}, fmt.Errorf("there is no array %s; %s", quote(options.Sheet), spelling.Suggest(options.Sheet, names))
 	case len(lists) == 0:
-		return nil, "", nil
+		return nil, choice{}, nil
 	case top.values == 1 && s.bare == 1: // One object is a wrapping, and no table.
 		return lists[0], options.chose("array", names[0], others), nil
 	case lists[0].isPage() && (top.promised() > 0 || (2*lists[0].elements.bytes > top.bytes && lists[0].elements.values > top.values)):
-		return lists[0], "", nil
+		return lists[0], choice{}, nil
 	}
-	return nil, "", nil
+	return nil, choice{}, nil
 }
 
 func (s *shape) isPage() bool {

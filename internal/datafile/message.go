@@ -75,13 +75,30 @@ func shorten(text string) string {
 // A remark says what was done with some rows; the first %s stands for "1 row" or "7 rows".
 type remark string
 
-// A tally counts rows, and knows where the first is.
-type tally struct{ rows, first int }
+// A Tally counts rows that have something in common, and remembers the first.
+type Tally struct{ Rows, First int }
 
-func (t *tally) count(at int) {
-	if t.rows++; t.rows == 1 {
-		t.first = at
+// Add counts a row.
+func (t *Tally) Add(row int) {
+	if t.Rows++; t.Rows == 1 {
+		t.First = row
 	}
+}
+
+// Note appends a note if there are any of the table's rows. The format's first verb takes "3 rows".
+func (t Tally) Note(notes []string, table *Table, format string, args ...any) []string {
+	if t.Rows == 0 {
+		return notes
+	}
+	return append(notes, t.sentence(table.Place(t.First), format, args))
+}
+
+func (t Tally) sentence(first, format string, args []any) string {
+	rows := "1 row"
+	if t.Rows > 1 {
+		rows, first = fmt.Sprintf("%d rows", t.Rows), "the first is "+first
+	}
+	return fmt.Sprintf(format, append([]any{rows}, args...)...) + " (" + first + ")"
 }
 
 // notes gathers remarks in the order they first come.
@@ -92,20 +109,20 @@ type notes struct {
 }
 
 type entry struct {
-	tally
+	Tally
 	remark remark
 	args   []any
 }
 
-func (n *notes) add(r remark, at int) { n.addRows(r, tally{1, at}) }
+func (n *notes) add(r remark, at int) { n.addRows(r, Tally{1, at}) }
 
-func (n *notes) addRows(r remark, t tally, args ...any) {
-	if t.rows == 0 {
+func (n *notes) addRows(r remark, t Tally, args ...any) {
+	if t.Rows == 0 {
 		return
 	}
 	for i := range n.entries {
 		if e := &n.entries[i]; e.remark == r && args == nil {
-			e.rows += t.rows
+			e.Rows += t.Rows
 			return
 		}
 	}
@@ -115,11 +132,7 @@ func (n *notes) addRows(r remark, t tally, args ...any) {
 func (n *notes) sentences() []string {
 	sentences := n.general
 	for _, e := range n.entries {
-		rows, where := "1 row", n.unit.place(e.first)
-		if e.rows > 1 {
-			rows, where = fmt.Sprintf("%d rows", e.rows), "the first is "+where
-		}
-		sentences = append(sentences, fmt.Sprintf(string(e.remark), append([]any{rows}, e.args...)...)+" ("+where+")")
+		sentences = append(sentences, e.sentence(n.unit.place(e.First), string(e.remark), e.args))
 	}
 	return sentences
 }

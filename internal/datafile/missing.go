@@ -18,7 +18,7 @@ const unreadableCell remark = "skipped %s where %s is not a %s, such as %s"
 
 // unreadable counts the cells of a column that hold something, but not a value.
 type unreadable struct {
-	tally
+	Tally
 	example string
 	filled  int
 }
@@ -26,7 +26,7 @@ type unreadable struct {
 // see returns ok.
 func (u *unreadable) see(ok bool, text string, at int) bool {
 	if u.filled++; !ok {
-		if u.count(at); u.rows == 1 {
+		if u.Add(at); u.Rows == 1 {
 			u.example = text
 		}
 	}
@@ -38,12 +38,12 @@ func (u *unreadable) see(ok bool, text string, at int) bool {
 func areFew(slips, all int) bool { return 10*slips <= all }
 
 func (u *unreadable) settle(c *column, n *notes, kind, fault string) error {
-	if areFew(u.rows, u.filled) {
-		n.addRows(unreadableCell, u.tally, quote(c.name), kind, quote(u.example))
+	if areFew(u.Rows, u.filled) {
+		n.addRows(unreadableCell, u.Tally, quote(c.name), kind, quote(u.example))
 		return nil
 	}
-	if u.rows > 1 {
-		fault += fmt.Sprintf(" (%d of the column's %d values cannot be read)", u.rows, u.filled)
+	if u.Rows > 1 {
+		fault += fmt.Sprintf(" (%d of the column's %d values cannot be read)", u.Rows, u.filled)
 	}
-	return n.unit.errorf(u.first, "%s in column %s %s", quote(u.example), quote(c.name), fault)
+	return n.unit.errorf(u.First, "%s in column %s %s", quote(u.example), quote(c.name), fault)
 }

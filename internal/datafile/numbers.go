@@ -49,15 +49,15 @@ func (t *Table) numbers(c *column) (Numbers, error) {
 		return Numbers{}, err
 	}
 	values := make([]float64, t.Len())
-	var blank, marked tally
+	var blank, marked Tally
 	var bad unreadable
 	for row := range values {
 		values[row] = math.NaN()
 		switch text := c.cell(row); {
 		case text == "":
-			blank.count(t.at(row))
+			blank.Add(t.at(row))
 		case isMissing(text):
-			marked.count(t.at(row))
+			marked.Add(t.at(row))
 		default:
 			if x, ok := newNumeral(text).value(in); bad.see(ok, text, t.at(row)) {
 				values[row] = x
@@ -88,7 +88,7 @@ func (w *witness) keepFirst(text string, at int) {
 type evidence struct {
 	point, comma witness // the first that fit this notation only
 	doubtful     witness // the first that has two different readings
-	doubts       tally
+	doubts       Tally
 }
 
 // survey also checks that all cells are in one currency.
@@ -113,7 +113,7 @@ func (t *Table) survey(c *column) (evidence, error) {
 			e.comma.keepFirst(text, at)
 		case withPoint != withComma:
 			e.doubtful.keepFirst(text, at)
-			e.doubts.count(at)
+			e.doubts.Add(at)
 		}
 		if currency == 0 {
 			currency, priced = n.currency, witness{text, at}
@@ -137,7 +137,7 @@ func (t *Table) notation(c *column, n *notes) (notation, error) {
 			quote(e.comma.text), quote(e.point.text), f.unit.place(e.point.at))
 	case e.comma.at > 0:
 		return decimalComma, nil
-	case e.point.at > 0 || e.doubts.rows == 0:
+	case e.point.at > 0 || e.doubts.Rows == 0:
 		return decimalPoint, nil
 	case strings.Contains(e.doubtful.text, ".") && f.delimiter != ';':
 		// Semicolons are the mark of countries that write 1.234 for a thousand and more.

@@ -15,7 +15,7 @@ type sheetReader struct {
 	book   *workbook
 	tags   *tagReader
 	width  int // cells beyond it are of no interest
-	hidden tally
+	hidden Tally
 
 	last, ahead    int // the numbers of the row last returned, and of the one whose tag has been read
 	isHidden       bool
@@ -57,7 +57,7 @@ func (s *sheetReader) next(r *row) (found bool, err error) {
 		}
 	}
 	if s.isHidden && len(r.cells) > 0 {
-		s.hidden.count(r.at)
+		s.hidden.Add(r.at)
 	}
 	return s.tags.err == nil, s.tags.err
 }

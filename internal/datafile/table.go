@@ -74,6 +74,17 @@ func (t *Table) Texts(name string) ([]string, error) {
 	return texts, nil
 }
 
+// IsFilled reports whether a column that was read holds more than blanks and zeros.
+func (t *Table) IsFilled(name string) bool {
+	c, err := t.find(name)
+	for row := 0; err == nil && row < t.Len(); row++ {
+		if text := c.cell(row); !isMissing(text) && strings.Trim(text, "0.,") != "" {
+			return true
+		}
+	}
+	return false
+}
+
 func (t *Table) find(name string) (*column, error) {
 	places := t.file.find(name)
 	for _, c := range t.columns {

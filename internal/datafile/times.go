@@ -75,7 +75,7 @@ type timeReader struct {
 	order    order
 	garbled  []int // rows
 	hasZone  bool
-	zoneless tally
+	zoneless Tally
 }
 
 func (r *timeReader) read() (times Times, err error) {
@@ -116,26 +116,26 @@ func (r *timeReader) column(c *column) (seconds []float64, step time.Duration, e
 	seconds, step = make([]float64, r.table.Len()), 2*day
 	var bad unreadable
 	var placeholder witness
-	var missing, placeholders, zoneless tally
+	var missing, placeholders, zoneless Tally
 	var forms mixture
-	var counted [len(counters)]tally
+	var counted [len(counters)]Tally
 	for row := range seconds {
 		seconds[row] = math.NaN()
 		text, at := c.cell(row), r.table.at(row)
 		if isMissing(text) {
-			missing.count(at)
+			missing.Add(at)
 			continue
 		}
 		s, ok := parseStamp(text)
 		if ok && s.isPlaceholder() {
 			placeholder.keepFirst(text, at)
-			placeholders.count(at)
+			placeholders.Add(at)
 			continue
 		}
 		if !ok {
 			var counter int
 			if s, counter, ok = parseCount(text, r.table.file.from1904); ok {
-				counted[counter].count(at)
+				counted[counter].Add(at)
 			}
 		}
 		x, isDate := s.seconds(r.order)
@@ -146,16 +146,16 @@ func (r *timeReader) column(c *column) (seconds []float64, step time.Duration, e
 		seconds[row], step = x, min(step, resolution(s.clock))
 		forms.see(&s, at)
 		if r.hasZone = r.hasZone || s.hasZone; !s.hasZone {
-			zoneless.count(at)
+			zoneless.Add(at)
 		}
 	}
-	if zoneless.rows > r.zoneless.rows {
+	if zoneless.Rows > r.zoneless.Rows {
 		r.zoneless = zoneless
 	}
 	for i, counter := range counters {
 		r.notes.addRows(countedDate, counted[i], quote(c.name), counter.name)
 	}
-	if forms.written.rows > 0 && forms.converted.rows > 1 && !forms.isInnocent {
+	if forms.written.Rows > 0 && forms.converted.Rows > 1 && !forms.isInnocent {
 		r.notes.addRows(halfConverted, forms.converted, quote(c.name))
 	}
 	r.missing.addRows(missingDate, missing, quote(c.name))
@@ -166,16 +166,16 @@ func (r *timeReader) column(c *column) (seconds []float64, step time.Duration, e
 // A mixture tells if a column went through a spreadsheet that expected the other order. That
 // converts 01/02/2024, wrongly, and leaves 13/02/2024 as it was written.
 type mixture struct {
-	converted, written tally
+	converted, written Tally
 	isInnocent         bool
 }
 
 func (m *mixture) see(s *stamp, at int) {
 	if s.needsOrder() {
-		m.written.count(at)
+		m.written.Add(at)
 		m.isInnocent = m.isInnocent || max(s.fields[0], s.fields[1]) <= 12
 	} else {
-		m.converted.count(at)
+		m.converted.Add(at)
 		m.isInnocent = m.isInnocent || s.fields[2] > 12
 	}
 }

@@ -68,7 +68,7 @@ func openWorkbook(ctx context.Context, from source, options Options) (layout, er
 }
 
 // chooseSheet takes the sheet that is named, or else the largest with a table that is not hidden.
-func (b *workbook) chooseSheet(ctx context.Context, options Options) (chosen sheet, header row, choice string, err error) {
+func (b *workbook) chooseSheet(ctx context.Context, options Options) (chosen sheet, header row, _ choice, err error) {
 	var names, others []string
 	var candidates []sheet
 	for _, s := range b.sheets {
@@ -81,7 +81,7 @@ func (b *workbook) chooseSheet(ctx context.Context, options Options) (chosen she
 		}
 	}
 	if candidates == nil && options.Sheet != "" {
-		return chosen, header, "", fmt.Errorf("there is no sheet %s; %s", quote(options.Sheet), spelling.Suggest(options.Sheet, names))
+		return chosen, header, choice{}, fmt.Errorf("there is no sheet %s; %s", quote(options.Sheet), spelling.Suggest(options.Sheet, names))
 	}
 	slices.SortStableFunc(candidates, func(x, y sheet) int { return cmp.Compare(y.size, x.size) })
 	fault, hasValues := errEmpty, false

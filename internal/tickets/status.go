@@ -8,26 +8,17 @@ import (
 	"github.com/plansim/plansim/internal/datafile"
 )
 
-// StatusColumn returns the name that a tracker's column of statuses has in this file, or "".
-func StatusColumn(file *datafile.File) string {
-	for _, name := range []string{"Status", "State", "fields.status.name", "status.name", "System.State", "fields.System.State", "Status Category"} {
-		if file.Has(name) {
-			return name
-		}
-	}
-	return ""
-}
-
 // The usual statuses, as their lower-case letters.
 var (
 	openStatuses = strings.Fields(`open opened reopened new todo backlog active doing inprogress inreview review
-		testing intesting blocked onhold pending waiting patchavailable selectedfordevelopment unresolved assigned`)
-	closedStatuses = strings.Fields(`closed done resolved fixed completed complete merged released`)
+		testing intesting blocked onhold pending waiting patchavailable selectedfordevelopment unresolved assigned offen inarbeit`)
+	closedStatuses = strings.Fields(`closed done resolved fixed completed complete merged released
+		removed cancelled canceled rejected declined duplicate wontfix wontdo erledigt fertig geschlossen`)
 )
 
 type status struct {
 	name        string
-	open, ended Tally
+	open, ended datafile.Tally
 }
 
 // checkStatuses notes where a status and the end date disagree. The date decides.
@@ -50,14 +41,14 @@ func (t *Tickets) checkStatuses(table *datafile.Table, columns Columns, cells []
 			s.ended.Add(row)
 		}
 	}
-	var reopened, undated Tally
+	var reopened, undated datafile.Tally
 	for _, s := range all {
 		switch word := letters(s.name); {
 		case slices.Contains(closedStatuses, word):
-			undated.join(s.open)
+			join(&undated, s.open)
 		// A team's own status is an open one if most of its tickets have no end.
 		case slices.Contains(openStatuses, word), word != "" && s.open.Rows > s.ended.Rows:
-			reopened.join(s.ended)
+			join(&reopened, s.ended)
 		}
 	}
 	if reopened.Rows > 0 {
@@ -70,7 +61,7 @@ func (t *Tickets) checkStatuses(table *datafile.Table, columns Columns, cells []
 	}
 }
 
-func (t *Tally) join(other Tally) {
+func join(t *datafile.Tally, other datafile.Tally) {
 	if other.Rows > 0 && (t.Rows == 0 || other.First < t.First) {
 		t.First = other.First
 	}

@@ -3,19 +3,18 @@
 package tickets
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/plansim/plansim/internal/datafile"
 	"github.com/plansim/plansim/internal/fit"
-	"github.com/plansim/plansim/internal/wording"
 )
 
 const secondsPerHour = 3600
-
-// Columns name the columns of a table. Status may be empty.
-type Columns struct{ From, To, Status string }
 
 // Tickets are the rows that have a start, and no end before it, in the file's order.
 type Tickets struct {
@@ -53,7 +52,32 @@ func Read(table *datafile.Table, columns Columns) (*Tickets, error) {
 		}
 		t.checkStatuses(table, columns, statuses)
 	}
+	if columns.Key != "" {
+		keys, err := table.Texts(columns.Key)
+		if err != nil {
+			return nil, err
+		}
+		t.Notes = t.repeats(keys, starts).Note(t.Notes, table,
+			"counted %s with the %q and %q of an earlier row; if exports overlap, delete the copies", columns.Key, columns.From)
+	}
 	return t, nil
+}
+
+// repeats goes by the start too, since each project of an export may number its tickets from 1.
+func (t *Tickets) repeats(keys []string, starts []float64) (repeats datafile.Tally) {
+	rows := slices.Clone(t.Rows)
+	slices.SortFunc(rows, func(a, b int) int {
+		if starts[a] != starts[b] {
+			return cmp.Compare(starts[a], starts[b])
+		}
+		return cmp.Or(strings.Compare(keys[a], keys[b]), a-b)
+	})
+	for i := 1; i < len(rows); i++ {
+		if row, before := rows[i], rows[i-1]; starts[row] == starts[before] && keys[row] == keys[before] && keys[row] != "" {
+			join(&repeats, datafile.Tally{Rows: 1, First: row})
+		}
+	}
+	return repeats
 }
 
 // endsLackTheirHour reports whether all ends are bare dates, and one is that of a start later in the day.
@@ -79,7 +103,7 @@ func fromTimes(table *datafile.Table, columns Columns, starts, ends []float64, r
 		Rows:   make([]int, 0, n), Starts: make([]float64, 0, n),
 	}
 	latestRow, isStray := t.findLatest(starts, ends)
-	var startless, backwards, zero, open Tally
+	var startless, backwards, zero, open datafile.Tally
 	for row, start := range starts {
 		end, isOpen := ends[row], math.IsNaN(ends[row])
 		switch {
@@ -144,27 +168,4 @@ func Date(seconds float64, resolution time.Duration) string {
 		layout = time.DateOnly
 	}
 	return time.Unix(int64(seconds), 0).UTC().Format(layout)
-}
-
-// A Tally counts rows that have something in common, and remembers the first.
-type Tally struct{ Rows, First int }
-
-// Add counts a row.
-func (t *Tally) Add(row int) {
-	if t.Rows++; t.Rows == 1 {
-		t.First = row
-	}
-}
-
-// Note appends a note if there are any rows. The format's first verb takes "3 rows".
-func (t Tally) Note(notes []string, table *datafile.Table, format string, args ...any) []string {
-	if t.Rows == 0 {
-		return notes
-	}
-	place := table.Place(t.First)
-	if t.Rows > 1 {
-		place = "the first is " + place
-	}
-	args = append([]any{wording.Count(t.Rows, "row", "rows")}, args...)
-	return append(notes, fmt.Sprintf(format, args...)+" ("+place+")")
 }

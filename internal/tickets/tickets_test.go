@@ -22,7 +22,7 @@ func read(t *testing.T, rows string) *tickets.Tickets {
 	if err != nil {
 		t.Fatal(err)
 	}
-	columns := tickets.Columns{From: "from", To: "to", Status: tickets.StatusColumn(file)}
+	columns := tickets.Columns{From: "from", To: "to", Status: tickets.Usual(file).Status}
 	table, err := file.Read(t.Context(), columns.From, columns.To, columns.Status)
 	if err != nil {
 		t.Fatal(err)

@@ -1,6 +1,7 @@
 package fitting
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -86,11 +87,9 @@ func (j *job) fitColumn(ctx context.Context) error {
 }
 
 func (j *job) fitTickets(ctx context.Context) error {
-	columns := tickets.Columns{From: j.From, To: j.To, Status: j.Status}
-	if columns.Status == "" {
-		columns.Status = tickets.StatusColumn(j.file)
-	}
-	if err := j.read(ctx, slices.DeleteFunc([]string{j.From, j.To, columns.Status}, func(name string) bool { return name == "" })...); err != nil {
+	columns := tickets.Usual(j.file)
+	columns.From, columns.To, columns.Status = j.From, j.To, cmp.Or(j.Status, columns.Status)
+	if err := j.read(ctx, columns.Names()...); err != nil {
 		return err
 	}
 	all, err := tickets.Read(j.table, columns)

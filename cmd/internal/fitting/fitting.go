@@ -3,6 +3,7 @@
 package fitting
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -12,7 +13,6 @@ import (
 	"github.com/plansim/plansim/experiments"
 	"github.com/plansim/plansim/experiments/chart"
 	"github.com/plansim/plansim/internal/datafile"
-	"github.com/plansim/plansim/internal/tickets"
 	"github.com/plansim/plansim/internal/wording"
 )
 
@@ -71,6 +71,8 @@ func (j *job) run(ctx context.Context) (err error) {
 	if j.file, err = datafile.Open(ctx, j.Path, j.Options); err != nil {
 		return err
 	}
+	j.file = j.file.Where(ctx, func(f *datafile.File) bool { return f.Has(cmp.Or(j.Column, j.From, j.Arrivals, j.Faults)) })
+	j.Options = j.file.Options()
 	switch {
 	case j.Column != "":
 		return j.fitColumn(ctx)
@@ -119,7 +121,7 @@ func (j *job) amounts(column string) ([]float64, error) {
 	return values, err
 }
 
-func (j *job) rowsWhere(values []float64, holds func(float64) bool) (rows tickets.Tally) {
+func (j *job) rowsWhere(values []float64, holds func(float64) bool) (rows datafile.Tally) {
 	for row, x := range values {
 		if holds(x) {
 			rows.Add(row)

@@ -26,23 +26,27 @@ var EffortUnits = []string{"seconds", "minutes", "hours", "days"}
 
 var hoursIn = map[string]float64{"seconds": 1.0 / 3600, "minutes": 1.0 / 60, "hours": 1, "days": 8}
 
-// The usual names, as [plain] leaves them, the most trusted first. A bare "Start Date" is a
-// plan in Jira, GitLab and Azure DevOps, and Azure's "Effort" is in points, so neither is among them.
+// The usual names, as [plain] leaves them, the most trusted first. Azure's "Effort" is in points,
+// so it is not among them.
 var (
 	usualCreated = []string{
 		"created", "createdat", "createddate", "createdon", "datecreated", "creationdate", "creationtime", "createdtime",
 		"opened", "openedat", "openeddate", "opendate", "dateopened", "reported", "submitted", "requested", "prioritised", "prioritized",
+		"erstellt", "erstelltam", "créé", "création", "creada", "creado",
 	}
 	usualClosed = []string{
 		"resolved", "resolutiondate", "closedat", "closeddate", "closed", "closedon", "dateclosed", "closedate", "resolvedat", "resolveddate",
 		"resolvedon", "dateresolved", "done", "donedate", "completed", "completedat", "completeddate", "finished", "finishedat",
+		"erledigt", "erledigtam", "gelöst", "geschlossen", "geschlossenam", "résolu", "resuelta", "resuelto", "ended", "end",
 	}
 	usualStarted = []string{
 		"activateddate", "started", "startedat", "starteddate", "startedon", "datestarted", "devstarted", "workstarted", "actualstart",
 		"inprogress", "inprogressdate",
 	}
-	effortInSeconds  = []string{"timespent", "timestatstotaltimespent", "totaltimespent", "timetrackingtimespentseconds", "timespentseconds"}
-	effortInHours    = []string{"completedwork", "efforthours", "hoursspent", "timespenthours", "spenthours", "actualhours", "personhours", "hours"}
+	// Jira, GitLab and Azure DevOps mean these as plans, but some teams keep them true.
+	maybePlanned     = []string{"startdate", "starttime", "start"}
+	effortInSeconds  = []string{"timespent", "timestatstotaltimespent", "totaltimespent", "timetrackingtimespentseconds", "timespentseconds", "benötigtezeit"}
+	effortInHours    = []string{"completedwork", "efforthours", "efforth", "hoursspent", "timespenthours", "spenthours", "actualhours", "personhours", "hours"}
 	usualPullRequest = []string{"pullrequesturl", "pullrequesthtmlurl"}
 )
 
@@ -84,9 +88,18 @@ func findEffort(header []string, asked string) string {
 	return find(header, asked, usual)
 }
 
+// candidates are the columns that might serve as a start, an end or an effort.
+func candidates(header []string) []string {
+	usual := slices.Concat(usualClosed, usualStarted, maybePlanned, effortInSeconds, effortInHours)
+	return slices.DeleteFunc(slices.Clone(header), func(name string) bool { return !slices.Contains(usual, plain(name)) })
+}
+
 // completed fills in what was not asked for.
 func (c Columns) completed(header []string) Columns {
-	c.Created, c.Started, c.Closed = find(header, c.Created, usualCreated), find(header, c.Started, usualStarted), find(header, c.Closed, usualClosed)
+	c.Created, c.Closed = find(header, c.Created, usualCreated), find(header, c.Closed, usualClosed)
+	// One column for both would pass waiting off as work.
+	starts := slices.DeleteFunc(slices.Concat(usualStarted, maybePlanned), func(name string) bool { return name == plain(c.Created) })
+	c.Started = find(header, c.Started, starts)
 	c.Status, c.Effort = find(header, c.Status, nil), findEffort(header, c.Effort)
 	switch {
 	case c.Effort == "":

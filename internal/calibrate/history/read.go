@@ -3,8 +3,10 @@ package history
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -24,26 +26,35 @@ func Read(ctx context.Context, path string, options datafile.Options, asked Colu
 	if err != nil {
 		return History{}, err
 	}
-	c := asked.completed(file.Columns())
+	file = file.Where(ctx, func(f *datafile.File) bool {
+		c := asked.completed(f.Columns())
+		return f.Has(c.Created) && f.Has(c.Closed)
+	})
+	header, usual := file.Columns(), tickets.Usual(file)
 	if asked.Status == "" {
-		c.Status = tickets.StatusColumn(file)
+		asked.Status = usual.Status
 	}
-	if err := c.check(file.Columns(), asked); err != nil {
-		return History{}, fmt.Errorf("%s: %w", path, err)
+	c := asked.completed(header)
+	if fault := c.fault(header, asked); fault != "" {
+		return History{}, file.Lacks(fault)
 	}
-	pullRequest := find(file.Columns(), "", usualPullRequest)
-	names := []string{c.Created, c.Closed, c.Started, c.Status, c.Effort, pullRequest}
+	pullRequest, others := find(header, "", usualPullRequest), candidates(header)
+	names := append([]string{c.Created, c.Closed, c.Started, c.Status, c.Effort, usual.Key, pullRequest}, others...)
 	table, err := file.Read(ctx, slices.DeleteFunc(names, func(name string) bool { return name == "" })...)
 	if err != nil {
 		return History{}, err
 	}
-	dated, err := tickets.Read(table, tickets.Columns{From: c.Created, To: c.Closed, Status: c.Status})
+	// Exports have many a field that nobody fills in.
+	closed := c.Closed
+	c = asked.completed(slices.DeleteFunc(header, func(name string) bool { return slices.Contains(others, name) && !table.IsFilled(name) }))
+	c.Closed = cmp.Or(c.Closed, closed)
+	dated, err := tickets.Read(table, tickets.Columns{From: c.Created, To: c.Closed, Status: c.Status, Key: usual.Key})
 	if err != nil {
 		return History{}, err
 	}
 	r := reader{History{File: path, Columns: c, Notes: slices.Concat(table.Notes, dated.Notes)}, table, dated}
 	r.addDates()
-	if err := r.addOptional(&r.Columns.Started, asked.Started, r.addStarts); err != nil {
+	if err := r.addOptional(&r.Columns.Started, asked.Started, func() error { return r.addStarts(asked.Started == "") }); err != nil {
 		return History{}, err
 	}
 	if err := r.addOptional(&r.Columns.Effort, asked.Effort, func() error { return r.addLogged(asked.EffortUnit == "") }); err != nil {
@@ -65,7 +76,7 @@ func Read(ctx context.Context, path string, options datafile.Options, asked Colu
 	return r.History, ctx.Err()
 }
 
-func (c Columns) check(header []string, asked Columns) error {
+func (c Columns) fault(header []string, asked Columns) string {
 	const mostShown = 30
 	var missing []string
 	if c.Created == "" {
@@ -80,13 +91,13 @@ func (c Columns) check(header []string, asked Columns) error {
 		if len(header) > mostShown {
 			header, more = header[:mostShown], fmt.Sprintf(" and %d more", len(header)-mostShown)
 		}
-		return fmt.Errorf("found no column for when a ticket was %s; the columns are %.40q%s", strings.Join(missing, " or "), header, more)
+		return fmt.Sprintf("found no column for when a ticket was %s; the columns are %.40q%s", strings.Join(missing, " or "), header, more)
 	case strings.EqualFold(c.Created, c.Closed):
-		return fmt.Errorf("%q cannot say both when a ticket was created and when it was closed; change --from or --to", c.Created)
+		return fmt.Sprintf("%q cannot say both when a ticket was created and when it was closed; change --from or --to", c.Created)
 	case asked.EffortUnit != "" && c.Effort == "":
-		return fmt.Errorf("--effort-unit %s has no column of effort to apply to; name one with --effort", asked.EffortUnit)
+		return fmt.Sprintf("--effort-unit %s has no column of effort to apply to; name one with --effort", asked.EffortUnit)
 	}
-	return nil
+	return ""
 }
 
 // A reader's tickets are in the order of dated.Rows until the pull requests are dropped.
@@ -115,24 +126,30 @@ func (r *reader) addOptional(column *string, asked string, add func() error) err
 	}
 	err := add()
 	if err != nil && asked == "" {
-		r.Notes = append(r.Notes, fmt.Sprintf("left out the column %q: %s", *column, strings.TrimLeft(strings.TrimPrefix(err.Error(), r.File), ": ")))
+		r.Notes = append(r.Notes, fmt.Sprintf("left out the column %q: %s", *column, strings.Replace(err.Error(), r.File, filepath.Base(r.File), 1)))
 		*column, err = "", nil
 	}
 	return err
 }
 
-func (r *reader) addStarts() error {
+func (r *reader) addStarts(isGuessed bool) error {
 	// The other dates help to tell days from months.
 	times, err := r.table.Times(r.Columns.Started, r.Columns.Created, r.Columns.Closed)
 	if err != nil {
 		return err
+	}
+	if isGuessed && slices.Contains(maybePlanned, plain(r.Columns.Started)) {
+		if !r.areTrue(times.Seconds[0]) {
+			return errors.New("its dates look like plans, since many lie before a ticket was created or after it was closed; to use it anyway, name it with --started")
+		}
+		r.Notes = append(r.Notes, fmt.Sprintf("took %q for when work began; if it is only a plan, give --started none", r.Columns.Started))
 	}
 	for _, note := range times.Notes {
 		if !slices.Contains(r.Notes, note) {
 			r.Notes = append(r.Notes, note)
 		}
 	}
-	var early, late, missing tickets.Tally
+	var early, late, missing datafile.Tally
 	for i, row := range r.dated.Rows {
 		t, started := &r.Tickets[i], times.Seconds[0][row]/secondsPerHour
 		switch {
@@ -155,17 +172,34 @@ func (r *reader) addStarts() error {
 	return nil
 }
 
+// areTrue reports whether nine in ten starts lie within their tickets' lives. A bare date may be the day of creation.
+func (r *reader) areTrue(starts []float64) bool {
+	given, outside := 0, 0
+	for i, row := range r.dated.Rows {
+		if t, started := r.Tickets[i], starts[row]/secondsPerHour; !math.IsNaN(started) {
+			if given++; started <= t.Created-Day || started > min(t.Closed, r.Now)+rounding {
+				outside++
+			}
+		}
+	}
+	return 10*outside <= given
+}
+
 func (r *reader) addLogged(unitIsGuessed bool) error {
 	const mostHours = 1e6
 	numbers, err := r.table.Numbers(r.Columns.Effort)
 	if err != nil {
-		return err
-	}
-	if unit := likelierUnit(r.Columns.EffortUnit, numbers.Values); unitIsGuessed && unit != r.Columns.EffortUnit {
+		texts, _ := r.table.Texts(r.Columns.Effort) // It has been read.
+		if numbers.Values = spansInHours(texts); numbers.Values == nil {
+			return err
+		}
+		r.Columns.EffortUnit = "hours"
+		r.Notes = append(r.Notes, fmt.Sprintf("read %q as spans such as 1d 4h, with days of 8 hours and weeks of 5 days", r.Columns.Effort))
+	} else if unit := likelierUnit(r.Columns.EffortUnit, numbers.Values); unitIsGuessed && unit != r.Columns.EffortUnit {
 		r.Notes = append(r.Notes, fmt.Sprintf("read %q as %s, since its values do not look like %s; --effort-unit settles it", r.Columns.Effort, unit, r.Columns.EffortUnit))
 		r.Columns.EffortUnit = unit
 	}
-	var absurd, missing tickets.Tally
+	var absurd, missing datafile.Tally
 	for i, row := range r.dated.Rows {
 		switch hours := numbers.Values[row] * hoursIn[r.Columns.EffortUnit]; {
 		case r.Tickets[i].IsOpen():
@@ -188,7 +222,7 @@ func (r *reader) dropPullRequests(column string) error {
 	if err != nil {
 		return err
 	}
-	var dropped tickets.Tally
+	var dropped datafile.Tally
 	issues := r.Tickets[:0]
 	for i, row := range r.dated.Rows {
 		if links[row] == "" {

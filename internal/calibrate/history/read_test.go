@@ -38,6 +38,9 @@ Done,20/Mar/25 9:00 AM,21/Mar/25 9:00 AM,20/Mar/25 12:00 PM,9000,7200,01/Mar/25 
 		"Jira REST": {`{"total": 2, "issues": [
 {"fields": {"created": "2025-03-20T10:00:00.000+0100", "resolutiondate": "2025-03-20T13:00:00.000+0100", "timespent": 7200, "status": {"name": "Done"}}},
 {"fields": {"created": "2025-03-20T11:00:00.000+0100", "resolutiondate": null, "timespent": null, "status": {"name": "To Do"}}}]}`, never, 2},
+		"Jira in German, with carets": {`Status^Erstellt^Erledigt^Benötigte Zeit
+Fertig^20.03.2025 09:00^20.03.2025 12:00^7200
+Offen^20.03.2025 10:00^^`, never, 2},
 		"GitHub REST": {`[{"state": "closed", "milestone": {"created_at": "2020-01-01T00:00:00Z"}, "created_at": "2025-03-20T09:00:00Z", "closed_at": "2025-03-20T12:00:00Z"},
 {"state": "open", "created_at": "2025-03-20T09:30:00Z", "closed_at": null, "pull_request": {"url": "pulls/2"}},
 {"state": "open", "created_at": "2025-03-20T10:00:00Z", "closed_at": null}]`, never, 0},
@@ -101,5 +104,36 @@ func TestAStrayEarlyDateIsPointedOut(t *testing.T) {
 	h, err := read(t, "Created,Resolved\n1970-01-01,2025-03-21\n"+strings.Repeat("2025-03-20,2025-03-21\n", 10), history.Columns{})
 	if err != nil || !slices.EqualFunc(h.Notes, []string{"created on 1970-01-01"}, strings.Contains) {
 		t.Errorf("%v, %q", err, h.Notes)
+	}
+}
+
+func TestAnUnfilledColumnGivesWayToAFilledOne(t *testing.T) {
+	h, err := read(t, "Created,Resolved,Closed,Started,Time Spent,Hours\n2025-03-20,,2025-03-21,NA,0,3\n", history.Columns{})
+	if want := (history.Columns{Created: "Created", Closed: "Closed", Effort: "Hours", EffortUnit: "hours"}); err != nil || h.Columns != want || len(h.Notes) > 0 {
+		t.Errorf("%v, %+v", err, h)
+	}
+}
+
+func TestAStartDateServesUnlessItLooksPlanned(t *testing.T) {
+	for _, c := range []struct {
+		date, note string
+		started    float64
+	}{{"2025-03-20 10:00", "if it is only a plan", start + 1}, {"2025-03-01 10:00", "look like plans", never}, {"2025-04-01 10:00", "look like plans", never}} {
+		h, err := read(t, "Created,Start Date,Resolved\n2025-03-20 09:00,"+c.date+",2025-03-20 12:00\n", history.Columns{})
+		if err != nil || h.Tickets[0].Started != c.started || !slices.EqualFunc(h.Notes, []string{c.note}, strings.Contains) {
+			t.Errorf("%s: %v, %+v", c.date, err, h)
+		}
+	}
+	if h, err := read(t, "start,end\n2025-03-20,2025-03-21\n", history.Columns{Created: "start"}); err != nil || h.Columns.Started != "" {
+		t.Errorf("%v, %+v", err, h)
+	}
+}
+
+func TestLoggedTimeAsTrackersShowIt(t *testing.T) {
+	for span, hours := range map[string]float64{"1d 4h 30m": 12.5, "1mo 2w": 240, "1.5H": 1.5, "2h15m": 2.25, "3 horses": 0} {
+		h, err := read(t, "Created,Resolved,Time Spent\n2025-03-20,2025-03-21,"+span+"\n", history.Columns{})
+		if err != nil || h.Tickets[0].Logged != hours || len(h.Notes) != 1 {
+			t.Errorf("%s: %v, %+v", span, err, h)
+		}
 	}
 }
