@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/plansim/plansim/experiments"
-	"github.com/plansim/plansim/policies/milp"
+	"github.com/plansim/plansim/internal/policies/milp"
 )
 
 const releases30 = "../configs/releases-30-features.toml"

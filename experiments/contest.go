@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/plansim/plansim/analytics"
+	"github.com/plansim/plansim/internal/stats"
 )
 
 // A contest is one cell being simulated. All its decisions are made as replications are
@@ -25,7 +25,7 @@ type contest struct {
 	played int           // rounds simulated by this run
 	busy   time.Duration // that workers spent on them
 
-	selection    *analytics.Selection
+	selection    *stats.Selection
 	observations []float64
 	selected     *Selected
 }
@@ -36,7 +36,7 @@ func (e *Experiment) newContest(index int, policies []*solved) *contest {
 		c.nextLook = min(max(e.replications, firstLook), c.mostForPrecision())
 	}
 	if goal := e.selectionGoal; goal != nil {
-		c.selection = analytics.NewSelection(len(policies), goal.FirstStage, goal.Indifference, goal.Confidence, c.jump(goal.Metric))
+		c.selection = stats.NewSelection(len(policies), goal.FirstStage, goal.Indifference, goal.Confidence, c.jump(goal.Metric))
 		c.observations = make([]float64, len(policies))
 	}
 	return c
@@ -159,9 +159,9 @@ func (c *contest) isPrecise(metrics []Metric) bool {
 		}
 		sample := c.tally.sample(j, m)
 		limit := goal.Absolute + goal.Relative*math.Abs(sample.Mean())
-		theory := analytics.Expectation{Jump: jump}
+		theory := stats.Expectation{Jump: jump}
 		if prediction := policy.Predictions[goal.Metric]; prediction.Certain && prediction.Basis == Exact {
-			theory = analytics.Expectation{Certain: true}
+			theory = stats.Expectation{Certain: true}
 		}
 		within := c.done >= fewestTrusted && sample.IsWithin(limit, confidence, theory)
 		if metrics[m].YesNo {

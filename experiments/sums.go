@@ -5,7 +5,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/plansim/plansim/analytics"
+	"github.com/plansim/plansim/internal/stats"
 )
 
 const (
@@ -13,21 +13,21 @@ const (
 	// sums a whole block thus gets the very digits that folding its rounds one by one would.
 	blockRounds = 256
 	// By then the quantiles have fixed their bins, and it is known how long a round takes.
-	roundsBeforeBlocks = analytics.ExactQuantiles + blockRounds
+	roundsBeforeBlocks = stats.ExactQuantiles + blockRounds
 )
 
 // sums are the moments of some rounds. They depend on the order of adding.
 type sums struct {
-	all         []analytics.Sample   // the memory of the others
-	samples     []analytics.Sample   // by policy, then by metric
-	differences []analytics.Sample   // likewise: each policy minus the first
-	duels       [][]analytics.Sample // [j][k] for k < j: policy j minus policy k, in the first metric
+	all         []stats.Sample   // the memory of the others
+	samples     []stats.Sample   // by policy, then by metric
+	differences []stats.Sample   // likewise: each policy minus the first
+	duels       [][]stats.Sample // [j][k] for k < j: policy j minus policy k, in the first metric
 }
 
 // reset empties the sums, and gives them their shape.
 func (s *sums) reset(policies, metrics int) {
 	size := policies * metrics
-	s.all = append(s.all[:0], make([]analytics.Sample, 2*size+policies*(policies-1)/2)...)
+	s.all = append(s.all[:0], make([]stats.Sample, 2*size+policies*(policies-1)/2)...)
 	s.samples, s.differences, s.duels = s.all[:size], s.all[size:2*size], s.duels[:0]
 	for j := range policies {
 		s.duels = append(s.duels, s.all[2*size+j*(j-1)/2:][:j])
@@ -35,7 +35,7 @@ func (s *sums) reset(policies, metrics int) {
 }
 
 func (s *sums) add(values []float64) {
-	add := func(sample *analytics.Sample, value float64) {
+	add := func(sample *stats.Sample, value float64) {
 		if !math.IsNaN(value) { // an optional metric that was left out, or a policy that is out
 			sample.Add(value)
 		}
@@ -62,15 +62,15 @@ func (s *sums) merge(later *sums) {
 // histograms are the distributions of some rounds. Once their bins are fixed they are only
 // counts, which can be added in any order.
 type histograms struct {
-	quantiles []*analytics.Quantiles // by policy, then by metric; nil where none are kept
-	curves    []*analytics.Curves    // by metric; nil where none is asked for
+	quantiles []*stats.Quantiles // by policy, then by metric; nil where none are kept
+	curves    []*stats.Curves    // by metric; nil where none is asked for
 }
 
-func newCurves(metrics []Metric, policies int) []*analytics.Curves {
-	curves := make([]*analytics.Curves, len(metrics))
+func newCurves(metrics []Metric, policies int) []*stats.Curves {
+	curves := make([]*stats.Curves, len(metrics))
 	for m, metric := range metrics {
 		if metric.Curve && !metric.YesNo {
-			curves[m] = analytics.NewCurves(policies)
+			curves[m] = stats.NewCurves(policies)
 		}
 	}
 	return curves
@@ -111,8 +111,8 @@ func (h *histograms) merge(other *histograms) {
 type digester struct {
 	metrics  []Metric
 	policies int
-	blanks   []*analytics.Quantiles // nil where the bins were not yet fixed, as for a rare metric
-	inOrder  histograms             // the cell's own quantiles of just those
+	blanks   []*stats.Quantiles // nil where the bins were not yet fixed, as for a rare metric
+	inOrder  histograms         // the cell's own quantiles of just those
 
 	mu    sync.Mutex
 	spare []*histograms // one for each worker, at most
@@ -142,8 +142,8 @@ func (d *digester) borrow() (h *histograms) {
 	return h
 }
 
-func blanksOf(all []*analytics.Quantiles) []*analytics.Quantiles {
-	blanks := make([]*analytics.Quantiles, len(all))
+func blanksOf(all []*stats.Quantiles) []*stats.Quantiles {
+	blanks := make([]*stats.Quantiles, len(all))
 	for i, quantiles := range all {
 		if quantiles != nil {
 			blanks[i] = quantiles.Blank()

@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/plansim/plansim/analytics"
+	"github.com/plansim/plansim/internal/stats"
 )
 
 const (
@@ -43,10 +43,10 @@ func newCellTally(metrics []Metric, policies int) *cellTally {
 	t := &cellTally{metrics: metrics}
 	t.reset(policies, len(metrics))
 	t.open.reset(policies, len(metrics))
-	t.quantiles, t.curves = make([]*analytics.Quantiles, len(t.samples)), newCurves(metrics, policies)
+	t.quantiles, t.curves = make([]*stats.Quantiles, len(t.samples)), newCurves(metrics, policies)
 	for i := range t.quantiles {
 		if !metrics[i%len(metrics)].YesNo {
-			t.quantiles[i] = &analytics.Quantiles{}
+			t.quantiles[i] = &stats.Quantiles{}
 		}
 	}
 	return t
@@ -66,7 +66,7 @@ func (t *cellTally) closeBlock() {
 }
 
 // sample returns all rounds so far of one policy's metric.
-func (t *cellTally) sample(policy, metric int) *analytics.Sample {
+func (t *cellTally) sample(policy, metric int) *stats.Sample {
 	sample := t.samples[policy*len(t.metrics)+metric]
 	sample.Merge(&t.open.samples[policy*len(t.metrics)+metric])
 	return &sample
@@ -76,7 +76,7 @@ func (t *cellTally) sample(policy, metric int) *analytics.Sample {
 func (t *cellTally) newDigester() *digester {
 	t.collect()
 	d := &digester{metrics: t.metrics, policies: len(t.duels), blanks: blanksOf(t.quantiles)}
-	d.inOrder = histograms{slices.Clone(t.quantiles), make([]*analytics.Curves, len(t.metrics))}
+	d.inOrder = histograms{slices.Clone(t.quantiles), make([]*stats.Curves, len(t.metrics))}
 	for i, blank := range d.blanks {
 		if blank != nil {
 			d.inOrder.quantiles[i] = nil
@@ -148,19 +148,19 @@ func (t *cellTally) estimate(policy *PolicyResult, j int, predictions map[string
 	}
 }
 
-func curveOf(curves *analytics.Curves, policy, n int) (points []CurvePoint) {
+func curveOf(curves *stats.Curves, policy, n int) (points []CurvePoint) {
 	if curves == nil {
 		return nil
 	}
 	marks := curves.Marks()
 	for i, count := range curves.CountsAtMost(policy, marks) {
-		low, high := analytics.WilsonInterval(count, n, confidence)
+		low, high := stats.WilsonInterval(count, n, confidence)
 		points = append(points, CurvePoint{marks[i], float64(count) / float64(n), [2]float64{low, high}})
 	}
 	return points
 }
 
-func (e *Estimate) observe(sample *analytics.Sample, metric Metric) {
+func (e *Estimate) observe(sample *stats.Sample, metric Metric) {
 	e.Mean, e.SE, e.N = ifFinite(sample.Mean()), ifFinite(sample.SE()), sample.N()
 	if metric.YesNo {
 		e.CI = interval(sample.WilsonInterval(confidence))
@@ -172,8 +172,8 @@ func (e *Estimate) observe(sample *analytics.Sample, metric Metric) {
 	}
 }
 
-func (e *Estimate) judge(sample *analytics.Sample, metric Metric, prediction Prediction, alpha float64) {
-	expected := analytics.Expectation{Value: prediction.Value, Error: prediction.Error, Certain: prediction.Certain, Jump: max(prediction.Jump, metric.Jump)}
+func (e *Estimate) judge(sample *stats.Sample, metric Metric, prediction Prediction, alpha float64) {
+	expected := stats.Expectation{Value: prediction.Value, Error: prediction.Error, Certain: prediction.Certain, Jump: max(prediction.Jump, metric.Jump)}
 	agrees := sample.Agrees
 	if metric.YesNo {
 		agrees = sample.ShareAgrees
@@ -189,12 +189,12 @@ func (e *Estimate) judge(sample *analytics.Sample, metric Metric, prediction Pre
 
 // missesRareOutcomes reports whether a sample that varied agrees only because the model said
 // how large a rare outcome can be.
-func (e *Estimate) missesRareOutcomes(sample *analytics.Sample, alpha float64) bool {
-	return e.Verdict == Agrees && sample.SE() > 0 && !sample.Agrees(analytics.Expectation{Value: *e.Analytic, Error: e.AnalyticError}, alpha)
+func (e *Estimate) missesRareOutcomes(sample *stats.Sample, alpha float64) bool {
+	return e.Verdict == Agrees && sample.SE() > 0 && !sample.Agrees(stats.Expectation{Value: *e.Analytic, Error: e.AnalyticError}, alpha)
 }
 
 // compare summarises paired differences, multiplied by a sign.
-func compare(differences *analytics.Sample, sign float64) (Comparison, bool) {
+func compare(differences *stats.Sample, sign float64) (Comparison, bool) {
 	low, high := differences.Interval(confidence)
 	low, high = sign*low+0, sign*high+0 // not -0
 	comparison := Comparison{Difference: sign*differences.Mean() + 0, SE: ifFinite(differences.SE()), CI: interval(min(low, high), max(low, high))}

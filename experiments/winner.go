@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/plansim/plansim/analytics"
+	"github.com/plansim/plansim/internal/stats"
 )
 
 // winner returns nil if there is nothing to choose between, or nothing to choose by.
@@ -25,7 +25,7 @@ func (t *cellTally) winner(policies []PolicyResult) *Winner {
 		return cmp.Compare(worse*t.samples[j*len(t.metrics)].Mean(), worse*t.samples[k*len(t.metrics)].Mean())
 	})
 	best := ranking[0]
-	duel := func(rival int) (differences *analytics.Sample, sign float64) {
+	duel := func(rival int) (differences *stats.Sample, sign float64) {
 		return &t.duels[max(best, rival)][min(best, rival)], float64(cmp.Compare(best, rival))
 	}
 	lead, ok := compare(duel(ranking[1]))

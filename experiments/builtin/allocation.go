@@ -5,7 +5,7 @@ import (
 	_ "embed" // for the starter
 
 	"github.com/plansim/plansim/experiments"
-	"github.com/plansim/plansim/policies/control"
+	"github.com/plansim/plansim/internal/policies/control"
 	"github.com/plansim/plansim/processes/allocation"
 	"github.com/plansim/plansim/processes/input"
 )

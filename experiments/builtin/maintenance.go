@@ -8,7 +8,7 @@ import (
 	"strconv"
 
 	"github.com/plansim/plansim/experiments"
-	"github.com/plansim/plansim/policies/staffing"
+	"github.com/plansim/plansim/internal/policies/staffing"
 	"github.com/plansim/plansim/processes/input"
 	"github.com/plansim/plansim/processes/maintenance"
 )

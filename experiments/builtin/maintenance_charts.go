@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/plansim/plansim/analytics"
 	"github.com/plansim/plansim/experiments"
 	"github.com/plansim/plansim/experiments/chart"
-	"github.com/plansim/plansim/policies/staffing"
+	"github.com/plansim/plansim/internal/policies/staffing"
+	"github.com/plansim/plansim/internal/stats"
 	"github.com/plansim/plansim/processes/maintenance"
 )
 
@@ -22,7 +22,7 @@ func maintenanceCharts(_ context.Context, policy experiments.Solved[maintenance.
 	}
 	likelihood, finish := chart.Series{Style: chart.Joined}, chart.Series{Style: chart.Joined}
 	for _, r := range plan.ByPeople {
-		low, high := analytics.WilsonInterval(int(math.Round(r.Likelihood*float64(r.Trials))), r.Trials, 0.95)
+		low, high := stats.WilsonInterval(int(math.Round(r.Likelihood*float64(r.Trials))), r.Trials, 0.95)
 		likelihood.Points = append(likelihood.Points, chart.Point{X: float64(r.People), Y: r.Likelihood, YInterval: &[2]float64{low, high}})
 		finish.Points = append(finish.Points, chart.Point{X: float64(r.People), Y: r.FinishTime})
 	}

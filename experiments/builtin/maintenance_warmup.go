@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"github.com/plansim/plansim/experiments"
-	"github.com/plansim/plansim/policies/staffing"
+	"github.com/plansim/plansim/internal/policies/staffing"
 	"github.com/plansim/plansim/processes/maintenance"
 )
 

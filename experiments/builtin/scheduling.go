@@ -5,7 +5,7 @@ import (
 	_ "embed" // for the starter
 
 	"github.com/plansim/plansim/experiments"
-	"github.com/plansim/plansim/policies/mdp"
+	"github.com/plansim/plansim/internal/policies/mdp"
 	"github.com/plansim/plansim/processes/input"
 	"github.com/plansim/plansim/processes/scheduling"
 )

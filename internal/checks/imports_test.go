@@ -23,25 +23,27 @@ var project = os.DirFS("../..")
 // specific entry applies.
 var mayImport = map[string][]string{
 	"engine":                {"engine"},
-	"analytics":             {"analytics", "engine/random"},
-	"processes":             {"engine", "processes", "internal/names", "internal/business", "internal/reuse"},
-	"policies":              {"engine", "analytics", "processes", "policies", "internal/names", "internal/business", "internal/reuse"},
-	"experiments":           {"engine", "analytics", "processes/input", "experiments/internal", "experiments/chart", "internal/datafile"},
-	"experiments/report":    {"engine", "analytics", "experiments", "internal/wording"},
-	"experiments/builtin":   {"engine", "analytics", "processes", "policies", "experiments"},
+	"processes":             {"engine", "processes", "internal/names", "internal/business", "internal/stints"},
+	"experiments":           {"engine", "processes/input", "experiments/internal", "experiments/chart", "internal/datafile", "internal/stats"},
+	"experiments/report":    {"engine", "experiments", "internal/wording"},
+	"experiments/builtin":   {"engine", "analytics", "processes", "experiments", "internal/policies", "internal/stats"},
 	"experiments/reproduce": {"experiments"},
 	"experiments/modeltest": {"engine", "experiments"},
 	"examples":              {"engine", "analytics", "processes", "experiments", "cmd/cli"},
-	"cmd":                   {"engine", "analytics", "experiments", "cmd", "internal/wording", "internal/tickets", "internal/calibrate", "internal/datafile", "internal/fit"},
+	"cmd":                   {"engine", "experiments", "cmd", "internal/wording", "internal/tickets", "internal/calibrate", "internal/datafile", "internal/fit"},
 	"cmd/plansim":           {"cmd/cli", "experiments/builtin"},
+	"internal/policies":     {"engine", "analytics", "processes", "internal/policies", "internal/stats", "internal/names", "internal/business", "internal/stints"},
 	"internal/fit":          {"engine/random"},
 	"internal/names":        {"processes/input"},
 	"internal/business":     {"internal/names"},
 	"internal/tickets":      {"internal/datafile", "internal/fit", "internal/wording"},
-	"internal/calibrate":    {"engine/random", "analytics", "internal/calibrate", "internal/tickets", "internal/wording", "internal/datafile", "internal/fit"},
+	"internal/calibrate":    {"engine/random", "analytics", "internal/stats", "internal/calibrate", "internal/tickets", "internal/wording", "internal/datafile", "internal/fit"},
 	"internal/wording":      {"experiments"},
 	"bench":                 {"engine", "bench"},
 }
+
+// basics import nothing of ours, so anything may import them.
+var basics = []string{"internal/numeric", "internal/reuse", "internal/shell", "internal/spelling"}
 
 func within(pkg, folder string) bool { return pkg == folder || strings.HasPrefix(pkg, folder+"/") }
 
@@ -49,14 +51,8 @@ func isAllowed(importer, imported string) bool {
 	if within(imported, "experiments/builtin") {
 		return importer == "cmd/plansim" || within(importer, "examples")
 	}
-	if imported == "internal/numeric" {
-		return true // it imports nothing of ours
-	}
-	if imported == "internal/stints" {
-		return importer == "processes/allocation" || strings.HasSuffix(importer, "policies/control")
-	}
-	if imported == "internal/spelling" || imported == "internal/shell" {
-		return !within(importer, "engine")
+	if slices.Contains(basics, imported) {
+		return importer != "engine" && !slices.Contains(basics, importer)
 	}
 	folder := importer
 	for mayImport[folder] == nil && folder != "." {
@@ -106,8 +102,8 @@ func TestImportsPointOneWay(t *testing.T) {
 
 func TestTheRulesForbidWhatTheyShould(t *testing.T) {
 	for _, pair := range [][2]string{
-		{"engine/random", "analytics"}, {"analytics", "engine"}, {"processes/coordination", "policies/threshold"},
-		{"policies/threshold", "experiments"}, {"experiments", "processes/coordination"}, {"experiments/internal/bind", "cmd/cli"},
+		{"engine/random", "analytics"}, {"analytics", "engine"}, {"processes/coordination", "internal/policies/threshold"},
+		{"internal/policies/threshold", "experiments"}, {"experiments", "processes/coordination"}, {"experiments/internal/bind", "cmd/cli"},
 		{"cmd/cli", "experiments/builtin"}, {"newcomer", "engine"},
 	} {
 		if isAllowed(pair[0], pair[1]) {

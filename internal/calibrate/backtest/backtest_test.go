@@ -7,13 +7,13 @@ import (
 	"strconv"
 	"testing"
 
-	"github.com/plansim/plansim/analytics"
 	"github.com/plansim/plansim/engine/random"
 	"github.com/plansim/plansim/experiments"
 	_ "github.com/plansim/plansim/experiments/builtin"
 	"github.com/plansim/plansim/internal/calibrate"
 	"github.com/plansim/plansim/internal/calibrate/history"
 	"github.com/plansim/plansim/internal/calibrate/internal/known"
+	"github.com/plansim/plansim/internal/stats"
 )
 
 var (
@@ -110,7 +110,7 @@ func TestTheFuturesAreThoseOfThePrintedExperiment(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	var ours analytics.Sample
+	var ours stats.Sample
 	for i := range replications {
 		sum := 0.0
 		for _, ticket := range estimated(q).simulate(nil, random.NewSource(2, i), 0, 5000)[q.Backlog+1:][:requests-1] {
