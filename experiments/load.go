@@ -99,21 +99,27 @@ func (l *loader) loadText(text datafile.Text, overrides []Override) (*Experiment
 // Warnings lists the doubtful values that Load found.
 func (e *Experiment) Warnings() []Fault { return slices.Concat(e.notices, e.warnings) }
 
-// Size returns the number of scenarios, sweeps included, of policies, and of replications of each.
-func (e *Experiment) Size() (scenarios, policies, replications int) {
-	return len(e.cells), len(e.cells[0].policies), e.replications
+// A Design is what an experiment compares, and how often.
+type Design struct {
+	Scenarios []string // names, with one for each point of a sweep
+	Policies  []string // names, as the first scenario has them; all have as many
+	// Each policy is run Replications times in each scenario, and under [precision] or [select] up to MaxReplications.
+	Replications, MaxReplications int
 }
 
-// MostReplications returns how far [precision] or [select] may raise the replications of a scenario.
-func (e *Experiment) MostReplications() int {
-	most := e.replications
+// Design returns the experiment's design.
+func (e *Experiment) Design() Design {
+	d := Design{Policies: e.cells[0].policyNames(), Replications: e.replications, MaxReplications: e.replications}
+	for _, c := range e.cells {
+		d.Scenarios = append(d.Scenarios, c.name)
+	}
 	if e.precision != nil {
-		most = max(most, e.precision.MaxReplications)
+		d.MaxReplications = max(d.MaxReplications, e.precision.MaxReplications)
 	}
 	if e.selectionGoal != nil {
-		most = max(most, e.selectionGoal.MaxReplications)
+		d.MaxReplications = max(d.MaxReplications, e.selectionGoal.MaxReplications)
 	}
-	return most
+	return d
 }
 
 type loader struct {

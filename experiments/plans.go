@@ -49,8 +49,7 @@ func (f *folder) solveOnce(ctx context.Context) ([][]*solved, error) {
 }
 
 func (f *folder) hasAll(plans *store) bool {
-	scenarios, policies, _ := f.Size()
-	return len(plans.policies) == scenarios*policies && plans.dropped == 0
+	return len(plans.policies) == len(f.cells)*len(f.cells[0].policies) && plans.dropped == 0
 }
 
 func (f *folder) solveMissing(ctx context.Context) (solutions [][]*solved, err error) {

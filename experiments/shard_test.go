@@ -100,8 +100,8 @@ func TestShardsDoEachReplicationOnceAndMergeAsOneRun(t *testing.T) {
 				copyInto(t, dir, own)
 			}
 		}
-		scenarios, policies, _ := e.Size()
-		if all := int64(scenarios * policies); simulations.Load() != all*int64(c.later) || (!c.apart && solves.Load() != all) {
+		design := e.Design()
+		if all := int64(len(design.Scenarios) * len(design.Policies)); simulations.Load() != all*int64(c.later) || (!c.apart && solves.Load() != all) {
 			t.Errorf("%+v: %d solves and %d simulations", c, solves.Load(), simulations.Load())
 		}
 		mergesAsOneRun(t, e, dir)

@@ -143,7 +143,7 @@ func (e *Experiment) solveAndKeep(ctx context.Context, cell, policy int, options
 
 // solveAll solves each cell's policies. It goes on past a refusal, to report all at once.
 func (e *Experiment) solveAll(ctx context.Context, options Options, store *store) ([][]*solved, error) {
-	scenarios, policies, _ := e.Size()
+	scenarios, policies := len(e.cells), len(e.cells[0].policies)
 	all, refusals := make([][]*solved, scenarios), make([]*input.Error, scenarios*policies)
 	var mu sync.Mutex
 	done, planBytes := 0, 0
@@ -183,7 +183,7 @@ func (e *Experiment) solveAll(ctx context.Context, options Options, store *store
 // refusalError turns the solvers' refusals, one place for each cell and policy, into bad input.
 func (e *Experiment) refusalError(refusals []*input.Error) error {
 	var faults faultSet
-	_, policies, _ := e.Size()
+	policies := len(e.cells[0].policies)
 	for job, refusal := range refusals {
 		if c := e.cells[job/policies]; refusal != nil {
 			faults.add(c.policies[job%policies].locate(refusal), c)

@@ -24,14 +24,6 @@ type Traced struct {
 	Values    []float64 // NaN for an optional metric that was left out
 }
 
-// Names returns the names of the scenarios, and those of the first one's policies.
-func (e *Experiment) Names() (scenarios, policies []string) {
-	for _, c := range e.cells {
-		scenarios = append(scenarios, c.name)
-	}
-	return scenarios, e.cells[0].policyNames()
-}
-
 func (c *cell) policyNames() (names []string) {
 	for _, policy := range c.policies {
 		names = append(names, policy.name)
@@ -63,8 +55,7 @@ func (e *Experiment) find(selection Selection) (t trial, err error) {
 	if t.number = selection.Replication; t.number < 1 {
 		return t, badInput("", "there is no replication %d; they count from 1", t.number)
 	}
-	scenarios, _ := e.Names()
-	if t.cell, err = e.pick("scenario", selection.Scenario, scenarios); err == nil {
+	if t.cell, err = e.pick("scenario", selection.Scenario, e.Design().Scenarios); err == nil {
 		t.policy, err = e.pick("policy", selection.Policy, e.cells[t.cell].policyNames())
 	}
 	return t, err

@@ -39,12 +39,13 @@ func newCheckCommand() *cobra.Command {
 			} else if err != nil {
 				return f.withReplay(err, args[0])
 			}
-			scenarios, policies, replications := experiment.Size()
+			design := experiment.Design()
+			scenarios, policies, replications := len(design.Scenarios), len(design.Policies), design.Replications
 			fmt.Fprintf(command.OutOrStdout(), "%s is valid.\n%s × %s × %s = %s.\n%s\n", args[0],
 				wording.Count(scenarios, "scenario", "scenarios"), wording.Count(policies, "policy", "policies"),
 				wording.Count(replications, "replication", "replications"),
 				wording.Count(scenarios*policies*replications, "simulation", "simulations"), estimate)
-			if most := experiment.MostReplications(); most > replications {
+			if most := design.MaxReplications; most > replications {
 				fmt.Fprintf(command.OutOrStdout(), "That is the least: a scenario may go on to %s.\n", wording.Count(most, "replication", "replications"))
 			}
 			return nil

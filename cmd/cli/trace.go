@@ -48,7 +48,8 @@ under that number, and the last lines are its row of replications.csv.`,
 func (f *traceFlags) names(args []string) (names [2][]string) {
 	if len(args) > 0 {
 		if experiment, err := experiments.Load(args[0], f.overrides...); err == nil {
-			names[0], names[1] = experiment.Names()
+			design := experiment.Design()
+			names[0], names[1] = design.Scenarios, design.Policies
 		}
 	}
 	return names

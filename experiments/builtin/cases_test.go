@@ -28,7 +28,7 @@ func run(t *testing.T, file string) *experiments.Results {
 	t.Helper()
 	e, err := experiments.Load(file)
 	if err == nil {
-		_, _, replications := e.Size()
+		replications := e.Design().Replications
 		e, err = experiments.Load(file, experiments.Override{Path: "replications", Value: strconv.Itoa(min(max(replications/10, 10), 2000))})
 	}
 	if err != nil {

@@ -104,8 +104,7 @@ func (s *subject) stops(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	_, policies := experiment.Names()
-	for _, policy := range policies {
+	for _, policy := range experiment.Design().Policies {
 		for _, beforeSolving := range []bool{true, false} {
 			if err := s.cancel(ctx, experiment, policy, beforeSolving); err != nil {
 				return fmt.Errorf("policy %q %w; pass the context to Sim.Run, and watch it in long loops", policy, err)

@@ -61,7 +61,7 @@ func (s *Submission) send(ctx context.Context, i int) error {
 	if s.New[i].ID = match[1]; match[2] != "" {
 		s.cluster = match[2] // a job can wait only for those of its own cluster
 	}
-	_, _, replications := s.Experiment.Size()
+	replications := s.Experiment.Design().Replications
 	text, _ := json.Marshal(record{recordFormat, s.Shards, replications, s.cluster, slices.Concat(s.Queued, s.New[:i+1])}) // strings and numbers
 	return replace(s.path(recordFile), append(text, '\n'), 0o666)
 }

@@ -75,7 +75,7 @@ func Plan(ctx context.Context, request Request) (*Submission, error) {
 	if err != nil {
 		return nil, err
 	}
-	if _, _, replications := s.Experiment.Size(); len(last.Jobs) > 0 && (last.Shards != s.Shards || last.Replications != replications) {
+	if replications := s.Experiment.Design().Replications; len(last.Jobs) > 0 && (last.Shards != s.Shards || last.Replications != replications) {
 		return nil, refusal(s.Dir, "its jobs for %d replications in %d shards are still in the queue; wait for them, or run: scancel %s",
 			last.Replications, last.Shards, shell.Join(onCluster(last.Cluster, ids(last.Jobs)...)...))
 	}
