@@ -10,7 +10,9 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/gofrs/flock"
@@ -68,11 +70,12 @@ func (f *folder) take(shard Shard) error {
 		return err
 	}
 	var busy bool
-	switch f.lock, busy = lease.TryLock(f.work(shard.name() + layout.Lock)); {
+	lock := f.work(shard.name() + layout.Lock)
+	switch f.lock, busy = lease.TryLock(lock); {
 	case busy && shard == whole:
 		return badInput(f.dir, "another run is using it; wait for that one, or choose another folder")
 	case busy:
-		return badInput(f.dir, "another run is doing shard %v; wait for that one", shard)
+		return badInput(f.dir, "another run is doing shard %v; wait for that one, or if its machine has crashed, remove %s", shard, lock)
 	}
 	return f.checkOurs() // another run may have come and gone before the lock
 }
@@ -81,8 +84,10 @@ func (f *folder) take(shard Shard) error {
 func (f *folder) read(name string) (*store, error) {
 	path := f.work(name + layout.Journal)
 	s, err := readStore(path, f.fingerprint, name)
-	if errors.Is(err, errOtherJournal) && !f.shared {
-		return nil, badInput(f.dir, "its journal is of a different experiment, or of a newer plansim; %s", otherFolder)
+	if refusal, ok := errors.AsType[*InputError](err); ok {
+		return nil, refusal
+	} else if errors.Is(err, errOtherJournal) && !f.shared {
+		return nil, badInput(f.dir, "its journal is of a different experiment; %s", otherFolder)
 	} else if pathError, ok := errors.AsType[*fs.PathError](err); ok {
 		return nil, badInput(path, "cannot be read (%v)", pathError.Err)
 	} else if err != nil {
@@ -222,7 +227,9 @@ func resolved(dir string) string {
 // checkOurs refuses a folder with files that this run would overwrite and could not make again.
 func (f *folder) checkOurs() error {
 	stored, err := os.ReadFile(f.path(layout.Experiment))
-	switch {
+	switch newer := layout.CheckFormat(formatOf(stored)); {
+	case newer != nil:
+		return badInput(f.path(layout.Experiment), "%v", newer)
 	case err == nil && strings.Contains(string(stored), fingerprintLine+f.fingerprint):
 		return nil
 	case err == nil && strings.Contains(string(stored), fingerprintLine):
@@ -240,8 +247,18 @@ func (f *folder) checkOurs() error {
 	return nil
 }
 
-// finish writes all files before it puts any in place. An earlier results.json goes first
-// and the new one comes last, so that it never stands beside the files of another run.
+var formatLine = regexp.MustCompile(`(?m)^format = (\d+)`)
+
+// formatOf returns the number in a stored experiment, whose other lines may be beyond this release.
+func formatOf(stored []byte) (format int) {
+	if match := formatLine.FindSubmatch(stored); match != nil {
+		format, _ = strconv.Atoi(string(match[1])) // too many digits give the largest number
+	}
+	return format
+}
+
+// finish writes all files before it puts any in place. An earlier page and results.json go first
+// and the new ones come last, so that they never stand beside the files of another run.
 func (f *folder) finish(ctx context.Context, contests []*contest, results *Results) error {
 	if err := f.store.flush(); err != nil {
 		return err
@@ -266,7 +283,7 @@ func (f *folder) finish(ctx context.Context, contests []*contest, results *Resul
 		}
 		written = append(written, whole)
 	}
-	_ = os.Remove(f.path(layout.Results)) // if there is one
+	_, _ = os.Remove(f.path(layout.Page)), os.Remove(f.path(layout.Results)) // if there are any
 	for _, whole := range written {
 		if err := whole.Commit(); err != nil {
 			return storing(err)

@@ -109,14 +109,6 @@ func (s *survey) completeSet() ([]standing, error) {
 	return best, nil
 }
 
-func (s *survey) counts() []int {
-	counts := map[int]bool{}
-	for shard := range s.stores {
-		counts[shard.Count] = true
-	}
-	return slices.Sorted(maps.Keys(counts))
-}
-
 // cpus lists the kinds that solved and simulated.
 func (s *survey) cpus() []string {
 	kinds := map[string]bool{}
@@ -124,14 +116,6 @@ func (s *survey) cpus() []string {
 		kinds[o.CPU] = true
 	}
 	return slices.Sorted(maps.Keys(kinds))
-}
-
-func (s *survey) tellOfOtherCounts(used int) {
-	for _, count := range s.counts() {
-		if count != used {
-			s.notify("going by the shards i/%d; those of i/%d split the work another way, and are left out", used, count)
-		}
-	}
 }
 
 func (s *survey) tellOfDoubts(set []standing) {

@@ -13,7 +13,7 @@ import (
 	"github.com/plansim/plansim/experiments/internal/layout"
 )
 
-// maxShards is Slurm's usual limit on all jobs together. A merge has a file open for each.
+// maxShards is Slurm's usual limit on all jobs together.
 const maxShards = 10_000
 
 // A Shard is one share of an experiment's replications: number Index, from 1, of Count.

@@ -15,6 +15,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/plansim/plansim/experiments"
 	"github.com/plansim/plansim/experiments/internal/journal"
@@ -179,6 +180,29 @@ func reopened(t *testing.T, path, field, value string) string {
 	return contents(t, filepath.Dir(changed))["j"]
 }
 
+// A merge of very many shards cannot keep all their journals open.
+func TestAClosedJournalIsReadUnlessItHasChanged(t *testing.T) {
+	dir := t.TempDir()
+	j, _, err := journal.Open(filepath.Join(dir, "j"), nil)
+	if err != nil || j.Extend() != nil {
+		t.Fatal(err)
+	}
+	at, err := j.Append([]byte("rounds"))
+	if err := errors.Join(err, j.Close()); err != nil {
+		t.Fatal(err)
+	}
+	if payload, err := j.Read(at, nil); string(payload) != "rounds" || err != nil {
+		t.Errorf("read %q; error %v", payload, err)
+	}
+	text := contents(t, dir)["j"]
+	for _, changed := range []string{"", text[:len(text)-1], strings.Replace(text, "rounds", "sounds", 1)} {
+		put(t, dir, "j", changed)
+		if _, err := j.Read(at, nil); !strings.Contains(fmt.Sprint(err), "changed while it was in use") {
+			t.Errorf("%q: error %v", changed, err)
+		}
+	}
+}
+
 func TestMergeRefusesShardsThatDoNotBelong(t *testing.T) {
 	e, complete, other := load(t, errandFile, "replications", "10"), t.TempDir(), t.TempDir()
 	runShards(t, e, complete, 2, 1, 2)
@@ -196,7 +220,8 @@ func TestMergeRefusesShardsThatDoNotBelong(t *testing.T) {
 	mergeIsRefused(t, with(second, contents(t, other)[second]), "2-of-2.journal: it is of a different experiment")
 	mergeIsRefused(t, with(second, contents(t, complete)["work/1-of-2.journal"]), "it is a copy of 1-of-2.journal")
 	mergeIsRefused(t, changed("build", `"v0.0.1 #1"`), "2-of-2.journal: it was made by another build, v0.0.1")
-	mergeIsRefused(t, changed("format", "2"), "newer plansim")
+	mergeIsRefused(t, changed("format", "2"), "2-of-2.journal: has format 2, but this plansim reads only up to 1; install a newer one$")
+	mergeIsRefused(t, with("experiment.toml", "format = 2\n"), "experiment.toml: has format 2")
 	mergeIsRefused(t, with("work/experiment.toml", strings.Replace(contents(t, complete)["work/experiment.toml"], "seed = 1", "seed = 3", 1)), "is damaged")
 	if said := mergesAsOneRun(t, e, changed("cpu", `"abacus"`)); !strings.Contains(said, "warning: the shards ran on abacus and ") {
 		t.Errorf("it said %q", said)
@@ -257,7 +282,7 @@ func TestAShardThatIsStartedTwiceDoesNoHarmWithLocksOrWithout(t *testing.T) {
 				second = e.RunShard(t.Context(), shard, experiments.Options{Out: dir})
 			}
 		}})
-		want := "<nil>|" + dir + ": another run is doing shard 1/2; wait for that one"
+		want := "<nil>|" + dir + ": another run is doing shard 1/2; wait for that one, or if its machine has crashed, remove " + filepath.Join(dir, "work", "1-of-2.lock")
 		if !locks {
 			want = "another process was started for the same work and has taken it over|<nil>"
 		}
@@ -298,7 +323,7 @@ func TestPoliciesThatWereSolvedIntoAFolderAreNotSolvedAgain(t *testing.T) {
 	e, dir := load(t, sweptErrands, "replications", "2"), t.TempDir()
 	backlog := func(want experiments.Backlog) {
 		t.Helper()
-		if got, err := e.Backlog(t.Context(), dir, 6); err != nil || got.Solve != want.Solve || !slices.Equal(got.Shards, want.Shards) || got.Merge != want.Merge {
+		if got, err := e.Backlog(t.Context(), 6, experiments.Options{Out: dir}); err != nil || got.Solve != want.Solve || !slices.Equal(got.Shards, want.Shards) || got.Merge != want.Merge {
 			t.Errorf("backlog %+v, want %+v; error %v", got, want, err)
 		}
 	}
@@ -312,11 +337,19 @@ func TestPoliciesThatWereSolvedIntoAFolderAreNotSolvedAgain(t *testing.T) {
 	if run(t, e, experiments.Options{Out: dir}); solves.Load() != 0 {
 		t.Errorf("%d solves", solves.Load())
 	}
+	backlog(experiments.Backlog{Merge: true}) // the run has done all replications, but drawn no report
+	put(t, dir, "report.html", "")
+	if err := os.Chtimes(filepath.Join(dir, "report.html"), time.Time{}, time.Unix(1e9, 0)); err != nil { // as after a copy
+		t.Fatal(err)
+	}
+	backlog(experiments.Backlog{})
+	run(t, e, experiments.Options{Out: dir})
+	backlog(experiments.Backlog{Merge: true}) // the old report has gone with the old results
 }
 
 func TestRunsThatDecideTheirOwnLengthAreNotSplit(t *testing.T) {
 	e, dir := load(t, resumable["both goals"]), t.TempDir()
-	_, backlogError := e.Backlog(t.Context(), dir, 2)
+	_, backlogError := e.Backlog(t.Context(), 2, experiments.Options{Out: dir})
 	for _, err := range []error{backlogError, e.RunShard(t.Context(), experiments.Shard{Index: 1, Count: 2}, experiments.Options{Out: dir})} {
 		if strings.Count(fmt.Sprint(err), "cannot be used with shards: it decides when to stop") != 2 || len(contents(t, dir)) > 0 {
 			t.Errorf("error %v", err)

@@ -54,19 +54,23 @@ type store struct {
 	appended    time.Time
 }
 
-var errOtherJournal = errors.New("it is of a different experiment, or of a newer plansim")
+var errOtherJournal = errors.New("it is of a different experiment")
 
 // readStore opens a journal for reading. Each of its openings must have the fingerprint and the name.
 func readStore(path, fingerprint, name string) (s *store, err error) {
 	s = &store{path: path, policies: map[[2]int]journal.Span{}, blocks: map[int][]journal.Span{}, rounds: map[int]int{}, blockBytes: blockBytes, appended: time.Now()}
 	s.journal, s.dropped, err = journal.Open(path, func(payload []byte, at journal.Span) error {
-		var o opening
-		switch {
-		case len(payload) < recordHead:
+		if len(payload) < recordHead {
 			return errOtherJournal
-		case payload[0] != openingRecord && s.openings != nil:
+		} else if payload[0] != openingRecord && s.openings != nil {
 			return s.index(payload, at)
-		case json.Unmarshal(payload[1:], &o) != nil || o.Format > layout.Format || o.Fingerprint != fingerprint:
+		}
+		var o opening
+		malformed := json.Unmarshal(payload[1:], &o) // a field of another type does not hide the format
+		switch newer := layout.CheckFormat(o.Format); {
+		case newer != nil:
+			return badInput(path, "%v", newer)
+		case malformed != nil || o.Fingerprint != fingerprint:
 			return errOtherJournal
 		case o.Name != name:
 			return fmt.Errorf("it is a copy of %s%s", o.Name, layout.Journal)

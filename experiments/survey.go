@@ -1,13 +1,16 @@
 package experiments
 
 import (
-	"bytes"
 	"context"
 	"errors"
-	"os"
+	"maps"
+	"slices"
 
 	"github.com/plansim/plansim/experiments/internal/layout"
 )
+
+// mostOpen leaves room under the usual limit of 1,024 open files.
+const mostOpen = 500
 
 // A survey is what a folder has of the work of its shards.
 type survey struct {
@@ -41,6 +44,9 @@ func (f *folder) survey(ctx context.Context) (s *survey, err error) {
 		}
 		if s.stores[shard], s.openings = found, append(s.openings, found.openings...); s.solutions != nil {
 			note(found.checkPlans(plans))
+		}
+		if len(s.stores) > mostOpen {
+			note(found.close())
 		}
 	}
 	if err == nil && faults != nil {
@@ -98,54 +104,29 @@ func (s *survey) standings(count int) []standing {
 	return all
 }
 
-// A Backlog is the work that a folder still lacks.
-type Backlog struct {
-	Solve  bool
-	Shards []int // from 1
-	Merge  bool
+// counts lists the numbers of shards that the work has been split into.
+func (s *survey) counts() []int {
+	counts := map[int]bool{}
+	for shard := range s.stores {
+		counts[shard.Count] = true
+	}
+	return slices.Sorted(maps.Keys(counts))
 }
 
-// Backlog says what is left to do in a folder, if the experiment is split into so many shards.
-// It refuses what [Experiment.RunShard] and [Merge] would, and changes nothing.
-func (e *Experiment) Backlog(ctx context.Context, dir string, shards int) (Backlog, error) {
-	f, err := e.openShared(Options{Out: dir}.withDefaults(), shards)
-	if err != nil {
-		return Backlog{}, err
-	}
-	s, err := f.survey(ctx)
-	if err != nil {
-		return Backlog{}, err
-	}
-	defer s.closeStores()
-	left := Backlog{Solve: s.solutions == nil}
-	for _, at := range s.standings(shards) {
+// unfinished lists those of so many shards that have work left.
+func (s *survey) unfinished(count int) (shards []int) {
+	for _, at := range s.standings(count) {
 		if !at.isDone() {
-			left.Shards = append(left.Shards, at.Index)
+			shards = append(shards, at.Index)
 		}
 	}
-	left.Merge = left.Solve || left.Shards != nil || !f.hasResults()
-	return left, nil
+	return shards
 }
 
-// hasResults reports whether the folder has all files of a run with just these replications.
-func (f *folder) hasResults() bool {
-	var wanted bytes.Buffer
-	_ = f.writeExperiment(&wanted) // a bytes.Buffer does not fail
-	stored, _ := os.ReadFile(f.path(layout.Experiment))
-	_, rowsError := os.Stat(f.path(layout.Replications))
-	_, summaryError := os.Stat(f.path(layout.Summary))
-	results, resultsError := os.Stat(f.path(layout.Results))
-	page, pageError := os.Stat(f.path(layout.Page))
-	return errors.Join(rowsError, summaryError, resultsError, pageError) == nil &&
-		bytes.Equal(stored, wanted.Bytes()) && !page.ModTime().Before(results.ModTime())
-}
-
-// Prepare saves the experiment and its data in a folder, from which [Load] can then take it
-// whatever becomes of the files. Solving into a folder and running a shard do that too.
-func (e *Experiment) Prepare(dir string) error {
-	f, err := e.openFolder(Options{Out: dir}.withDefaults(), true)
-	if err != nil {
-		return err
+func (s *survey) tellOfOtherCounts(used int) {
+	for _, count := range s.counts() {
+		if count != used {
+			s.notify("going by the shards i/%d; those of i/%d split the work another way, and are left out", used, count)
+		}
 	}
-	return f.claim()
 }

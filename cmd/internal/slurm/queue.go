@@ -20,6 +20,7 @@ const recordFile, recordFormat = "jobs.json", 1
 // A record lists the jobs that were sent for a folder.
 type record struct {
 	Format       int    `json:"format"`
+	Dir          string `json:"dir"`
 	Shards       int    `json:"shards"`
 	Replications int    `json:"replications"`
 	Cluster      string `json:"cluster,omitempty"`
@@ -29,11 +30,11 @@ type record struct {
 // stillQueued returns the last record, less the jobs and tasks that have ended. In doubt it has
 // none: a shard that is sent twice wastes time, but does no harm.
 func (s *Submission) stillQueued(ctx context.Context) (last record, err error) {
-	text, err := os.ReadFile(s.path(recordFile))
-	if err != nil || json.Unmarshal(text, &last) != nil || len(last.Jobs) == 0 {
+	text, _ := os.ReadFile(s.path(recordFile)) // no text is no record
+	if err := json.Unmarshal(text, &last); last.Format > recordFormat {
+		return record{}, refusal(s.path(recordFile), "has format %d, but this plansim reads only up to %d; install a newer one", last.Format, recordFormat)
+	} else if err != nil || len(last.Jobs) == 0 || s.isCopyOf(last.Dir) {
 		return record{}, ctx.Err()
-	} else if last.Format > recordFormat {
-		return record{}, refusal(s.path(recordFile), "it is of a newer plansim; use that one, or choose another folder")
 	}
 	listing, err := call(ctx, "squeue", onCluster(last.Cluster, "--noheader", "--all", "--array", "--user="+strconv.Itoa(os.Getuid()), "--format=%F %K %T")...)
 	if err != nil && ctx.Err() == nil {
@@ -50,6 +51,13 @@ func (s *Submission) stillQueued(ctx context.Context) (last record, err error) {
 		last.Jobs[i].Shards = slices.DeleteFunc(job.Shards, func(shard int) bool { return !slices.Contains(tasks[job.ID], strconv.Itoa(shard-job.Offset)) })
 	}
 	return last, ctx.Err()
+}
+
+// isCopyOf reports whether dir is another folder. The jobs of that one are not ours to await or cancel.
+func (s *Submission) isCopyOf(dir string) bool {
+	theirs, err := os.Stat(dir)
+	ours, ownError := os.Stat(s.Dir)
+	return err == nil && ownError == nil && !os.SameFile(theirs, ours)
 }
 
 // limits are the highest index in a job array, and the most tasks.

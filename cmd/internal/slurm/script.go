@@ -48,8 +48,8 @@ func (s *Submission) script(job Job, program string) string {
 // arguments are those of sbatch for a job that comes after the earlier ones. They are not #SBATCH
 // lines, which have no quoting to speak of and give way to SBATCH_ variables. Of two, the later counts.
 func (s *Submission) arguments(job Job, earlier []Job) []string {
-	defaults := []string{"--job-name=plansim-" + string(job.Step), "--nodes=1", "--ntasks=1", "--requeue", "--open-mode=append", "--output=" + s.logPattern(job)}
-	own := []string{"--parsable", "--chdir=" + s.Dir}
+	defaults := []string{"--parsable", "--job-name=plansim-" + string(job.Step), "--nodes=1", "--ntasks=1", "--requeue", "--open-mode=append", "--output=" + s.logPattern(job)}
+	own := []string{"--chdir=" + s.Dir}
 	solver, arrays := ids(only(earlier, solve)), ids(only(earlier, simulate))
 	switch {
 	case job.Step == merge && arrays != nil:
@@ -127,7 +127,8 @@ func CheckOptions(options []string) error {
 		}
 		name, _, _ := strings.Cut(option, "=")
 		for _, r := range reserved {
-			if name == r.long || (r.short != "" && strings.HasPrefix(option, r.short)) {
+			// sbatch takes any start of an option's name for the whole.
+			if (len(name) > len("--") && strings.HasPrefix(r.long, name)) || (r.short != "" && strings.HasPrefix(option, r.short)) {
 				return fmt.Errorf("%s cannot be passed on to sbatch: %s", r.long, r.why)
 			}
 		}

@@ -24,7 +24,7 @@ func (s *Submission) Send(ctx context.Context) error {
 	if _, err := exec.LookPath("sbatch"); err != nil {
 		return refusal("", "there is no sbatch on the PATH; submit from a login node of a Slurm cluster, or see the scripts with --dry-run")
 	}
-	if err := s.Experiment.Prepare(s.Dir); err != nil {
+	if err := s.backlog.Prepare(); err != nil {
 		return err
 	}
 	if err := s.writeScripts(); err != nil {
@@ -62,7 +62,7 @@ func (s *Submission) send(ctx context.Context, i int) error {
 		s.cluster = match[2] // a job can wait only for those of its own cluster
 	}
 	replications := s.Experiment.Design().Replications
-	text, _ := json.Marshal(record{recordFormat, s.Shards, replications, s.cluster, slices.Concat(s.Queued, s.New[:i+1])}) // strings and numbers
+	text, _ := json.Marshal(record{recordFormat, s.Dir, s.Shards, replications, s.cluster, slices.Concat(s.Queued, s.New[:i+1])}) // strings and numbers
 	return replace(s.path(recordFile), append(text, '\n'), 0o666)
 }
 

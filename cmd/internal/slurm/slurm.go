@@ -18,7 +18,7 @@ type Request struct {
 	Shards     int
 	// Options are for sbatch, and apply to all jobs.
 	Options []string
-	// Warn is told of what could not be found out.
+	// Warn is told of what could not be found out, and of work that will go unused.
 	Warn func(text string)
 }
 
@@ -60,6 +60,7 @@ type Submission struct {
 	// Queued are earlier jobs that are waiting or running, and New are those to send.
 	Queued, New []Job
 	obsolete    []Job
+	backlog     *experiments.Backlog
 	cluster     string // if sbatch named one
 }
 
@@ -71,10 +72,10 @@ func Plan(ctx context.Context, request Request) (*Submission, error) {
 	if err != nil {
 		return nil, err
 	}
-	left, err := s.Experiment.Backlog(ctx, s.Dir, s.Shards)
-	if err != nil {
+	if s.backlog, err = s.Experiment.Backlog(ctx, s.Shards, experiments.Options{Out: s.Dir, Notify: s.Warn}); err != nil {
 		return nil, err
 	}
+	left := s.backlog
 	if replications := s.Experiment.Design().Replications; len(last.Jobs) > 0 && (last.Shards != s.Shards || last.Replications != replications) {
 		return nil, refusal(s.Dir, "its jobs for %d replications in %d shards are still in the queue; wait for them, or run: scancel %s",
 			last.Replications, last.Shards, shell.Join(onCluster(last.Cluster, ids(last.Jobs)...)...))

@@ -9,6 +9,7 @@ import (
 	"crypto/rand"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"hash/crc32"
 	"io"
 	"io/fs"
@@ -173,11 +174,23 @@ func (j *Journal) Append(payload []byte) (Span, error) {
 	return at, j.err
 }
 
-// Read returns a record's payload, in buffer if that has room.
-func (j *Journal) Read(at Span, buffer []byte) ([]byte, error) {
-	buffer = append(buffer[:0], make([]byte, at.Length)...)
-	_, err := j.file.ReadAt(buffer, at.Offset)
-	return buffer, err
+// Read returns a record's payload, in buffer if that has room. After Close it opens the file for a moment.
+func (j *Journal) Read(at Span, buffer []byte) (payload []byte, err error) {
+	file := j.file
+	if file == nil {
+		if file, err = os.Open(j.path); err != nil {
+			return nil, err
+		}
+		defer func() { _ = file.Close() }()
+	}
+	payload = append(buffer[:0], make([]byte, headerBytes+at.Length)...)
+	if _, err := file.ReadAt(payload, at.Offset-headerBytes); err != nil && !errors.Is(err, io.EOF) {
+		return nil, err
+	}
+	if checksum(payload[:4], payload[headerBytes:]) != binary.LittleEndian.Uint32(payload[4:]) {
+		return nil, fmt.Errorf("%s changed while it was in use", j.path)
+	}
+	return append(payload[:0], payload[headerBytes:]...), nil
 }
 
 // Close puts all records on the disk. It may be called again.

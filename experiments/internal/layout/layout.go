@@ -1,8 +1,18 @@
 // Package layout says what an output folder holds, for the run that writes it and the report that reads it.
 package layout
 
-// Format is the number of the newest layout of experiment files and results.
+import "fmt"
+
+// Format is the number of the newest layout of experiment files, journals and results.
 const Format = 1
+
+// CheckFormat refuses what a later release has stored.
+func CheckFormat(format int) error {
+	if format <= Format {
+		return nil
+	}
+	return fmt.Errorf("has format %d, but this plansim reads only up to %d; install a newer one", format, Format)
+}
 
 // The files of an output folder.
 const (
