@@ -3,6 +3,9 @@
 //
 // It knows no model. A plug-in describes one as a [Model], gives it policies with
 // [AddPolicy] and calls [Register], as the package builtin does for those that ship.
+//
+// To run an experiment from Go, import its model, and call [Load] and then [Experiment.Run].
+// The [Results] are what the command line prints as JSON.
 package experiments
 
 import (

@@ -1,5 +1,9 @@
 // Package modeltest checks that a model and its policies keep the rules that the runner
-// relies on. A plug-in calls [Run] from a test, best with the race detector on.
+// relies on. A plug-in calls [Run] from a test, best with the race detector on:
+//
+//	func TestMergeQueue(t *testing.T) { modeltest.Run(t, "mergequeue/starter.toml") }
+//
+// The test's package must import the model, so that the file can name it.
 package modeltest
 
 import (

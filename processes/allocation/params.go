@@ -1,5 +1,7 @@
 // Package allocation simulates the project of Ji, Mookerjee and Sethi (2005): a team splits
 // its effort between building modules, which breeds faults, and debugging, which removes them.
+//
+// Fill in [Params], call its Check, and pass it to [Simulate] with a [Policy].
 package allocation
 
 // Params describes a project. Any unit of time will do, if all keys use the same.

@@ -1,6 +1,8 @@
 // Package coordination simulates the project of Feng, Mookerjee and Sethi (2005):
 // modules are released one by one, faults compound while development goes on, and
 // at each release a policy decides whether the team stops to integrate.
+//
+// Fill in [Params], call its Check, and pass it to [Simulate] with a [Policy].
 package coordination
 
 import (
