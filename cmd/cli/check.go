@@ -19,8 +19,9 @@ func newCheckCommand() *cobra.Command {
 	var f fileFlags
 	workers := runtime.GOMAXPROCS(0)
 	command := f.attach(&cobra.Command{
-		Use:   "check FILE",
-		Short: "Validate an experiment file, and say how much work a run would be",
+		Use:     "check FILE",
+		Short:   "Validate an experiment file, and say how much work a run would be",
+		Example: "  plansim check study.toml --replications 1000000",
 		RunE: func(command *cobra.Command, args []string) error {
 			experiment, err := f.load(command, args[0])
 			if err != nil {

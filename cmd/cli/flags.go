@@ -4,6 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
+	"os"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -24,6 +27,9 @@ func (f *fileFlags) attach(command *cobra.Command) *cobra.Command {
 	command.Args = func(_ *cobra.Command, args []string) error {
 		if len(args) != 1 {
 			return fmt.Errorf("%s takes one experiment file, but got %d", command.Name(), len(args))
+		}
+		if _, err := os.Stat(args[0]); errors.Is(err, fs.ErrNotExist) && slices.Contains(experiments.ModelNames(), args[0]) {
+			return fmt.Errorf("%q is a model, not a file; make one with: plansim init %[1]s > study.toml", args[0])
 		}
 		return nil
 	}

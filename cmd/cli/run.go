@@ -54,7 +54,7 @@ func newRunCommand() *cobra.Command {
 	})
 	f.addReplications(command)
 	f.addStrict(command)
-	addOut(command, &f.options.Out, "store results.json, experiment.toml, the CSV files and the report in `DIR`")
+	addOut(command, &f.options.Out, "store report.html, results.json and the CSV files in `DIR`, and carry on from the work saved there")
 	addFlag(command, "shard", "do only share `i/n` of the replications, for merge to join", func(text string) (err error) {
 		index, count, _ := strings.Cut(text, "/")
 		shard.Index, _ = positive(index)
