@@ -2,7 +2,6 @@ package checks
 
 import (
 	"bytes"
-	"io/fs"
 	"os"
 	"os/exec"
 	"path"
@@ -16,105 +15,130 @@ import (
 )
 
 var (
-	fence = regexp.MustCompile("(?ms)^```(\\w*)\n(.*?)^```$")
-	link  = regexp.MustCompile(`\]\(([^):#]+)[^):]*\)`)
+	fence = regexp.MustCompile("(?ms)^```([^\n]*)\n(.*?)^```$")
 	word  = regexp.MustCompile(`'[^']*'|\S+`)
 )
 
 // A page is run from the top in a folder of its own, as a reader would follow it:
 //   - a toml block is saved as study.toml and run;
-//   - each plansim or cp command of an sh block is run, with stand-ins for Slurm;
-//   - a text block must be lines of the last command's output;
-//   - a go block must be lines of an example test, or of a file under examples.
+//   - each command of an sh or bash block is run, with stand-ins for Slurm, or is in [leftToCI];
+//     one that ends in "# refused" must exit as bad input;
+//   - a python or r block is run as a script;
+//   - a text block must be lines of the last output;
+//   - a go or gomod block must be lines of an example test, or of a file under examples;
+//   - a picture must be the chart of that name which the page's commands drew.
 type page struct {
 	*testing.T
+	root     string // of the project
 	examples string
 	output   string
+	skipped  bool // the output is unknown
 }
 
 func TestEveryExampleInTheManualRuns(t *testing.T) {
-	var examples strings.Builder
-	for name, text := range filesEnding(t, ".go") {
-		if within(name, "examples") || (strings.HasPrefix(path.Base(name), "example") && strings.HasSuffix(name, "_test.go")) {
-			examples.WriteString(trimLines(text))
-		}
+	root, err := filepath.Abs("../..")
+	if err != nil {
+		t.Fatal(err)
 	}
+	examples := exampleCode(t)
 	for name, text := range filesEnding(t, ".md") {
 		t.Run(name, func(t *testing.T) {
-			for _, target := range link.FindAllStringSubmatch(fence.ReplaceAllString(text, ""), -1) {
-				if _, err := fs.Stat(project, path.Join(path.Dir(name), target[1])); err != nil {
-					t.Errorf("broken link: %v", err)
-				}
+			if prose := fence.ReplaceAllString(text, ""); strings.Contains(prose, "```") || strings.Contains(prose, "~~~") {
+				t.Error("a fence is indented, unclosed or of tildes, and would not be run")
 			}
-			dir := t.TempDir()
-			for _, folder := range []string{"configs", "examples"} {
-				if err := os.CopyFS(path.Join(dir, folder), os.DirFS("../../"+folder)); err != nil {
-					t.Fatal(err)
-				}
-			}
-			standIns, err := filepath.Abs("../../cmd/cli/testdata/slurm")
-			if err != nil {
-				t.Fatal(err)
-			}
-			t.Setenv("PATH", standIns+string(os.PathListSeparator)+os.Getenv("PATH"))
-			t.Setenv("FAKE_SLURM", t.TempDir())
-			t.Chdir(dir)
-			p := &page{T: t, examples: examples.String()}
+			p := &page{T: t, root: root, examples: examples}
+			p.enterFolder()
 			for _, block := range fence.FindAllStringSubmatch(text, -1) {
 				p.follow(block[1], block[2])
 			}
+			for _, image := range picture.FindAllStringSubmatch(text, -1) {
+				p.comparePicture(path.Join(path.Dir(name), image[1]))
+			}
 		})
 	}
+}
+
+func exampleCode(t *testing.T) string {
+	var code strings.Builder
+	for _, suffix := range []string{".go", "go.mod"} {
+		for name, text := range filesEnding(t, suffix) {
+			if within(name, "examples") || (strings.HasPrefix(path.Base(name), "example") && strings.HasSuffix(name, "_test.go")) {
+				code.WriteString(trimLines(text))
+			}
+		}
+	}
+	return code.String()
+}
+
+func (p *page) enterFolder() {
+	dir := p.TempDir()
+	for _, folder := range []string{"configs", "examples"} {
+		if err := os.CopyFS(filepath.Join(dir, folder), os.DirFS(filepath.Join(p.root, folder))); err != nil {
+			p.Fatal(err)
+		}
+	}
+	p.Setenv("PATH", filepath.Join(p.root, "cmd/cli/testdata/slurm")+string(os.PathListSeparator)+os.Getenv("PATH"))
+	p.Setenv("FAKE_SLURM", p.TempDir())
+	p.Chdir(dir)
 }
 
 func (p *page) follow(language, text string) {
 	switch language {
 	case "toml":
 		p.save("study.toml", text)
-		p.plansim("run", "study.toml", "--strict")
-	case "sh":
+		p.plansim(0, "run", "study.toml", "--strict")
+	case "sh", "bash":
 		for line := range strings.Lines(text) {
-			p.command(line)
+			p.command(strings.TrimSpace(line))
 		}
+	case "python":
+		p.script("script.py", text, pythonFor)
+	case "r":
+		p.script("script.R", text, rFor)
 	case "text":
-		if !strings.Contains(trimLines(p.output), trimLines(text)) {
+		if !p.skipped && !strings.Contains(trimLines(p.output), trimLines(text)) {
 			p.Errorf("the last command did not print\n%s\nbut\n%s", text, p.output)
 		}
-	case "go":
+	case "go", "gomod":
 		if !strings.Contains(p.examples, trimLines(text)) {
 			p.Errorf("no example has\n%s", text)
 		}
+	default:
+		p.Errorf("cannot check a block of %q:\n%s", language, text)
 	}
 }
 
 func (p *page) command(line string) {
-	line, _, _ = strings.Cut(strings.Replace(line, "go run ./cmd/plansim", "plansim", 1), " #")
+	line, comment, _ := strings.Cut(strings.Replace(line, "go run ./cmd/plansim", "plansim", 1), " #")
 	words := word.FindAllString(line, -1)
 	for i := range words {
 		words[i] = strings.Trim(words[i], "'")
 	}
+	_, isLeftToCI := leftToCI[strings.TrimSpace(line)]
 	switch redirect := slices.Index(words, ">"); {
-	case len(words) == 0 || words[0] == "go": // CI runs those
+	case len(words) == 0 || isLeftToCI:
 	case words[0] == "cp":
-		if output, err := exec.CommandContext(p.Context(), "cp", words[1:]...).CombinedOutput(); err != nil {
-			p.Errorf("%s: %v: %s", line, err, output)
-		}
+		p.execute(exec.CommandContext(p.Context(), "cp", words[1:]...))
 	case words[0] != "plansim":
-		p.Errorf("cannot run %q", line)
+		p.Errorf("cannot run %q; have .ci/run cover it, and list it in leftToCI", line)
 	case redirect > 0:
-		p.plansim(words[1:redirect]...)
+		p.plansim(0, words[1:redirect]...)
 		p.save(words[redirect+1], p.output)
+	case comment == " refused":
+		p.plansim(2, words[1:]...)
 	default:
-		p.plansim(words[1:]...)
+		p.plansim(0, words[1:]...)
 	}
 }
 
-func (p *page) plansim(args ...string) {
+func (p *page) plansim(want int, args ...string) {
 	var stdout, stderr bytes.Buffer
-	if status := cli.Run(p.Context(), args, &stdout, &stderr); status != 0 {
-		p.Errorf("plansim %v: exit status %d: %s", args, status, &stderr)
+	if status := cli.Run(p.Context(), args, &stdout, &stderr); status != want {
+		p.Errorf("plansim %v: exit status %d, want %d: %s", args, status, want, &stderr)
 	}
-	p.output = stdout.String()
+	if p.output, p.skipped = stdout.String(), false; want != 0 {
+		p.output = stderr.String()
+	}
 }
 
 func (p *page) save(name, text string) {
