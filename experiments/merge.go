@@ -22,6 +22,9 @@ import (
 func Merge(ctx context.Context, options Options) (results *Results, err error) {
 	started, options := time.Now(), options.withDefaults()
 	if !hasSnapshot(options.Out) {
+		if slices.ContainsFunc(shardsIn(options.Out), func(s Shard) bool { return s != whole }) {
+			return nil, badInput(snapshotPath(options.Out), "it is missing; %s", mendSnapshot)
+		}
 		return nil, badInput(options.Out, "it has no shards; give the folder that run --shard or submit was given as --out")
 	}
 	e, err := loadSnapshot(options.Out, nil)

@@ -76,7 +76,7 @@ func (f *folder) solveMissing(ctx context.Context) (solutions [][]*solved, err e
 // disclaim frees a folder that holds only an experiment that a solver refused. That is about to
 // be mended, and must not keep its successor out.
 func (f *folder) disclaim() {
-	if _, err := os.Stat(f.path(layout.Results)); errors.Is(err, fs.ErrNotExist) && len(f.shards()) == 0 {
+	if _, err := os.Stat(f.path(layout.Results)); errors.Is(err, fs.ErrNotExist) && len(shardsIn(f.dir)) == 0 {
 		for _, path := range []string{f.work(layout.Plans + layout.Journal), f.work(layout.Experiment), f.path(layout.Experiment)} {
 			_ = os.Remove(path) // what stays is refused later, with the cure
 		}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"path/filepath"
 	"slices"
 	"sort"
 
@@ -40,9 +41,9 @@ func (s Shard) share(cell, replications int) int {
 	return (replications - s.first(cell) + s.Count) / s.Count
 }
 
-// shards lists those that have a journal in the folder.
-func (f *folder) shards() (shards []Shard) {
-	entries, _ := os.ReadDir(f.path(layout.Work)) // no folder, no shards
+// shardsIn lists those that have a journal in a folder.
+func shardsIn(dir string) (shards []Shard) {
+	entries, _ := os.ReadDir(filepath.Join(dir, layout.Work)) // no folder, no shards
 	for _, entry := range entries {
 		var s Shard
 		if _, err := fmt.Sscanf(entry.Name(), "%d-of-%d", &s.Index, &s.Count); err == nil && s.isValid() && entry.Name() == s.name()+layout.Journal {

@@ -219,10 +219,19 @@ func TestMergeRefusesShardsThatDoNotBelong(t *testing.T) {
 	}
 	mergeIsRefused(t, with(second, contents(t, other)[second]), "2-of-2.journal: it is of a different experiment")
 	mergeIsRefused(t, with(second, contents(t, complete)["work/1-of-2.journal"]), "it is a copy of 1-of-2.journal")
+	mergeIsRefused(t, with(second, strings.Repeat(contents(t, complete)[second], 2)), "two journals joined")
 	mergeIsRefused(t, changed("build", `"v0.0.1 #1"`), "2-of-2.journal: it was made by another build, v0.0.1")
 	mergeIsRefused(t, changed("format", "2"), "2-of-2.journal: has format 2, but this plansim reads only up to 1; install a newer one$")
 	mergeIsRefused(t, with("experiment.toml", "format = 2\n"), "experiment.toml: has format 2")
 	mergeIsRefused(t, with("work/experiment.toml", strings.Replace(contents(t, complete)["work/experiment.toml"], "seed = 1", "seed = 3", 1)), "is damaged")
+	emptied := with("work/experiment.toml", "")
+	mergeIsRefused(t, emptied, "if it is damaged, run any shard")
+	if err := os.Remove(filepath.Join(emptied, "work", "experiment.toml")); err != nil {
+		t.Fatal(err)
+	}
+	mergeIsRefused(t, emptied, "experiment.toml: it is missing; run any shard")
+	runShards(t, e, emptied, 2, 1)
+	mergesAsOneRun(t, e, emptied)
 	if said := mergesAsOneRun(t, e, changed("cpu", `"abacus"`)); !strings.Contains(said, "warning: the shards ran on abacus and ") {
 		t.Errorf("it said %q", said)
 	}

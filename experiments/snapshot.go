@@ -3,6 +3,7 @@ package experiments
 import (
 	"bytes"
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -21,6 +22,8 @@ import (
 
 // The warnings are kept in comments, since their order follows the lines of the user's file.
 const warningLine = "# warning: "
+
+const mendSnapshot = "run any shard from the experiment's own file to mend that"
 
 func snapshotPath(dir string) string { return filepath.Join(dir, layout.Work, layout.Experiment) }
 
@@ -86,6 +89,9 @@ func loadSnapshot(dir string, overrides []Override) (*Experiment, error) {
 		return dataCopy(dir, name)
 	}
 	e, err := l.loadText(text, overrides)
+	if refusal, ok := errors.AsType[*InputError](err); ok && len(overrides) == 0 && formatOf([]byte(text.Content)) <= layout.Format {
+		refusal.Faults = append(refusal.Faults, Fault{Place: l.file, Message: "if it is damaged, " + mendSnapshot})
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -101,7 +107,7 @@ func loadSnapshot(dir string, overrides []Override) (*Experiment, error) {
 			}
 		}
 	} else if !slices.ContainsFunc(overrides, func(o Override) bool { return o.Path != "replications" }) {
-		return nil, badInput(l.file, "it or its copy of a data file is damaged; run any shard from the experiment's own file to mend that")
+		return nil, badInput(l.file, "it or its copy of a data file is damaged; %s", mendSnapshot)
 	}
 	e.followMove(dir)
 	return e, nil

@@ -74,6 +74,8 @@ func readStore(path, fingerprint, name string) (s *store, err error) {
 			return errOtherJournal
 		case o.Name != name:
 			return fmt.Errorf("it is a copy of %s%s", o.Name, layout.Journal)
+		case slices.Contains(s.openings, o): // the rounds after it would pass for later ones
+			return errors.New("it is two journals joined end to end")
 		}
 		s.openings = append(s.openings, o)
 		return nil

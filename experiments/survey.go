@@ -33,7 +33,7 @@ func (f *folder) survey(ctx context.Context) (s *survey, err error) {
 	}
 	note(s.readPlans())
 	plans := digest(s.solutions)
-	for _, shard := range f.shards() {
+	for _, shard := range shardsIn(f.dir) {
 		if ctx.Err() != nil {
 			note(ctx.Err())
 			break

@@ -104,6 +104,9 @@ func (f *submitFlags) submit(command *cobra.Command, args []string) (err error) 
 	for _, job := range submission.Queued {
 		fmt.Fprintf(out, "Job %s is still queued: %v\n", job.ID, job)
 	}
+	if len(submission.Queued) > 0 && len(f.request.Options) > 0 {
+		fmt.Fprintf(out, "Queued jobs keep their options. To change those, submit again after: %s\n", submission.CancelCommand())
+	}
 	for _, job := range submission.New {
 		fmt.Fprintf(out, "Sent job %s: %v\n", job.ID, job)
 	}

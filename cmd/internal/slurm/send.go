@@ -70,13 +70,24 @@ func (s *Submission) cancel(ctx context.Context, jobs []Job) error {
 	if len(jobs) == 0 {
 		return nil
 	}
-	arguments := onCluster(s.cluster, ids(jobs)...)
-	slices.Reverse(arguments[len(arguments)-len(jobs):]) // or the end of one could start the next
-	if _, err := call(context.WithoutCancel(ctx), "scancel", arguments...); err != nil {
-		return fmt.Errorf("%w\nThese jobs are of no use; run: scancel %s", err, shell.Join(arguments...))
+	if _, err := call(context.WithoutCancel(ctx), "scancel", cancelArguments(s.cluster, jobs)...); err != nil {
+		return fmt.Errorf("%w\nThese jobs are of no use; run: %s", err, cancelCommand(s.cluster, jobs))
 	}
 	return nil
 }
+
+func cancelArguments(cluster string, jobs []Job) []string {
+	lastFirst := ids(jobs)
+	slices.Reverse(lastFirst) // or the end of one could start the next
+	return onCluster(cluster, lastFirst...)
+}
+
+func cancelCommand(cluster string, jobs []Job) string {
+	return "scancel " + shell.Join(cancelArguments(cluster, jobs)...)
+}
+
+// CancelCommand returns what the user can run to cancel the jobs that were queued earlier.
+func (s *Submission) CancelCommand() string { return cancelCommand(s.cluster, s.Queued) }
 
 func (s *Submission) writeScripts() error {
 	content, program, err := s.program()

@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"github.com/plansim/plansim/experiments"
-	"github.com/plansim/plansim/internal/shell"
 )
 
 // A Request is an experiment to be run on the cluster.
@@ -77,8 +76,8 @@ func Plan(ctx context.Context, request Request) (*Submission, error) {
 	}
 	left := s.backlog
 	if replications := s.Experiment.Design().Replications; len(last.Jobs) > 0 && (last.Shards != s.Shards || last.Replications != replications) {
-		return nil, refusal(s.Dir, "its jobs for %d replications in %d shards are still in the queue; wait for them, or run: scancel %s",
-			last.Replications, last.Shards, shell.Join(onCluster(last.Cluster, ids(last.Jobs)...)...))
+		return nil, refusal(s.Dir, "its jobs for %d replications in %d shards are still in the queue; wait for them, or run: %s",
+			last.Replications, last.Shards, cancelCommand(last.Cluster, last.Jobs))
 	}
 	if s.Queued = last.Jobs; len(s.Queued) > 0 {
 		s.cluster = last.Cluster
