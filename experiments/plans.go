@@ -1,15 +1,20 @@
 package experiments
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
+	"slices"
 	"sync"
+
+	"gonum.org/v1/gonum/floats/scalar"
 
 	"github.com/plansim/plansim/experiments/internal/journal"
 	"github.com/plansim/plansim/experiments/internal/layout"
@@ -95,6 +100,29 @@ func (f *folder) storedPlans(plans *store) (solutions [][]*solved, err error) {
 		}
 	}
 	return solutions, nil
+}
+
+// samePlan compares a stored plan with what a policy without Restore has solved again. The nodes
+// of a cluster may be of several kinds, and another kind of CPU may round otherwise.
+func (s *store) samePlan(stored, again []byte) bool {
+	return bytes.Equal(stored, again) ||
+		(slices.ContainsFunc(s.openings, func(o opening) bool { return o.CPU != cpuKind() }) && equalButForRounding(stored, again))
+}
+
+func equalButForRounding(a, b []byte) bool {
+	const relative, absolute = 1e-6, 1e-9 // a search for a minimum keeps only half the digits
+	for as, bs := json.NewDecoder(bytes.NewReader(a)), json.NewDecoder(bytes.NewReader(b)); ; {
+		one, err := as.Token()
+		other, otherError := bs.Token()
+		if err != nil || otherError != nil {
+			return errors.Is(err, io.EOF) && errors.Is(otherError, io.EOF)
+		}
+		x, isNumber := one.(float64)
+		y, otherIsNumber := other.(float64)
+		if one != other && (!isNumber || !otherIsNumber || !scalar.EqualWithinAbsOrRel(x, y, absolute, relative)) {
+			return false
+		}
+	}
 }
 
 // digest identifies all that solving gave the simulations.

@@ -42,3 +42,20 @@ func TestOnlyAReleaseIsKnownByItsSources(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyAnotherKindOfCPUMayRoundAPlanOtherwise(t *testing.T) {
+	const stored = `{"at":[0.3,0],"do":"build"}`
+	here, elsewhere := &store{openings: []opening{{CPU: cpuKind()}}}, &store{openings: []opening{{CPU: "abacus"}}}
+	for again, same := range map[string]bool{
+		`{"at":[0.30000000000000004,1e-16],"do":"build"}`: true,
+		`{"at":[0.3001,0],"do":"build"}`:                  false,
+		`{"at":[0.3,null],"do":"build"}`:                  false,
+		`{"at":[0.3,0,0],"do":"build"}`:                   false,
+		`{"at":[0.3,0],"do":"debug"}`:                     false,
+		`{"at":[0.3,0]}`:                                  false,
+	} {
+		if here.samePlan([]byte(stored), []byte(again)) || elsewhere.samePlan([]byte(stored), []byte(again)) != same {
+			t.Errorf("%s was misjudged", again)
+		}
+	}
+}

@@ -1,7 +1,6 @@
 package experiments
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"encoding/json"
@@ -133,7 +132,7 @@ func (e *Experiment) solveAndKeep(ctx context.Context, cell, policy int, options
 		return nil, err
 	case earlier == nil:
 		return s, store.keepSolved(cell, policy, s)
-	case s.Plan != nil && !bytes.Equal(s.Plan, earlier.Plan):
+	case s.Plan != nil && !store.samePlan(earlier.Plan, s.Plan):
 		return nil, badInput(options.Out, "policy %q of scenario %q now solves to another plan than the saved work was run by; "+
 			"choose another folder, or delete this one", c.policies[policy].name, c.name)
 	}
