@@ -11,10 +11,11 @@ type dateWord struct {
 type wordKind int
 
 const (
-	filling   wordKind = iota + 1
-	monthName          // from 1
-	halfOfDay          // in hours
-	zoneName           // in minutes east of Greenwich
+	filling    wordKind = iota + 1
+	monthName           // from 1
+	halfOfDay           // in hours
+	zoneName            // in minutes east of Greenwich
+	sharedZone          // likewise, but other zones have that name too
 )
 
 // monthNames are English, German, French, Spanish, Italian, Portuguese and Dutch.
@@ -33,7 +34,6 @@ var monthNames = [12]string{
 	"december dezember décembre diciembre dicembre dezembro",
 }
 
-// zoneHours leaves out the names that several zones share, such as CST, IST and BST.
 var zoneHours = map[string]int{
 	"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "cet": 1, "cest": 2, "mez": 1, "mesz": 2, "eet": 2, "eest": 3, "msk": 3,
 	"jst": 9, "kst": 9, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13,
@@ -54,6 +54,7 @@ var dateWords = func() map[string]dateWord {
 	for name, hours := range zoneHours {
 		words[name] = dateWord{zoneName, 60 * hours}
 	}
+	words["cst"], words["bst"], words["ist"] = dateWord{sharedZone, -6 * 60}, dateWord{sharedZone, 60}, dateWord{sharedZone, 5*60 + 30}
 	for word := range strings.FieldsSeq(`t at of de um à uhr st nd rd th er 年 月 日
 		mon tue tues wed thu thur thurs fri sat sun monday tuesday wednesday thursday friday saturday sunday`) {
 		words[word] = dateWord{kind: filling}

@@ -2,6 +2,7 @@ package datafile
 
 import (
 	"context"
+	"errors"
 	"regexp"
 	"slices"
 	"strings"
@@ -36,9 +37,12 @@ func openDelimited(ctx context.Context, from source, start string) (layout, erro
 			rows, err = sampleRows(s)
 			return err
 		})
-		if len(rows) > 0 {
+		switch {
+		case len(rows) > 0:
 			fault = errNoHeader
-		} else if err != nil {
+		case errors.Is(err, errTooWide) && bestFit < 0:
+			return layout{}, err
+		case err != nil:
 			fault = err
 		}
 		at := headerAmong(rows)

@@ -202,13 +202,16 @@ func fold(name string) string {
 
 func (f *File) noSuchColumn(name string) error {
 	names := f.Columns()
-	nested := slices.IndexFunc(names, func(have string) bool { return strings.HasSuffix(fold(have), "."+fold(name)) })
+	longer := slices.IndexFunc(names, func(have string) bool { return strings.HasSuffix(fold(have), "."+fold(name)) })
+	if longer < 0 && len(name) > 3 {
+		longer = slices.IndexFunc(names, func(have string) bool { return strings.HasPrefix(fold(have), fold(name)) })
+	}
 	for i, have := range names {
 		names[i] = shorten(have)
 	}
 	cure := spelling.Suggest(name, names)
-	if nested >= 0 {
-		cure = fmt.Sprintf("did you mean %q?", names[nested])
+	if longer >= 0 {
+		cure = fmt.Sprintf("did you mean %q?", names[longer])
 	}
 	return f.Lacks(fmt.Sprintf("there is no column %s; %s", quote(name), cure))
 }

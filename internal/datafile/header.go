@@ -33,7 +33,7 @@ func isValue(cell string) bool {
 	if len(cell) > longestNumeral {
 		return false
 	}
-	if isMissing(cell) || isNumber(cell) || dateOrTime.MatchString(cell) {
+	if IsMissing(cell) || isNumber(cell) || dateOrTime.MatchString(cell) {
 		return true
 	}
 	_, isDate := parseStamp(cell)

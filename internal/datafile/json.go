@@ -15,13 +15,15 @@ import (
 // A shape sums up all the values that a JSON file has under one path of keys.
 type shape struct {
 	path     string // dotted, from the nearest array
+	parent   *shape
 	members  map[string]*shape
 	order    []*shape // of the members, as they first come
 	elements *shape   // of its arrays
 
 	values, objects, scalars int // nulls are neither of the last two
 	bytes                    int64
-	total                    int // the last value of a key such as total_count
+	total                    int  // the first value of a key such as total_count
+	endsTrue                 bool // its last value is true
 
 	column int // from 1; 0 if it is none
 }
@@ -74,8 +76,8 @@ func openJSON(ctx context.Context, from source, options Options) (layout, error)
 		into.notes.general, err = walkJSON(ctx, from, func(w *jsonWalker) error {
 			return w.flattened(func() error { return r.find(w, top) })
 		})
-		if total := top.promised(); list != nil && total > record.values {
-			into.notes.general = append(into.notes.general, fmt.Sprintf("has %d of the %d records that its total speaks of; fetch the other pages, and append them to it", record.values, total))
+		if lack := list.lack(); lack != "" {
+			into.notes.general = append(into.notes.general, lack+"; fetch the other pages, and append them to it")
 		}
 		return err
 	}
@@ -124,6 +126,7 @@ func (s *surveyor) survey(w *jsonWalker, at *shape, mayList bool) error {
 	}
 	text, err := w.scalar()
 	if text != nil {
+		at.endsTrue = string(text) == "true"
 		if at.scalars++; mayList && at.scalars == 1 {
 			at.total, _ = strconv.Atoi(string(text))
 		}
@@ -132,7 +135,7 @@ func (s *surveyor) survey(w *jsonWalker, at *shape, mayList bool) error {
 }
 
 func (s *shape) add(key string) *shape {
-	member := &shape{path: trim(key)}
+	member := &shape{path: trim(key), parent: s}
 	if s.path != "" {
 		member.path = s.path + "." + member.path
 	}
@@ -163,7 +166,7 @@ func (s *surveyor) chooseList(top *shape, options Options) (list *shape, chosen 
 		return nil, choice{}, nil
 	case top.values == 1 && s.bare == 1: // One object is a wrapping, and no table.
 		return lists[0], options.chose("array", names[0], others), nil
-	case lists[0].isPage() && (top.promised() > 0 || (2*lists[0].elements.bytes > top.bytes && lists[0].elements.values > top.values)):
+	case lists[0].isPage() && (lists[0].parent.promised() > 0 || lists[0].paging() != nil || (2*lists[0].elements.bytes > top.bytes && lists[0].elements.values > top.values)):
 		return lists[0], choice{}, nil
 	}
 	return nil, choice{}, nil
@@ -176,11 +179,36 @@ func (s *shape) isPage() bool {
 // promised returns how many records a web service said that there are on all pages.
 func (s *shape) promised() int {
 	for _, key := range totalKeys {
-		if member := s.members[key]; member != nil {
-			return member.total
+		if s != nil && s.members[key] != nil {
+			return s.members[key].total
 		}
 	}
 	return 0
+}
+
+// lack says if the keys beside a list tell of further pages.
+func (s *shape) lack() string {
+	if s == nil {
+		return ""
+	}
+	if have, total := s.elements.values, s.parent.promised(); total > have {
+		return fmt.Sprintf("has %d of the %d records that its total speaks of", have, total)
+	}
+	if key := s.paging(); key != nil && key.endsTrue != strings.HasSuffix(key.path, "isLast") {
+		return "ends with a page that says that more follow"
+	}
+	return ""
+}
+
+// paging returns Jira's isLast or GraphQL's hasNextPage, if one is beside a list.
+func (s *shape) paging() *shape {
+	if s.parent == nil {
+		return nil
+	}
+	if info := s.parent.members["pageInfo"]; info != nil {
+		return info.members["hasNextPage"]
+	}
+	return s.parent.members["isLast"]
 }
 
 // nameColumns makes a column of each key that has a plain value, or is always null.

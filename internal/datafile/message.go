@@ -43,7 +43,8 @@ const (
 func (u unit) place(at int) string { return fmt.Sprintf("%s %d", u, at) }
 
 func (u unit) errorf(at int, format string, args ...any) error {
-	return &Error{unit: u, at: at, message: fmt.Sprintf(format, args...)}
+	err := fmt.Errorf(format, args...)
+	return &Error{unit: u, at: at, message: err.Error(), cause: errors.Unwrap(err)}
 }
 
 // inFile makes an error name its file. It keeps nil.

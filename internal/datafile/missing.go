@@ -9,9 +9,16 @@ import (
 // missingMarks are how people, R, pandas, Excel, SAS and databases write "no value".
 var missingMarks = []string{"NA", "N/A", "#N/A", "n.a.", "<NA>", "NaN", "NaT", "null", "(null)", "none", "nil", `\N`, "-", "--", "–", "—", ".", "?"}
 
-// isMissing reports whether a cell is blank or marked as having no value.
-func isMissing(text string) bool {
+// IsMissing reports whether a cell is blank or marked as having no value.
+func IsMissing(text string) bool {
 	return text == "" || (!isDigits(text[:1]) && slices.ContainsFunc(missingMarks, func(mark string) bool { return strings.EqualFold(mark, text) }))
+}
+
+// notYetWords are what people write where a date is still to come.
+var notYetWords = []string{"open", "still open", "unresolved", "pending", "in progress", "ongoing", "TBD", "never"}
+
+func saysNotYet(text string) bool {
+	return slices.ContainsFunc(notYetWords, func(word string) bool { return strings.EqualFold(word, text) })
 }
 
 const unreadableCell remark = "skipped %s where %s is not a %s, such as %s"

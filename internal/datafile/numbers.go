@@ -56,7 +56,7 @@ func (t *Table) numbers(c *column) (Numbers, error) {
 		switch text := c.cell(row); {
 		case text == "":
 			blank.Add(t.at(row))
-		case isMissing(text):
+		case IsMissing(text):
 			marked.Add(t.at(row))
 		default:
 			if x, ok := newNumeral(text).value(in); bad.see(ok, text, t.at(row)) {

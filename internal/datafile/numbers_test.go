@@ -79,6 +79,10 @@ var readable = []struct {
 	{"JSON pages in objects", `{"total": 3, "issues": [{"hours": 1}, {"hours": 2}]} {"total": 3, "issues": [{"hours": 3}]}`, []float64{1, 2, 3}, nil},
 	{"JSON list of numbers", `{"hours": [1, 2]}`, []float64{1, 2}, nil},
 	{"JSON from Python", `[{"hours": NaN, "a": "\"NaN\\"}, {"a": NaN, "hours": 2}]`, []float64{2}, []string{"marked as missing"}},
+	{"JSON pages by token", `{"isLast": false, "issues": [{"hours": 1}, {"hours": 2}]} {"isLast": true, "issues": [{"hours": 3}]}`, []float64{1, 2, 3}, nil},
+	{"JSON last page missing", `{"isLast": false, "issues": [{"hours": 1}]}`, []float64{1}, []string{"more follow"}},
+	{"GraphQL page missing", `{"data": {"nodes": [{"hours": 1}], "pageInfo": {"hasNextPage": true}}}`, []float64{1}, []string{"more follow"}},
+	{"GraphQL total", `{"data": {"totalCount": 2, "nodes": [{"hours": 1}]}}`, []float64{1}, []string{"has 1 of the 2 records"}},
 	{"JSON page missing", `{"total": 9, "issues": [{"hours": 1}]}`, []float64{1}, []string{"has 1 of the 9 records"}},
 	{"JSON with two lists", `{"a": [{"b": 1}], "c": [{"hours": 1}]}`, []float64{1}, []string{`read the array "c"; with --sheet you can choose "a"`}},
 	{"JSON with gaps", `[{"id": 1}, null, {"hours": null}, {"hours": 2}]`, []float64{2}, []string{"in place of a record (item 2)", "2 rows where \"hours\" is blank (the first is item 1)"}},
@@ -135,7 +139,7 @@ var refused = []struct{ text, want string }{
 	{"1.5\n2.5\n", `: has no row of column names`},
 	{"Title\nid;hour;who\n1;2,5;x\n", `: there is no column "hours"; did you mean "hour"? (the names were taken from line 2)`},
 	{"days\n1,5\n", `use "days"`},
-	{"hours, net;id\n1,5;7\n", `use "hours, net" or "id"`},
+	{"hours, net;id\n1,5;7\n", `did you mean "hours, net"?`},
 	{"hours,hours\n1,2\n", `:2: 2 columns are named "hours", and they differ here`},
 	{"hours,hours\n1,\n,2\n", `:3: 2 columns`},
 	{"hours\n12\n1,234\n", `:3: "1,234" could be 1.234 or 1234`},
@@ -167,6 +171,8 @@ var refused = []struct{ text, want string }{
 	{"<html><table>", "is XML or a web page"},
 	{"hours\n" + strings.Repeat("x", 1000), `xxx…" in column "hours" is not a finite number`},
 	{"id,hours\n" + strings.Repeat(",", maxColumns), ":2: the row has more than 32768 cells"},
+	{strings.Repeat("a,", maxColumns) + "hours\n1\n", ":1: the row has more than 32768 cells"},
+	{"id,hours_logged\n1,2\n", `did you mean "hours_logged"?`},
 }
 
 func TestNumbersRefuses(t *testing.T) {

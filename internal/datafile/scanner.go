@@ -34,7 +34,7 @@ func (s *scanner) next(r *row) (found bool, err error) {
 		err := s.row(r)
 		if s.rest != "" || !s.hasMore() {
 			if err != nil {
-				return false, lines.errorf(s.line, "%v", err)
+				return false, lines.errorf(s.line, "%w", err)
 			}
 			return true, nil
 		}

@@ -30,6 +30,7 @@ type stamp struct {
 	hasClock       bool
 	offset         int // of its zone, in seconds
 	hasZone        bool
+	zoneIsGuessed  bool
 }
 
 // parseStamp takes three fields of a date, and perhaps a weekday, a time and a zone, with any
@@ -163,8 +164,8 @@ func (s *stamp) word(text string) (rest string, ok bool) {
 		ok = s.hasClock && (s.clock < noon+time.Hour || meaning.value > 0)
 		s.clock = s.clock%noon + time.Duration(meaning.value)*time.Hour
 		return rest, ok
-	case zoneName:
-		s.offset, s.hasZone = 60*meaning.value, true
+	case zoneName, sharedZone:
+		s.offset, s.hasZone, s.zoneIsGuessed = 60*meaning.value, true, meaning.kind == sharedZone
 		return rest, true
 	default:
 		return rest, meaning.kind == filling

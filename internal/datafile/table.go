@@ -74,11 +74,11 @@ func (t *Table) Texts(name string) ([]string, error) {
 	return texts, nil
 }
 
-// IsFilled reports whether a column that was read holds more than blanks and zeros.
+// IsFilled reports whether a column that was read holds more than blanks, zeros and false.
 func (t *Table) IsFilled(name string) bool {
 	c, err := t.find(name)
 	for row := 0; err == nil && row < t.Len(); row++ {
-		if text := c.cell(row); !isMissing(text) && strings.Trim(text, "0.,") != "" {
+		if text := c.cell(row); !IsMissing(text) && text != "false" && strings.Trim(text, "0.,") != "" {
 			return true
 		}
 	}

@@ -3,6 +3,7 @@ package datafile
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -19,10 +20,13 @@ type Times struct {
 	Notes []string
 	// Missing says which cells have no date. A caller that skips those rows shows it with the notes.
 	Missing []string
+	// Garbled are the rows, ascending, that the notes call skipped.
+	Garbled []int
 }
 
 const (
 	assumedUTC      remark = "read %s with no time zone as UTC, though others have one"
+	assumedZone     remark = "read %s of %s taking CST for America's, BST for Britain's and IST for India's; if not, write offsets"
 	assumedDayFirst remark = "read %s such as %s with the day first, as is usual with dots; if not, give %s"
 	countedDate     remark = "read %s of %s as %s"
 	halfConverted   remark = "read %s of %s whose day and month a spreadsheet may have swapped, since it left just the days past the 12th as text; check them"
@@ -57,7 +61,7 @@ func (t *Table) HasDates(name string) bool {
 	c, err := t.find(name)
 	dates, filled := 0, 0
 	for row := 0; err == nil && row < t.Len() && filled < enough; row++ {
-		if text := c.cell(row); !isMissing(text) {
+		if text := c.cell(row); !IsMissing(text) {
 			filled++
 			if _, ok := parseStamp(text); ok && !isNumber(text) {
 				dates++
@@ -107,7 +111,8 @@ func (r *timeReader) read() (times Times, err error) {
 			r.notes.general = append(r.notes.general, fmt.Sprintf("%s has no time of day, so its dates count from midnight", quote(name)))
 		}
 	}
-	times.Notes, times.Missing = r.notes.sentences(), r.missing.sentences()
+	slices.Sort(r.garbled)
+	times.Notes, times.Missing, times.Garbled = r.notes.sentences(), r.missing.sentences(), r.garbled
 	return times, nil
 }
 
@@ -116,18 +121,18 @@ func (r *timeReader) column(c *column) (seconds []float64, step time.Duration, e
 	seconds, step = make([]float64, r.table.Len()), 2*day
 	var bad unreadable
 	var placeholder witness
-	var missing, placeholders, zoneless Tally
+	var missing, placeholders, zoneless, guessed Tally
 	var forms mixture
 	var counted [len(counters)]Tally
 	for row := range seconds {
 		seconds[row] = math.NaN()
 		text, at := c.cell(row), r.table.at(row)
-		if isMissing(text) {
+		if IsMissing(text) {
 			missing.Add(at)
 			continue
 		}
 		s, ok := parseStamp(text)
-		if ok && s.isPlaceholder() {
+		if (ok && s.isPlaceholder()) || (!ok && saysNotYet(text)) {
 			placeholder.keepFirst(text, at)
 			placeholders.Add(at)
 			continue
@@ -147,6 +152,8 @@ func (r *timeReader) column(c *column) (seconds []float64, step time.Duration, e
 		forms.see(&s, at)
 		if r.hasZone = r.hasZone || s.hasZone; !s.hasZone {
 			zoneless.Add(at)
+		} else if s.zoneIsGuessed {
+			guessed.Add(at)
 		}
 	}
 	if zoneless.Rows > r.zoneless.Rows {
@@ -158,6 +165,7 @@ func (r *timeReader) column(c *column) (seconds []float64, step time.Duration, e
 	if forms.written.Rows > 0 && forms.converted.Rows > 1 && !forms.isInnocent {
 		r.notes.addRows(halfConverted, forms.converted, quote(c.name))
 	}
+	r.notes.addRows(assumedZone, guessed, quote(c.name))
 	r.missing.addRows(missingDate, missing, quote(c.name))
 	r.notes.addRows(placeholderDate, placeholders, quote(c.name), quote(placeholder.text))
 	return seconds, step, bad.settle(c, &r.notes, "date", r.notADate(bad.example))

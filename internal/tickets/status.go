@@ -13,7 +13,8 @@ var (
 	openStatuses = strings.Fields(`open opened reopened new todo backlog active doing inprogress inreview review
 		testing intesting blocked onhold pending waiting patchavailable selectedfordevelopment unresolved assigned offen inarbeit`)
 	closedStatuses = strings.Fields(`closed done resolved fixed completed complete merged released
-		removed cancelled canceled rejected declined duplicate wontfix wontdo erledigt fertig geschlossen`)
+		removed cancelled canceled rejected declined duplicate wontfix wontdo
+		erledigt fertig geschlossen gelöst terminé fermé résolu finalizada cerrada resuelta`)
 )
 
 type status struct {

@@ -27,6 +27,8 @@ type Tickets struct {
 	Latest float64
 	// Notes are for the user, and do not name the file. The table's own are not among them.
 	Notes []string
+
+	links []string // of each row's pull request
 }
 
 // Read makes tickets of a table that holds the columns. Its errors are the table's.
@@ -34,6 +36,13 @@ func Read(table *datafile.Table, columns Columns) (*Tickets, error) {
 	times, err := table.Times(columns.From, columns.To)
 	if err != nil {
 		return nil, err
+	}
+	var statuses []string
+	if columns.Status != "" {
+		if statuses, err = table.Texts(columns.Status); err != nil {
+			return nil, err
+		}
+		useStandIns(table, columns, statuses, &times)
 	}
 	starts, ends := times.Seconds[0], times.Seconds[1]
 	if endsLackTheirHour(starts, ends) {
@@ -43,13 +52,9 @@ func Read(table *datafile.Table, columns Columns) (*Tickets, error) {
 		times.Resolution = 24 * time.Hour
 		times.Notes = append(times.Notes, fmt.Sprintf("took only the day of %q too, or tickets would end before they start", columns.From))
 	}
-	t := fromTimes(table, columns, starts, ends, times.Resolution)
+	t := fromTimes(table, columns, times)
 	t.Notes = append(times.Notes, t.Notes...)
-	if columns.Status != "" {
-		statuses, err := table.Texts(columns.Status)
-		if err != nil {
-			return nil, err
-		}
+	if statuses != nil {
 		t.checkStatuses(table, columns, statuses)
 	}
 	if columns.Key != "" {
@@ -60,7 +65,25 @@ func Read(table *datafile.Table, columns Columns) (*Tickets, error) {
 		t.Notes = t.repeats(keys, starts).Note(t.Notes, table,
 			"counted %s with the %q and %q of an earlier row; if exports overlap, delete the copies", columns.Key, columns.From)
 	}
+	if columns.PullRequest != "" {
+		if t.links, err = table.Texts(columns.PullRequest); err != nil {
+			return nil, err
+		}
+	}
 	return t, nil
+}
+
+// IsPullRequest reports whether GitHub marks a row of the table as one.
+func (t *Tickets) IsPullRequest(row int) bool { return t.links != nil && t.links[row] != "" }
+
+// PullRequests counts those among the tickets.
+func (t *Tickets) PullRequests() (rows datafile.Tally) {
+	for _, row := range t.Rows {
+		if t.IsPullRequest(row) {
+			rows.Add(row)
+		}
+	}
+	return rows
 }
 
 // repeats goes by the start too, since each project of an export may number its tickets from 1.
@@ -96,7 +119,8 @@ func midnight(seconds float64) float64 {
 	return math.Floor(seconds/day) * day
 }
 
-func fromTimes(table *datafile.Table, columns Columns, starts, ends []float64, resolution time.Duration) *Tickets {
+func fromTimes(table *datafile.Table, columns Columns, times datafile.Times) *Tickets {
+	starts, ends, resolution := times.Seconds[0], times.Seconds[1], times.Resolution
 	n := len(starts)
 	t := &Tickets{
 		Sample: fit.Sample{Values: make([]float64, 0, n), Open: make([]bool, 0, n), Windows: make([]float64, 0, n), Resolution: resolution.Hours()},
@@ -108,7 +132,9 @@ func fromTimes(table *datafile.Table, columns Columns, starts, ends []float64, r
 		end, isOpen := ends[row], math.IsNaN(ends[row])
 		switch {
 		case math.IsNaN(start):
-			startless.Add(row)
+			if _, isNoted := slices.BinarySearch(times.Garbled, row); !isNoted {
+				startless.Add(row)
+			}
 			continue
 		case end < start:
 			backwards.Add(row)

@@ -82,3 +82,11 @@ func TestAStrayDateIsPointedOut(t *testing.T) {
 	hasNotes(t, read(t, rows))
 	hasNotes(t, read(t, rows+"Done,2024-01-01,2042-01-01\n"), "aged to 2042-01-01 (line 13)")
 }
+
+func TestAGarbledEndIsNotedOnceAndAWordForOpenIsNone(t *testing.T) {
+	all := read(t, "Done,2024-01-01,soon\nOpen,2024-01-01,Unresolved\n"+strings.Repeat("Done,2024-01-01,2024-01-03\n", 9))
+	if len(all.Values) != 10 || !all.Open[0] {
+		t.Errorf("got %+v", all)
+	}
+	hasNotes(t, all, `"Unresolved" as having no date (line 3)`, `"to" is not a date, such as "soon" (line 2)`)
+}

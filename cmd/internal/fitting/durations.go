@@ -96,7 +96,7 @@ func (j *job) fitTickets(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	j.warn(all.Notes...)
+	j.warn(all.PullRequests().Note(all.Notes, j.table, "counted %s that %q marks as a pull request; to fit issues alone, export them with gh issue list", columns.PullRequest)...)
 	d := &durations{Sample: all.Sample, name: j.From + " to " + j.To, unit: "hours"}
 	closed := all.Closed()
 	open := len(all.Values) - len(closed.Values)

@@ -1,7 +1,7 @@
 package history
 
 import (
-	"math"
+	"cmp"
 	"slices"
 	"strings"
 	"unicode"
@@ -29,26 +29,33 @@ var hoursIn = map[string]float64{"seconds": 1.0 / 3600, "minutes": 1.0 / 60, "ho
 // The usual names, as [plain] leaves them, the most trusted first. Azure's "Effort" is in points,
 // so it is not among them.
 var (
-	usualCreated = []string{
-		"created", "createdat", "createddate", "createdon", "datecreated", "creationdate", "creationtime", "createdtime",
-		"opened", "openedat", "openeddate", "opendate", "dateopened", "reported", "submitted", "requested", "prioritised", "prioritized",
-		"erstellt", "erstelltam", "créé", "création", "creada", "creado",
-	}
-	usualClosed = []string{
-		"resolved", "resolutiondate", "closedat", "closeddate", "closed", "closedon", "dateclosed", "closedate", "resolvedat", "resolveddate",
-		"resolvedon", "dateresolved", "done", "donedate", "completed", "completedat", "completeddate", "finished", "finishedat",
-		"erledigt", "erledigtam", "gelöst", "geschlossen", "geschlossenam", "résolu", "resuelta", "resuelto", "ended", "end",
-	}
-	usualStarted = []string{
-		"activateddate", "started", "startedat", "starteddate", "startedon", "datestarted", "devstarted", "workstarted", "actualstart",
-		"inprogress", "inprogressdate",
-	}
+	usualCreated = slices.Concat(spellings("created opened reported submitted raised received requested prioritised prioritized"),
+		strings.Fields("creationdate creationtime createdate opendate erstellt erstelltam créé créée création creada creado"))
+	// Azure's "Resolved Date" comes before its "Closed Date", and not every item has one.
+	usualClosed = slices.Concat([]string{"resolved", "resolutiondate"}, spellings("closed resolved done completed finished"),
+		strings.Fields("closedate completiondate erledigt erledigtam gelöst geschlossen geschlossenam résolu résolue resuelta resuelto"))
+	vaguelyClosed = []string{"ended", "end"}
+	// For a closed ticket, the last change is at or after its closing.
+	usualChanged = slices.Concat(spellings("canceled cancelled"),
+		strings.Fields("statuscategorychanged statuscategorychangedate statechangedate changeddate"), spellings("updated"),
+		strings.Fields("lastupdated aktualisiert miseàjour actualizada"))
+	usualStarted = slices.Concat(spellings("activated started inprogress"), strings.Fields("devstarted workstarted actualstart"))
 	// Jira, GitLab and Azure DevOps mean these as plans, but some teams keep them true.
-	maybePlanned     = []string{"startdate", "starttime", "start"}
-	effortInSeconds  = []string{"timespent", "timestatstotaltimespent", "totaltimespent", "timetrackingtimespentseconds", "timespentseconds", "benötigtezeit"}
-	effortInHours    = []string{"completedwork", "efforthours", "efforth", "hoursspent", "timespenthours", "spenthours", "actualhours", "personhours", "hours"}
-	usualPullRequest = []string{"pullrequesturl", "pullrequesthtmlurl"}
+	maybePlanned    = []string{"startdate", "starttime", "start"}
+	effortInSeconds = strings.Fields(`timespent timestatstotaltimespent totaltimespent timetrackingtimespentseconds timespentseconds
+		benötigtezeit tempsconsacré tiempotrabajado`)
+	// These are in hours unless they name another unit.
+	otherEffort = strings.Fields(`completedwork efforthours efforth hoursspent timespenthours timespenth spenthours actualhours personhours
+		hourslogged loggedhours hoursworked spenttime effortdays persondays effortminutes timespentminutes hours`)
 )
+
+// spellings puts a bare word last, since gh has "closed" for yes or no beside "closedAt".
+func spellings(words string) (names []string) {
+	for word := range strings.FieldsSeq(words) {
+		names = append(names, word+"at", word+"date", word+"on", word+"time", "date"+word, word)
+	}
+	return names
+}
 
 // wrappers are what the trackers put around a field's own name.
 var wrappers = strings.NewReplacer(
@@ -65,23 +72,25 @@ func plain(name string) string {
 }
 
 // find returns the column that was asked for, or else the one with the most usual name.
-func find(header []string, asked string, usual []string) (found string) {
+func find(header []string, asked string, usual []string) string {
 	if asked == None {
 		return ""
 	} else if asked != "" {
 		return asked
 	}
-	best := len(usual)
-	for _, name := range header {
-		if rank := slices.Index(usual, plain(name)); rank >= 0 && rank < best {
-			best, found = rank, name
-		}
-	}
+	return cmp.Or(among(header, usual)...)
+}
+
+// among returns the columns that have one of some names, in the order of those.
+func among(header, names []string) []string {
+	rank := func(column string) int { return slices.Index(names, plain(column)) }
+	found := slices.DeleteFunc(slices.Clone(header), func(column string) bool { return rank(column) < 0 })
+	slices.SortStableFunc(found, func(a, b string) int { return rank(a) - rank(b) })
 	return found
 }
 
 func findEffort(header []string, asked string) string {
-	usual := slices.Concat(effortInSeconds, effortInHours)
+	usual := slices.Concat(effortInSeconds, otherEffort)
 	if isAzure := find(header, "", []string{"workitemtype", "createddate"}) != ""; !isAzure {
 		usual = append(usual, "effort")
 	}
@@ -90,13 +99,25 @@ func findEffort(header []string, asked string) string {
 
 // candidates are the columns that might serve as a start, an end or an effort.
 func candidates(header []string) []string {
-	usual := slices.Concat(usualClosed, usualStarted, maybePlanned, effortInSeconds, effortInHours)
-	return slices.DeleteFunc(slices.Clone(header), func(name string) bool { return !slices.Contains(usual, plain(name)) })
+	return among(header, slices.Concat(usualClosed, vaguelyClosed, usualChanged, usualStarted, maybePlanned, effortInSeconds, otherEffort))
+}
+
+// standIns may date a ticket that only its status calls closed. None overrules a column that was asked for.
+func (c Columns) standIns(header []string) []string {
+	if c.Closed != "" || find(header, c.Status, nil) == "" {
+		return nil
+	}
+	names := among(header, slices.Concat(usualClosed, usualChanged))
+	if closed := find(header, "", slices.Concat(usualClosed, vaguelyClosed)); closed != "" {
+		return slices.DeleteFunc(names, func(name string) bool { return name == closed })
+	}
+	return names
 }
 
 // completed fills in what was not asked for.
 func (c Columns) completed(header []string) Columns {
-	c.Created, c.Closed = find(header, c.Created, usualCreated), find(header, c.Closed, usualClosed)
+	c.Created = find(header, c.Created, usualCreated)
+	c.Closed = cmp.Or(find(header, c.Closed, slices.Concat(usualClosed, vaguelyClosed)), cmp.Or(c.standIns(header)...))
 	// One column for both would pass waiting off as work.
 	starts := slices.DeleteFunc(slices.Concat(usualStarted, maybePlanned), func(name string) bool { return name == plain(c.Created) })
 	c.Started = find(header, c.Started, starts)
@@ -114,21 +135,4 @@ func (c Columns) completed(header []string) Columns {
 		}
 	}
 	return c
-}
-
-// likelierUnit goes by the trackers' logging whole minutes, and counting them in seconds.
-func likelierUnit(unit string, values []float64) string {
-	logged := slices.DeleteFunc(slices.Clone(values), func(x float64) bool { return !(x > 0) })
-	if len(logged) == 0 {
-		return unit
-	}
-	slices.Sort(logged)
-	median, wholeMinutes := logged[len(logged)/2], !slices.ContainsFunc(logged, func(x float64) bool { return math.Mod(x, 60) != 0 })
-	switch {
-	case unit == "seconds" && median < 60:
-		return "hours"
-	case unit == "hours" && median >= 900 && wholeMinutes:
-		return "seconds"
-	}
-	return unit
 }

@@ -3,9 +3,7 @@ package history
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"math"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -38,17 +36,19 @@ func Read(ctx context.Context, path string, options datafile.Options, asked Colu
 	if fault := c.fault(header, asked); fault != "" {
 		return History{}, file.Lacks(fault)
 	}
-	pullRequest, others := find(header, "", usualPullRequest), candidates(header)
-	names := append([]string{c.Created, c.Closed, c.Started, c.Status, c.Effort, usual.Key, pullRequest}, others...)
+	others := candidates(header)
+	names := append([]string{c.Created, c.Closed, c.Started, c.Status, c.Effort, usual.Key, usual.PullRequest}, others...)
 	table, err := file.Read(ctx, slices.DeleteFunc(names, func(name string) bool { return name == "" })...)
 	if err != nil {
 		return History{}, err
 	}
 	// Exports have many a field that nobody fills in.
 	closed := c.Closed
-	c = asked.completed(slices.DeleteFunc(header, func(name string) bool { return slices.Contains(others, name) && !table.IsFilled(name) }))
+	header = slices.DeleteFunc(header, func(name string) bool { return slices.Contains(others, name) && !table.IsFilled(name) })
+	c = asked.completed(header)
 	c.Closed = cmp.Or(c.Closed, closed)
-	dated, err := tickets.Read(table, tickets.Columns{From: c.Created, To: c.Closed, Status: c.Status, Key: usual.Key})
+	usual.From, usual.To, usual.Status, usual.StandIns = c.Created, c.Closed, c.Status, asked.standIns(header)
+	dated, err := tickets.Read(table, usual)
 	if err != nil {
 		return History{}, err
 	}
@@ -60,9 +60,7 @@ func Read(ctx context.Context, path string, options datafile.Options, asked Colu
 	if err := r.addOptional(&r.Columns.Effort, asked.Effort, func() error { return r.addLogged(asked.EffortUnit == "") }); err != nil {
 		return History{}, err
 	}
-	if err := r.addOptional(&pullRequest, "", func() error { return r.dropPullRequests(pullRequest) }); err != nil {
-		return History{}, err
-	}
+	r.dropPullRequests(usual.PullRequest)
 	if len(r.Tickets) == 0 {
 		return History{}, fmt.Errorf("%s: %s", path, strings.Join(append([]string{"there are no tickets"}, r.Notes...), "; "))
 	}
@@ -132,105 +130,13 @@ func (r *reader) addOptional(column *string, asked string, add func() error) err
 	return err
 }
 
-func (r *reader) addStarts(isGuessed bool) error {
-	// The other dates help to tell days from months.
-	times, err := r.table.Times(r.Columns.Started, r.Columns.Created, r.Columns.Closed)
-	if err != nil {
-		return err
-	}
-	if isGuessed && slices.Contains(maybePlanned, plain(r.Columns.Started)) {
-		if !r.areTrue(times.Seconds[0]) {
-			return errors.New("its dates look like plans, since many lie before a ticket was created or after it was closed; to use it anyway, name it with --started")
-		}
-		r.Notes = append(r.Notes, fmt.Sprintf("took %q for when work began; if it is only a plan, give --started none", r.Columns.Started))
-	}
-	for _, note := range times.Notes {
-		if !slices.Contains(r.Notes, note) {
-			r.Notes = append(r.Notes, note)
-		}
-	}
-	var early, late, missing datafile.Tally
-	for i, row := range r.dated.Rows {
-		t, started := &r.Tickets[i], times.Seconds[0][row]/secondsPerHour
-		switch {
-		case math.IsNaN(started):
-			if !t.IsOpen() {
-				missing.Add(row)
-			}
-		case started > t.Closed+rounding:
-			late.Add(row)
-		default:
-			if started < t.Created {
-				early.Add(row)
-			}
-			t.Started = max(t.Created, min(started, t.Closed-r.dated.Resolution/2))
-		}
-	}
-	r.Notes = early.Note(r.Notes, r.table, "counted %s as started when created, where %q is earlier", r.Columns.Started)
-	r.Notes = late.Note(r.Notes, r.table, "took no start from %s where %q is after %q", r.Columns.Started, r.Columns.Closed)
-	r.Notes = missing.Note(r.Notes, r.table, "took no start from %s closed with nothing in %q", r.Columns.Started)
-	return nil
-}
-
-// areTrue reports whether nine in ten starts lie within their tickets' lives. A bare date may be the day of creation.
-func (r *reader) areTrue(starts []float64) bool {
-	given, outside := 0, 0
-	for i, row := range r.dated.Rows {
-		if t, started := r.Tickets[i], starts[row]/secondsPerHour; !math.IsNaN(started) {
-			if given++; started <= t.Created-Day || started > min(t.Closed, r.Now)+rounding {
-				outside++
-			}
-		}
-	}
-	return 10*outside <= given
-}
-
-func (r *reader) addLogged(unitIsGuessed bool) error {
-	const mostHours = 1e6
-	numbers, err := r.table.Numbers(r.Columns.Effort)
-	if err != nil {
-		texts, _ := r.table.Texts(r.Columns.Effort) // It has been read.
-		if numbers.Values = spansInHours(texts); numbers.Values == nil {
-			return err
-		}
-		r.Columns.EffortUnit = "hours"
-		r.Notes = append(r.Notes, fmt.Sprintf("read %q as spans such as 1d 4h, with days of 8 hours and weeks of 5 days", r.Columns.Effort))
-	} else if unit := likelierUnit(r.Columns.EffortUnit, numbers.Values); unitIsGuessed && unit != r.Columns.EffortUnit {
-		r.Notes = append(r.Notes, fmt.Sprintf("read %q as %s, since its values do not look like %s; --effort-unit settles it", r.Columns.Effort, unit, r.Columns.EffortUnit))
-		r.Columns.EffortUnit = unit
-	}
-	var absurd, missing datafile.Tally
-	for i, row := range r.dated.Rows {
-		switch hours := numbers.Values[row] * hoursIn[r.Columns.EffortUnit]; {
-		case r.Tickets[i].IsOpen():
-		case hours < 0 || hours > mostHours:
-			absurd.Add(row)
-		case hours > 0:
-			r.Tickets[i].Logged = hours
-		default:
-			missing.Add(row)
-		}
-	}
-	r.Notes = absurd.Note(append(r.Notes, numbers.Notes...), r.table, "took no effort from %s where %q is negative or over a million hours", r.Columns.Effort)
-	r.Notes = missing.Note(r.Notes, r.table, "took no effort from %s closed with nothing or 0 in %q", r.Columns.Effort)
-	return nil
-}
-
 // dropPullRequests undoes GitHub's listing of them among the issues.
-func (r *reader) dropPullRequests(column string) error {
-	links, err := r.table.Texts(column)
-	if err != nil {
-		return err
-	}
-	var dropped datafile.Tally
+func (r *reader) dropPullRequests(column string) {
 	issues := r.Tickets[:0]
 	for i, row := range r.dated.Rows {
-		if links[row] == "" {
+		if !r.dated.IsPullRequest(row) {
 			issues = append(issues, r.Tickets[i])
-		} else {
-			dropped.Add(row)
 		}
 	}
-	r.Tickets, r.Notes = issues, dropped.Note(r.Notes, r.table, "skipped %s that %q marks as a pull request", column)
-	return nil
+	r.Tickets, r.Notes = issues, r.dated.PullRequests().Note(r.Notes, r.table, "skipped %s that %q marks as a pull request", column)
 }

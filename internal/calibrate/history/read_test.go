@@ -41,6 +41,12 @@ Done,20/Mar/25 9:00 AM,21/Mar/25 9:00 AM,20/Mar/25 12:00 PM,9000,7200,01/Mar/25 
 		"Jira in German, with carets": {`Status^Erstellt^Erledigt^Benötigte Zeit
 Fertig^20.03.2025 09:00^20.03.2025 12:00^7200
 Offen^20.03.2025 10:00^^`, never, 2},
+		"Jira in French": {`État,Création,Résolue,Temps consacré
+Terminé,20/mars/25 09:00,20/mars/25 12:00,7200
+À faire,20/mars/25 10:00,,`, never, 2},
+		"a sheet kept by hand": {`Status,Date Raised,Date Started,Date Completed,Effort (days)
+Done,20/03/2025 09:00,20/03/2025 10:00,20/03/2025 12:00,0.25
+Open,20/03/2025 10:00,,TBD,`, start + 1, 2},
 		"GitHub REST": {`[{"state": "closed", "milestone": {"created_at": "2020-01-01T00:00:00Z"}, "created_at": "2025-03-20T09:00:00Z", "closed_at": "2025-03-20T12:00:00Z"},
 {"state": "open", "created_at": "2025-03-20T09:30:00Z", "closed_at": null, "pull_request": {"url": "pulls/2"}},
 {"state": "open", "created_at": "2025-03-20T10:00:00Z", "closed_at": null}]`, never, 0},
@@ -92,7 +98,7 @@ func TestValuesOverruleAGuessedUnit(t *testing.T) {
 	for _, c := range []struct {
 		column, value, asked string
 		hours                float64
-	}{{"Time Spent", "2.5", "", 2.5}, {"Effort", "9000", "", 2.5}, {"Effort", "9000", "hours", 9000}, {"Effort", "2", "days", 16}} {
+	}{{"Time Spent", "2.5", "", 2.5}, {"Time Spent", "90", "", 1.5}, {"Time Spent", `"9,000"`, "", 2.5}, {"Effort", "9000", "", 2.5}, {"Effort", "9000", "hours", 9000}, {"Effort", "2", "days", 16}} {
 		h, err := read(t, "Created,Resolved,"+c.column+"\n2025-03-20,2025-03-21,"+c.value+"\n", history.Columns{EffortUnit: c.asked})
 		if err != nil || h.Tickets[0].Logged != c.hours || (len(h.Notes) == 1) != (c.asked == "") {
 			t.Errorf("%v: %v, %+v", c, err, h)
@@ -118,7 +124,8 @@ func TestAStartDateServesUnlessItLooksPlanned(t *testing.T) {
 	for _, c := range []struct {
 		date, note string
 		started    float64
-	}{{"2025-03-20 10:00", "if it is only a plan", start + 1}, {"2025-03-01 10:00", "look like plans", never}, {"2025-04-01 10:00", "look like plans", never}} {
+	}{{"2025-03-20 10:00", "if it is only a plan", start + 1}, {"2025-03-01 10:00", "look like plans", never}, {"2025-04-01 10:00", "look like plans", never},
+		{"2025-03-20", "look like a default", never}} {
 		h, err := read(t, "Created,Start Date,Resolved\n2025-03-20 09:00,"+c.date+",2025-03-20 12:00\n", history.Columns{})
 		if err != nil || h.Tickets[0].Started != c.started || !slices.EqualFunc(h.Notes, []string{c.note}, strings.Contains) {
 			t.Errorf("%s: %v, %+v", c.date, err, h)
@@ -130,10 +137,60 @@ func TestAStartDateServesUnlessItLooksPlanned(t *testing.T) {
 }
 
 func TestLoggedTimeAsTrackersShowIt(t *testing.T) {
-	for span, hours := range map[string]float64{"1d 4h 30m": 12.5, "1mo 2w": 240, "1.5H": 1.5, "2h15m": 2.25, "3 horses": 0} {
+	for span, hours := range map[string]float64{
+		"1d 4h 30m": 12.5, "1mo 2w": 240, "1.5H": 1.5, "2h15m": 2.25, `"1 day, 2 hours, 30 mins"`: 10.5, `"1,5 h"`: 1.5, "26:15": 26.25, "1:30:00": 1.5,
+		"3 horses": 0, "3 ms": 0, `"2,500"`: 0,
+	} {
 		h, err := read(t, "Created,Resolved,Time Spent\n2025-03-20,2025-03-21,"+span+"\n", history.Columns{})
 		if err != nil || h.Tickets[0].Logged != hours || len(h.Notes) != 1 {
 			t.Errorf("%s: %v, %+v", span, err, h)
 		}
+	}
+}
+
+func TestAFewCellsMayBeNoSpans(t *testing.T) {
+	const row = "2025-03-20,2025-03-21,"
+	h, err := read(t, "Created,Resolved,Time Spent\n"+row+"lots\n"+row+"NA\n"+strings.Repeat(row+"2h\n", 9), history.Columns{})
+	want := []string{`"2h" is 2 hours`, `as in "lots" (line 2)`, `1 row closed with nothing or 0 in "Time Spent" (line 3)`}
+	if err != nil || !slices.EqualFunc(h.Notes, want, strings.Contains) {
+		t.Errorf("%v, %q", err, h.Notes)
+	}
+}
+
+func TestAClosedStatusTakesItsDateFromAnotherColumn(t *testing.T) {
+	const (
+		azure = `State,Created Date,Resolved Date,Closed Date,Changed Date
+Closed,2025-03-20 09:00,2025-03-20 10:00,2025-03-20 11:00,2025-03-20 15:00
+Resolved,2025-03-20 09:00,2025-03-20 12:00,,2025-03-20 15:00
+Removed,2025-03-20 09:00,,,2025-03-20 13:00
+Active,2025-03-20 09:00,,,2025-03-20 15:00`
+		jira = "Status,Created,Updated\nDone,2025-03-20 09:00,2025-03-20 11:00\nTo Do,2025-03-20 09:00,2025-03-20 12:00"
+	)
+	for _, c := range []struct {
+		text  string
+		asked history.Columns
+		took  []float64
+		notes []string
+	}{
+		{azure, history.Columns{}, []float64{2, 3, 4, never}, []string{`1 row from "Resolved Date"`, `1 row from "Changed Date"`}},
+		{azure, history.Columns{Closed: "Closed Date"}, []float64{2, never, never, never}, []string{"counted 2 rows as open"}},
+		{azure, history.Columns{Status: history.None}, []float64{2, never, never, never}, nil},
+		{jira, history.Columns{}, []float64{2, never}, []string{`1 row from "Updated"`}},
+	} {
+		h, err := read(t, c.text, c.asked)
+		if err != nil || !slices.EqualFunc(h.Notes, c.notes, strings.Contains) ||
+			!slices.EqualFunc(h.Tickets, c.took, func(ticket history.Ticket, took float64) bool { return ticket.Closed == start+took }) {
+			t.Errorf("%+v: %v, %+v", c, err, h)
+		}
+	}
+	if _, err := read(t, jira, history.Columns{Status: history.None}); err == nil {
+		t.Error("the last change passed for the closing, with no status to go by")
+	}
+}
+
+func TestOpenIssuesFromGhAreOpen(t *testing.T) {
+	h, err := read(t, `[{"closed": false, "closedAt": null, "createdAt": "2025-03-20T10:00:00Z"}]`, history.Columns{})
+	if err != nil || h.Open() != 1 {
+		t.Errorf("%v, %+v", err, h)
 	}
 }
