@@ -48,17 +48,6 @@ func (t *totals) add(response, wait float64) {
 
 func (t totals) means() Times[float64] { return Times[float64]{t.response / t.count, t.wait / t.count} }
 
-// usage is a stage's state summed over time.
-type usage struct {
-	hours      float64
-	waiting    float64 // request-hours
-	busy, paid float64 // team-hours
-}
-
-func (u usage) since(start usage) usage {
-	return usage{u.hours - start.hours, u.waiting - start.waiting, u.busy - start.busy, u.paid - start.paid}
-}
-
 func (pr *project) conclude() (Outcome, error) {
 	o := NewFigures[float64](pr.Params)
 	o.FinishTime, o.OnTime, o.Lost, o.Times = pr.sim.Now(), math.NaN(), float64(pr.lost), pr.served.means()
@@ -80,7 +69,7 @@ func (pr *project) conclude() (Outcome, error) {
 		if pr.Warmup > 0 {
 			u = s.lastArrival.since(s.warmedUp)
 		}
-		o.Stages[i] = StageFigures[float64]{s.wait / float64(s.visits), u.waiting / u.hours, u.busy / u.paid}
+		o.Stages[i] = StageFigures[float64]{s.wait / float64(s.visits), u.waiting / u.hours, min(u.busy/u.paid, 1)}
 	}
 	return o, nil
 }

@@ -128,22 +128,27 @@ func (pr *project) staff(teams []int) error {
 }
 
 func (pr *project) onArrival() {
-	size := 1
-	if pr.Batch != nil && pr.recording == nil {
-		size = int(min(BatchSize(pr.Batch.Sample(&pr.batches)), float64(pr.requests-pr.arrived), maxPresent+1))
-	}
 	pr.batchCount++
 	pr.lastArrival = pr.sim.Now()
-	for range size {
-		if pr.arrived++; pr.arrived == pr.Warmup+1 && !pr.counting {
-			pr.counting = true
-			for i := range pr.stages {
-				pr.stages[i].warmedUp = pr.stages[i].usageToDate()
-			}
+	last := pr.arrived + 1
+	if pr.Batch != nil && pr.recording == nil {
+		last = pr.arrived + int(min(BatchSize(pr.Batch.Sample(&pr.batches)), float64(pr.requests-pr.arrived), maxPresent+1))
+	}
+	for pr.arrived < last {
+		if !pr.counting && pr.arrived == pr.Warmup {
+			pr.endWarmup()
 		}
+		pr.arrived++
 		pr.admit()
 	}
 	pr.afterArrival()
+}
+
+func (pr *project) endWarmup() {
+	pr.counting = true
+	for i := range pr.stages {
+		pr.stages[i].warmedUp = pr.stages[i].usageToDate()
+	}
 }
 
 func (pr *project) afterArrival() {

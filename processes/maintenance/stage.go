@@ -18,9 +18,11 @@ type stage struct {
 	line      line
 	inService []*request
 
-	usage, warmedUp, lastArrival usage
-	visits                       int // of requests after the warm-up
-	wait                         float64
+	sums                  usage   // see usageToDate
+	joined                float64 // the sum of the times at which those in the line joined it
+	warmedUp, lastArrival usage
+	visits                int // of requests after the warm-up
+	wait                  float64
 
 	// What a review gets to see.
 	entered, done int
@@ -36,42 +38,26 @@ func (s *stage) open(pr *project, index int, source random.Source) {
 	}
 }
 
-// usageToDate brings the sums up to now. It must come before any change of state.
-func (s *stage) usageToDate() usage {
-	s.account()
-	return s.usage
-}
-
-func (s *stage) account() {
-	now, busy := s.project.sim.Now(), len(s.inService)
-	span := now - s.usage.hours
-	s.usage.hours = now
-	s.usage.waiting += span * float64(s.line.length)
-	s.usage.busy += span * float64(busy)
-	s.usage.paid += span * float64(max(busy, s.teams))
-}
-
 func (s *stage) setTeams(teams int) {
-	s.account()
+	s.pay()
 	s.teams, s.inService = teams, slices.Grow(s.inService, min(teams, 32))
-	s.serveWaiting()
+	for len(s.inService) < s.teams && s.line.length > 0 {
+		s.start(s.line.next())
+	}
 }
 
 func (s *stage) receive(r *request, draws *random.Stream) {
 	pr := s.project
-	r.effort = s.effortOf(r, draws) // even if it is lost, or the next one would get its effort
+	// Even a request that is lost draws its effort, or the next one would get it.
+	if pr.recording == nil || !s.recallEffort(r) {
+		r.effort = s.Effort.Sample(draws)
+	}
 	if len(s.inService)+s.line.length >= s.room {
-		if r.counted {
-			pr.lost++
-		}
-		if pr.sim.Tracing() {
-			pr.sim.Notef("request %d is lost: %s is full", r.number+1, s.Name)
-		}
-		pr.retire(r)
+		s.turnAway(r)
 		return
 	}
-	s.account()
 	r.stage, r.since = s, pr.sim.Now()
+	s.joined += r.since
 	if len(s.inService) < s.teams {
 		s.start(r)
 		return
@@ -82,31 +68,39 @@ func (s *stage) receive(r *request, draws *random.Stream) {
 	s.line.join(r)
 }
 
-// effortOf returns the recorded effort on a request's first visit, if there is one, and else a fresh one.
-func (s *stage) effortOf(r *request, draws *random.Stream) float64 {
-	if recorded := s.project.recording; recorded != nil && !r.visited[s.index] {
-		if r.visited[s.index] = true; recorded.efforts[s.index] != nil && recorded.efforts[s.index][r.number] > 0 {
-			return recorded.efforts[s.index][r.number]
-		}
+// recallEffort gives a request its recorded effort on its first visit, and reports whether there is one.
+func (s *stage) recallEffort(r *request) bool {
+	efforts, again := s.project.recording.efforts[s.index], r.visited[s.index]
+	if r.visited[s.index] = true; again || efforts == nil {
+		return false
 	}
-	return s.Effort.Sample(draws)
+	r.effort = efforts[r.number]
+	return r.effort > 0
 }
 
-func (s *stage) serveWaiting() {
-	for len(s.inService) < s.teams && s.line.length > 0 {
-		s.start(s.line.next())
+func (s *stage) turnAway(r *request) {
+	pr := s.project
+	if r.counted {
+		pr.lost++
 	}
+	if pr.sim.Tracing() {
+		pr.sim.Notef("request %d is lost: %s is full", r.number+1, s.Name)
+	}
+	pr.retire(r)
 }
 
 func (s *stage) start(r *request) {
 	sim := s.project.sim
-	wait := sim.Now() - r.since
+	wait, hours := sim.Now()-r.since, r.effort*s.pace
 	if r.wait += wait; r.counted {
 		s.visits++
 		s.wait += wait
 	}
+	s.joined -= r.since
+	s.sums.waiting += wait
+	s.sums.busy += hours
 	r.since, r.serving, s.inService = sim.Now(), len(s.inService), append(s.inService, r)
-	sim.After(r.effort*s.pace, r.finish)
+	sim.After(hours, r.finish)
 	if sim.Tracing() {
 		sim.Notef("request %d starts %s: %.2f person-hours", r.number+1, s.Name, r.effort)
 	}
@@ -114,13 +108,18 @@ func (s *stage) start(r *request) {
 
 // finish frees the team before it sends the request on, so rework goes behind those who wait.
 func (s *stage) finish(r *request) {
-	s.account()
-	last := s.inService[len(s.inService)-1]
+	others := len(s.inService) - 1
+	if others >= s.teams { // a team that was let go leaves now
+		s.pay()
+	}
+	last := s.inService[others]
 	s.inService[r.serving], last.serving = last, r.serving
-	s.inService = s.inService[:len(s.inService)-1]
+	s.inService = s.inService[:others]
 	s.done++
 	s.effortDone += r.effort
-	s.serveWaiting()
+	if others < s.teams && s.line.length > 0 {
+		s.start(s.line.next())
+	}
 
 	pr, next := s.project, -1
 	if pr.recording.hasRoutes() {
