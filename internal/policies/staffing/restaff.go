@@ -107,7 +107,7 @@ func (r *Restaffing) Restaff(ctx context.Context, status *maintenance.Status) ([
 	}
 	rest := outlook(r.expected, status)
 	t := &trials{
-		project: rest, deadline: *r.expected.Deadline - status.Now, likelihood: r.Likelihood, count: r.Trials, workers: 1,
+		project: rest, deadline: *r.expected.Deadline - status.Now, likelihood: r.Likelihood, count: r.Trials, workers: 1, hasty: true,
 		// With one seed for all reviews, the luck of these few trials would tilt every replication alike.
 		seed: r.seed ^ math.Float64bits(status.Now),
 	}

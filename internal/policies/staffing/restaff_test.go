@@ -4,6 +4,8 @@ import (
 	"math"
 	"testing"
 
+	"pgregory.net/rapid"
+
 	"github.com/plansim/plansim/engine/random"
 	"github.com/plansim/plansim/processes/maintenance"
 )
@@ -51,4 +53,19 @@ func TestRestaffKeepsLossesDownIfAskedAndElseWarns(t *testing.T) {
 			t.Errorf("max_lost %v: lost %v, warnings %q, error %v", maxLost, got, solution.Warnings, err)
 		}
 	}
+}
+
+func TestABallotDecidesAsAllTrialsWould(t *testing.T) {
+	rapid.Check(t, func(rt *rapid.T) {
+		all := &trials{
+			project: threeStages(rt, 8), likelihood: new(rapid.Float64Range(0.01, 1).Draw(rt, "likelihood")),
+			count: rapid.IntRange(1, 12).Draw(rt, "trials"), seed: 7, workers: 1, hasty: true,
+		}
+		unlimited := all.reach(t.Context(), []int{8, 8, 8})
+		teams := rapid.SliceOfN(rapid.IntRange(1, 3), 3, 3).Draw(rt, "teams")
+		date := all.reach(t.Context(), teams).date
+		if !all.newBallot(unlimited, date).meets(t.Context(), teams) || all.newBallot(unlimited, date*(1-1e-8)).meets(t.Context(), teams) {
+			rt.Fatalf("the ballot does not change its mind at %v", date)
+		}
+	})
 }

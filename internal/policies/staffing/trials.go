@@ -29,9 +29,10 @@ type Reach struct {
 	FinishTime float64 `json:"finish_time"` // on average
 	Trials     int     `json:"trials"`
 
-	spread float64 // of the finish time
-	date   float64 // by which the project is over with the likelihood wanted, or else on average
-	lost   float64 // the share of requests
+	finishes []float64 // by trial, if a ballot may follow
+	spread   float64   // of the finish time
+	date     float64   // by which the project is over with the likelihood wanted, or else on average
+	lost     float64   // the share of requests
 }
 
 // trials judge staffings by simulation, all on the same random projects.
@@ -42,6 +43,7 @@ type trials struct {
 	likelihood *float64
 	count      int
 	lookCloser bool // at a close call
+	hasty      bool // only a yes or no is wanted of each staffing
 	seed       uint64
 	workers    int
 
@@ -82,7 +84,7 @@ func (t *trials) simulate(ctx context.Context, teams []int, count int) Reach {
 	t.err = cmp.Or(t.err, montecarlo.Run(ctx, montecarlo.Job[maintenance.Outcome]{
 		Replications: count, Workers: t.workers,
 		Replicate: func(ctx context.Context, sim *engine.Simulation, trial int, outcome *maintenance.Outcome) (err error) {
-			*outcome, err = maintenance.Continue(ctx, sim, random.NewSource(t.seed, trial), t.project, teamList(teams), t.pending)
+			*outcome, err = t.play(ctx, sim, teams, trial)
 			return err
 		},
 		Fold: func(_ int, outcome *maintenance.Outcome) error {
@@ -103,11 +105,23 @@ func (t *trials) simulate(ctx context.Context, teams []int, count int) Reach {
 		requests += work.Waiting + len(work.Underway)
 	}
 	r.lost /= float64(count) * float64(max(1, requests))
+	if t.hasty {
+		r.finishes = slices.Clone(finishes)
+	}
 	if r.date = r.FinishTime; t.likelihood != nil {
 		slices.Sort(finishes)
-		r.date = finishes[max(0, int(math.Ceil(*t.likelihood*float64(count)-1e-9))-1)]
+		r.date = finishes[t.needed(count)-1]
 	}
 	return r
+}
+
+func (t *trials) play(ctx context.Context, sim *engine.Simulation, teams []int, trial int) (maintenance.Outcome, error) {
+	return maintenance.Continue(ctx, sim, random.NewSource(t.seed, trial), t.project, teamList(teams), t.pending)
+}
+
+// needed is how many of so many trials must be on time for the likelihood.
+func (t *trials) needed(count int) int {
+	return max(1, int(math.Ceil(*t.likelihood*float64(count)-1e-9)))
 }
 
 // aim sets a search's target: the deadline if unlimited staff can meet it, and else nearly
@@ -128,6 +142,10 @@ func (t *trials) aim(ctx context.Context, s *search, maxLost float64, budget int
 	s.meets = func(teams []int) bool {
 		r := t.reach(ctx, teams)
 		return t.err != nil || (maintenance.IsOnTime(r.date, date) && r.lost <= maxLost)
+	}
+	if t.hasty && t.likelihood != nil && maxLost >= 1 && t.err == nil {
+		b := t.newBallot(unlimited, date)
+		s.meets = func(teams []int) bool { return b.meets(ctx, teams) }
 	}
 	return unlimited
 }
