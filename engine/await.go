@@ -21,8 +21,12 @@ func (p *Process) Wait(target Awaitable) bool {
 	if !ok || target.Done() {
 		return ok
 	}
+	if p.watch == nil {
+		p.watch = p.sim.watches.get()
+		p.watch.process = p
+	}
 	p.watch.start(target)
-	return p.block(&p.watch, deadline)
+	return p.block(p.watch, deadline)
 }
 
 // When calls a function, as an event of its own, at the instant when the target is done.
@@ -99,7 +103,8 @@ type watch struct {
 	target  Awaitable
 	process *Process
 	done    func()
-	links   []*link[*watch] // one in each list joined, then spare ones
+	first   link[*watch]    // in the first list joined
+	links   []*link[*watch] // one in each further list, then spare ones
 	joined  int
 }
 
@@ -109,15 +114,20 @@ func (w *watch) start(target Awaitable) {
 }
 
 func (w *watch) join(ws *watchers) {
-	if w.joined == len(w.links) {
+	if w.joined++; w.joined == 1 {
+		w.first.value = w
+		ws.pushBack(&w.first)
+		return
+	}
+	if w.joined > 1+len(w.links) {
 		w.links = append(w.links, &link[*watch]{value: w})
 	}
-	ws.pushBack(w.links[w.joined])
-	w.joined++
+	ws.pushBack(w.links[w.joined-2])
 }
 
 func (w *watch) withdraw() {
-	for _, l := range w.links[:w.joined] {
+	w.first.unlink()
+	for _, l := range w.links[:max(0, w.joined-1)] {
 		l.unlink()
 	}
 	w.joined, w.target = 0, nil

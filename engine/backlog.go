@@ -62,7 +62,7 @@ func (b *backlog) add(e entry) {
 	for span := len(b.buckets); span > 1; span -= span / 2 {
 		i += span / 2 * e.precedes(b.buckets[i+span/2-1].floor)
 	}
-	b.buckets[i].entries = append(b.buckets[i].entries, e)
+	b.buckets[i].entries = appendDoubling(b.buckets[i].entries, e)
 	b.held++
 }
 

@@ -1,19 +1,46 @@
 package engine
 
+import "slices"
+
 // A pool keeps values for reuse. It does not clear them.
-type pool[T any] []*T
+type pool[T any] struct {
+	free []*T
+	made int
+}
 
 func (p *pool[T]) get() *T {
-	last := len(*p) - 1
-	if last < 0 {
-		return new(T)
+	if len(p.free) == 0 {
+		p.stock()
 	}
-	value := (*p)[last]
-	*p = (*p)[:last]
+	value := p.free[len(p.free)-1]
+	p.free = p.free[:len(p.free)-1]
 	return value
 }
 
-func (p *pool[T]) put(value *T) { *p = append(*p, value) }
+// stock makes many at once, since the allocator's calls double the stack of a process that makes one.
+func (p *pool[T]) stock() {
+	values := make([]T, min(1+p.made/8, 256))
+	if p.made += len(values); cap(p.free) < p.made {
+		p.free = make([]*T, 0, 2*p.made)
+	}
+	for i := range values {
+		p.put(&values[len(values)-1-i])
+	}
+}
+
+func (p *pool[T]) put(value *T) { p.free = append(p.free, value) }
+
+// lent is how many are in use.
+func (p *pool[T]) lent() int { return p.made - len(p.free) }
+
+// appendDoubling is append for a slice that may grow long. Append itself then grows by a
+// quarter at a time, and leaves four times the slice as garbage.
+func appendDoubling[T any](items []T, item T) []T {
+	if len(items) == cap(items) {
+		items = slices.Grow(items, len(items))
+	}
+	return append(items, item)
+}
 
 // A list is doubly linked. Unlike container/list, it lets the caller reuse the links.
 type list[T any] struct {

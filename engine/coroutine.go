@@ -40,16 +40,15 @@ func callEither(first bool, next func() (struct{}, bool), yield func(struct{}) b
 	}
 }
 
-// newCoroutine parks a new goroutine in a new seat. It will run body, which must return
-// once the simulation is dismissing.
-func (s *Simulation) newCoroutine(c *coroutine, body func()) {
-	at := &seat{owner: c}
+// start parks a new goroutine for the process in a new seat.
+func (p *Process) start() {
+	at := &seat{owner: &p.coroutine}
 	at.next, _ = iter.Pull(func(yield func(struct{}) bool) {
 		at.yield = yield
-		defer s.dismiss(c)
-		body()
+		defer p.sim.dismiss(&p.coroutine)
+		p.serve()
 	})
-	c.parkedAt, s.seats = at, append(s.seats, at)
+	p.parkedAt, p.sim.seats = at, appendDoubling(p.sim.seats, at)
 }
 
 // dismiss ends all coroutines, the newest first. Each goroutine that it wakes joins in, and

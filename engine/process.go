@@ -45,7 +45,7 @@ type Process struct {
 	id         int
 	generation uint64
 	interrupts []Interrupt
-	watch      watch    // its own wait for an Awaitable
+	watch      *watch   // its own wait for an Awaitable, once it has had one
 	watchers   watchers // those who wait for its end
 }
 
@@ -54,8 +54,8 @@ type Process struct {
 func (s *Simulation) Spawn(name string, body func(*Process)) Handle {
 	p := s.idle.get()
 	if p.sim == nil {
-		p.sim, p.task.process, p.watch.process = s, p, p
-		s.processes = append(s.processes, p)
+		p.sim, p.task.process = s, p
+		s.processes = appendDoubling(s.processes, p)
 	}
 	s.spawned++
 	p.name, p.id, p.body = name, s.spawned, body

@@ -30,6 +30,7 @@ type eventQueue struct {
 	sequence uint64
 	end      task // at an infinite time, so that no walk has to test for it
 	far      backlog
+	spilled  [nearRoom]entry // scratch space, too large for a process's stack
 }
 
 func (q *eventQueue) open() {
@@ -82,7 +83,7 @@ func (q *eventQueue) spill() {
 	for range q.count - 1 {
 		kept = kept.next
 	}
-	later := make([]entry, 0, nearRoom)
+	later := q.spilled[:0]
 	for t := kept.next; t != &q.end; t = t.next {
 		later = append(later, entryOf(t))
 	}
@@ -115,6 +116,9 @@ func (q *eventQueue) cancelPending(t *task) {
 }
 
 func (q *eventQueue) len() int { return q.count + q.far.len() }
+
+// isAboutToRefill reports whether taking one more task would empty the list but not the backlog.
+func (q *eventQueue) isAboutToRefill() bool { return len(q.far.buckets) > 0 && q.count == 1 }
 
 // shrink follows the unlinking of a task.
 func (q *eventQueue) shrink() {

@@ -20,6 +20,7 @@ type Simulation struct {
 
 	processes []*Process // live and idle
 	idle      pool[Process]
+	watches   pool[watch]
 	spawned   int
 	spareTask *task
 
@@ -66,7 +67,9 @@ func (s *Simulation) Close() {
 		return
 	}
 	s.clear()
-	defer func() { s.processes, s.idle, s.seats, s.dismissing = nil, nil, nil, false }()
+	defer func() {
+		s.processes, s.idle, s.watches, s.seats, s.dismissing = nil, pool[Process]{}, pool[watch]{}, nil, false
+	}()
 	s.dismiss(&s.loop)
 }
 
@@ -90,7 +93,7 @@ func (s *Simulation) checkAtRest(method string) bool {
 }
 
 func (s *Simulation) clear() {
-	if len(s.idle) == len(s.processes) && s.queue.count == 0 {
+	if s.idle.lent() == 0 && s.queue.count == 0 {
 		return
 	}
 	trace := s.trace
@@ -98,7 +101,7 @@ func (s *Simulation) clear() {
 	defer func() { s.trace, s.running, s.closing = trace, false, false }()
 
 	// A deferred call may spawn, so one pass may not do.
-	for len(s.idle) < len(s.processes) {
+	for s.idle.lent() > 0 {
 		for _, p := range s.live() {
 			p.terminate()
 		}

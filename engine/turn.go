@@ -4,8 +4,10 @@ import "runtime"
 
 // resume switches from the run loop to a process, and returns when no process is due.
 func (s *Simulation) resume(p *Process) {
-	s.turn = p
-	s.loop.claim(p.seat()).sit()
+	if s.turn = p; p.parkedAt == nil { // not before, since a process may never start
+		p.start()
+	}
+	s.loop.claim(p.parkedAt).sit()
 	if s.exited {
 		s.exited, s.running = false, false
 		s.Close()
@@ -15,32 +17,25 @@ func (s *Simulation) resume(p *Process) {
 
 // handOver moves on to the next event, and returns the seat of whoever must run it: a process,
 // or else the run loop. It returns nil if that is p itself.
+//
+// Making a coroutine and sorting the backlog are left to the run loop. Their calls go so
+// deep that they would double the stack of every process.
 func (p *Process) handOver() *seat {
 	s := p.sim
 	next := s.queue.first
-	if !s.isDue(next.time) || next.process == nil {
+	if !s.isDue(next.time) || next.process == nil || next.process.parkedAt == nil || s.queue.isAboutToRefill() {
 		s.turn = nil
 		return p.claim(s.loop.parkedAt)
 	}
 	s.advanceTo(next)
-	s.queue.shrink()
+	s.queue.count--
 	if s.turn = next.process; s.turn == p {
 		return nil
 	}
-	return p.claim(s.turn.seat())
+	return p.claim(s.turn.parkedAt)
 }
 
-// seat makes the coroutine when it is first needed, since a process may never start.
-func (p *Process) seat() *seat {
-	if p.parkedAt == nil {
-		p.start()
-	}
-	return p.parkedAt
-}
-
-func (p *Process) start() { p.sim.newCoroutine(&p.coroutine, p.serve) }
-
-// serve runs each process that is spawned on this coroutine.
+// serve runs each process that is spawned on this coroutine, until the simulation is dismissing.
 func (p *Process) serve() {
 	s := p.sim
 	defer func() {
