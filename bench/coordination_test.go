@@ -40,7 +40,7 @@ func BenchmarkGrowthCoordination(b *testing.B) {
 	for _, tenfold := range []coordinationSize{
 		{"modules", 10, 1, 10, 1}, {"team", 1, 10, 1, 1}, {"length", 1, 1, 10, 0.1}, {"cycle", 1, 1, 1, 0.1},
 	} {
-		compare := func(how func(b *testing.B, name string, usual, tenfold *experiments.Experiment), name, kind string, settings ...string) {
+		compare := func(how comparison, name, kind string, settings ...string) {
 			how(b, name+"/"+tenfold.name, usual.load(b, kind, settings...), tenfold.load(b, kind, settings...))
 		}
 		for _, kind := range []string{"threshold", "release-based", "periodic", "staff-for-deadline"} {

@@ -3,9 +3,7 @@ package bench
 import (
 	"runtime"
 	"strings"
-	"syscall"
 	"testing"
-	"time"
 
 	"github.com/plansim/plansim/experiments"
 )
@@ -16,11 +14,7 @@ type usage struct{ seconds, bytes float64 }
 func usageSoFar(b *testing.B) usage {
 	var memory runtime.MemStats
 	runtime.ReadMemStats(&memory)
-	var self syscall.Rusage
-	if err := syscall.Getrusage(syscall.RUSAGE_SELF, &self); err != nil {
-		b.Error(err)
-	}
-	return usage{time.Duration(self.Utime.Nano() + self.Stime.Nano()).Seconds(), float64(memory.TotalAlloc)}
+	return usage{processorTime(b).Seconds(), float64(memory.TotalAlloc)}
 }
 
 // usageOf is what some work uses.
@@ -50,7 +44,20 @@ func loadWith(b *testing.B, file string, settings ...string) *experiments.Experi
 	return e
 }
 
-// solveGrowth compares solving an experiment of the usual size and one ten times as large.
+// loadText loads a generated experiment.
+func loadText(b *testing.B, text string) *experiments.Experiment {
+	b.Helper()
+	e, err := experiments.LoadText("generated.toml", text)
+	if err != nil {
+		b.Fatal(err)
+	}
+	return e
+}
+
+// A comparison measures an experiment of the usual size and one ten times as large.
+type comparison func(b *testing.B, name string, usual, tenfold *experiments.Experiment)
+
+// solveGrowth compares their solving.
 func solveGrowth(b *testing.B, name string, usual, tenfold *experiments.Experiment) {
 	growth(b, name+"/solve", usual, tenfold, func(b *testing.B, e *experiments.Experiment) usage {
 		return usageOf(b, func() {

@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"strings"
 	"testing"
 
 	"github.com/plansim/plansim/cmd/cli"
@@ -67,5 +68,41 @@ func BenchmarkMaintenanceMemory(b *testing.B) {
 func BenchmarkY2KStaffingSearch(b *testing.B) {
 	for b.Loop() {
 		plansim(b, "solve", "../configs/maintenance-y2k.toml", `--set=policy=[{ kind = "staff-for-deadline", likelihood = 0.7 }]`)
+	}
+}
+
+// maintenanceLine is a project of stages in a row, whose teams are four fifths busy.
+func maintenanceLine(requests, stages, teams int, policy string) string {
+	var text strings.Builder
+	fmt.Fprintf(&text, "model = 'maintenance'\nreplications = %d\npolicy = [%s]\n", max(2, sized(2000)), policy)
+	fmt.Fprintf(&text, "[parameters]\nrequests = %d\ndeadline = %d\n", requests, 10*(2*requests/teams+2*stages))
+	fmt.Fprintf(&text, "arrivals = { dist = 'exponential', rate = %g }\n", 0.08*float64(teams))
+	for i := range stages {
+		fmt.Fprintf(&text, "[[parameters.stage]]\nteams = %d\neffort = { dist = 'gamma', mean = 10, cv = 0.8 }\n", teams)
+		if i+1 < stages {
+			fmt.Fprintf(&text, "next = { stage%d = 1 }\n", i+2)
+		}
+	}
+	return text.String()
+}
+
+// BenchmarkGrowthMaintenance gives a project ten times the requests, the stages, or the requests
+// and the teams together. Each is ten times the visits to simulate.
+func BenchmarkGrowthMaintenance(b *testing.B) {
+	const requests, stages, teams = 100, 3, 5
+	for _, size := range []struct {
+		name                    string
+		requests, stages, teams int
+	}{{"requests", 10 * requests, stages, teams}, {"stages", requests, 10 * stages, teams}, {"teams", 10 * requests, stages, 10 * teams}} {
+		compare := func(how comparison, kind, keys string) {
+			policy := fmt.Sprintf("{ kind = '%s'%s }", kind, keys)
+			how(b, kind+"/"+size.name, loadText(b, maintenanceLine(requests, stages, teams, policy)),
+				loadText(b, maintenanceLine(size.requests, size.stages, size.teams, policy)))
+		}
+		compare(simulateGrowth, "fixed", "")
+		compare(solveGrowth, "staff-for-wait", ", wait = 10")
+		if !testing.Short() {
+			compare(solveGrowth, "staff-for-deadline", ", likelihood = 0.7")
+		}
 	}
 }

@@ -2,11 +2,14 @@ package bench
 
 import (
 	"encoding/json"
+	"fmt"
 	"math"
 	"os/exec"
+	"strings"
 	"testing"
 	"time"
 
+	"github.com/plansim/plansim/engine/random"
 	"github.com/plansim/plansim/experiments"
 	"github.com/plansim/plansim/internal/policies/milp"
 )
@@ -92,5 +95,57 @@ func BenchmarkReleasesReplan(b *testing.B) {
 		if _, err := e.Run(b.Context(), experiments.Options{Workers: 1}); err != nil {
 			b.Fatal(err)
 		}
+	}
+}
+
+// releasesLine is a business of steps in a row. Each has a plain service, and a cheaper one that
+// needs two features. The releases have room for about two thirds of the features.
+func releasesLine(features, releases, horizon int, kind string) string {
+	var text strings.Builder
+	days := func(count, first, step int) string {
+		var list []string
+		for i := range count {
+			list = append(list, fmt.Sprint(first+i*step))
+		}
+		return "[" + strings.Join(list, ", ") + "]"
+	}
+	fmt.Fprintf(&text, "model = 'releases'\nreplications = %d\npolicy = [{ kind = '%s' }]\n", max(2, sized(200)), kind)
+	fmt.Fprintf(&text, "[parameters]\nhorizon = %d\ndiscount_rate = 0.0002\nroot = 'all'\ndemand = { flow0 = 100 }\nsize_noise = 0.3\n", horizon)
+	fmt.Fprintf(&text, "release_days = %s\npay_days = %s\n", days(releases, 240/releases, 0), days(horizon/20, 20, 20))
+	fmt.Fprintf(&text, "development = { team_size = 1, productivity = %g, cost_per_point = 100 }\n", 0.14*float64(features))
+	draws, steps := random.NewSource(1, 1).Stream("releases"), ""
+	for i := range features {
+		fmt.Fprintf(&text, "[[parameters.feature]]\nname = 'f%d'\nsize = %d\n", i, 20+draws.IntN(60))
+	}
+	for i := range features / 2 {
+		steps += fmt.Sprintf("'step%d', ", i)
+		flows := fmt.Sprintf("outputs_per_input.flow%d = { flow%d = 1 }\ncost_per_unit.flow%[1]d", i, i+1)
+		fmt.Fprintf(&text, "[[parameters.service]]\nname = 'step%d'\none_of = ['plain%[1]d', 'cheap%[1]d']\n", i)
+		fmt.Fprintf(&text, "[[parameters.service]]\nname = 'plain%d'\n%s = 50\n", i, flows)
+		fmt.Fprintf(&text, "[[parameters.service]]\nname = 'cheap%d'\n%s = %d\nrequires = ['f%d', 'f%d']\n",
+			i, flows, 20+draws.IntN(25), 2*i, (2*i+1+draws.IntN(4))%features)
+	}
+	fmt.Fprintf(&text, "[[parameters.service]]\nname = 'all'\nall_of = [%s]\n", steps)
+	return text.String()
+}
+
+// BenchmarkGrowthReleases gives a business ten times the features and services, the releases, or the days.
+func BenchmarkGrowthReleases(b *testing.B) {
+	if testing.Short() {
+		b.Skip("slow")
+	}
+	const features, releases, horizon = 20, 2, 600
+	for _, size := range []struct {
+		name                        string
+		features, releases, horizon int
+	}{{"features", 10 * features, releases, horizon}, {"releases", features, 10 * releases, horizon}, {"days", features, releases, 10 * horizon}} {
+		compare := func(how comparison, kind string) {
+			how(b, kind+"/"+size.name, loadText(b, releasesLine(features, releases, horizon, kind)),
+				loadText(b, releasesLine(size.features, size.releases, size.horizon, kind)))
+		}
+		compare(solveGrowth, "optimal")
+		compare(solveGrowth, "greedy")
+		compare(simulateGrowth, "greedy")
+		compare(simulateGrowth, "replan")
 	}
 }

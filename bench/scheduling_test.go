@@ -1,7 +1,9 @@
 package bench
 
 import (
+	"fmt"
 	"runtime"
+	"strings"
 	"testing"
 
 	"github.com/plansim/plansim/experiments"
@@ -56,4 +58,45 @@ func BenchmarkSchedulingTwelve(b *testing.B) {
 	b.ReportMetric(seconds, "s/run")
 	b.ReportMetric(cost(list), "best-list-cost")
 	b.ReportMetric(100*(1-cost(policies[1])/cost(policies[0])), "%-saved")
+}
+
+// schedulingChain is a project in which each component may change the next, and each team is
+// best at some. Its tasks take about so many slices, and its deadline leaves half as much again.
+func schedulingChain(components, teams, slices int, kind string) string {
+	var text strings.Builder
+	fmt.Fprintf(&text, "model = 'scheduling'\nreplications = %d\npolicy = [{ kind = '%s' }]\n", max(2, sized(1000)), kind)
+	fmt.Fprintf(&text, "[parameters]\ndeadline = %d\ncancellation_penalty = 20\n", 2*slices*(components/teams+1))
+	for i := range teams {
+		fmt.Fprintf(&text, "[[parameters.team]]\nname = 't%d'\n", i)
+	}
+	pace := func(team string, mode int) {
+		fmt.Fprintf(&text, "pace.%s = { net_time = { dist = 'triangular', min = %d, mode = %d, max = %d }, problem_chance = %g }\n",
+			team, mode/2, mode, 2*mode, 0.3/float64(slices))
+	}
+	for i := range components {
+		fmt.Fprintf(&text, "[[parameters.component]]\nname = 'c%d'\ncoupling = { c%d = 0.4 }\n", i, (i+1)%components)
+		pace(fmt.Sprint("t", i%teams), slices*(3+i%3)/5)
+		pace("all", slices*(4+i%3)/4)
+	}
+	return text.String()
+}
+
+// BenchmarkGrowthScheduling gives a project ten times the components, the components and the
+// teams, or the slices. Exact solving is left out: its states grow exponentially.
+func BenchmarkGrowthScheduling(b *testing.B) {
+	if testing.Short() {
+		b.Skip("slow")
+	}
+	const components, teams, slices = 6, 2, 4
+	for _, size := range []struct {
+		name                      string
+		components, teams, slices int
+	}{{"components", 10 * components, teams, slices}, {"teams", 10 * components, 10 * teams, slices}, {"slices", components, teams, 10 * slices}} {
+		for _, kind := range []string{"closest-to-completion", "best-list", "simulation-based"} {
+			usual := loadText(b, schedulingChain(components, teams, slices, kind))
+			tenfold := loadText(b, schedulingChain(size.components, size.teams, size.slices, kind))
+			solveGrowth(b, kind+"/"+size.name, usual, tenfold)
+			simulateGrowth(b, kind+"/"+size.name, usual, tenfold)
+		}
+	}
 }

@@ -1,0 +1,13 @@
+//go:build !unix
+
+package bench
+
+import (
+	"testing"
+	"time"
+)
+
+var started = time.Now()
+
+// processorTime makes do with the clock here.
+func processorTime(*testing.B) time.Duration { return time.Since(started) }
