@@ -39,7 +39,9 @@ func (k key) plus(factor, number int) key {
 func (m *model) stateKey(elapsed int, work []scheduling.Work) key {
 	k := key{}.plus(timeFactor, elapsed)
 	for c, w := range work {
-		k = k.plus(progressFactors+c, w.Progress).plus(reworkFactors+c, m.reworkThatCounts(elapsed, w))
+		if k = k.plus(progressFactors+c, w.Progress); w.Rework > 0 {
+			k = k.plus(reworkFactors+c, m.reworkThatCounts(elapsed, w))
+		}
 	}
 	return k
 }
