@@ -54,7 +54,7 @@ func newRunCommand() *cobra.Command {
 	})
 	f.addReplications(command)
 	f.addStrict(command)
-	addOut(command, &f.options.Out, "store report.html, results.json and the CSV files in `DIR`, and carry on from the work saved there")
+	addOut(command, &f.options.Out, "store the results and the report in `DIR`; carry on from work saved there")
 	addFlag(command, "shard", "do only share `i/n` of the replications, for merge to join", func(text string) (err error) {
 		index, count, _ := strings.Cut(text, "/")
 		shard.Index, _ = positive(index)

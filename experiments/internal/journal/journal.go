@@ -15,6 +15,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"time"
 )
 
@@ -183,11 +184,12 @@ func (j *Journal) Read(at Span, buffer []byte) (payload []byte, err error) {
 		}
 		defer func() { _ = file.Close() }()
 	}
-	payload = append(buffer[:0], make([]byte, headerBytes+at.Length)...)
-	if _, err := file.ReadAt(payload, at.Offset-headerBytes); err != nil && !errors.Is(err, io.EOF) {
+	payload = slices.Grow(buffer[:0], headerBytes+at.Length)[:headerBytes+at.Length]
+	read, err := file.ReadAt(payload, at.Offset-headerBytes)
+	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
-	if checksum(payload[:4], payload[headerBytes:]) != binary.LittleEndian.Uint32(payload[4:]) {
+	if read < len(payload) || checksum(payload[:4], payload[headerBytes:]) != binary.LittleEndian.Uint32(payload[4:]) {
 		return nil, fmt.Errorf("%s changed while it was in use", j.path)
 	}
 	return append(payload[:0], payload[headerBytes:]...), nil
