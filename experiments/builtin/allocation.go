@@ -21,28 +21,32 @@ var Allocation = &experiments.Model[allocation.Params, allocation.Policy]{
 	Check:      (*allocation.Params).Check,
 	Metrics:    allocationMetrics,
 	AllMetrics: allocationMetrics(&allocation.Params{FaultCost: new(1.0)}),
-	Simulate: func(ctx context.Context, run *experiments.Replication, params *allocation.Params, policy allocation.Policy) error {
-		outcome, err := allocation.Simulate(ctx, run.Sim, run.Source, params, policy)
-		run.Record("faults", outcome.Faults)
-		run.Record("unfinished", outcome.Unfinished)
-		if params.DelayCost != nil || params.FaultCost != nil {
-			run.Record("duration", outcome.Duration)
-			run.Record("cost", outcome.Cost)
-		}
-		return err
-	},
-	Adjust: func(ctx context.Context, policy experiments.Solved[allocation.Params, allocation.Policy]) error {
-		if policy.Restored {
-			return nil // it has been tried out
-		}
-		planned := 0.0
-		if plan, ok := policy.Plan.(control.Plan); ok && !policy.Assumes {
-			planned = plan.Births
-		}
-		warnings, err := control.CheckBirths(ctx, policy.Params, policy.Rule, planned, policy.Seed)
-		policy.Warnings = append(policy.Warnings, warnings...)
-		return err
-	},
+	Simulate:   simulateAllocation,
+	Adjust:     adjustAllocation,
+}
+
+func simulateAllocation(ctx context.Context, run *experiments.Replication, params *allocation.Params, policy allocation.Policy) error {
+	outcome, err := allocation.Simulate(ctx, run.Sim, run.Source, params, policy)
+	run.Record("faults", outcome.Faults)
+	run.Record("unfinished", outcome.Unfinished)
+	if params.DelayCost != nil || params.FaultCost != nil {
+		run.Record("duration", outcome.Duration)
+		run.Record("cost", outcome.Cost)
+	}
+	return err
+}
+
+func adjustAllocation(ctx context.Context, policy experiments.Solved[allocation.Params, allocation.Policy]) error {
+	if policy.Restored {
+		return nil // it has been tried out
+	}
+	planned := 0.0
+	if plan, ok := policy.Plan.(control.Plan); ok && !policy.Assumes {
+		planned = plan.Births
+	}
+	warnings, err := control.CheckBirths(ctx, policy.Params, policy.Rule, planned, policy.Seed)
+	policy.Warnings = append(policy.Warnings, warnings...)
+	return err
 }
 
 func allocationMetrics(params *allocation.Params) []experiments.Metric {

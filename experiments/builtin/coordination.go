@@ -15,19 +15,21 @@ var coordinationStarter string
 
 // Coordination is the model of Feng, Mookerjee and Sethi (2005).
 var Coordination = &experiments.Model[coordination.Params, coordination.Policy]{
-	Name:    "coordination",
-	Summary: "when to stop developing and integrate (Feng, Mookerjee and Sethi, 2005)",
-	Starter: coordinationStarter,
-	Check:   (*coordination.Params).Check,
-	Metrics: func(*coordination.Params) []experiments.Metric { return coordinationMetrics },
-	Simulate: func(ctx context.Context, run *experiments.Replication, params *coordination.Params, policy coordination.Policy) error {
-		outcome, err := coordination.Simulate(ctx, run.Sim, run.Source, params, policy)
-		run.Record("cost", outcome.Cost)
-		run.Record("coordinations", outcome.Coordinations)
-		run.Record("duration", outcome.Duration)
-		run.Record("residual_faults", outcome.ResidualFaults)
-		return err
-	},
+	Name:     "coordination",
+	Summary:  "when to stop developing and integrate (Feng, Mookerjee and Sethi, 2005)",
+	Starter:  coordinationStarter,
+	Check:    (*coordination.Params).Check,
+	Metrics:  func(*coordination.Params) []experiments.Metric { return coordinationMetrics },
+	Simulate: simulateCoordination,
+}
+
+func simulateCoordination(ctx context.Context, run *experiments.Replication, params *coordination.Params, policy coordination.Policy) error {
+	outcome, err := coordination.Simulate(ctx, run.Sim, run.Source, params, policy)
+	run.Record("cost", outcome.Cost)
+	run.Record("coordinations", outcome.Coordinations)
+	run.Record("duration", outcome.Duration)
+	run.Record("residual_faults", outcome.ResidualFaults)
+	return err
 }
 
 var coordinationMetrics = []experiments.Metric{

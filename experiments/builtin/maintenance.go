@@ -21,37 +21,43 @@ var Maintenance = &experiments.Model[maintenance.Params, maintenance.Policy]{
 	Name:    "maintenance",
 	Summary: "how many people a stream of requests takes, or any open queueing network (Antoniol et al., 2004)",
 	Starter: maintenanceStarter,
-	Check: func(params *maintenance.Params, report *input.Report) {
-		if params.Check(report); len(report.Errors) == 0 {
-			staffing.Check(params, report)
-		}
-	},
+	Check:   checkMaintenance,
 	Metrics: maintenanceMetrics,
 	AllMetrics: maintenanceMetrics(&maintenance.Params{
 		Deadline: new(1.0), Stages: []maintenance.Stage{{Name: "STAGE"}}, Classes: []maintenance.Class{{Name: "CLASS"}},
 	}),
-	Adjust: func(ctx context.Context, policy experiments.Solved[maintenance.Params, maintenance.Policy]) error {
-		if roster, ok := policy.Rule.(interface {
-			Fit(*maintenance.Params) error
-		}); ok {
-			if err := roster.Fit(policy.Params); err != nil {
-				return err
-			}
+	Adjust:   adjustMaintenance,
+	Simulate: simulateMaintenance,
+}
+
+func checkMaintenance(params *maintenance.Params, report *input.Report) {
+	if params.Check(report); len(report.Errors) == 0 {
+		staffing.Check(params, report)
+	}
+}
+
+func simulateMaintenance(ctx context.Context, run *experiments.Replication, params *maintenance.Params, policy maintenance.Policy) error {
+	outcome, err := maintenance.Simulate(ctx, run.Sim, run.Source, params, policy)
+	if err != nil {
+		return err
+	}
+	eachMaintenanceMetric(params, outcome, func(owner string, m *experiments.Metric, value float64) {
+		if !math.IsNaN(value) {
+			run.Record(owner+m.Name, value)
 		}
-		return chooseWarmup(ctx, policy)
-	},
-	Simulate: func(ctx context.Context, run *experiments.Replication, params *maintenance.Params, policy maintenance.Policy) error {
-		outcome, err := maintenance.Simulate(ctx, run.Sim, run.Source, params, policy)
-		if err != nil {
+	})
+	return nil
+}
+
+func adjustMaintenance(ctx context.Context, policy experiments.Solved[maintenance.Params, maintenance.Policy]) error {
+	if roster, ok := policy.Rule.(interface {
+		Fit(*maintenance.Params) error
+	}); ok {
+		if err := roster.Fit(policy.Params); err != nil {
 			return err
 		}
-		eachMaintenanceMetric(params, outcome, func(owner string, m *experiments.Metric, value float64) {
-			if !math.IsNaN(value) {
-				run.Record(owner+m.Name, value)
-			}
-		})
-		return nil
-	},
+	}
+	return chooseWarmup(ctx, policy)
 }
 
 func maintenanceMetrics(params *maintenance.Params) (metrics []experiments.Metric) {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/plansim/plansim/experiments"
 	"github.com/plansim/plansim/internal/policies/staffing"
+	"github.com/plansim/plansim/internal/queues"
 	"github.com/plansim/plansim/processes/maintenance"
 )
 
@@ -15,16 +16,16 @@ func chooseWarmup(ctx context.Context, policy experiments.Solved[maintenance.Par
 		return nil
 	}
 	if chosen, restored := policy.Details["warmup"]; restored {
-		policy.Rule = maintenance.WithWarmup{Policy: policy.Rule, Warmup: int(chosen)}
+		policy.Rule = queues.Measured{Staffer: policy.Rule, Warmup: int(chosen)}
 		return nil
 	}
 	w, err := staffing.FindWarmup(ctx, policy.Params, policy.Rule, policy.Seed)
 	if err != nil {
 		return err
 	}
-	policy.Rule = maintenance.WithWarmup{Policy: policy.Rule, Warmup: w.Requests}
+	policy.Rule = queues.Measured{Staffer: policy.Rule, Warmup: w.Requests}
 	policy.Details = map[string]float64{"warmup": float64(w.Requests)}
-	policy.Advice += fmt.Sprintf(". Warm-up: %d of %d requests", w.Requests, *policy.Params.Requests)
+	policy.Advice += fmt.Sprintf("; warm-up: %d of %d requests", w.Requests, *policy.Params.Requests)
 	policy.Warnings = append(policy.Warnings, w.Warnings...)
 	if policy.Assumes {
 		return nil

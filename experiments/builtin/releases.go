@@ -17,21 +17,25 @@ var releasesStarter string
 
 // Releases is the Opti-Soft+ model of Boccanera and Brodsky (2022).
 var Releases = &experiments.Model[releases.Params, releases.Policy]{
-	Name:    "releases",
-	Summary: "which features go into which release (Boccanera and Brodsky, 2022)",
-	Starter: releasesStarter,
-	Check: func(params *releases.Params, report *input.Report) {
-		if params.Check(report); len(report.Errors) == 0 {
-			milp.CheckDemand(params, report)
-		}
-	},
-	Metrics: func(*releases.Params) []experiments.Metric { return releasesMetrics },
-	Simulate: func(ctx context.Context, run *experiments.Replication, params *releases.Params, policy releases.Policy) error {
-		outcome, err := releases.Simulate(ctx, run.Sim, run.Source, params, policy)
-		run.Record("npv", outcome.NPV)
-		run.Record("slipped", outcome.Slipped)
-		return err
-	},
+	Name:     "releases",
+	Summary:  "which features go into which release (Boccanera and Brodsky, 2022)",
+	Starter:  releasesStarter,
+	Check:    checkReleases,
+	Metrics:  func(*releases.Params) []experiments.Metric { return releasesMetrics },
+	Simulate: simulateReleases,
+}
+
+func checkReleases(params *releases.Params, report *input.Report) {
+	if params.Check(report); len(report.Errors) == 0 {
+		milp.CheckDemand(params, report)
+	}
+}
+
+func simulateReleases(ctx context.Context, run *experiments.Replication, params *releases.Params, policy releases.Policy) error {
+	outcome, err := releases.Simulate(ctx, run.Sim, run.Source, params, policy)
+	run.Record("npv", outcome.NPV)
+	run.Record("slipped", outcome.Slipped)
+	return err
 }
 
 var releasesMetrics = []experiments.Metric{

@@ -15,25 +15,27 @@ var schedulingStarter string
 
 // Scheduling is the model of Padberg.
 var Scheduling = &experiments.Model[scheduling.Params, scheduling.Policy]{
-	Name:    "scheduling",
-	Summary: "which team works on which component (Padberg)",
-	Starter: schedulingStarter,
-	Check:   (*scheduling.Params).Check,
-	Metrics: schedulingMetrics,
-	Simulate: func(ctx context.Context, run *experiments.Replication, params *scheduling.Params, policy scheduling.Policy) error {
-		if err := mdp.CheckFit(policy, params); err != nil {
-			return err
-		}
-		outcome, err := scheduling.Simulate(ctx, run.Sim, run.Source, params, policy)
-		onTime := 0.0
-		if outcome.OnTime {
-			onTime = 1
-		}
-		run.Record("cost", outcome.Cost)
-		run.Record("duration", float64(outcome.Duration))
-		run.Record("on_time", onTime)
+	Name:     "scheduling",
+	Summary:  "which team works on which component (Padberg)",
+	Starter:  schedulingStarter,
+	Check:    (*scheduling.Params).Check,
+	Metrics:  schedulingMetrics,
+	Simulate: simulateScheduling,
+}
+
+func simulateScheduling(ctx context.Context, run *experiments.Replication, params *scheduling.Params, policy scheduling.Policy) error {
+	if err := mdp.CheckFit(policy, params); err != nil {
 		return err
-	},
+	}
+	outcome, err := scheduling.Simulate(ctx, run.Sim, run.Source, params, policy)
+	onTime := 0.0
+	if outcome.OnTime {
+		onTime = 1
+	}
+	run.Record("cost", outcome.Cost)
+	run.Record("duration", float64(outcome.Duration))
+	run.Record("on_time", onTime)
+	return err
 }
 
 func schedulingMetrics(p *scheduling.Params) []experiments.Metric {

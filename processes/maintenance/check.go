@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/internal/queues"
 	"github.com/plansim/plansim/internal/spelling"
 	"github.com/plansim/plansim/processes/input"
 )
@@ -47,16 +48,9 @@ func (p *Params) Check(report *input.Report) {
 	}
 }
 
-// StageKey is the dotted path of one of a stage's keys, or of the stage if key is empty.
-func (p *Params) StageKey(stage int, key string) string {
-	label := p.Stages[stage].Name
-	if label == defaultName(stage) {
-		label = strconv.Itoa(stage + 1)
-	}
-	return strings.TrimSuffix("stage."+label+"."+key, ".")
+func (p *Params) stageKey(stage int, key string) string {
+	return queues.StageKey(stage, p.Stages[stage].Name, key)
 }
-
-func defaultName(stage int) string { return fmt.Sprintf("stage%d", stage+1) }
 
 // checkNames holds stages and classes to names of their own, since metrics are named after both.
 func (p *Params) checkNames(report *input.Report) {
@@ -69,7 +63,7 @@ func (p *Params) checkNames(report *input.Report) {
 	}
 	for i := range p.Stages {
 		if p.Stages[i].Name == "" {
-			p.Stages[i].Name = defaultName(i)
+			p.Stages[i].Name = queues.DefaultName(i)
 		}
 		claim(fmt.Sprintf("stage.%d.name", i+1), p.Stages[i].Name)
 	}
@@ -89,7 +83,7 @@ func (p *Params) checkEntry(report *input.Report) {
 	if total := floats.Sum(p.Entry); last < 0 {
 		p.Entry[0] = 1
 	} else if math.Abs(total-1) > shareSlack {
-		report.Errorf(p.StageKey(last, "entry"), "the stages' entry shares sum to %.10g; they must sum to 1", total)
+		report.Errorf(p.stageKey(last, "entry"), "the stages' entry shares sum to %.10g; they must sum to 1", total)
 	}
 }
 
@@ -104,11 +98,11 @@ func (p *Params) checkNext(report *input.Report, from int) {
 		if to := slices.Index(names, name); to >= 0 {
 			stage.Onward[to] = stage.Next[name]
 		} else {
-			report.Errorf(p.StageKey(from, "next."+name), "there is no such stage; %s", spelling.Suggest(name, names))
+			report.Errorf(p.stageKey(from, "next."+name), "there is no such stage; %s", spelling.Suggest(name, names))
 		}
 	}
 	if total := floats.Sum(stage.Onward); total > 1+shareSlack {
-		report.Errorf(p.StageKey(from, "next"), "the shares sum to %.10g; they may sum to 1 at most, and the rest leave", total)
+		report.Errorf(p.stageKey(from, "next"), "the shares sum to %.10g; they may sum to 1 at most, and the rest leave", total)
 	}
 }
 
@@ -125,7 +119,7 @@ func (p *Params) checkClasses(report *input.Report) {
 	}
 	for i := range p.Stages {
 		if p.Stages[i].Discipline == ByPriority && len(p.Classes) == 0 {
-			report.Errorf(p.StageKey(i, "discipline"), `"priority" needs classes, the most urgent first, as in `+
+			report.Errorf(p.stageKey(i, "discipline"), `"priority" needs classes, the most urgent first, as in `+
 				`class = [{ name = "urgent", share = 0.2 }, { name = "routine", share = 0.8 }]`)
 		}
 	}
@@ -147,7 +141,7 @@ func (p *Params) checkArrivals(report *input.Report) {
 	if p.Arrivals == nil && p.recording == nil && *p.Requests > 0 {
 		report.Errorf("arrivals", `missing; give the time between arrivals, such as { dist = "exponential", mean = 5 }`)
 	}
-	if constant, ok := p.Batch.(random.Constant); ok && constant.Value != BatchSize(constant.Value) {
+	if constant, ok := p.Batch.(random.Constant); ok && constant.Value != queues.BatchSize(constant.Value) {
 		report.Errorf("batch", "must be a whole number of 1 or more, or a distribution, not %v", constant.Value)
 	}
 }
@@ -157,14 +151,14 @@ func (p *Params) checkStages(report *input.Report) {
 	for i := range p.Stages {
 		switch stage := &p.Stages[i]; {
 		case !working[i]:
-			report.Warnf(p.StageKey(i, ""), "no request ever comes here; name it in another stage's next, or give it an entry share")
+			report.Warnf(p.stageKey(i, ""), "no request ever comes here; name it in another stage's next, or give it an entry share")
 		case stage.Teams == 0:
-			report.Errorf(p.StageKey(i, "teams"), "is 0, but the stage gets work that would never be done; give it at least 1")
+			report.Errorf(p.stageKey(i, "teams"), "is 0, but the stage gets work that would never be done; give it at least 1")
 		case stage.Teams > stage.Room():
-			report.Warnf(p.StageKey(i, "capacity"), "is %d and counts requests in service, so some of the %d teams can never work", stage.Room(), stage.Teams)
+			report.Warnf(p.stageKey(i, "capacity"), "is %d and counts requests in service, so some of the %d teams can never work", stage.Room(), stage.Teams)
 		}
 		if p.Stages[i].Effort == nil && !p.recording.hasRoutes() {
-			report.Errorf(p.StageKey(i, "effort"), "missing; give a number or a distribution of person-hours%s", p.orColumns())
+			report.Errorf(p.stageKey(i, "effort"), "missing; give a number or a distribution of person-hours%s", p.orColumns())
 		}
 	}
 }
@@ -173,9 +167,9 @@ func (p *Params) checkStages(report *input.Report) {
 func (p *Params) checkExits(report *input.Report) {
 	exits := func(i int) bool { return floats.Sum(p.Stages[i].Onward) < 1-shareSlack }
 	var smallest []int
-	for i, isReached := range p.Reached(p.Entry) {
+	for i, isReached := range p.reached(p.Entry) {
 		var ahead []int
-		for j, isAhead := range p.Reached(p.Stages[i].Onward) {
+		for j, isAhead := range p.reached(p.Stages[i].Onward) {
 			if isAhead {
 				ahead = append(ahead, j)
 			}
@@ -191,14 +185,14 @@ func (p *Params) checkExits(report *input.Report) {
 	for _, i := range smallest {
 		names = append(names, strconv.Quote(p.Stages[i].Name))
 	}
-	report.Errorf(p.StageKey(smallest[len(smallest)-1], "next"), "no request can ever leave the loop through %s; "+
+	report.Errorf(p.stageKey(smallest[len(smallest)-1], "next"), "no request can ever leave the loop through %s; "+
 		"make some stage's shares sum to less than 1, and the rest leave", strings.Join(names, ", "))
 }
 
 // Working tells which stages get work.
 func (p *Params) Working() []bool {
 	if !p.recording.hasRoutes() {
-		return p.Reached(p.Entry)
+		return p.reached(p.Entry)
 	}
 	working := make([]bool, len(p.Stages))
 	for i, efforts := range p.recording.efforts {

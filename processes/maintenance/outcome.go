@@ -3,6 +3,8 @@ package maintenance
 import (
 	"fmt"
 	"math"
+
+	"github.com/plansim/plansim/internal/queues"
 )
 
 // Figures are a project's metrics, whether measured or predicted. With a warm-up, all but
@@ -52,7 +54,7 @@ func (pr *project) conclude() (Outcome, error) {
 	o := NewFigures[float64](pr.Params)
 	o.FinishTime, o.OnTime, o.Lost, o.Times = pr.sim.Now(), math.NaN(), float64(pr.lost), pr.served.means()
 	if pr.Deadline != nil {
-		if o.OnTime = 0; IsOnTime(o.FinishTime, *pr.Deadline) {
+		if o.OnTime = 0; queues.IsOnTime(o.FinishTime, *pr.Deadline) {
 			o.OnTime = 1
 		}
 	}
@@ -73,6 +75,3 @@ func (pr *project) conclude() (Outcome, error) {
 	}
 	return o, nil
 }
-
-// IsOnTime forgives the rounding in a sum of times, so that ten efforts of 0.3 meet a deadline of 3.
-func IsOnTime(finish, deadline float64) bool { return finish <= deadline*(1+1e-10) }

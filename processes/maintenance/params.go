@@ -1,19 +1,20 @@
 // Package maintenance simulates the process of Antoniol, Cimitile, Di Lucca and Di Penta
 // (2004): requests flow through stages, each with one queue and some teams. It serves for
 // any open network of queues.
+//
+// Fill in [Params], call its Check, and pass it to [Simulate] with a [Policy]. A [Restaffer]
+// can try out staffings with [Continue].
 package maintenance
 
 import (
 	"math"
 
 	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/internal/queues"
 	"github.com/plansim/plansim/processes/input"
 )
 
-// MaxTeams is the most teams that a stage may have.
-const MaxTeams = 1_000_000
-
-// AutoWarmup is the Warmup that is to be chosen for each policy; see [WithWarmup].
+// AutoWarmup is the Warmup that a run of an experiment chooses for each policy. [Simulate] alone takes it for 0.
 const AutoWarmup = -1
 
 // A Discipline says which waiting request a free team takes. Nobody is ever interrupted.
@@ -94,38 +95,6 @@ func (p *Params) Teams() []int {
 	return teams
 }
 
-// People counts the people of so many teams at each stage.
-func (p *Params) People(teams []int) (people int) {
-	for i, count := range teams {
-		people += count * p.Stages[i].TeamSize
-	}
-	return people
+func (p *Params) reached(start []float64) []bool {
+	return queues.Reached(start, func(stage int) []float64 { return p.Stages[stage].Onward })
 }
-
-// Routing lists each stage's Onward.
-func (p *Params) Routing() [][]float64 {
-	routing := make([][]float64, len(p.Stages))
-	for i := range p.Stages {
-		routing[i] = p.Stages[i].Onward
-	}
-	return routing
-}
-
-// Reached tells which stages a request can come to, if it starts at any with a weight above 0.
-func (p *Params) Reached(start []float64) []bool {
-	reached := make([]bool, len(p.Stages))
-	var visit func(weights []float64)
-	visit = func(weights []float64) {
-		for i, weight := range weights {
-			if weight > 0 && !reached[i] {
-				reached[i] = true
-				visit(p.Stages[i].Onward)
-			}
-		}
-	}
-	visit(start)
-	return reached
-}
-
-// BatchSize is the number of requests for a draw from Batch.
-func BatchSize(draw float64) float64 { return max(1, math.Ceil(draw)) }

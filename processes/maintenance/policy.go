@@ -8,12 +8,6 @@ type Policy interface {
 	Teams() []int
 }
 
-// WithWarmup is a policy that is measured after a warm-up of its own.
-type WithWarmup struct {
-	Policy
-	Warmup int
-}
-
 // A Restaffer is a Policy that staffs again as the project goes on.
 type Restaffer interface {
 	// Reviews says that the first review comes once so many requests have come in, and the

@@ -8,6 +8,7 @@ import (
 
 	"github.com/plansim/plansim/engine"
 	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/internal/queues"
 )
 
 // Simulate runs one project on a fresh simulation. The parameters must have passed Check.
@@ -18,23 +19,15 @@ func Simulate(ctx context.Context, sim *engine.Simulation, source random.Source,
 // Continue is Simulate for a project that already has work pending at each stage, as a
 // manager who looks ahead from a review finds it.
 func Continue(ctx context.Context, sim *engine.Simulation, source random.Source, params *Params, policy Policy, pending []Pending) (Outcome, error) {
-	if warmed, ok := policy.(WithWarmup); ok {
+	measured, ok := policy.(queues.Measured)
+	if ok {
 		own := *params
-		own.Warmup, params, policy = warmed.Warmup, &own, warmed.Policy
+		own.Warmup, params, policy = measured.Warmup, &own, measured.Staffer
 	}
 	pr := openProject(sim, source, params)
 	defer projects.Put(pr)
+	pr.observe = measured.Observe
 	return pr.run(ctx, policy, pending)
-}
-
-// Responses runs a project, and tells observe the response of each arrival that is not lost,
-// with its number from 0.
-func Responses(ctx context.Context, sim *engine.Simulation, source random.Source, params *Params, policy Policy, observe func(arrival int, response float64)) error {
-	pr := openProject(sim, source, params)
-	defer projects.Put(pr)
-	pr.observe = observe
-	_, err := pr.run(ctx, policy, nil)
-	return err
 }
 
 func (pr *project) run(ctx context.Context, policy Policy, pending []Pending) (Outcome, error) {
@@ -132,7 +125,7 @@ func (pr *project) onArrival() {
 	pr.lastArrival = pr.sim.Now()
 	last := pr.arrived + 1
 	if pr.Batch != nil && pr.recording == nil {
-		last = pr.arrived + int(min(BatchSize(pr.Batch.Sample(&pr.batches)), float64(pr.requests-pr.arrived), maxPresent+1))
+		last = pr.arrived + int(min(queues.BatchSize(pr.Batch.Sample(&pr.batches)), float64(pr.requests-pr.arrived), maxPresent+1))
 	}
 	for pr.arrived < last {
 		if !pr.counting && pr.arrived == pr.Warmup {

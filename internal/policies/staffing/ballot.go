@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/plansim/plansim/engine"
+	"github.com/plansim/plansim/internal/queues"
 	"github.com/plansim/plansim/processes/maintenance"
 )
 
@@ -20,7 +21,7 @@ type ballot struct {
 }
 
 func (t *trials) newBallot(known Reach, date float64) *ballot {
-	b := &ballot{trials: t, sim: engine.New(), date: date, decisions: map[string]bool{Shorthand(known.Teams): maintenance.IsOnTime(known.date, date)}}
+	b := &ballot{trials: t, sim: engine.New(), date: date, decisions: map[string]bool{Shorthand(known.Teams): queues.IsOnTime(known.date, date)}}
 	for trial := range t.count {
 		b.byLength = append(b.byLength, trial)
 	}
@@ -52,7 +53,7 @@ func (b *ballot) meets(ctx context.Context, teams []int) bool {
 		b.sim.Reset()
 		var outcome maintenance.Outcome
 		outcome, b.err = b.play(ctx, b.sim, teams, trial)
-		if wasLate = !maintenance.IsOnTime(outcome.FinishTime, b.date); wasLate {
+		if wasLate = !queues.IsOnTime(outcome.FinishTime, b.date); wasLate {
 			late++
 		} else {
 			onTime++

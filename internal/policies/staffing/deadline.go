@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/plansim/plansim/internal/queues"
 	"github.com/plansim/plansim/processes/input"
 	"github.com/plansim/plansim/processes/maintenance"
 )
@@ -97,7 +98,7 @@ func ForDeadline(ctx context.Context, p *maintenance.Params, target DeadlineTarg
 
 	unlimited.Teams, unlimited.People = nil, 0
 	shortfall, missed := t.outOfReach(unlimited)
-	plan := &DeadlinePlan{Search{newRoster(p, teams), maintenance.IsOnTime(chosen.date, t.deadline) && chosen.lost <= target.MaxLost, exhaustive && !s.backfires}, unlimited, path}
+	plan := &DeadlinePlan{Search{newRoster(p, teams), queues.IsOnTime(chosen.date, t.deadline) && chosen.lost <= target.MaxLost, exhaustive && !s.backfires}, unlimited, path}
 	solution := solved(p, teams, plan)
 	solution.Forecast.OnTime, solution.Forecast.FinishTime = &Estimate{Value: chosen.Likelihood}, &Estimate{Value: chosen.FinishTime}
 	solution.Forecast.StaffTime = &Estimate{Value: chosen.FinishTime * float64(chosen.People)}

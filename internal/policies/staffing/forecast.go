@@ -40,7 +40,7 @@ func (n *network) forecast(teams []int) (f Forecast, warnings []string) {
 
 	// What a manager would expect from the steady state: the last request comes, and takes the usual time.
 	finish := float64(*n.Requests)/n.rate + f.Response.Value
-	f.FinishTime, f.StaffTime = &Estimate{Value: finish}, &Estimate{Value: finish * float64(n.People(teams))}
+	f.FinishTime, f.StaffTime = &Estimate{Value: finish}, &Estimate{Value: finish * float64(people(n.Params, teams))}
 	return f, warnings
 }
 
@@ -112,7 +112,7 @@ func (s *steadyState) exactStages() []bool {
 		if s.visits[i] == 0 || (isExponential(stage.Effort) && !s.isLossy(i) && stage.Discipline != maintenance.ShortestFirst) {
 			continue
 		}
-		for j, downstream := range s.Reached(stage.Onward) {
+		for j, downstream := range reachedFrom(s.Params, stage.Onward) {
 			exact[j] = exact[j] && !downstream
 		}
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/plansim/plansim/analytics/queueing"
 	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/internal/queues"
 	"github.com/plansim/plansim/processes/input"
 	"github.com/plansim/plansim/processes/maintenance"
 )
@@ -20,11 +21,12 @@ const maxVisits = 10_000
 // Check refuses a project whose requests would circle almost for ever.
 func Check(p *maintenance.Params, report *input.Report) {
 	estimated, _ := p.Estimated()
-	visits, err := queueing.Traffic(estimated.Entry, estimated.Routing())
+	visits, err := queueing.Traffic(estimated.Entry, routingOf(estimated))
 	if err != nil {
 		report.Errorf("stage", "requests can hardly leave; make some stage's next shares sum to clearly less than 1")
 	} else if total := floats.Sum(visits); total > maxVisits {
-		report.Errorf(p.StageKey(floats.MaxIdx(visits), "next"),
+		busiest := floats.MaxIdx(visits)
+		report.Errorf(queues.StageKey(busiest, p.Stages[busiest].Name, "next"),
 			"a request would pass %.3g stages on average, and the limit is %d; lower the shares of rework", total, maxVisits)
 	}
 }
@@ -53,8 +55,8 @@ func momentsOf(d random.Distribution) moments {
 func newNetwork(p *maintenance.Params) *network {
 	estimated, _ := p.Estimated()
 	n := &network{Params: new(*estimated), replayed: estimated != p}
-	n.Warmup = max(n.Warmup, 0)                          // one that is yet to be chosen is none
-	n.visits, _ = queueing.Traffic(n.Entry, n.Routing()) // Check has seen that it can be solved
+	n.Warmup = max(n.Warmup, 0)                                  // one that is yet to be chosen is none
+	n.visits, _ = queueing.Traffic(n.Entry, routingOf(n.Params)) // Check has seen that it can be solved
 	for i := range n.Stages {
 		service := momentsOf(n.Stages[i].Effort)
 		service.mean /= n.Stages[i].Speed()
@@ -74,7 +76,7 @@ func (n *network) surveyBatches() moments {
 		return moments{mean: 1}
 	}
 	for _, draw := range quantiles(n.Batch) {
-		n.batches = append(n.batches, maintenance.BatchSize(draw))
+		n.batches = append(n.batches, queues.BatchSize(draw))
 	}
 	mean, variance := stat.PopMeanVariance(n.batches, nil)
 	return moments{mean, variance / mean / mean}
@@ -167,7 +169,7 @@ func (s *steadyState) charge() {
 func (s *steadyState) thinByLosses() {
 	for round := 0; round < 500 && hasLosses(s.Params); round++ {
 		s.charge()
-		routing := s.Routing()
+		routing := routingOf(s.Params)
 		for i, q := range s.queues {
 			if s.isLossy(i) {
 				s.measures[i], _ = q.MMmK(s.Stages[i].Room()) // the servers fit the room

@@ -84,7 +84,7 @@ func Restaff(ctx context.Context, p *maintenance.Params, target RestaffTarget, s
 }
 
 func (r *Restaffing) String() string {
-	return fmt.Sprintf("Start with teams %s; staff again after %d requests, then every %.4g hours", Shorthand(r.Teams()), r.After, r.Every)
+	return fmt.Sprintf("start with teams %s; staff again after %d requests, then every %.4g hours", Shorthand(r.Teams()), r.After, r.Every)
 }
 
 // Reviews implements [maintenance.Restaffer].
@@ -118,7 +118,7 @@ func (r *Restaffing) Restaff(ctx context.Context, status *maintenance.Status) ([
 		// A stage keeps a team, as in the paper, in case work comes that is not expected.
 		requests, starts[i] = requests+present, starts[i]+float64(present+stage.Teams)
 	}
-	s := newSearch(rest, rest.Reached(starts), requests)
+	s := newSearch(rest, reachedFrom(rest, starts), requests)
 	t.aim(ctx, s, r.MaxLost, staffingsPerReview*t.count)
 	teams := s.near(current)
 	return teams, t.err

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/plansim/plansim/internal/queues"
 	"github.com/plansim/plansim/processes/maintenance"
 )
 
@@ -24,7 +25,7 @@ func newSearch(p *maintenance.Params, working []bool, requests int) *search {
 	s := &search{Params: p, least: make([]int, len(p.Stages)), most: make([]int, len(p.Stages))}
 	for i := range p.Stages {
 		if working[i] {
-			s.least[i], s.most[i] = 1, max(1, min(requests, p.Stages[i].Room(), maintenance.MaxTeams))
+			s.least[i], s.most[i] = 1, max(1, min(requests, p.Stages[i].Room(), queues.MaxTeams))
 		}
 	}
 	return s
@@ -41,7 +42,7 @@ func (s *search) fewest() (teams []int, exhaustive bool) {
 		})
 	}
 	for teams = s.near(s.least); ; {
-		cheaper := s.within(slices.Clone(s.least), 0, s.People(teams)-1-s.People(s.least))
+		cheaper := s.within(slices.Clone(s.least), 0, people(s.Params, teams)-1-people(s.Params, s.least))
 		if cheaper == nil {
 			return teams, !s.tired()
 		}
@@ -107,7 +108,7 @@ func (s *search) within(teams []int, from, spare int) []int {
 	switch {
 	case !s.meets(lavish):
 		return nil
-	case s.People(lavish) <= s.People(teams)+spare:
+	case people(s.Params, lavish) <= people(s.Params, teams)+spare:
 		return lavish
 	}
 	for trial := slices.Clone(teams); trial[from] <= lavish[from]; trial[from]++ {

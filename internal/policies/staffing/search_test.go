@@ -18,8 +18,8 @@ func fewestByBruteForce(p *maintenance.Params, most int, meets func(teams []int)
 	fewest := math.MaxInt
 	for code := range most * most * most {
 		teams := []int{1 + code%most, 1 + code/most%most, 1 + code/most/most}
-		if p.People(teams) < fewest && meets(teams) {
-			fewest = p.People(teams)
+		if people(p, teams) < fewest && meets(teams) {
+			fewest = people(p, teams)
 		}
 	}
 	return fewest

@@ -45,7 +45,7 @@ type Roster struct {
 }
 
 func newRoster(p *maintenance.Params, teams []int) Roster {
-	r := Roster{TeamsByStage: map[string]int{}, PeopleByStage: map[string]int{}, TotalPeople: p.People(teams)}
+	r := Roster{TeamsByStage: map[string]int{}, PeopleByStage: map[string]int{}, TotalPeople: people(p, teams)}
 	for i, stage := range p.Stages {
 		r.Stages = append(r.Stages, stage.Name)
 		r.TeamsByStage[stage.Name], r.PeopleByStage[stage.Name] = teams[i], teams[i]*stage.TeamSize

@@ -12,6 +12,7 @@ import (
 	"github.com/plansim/plansim/engine"
 	"github.com/plansim/plansim/engine/montecarlo"
 	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/internal/queues"
 	"github.com/plansim/plansim/processes/maintenance"
 )
 
@@ -78,7 +79,7 @@ func (t *trials) isCloseCall(r Reach) bool {
 }
 
 func (t *trials) simulate(ctx context.Context, teams []int, count int) Reach {
-	r := Reach{Teams: slices.Clone(teams), People: t.project.People(teams), Trials: count}
+	r := Reach{Teams: slices.Clone(teams), People: people(t.project, teams), Trials: count}
 	finishes, onTime := make([]float64, 0, count), 0
 	t.spent += count
 	t.err = cmp.Or(t.err, montecarlo.Run(ctx, montecarlo.Job[maintenance.Outcome]{
@@ -88,7 +89,7 @@ func (t *trials) simulate(ctx context.Context, teams []int, count int) Reach {
 			return err
 		},
 		Fold: func(_ int, outcome *maintenance.Outcome) error {
-			if finishes = append(finishes, outcome.FinishTime); maintenance.IsOnTime(outcome.FinishTime, t.deadline) {
+			if finishes = append(finishes, outcome.FinishTime); queues.IsOnTime(outcome.FinishTime, t.deadline) {
 				onTime++
 			}
 			r.lost += outcome.Lost
@@ -132,7 +133,7 @@ func (t *trials) aim(ctx context.Context, s *search, maxLost float64, budget int
 		unlimited = t.throttle(ctx, s, unlimited, maxLost)
 	}
 	date := t.deadline
-	if !maintenance.IsOnTime(unlimited.date, date) {
+	if !queues.IsOnTime(unlimited.date, date) {
 		date = unlimited.date * closeEnough
 	}
 	if unlimited.lost > maxLost {
@@ -141,7 +142,7 @@ func (t *trials) aim(ctx context.Context, s *search, maxLost float64, budget int
 	s.tired = func() bool { return t.err != nil || t.spent >= budget }
 	s.meets = func(teams []int) bool {
 		r := t.reach(ctx, teams)
-		return t.err != nil || (maintenance.IsOnTime(r.date, date) && r.lost <= maxLost)
+		return t.err != nil || (queues.IsOnTime(r.date, date) && r.lost <= maxLost)
 	}
 	if t.hasty && t.likelihood != nil && maxLost >= 1 && t.err == nil {
 		b := t.newBallot(unlimited, date)
@@ -154,7 +155,7 @@ func (t *trials) aim(ctx context.Context, s *search, maxLost float64, budget int
 func feedsLosses(p *maintenance.Params) []bool {
 	feeds := make([]bool, len(p.Stages))
 	for i := range feeds {
-		for j, downstream := range p.Reached(p.Stages[i].Onward) {
+		for j, downstream := range reachedFrom(p, p.Stages[i].Onward) {
 			feeds[i] = feeds[i] || (downstream && j != i && isLossy(p, j))
 		}
 	}
@@ -186,7 +187,7 @@ func (t *trials) outOfReach(unlimited Reach) (warning string, missed bool) {
 		reached = fmt.Sprintf("need %.5g hours for the likelihood wanted", unlimited.date)
 	}
 	return fmt.Sprintf("no staffing meets the target: unlimited staff would meet the deadline with a likelihood of %s, and %s",
-		Percent(unlimited.Likelihood), reached), !maintenance.IsOnTime(unlimited.date, t.deadline)
+		Percent(unlimited.Likelihood), reached), !queues.IsOnTime(unlimited.date, t.deadline)
 }
 
 // Percent rounds a likelihood down, so that it never claims a target that was just missed.

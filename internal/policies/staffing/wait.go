@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/plansim/plansim/internal/queues"
 	"github.com/plansim/plansim/processes/input"
 	"github.com/plansim/plansim/processes/maintenance"
 )
@@ -44,10 +45,10 @@ func ForWait(ctx context.Context, p *maintenance.Params, target WaitTarget) (Sol
 		lost, visits := s.journey()
 		return s.times(visits, s.wait).Wait, lost
 	}
-	s := newSearch(p, p.Working(), maintenance.MaxTeams)
+	s := newSearch(p, p.Working(), queues.MaxTeams)
 	leastWait, leastLost := judge(s.most)
 	if leastWait > target.Wait {
-		return Solution[*Search]{}, input.Errorf("wait", "no staffing can meet it: even %d teams at each stage, which is the limit, give a wait of %.3g", maintenance.MaxTeams, leastWait)
+		return Solution[*Search]{}, input.Errorf("wait", "no staffing can meet it: even %d teams at each stage, which is the limit, give a wait of %.3g", queues.MaxTeams, leastWait)
 	}
 	plan, maxLost := &Search{Feasible: leastLost <= target.MaxLost}, target.MaxLost
 	if !plan.Feasible {

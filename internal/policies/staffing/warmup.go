@@ -5,6 +5,7 @@ import (
 
 	"github.com/plansim/plansim/engine"
 	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/internal/queues"
 	"github.com/plansim/plansim/internal/stats"
 	"github.com/plansim/plansim/processes/maintenance"
 )
@@ -34,13 +35,12 @@ func FindWarmup(ctx context.Context, p *maintenance.Params, policy maintenance.P
 		runs = fewestPilots
 	}
 	batches := make([]engine.Tally, (*pilot.Requests+batchSize-1)/batchSize)
+	observed := queues.Measured{Staffer: policy, Observe: func(arrival int, response float64) { batches[arrival/batchSize].Add(response) }}
 	sim := engine.New()
 	defer sim.Close()
 	for run := range runs {
 		sim.Reset()
-		err := maintenance.Responses(ctx, sim, random.NewSource(seed, run).Sub("warm-up"), &pilot, policy,
-			func(arrival int, response float64) { batches[arrival/batchSize].Add(response) })
-		if err != nil {
+		if _, err := maintenance.Simulate(ctx, sim, random.NewSource(seed, run).Sub("warm-up"), &pilot, observed); err != nil {
 			return Warmup{}, err
 		}
 	}

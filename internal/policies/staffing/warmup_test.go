@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/plansim/plansim/internal/queues"
 	"github.com/plansim/plansim/processes/maintenance"
 )
 
@@ -15,7 +16,7 @@ func TestTheWarmUpOutlastsABacklog(t *testing.T) {
 	if err != nil || w.Requests < 300 || w.Requests > 600 || w.Warnings != nil || !w.Forecast.Response.Exact {
 		t.Fatalf("got %+v, error %v", w, err)
 	}
-	if got := simulate(t, p, maintenance.WithWarmup{Policy: teamList{1}, Warmup: w.Requests}, 40)[response]; math.Abs(got.Mean()-1) > 4.5*got.SE() || got.SE() > 0.02 {
+	if got := simulate(t, p, queues.Measured{Staffer: teamList{1}, Warmup: w.Requests}, 40)[response]; math.Abs(got.Mean()-1) > 4.5*got.SE() || got.SE() > 0.02 {
 		t.Errorf("the response is %v ± %v, want 1", got.Mean(), got.SE())
 	}
 }

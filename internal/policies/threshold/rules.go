@@ -100,11 +100,11 @@ func (r *Thresholds) String() string {
 	case first == never || middle == never:
 		return "Wait for the releases at which faults are cheap to fix"
 	case middle == 0:
-		return "Coordinate at every release"
+		return "coordinate at every release"
 	case rounded(first) == rounded(middle):
-		return fmt.Sprintf("Coordinate at about %s", counted(first, "fault"))
+		return fmt.Sprintf("coordinate at about %s", counted(first, "fault"))
 	}
-	return fmt.Sprintf("Coordinate at about %s at first, %s by mid-project", counted(first, "fault"), rounded(middle))
+	return fmt.Sprintf("coordinate at about %s at first, %s by mid-project", counted(first, "fault"), rounded(middle))
 }
 
 // idle reports whether the rule all but never coordinates in its first releases.
@@ -130,13 +130,13 @@ func (r *Schedule) String() string {
 	case 0:
 		return "Do not coordinate"
 	case 1:
-		return fmt.Sprintf("Coordinate once, at release %d", r.Releases[0])
+		return fmt.Sprintf("coordinate once, at release %d", r.Releases[0])
 	case 2:
-		return fmt.Sprintf("Coordinate at releases %d and %d", r.Releases[0], r.Releases[1])
+		return fmt.Sprintf("coordinate at releases %d and %d", r.Releases[0], r.Releases[1])
 	case 3:
-		return fmt.Sprintf("Coordinate at releases %d, %d and %d", r.Releases[0], r.Releases[1], r.Releases[2])
+		return fmt.Sprintf("coordinate at releases %d, %d and %d", r.Releases[0], r.Releases[1], r.Releases[2])
 	default:
-		return fmt.Sprintf("Coordinate %d times, at releases %d, %d, ... %d", n, r.Releases[0], r.Releases[1], r.Releases[n-1])
+		return fmt.Sprintf("coordinate %d times, at releases %d, %d, ... %d", n, r.Releases[0], r.Releases[1], r.Releases[n-1])
 	}
 }
 
@@ -152,7 +152,7 @@ func (r *FaultLimit) Coordinate(s coordination.Status) bool {
 }
 
 func (r *FaultLimit) String() string {
-	return describeLimit(r.Faults, "Coordinate at %s", "fault")
+	return describeLimit(r.Faults, "coordinate at %s", "fault")
 }
 
 // Period coordinates at the first release at which Hours of development have passed
@@ -168,7 +168,7 @@ func (r *Period) Coordinate(s coordination.Status) bool {
 }
 
 func (r *Period) String() string {
-	return describeLimit(r.Hours, "Coordinate at the first release after %s of development", "hour")
+	return describeLimit(r.Hours, "coordinate at the first release after %s of development", "hour")
 }
 
 // Cadence coordinates at every release whose number is a multiple of Releases.
@@ -183,17 +183,17 @@ func (r *Cadence) Coordinate(s coordination.Status) bool {
 
 func (r *Cadence) String() string {
 	if r.Releases == 1 {
-		return "Coordinate at every release"
+		return "coordinate at every release"
 	}
-	return fmt.Sprintf("Coordinate every %d releases", r.Releases)
+	return fmt.Sprintf("coordinate every %d releases", r.Releases)
 }
 
 func describeLimit(limit Limit, format, unit string) string {
 	switch float64(limit) {
 	case 0:
-		return "Coordinate at every release"
+		return "coordinate at every release"
 	case never:
-		return "Coordinate only if the last release requires it"
+		return "coordinate only if the last release requires it"
 	}
 	return fmt.Sprintf(format, counted(float64(limit), unit))
 }

@@ -40,12 +40,12 @@ func (r *Staffing) Staff() int { return r.TeamSize }
 
 func (r *Staffing) String() string {
 	if !r.Feasible {
-		return fmt.Sprintf("No team meets the deadline; a team of %d comes closest", r.TeamSize)
+		return fmt.Sprintf("no team meets the deadline; a team of %d comes closest", r.TeamSize)
 	}
 	if first := float64(r.Faults[0]); first > 0 && first < never && !r.idle(len(r.Faults)-1) {
-		return fmt.Sprintf("Staff a team of %d, and coordinate at about %s at first", r.TeamSize, counted(first, "fault"))
+		return fmt.Sprintf("staff a team of %d, and coordinate at about %s at first", r.TeamSize, counted(first, "fault"))
 	}
-	return fmt.Sprintf("Staff a team of %d", r.TeamSize)
+	return fmt.Sprintf("staff a team of %d", r.TeamSize)
 }
 
 // impliedEffort is the development effort of a project that does not state it.
