@@ -131,7 +131,9 @@ func (m *Model[P, D]) bindPolicy(l *loader, c *cell, policy *contender, truth *P
 	bound.check(believed, &report)
 	l.record(&report, c, policy.locate)
 
-	policy.export = func(extension string) func(context.Context, io.Writer) error { return bound.export(extension, believed) }
+	policy.export = func(extension string) func(context.Context, io.Writer) error {
+		return bound.export(extension, believed)
+	}
 	policy.solve = func(ctx context.Context, in setting) (*solved, error) {
 		solution, err := bound.solve(ctx, believed, in)
 		if err != nil {

@@ -16,8 +16,11 @@ import (
 //go:embed simpy_mm1.py
 var simpyModel string
 
+// replications is how many queues the maintenance file simulates. An experiment has several.
+const replications = 5
+
 const maintenanceFile = `model = "maintenance"
-replications = 2
+replications = %d
 [parameters]
 requests = %d
 arrivals = { dist = "exponential", rate = 0.9 }
@@ -49,7 +52,7 @@ func entrants(ctx context.Context, dir, python string, customers int) ([]*entran
 	if output, err := exec.CommandContext(ctx, "go", "build", "-o", plansim, "github.com/plansim/plansim/cmd/plansim").CombinedOutput(); err != nil {
 		return nil, fmt.Errorf("building plansim: %w\n%s", err, output)
 	}
-	if err := os.WriteFile(file, fmt.Appendf(nil, maintenanceFile, customers), 0o600); err != nil {
+	if err := os.WriteFile(file, fmt.Appendf(nil, maintenanceFile, replications, customers), 0o600); err != nil {
 		return nil, err
 	}
 	count := strconv.Itoa(customers)
@@ -63,7 +66,7 @@ func entrants(ctx context.Context, dir, python string, customers int) ([]*entran
 	}
 	return []*entrant{
 		simpy("store"), engine("plansim", "store", "store"), engine("plansim", "callbacks", "store"),
-		{name: "plansim run", style: "maintenance file", against: "store", queues: 2, mean: meanResponse,
+		{name: "plansim run", style: "maintenance file", against: "store", queues: replications, mean: meanResponse,
 			command: func(seed string) []string {
 				return []string{plansim, "run", file, "--json", "--workers=1", "--seed", seed}
 			}},

@@ -1,10 +1,12 @@
 package cli
 
 import (
+	"bufio"
 	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"runtime"
 	"strings"
 
@@ -129,6 +131,12 @@ func (f *runFlags) perform(command *cobra.Command, do func(experiments.Options) 
 		return err
 	}
 	printError := f.print(command, results) // even if storing failed, so that nothing is lost
+	if err == nil && f.options.Out != "" && results.Replications > 0 && terminal.IsTerminal(command.ErrOrStderr()) {
+		if out, ok := command.OutOrStdout().(*bufio.Writer); ok {
+			_ = out.Flush() // an error stays, and the last Flush reports it
+		}
+		fmt.Fprintln(command.ErrOrStderr(), "\nThe report is", filepath.Join(f.options.Out, "report.html"))
+	}
 	return cmp.Or(err, printError)
 }
 

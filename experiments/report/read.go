@@ -29,8 +29,9 @@ func Read(dir string) (*experiments.Results, error) {
 	}
 	// A field of another type does not stop the decoding, so a newer layout still shows its number.
 	var results experiments.Results
-	if err = json.Unmarshal(data, &results); results.Format > layout.Format {
-		return nil, badInput(path, "has format %d, but this plansim reads only up to %d; install a newer one", results.Format, layout.Format)
+	err = json.Unmarshal(data, &results)
+	if tooNew := layout.CheckFormat(results.Format); tooNew != nil {
+		return nil, badInput(path, "%v", tooNew)
 	}
 	if err == nil {
 		err = checkResults(&results)

@@ -34,10 +34,16 @@ type stage struct {
 
 // NewProgress starts a bar. Close it before writing anything else.
 func NewProgress(w io.Writer) *Progress {
-	if file, ok := w.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
+	if IsTerminal(w) {
 		return startProgress(w)
 	}
 	return &Progress{}
+}
+
+// IsTerminal reports whether a person is reading.
+func IsTerminal(w io.Writer) bool {
+	file, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd()))
 }
 
 func startProgress(w io.Writer) *Progress {

@@ -58,10 +58,10 @@ func (m *mapper) place(name string, f *field, t reflect.Type) *jsonschema.Place 
 }
 
 func (f *field) scalar(kind reflect.Kind) *jsonschema.Schema {
-	switch kind {
-	case reflect.Bool:
+	if kind == reflect.Bool {
 		return &jsonschema.Schema{Type: jsonschema.Types{jsonschema.Boolean}}
-	case reflect.String:
+	}
+	if kind == reflect.String {
 		return &jsonschema.Schema{Type: jsonschema.Types{jsonschema.String}, Enum: f.choices}
 	}
 	s := &jsonschema.Schema{Type: jsonschema.Types{jsonschema.Integer}}
