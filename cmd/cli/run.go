@@ -126,6 +126,7 @@ func (f *runFlags) perform(command *cobra.Command, do func(experiments.Options) 
 	f.options.Workers = cmp.Or(f.options.Workers, min(slurm.GrantedCPUs(), maxWorkers))
 	// Solvers that run side by side may each start as many goroutines as there are workers.
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(min(f.options.Workers, runtime.NumCPU())))
+	defer runtime.KeepAlive(ballast())
 	results, err := do(f.options)
 	if bar.Close(); results == nil {
 		return err
@@ -139,6 +140,11 @@ func (f *runFlags) perform(command *cobra.Command, do func(experiments.Options) 
 	}
 	return cmp.Or(err, printError)
 }
+
+// ballast gives each core the room for garbage that Go gives a whole small program. Otherwise
+// the collector, which stops all workers, would run the more often the more there are. It is
+// never touched, so it takes no memory itself.
+func ballast() []byte { return make([]byte, (runtime.GOMAXPROCS(0)-1)*4<<20) }
 
 func (f *runFlags) print(command *cobra.Command, results *experiments.Results) error {
 	warn(command.ErrOrStderr(), results.SolverWarnings())
