@@ -1,3 +1,5 @@
+benchmark := "go test ./bench -timeout 1h -run '^$' -bench"
+
 # List the tasks.
 default:
     @just --list
@@ -26,11 +28,22 @@ test:
 lint *flags:
     .ci/lint {{ flags }}
 
-# Run the benchmarks of docs/performance.md.
-bench:
-    go test ./bench -run '^$' -bench . -skip 'Scheduling|Releases' -count 5
-    go test ./bench -run '^$' -bench SchedulingFour -benchtime 1x # alone, for its peak memory
-    go test ./bench -run '^$' -bench 'SchedulingTwelve|Releases' -benchtime 1x
+# Time plansim and SimPy side by side; "just bench -help" tells how to add peers.
+[positional-arguments]
+bench *flags:
+    go run ./bench/sidebyside "$@"
+
+# Measure all of docs/performance.md, in about half an hour.
+bench-all: bench
+    {{ benchmark }} 'Hold|SerialShare' -benchtime 1x -count 3
+    {{ benchmark }} Scaling -benchtime 15x
+    {{ benchmark }} 'Table2|TwoWorkers|Y2K|MaintenanceMemory|^BenchmarkAllocation' -count 5
+    {{ benchmark }} 'SchedulingTwelve|^BenchmarkReleases|MillionTickets|ReadTickets' -benchtime 1x
+    {{ benchmark }} Growth
+    @# These two report the peak memory of the whole program, so each runs alone.
+    {{ benchmark }} MillionProcesses -benchtime 1x
+    {{ benchmark }} SchedulingFour -benchtime 1x
+    go test ./engine/random -run '^$' -bench . -benchtime 300ms
 
 # Run all that CI runs.
 ci:
