@@ -30,7 +30,7 @@ func TestThePlugInModuleHasEveryCommand(t *testing.T) {
 		var out, errs bytes.Buffer
 		command := exec.CommandContext(t.Context(), program, args...)
 		command.Dir, command.Stdout, command.Stderr = example, &out, &errs
-		command.Env = append(os.Environ(), "GOPROXY=off", "GOFLAGS=-buildvcs=false", "GOWORK=")
+		command.Env = append(os.Environ(), "GOFLAGS=-buildvcs=false "+os.Getenv("GOFLAGS"), "GOWORK=")
 		if err := command.Run(); err != nil {
 			t.Fatalf("%s %v: %v\n%s%s", program, args, err, &out, &errs)
 		}
