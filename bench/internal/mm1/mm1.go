@@ -10,7 +10,10 @@ import (
 )
 
 // The rates of the queue.
-const ArrivalRate, ServiceRate = 0.9, 1.0
+const (
+	ArrivalRate = 0.9
+	ServiceRate = 1.0
+)
 
 // A Style sets up the queue for so many customers. The tally fills as the simulation runs.
 type Style func(sim *engine.Simulation, arrivals, work *random.Stream, customers int) *engine.Tally
