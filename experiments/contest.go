@@ -27,7 +27,7 @@ type contest struct {
 
 	selection    *stats.Selection
 	observations []float64
-	selected     *Selected
+	selected     *Selection
 }
 
 func (e *Experiment) newContest(index int, policies []*solved) *contest {
@@ -137,7 +137,7 @@ func (c *contest) screen(metrics []Metric, values []float64, number int) {
 		return
 	}
 	names := c.cells[c.index].policyNames()
-	c.selected = &Selected{Metric: goal.Metric, Indifference: goal.Indifference, Confidence: goal.Confidence,
+	c.selected = &Selection{Metric: goal.Metric, Indifference: goal.Indifference, Confidence: goal.Confidence,
 		Best: names[c.selection.Leader()], Decided: len(left) == 1, Replications: number, Eliminated: map[string]int{}}
 	for j, last := range c.lastOf {
 		if last > 0 {
@@ -182,7 +182,7 @@ func (c *contest) conclude(scenario *ScenarioResult, alpha float64) {
 		scenario.Winner = nil // its means would be over different replications
 	}
 	if goal := c.precision; goal != nil {
-		scenario.Precision = &Precise{Metric: goal.Metric, Relative: goal.Relative, Absolute: goal.Absolute, Reached: c.precise, Replications: c.done}
+		scenario.Precision = &Precision{Metric: goal.Metric, Relative: goal.Relative, Absolute: goal.Absolute, Reached: c.precise, Replications: c.done}
 	}
 	c.tally = nil
 }

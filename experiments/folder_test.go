@@ -86,7 +86,7 @@ func TestTheFolderAgreesWithItself(t *testing.T) {
 	if summary["policy"] != inCSV || number(summary["mean"]) != *want.Mean || summary["sweep.deadline"] != "2" || summary["baseline"] != "long" {
 		t.Errorf("summary row %v", summary)
 	}
-	traced, err := e.Trace(t.Context(), experiments.Selection{Scenario: "2", Policy: "2", Replication: 17}, func(engine.Record) {})
+	traced, err := e.Trace(t.Context(), experiments.Trial{Scenario: "2", Policy: "2", Replication: 17}, func(engine.Record) {})
 	if err != nil || traced.Values[0] != times[16] {
 		t.Errorf("traced %+v, error %v; the file has %v", traced, err, times[16])
 	}

@@ -86,7 +86,7 @@ func (e *ReplicationError) Stack() string {
 	return ""
 }
 
-// A trial names one replication of one policy.
+// A trial is a Trial with its names looked up.
 type trial struct {
 	cell, policy int // from 0
 	number       int // from 1

@@ -33,12 +33,12 @@ type ScenarioResult struct {
 	Policies    []PolicyResult  `json:"policies"`
 	Comparisons []Comparison    `json:"comparisons,omitzero"`
 	Winner      *Winner         `json:"winner,omitempty"` // nil if there is a Selection
-	Selection   *Selected       `json:"selection,omitempty"`
-	Precision   *Precise        `json:"precision,omitempty"`
+	Selection   *Selection      `json:"selection,omitempty"`
+	Precision   *Precision      `json:"precision,omitempty"`
 }
 
-// Selected is the outcome of a [select] table.
-type Selected struct {
+// A Selection is the outcome of a [select] table.
+type Selection struct {
 	Metric       string  `json:"metric"`
 	Indifference float64 `json:"indifference"`
 	Confidence   float64 `json:"confidence"`
@@ -51,8 +51,8 @@ type Selected struct {
 	Eliminated map[string]int `json:"eliminated"`
 }
 
-// Precise is the outcome of a [precision] table.
-type Precise struct {
+// A Precision is the outcome of a [precision] table.
+type Precision struct {
 	Metric   string  `json:"metric"`
 	Relative float64 `json:"relative,omitempty"`
 	Absolute float64 `json:"absolute,omitempty"`

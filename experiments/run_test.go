@@ -171,8 +171,8 @@ func TestAFailureNamesItsPlaceAndCanBeReplayed(t *testing.T) {
 		!strings.Contains(err.Error(), "in process walker#1: panic: tripped") {
 		t.Fatalf("got %v", err)
 	}
-	selection := experiments.Selection{Scenario: failure.Scenario, Policy: failure.Policy, Replication: failure.Replication}
-	if _, replayed := e.Trace(t.Context(), selection, func(engine.Record) {}); replayed == nil || replayed.Error() != err.Error() {
+	trial := experiments.Trial{Scenario: failure.Scenario, Policy: failure.Policy, Replication: failure.Replication}
+	if _, replayed := e.Trace(t.Context(), trial, func(engine.Record) {}); replayed == nil || replayed.Error() != err.Error() {
 		t.Errorf("the replay gave %v, the run %v", replayed, err)
 	}
 }

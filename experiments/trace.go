@@ -9,8 +9,8 @@ import (
 	"github.com/plansim/plansim/internal/spelling"
 )
 
-// A Selection picks one replication of one policy.
-type Selection struct {
+// A Trial names one replication of one policy.
+type Trial struct {
 	// Scenario and Policy are names, or positions from 1. Empty means the first.
 	Scenario, Policy string
 	// Replication counts from 1.
@@ -19,9 +19,9 @@ type Selection struct {
 
 // A Traced is the outcome of one replication.
 type Traced struct {
-	Selection // by name
-	Metrics   []Metric
-	Values    []float64 // NaN for an optional metric that was left out
+	Trial   // by name
+	Metrics []Metric
+	Values  []float64 // NaN for an optional metric that was left out
 }
 
 func (c *cell) policyNames() (names []string) {
@@ -32,8 +32,8 @@ func (c *cell) policyNames() (names []string) {
 }
 
 // Trace runs one replication exactly as Run does, and tells hook of each event.
-func (e *Experiment) Trace(ctx context.Context, selection Selection, hook func(engine.Record)) (*Traced, error) {
-	t, err := e.find(selection)
+func (e *Experiment) Trace(ctx context.Context, wanted Trial, hook func(engine.Record)) (*Traced, error) {
+	t, err := e.find(wanted)
 	if err != nil {
 		return nil, err
 	}
@@ -48,15 +48,15 @@ func (e *Experiment) Trace(ctx context.Context, selection Selection, hook func(e
 	if err := e.replicate(ctx, t, policy, run); err != nil {
 		return nil, err
 	}
-	return &Traced{Selection{c.name, c.policies[t.policy].name, t.number}, c.metrics, run.values}, nil
+	return &Traced{Trial{c.name, c.policies[t.policy].name, t.number}, c.metrics, run.values}, nil
 }
 
-func (e *Experiment) find(selection Selection) (t trial, err error) {
-	if t.number = selection.Replication; t.number < 1 {
+func (e *Experiment) find(wanted Trial) (t trial, err error) {
+	if t.number = wanted.Replication; t.number < 1 {
 		return t, badInput("", "there is no replication %d; they count from 1", t.number)
 	}
-	if t.cell, err = e.pick("scenario", selection.Scenario, e.Design().Scenarios); err == nil {
-		t.policy, err = e.pick("policy", selection.Policy, e.cells[t.cell].policyNames())
+	if t.cell, err = e.pick("scenario", wanted.Scenario, e.Design().Scenarios); err == nil {
+		t.policy, err = e.pick("policy", wanted.Policy, e.cells[t.cell].policyNames())
 	}
 	return t, err
 }

@@ -16,7 +16,7 @@ import (
 
 type traceFlags struct {
 	fileFlags
-	selection  experiments.Selection
+	selection  experiments.Trial
 	all, stack bool
 }
 

@@ -83,7 +83,7 @@ func (s *subject) traces(ctx context.Context) error {
 		return r.scenario != s.reference.rows[0].scenario || r.replication != strconv.Itoa(replications)
 	})
 	for i, r := range last {
-		traced, err := experiment.Trace(ctx, experiments.Selection{Policy: s.reference.Scenarios[0].Policies[i].Name, Replication: replications}, func(engine.Record) {})
+		traced, err := experiment.Trace(ctx, experiments.Trial{Policy: s.reference.Scenarios[0].Policies[i].Name, Replication: replications}, func(engine.Record) {})
 		if err != nil {
 			return err
 		}
@@ -127,7 +127,7 @@ func (s *subject) cancel(ctx context.Context, experiment *experiments.Experiment
 		defer close(ended)
 		defer cancel() // a model may have no events
 		// Whether it ends in an error or just in time does not matter.
-		_, _ = experiment.Trace(ctx, experiments.Selection{Policy: policy, Replication: 1}, func(engine.Record) {
+		_, _ = experiment.Trace(ctx, experiments.Trial{Policy: policy, Replication: 1}, func(engine.Record) {
 			cancel()
 			late.Add(1)
 		})

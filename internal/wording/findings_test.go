@@ -14,13 +14,13 @@ func TestSelectionAndPrecisionAreToldTruly(t *testing.T) {
 	}
 	selected := func(best string, decided bool, n int) experiments.ScenarioResult {
 		s := scenario
-		s.Selection = &experiments.Selected{Metric: "cost", Indifference: 2.5, Confidence: 0.99, Best: best, Decided: decided,
+		s.Selection = &experiments.Selection{Metric: "cost", Indifference: 2.5, Confidence: 0.99, Best: best, Decided: decided,
 			Replications: n, Eliminated: map[string]int{"loser": 30}}
 		return s
 	}
 	precise := func(reached bool, n int) experiments.ScenarioResult {
 		s := scenario
-		s.Precision = &experiments.Precise{Metric: "cost", Relative: 0.005, Reached: reached, Replications: n}
+		s.Precision = &experiments.Precision{Metric: "cost", Relative: 0.005, Reached: reached, Replications: n}
 		return s
 	}
 	const promise = "with 99% confidence and an indifference of 2.5 hours"
