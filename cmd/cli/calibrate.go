@@ -67,7 +67,7 @@ With --backtest it fits on the earlier tickets and predicts the later ones.`,
 	})
 	command.Flags().BoolVar(&f.queue.KeepAbandoned, "keep-abandoned", false, "count every open ticket as work to do, however old")
 	command.Flags().BoolVar(&f.backtest, "backtest", false, "predict the later part of the history from the earlier")
-	addFlag(command, "cut", "`WHEN` the later part starts: a date, or a share of the tickets (default 2/3)", f.setCut)
+	addFlag(command, "cut", "`WHEN` the later part starts: a date, or a share such as 0.75 (default two thirds)", f.setCut)
 	command.Flags().BoolVar(&f.asJSON, "json", false, "print the backtest as JSON")
 	return command
 }

@@ -50,6 +50,7 @@ func Run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	root.SetArgs(append([]string{}, args...)) // nil would mean os.Args
 	root.SetOut(out)
 	root.SetErr(stderr)
+	refuseUnknownTopics(root)
 	// Cobra calls this once it has accepted the words and flags, so any error before is theirs.
 	accepted := false
 	root.PersistentPreRun = func(*cobra.Command, []string) { accepted = true }
@@ -96,6 +97,7 @@ disagreed under --strict, 130 interrupted.`,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
+	root.SetFlagErrorFunc(suggestFlag)
 	root.AddCommand(newRunCommand(), newSolveCommand(), newCheckCommand(), newTraceCommand(), newReportCommand(), newSubmitCommand(), newMergeCommand(), newInitCommand(), newModelsCommand(), newSchemaCommand(), newReproduceCommand(), newFitCommand(), newCalibrateCommand())
 	return root
 }

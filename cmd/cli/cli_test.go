@@ -59,6 +59,7 @@ func TestScripts(t *testing.T) {
 	setup := func(env *testscript.Env) error {
 		standIns, err := filepath.Abs("testdata/slurm")
 		env.Setenv("STAND_INS", standIns)
+		env.Setenv("EXAMPLES", filepath.Join(standIns, "../../../../examples"))
 		return err
 	}
 	testscript.Run(t, testscript.Params{Dir: "testdata", Setup: setup, Cmds: map[string]func(*testscript.TestScript, bool, []string){

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/plansim/plansim/cmd/internal/slurm"
 	"github.com/plansim/plansim/experiments"
 )
 
@@ -63,7 +65,9 @@ func (f *fileFlags) addReplications(command *cobra.Command) {
 	f.addShorthand(command, "replications", "run `N` replications, not the file's number")
 }
 
+// addWorkers adds --workers. Without it they are the CPUs of a Slurm job, or else stay as they are.
 func addWorkers(command *cobra.Command, workers *int) {
+	*workers = cmp.Or(min(slurm.GrantedCPUs(), maxWorkers), *workers)
 	addFlag(command, "workers", "use `N` cores (default all); the results do not depend on it", func(text string) (err error) {
 		if *workers, err = strconv.Atoi(text); err != nil || *workers < 1 || *workers > maxWorkers {
 			return fmt.Errorf("give a whole number from 1 to %d, or leave it out to use all cores", maxWorkers)

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/spf13/cobra"
@@ -18,8 +19,10 @@ func newMergeCommand() *cobra.Command {
   plansim run study.toml --shard 2/2 --out results
   plansim merge results`,
 		Args: func(_ *cobra.Command, args []string) error {
-			if len(args) != 1 || args[0] == "" {
-				return fmt.Errorf("merge takes one folder, but got %q; copy separate ones together first", args)
+			if len(args) > 1 {
+				return fmt.Errorf("merge takes one folder, but got %d; copy separate ones together first", len(args))
+			} else if len(args) == 0 || args[0] == "" {
+				return errors.New("merge takes one folder: the one that the shards were given as --out")
 			}
 			return nil
 		},

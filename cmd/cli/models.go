@@ -40,7 +40,7 @@ func newModelsCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:               "models [MODEL]",
 		Short:             "List the models, or one model's parameters, policies and metrics",
-		Args:              cobra.MaximumNArgs(1),
+		Args:              atMostOne("model"),
 		ValidArgsFunction: completeModel,
 		RunE: func(command *cobra.Command, args []string) error {
 			if len(args) == 0 {

@@ -19,7 +19,7 @@ func newReproduceCommand() *cobra.Command {
 		Short:             "Compute the papers' published figures, and print them side by side",
 		Long:              reproduceHelp(),
 		Example:           "  plansim reproduce\n  plansim reproduce AUTHOR --json",
-		Args:              cobra.MaximumNArgs(1),
+		Args:              atMostOne("paper"),
 		ValidArgsFunction: completePaper,
 		RunE: func(command *cobra.Command, args []string) (err error) {
 			papers := reproduce.Papers()

@@ -12,7 +12,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/plansim/plansim/cmd/internal/slurm"
 	"github.com/plansim/plansim/cmd/internal/terminal"
 	"github.com/plansim/plansim/experiments"
 	"github.com/plansim/plansim/experiments/report"
@@ -123,7 +122,6 @@ func (f *runFlags) perform(command *cobra.Command, do func(experiments.Options) 
 	bar := terminal.NewProgress(command.ErrOrStderr())
 	f.options.Progress, f.options.Status = bar.Update, bar.Status
 	f.options.Notify = func(text string) { fmt.Fprintln(command.ErrOrStderr(), text) }
-	f.options.Workers = cmp.Or(f.options.Workers, min(slurm.GrantedCPUs(), maxWorkers))
 	// Solvers that run side by side may each start as many goroutines as there are workers.
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(min(f.options.Workers, runtime.NumCPU())))
 	defer runtime.KeepAlive(ballast())

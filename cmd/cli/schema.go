@@ -19,7 +19,7 @@ make this the first line of an experiment file beside it:
 
 Editors that use Taplo (Even Better TOML) or Tombi then complete and check its keys.`,
 		Example:           "  plansim schema > plansim.schema.json",
-		Args:              cobra.MaximumNArgs(1),
+		Args:              atMostOne("model"),
 		ValidArgsFunction: completeModel,
 		RunE: func(command *cobra.Command, args []string) error {
 			schema, err := experiments.Schema(strings.Join(args, ""))

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"strconv"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -39,8 +40,11 @@ Whatever follows -- is passed on to sbatch. All options apply to each job.`,
 		}
 		return errors.Join(oneFile(command, args), slurm.CheckOptions(f.request.Options))
 	}
-	command.SetFlagErrorFunc(func(_ *cobra.Command, err error) error {
-		return fmt.Errorf("%w\nOther options of sbatch go at the end, after --", err)
+	command.SetFlagErrorFunc(func(command *cobra.Command, err error) error {
+		if !strings.HasPrefix(err.Error(), "unknown ") {
+			return err
+		}
+		return fmt.Errorf("%w\nOther options of sbatch go at the end, after --", suggestFlag(command, err))
 	})
 	f.addReplications(command)
 	addOut(command, &f.request.Dir, "store the work and the results in `DIR`, which all nodes must see")

@@ -213,7 +213,7 @@ func (j *job) recommend(d *durations, isDiscrete bool) {
 			verdict += " It is never 2 percentage points off the data, which may be close enough."
 		}
 	} else if passing > 0 {
-		verdict = fmt.Sprintf("The best by AIC is %s, but the test rejects it at the 5%% level, and not %s.", best.Dist, fits[passing].Dist)
+		verdict = fmt.Sprintf("The best by AIC is %s, although the test rejects it at the 5%% level.", best.Dist)
 	}
 	if best.TOML == "" {
 		j.Text.Say("%s Its numbers are too extreme for an experiment file.", verdict)
@@ -226,7 +226,7 @@ func (j *job) recommend(d *durations, isDiscrete bool) {
 		}
 	}
 	if passing > 0 && fits[passing].TOML != "" {
-		j.Text.Say("Or the best that passes:")
+		j.Text.Say("Or %s, the best that passes the test:", fits[passing].Dist)
 		j.Text.Verbatim(fits[passing].TOML)
 	}
 	if passing < 0 || best.TOML == "" || isDiscrete {
