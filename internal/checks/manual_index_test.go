@@ -112,7 +112,7 @@ func TestTheManualHasEveryCommandAndFlag(t *testing.T) {
 	}
 }
 
-// A command within a sentence is often only a pattern, so it is not run; but its words must exist.
+// A command within a sentence may be only a pattern, which cannot be run; but its words must exist.
 func TestCommandsWithinSentencesExist(t *testing.T) {
 	_, commands := help(t)
 	for name, text := range filesEnding(t, ".md") {

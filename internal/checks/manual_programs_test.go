@@ -114,3 +114,17 @@ func submatches(pattern *regexp.Regexp, text string) (groups []string) {
 	}
 	return groups
 }
+
+func TestTheTrackerGuidesProgramPrintsItsExport(t *testing.T) {
+	if testing.Short() {
+		t.Skip("builds a program")
+	}
+	readProject(t, "examples/tracker/main.go") // so that a change to it voids a cached pass
+	printed, err := exec.CommandContext(t.Context(), "go", "-C", "../..", "run", "./examples/tracker").Output()
+	if err != nil {
+		t.Fatal(err)
+	}
+	if string(printed) != readProject(t, "examples/tracker/export.csv") {
+		t.Error("go run ./examples/tracker does not print export.csv")
+	}
+}

@@ -26,7 +26,8 @@ var (
 //   - a python or r block is run as a script;
 //   - a text block must be lines of the last output;
 //   - a go or gomod block must be lines of an example test, or of a file under examples;
-//   - a picture must be the chart of that name which the page's commands drew.
+//   - a picture must be the chart of that name which the page's commands drew;
+//   - a whole plansim command within a sentence is run last.
 type page struct {
 	*testing.T
 	root     string // of the project
@@ -54,8 +55,23 @@ func TestEveryExampleInTheManualRuns(t *testing.T) {
 			for _, image := range picture.FindAllStringSubmatch(text, -1) {
 				p.comparePicture(path.Join(path.Dir(name), image[1]))
 			}
+			for _, span := range codeSpan.FindAllString(fence.ReplaceAllString(text, ""), -1) {
+				if line := strings.Trim(span, "`"); isWholeCommand(line) {
+					p.command(line)
+				}
+			}
 		})
 	}
+}
+
+// isWholeCommand tells a command from a pattern, which has a word such as FILE, and from the mere
+// name of a command that needs more.
+func isWholeCommand(line string) bool {
+	words := strings.Fields(line)
+	if len(words) < 2 || words[0] != "plansim" || line != strings.ToLower(line) {
+		return false
+	}
+	return len(words) > 2 || slices.Contains([]string{"--version", "models", "schema"}, words[1])
 }
 
 func exampleCode(t *testing.T) string {
