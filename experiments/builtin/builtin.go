@@ -17,3 +17,10 @@ func fromPlan[R, P, D, O any](_ experiments.Problem[P, O], stored experiments.St
 	}
 	return any(decoded).(D), nil // Go has no way to say that R implements a type parameter
 }
+
+func yesNo(yes bool) float64 {
+	if yes {
+		return 1
+	}
+	return 0
+}

@@ -26,7 +26,7 @@ var Coordination = &experiments.Model[coordination.Params, coordination.Policy]{
 func simulateCoordination(ctx context.Context, run *experiments.Replication, params *coordination.Params, policy coordination.Policy) error {
 	outcome, err := coordination.Simulate(ctx, run.Sim, run.Source, params, policy)
 	run.Record("cost", outcome.Cost)
-	run.Record("coordinations", outcome.Coordinations)
+	run.Record("coordinations", float64(outcome.Coordinations))
 	run.Record("duration", outcome.Duration)
 	run.Record("residual_faults", outcome.ResidualFaults)
 	return err

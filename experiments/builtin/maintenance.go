@@ -41,11 +41,28 @@ func simulateMaintenance(ctx context.Context, run *experiments.Replication, para
 	if err != nil {
 		return err
 	}
-	eachMaintenanceMetric(params, outcome, func(owner string, m *experiments.Metric, value float64) {
+	mean := func(metric string, value float64) {
 		if !math.IsNaN(value) {
-			run.Record(owner+m.Name, value)
+			run.Record(metric, value)
 		}
-	})
+	}
+	if params.Deadline != nil {
+		run.Record("on_time", yesNo(outcome.OnTime))
+	}
+	mean("response", outcome.Response)
+	mean("wait", outcome.Wait)
+	run.Record("finish_time", outcome.FinishTime)
+	run.Record("staff_time", outcome.StaffTime)
+	run.Record("lost", float64(outcome.Lost))
+	for i, stage := range outcome.Stages {
+		mean(params.Stages[i].Name+".wait", stage.Wait)
+		mean(params.Stages[i].Name+".queue_length", stage.QueueLength)
+		mean(params.Stages[i].Name+".utilisation", stage.Utilisation)
+	}
+	for i, class := range outcome.Classes {
+		mean(params.Classes[i].Name+".response", class.Response)
+		mean(params.Classes[i].Name+".wait", class.Wait)
+	}
 	return nil
 }
 
@@ -60,17 +77,8 @@ func adjustMaintenance(ctx context.Context, policy experiments.Solved[maintenanc
 	return chooseWarmup(ctx, policy)
 }
 
-func maintenanceMetrics(params *maintenance.Params) (metrics []experiments.Metric) {
-	eachMaintenanceMetric(params, maintenance.NewFigures[struct{}](params), func(owner string, m *experiments.Metric, _ struct{}) {
-		metrics = append(metrics, *m)
-		metrics[len(metrics)-1].Name = owner + m.Name
-	})
-	return metrics
-}
-
-// The metrics of the project, of a stage and of a class. The last two follow their owner's name.
-var (
-	projectMetrics = []experiments.Metric{
+func maintenanceMetrics(params *maintenance.Params) []experiments.Metric {
+	metrics := []experiments.Metric{
 		{Name: "on_time", Better: experiments.Higher, YesNo: true, Doc: "the last request left by the deadline; only if there is one"},
 		{Name: "response", Unit: "hours", Better: experiments.Lower, Optional: true, Doc: "from a request's arrival to its leaving"},
 		{Name: "wait", Unit: "hours", Better: experiments.Lower, Optional: true, Doc: "the part of that spent in queues"},
@@ -78,34 +86,23 @@ var (
 		{Name: "staff_time", Unit: "person-hours", Better: experiments.Lower, Caveat: true, Doc: "paid for, busy or idle"},
 		{Name: "lost", Unit: "requests", Better: experiments.Lower, Caveat: true, Minor: true, Doc: "turned away by a full stage"},
 	}
-	stageMetrics = []experiments.Metric{
-		{Name: ".wait", Unit: "hours", Better: experiments.Lower, Optional: true, Doc: "of one visit to the stage"},
-		{Name: ".queue_length", Better: experiments.Lower, Optional: true, Doc: "requests waiting, on average over time"},
-		{Name: ".utilisation", Optional: true, Doc: "the share of paid time that was busy"},
+	if params.Deadline == nil {
+		metrics = metrics[1:]
 	}
-	classMetrics = []experiments.Metric{
-		{Name: ".response", Unit: "hours", Better: experiments.Lower, Optional: true, Doc: "of the class's requests"},
-		{Name: ".wait", Unit: "hours", Better: experiments.Lower, Optional: true, Doc: "the part of that spent in queues"},
+	for _, stage := range params.Stages {
+		metrics = append(metrics, []experiments.Metric{
+			{Name: stage.Name + ".wait", Unit: "hours", Better: experiments.Lower, Optional: true, Doc: "of one visit to the stage"},
+			{Name: stage.Name + ".queue_length", Better: experiments.Lower, Optional: true, Doc: "requests waiting, on average over time"},
+			{Name: stage.Name + ".utilisation", Optional: true, Doc: "the share of paid time that was busy"},
+		}...)
 	}
-)
-
-// eachMaintenanceMetric pairs the metrics with their figures, be those outcomes or predictions.
-func eachMaintenanceMetric[T any](p *maintenance.Params, f maintenance.Figures[T], visit func(owner string, m *experiments.Metric, figure T)) {
-	pair := func(owner string, metrics []experiments.Metric, figures ...T) {
-		for i, figure := range figures {
-			visit(owner, &metrics[i], figure)
-		}
+	for _, class := range params.Classes {
+		metrics = append(metrics, []experiments.Metric{
+			{Name: class.Name + ".response", Unit: "hours", Better: experiments.Lower, Optional: true, Doc: "of the class's requests"},
+			{Name: class.Name + ".wait", Unit: "hours", Better: experiments.Lower, Optional: true, Doc: "the part of that spent in queues"},
+		}...)
 	}
-	if p.Deadline != nil {
-		pair("", projectMetrics, f.OnTime)
-	}
-	pair("", projectMetrics[1:], f.Response, f.Wait, f.FinishTime, f.StaffTime, f.Lost)
-	for i, stage := range f.Stages {
-		pair(p.Stages[i].Name, stageMetrics, stage.Wait, stage.QueueLength, stage.Utilisation)
-	}
-	for i, class := range f.Classes {
-		pair(p.Classes[i].Name, classMetrics, class.Response, class.Wait)
-	}
+	return metrics
 }
 
 type (
@@ -170,13 +167,30 @@ func fromStaffing[R maintenance.Policy](p *maintenance.Params, s staffing.Soluti
 
 func maintenancePredictions(p *maintenance.Params, f staffing.Forecast) map[string]experiments.Prediction {
 	predictions := map[string]experiments.Prediction{}
-	eachMaintenanceMetric(p, f, func(owner string, m *experiments.Metric, e *staffing.Estimate) {
+	predict := func(metric string, e *staffing.Estimate) {
 		if e != nil && e.Exact {
-			predictions[owner+m.Name] = experiments.Prediction{Value: e.Value, Basis: experiments.Exact, Error: e.Error, Jump: e.Jump}
+			predictions[metric] = experiments.Prediction{Value: e.Value, Basis: experiments.Exact, Error: e.Error, Jump: e.Jump}
 		} else if e != nil {
-			predictions[owner+m.Name] = experiments.Prediction{Value: e.Value, Basis: experiments.Approximate}
+			predictions[metric] = experiments.Prediction{Value: e.Value, Basis: experiments.Approximate}
 		}
-	})
+	}
+	if p.Deadline != nil {
+		predict("on_time", f.OnTime)
+	}
+	predict("response", f.Response)
+	predict("wait", f.Wait)
+	predict("finish_time", f.FinishTime)
+	predict("staff_time", f.StaffTime)
+	predict("lost", f.Lost)
+	for i, stage := range f.Stages {
+		predict(p.Stages[i].Name+".wait", stage.Wait)
+		predict(p.Stages[i].Name+".queue_length", stage.QueueLength)
+		predict(p.Stages[i].Name+".utilisation", stage.Utilisation)
+	}
+	for i, class := range f.Classes {
+		predict(p.Classes[i].Name+".response", class.Response)
+		predict(p.Classes[i].Name+".wait", class.Wait)
+	}
 	return predictions
 }
 

@@ -34,7 +34,7 @@ func checkReleases(params *releases.Params, report *input.Report) {
 func simulateReleases(ctx context.Context, run *experiments.Replication, params *releases.Params, policy releases.Policy) error {
 	outcome, err := releases.Simulate(ctx, run.Sim, run.Source, params, policy)
 	run.Record("npv", outcome.NPV)
-	run.Record("slipped", outcome.Slipped)
+	run.Record("slipped", float64(outcome.Slipped))
 	return err
 }
 

@@ -28,13 +28,9 @@ func simulateScheduling(ctx context.Context, run *experiments.Replication, param
 		return err
 	}
 	outcome, err := scheduling.Simulate(ctx, run.Sim, run.Source, params, policy)
-	onTime := 0.0
-	if outcome.OnTime {
-		onTime = 1
-	}
 	run.Record("cost", outcome.Cost)
 	run.Record("duration", float64(outcome.Duration))
-	run.Record("on_time", onTime)
+	run.Record("on_time", yesNo(outcome.OnTime))
 	return err
 }
 

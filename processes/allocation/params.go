@@ -5,6 +5,9 @@
 package allocation
 
 // Params describes a project. Any unit of time will do, if all keys use the same.
+//
+// A short comment on a field is its symbol in the paper. The defaults in the tags are those of an
+// experiment file; a Go program must set such fields itself.
 type Params struct {
 	// N
 	Modules int `key:"modules" min:"1" max:"100000" doc:"modules to build"`

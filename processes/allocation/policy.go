@@ -16,6 +16,8 @@ type Policy interface {
 
 // A Scheduler is a Policy that also chooses when the project ends.
 type Scheduler interface {
+	Policy
+	// Deadline takes the place of Params.Duration.
 	Deadline() float64
 }
 

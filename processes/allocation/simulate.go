@@ -1,11 +1,10 @@
 package allocation
 
 import (
-	"sync"
-
 	"context"
 	"fmt"
 	"math"
+	"sync"
 
 	"github.com/plansim/plansim/engine"
 	"github.com/plansim/plansim/engine/random"

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/internal/names"
 	"github.com/plansim/plansim/processes/input"
 )
 
@@ -34,11 +35,10 @@ func (p *Params) checkFixCost(report *input.Report) {
 // checkPaces reports whether every release has a usable distribution.
 func (p *Params) checkPaces(report *input.Report) bool {
 	before := len(report.Errors)
-	switch {
-	case len(p.InterRelease) > maxPaces:
-		report.Errorf("inter_release", "has %d entries; the limit is %d", len(p.InterRelease), maxPaces)
+	if !names.Limit(report, "inter_release", len(p.InterRelease), maxPaces) {
 		return false
-	case p.PaceAt(1, 0) < 0:
+	}
+	if p.PaceAt(1, 0) < 0 {
 		report.Errorf("inter_release", "no entry applies to the first release; begin with one that has neither from_release nor from_time")
 	}
 	for i, pace := range p.InterRelease {

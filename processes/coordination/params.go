@@ -23,6 +23,9 @@ const (
 )
 
 // Params describes a project. Times are in hours and costs in person-hours.
+//
+// A short comment on a field is its symbol in the paper. The defaults in the tags are those of an
+// experiment file; a Go program must set such fields itself.
 type Params struct {
 	// M
 	Modules int `key:"modules" min:"1" max:"100000" doc:"modules to release"`

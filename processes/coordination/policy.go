@@ -17,6 +17,7 @@ type Policy interface {
 // A Staffer is a Policy that also chooses the size of the team. The project then runs as
 // [Params.Staffed] describes it.
 type Staffer interface {
+	Policy
 	// Staff returns the number of developers, at least 1.
 	Staff() int
 }

@@ -1,11 +1,9 @@
 package coordination
 
 import (
-	"sync"
-
-	"fmt"
-
 	"context"
+	"fmt"
+	"sync"
 
 	"github.com/plansim/plansim/engine"
 	"github.com/plansim/plansim/engine/random"
@@ -15,7 +13,7 @@ import (
 // An Outcome is how one project went.
 type Outcome struct {
 	Cost           float64 // of all coordinations, and the penalty for faults shipped
-	Coordinations  float64
+	Coordinations  int
 	Duration       float64 // development time + Cost / team size
 	ResidualFaults float64
 }

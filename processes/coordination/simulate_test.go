@@ -58,7 +58,7 @@ func TestProjectsWorkedByHand(t *testing.T) {
 		p := doubling()
 		c.change(p)
 		got := simulate(t, 1, p, afterFirst)
-		if math.Abs(got.Cost-c.cost)+math.Abs(got.Duration-c.hours-c.cost/2)+math.Abs(got.ResidualFaults-c.shipped) > 1e-9 || got.Coordinations != c.coordinations {
+		if math.Abs(got.Cost-c.cost)+math.Abs(got.Duration-c.hours-c.cost/2)+math.Abs(got.ResidualFaults-c.shipped) > 1e-9 || float64(got.Coordinations) != c.coordinations {
 			t.Errorf("%s: got %+v, want %+v", name, got, c)
 		}
 	}

@@ -3,6 +3,8 @@ package input
 // A DataFile is a table that an experiment file names. It is read when asked, which a model
 // should do while it checks its parameters. Errors name the file. What it returns is shared,
 // and must not be changed.
+//
+// The experiment runner supplies it. It may gain methods, so a stand-in for tests should embed it.
 type DataFile interface {
 	// Numbers reads the column with this name, leaving out blank cells.
 	Numbers(column string) (Column, error)

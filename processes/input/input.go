@@ -1,5 +1,7 @@
 // Package input lets a model or a policy say what is wrong with the values it was given.
 // It names the key; the experiment runner adds the file and the line.
+//
+// A parameter of type [DataFile] lets a model read the user's own records.
 package input
 
 import "fmt"

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/internal/names"
 	"github.com/plansim/plansim/internal/queues"
 	"github.com/plansim/plansim/internal/spelling"
 	"github.com/plansim/plansim/processes/input"
@@ -27,8 +28,7 @@ const (
 // Check reports what is wrong between the parameters, and fills in what follows from them.
 // Each must already be within the range that its field's tag gives.
 func (p *Params) Check(report *input.Report) {
-	if len(p.Stages) > maxStages {
-		report.Errorf("stage", "there are %d stages; the limit is %d", len(p.Stages), maxStages)
+	if !names.Limit(report, "stage", len(p.Stages), maxStages) {
 		return
 	}
 	before := len(report.Errors)
@@ -111,10 +111,7 @@ func (p *Params) checkClasses(report *input.Report) {
 	for _, class := range p.Classes {
 		total += class.Share
 	}
-	switch n := len(p.Classes); {
-	case n > maxClasses:
-		report.Errorf("class", "there are %d classes; the limit is %d", n, maxClasses)
-	case n > 0 && math.Abs(total-1) > shareSlack:
+	if n := len(p.Classes); names.Limit(report, "class", n, maxClasses) && n > 0 && math.Abs(total-1) > shareSlack {
 		report.Errorf("class", "the shares sum to %.10g; they must sum to 1", total)
 	}
 	for i := range p.Stages {

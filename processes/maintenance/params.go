@@ -30,6 +30,9 @@ const (
 )
 
 // Params describes a project. Times are in hours and efforts in person-hours.
+//
+// A short comment on a field is its symbol in the paper. The defaults in the tags are those of an
+// experiment file; a Go program must set such fields itself.
 type Params struct {
 	Requests *int `key:"requests" min:"0" max:"1000000000" doc:"how many arrive, backlog aside; required unless there is a trace"`
 	// 1/λ
@@ -43,7 +46,7 @@ type Params struct {
 	Stages  []Stage        `key:"stage" doc:"the steps of the process"`
 	Classes []Class        `key:"class,optional" doc:"kinds of request, the most urgent first"`
 
-	// Entry and each stage's Onward are the shares by index of stage. Check fills them in.
+	// Entry is each stage's share of the arrivals. Check fills it in.
 	Entry     []float64
 	recording *recording
 }
@@ -63,6 +66,7 @@ type Stage struct {
 	Capacity   *int               `key:"capacity" min:"1" doc:"waiting plus in service; requests that find it full are lost"`
 	Discipline Discipline         `key:"discipline" oneof:"fifo,lifo,random,shortest-first,priority" default:"fifo" doc:"which waiting request goes next"`
 
+	// Onward is Next by index of stage. Check fills it in.
 	Onward []float64
 }
 

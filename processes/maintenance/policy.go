@@ -10,6 +10,7 @@ type Policy interface {
 
 // A Restaffer is a Policy that staffs again as the project goes on.
 type Restaffer interface {
+	Policy
 	// Reviews says that the first review comes once so many requests have come in, and the
 	// others every so many hours from then on.
 	Reviews() (after int, every float64)

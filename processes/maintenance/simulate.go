@@ -25,7 +25,7 @@ func Continue(ctx context.Context, sim *engine.Simulation, source random.Source,
 		own.Warmup, params, policy = measured.Warmup, &own, measured.Staffer
 	}
 	pr := openProject(sim, source, params)
-	defer projects.Put(pr)
+	defer spareProjects.Put(pr)
 	pr.observe = measured.Observe
 	return pr.run(ctx, policy, pending)
 }
@@ -74,15 +74,15 @@ type project struct {
 	byClass     []totals // nil without classes
 }
 
-// projects are reused, since allocating one would take as long as simulating a short one.
-var projects = sync.Pool{New: func() any {
+// spareProjects are reused, since allocating one would take as long as simulating a short one.
+var spareProjects = sync.Pool{New: func() any {
 	pr := &project{}
 	pr.arrive = pr.onArrival
 	return pr
 }}
 
 func openProject(sim *engine.Simulation, source random.Source, params *Params) *project {
-	pr := projects.Get().(*project)
+	pr := spareProjects.Get().(*project)
 	*pr = project{
 		Params: params, sim: sim, counting: params.Warmup <= 0, entry: newChoice(params.Entry), requests: *params.Requests,
 		gaps: *source.Stream("arrivals"), firstEfforts: *source.Stream("first effort"), later: *source.Stream("request"),

@@ -107,8 +107,8 @@ func TestProjectsWorkedByHand(t *testing.T) {
 		p := &maintenance.Params{Requests: new(3), Arrivals: hours(1), Deadline: new(9.0), Stages: []maintenance.Stage{stage("fix", 1, hours(4))}}
 		c.change(p, &p.Stages[0])
 		o, _ := simulate(t, 1, checked(t, p), teams(p.Teams()))
-		got := []float64{o.FinishTime, o.Response, o.Wait, o.StaffTime, o.Lost, o.Stages[0].QueueLength, o.Stages[0].Utilisation}
-		if !floats.EqualApprox(got, c.want, 1e-12) || (o.OnTime == 1) != (o.FinishTime <= 9) {
+		got := []float64{o.FinishTime, o.Response, o.Wait, o.StaffTime, float64(o.Lost), o.Stages[0].QueueLength, o.Stages[0].Utilisation}
+		if !floats.EqualApprox(got, c.want, 1e-12) || o.OnTime != (o.FinishTime <= 9) {
 			t.Errorf("%s: got %v, on time %v; want %v", name, got, o.OnTime, c.want)
 		}
 	}

@@ -11,6 +11,9 @@ import (
 )
 
 // Params describes a business process, a backlog and a team. Times are in days.
+//
+// A short comment on a field is its symbol in the paper. The defaults in the tags are those of an
+// experiment file; a Go program must set such fields itself.
 type Params struct {
 	// TH
 	Horizon      int     `key:"horizon" min:"1" max:"100000" unit:"days" doc:"how long costs are counted"`

@@ -18,7 +18,7 @@ import (
 // An Outcome is how one project went.
 type Outcome struct {
 	NPV     float64
-	Slipped float64 // features delivered later than first planned, or never
+	Slipped int // features delivered later than first planned, or never
 }
 
 // Day d ends at time d. Its costs are paid before a period begins.

@@ -97,7 +97,7 @@ func TestNoiseHasItsStatedSpread(t *testing.T) {
 	sizes.SizeNoise, team.ProductivityNoise, demand.DemandNoise = cv, cv, cv
 	sizes.Features[0].Size, team.Features[0].Size = 0, 0
 	for p, want := range map[*Params]float64{sizes: factor.Survival(20.0 / 15), team: factor.CDF(15.0 / 20)} {
-		if mean, sd := sample(p, func(o Outcome) float64 { return o.Slipped }); math.Abs(mean-want) > 4*sd/math.Sqrt(n) {
+		if mean, sd := sample(p, func(o Outcome) float64 { return float64(o.Slipped) }); math.Abs(mean-want) > 4*sd/math.Sqrt(n) {
 			t.Errorf("%v slip, not %v", mean, want)
 		}
 	}

@@ -26,12 +26,15 @@ const (
 const allTeams = "all"
 
 // Params describes a project. Times are in slices.
+//
+// A short comment on a field is its symbol in the paper. The defaults in the tags are those of an
+// experiment file; a Go program must set such fields itself.
 type Params struct {
 	// x_0, §2.4
 	Deadline int `key:"deadline" min:"1" max:"1000" unit:"slices" doc:"a project that is not finished by then is cancelled"`
 	// g(ζ), §3.1
 	CancellationPenalty float64     `key:"cancellation_penalty" min:"0" doc:"added to the cost of a cancelled project"`
-	Objective           Objective   `key:"objective" oneof:"time,cost" default:"\"time\"" doc:"a slice costs 1, or what the teams cost"`
+	Objective           Objective   `key:"objective" oneof:"time,cost" default:"time" doc:"a slice costs 1, or what the teams cost"`
 	Teams               []Team      `key:"team" doc:"who can work"`
 	Components          []Component `key:"component" doc:"what must be built"`
 	CouplingScale       float64     `key:"coupling_scale" min:"0" default:"1" doc:"multiplies every coupling, up to a chance of 1; for sweeps"`

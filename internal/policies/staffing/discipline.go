@@ -67,7 +67,7 @@ func (s *steadyState) classWait(stage, class int) float64 {
 }
 
 // times returns the means of a request that pays the stages so many visits, given each one's wait.
-func (s *steadyState) times(visits []float64, wait func(stage int) float64) (t maintenance.Times[float64]) {
+func (s *steadyState) times(visits []float64, wait func(stage int) float64) (t maintenance.Times) {
 	for i, count := range visits {
 		t.Wait += count * wait(i)
 		t.Response += count * s.service[i].mean

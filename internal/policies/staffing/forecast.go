@@ -14,7 +14,7 @@ const mostBias = 0.1
 
 // forecast predicts a project with constant teams.
 func (n *network) forecast(teams []int) (f Forecast, warnings []string) {
-	f = maintenance.NewFigures[*Estimate](n.Params)
+	f = blankForecast(n.Params)
 	if n.rate == 0 {
 		return f, nil
 	}
@@ -60,7 +60,7 @@ func (s *steadyState) predictStages(f *Forecast, teams []int, exact []bool, bias
 		visits := admitted * s.window()
 		own := bias + 2/visits // a mean of few visits is biased, as any ratio is
 		exact := exact[i] && own <= mostBias
-		f.Stages[i] = maintenance.StageFigures[*Estimate]{
+		f.Stages[i] = StageForecast{
 			Wait:        estimate(s.wait(i), exact, own, s.spell(i)/visits),
 			QueueLength: estimate(s.wait(i)*admitted, exact, own, s.spell(i)/s.window()),
 			Utilisation: estimate(s.measures[i].Utilisation*float64(q.Servers)/float64(teams[i]), exact, own, 0),
@@ -78,10 +78,10 @@ func (s *steadyState) predictRequests(f *Forecast, exact []bool, bias float64) {
 	// Those who get through a lossy stage are no fair sample at any other.
 	fair := allExact && (!lossy || working == 1)
 	measured := s.rate * s.window()
-	predict := func(t maintenance.Times[float64], exact bool, count float64) maintenance.Times[*Estimate] {
+	predict := func(t maintenance.Times, exact bool, count float64) Times {
 		own := bias + 2/count
 		exact = exact && own <= mostBias
-		return maintenance.Times[*Estimate]{Response: estimate(t.Response, exact, own, spell/count), Wait: estimate(t.Wait, exact, own, spell/count)}
+		return Times{Response: estimate(t.Response, exact, own, spell/count), Wait: estimate(t.Wait, exact, own, spell/count)}
 	}
 	lost, visits := s.journey()
 	f.Times, f.Lost = predict(s.times(visits, s.wait), fair, measured*(1-lost)), estimate(lost*measured, allExact, bias, s.burstOfLosses())

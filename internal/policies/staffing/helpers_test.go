@@ -41,12 +41,27 @@ func project(t rapid.TB, requests, warmup int, change func(*maintenance.Params),
 	return p
 }
 
-func flatten[T any](f maintenance.Figures[T]) []T {
-	all := []T{f.Response, f.Wait, f.Lost, f.OnTime, f.StaffTime}
+func flatten(f Forecast) []*Estimate {
+	all := []*Estimate{f.Response, f.Wait, f.Lost, f.OnTime, f.StaffTime}
 	for _, s := range f.Stages {
 		all = append(all, s.Wait, s.QueueLength, s.Utilisation)
 	}
 	for _, c := range f.Classes {
+		all = append(all, c.Response, c.Wait)
+	}
+	return all
+}
+
+// measured lists an outcome in the order of flatten.
+func measured(o maintenance.Outcome) []float64 {
+	all := []float64{o.Response, o.Wait, float64(o.Lost), 0, o.StaffTime}
+	if o.OnTime {
+		all[onTime] = 1
+	}
+	for _, s := range o.Stages {
+		all = append(all, s.Wait, s.QueueLength, s.Utilisation)
+	}
+	for _, c := range o.Classes {
 		all = append(all, c.Response, c.Wait)
 	}
 	return all
@@ -57,13 +72,13 @@ const response, wait, lost, onTime, staffTime = 0, 1, 2, 3, 4
 
 func simulate(t rapid.TB, p *maintenance.Params, policy maintenance.Policy, replications int) []stats.Sample {
 	t.Helper()
-	samples := make([]stats.Sample, len(flatten(maintenance.NewFigures[float64](p))))
+	samples := make([]stats.Sample, len(flatten(blankForecast(p))))
 	for i := range replications {
 		outcome, err := maintenance.Simulate(context.Background(), engine.New(), random.NewSource(1, i), p, policy)
 		if err != nil {
 			t.Fatal(err)
 		}
-		for j, value := range flatten(outcome) {
+		for j, value := range measured(outcome) {
 			samples[j].Add(value)
 		}
 	}

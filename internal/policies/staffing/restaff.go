@@ -71,7 +71,7 @@ func (t RestaffTarget) Rule(p *maintenance.Params, seed uint64) *Restaffing {
 
 // Restaff returns the rule. Its work is done during the project, so it predicts nothing.
 func Restaff(ctx context.Context, p *maintenance.Params, target RestaffTarget, seed uint64) (Solution[*Restaffing], error) {
-	solution := Solution[*Restaffing]{Rule: target.Rule(p, seed), Forecast: maintenance.NewFigures[*Estimate](p)}
+	solution := Solution[*Restaffing]{Rule: target.Rule(p, seed), Forecast: blankForecast(p)}
 	expected := solution.Rule.expected
 	t := &trials{project: expected, deadline: *p.Deadline, likelihood: target.Likelihood, count: 10 * target.Trials, seed: seed, workers: 1}
 	if shortfall, missed := t.outOfReach(t.reach(ctx, newSearch(expected, expected.Working(), p.Total()).most)); missed {

@@ -27,7 +27,22 @@ type Estimate struct {
 }
 
 // A Forecast has nil for what is not predicted.
-type Forecast = maintenance.Figures[*Estimate]
+type Forecast struct {
+	FinishTime, OnTime, StaffTime, Lost *Estimate
+	Times
+	Stages  []StageForecast
+	Classes []Times
+}
+
+// Times are the predicted [maintenance.Times].
+type Times struct{ Response, Wait *Estimate }
+
+// A StageForecast is the predicted [maintenance.StageOutcome].
+type StageForecast struct{ Wait, QueueLength, Utilisation *Estimate }
+
+func blankForecast(p *maintenance.Params) Forecast {
+	return Forecast{Stages: make([]StageForecast, len(p.Stages)), Classes: make([]Times, len(p.Classes))}
+}
 
 // A Solution is a rule and its forecast. The JSON form of the rule is its plan.
 type Solution[R maintenance.Policy] struct {

@@ -92,7 +92,7 @@ func (t *trials) simulate(ctx context.Context, teams []int, count int) Reach {
 			if finishes = append(finishes, outcome.FinishTime); queues.IsOnTime(outcome.FinishTime, t.deadline) {
 				onTime++
 			}
-			r.lost += outcome.Lost
+			r.lost += float64(outcome.Lost)
 			return nil
 		},
 	}))

@@ -52,7 +52,7 @@ func FindWarmup(ctx context.Context, p *maintenance.Params, policy maintenance.P
 		}
 	}
 	drop, settled := stats.MSER(series)
-	w := Warmup{Requests: batchSize, Forecast: maintenance.NewFigures[*Estimate](p)}
+	w := Warmup{Requests: batchSize, Forecast: blankForecast(p)}
 	if drop > 0 {
 		w.Requests = starts[drop]
 	}

@@ -18,7 +18,7 @@ func simulate(t *testing.T, p *params, policy coordination.Policy, replications 
 	for replication := range replications {
 		sim.Reset()
 		o := must(coordination.Simulate(t.Context(), sim, random.NewSource(1, replication), p, policy))
-		for i, value := range []float64{o.Cost, o.Coordinations, o.Duration, o.ResidualFaults} {
+		for i, value := range []float64{o.Cost, float64(o.Coordinations), o.Duration, o.ResidualFaults} {
 			samples[i] = append(samples[i], value)
 		}
 	}
