@@ -115,7 +115,7 @@ func (p *Process) sleep(until, delay float64) bool {
 		s.emit(p, Waits, alarm(until).describe())
 	}
 	p.state, p.since = sleeping, s.now
-	if s.queue.stamp(&p.task, until, p.priority) {
+	if s.queue.stamp(&p.task, until, int(p.priority)) {
 		s.queue.insert(&p.task)
 	} else {
 		s.queue.place(&p.task)
@@ -229,7 +229,7 @@ func (p *Process) cutShort() {
 
 func (p *Process) resumeNow() {
 	p.sim.queue.cancel(&p.task)
-	p.sim.queue.add(&p.task, p.sim.now, p.priority)
+	p.sim.queue.add(&p.task, p.sim.now, int(p.priority))
 }
 
 func (p *Process) leavePlace() {

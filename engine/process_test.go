@@ -2,6 +2,7 @@ package engine_test
 
 import (
 	"errors"
+	"math"
 	"testing"
 
 	"github.com/plansim/plansim/engine"
@@ -159,4 +160,12 @@ func TestTheTraceTellsTheStory(t *testing.T) {
 		"0 bob#2|starts|", "0 bob#2|waits for|"+claim+" (capacity 1, held by ann#1)",
 		"1 bob#2|resumes|", "1 bob#2|gives up on|"+claim+" (capacity 1, held by ann#1)", "1 bob#2|ends|",
 		"2 ann#1|resumes|", "2 ann#1|notes|1 done", "2 ann#1|releases|"+claim, "2 ann#1|ends|")
+}
+
+func TestPatienceOutlastsEvenTheLastPriority(t *testing.T) {
+	s := newScene(t)
+	bell := engine.NewEvent[int](s.Simulation, "bell")
+	s.Spawn("listener", func(p *engine.Process) { s.say("heard %v", p.Within(2).Wait(bell)) })
+	s.At(1, func() { s.Schedule(2, math.MaxInt16, func() { bell.Trigger(0) }) })
+	s.play("2 heard true")
 }

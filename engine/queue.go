@@ -6,9 +6,10 @@ import "math"
 type Priority int16
 
 // A wait gives up after all else at its instant, so that what comes just in time is taken.
-const giveUpPriority Priority = math.MaxInt16
+// That takes a priority beyond any that a model can give.
+const giveUpPriority = math.MaxInt16 + 1
 
-const sequenceBits = 48
+const sequenceBits = 47
 
 // A task is what an event does: resume a process or call a function.
 type task struct {
@@ -39,7 +40,7 @@ func (q *eventQueue) open() {
 
 // add schedules a task that is not pending. The hottest callers spell these lines out, since
 // each part is small enough to be inlined and the whole is not.
-func (q *eventQueue) add(t *task, time float64, priority Priority) {
+func (q *eventQueue) add(t *task, time float64, priority int) {
 	if q.stamp(t, time, priority) {
 		q.insert(t)
 	} else {
@@ -48,9 +49,9 @@ func (q *eventQueue) add(t *task, time float64, priority Priority) {
 }
 
 // stamp gives a task its turn, and reports whether it can simply be inserted.
-func (q *eventQueue) stamp(t *task, time float64, priority Priority) bool {
+func (q *eventQueue) stamp(t *task, time float64, priority int) bool {
 	q.sequence++
-	t.time, t.order = time, uint64(int(priority)-math.MinInt16)<<sequenceBits|q.sequence
+	t.time, t.order = time, uint64(priority-math.MinInt16)<<sequenceBits|q.sequence
 	return time < q.limit && q.count < nearRoom
 }
 

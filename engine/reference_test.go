@@ -29,7 +29,7 @@ type reference struct {
 
 type referenceEvent struct {
 	time     float64
-	priority engine.Priority
+	priority int
 	run      func()
 }
 
@@ -72,7 +72,7 @@ func remove[T comparable](list *[]T, value T) {
 	*list = slices.DeleteFunc(*list, func(other T) bool { return other == value })
 }
 
-func (r *reference) schedule(time float64, priority engine.Priority, run func()) *referenceEvent {
+func (r *reference) schedule(time float64, priority int, run func()) *referenceEvent {
 	e := &referenceEvent{time, priority, run}
 	if !math.IsInf(time, 1) {
 		r.events = append(r.events, e)
@@ -118,7 +118,7 @@ func (r *reference) act(a *actor, in instruction) {
 	case opPriority:
 		a.priority = in.Priority
 	case opCallback:
-		r.timer = r.schedule(r.now+in.Delay, in.Priority, func() {
+		r.timer = r.schedule(r.now+in.Delay, int(in.Priority), func() {
 			r.log = append(r.log, fmt.Sprint(r.now, " callback"))
 			r.trigger(in.Other)
 		})
@@ -146,7 +146,7 @@ func (r *reference) attempt(a *actor, in instruction) bool {
 	switch in.Op {
 	case opSleep:
 		a.waiting = true
-		a.resumption = r.schedule(r.now+in.Delay, a.priority, func() { r.resume(a, true) })
+		a.resumption = r.schedule(r.now+in.Delay, int(a.priority), func() { r.resume(a, true) })
 		return false
 	case opAcquire:
 		if a.held > 0 {
@@ -178,7 +178,7 @@ func (r *reference) attempt(a *actor, in instruction) bool {
 		r.awaiting = append(r.awaiting, a)
 	}
 	a.waiting = true
-	a.resumption = r.schedule(r.now+in.Patience, math.MaxInt16, func() {
+	a.resumption = r.schedule(r.now+in.Patience, math.MaxInt, func() {
 		r.leave(a)
 		r.serveClaims()
 		r.resume(a, false)
@@ -205,7 +205,7 @@ func (r *reference) leave(a *actor) {
 
 func (r *reference) wake(a *actor, ok bool) {
 	r.leave(a)
-	r.schedule(r.now, a.priority, func() { r.resume(a, ok) })
+	r.schedule(r.now, int(a.priority), func() { r.resume(a, ok) })
 }
 
 func (r *reference) cutShort(a *actor) {
