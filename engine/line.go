@@ -21,9 +21,10 @@ func (l *line[T]) wait(p *Process, want T, deadline float64) (T, bool) {
 	pl := l.spare.get()
 	pl.link.value, pl.line, pl.process, pl.want = pl, l, p, want
 	l.pushBack(&pl.link)
-	ok := p.block(pl, deadline)
+	p.blockOn(pl, deadline).sit()
+	l.spare.put(pl) // now, since endWait does not return to a cancelled process
+	ok := p.resumesAs(woken) || p.endWait()
 	want, pl.want = pl.want, *new(T)
-	l.spare.put(pl)
 	return want, ok
 }
 

@@ -120,3 +120,20 @@ func TestAContainerServesStrictlyInTurn(t *testing.T) {
 		t.Errorf("level %v, integral %v", tank.Level(), level.Integral())
 	}
 }
+
+func TestCancelledWaitersDoNotPileUp(t *testing.T) {
+	s := newScene(t)
+	shelf := engine.NewStore[int](s.Simulation, "shelf", 1)
+	get := func(p *engine.Process) { shelf.Get(p) }
+	allocations := testing.AllocsPerRun(1, func() {
+		for range 10_000 {
+			getter := s.Spawn("getter", get)
+			_ = s.Run(t.Context())
+			getter.Cancel()
+			_ = s.Run(t.Context())
+		}
+	})
+	if allocations > 0 || s.Err() != nil {
+		t.Errorf("%v allocations, error %v", allocations, s.Err())
+	}
+}
