@@ -5,6 +5,7 @@ package montecarlo
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"runtime"
 	"runtime/debug"
@@ -25,8 +26,8 @@ type Job[R any] struct {
 	// sized by how long the last one took, so set it if the cost can jump midway.
 	MaxBatch int
 
-	// Replicate runs one replication, counted from 0, on a simulation that has just been
-	// reset. The result holds an earlier replication's, so that its memory can be reused.
+	// Replicate runs one replication, counted from 0, on a simulation that has just been reset and
+	// has no trace hook. The result holds an earlier replication's, so that its memory can be reused.
 	// Processes that are left are ended, with their deferred calls, before it is folded.
 	Replicate func(ctx context.Context, sim *engine.Simulation, replication int, result *R) error
 	// Fold takes each result in turn, in order of replication and never two at once.
@@ -43,7 +44,8 @@ const (
 )
 
 // Run runs the job in memory that does not grow with the number of replications. If some
-// fail, it folds all before the first of them and returns that one's error.
+// fail, it folds all before the first of them and returns that one's error. A panic in
+// Fold, or a runtime.Goexit such as a test's Fatal makes, ends the run at once with an error.
 func Run[R any](ctx context.Context, job Job[R]) error {
 	if job.Workers <= 0 {
 		job.Workers = runtime.GOMAXPROCS(0)
@@ -58,10 +60,24 @@ func Run[R any](ctx context.Context, job Job[R]) error {
 	}
 	group, ctx := errgroup.WithContext(ctx)
 	for range job.Workers {
-		group.Go(func() error { return r.work(ctx) })
+		group.Go(func() (err error) {
+			returned := false
+			// The group overlooks a goroutine that never returns, and the others would wait for its batch.
+			defer func() {
+				if cause := recover(); cause != nil {
+					err = fmt.Errorf("folding: panic: %v\n%s", cause, debug.Stack())
+				} else if !returned {
+					group.Go(func() error { return errExited })
+				}
+			}()
+			err, returned = r.work(ctx), true
+			return err
+		})
 	}
 	return group.Wait()
 }
+
+var errExited = errors.New("a replication or its folding called runtime.Goexit")
 
 // A batch is a run of consecutive replications.
 type batch[R any] struct {
@@ -144,6 +160,7 @@ func (r *runner[R]) replicate(ctx context.Context, sim *engine.Simulation, repli
 		}
 	}()
 	sim.Reset()
+	sim.SetTrace(nil)
 	err = r.Replicate(ctx, sim, replication, result)
 	// Deferred calls may still write to the result, so they must run before it is handed on.
 	return cmp.Or(err, sim.Finish())

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/plansim/plansim/engine"
 	"github.com/plansim/plansim/engine/montecarlo"
@@ -146,5 +147,52 @@ func TestDeferredCallsCountInTheirOwnReplication(t *testing.T) {
 		if !strings.Contains(fmt.Sprint(err), want) || (err == nil && total != 1000) || (err != nil && total != float64(failing)) {
 			t.Errorf("total %v, error %v; want %s", total, err, want)
 		}
+	}
+}
+
+func TestAWorkerThatDiesFailsTheRun(t *testing.T) {
+	for place, want := range map[string]string{"replication": "Goexit", "process": "Goexit", "fold": "Goexit", "panicking fold": "panic: oops"} {
+		for workers := 1; workers <= 2; workers++ {
+			ctx, cancel := context.WithTimeout(t.Context(), 10*time.Second)
+			exitIn := func(here string, replication int) {
+				if here == place && replication == 5 {
+					runtime.Goexit()
+				}
+			}
+			err := montecarlo.Run(ctx, montecarlo.Job[int]{
+				Replications: 1000, Workers: workers, MaxBatch: 1,
+				Replicate: func(ctx context.Context, sim *engine.Simulation, replication int, _ *int) error {
+					exitIn("replication", replication)
+					sim.Spawn("job", func(*engine.Process) { exitIn("process", replication) })
+					return sim.Run(ctx)
+				},
+				Fold: func(replication int, _ *int) error {
+					if exitIn("fold", replication); place == "panicking fold" {
+						panic("oops")
+					}
+					return nil
+				},
+			})
+			if cancel(); !strings.Contains(fmt.Sprint(err), want) {
+				t.Errorf("in a %s, on %d workers: error %v, want %s", place, workers, err, want)
+			}
+		}
+	}
+}
+
+func TestATraceHookServesOnlyItsOwnReplication(t *testing.T) {
+	err := montecarlo.Run(t.Context(), montecarlo.Job[int]{
+		Replications: 2, Workers: 1,
+		Replicate: func(_ context.Context, sim *engine.Simulation, _ int, _ *int) error {
+			if sim.Tracing() {
+				return errors.New("an earlier replication's hook is still set")
+			}
+			sim.SetTrace(func(engine.Record) {})
+			return nil
+		},
+		Fold: func(int, *int) error { return nil },
+	})
+	if err != nil {
+		t.Error(err)
 	}
 }
