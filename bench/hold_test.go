@@ -33,7 +33,7 @@ func engineHolder(b *testing.B, pending int, draws *random.Stream) func(int) {
 	}
 }
 
-// heapHolder is the usual alternative at its best: a bare heap with so many children a node,
+// heapHolder is the usual alternative: a bare heap with so many children a node,
 // which replaces its top in one step, and can neither cancel nor stop.
 func heapHolder(children int) holder {
 	type event struct {

@@ -6,6 +6,9 @@ import "iter"
 // of yield, and yield waits for a call of next. So whoever makes the call that is due sits
 // down, and the one who sat there runs. Any goroutine thus reaches any other in one switch,
 // where going through a scheduler would take two.
+//
+// Package iter forbids only calls of next that overlap, and these never do. It does not say
+// which goroutine may call yield; that any may is what the tests of this package hold it to.
 type seat struct {
 	next   func() (struct{}, bool)
 	yield  func(struct{}) bool

@@ -4,7 +4,9 @@
 // function ([Simulation.After]) or resumes a [Process], a function that can wait in
 // simulated time. Only one of them runs at any moment, so a model needs no locks. A
 // simulation and all that belongs to it must be used by one goroutine at a time;
-// separate simulations share nothing.
+// separate simulations share nothing. Once a process has run under runtime.LockOSThread,
+// the simulation must stay under that very lock until it is closed, and one that ran
+// without must stay without: Go ends the program otherwise.
 //
 // # Order
 //

@@ -86,6 +86,8 @@ func (p *Process) TakeInterrupt() (Interrupt, bool) {
 // Cancel ends the process at this instant, running its deferred calls. One that has not
 // started never does. One that is running, or whose wait has already succeeded, ends at
 // its next wait. Cancel reports false if the process has ended.
+//
+// The process ends by a panic, so one that recovers must pass on what is not its own.
 func (h Handle) Cancel() bool {
 	if h.Done() {
 		return false
