@@ -23,6 +23,7 @@ var Allocation = &experiments.Model[allocation.Params, allocation.Policy]{
 	AllMetrics: allocationMetrics(&allocation.Params{FaultCost: new(1.0)}),
 	Simulate:   simulateAllocation,
 	Adjust:     adjustAllocation,
+	Charts:     allocationCharts,
 }
 
 func simulateAllocation(ctx context.Context, run *experiments.Replication, params *allocation.Params, policy allocation.Policy) error {
@@ -97,45 +98,17 @@ func addAllocationPolicy[O any](kind, summary string, check func(*allocation.Par
 		Solve: func(_ context.Context, problem experiments.Problem[allocation.Params, O]) (experiments.Solution[allocation.Policy], error) {
 			s, err := solve(problem.Params, problem.Options)
 			return experiments.Solution[allocation.Policy]{
-				Rule: s.Rule, Plan: s.Plan, Advice: s.Advice, Warnings: s.Warnings, Tables: allocationTables(s.Plan),
-				Predictions: map[string]experiments.Prediction{
-					"faults":     allocationPrediction(s.Forecast.Faults),
-					"unfinished": allocationPrediction(s.Forecast.Unfinished),
-					"duration":   allocationPrediction(s.Forecast.Duration),
-					"cost":       allocationPrediction(s.Forecast.Cost),
-				},
+				Rule: s.Rule, Plan: s.Plan, Advice: s.Advice, Warnings: s.Warnings, Tables: tablesOf(&s.Plan), Predictions: allocationPredictions(s.Forecast),
 			}, err
 		},
 	})
 }
 
-func allocationPrediction(e control.Estimate) experiments.Prediction {
-	prediction := experiments.Prediction{Value: e.Value, Basis: experiments.Approximate, Error: e.Error, Certain: e.Certain, Jump: e.Jump}
-	if e.Exact {
-		prediction.Basis = experiments.Exact
+func allocationPredictions(f control.Forecast) map[string]experiments.Prediction {
+	return map[string]experiments.Prediction{
+		"faults":     predictionOf(f.Faults),
+		"unfinished": predictionOf(f.Unfinished),
+		"duration":   predictionOf(f.Duration),
+		"cost":       predictionOf(f.Cost),
 	}
-	return prediction
-}
-
-func allocationTables(plan control.Plan) []experiments.Table {
-	if plan.Theorem == nil { // the advice says it all
-		return nil
-	}
-	phases := experiments.Table{Title: "Phases", Columns: []string{"phase", "until", "effort on building", "modules built", "faults"}}
-	for _, p := range plan.Phases {
-		phases.Rows = append(phases.Rows, []string{
-			string(p.Activity), control.Figure(p.Until), p.Shares(), control.Figure(p.Built), control.Figure(p.Faults),
-		})
-	}
-	slopes := experiments.Table{Title: "Derivatives", Columns: []string{"by", "modules before debugging (N0)", "unhurried finish (T0)"}}
-	for _, key := range control.Coefficients {
-		row := []string{key, "", ""}
-		for i, of := range []map[string]float64{plan.Derivatives.DebugFromModule, plan.Derivatives.RelaxedFinish} {
-			if slope, exists := of[key]; exists {
-				row[i+1] = control.Figure(slope)
-			}
-		}
-		slopes.Rows = append(slopes.Rows, row)
-	}
-	return []experiments.Table{phases, slopes}
 }

@@ -10,8 +10,6 @@ import (
 	"github.com/plansim/plansim/processes/allocation"
 )
 
-func init() { Allocation.Charts = allocationCharts }
-
 func allocationCharts(_ context.Context, policy experiments.Solved[allocation.Params, allocation.Policy]) ([]chart.Chart, error) {
 	plan, ok := policy.Plan.(control.Plan)
 	if !ok {

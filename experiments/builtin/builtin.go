@@ -7,6 +7,7 @@ import (
 	"fmt"
 
 	"github.com/plansim/plansim/experiments"
+	"github.com/plansim/plansim/internal/policies"
 )
 
 // fromPlan is the Restore of a policy whose plan is the JSON of its rule R.
@@ -16,6 +17,25 @@ func fromPlan[R, P, D, O any](_ experiments.Problem[P, O], stored experiments.St
 		return rule, fmt.Errorf("reading its saved plan: %w", err)
 	}
 	return any(decoded).(D), nil // Go has no way to say that R implements a type parameter
+}
+
+func settingOf[P, O any](problem experiments.Problem[P, O]) policies.Setting {
+	return policies.Setting{Seed: problem.Seed, Workers: problem.Workers, Status: problem.Status}
+}
+
+func predictionOf(e policies.Estimate) experiments.Prediction {
+	prediction := experiments.Prediction{Value: e.Value, Basis: experiments.Approximate, Error: e.Error, Certain: e.Certain, Jump: e.Jump}
+	if e.Exact {
+		prediction.Basis = experiments.Exact
+	}
+	return prediction
+}
+
+func tablesOf(plan interface{ Tables() []policies.Table }) (tables []experiments.Table) {
+	for _, table := range plan.Tables() {
+		tables = append(tables, experiments.Table(table))
+	}
+	return tables
 }
 
 func yesNo(yes bool) float64 {

@@ -19,8 +19,9 @@ var Coordination = &experiments.Model[coordination.Params, coordination.Policy]{
 	Summary:  "when to stop developing and integrate (Feng, Mookerjee and Sethi, 2005)",
 	Starter:  coordinationStarter,
 	Check:    (*coordination.Params).Check,
-	Metrics:  func(*coordination.Params) []experiments.Metric { return coordinationMetrics },
+	Metrics:  coordinationMetrics,
 	Simulate: simulateCoordination,
+	Charts:   coordinationCharts,
 }
 
 func simulateCoordination(ctx context.Context, run *experiments.Replication, params *coordination.Params, policy coordination.Policy) error {
@@ -32,11 +33,13 @@ func simulateCoordination(ctx context.Context, run *experiments.Replication, par
 	return err
 }
 
-var coordinationMetrics = []experiments.Metric{
-	{Name: "cost", Unit: "person-hours", Better: experiments.Lower, Doc: "all coordinations, and the penalty for faults shipped"},
-	{Name: "coordinations", Doc: "how often the team stopped to coordinate"},
-	{Name: "duration", Unit: "hours", Better: experiments.Lower, Doc: "development time + cost / team_size"},
-	{Name: "residual_faults", Better: experiments.Lower, Minor: true, Doc: "faults shipped; 0 unless residual_penalty is set"},
+func coordinationMetrics(*coordination.Params) []experiments.Metric {
+	return []experiments.Metric{
+		{Name: "cost", Unit: "person-hours", Better: experiments.Lower, Doc: "all coordinations, and the penalty for faults shipped"},
+		{Name: "coordinations", Doc: "how often the team stopped to coordinate"},
+		{Name: "duration", Unit: "hours", Better: experiments.Lower, Doc: "development time + cost / team_size"},
+		{Name: "residual_faults", Better: experiments.Lower, Minor: true, Doc: "faults shipped; 0 unless residual_penalty is set"},
+	}
 }
 
 func init() {
@@ -104,17 +107,10 @@ func addCoordinationPolicy[O any, R coordinationRule](kind, summary string, solv
 }
 
 func coordinationPredictions(f threshold.Forecast) map[string]experiments.Prediction {
-	basis := experiments.Approximate
-	if f.Exact {
-		basis = experiments.Exact
-	}
-	predict := func(e threshold.Estimate) experiments.Prediction {
-		return experiments.Prediction{Value: e.Value, Basis: basis, Error: e.Error, Certain: e.Certain, Jump: e.Jump}
-	}
 	return map[string]experiments.Prediction{
-		"cost":            predict(f.Cost),
-		"coordinations":   predict(f.Coordinations),
-		"duration":        predict(f.Duration),
-		"residual_faults": predict(f.ResidualFaults),
+		"cost":            predictionOf(f.Cost),
+		"coordinations":   predictionOf(f.Coordinations),
+		"duration":        predictionOf(f.Duration),
+		"residual_faults": predictionOf(f.ResidualFaults),
 	}
 }

@@ -11,8 +11,6 @@ import (
 	"github.com/plansim/plansim/processes/coordination"
 )
 
-func init() { Coordination.Charts = coordinationCharts }
-
 func coordinationCharts(_ context.Context, policy experiments.Solved[coordination.Params, coordination.Policy]) ([]chart.Chart, error) {
 	switch rule := policy.Rule.(type) {
 	case *threshold.Thresholds:

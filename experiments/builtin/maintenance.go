@@ -5,9 +5,9 @@ import (
 	_ "embed" // for the starter
 	"fmt"
 	"math"
-	"strconv"
 
 	"github.com/plansim/plansim/experiments"
+	"github.com/plansim/plansim/internal/policies"
 	"github.com/plansim/plansim/internal/policies/staffing"
 	"github.com/plansim/plansim/processes/input"
 	"github.com/plansim/plansim/processes/maintenance"
@@ -26,8 +26,9 @@ var Maintenance = &experiments.Model[maintenance.Params, maintenance.Policy]{
 	AllMetrics: maintenanceMetrics(&maintenance.Params{
 		Deadline: new(1.0), Stages: []maintenance.Stage{{Name: "STAGE"}}, Classes: []maintenance.Class{{Name: "CLASS"}},
 	}),
-	Adjust:   adjustMaintenance,
 	Simulate: simulateMaintenance,
+	Adjust:   adjustMaintenance,
+	Charts:   maintenanceCharts,
 }
 
 func checkMaintenance(params *maintenance.Params, report *input.Report) {
@@ -135,10 +136,10 @@ func init() {
 			target.Check(p, report)
 		},
 		Solve: func(ctx context.Context, p maintenanceProblem[staffing.DeadlineTarget]) (maintenanceSolution, error) {
-			s, err := staffing.ForDeadline(ctx, p.Params, *p.Options, staffing.Setting{Seed: p.Seed, Workers: p.Workers, Status: p.Status})
+			s, err := staffing.ForDeadline(ctx, p.Params, *p.Options, settingOf(p))
 			solution, err := fromStaffing(p.Params, s, err)
 			if err == nil {
-				solution.Tables = []experiments.Table{likelihoodByPeople(s.Rule)}
+				solution.Tables = tablesOf(s.Rule)
 			}
 			return solution, err
 		},
@@ -167,11 +168,9 @@ func fromStaffing[R maintenance.Policy](p *maintenance.Params, s staffing.Soluti
 
 func maintenancePredictions(p *maintenance.Params, f staffing.Forecast) map[string]experiments.Prediction {
 	predictions := map[string]experiments.Prediction{}
-	predict := func(metric string, e *staffing.Estimate) {
-		if e != nil && e.Exact {
-			predictions[metric] = experiments.Prediction{Value: e.Value, Basis: experiments.Exact, Error: e.Error, Jump: e.Jump}
-		} else if e != nil {
-			predictions[metric] = experiments.Prediction{Value: e.Value, Basis: experiments.Approximate}
+	predict := func(metric string, e *policies.Estimate) {
+		if e != nil {
+			predictions[metric] = predictionOf(*e)
 		}
 	}
 	if p.Deadline != nil {
@@ -192,19 +191,4 @@ func maintenancePredictions(p *maintenance.Params, f staffing.Forecast) map[stri
 		predict(p.Classes[i].Name+".wait", class.Wait)
 	}
 	return predictions
-}
-
-func likelihoodByPeople(plan *staffing.DeadlinePlan) experiments.Table {
-	t := experiments.Table{
-		Title:   "likelihood against people, in its own trials",
-		Columns: []string{"people", "teams", "on time", "mean finish", ""},
-	}
-	add := func(people string, r staffing.Reach, remark string) {
-		t.Rows = append(t.Rows, []string{people, staffing.Shorthand(r.Teams), staffing.Percent(r.Likelihood), strconv.FormatFloat(r.FinishTime, 'f', max(0, 3-len(strconv.Itoa(int(plan.Unlimited.FinishTime)))), 64), remark})
-	}
-	for _, r := range plan.ByPeople {
-		add(strconv.Itoa(r.People), r, map[bool]string{true: "chosen"}[r.People == plan.TotalPeople])
-	}
-	add("unlimited", plan.Unlimited, "")
-	return t
 }

@@ -12,8 +12,6 @@ import (
 	"github.com/plansim/plansim/processes/maintenance"
 )
 
-func init() { Maintenance.Charts = maintenanceCharts }
-
 // maintenanceCharts has the likelihood by people. That by date is finish_time's curve.
 func maintenanceCharts(_ context.Context, policy experiments.Solved[maintenance.Params, maintenance.Policy]) ([]chart.Chart, error) {
 	plan, ok := policy.Plan.(*staffing.DeadlinePlan)

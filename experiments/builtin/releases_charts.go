@@ -11,8 +11,6 @@ import (
 	"github.com/plansim/plansim/processes/releases"
 )
 
-func init() { Releases.Charts = releasesCharts }
-
 func releasesCharts(_ context.Context, policy experiments.Solved[releases.Params, releases.Policy]) ([]chart.Chart, error) {
 	plan, ok := policy.Plan.(milp.Plan)
 	if !ok || len(plan.Releases) == 0 { // the business as it is appears in the others' charts

@@ -21,6 +21,7 @@ var Scheduling = &experiments.Model[scheduling.Params, scheduling.Policy]{
 	Check:    (*scheduling.Params).Check,
 	Metrics:  schedulingMetrics,
 	Simulate: simulateScheduling,
+	Charts:   schedulingCharts,
 }
 
 func simulateScheduling(ctx context.Context, run *experiments.Replication, params *scheduling.Params, policy scheduling.Policy) error {
@@ -43,77 +44,74 @@ func schedulingMetrics(p *scheduling.Params) []experiments.Metric {
 }
 
 type (
-	schedulingSolver func(context.Context, *scheduling.Params, mdp.Search) (*mdp.Solution, error)
-	schedulingResult = experiments.Solution[scheduling.Policy]
-	schedulingEffort struct {
-		Effort float64 `key:"effort" above:"0" max:"100" default:"1" doc:"multiplies the number of projects that the search simulates"`
-	}
-	schedulingOrder struct {
-		Order []string `key:"order" doc:"every component once, the most urgent first"`
-	}
+	schedulingPolicy[O any]  = experiments.Policy[scheduling.Params, scheduling.Policy, O]
+	schedulingProblem[O any] = experiments.Problem[scheduling.Params, O]
+	schedulingSolution       = experiments.Solution[scheduling.Policy]
+	schedulingSolver         func(context.Context, *scheduling.Params, mdp.Search) (*mdp.Solution, error)
 )
 
 func init() {
+	type searching struct {
+		Effort float64 `key:"effort" above:"0" max:"100" default:"1" doc:"multiplies the number of projects that the search simulates"`
+	}
+	type list struct {
+		Order []string `key:"order" doc:"every component once, the most urgent first"`
+	}
+	addPlain := func(kind, summary string, solve schedulingSolver) {
+		addSchedulingPolicy(kind, summary, nil, func(*struct{}) (schedulingSolver, float64) { return solve, 1 })
+	}
+	addSearching := func(kind, summary string, solve schedulingSolver) {
+		addSchedulingPolicy(kind, summary, nil, func(o *searching) (schedulingSolver, float64) { return solve, o.Effort })
+	}
+
 	experiments.Register(Scheduling)
-	addSchedulingPolicy[struct{}]("optimal", "the best strategy, by backward dynamic programming; for small projects", mdp.Optimal)
-	addSchedulingPolicy[struct{}]("policy-iteration", "the best strategy, by policy iteration; for small projects", mdp.PolicyIteration)
-	addSchedulingPolicy[schedulingEffort]("simulation-based", "policy iteration with simulated costs; for projects of any size", mdp.SimulationBased)
-	experiments.AddPolicy(Scheduling, experiments.Policy[scheduling.Params, scheduling.Policy, schedulingOrder]{
-		Kind:    "list",
-		Summary: "free teams take the first ready component of a given order",
-		Check: func(params *scheduling.Params, options *schedulingOrder, report *input.Report) {
-			mdp.CheckOrder(params, options.Order, report)
+	addPlain("optimal", "the best strategy, by backward dynamic programming; for small projects", mdp.Optimal)
+	addPlain("policy-iteration", "the best strategy, by policy iteration; for small projects", mdp.PolicyIteration)
+	addSearching("simulation-based", "policy iteration with simulated costs; for projects of any size", mdp.SimulationBased)
+	addSchedulingPolicy("list", "free teams take the first ready component of a given order",
+		func(p *scheduling.Params, o *list, report *input.Report) { mdp.CheckOrder(p, o.Order, report) },
+		func(o *list) (schedulingSolver, float64) {
+			return func(ctx context.Context, p *scheduling.Params, search mdp.Search) (*mdp.Solution, error) {
+				return mdp.List(ctx, p, o.Order, search)
+			}, 1
+		})
+	addSearching("best-list", "the list with the best order", mdp.BestList)
+	addPlain("closest-to-completion", "staff the components with the least expected work left", mdp.ClosestToCompletion)
+	addPlain("longest-worked", "staff the components that have been worked on longest", mdp.LongestWorked)
+	addPlain("coupled-first", "the list that begins with the most strongly coupled components", mdp.CoupledFirst)
+	addPlain("coupled-last", "the list that ends with the most strongly coupled components", mdp.CoupledLast)
+}
+
+func addSchedulingPolicy[O any](kind, summary string, check func(*scheduling.Params, *O, *input.Report),
+	method func(*O) (solve schedulingSolver, effort float64),
+) {
+	experiments.AddPolicy(Scheduling, schedulingPolicy[O]{
+		Kind: kind, Summary: summary, Check: check,
+		Restore: func(problem schedulingProblem[O], stored experiments.Stored) (scheduling.Policy, error) {
+			_, effort := method(problem.Options)
+			return mdp.Restore(problem.Params, mdp.Search{Setting: settingOf(problem), Effort: effort}, stored.State)
 		},
-		Solve: func(ctx context.Context, problem experiments.Problem[scheduling.Params, schedulingOrder]) (schedulingResult, error) {
-			return solveScheduling(ctx, problem, func(ctx context.Context, params *scheduling.Params, search mdp.Search) (*mdp.Solution, error) {
-				return mdp.List(ctx, params, problem.Options.Order, search)
-			})
+		Solve: func(ctx context.Context, problem schedulingProblem[O]) (schedulingSolution, error) {
+			solve, effort := method(problem.Options)
+			s, err := solve(ctx, problem.Params, mdp.Search{Setting: settingOf(problem), Effort: effort})
+			if err != nil {
+				return schedulingSolution{}, err
+			}
+			state, err := s.State()
+			return schedulingSolution{
+				Rule: s.Rule, Plan: s.Plan, State: state, Advice: s.Plan.String(), Tables: tablesOf(s.Plan), Predictions: schedulingPredictions(s),
+			}, err
 		},
-		Restore: restoreScheduling[schedulingOrder],
 	})
-	addSchedulingPolicy[schedulingEffort]("best-list", "the list with the best order", mdp.BestList)
-	addSchedulingPolicy[struct{}]("closest-to-completion", "staff the components with the least expected work left", mdp.ClosestToCompletion)
-	addSchedulingPolicy[struct{}]("longest-worked", "staff the components that have been worked on longest", mdp.LongestWorked)
-	addSchedulingPolicy[struct{}]("coupled-first", "the list that begins with the most strongly coupled components", mdp.CoupledFirst)
-	addSchedulingPolicy[struct{}]("coupled-last", "the list that ends with the most strongly coupled components", mdp.CoupledLast)
 }
 
-func addSchedulingPolicy[O any](kind, summary string, solve schedulingSolver) {
-	experiments.AddPolicy(Scheduling, experiments.Policy[scheduling.Params, scheduling.Policy, O]{
-		Kind: kind, Summary: summary, Restore: restoreScheduling[O],
-		Solve: func(ctx context.Context, problem experiments.Problem[scheduling.Params, O]) (schedulingResult, error) {
-			return solveScheduling(ctx, problem, solve)
-		},
-	})
-}
-
-func schedulingSearch[O any](problem experiments.Problem[scheduling.Params, O]) mdp.Search {
-	search := mdp.Search{Seed: problem.Seed, Workers: problem.Workers, Status: problem.Status}
-	if options, ok := any(problem.Options).(*schedulingEffort); ok {
-		search.Effort = options.Effort
+func schedulingPredictions(s *mdp.Solution) map[string]experiments.Prediction {
+	if s.Forecast == nil {
+		return nil
 	}
-	return search
-}
-
-func restoreScheduling[O any](problem experiments.Problem[scheduling.Params, O], stored experiments.Stored) (scheduling.Policy, error) {
-	return mdp.Restore(problem.Params, schedulingSearch(problem), stored.State)
-}
-
-func solveScheduling[O any](ctx context.Context, problem experiments.Problem[scheduling.Params, O], solve schedulingSolver) (schedulingResult, error) {
-	s, err := solve(ctx, problem.Params, schedulingSearch(problem))
-	if err != nil {
-		return schedulingResult{}, err
+	return map[string]experiments.Prediction{
+		"cost":     {Value: s.Forecast.Cost, Basis: experiments.Exact, Jump: s.Setback.Cost},
+		"duration": {Value: s.Forecast.Duration, Basis: experiments.Exact, Jump: s.Setback.Duration},
+		"on_time":  {Value: s.Forecast.OnTime, Basis: experiments.Exact},
 	}
-	table := experiments.Table{Title: "Decisions in the likeliest situations"}
-	table.Columns, table.Rows = s.Plan.Table()
-	result := schedulingResult{Rule: s.Rule, Plan: s.Plan, Advice: s.Plan.String(), Tables: []experiments.Table{table}}
-	if f := s.Forecast; f != nil {
-		result.Predictions = map[string]experiments.Prediction{
-			"cost":     {Value: f.Cost, Basis: experiments.Exact, Jump: s.Setback.Cost},
-			"duration": {Value: f.Duration, Basis: experiments.Exact, Jump: s.Setback.Duration},
-			"on_time":  {Value: f.OnTime, Basis: experiments.Exact},
-		}
-	}
-	result.State, err = s.State()
-	return result, err
 }

@@ -12,8 +12,6 @@ import (
 	"github.com/plansim/plansim/processes/scheduling"
 )
 
-func init() { Scheduling.Charts = schedulingCharts }
-
 // A schedulingDiary notes what a policy was shown and what it decided.
 type schedulingDiary struct {
 	scheduling.Policy

@@ -5,7 +5,10 @@
 // Every function takes parameters that have passed their Check.
 package control
 
-import "github.com/plansim/plansim/processes/allocation"
+import (
+	"github.com/plansim/plansim/internal/policies"
+	"github.com/plansim/plansim/processes/allocation"
+)
 
 // A Solution is a rule, the plan behind it and what is expected of it.
 type Solution struct {
@@ -28,17 +31,7 @@ type Plan struct {
 
 // A Forecast is the end of a plan.
 type Forecast struct {
-	Faults, Unfinished, Duration, Cost Estimate
-}
-
-// An Estimate is the expected value of a metric.
-type Estimate struct {
-	Value float64
-	Error float64 // numerical
-	// Exact says that Value is the mean of the simulation, and Certain that it never varies.
-	Exact, Certain bool
-	// Jump is how far one rare outcome would move a replication.
-	Jump float64
+	Faults, Unfinished, Duration, Cost policies.Estimate
 }
 
 // solution follows a rule's course to its end.
@@ -53,15 +46,15 @@ func (m model) solution(rule allocation.Policy, c course, advice string) Solutio
 func (m model) forecast(end point) Forecast {
 	const accuracy = 1e-8 // with a wide margin over the quadrature and the clock's rounding
 	exact, faultless := m.params.WorkNoise == 0, m.k2 == 0 && m.k4 == 0
-	faults := Estimate{
+	faults := policies.Estimate{
 		Value: end.faults, Error: accuracy * end.faults, Exact: exact || faultless, Certain: faultless, Jump: 1 + end.offspring,
 	}
 	delayCost, faultCost := orZero(m.params.DelayCost), orZero(m.params.FaultCost)
 	return Forecast{
 		Faults:     faults,
-		Unfinished: Estimate{Value: m.modules - end.built, Error: accuracy * m.modules, Exact: exact, Certain: exact},
-		Duration:   Estimate{Value: end.time, Exact: true, Certain: true},
-		Cost: Estimate{
+		Unfinished: policies.Estimate{Value: m.modules - end.built, Error: accuracy * m.modules, Exact: exact, Certain: exact},
+		Duration:   policies.Estimate{Value: end.time, Exact: true, Certain: true},
+		Cost: policies.Estimate{
 			Value: delayCost*end.time + faultCost*faults.Value, Error: faultCost * faults.Error, Jump: faultCost * faults.Jump,
 			Exact: faults.Exact || faultCost == 0, Certain: faultless || faultCost == 0,
 		},

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/plansim/plansim/internal/policies"
 	"github.com/plansim/plansim/internal/stints"
 	"github.com/plansim/plansim/processes/allocation"
 	"github.com/plansim/plansim/processes/input"
@@ -42,7 +43,7 @@ func Feedback(p *allocation.Params, reserve float64) Solution {
 	advice := fmt.Sprintf("with n modules built, debug while there are more than (%v + %v n) n faults "+
 		"and the rest can still be built by time %s", a.k2, a.k4, Figure(max(p.Duration-reserve, 0)))
 	s := a.solution(&watchful{a.model, p.Duration - reserve}, c, advice)
-	for _, e := range []*Estimate{&s.Forecast.Faults, &s.Forecast.Cost} {
+	for _, e := range []*policies.Estimate{&s.Forecast.Faults, &s.Forecast.Cost} {
 		e.Exact = e.Certain
 	}
 	return s

@@ -10,6 +10,7 @@ import (
 
 	"github.com/plansim/plansim/engine"
 	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/internal/policies"
 	"github.com/plansim/plansim/internal/stats"
 	"github.com/plansim/plansim/internal/stints"
 	"github.com/plansim/plansim/processes/allocation"
@@ -61,7 +62,7 @@ func simulate(t failer, p *allocation.Params, rule allocation.Policy, count int)
 
 func (s *samples) mustAgree(t failer, f Forecast) {
 	t.Helper()
-	for sample, e := range map[*stats.Sample]Estimate{&s.faults: f.Faults, &s.unfinished: f.Unfinished, &s.duration: f.Duration, &s.cost: f.Cost} {
+	for sample, e := range map[*stats.Sample]policies.Estimate{&s.faults: f.Faults, &s.unfinished: f.Unfinished, &s.duration: f.Duration, &s.cost: f.Cost} {
 		if e.Exact && !sample.Agrees(stats.Expectation{Value: e.Value, Error: e.Error, Certain: e.Certain, Jump: e.Jump}, 1e-6) {
 			t.Fatalf("simulated %v for %+v", sample.Mean(), e)
 		}

@@ -39,7 +39,7 @@ func (m *model) bestOrder(ctx context.Context, search Search) ([]int, Method, er
 	if best, err := m.cheapestExactly(ctx, orders, search); best != nil || err != nil {
 		return best, Method{Name: "every order, exactly"}, err
 	}
-	search.say("simulating %d orders", len(orders))
+	search.Say("simulating %d orders", len(orders))
 	rivals := make([]*lists, len(orders))
 	for i, order := range orders {
 		rivals[i] = m.sameList(order)
@@ -54,7 +54,7 @@ func (m *model) cheapestExactly(ctx context.Context, orders [][]int, search Sear
 	limit.steps = min(limit.steps, 2*limit.steps/len(orders))
 	least := 0.0
 	for i, order := range orders {
-		search.say("order %d of %d", i+1, len(orders))
+		search.Say("order %d of %d", i+1, len(orders))
 		forecast, err := m.evaluate(ctx, m.sameList(order), limit)
 		if forecast == nil || err != nil {
 			return nil, cmp.Or(err, ctx.Err())
@@ -84,10 +84,10 @@ func (m *model) searchOrders(ctx context.Context, search Search) []int {
 	starts := [][]int{m.longestChainFirst(), descending(m.couplings(1)), descending(m.couplings(-1)), m.inOrder}
 	var peaks []*lists
 	for i, start := range starts {
-		search.say("searching from order %d of %d", i+1, len(starts))
+		search.Say("searching from order %d of %d", i+1, len(starts))
 		peaks = append(peaks, climb(m.sameList(start), max(12, len(m.parts)), 12))
 	}
-	search.say("refining the best order")
+	search.Say("refining the best order")
 	best := m.raceLists(ctx, peaks, search.trials(m, 4000), search.stream("peaks"), search)
 	return climb(best, 8, 96).orders[0]
 }
@@ -97,7 +97,7 @@ func (m *model) specialise(ctx context.Context, best *lists, search Search) *lis
 	dice := search.stream("team orders")
 	rounds := m.affordable(min(len(m.parts)/2*len(m.Teams), 100))
 	for round := range rounds {
-		search.say("team orders, step %d of %d", round+1, rounds)
+		search.Say("team orders, step %d of %d", round+1, rounds)
 		team, rivals := round%len(m.Teams), []*lists{best}
 		for _, order := range rearranged(best.orders[team], m.affordable(listRivals), dice) {
 			rival := &lists{m, slices.Clone(best.orders)}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/plansim/plansim/engine"
 	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/internal/policies"
 	"github.com/plansim/plansim/internal/policies/mdp"
 	_ "github.com/plansim/plansim/internal/seeded"
 	"github.com/plansim/plansim/processes/input"
@@ -33,7 +34,7 @@ func checked(t rapid.TB, p *scheduling.Params) *scheduling.Params {
 
 func solve(t rapid.TB, how solver, p *scheduling.Params) *mdp.Solution {
 	t.Helper()
-	solution, err := how(context.Background(), p, mdp.Search{Seed: 1})
+	solution, err := how(context.Background(), p, mdp.Search{Setting: policies.Setting{Seed: 1}})
 	if err != nil {
 		t.Fatal(err)
 	}

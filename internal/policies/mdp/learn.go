@@ -56,7 +56,7 @@ func SimulationBased(ctx context.Context, params *scheduling.Params, search Sear
 
 func (s *strategy) learn(ctx context.Context, search Search) (*Solution, error) {
 	for round := range learningRounds {
-		search.say("improving, round %d of %d", round+1, learningRounds)
+		search.Say("improving, round %d of %d", round+1, learningRounds)
 		visits, trials := search.stream("visits").Fork(round), search.stream("improvement").Fork(round)
 		s.improve(ctx, s.recurring(ctx, search.trials(s.model, projectsPerRound), &visits), &trials, search)
 	}
@@ -71,7 +71,7 @@ func (s *strategy) learn(ctx context.Context, search Search) (*Solution, error) 
 }
 
 func (s *strategy) forecastIfSmall(ctx context.Context, search Search) (*Forecast, error) {
-	search.say("evaluating exactly")
+	search.Say("evaluating exactly")
 	limit := budget{states: fewStates, steps: s.exactBudget().steps / 10}
 	if forecast, err := s.evaluate(ctx, s.base, limit.share(2)); forecast == nil || err != nil {
 		return nil, err

@@ -70,7 +70,7 @@ func (o *optimiser) improve(status *scheduling.Status, old int32) (held, best Fo
 	// A gain must be more than rounding, or policy iteration might never stop.
 	const margin = 1 - 1e-12
 	if o.states.len%50_000 == 0 {
-		o.search.say("%s%d states", o.stage, o.states.len)
+		o.search.Say("%s%d states", o.stage, o.states.len)
 	}
 	now, options := status.Elapsed, o.options(status.Ready)
 	if options == nil {

@@ -63,7 +63,7 @@ type Phase struct {
 }
 
 func (m *model) describe(ctx context.Context, rule scheduling.Policy, forecast *Forecast, method Method, search Search) (*Solution, error) {
-	search.say("writing the plan")
+	search.Say("writing the plan")
 	search.Effort = 1
 	plan := &Plan{Method: method, Hopeless: m.lost(m.start), Situations: m.likelySituations(ctx, rule, search), Example: m.example(ctx, rule, search)}
 	if err := ctx.Err(); err != nil {

@@ -73,7 +73,7 @@ func (m *model) solveList(ctx context.Context, order []int, method Method, searc
 }
 
 func (m *model) solveRule(ctx context.Context, rule scheduling.Policy, method Method, search Search) (*Solution, error) {
-	search.say("evaluating exactly")
+	search.Say("evaluating exactly")
 	forecast, err := m.evaluate(ctx, rule, m.exactBudget().share(2))
 	if err != nil {
 		return nil, err

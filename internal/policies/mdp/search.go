@@ -2,27 +2,19 @@ package mdp
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"sync"
 	"sync/atomic"
 
 	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/internal/policies"
 )
 
 // A Search says how a policy may go about solving. Only Seed and Effort bear on the result.
 type Search struct {
-	Seed uint64
+	policies.Setting
 	// Effort multiplies the number of simulated projects. Zero stands for 1.
-	Effort  float64
-	Workers int
-	Status  func(string) // may be nil
-}
-
-func (s Search) say(format string, args ...any) {
-	if s.Status != nil {
-		s.Status(fmt.Sprintf(format, args...))
-	}
+	Effort float64
 }
 
 func (s Search) stream(name string) *random.Stream { return random.NewSource(s.Seed, 0).Stream(name) }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/plansim/plansim/internal/policies"
 	"github.com/plansim/plansim/internal/policies/mdp"
 	"github.com/plansim/plansim/processes/scheduling"
 )
@@ -27,7 +28,7 @@ func TestSearchesIgnoreTheNumberOfWorkers(t *testing.T) {
 	var plans []*mdp.Plan
 	var outcomes [][]scheduling.Outcome
 	for _, workers := range []int{1, 3} {
-		s, err := mdp.SimulationBased(t.Context(), p, mdp.Search{Seed: 1, Effort: 0.05, Workers: workers})
+		s, err := mdp.SimulationBased(t.Context(), p, mdp.Search{Setting: policies.Setting{Seed: 1, Workers: workers}, Effort: 0.05})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -44,7 +45,7 @@ func TestSearchesBeatSimplerRulesBeyondExactSize(t *testing.T) {
 	}
 	p := ring(t, 8, 3)
 	cost := func(how solver) float64 {
-		s, err := how(t.Context(), p, mdp.Search{Seed: 1, Effort: 0.1})
+		s, err := how(t.Context(), p, mdp.Search{Setting: policies.Setting{Seed: 1}, Effort: 0.1})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -69,7 +70,7 @@ func TestAVastProjectKeepsToTheTeamsOrders(t *testing.T) {
 }
 
 func TestARestoredStrategyLooksAheadAlike(t *testing.T) {
-	p, search := ring(t, 6, 2), mdp.Search{Seed: 5, Effort: 0.02}
+	p, search := ring(t, 6, 2), mdp.Search{Setting: policies.Setting{Seed: 5}, Effort: 0.02}
 	s, err := mdp.SimulationBased(t.Context(), p, search)
 	if err != nil {
 		t.Fatal(err)

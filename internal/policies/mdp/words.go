@@ -6,6 +6,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/plansim/plansim/internal/policies"
 	"github.com/plansim/plansim/processes/scheduling"
 )
 
@@ -21,9 +22,10 @@ func (p *Plan) String() string {
 	return advice
 }
 
-// Table lays the situations out for a screen.
-func (p *Plan) Table() (columns []string, rows [][]string) {
+// Tables lays the situations out for a screen.
+func (p *Plan) Tables() []policies.Table {
 	const stateWidth, decisionWidth = 48, 30
+	t := policies.Table{Title: "Decisions in the likeliest situations", Columns: []string{"slice", "chance", "situation", "decision"}}
 	for _, s := range p.Situations {
 		state, decision := wrap(s.State, stateWidth), wrap(s.Decision, decisionWidth)
 		cells := [][]string{{fmt.Sprint(s.Elapsed)}, {fmt.Sprintf("%.1f%%", 100*s.Chance)}, state, decision}
@@ -34,10 +36,10 @@ func (p *Plan) Table() (columns []string, rows [][]string) {
 					row[i] = cell[line]
 				}
 			}
-			rows = append(rows, row)
+			t.Rows = append(t.Rows, row)
 		}
 	}
-	return []string{"slice", "chance", "situation", "decision"}, rows
+	return []policies.Table{t}
 }
 
 // wrap breaks a text after commas and semicolons.

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/plansim/plansim/internal/policies"
 	"golang.org/x/text/language"
 	"golang.org/x/text/message"
 )
@@ -38,15 +39,8 @@ func (p *Plan) String() string {
 	return text
 }
 
-// A Table is a part of a plan in rows and columns.
-type Table struct {
-	Title   string
-	Columns []string
-	Rows    [][]string
-}
-
 // Tables lays the plan out as the report's Tables 1 and 3 do.
-func (p *Plan) Tables() (tables []Table) {
+func (p *Plan) Tables() (tables []policies.Table) {
 	if len(p.Releases) > 0 {
 		tables = append(tables, p.releaseTable())
 	}
@@ -56,9 +50,9 @@ func (p *Plan) Tables() (tables []Table) {
 	return tables
 }
 
-func (p *Plan) releaseTable() Table {
+func (p *Plan) releaseTable() policies.Table {
 	const mostListed = 8
-	t := Table{Title: "features and services by release", Columns: []string{"release", "days", "features", "points", "services", "cost a day"}}
+	t := policies.Table{Title: "features and services by release", Columns: []string{"release", "days", "features", "points", "services", "cost a day"}}
 	brief := len(p.Configurations[0]) > mostListed
 	if brief {
 		t.Columns[4] = "services that start"
@@ -82,9 +76,9 @@ func (p *Plan) releaseTable() Table {
 	return t
 }
 
-func (s *Sensitivity) table() Table {
+func (s *Sensitivity) table() policies.Table {
 	const mostRows = 21
-	t := Table{
+	t := policies.Table{
 		Title:   "net present cost (NPC) as the demand for " + s.Flow + " varies",
 		Columns: []string{"demand", "NPC, same services", "per unit", "NPC, best services", "per unit", "services change"},
 	}

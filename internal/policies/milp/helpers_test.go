@@ -11,6 +11,7 @@ import (
 
 	"github.com/plansim/plansim/engine"
 	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/internal/policies"
 	"github.com/plansim/plansim/processes/input"
 	"github.com/plansim/plansim/processes/releases"
 )
@@ -42,7 +43,7 @@ func demandFaults(p *releases.Params) []*input.Error {
 
 func optimal(t failer, p *releases.Params, options Options) Solution {
 	t.Helper()
-	s, err := Optimal(context.Background(), p, &options, Search{Seed: 1})
+	s, err := Optimal(context.Background(), p, &options, policies.Setting{Seed: 1})
 	if err != nil {
 		t.Fatalf("%s: %v", options.Solver, err)
 	}

@@ -14,6 +14,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/internal/policies"
 	"github.com/plansim/plansim/internal/policies/milp/internal/program"
 	"github.com/plansim/plansim/internal/policies/milp/internal/search"
 	_ "github.com/plansim/plansim/internal/seeded"
@@ -63,7 +64,7 @@ func TestWithoutNoiseTheProcessPaysWhatIsPredicted(t *testing.T) {
 		asIs, err1 := AsIs(ctx, p)
 		greedy, err2 := Greedy(ctx, p)
 		given, err3 := Given(ctx, p, greedy.Plan.Releases[:1])
-		replan, err4 := Replan(ctx, p, &ReplanOptions{Solver: builtin, Steps: 1000}, Search{})
+		replan, err4 := Replan(ctx, p, &ReplanOptions{Solver: builtin, Steps: 1000}, policies.Setting{})
 		if err := errors.Join(err1, err2, err3, err4); err != nil {
 			t.Fatal(err)
 		}
@@ -120,7 +121,7 @@ func TestReplanIsRepeatableUnderNoise(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		p := servable(t, 8, 3, 2)
 		p.SizeNoise, p.ProductivityNoise, p.DemandNoise = 0.5, 0.3, 0.5
-		s, err := Replan(context.Background(), p, &ReplanOptions{Solver: builtin, Steps: 2000}, Search{})
+		s, err := Replan(context.Background(), p, &ReplanOptions{Solver: builtin, Steps: 2000}, policies.Setting{})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -134,7 +135,7 @@ func TestReplanIsRepeatableUnderNoise(t *testing.T) {
 func TestReplanGivesUpAResourceThatNoLongerPays(t *testing.T) {
 	believed, truth := patentOffice(t), patentOffice(t)
 	fixed := optimal(t, believed, Options{Solver: builtin})
-	replan, err := Replan(t.Context(), believed, &ReplanOptions{Solver: builtin, Steps: 20000}, Search{})
+	replan, err := Replan(t.Context(), believed, &ReplanOptions{Solver: builtin, Steps: 20000}, policies.Setting{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -151,7 +152,7 @@ func TestReplanBuysAResourceOnlyIfTheChanceIsWorthIt(t *testing.T) {
 	for price, want := range map[float64]bool{5000: true, 10000: false} {
 		p := patentOffice(t)
 		p.Resources["licence"], p.ProductivityNoise = price, 0.3
-		s, err := Replan(t.Context(), p, &ReplanOptions{Solver: builtin, Steps: 20000}, Search{})
+		s, err := Replan(t.Context(), p, &ReplanOptions{Solver: builtin, Steps: 20000}, policies.Setting{})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -165,7 +166,7 @@ func TestReplanBuysAResourceOnlyIfTheChanceIsWorthIt(t *testing.T) {
 func TestReplanBuildsWhatItWronglyAssumedToExist(t *testing.T) {
 	believed, truth := patentOffice(t), patentOffice(t)
 	believed.Built = []string{"TF1", "BF1"}
-	replan, err := Replan(t.Context(), believed, &ReplanOptions{Solver: builtin, Steps: 20000}, Search{})
+	replan, err := Replan(t.Context(), believed, &ReplanOptions{Solver: builtin, Steps: 20000}, policies.Setting{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -265,7 +266,7 @@ func TestBuiltinRefusesWhatIsBeyondIt(t *testing.T) {
 	if testing.Short() {
 		t.Skip("slow")
 	}
-	_, err := Optimal(t.Context(), tangled(t, 40), &Options{Solver: builtin}, Search{})
+	_, err := Optimal(t.Context(), tangled(t, 40), &Options{Solver: builtin}, policies.Setting{})
 	if _, ok := errors.AsType[*input.Error](err); !ok || !strings.Contains(err.Error(), `"cbc" or "glpsol"`) {
 		t.Errorf("got %v", err)
 	}
@@ -273,7 +274,7 @@ func TestBuiltinRefusesWhatIsBeyondIt(t *testing.T) {
 
 func TestAnInterruptEndsTheSearch(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
-	_, err := Optimal(ctx, randomProject(t, 2, 100, 10, 15), &Options{Solver: builtin, TimeLimit: new(1e6)}, Search{Status: func(string) { cancel() }})
+	_, err := Optimal(ctx, randomProject(t, 2, 100, 10, 15), &Options{Solver: builtin, TimeLimit: new(1e6)}, policies.Setting{Status: func(string) { cancel() }})
 	if cancel(); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}

@@ -7,6 +7,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/plansim/plansim/internal/policies"
 	"github.com/plansim/plansim/internal/policies/milp/internal/program"
 	"github.com/plansim/plansim/internal/policies/milp/internal/search"
 	"github.com/plansim/plansim/processes/input"
@@ -35,14 +36,8 @@ func (o *Options) Check(p *releases.Params, report *input.Report) {
 	}
 }
 
-// A Search is what a solver is given besides the user's keys.
-type Search struct {
-	Seed   uint64
-	Status func(string) // shows progress; may be nil
-}
-
 // Optimal finds the plan with the highest NPV, or the best that it can within its limits.
-func Optimal(ctx context.Context, p *releases.Params, options *Options, s Search) (Solution, error) {
+func Optimal(ctx context.Context, p *releases.Params, options *Options, s policies.Setting) (Solution, error) {
 	return newProject(p).optimise(ctx, options, s)
 }
 
@@ -55,10 +50,7 @@ type finding struct {
 	warnings []string
 }
 
-func (pr *project) optimise(ctx context.Context, options *Options, s Search) (Solution, error) {
-	if s.Status == nil {
-		s.Status = func(string) {}
-	}
+func (pr *project) optimise(ctx context.Context, options *Options, s policies.Setting) (Solution, error) {
 	solve := pr.solveOutside
 	if options.Solver == builtin {
 		solve = pr.solveBuiltin
@@ -84,7 +76,7 @@ func (pr *project) optimise(ctx context.Context, options *Options, s Search) (So
 		solution.Warnings = append(solution.Warnings, fmt.Sprintf("the plan is not proved optimal: another may be up to %.2g%% better; %s", 100*gap, cure))
 	}
 	if options.Sensitivity != nil {
-		s.Status("varying the demand")
+		s.Say("varying the demand")
 		plan.Sensitivity = pr.analyse(ctx, found.course, options.Sensitivity)
 	}
 	return solution, ctx.Err()
@@ -98,9 +90,9 @@ func (p *Plan) gap() float64 {
 	return (*p.Bound - p.NPV) / -p.NPV
 }
 
-func (pr *project) solveBuiltin(ctx context.Context, options *Options, s Search) (finding, error) {
+func (pr *project) solveBuiltin(ctx context.Context, options *Options, s policies.Setting) (finding, error) {
 	limits := search.Limits{Work: defaultWork, Gap: options.Gap, Seed: s.Seed, Progress: func(cost, bound float64) {
-		s.Status(english.Sprintf("NPV %.0f, gap %.2f%%", -cost, 100*(cost-bound)/max(cost, 1e-300)))
+		s.Say("%s", english.Sprintf("NPV %.0f, gap %.2f%%", -cost, 100*(cost-bound)/max(cost, 1e-300)))
 	}}
 	if options.TimeLimit != nil {
 		limits.Work, limits.Deadline = math.MaxFloat64, time.Now().Add(time.Duration(*options.TimeLimit*float64(time.Second)))
@@ -120,7 +112,7 @@ func (pr *project) solveBuiltin(ctx context.Context, options *Options, s Search)
 	return found, ctx.Err()
 }
 
-func (pr *project) solveOutside(ctx context.Context, options *Options, s Search) (finding, error) {
+func (pr *project) solveOutside(ctx context.Context, options *Options, s policies.Setting) (finding, error) {
 	solver := program.Solvers[options.Solver]
 	if _, err := solver.Find(); err != nil {
 		return finding{}, input.Errorf("solver", `%v, or set solver = "builtin"`, err)
@@ -133,7 +125,7 @@ func (pr *project) solveOutside(ctx context.Context, options *Options, s Search)
 	if options.TimeLimit != nil {
 		limits.Seconds = *options.TimeLimit
 	}
-	s.Status(fmt.Sprintf("%s, for up to %g s", solver.Name, limits.Seconds))
+	s.Say("%s, for up to %g s", solver.Name, limits.Seconds)
 	answer, err := solver.Solve(ctx, &f.Program, limits)
 	if errors.Is(err, program.ErrInfeasible) || errors.Is(err, program.ErrUnbounded) {
 		// To build nothing is always a plan, and no cost is negative.

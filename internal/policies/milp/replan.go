@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/plansim/plansim/internal/policies"
 	"github.com/plansim/plansim/internal/policies/milp/internal/search"
 	"github.com/plansim/plansim/internal/policies/milp/internal/set"
 	"github.com/plansim/plansim/processes/releases"
@@ -22,7 +23,7 @@ type ReplanOptions struct {
 
 // Replan starts as Optimal does, and solves again after each release from what was really
 // built (§4, step 8c).
-func Replan(ctx context.Context, p *releases.Params, options *ReplanOptions, s Search) (Solution, error) {
+func Replan(ctx context.Context, p *releases.Params, options *ReplanOptions, s policies.Setting) (Solution, error) {
 	solution, err := Optimal(ctx, p, &Options{Solver: options.Solver, TimeLimit: options.TimeLimit, Gap: options.Gap}, s)
 	if err == nil {
 		solution.Rule = newReplanner(solution.stored, p, options, s)
@@ -30,7 +31,7 @@ func Replan(ctx context.Context, p *releases.Params, options *ReplanOptions, s S
 	return solution, err
 }
 
-func newReplanner(first storedRule, p *releases.Params, options *ReplanOptions, s Search) *replanner {
+func newReplanner(first storedRule, p *releases.Params, options *ReplanOptions, s policies.Setting) *replanner {
 	r := &replanner{rule: newRule(first), believed: newProject(p), limits: search.Limits{Work: float64(options.Steps), Gap: options.Gap, Seed: s.Seed}}
 	r.first = r.believed.featureNumbers(r.planned)
 	return r

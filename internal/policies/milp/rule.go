@@ -8,6 +8,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/plansim/plansim/internal/policies"
 	"github.com/plansim/plansim/internal/policies/milp/internal/set"
 	"github.com/plansim/plansim/processes/releases"
 )
@@ -37,7 +38,7 @@ func (s *Solution) State() ([]byte, error) { return json.Marshal(s.stored) }
 
 // Restore makes a rule again from its [Solution.State], and what it was solved with. The options
 // are nil unless it came from [Replan].
-func Restore(p *releases.Params, options *ReplanOptions, s Search, state []byte) (releases.Policy, error) {
+func Restore(p *releases.Params, options *ReplanOptions, s policies.Setting, state []byte) (releases.Policy, error) {
 	var stored storedRule
 	if err := json.Unmarshal(state, &stored); err != nil {
 		return nil, fmt.Errorf("reading its saved plan: %w", err)

@@ -21,7 +21,7 @@ type ballot struct {
 }
 
 func (t *trials) newBallot(known Reach, date float64) *ballot {
-	b := &ballot{trials: t, sim: engine.New(), date: date, decisions: map[string]bool{Shorthand(known.Teams): queues.IsOnTime(known.date, date)}}
+	b := &ballot{trials: t, sim: engine.New(), date: date, decisions: map[string]bool{shorthand(known.Teams): queues.IsOnTime(known.date, date)}}
 	for trial := range t.count {
 		b.byLength = append(b.byLength, trial)
 	}
@@ -32,7 +32,7 @@ func (t *trials) newBallot(known Reach, date float64) *ballot {
 // meets starts with the trial that is likely to tip the balance. After one that is on time
 // it tries a shorter one, and after one that is late a longer one.
 func (b *ballot) meets(ctx context.Context, teams []int) bool {
-	key := Shorthand(teams)
+	key := shorthand(teams)
 	if decision, ok := b.decisions[key]; ok {
 		return decision
 	}

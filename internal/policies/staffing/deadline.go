@@ -3,12 +3,13 @@ package staffing
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"maps"
 	"slices"
+	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/plansim/plansim/internal/policies"
 	"github.com/plansim/plansim/internal/queues"
 	"github.com/plansim/plansim/processes/input"
 	"github.com/plansim/plansim/processes/maintenance"
@@ -38,13 +39,6 @@ type DeadlinePlan struct {
 	ByPeople  []Reach `json:"by_people"` // ascending
 }
 
-// A Setting is what a search by simulation needs from whoever runs it.
-type Setting struct {
-	Seed    uint64
-	Workers int
-	Status  func(string)
-}
-
 func visitsPerTrial(p *maintenance.Params) float64 {
 	return float64(p.Total()) * max(1, floats.Sum(newNetwork(p).visits))
 }
@@ -72,7 +66,7 @@ func requireDeadline(p *maintenance.Params, report *input.Report) {
 }
 
 // ForDeadline finds by simulation the fewest people who meet the deadline (§V-D.2–3).
-func ForDeadline(ctx context.Context, p *maintenance.Params, target DeadlineTarget, in Setting) (Solution[*DeadlinePlan], error) {
+func ForDeadline(ctx context.Context, p *maintenance.Params, target DeadlineTarget, in policies.Setting) (Solution[*DeadlinePlan], error) {
 	estimated, _ := p.Estimated()
 	visits := visitsPerTrial(p)
 	t := &trials{project: estimated, deadline: *p.Deadline, likelihood: target.Likelihood, count: target.trials(visits), seed: in.Seed, workers: in.Workers}
@@ -86,7 +80,7 @@ func ForDeadline(ctx context.Context, p *maintenance.Params, target DeadlineTarg
 	s.backfires = slices.Contains(feedsLosses(estimated), true)
 	meets, floor := s.meets, slices.Clone(s.least)
 	s.meets = func(teams []int) bool {
-		in.Status(fmt.Sprintf("%d staffings tried", len(t.tried)))
+		in.Say("%d staffings tried", len(t.tried))
 		return meets(teams)
 	}
 	teams, exhaustive := s.fewest()
@@ -100,8 +94,8 @@ func ForDeadline(ctx context.Context, p *maintenance.Params, target DeadlineTarg
 	shortfall, missed := t.outOfReach(unlimited)
 	plan := &DeadlinePlan{Search{newRoster(p, teams), queues.IsOnTime(chosen.date, t.deadline) && chosen.lost <= target.MaxLost, exhaustive && !s.backfires}, unlimited, path}
 	solution := solved(p, teams, plan)
-	solution.Forecast.OnTime, solution.Forecast.FinishTime = &Estimate{Value: chosen.Likelihood}, &Estimate{Value: chosen.FinishTime}
-	solution.Forecast.StaffTime = &Estimate{Value: chosen.FinishTime * float64(chosen.People)}
+	solution.Forecast.OnTime, solution.Forecast.FinishTime = &policies.Estimate{Value: chosen.Likelihood}, &policies.Estimate{Value: chosen.FinishTime}
+	solution.Forecast.StaffTime = &policies.Estimate{Value: chosen.FinishTime * float64(chosen.People)}
 	solution.warnOfLosses(chosen.lost, target.MaxLost)
 	if missed && !plan.Feasible {
 		solution.Warnings = append(solution.Warnings, shortfall+"; this is the smallest staffing that comes within 1% of that time")
@@ -138,4 +132,25 @@ func (t *trials) around(ctx context.Context, chosen Reach, least, most []int, bu
 		}
 	}
 	return slices.SortedFunc(maps.Values(path), func(a, b Reach) int { return a.People - b.People })
+}
+
+// Tables sets the likelihood against the people.
+func (p *DeadlinePlan) Tables() []policies.Table {
+	t := policies.Table{
+		Title:   "likelihood against people, in its own trials",
+		Columns: []string{"people", "teams", "on time", "mean finish", ""},
+	}
+	decimals := max(0, 3-len(strconv.Itoa(int(p.Unlimited.FinishTime))))
+	add := func(people string, r Reach, remark string) {
+		t.Rows = append(t.Rows, []string{people, shorthand(r.Teams), percent(r.Likelihood), strconv.FormatFloat(r.FinishTime, 'f', decimals, 64), remark})
+	}
+	for _, r := range p.ByPeople {
+		remark := ""
+		if r.People == p.TotalPeople {
+			remark = "chosen"
+		}
+		add(strconv.Itoa(r.People), r, remark)
+	}
+	add("unlimited", p.Unlimited, "")
+	return []policies.Table{t}
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/internal/policies"
 	"github.com/plansim/plansim/processes/maintenance"
 )
 
@@ -40,15 +41,15 @@ func (n *network) forecast(teams []int) (f Forecast, warnings []string) {
 
 	// What a manager would expect from the steady state: the last request comes, and takes the usual time.
 	finish := float64(*n.Requests)/n.rate + f.Response.Value
-	f.FinishTime, f.StaffTime = &Estimate{Value: finish}, &Estimate{Value: finish * float64(people(n.Params, teams))}
+	f.FinishTime, f.StaffTime = &policies.Estimate{Value: finish}, &policies.Estimate{Value: finish * float64(people(n.Params, teams))}
 	return f, warnings
 }
 
-func estimate(value float64, exact bool, bias, jump float64) *Estimate {
+func estimate(value float64, exact bool, bias, jump float64) *policies.Estimate {
 	if !exact {
-		return &Estimate{Value: value}
+		return &policies.Estimate{Value: value}
 	}
-	return &Estimate{Value: value, Exact: true, Error: value * bias, Jump: jump}
+	return &policies.Estimate{Value: value, Exact: true, Error: value * bias, Jump: jump}
 }
 
 func (s *steadyState) predictStages(f *Forecast, teams []int, exact []bool, bias float64) {

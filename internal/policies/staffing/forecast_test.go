@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/internal/policies"
 	"github.com/plansim/plansim/processes/maintenance"
 )
 
@@ -94,7 +95,7 @@ func TestOnlyWhatTheoryCoversIsExact(t *testing.T) {
 		f := Fixed(project(t, 100_000, 1000, func(p *maintenance.Params) { c.change(p, &p.Stages[0], &p.Stages[1]) },
 			stage{Name: "a", Effort: markov, Next: next{"b": 1}}, stage{Name: "b", Effort: markov})).Forecast
 		got := ""
-		for _, e := range []*Estimate{f.Stages[0].Wait, f.Stages[1].Wait, f.Response} {
+		for _, e := range []*policies.Estimate{f.Stages[0].Wait, f.Stages[1].Wait, f.Response} {
 			got += map[bool]string{true: "y", false: "n"}[e.Exact]
 		}
 		if got != c.want {

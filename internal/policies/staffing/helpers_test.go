@@ -7,6 +7,7 @@ import (
 
 	"github.com/plansim/plansim/engine"
 	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/internal/policies"
 	_ "github.com/plansim/plansim/internal/seeded"
 	"github.com/plansim/plansim/internal/stats"
 	"github.com/plansim/plansim/processes/input"
@@ -41,8 +42,8 @@ func project(t rapid.TB, requests, warmup int, change func(*maintenance.Params),
 	return p
 }
 
-func flatten(f Forecast) []*Estimate {
-	all := []*Estimate{f.Response, f.Wait, f.Lost, f.OnTime, f.StaffTime}
+func flatten(f Forecast) []*policies.Estimate {
+	all := []*policies.Estimate{f.Response, f.Wait, f.Lost, f.OnTime, f.StaffTime}
 	for _, s := range f.Stages {
 		all = append(all, s.Wait, s.QueueLength, s.Utilisation)
 	}

@@ -84,7 +84,7 @@ func Restaff(ctx context.Context, p *maintenance.Params, target RestaffTarget, s
 }
 
 func (r *Restaffing) String() string {
-	return fmt.Sprintf("start with teams %s; staff again after %d requests, then every %.4g hours", Shorthand(r.Teams()), r.After, r.Every)
+	return fmt.Sprintf("start with teams %s; staff again after %d requests, then every %.4g hours", shorthand(r.Teams()), r.After, r.Every)
 }
 
 // Reviews implements [maintenance.Restaffer].

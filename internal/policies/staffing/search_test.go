@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/internal/policies"
 	"github.com/plansim/plansim/processes/maintenance"
 )
 
@@ -69,7 +70,7 @@ func TestLosingRequestsIsNoWayToMeetATarget(t *testing.T) {
 	}
 }
 
-func setting(workers int) Setting { return Setting{Seed: 7, Workers: workers, Status: func(string) {}} }
+func setting(workers int) policies.Setting { return policies.Setting{Seed: 7, Workers: workers} }
 
 func TestForDeadlineMatchesExhaustiveSearch(t *testing.T) {
 	if testing.Short() {

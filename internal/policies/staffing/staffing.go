@@ -12,33 +12,24 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/plansim/plansim/internal/policies"
 	"github.com/plansim/plansim/processes/input"
 	"github.com/plansim/plansim/processes/maintenance"
 )
 
-// An Estimate is the predicted mean of one metric.
-type Estimate struct {
-	Value float64
-	Exact bool
-	// Error bounds how far an exact Value is from the mean of a run of finite length.
-	Error float64
-	// Jump is about how far one rare spell of congestion moves a replication.
-	Jump float64
-}
-
 // A Forecast has nil for what is not predicted.
 type Forecast struct {
-	FinishTime, OnTime, StaffTime, Lost *Estimate
+	FinishTime, OnTime, StaffTime, Lost *policies.Estimate
 	Times
 	Stages  []StageForecast
 	Classes []Times
 }
 
 // Times are the predicted [maintenance.Times].
-type Times struct{ Response, Wait *Estimate }
+type Times struct{ Response, Wait *policies.Estimate }
 
 // A StageForecast is the predicted [maintenance.StageOutcome].
-type StageForecast struct{ Wait, QueueLength, Utilisation *Estimate }
+type StageForecast struct{ Wait, QueueLength, Utilisation *policies.Estimate }
 
 func blankForecast(p *maintenance.Params) Forecast {
 	return Forecast{Stages: make([]StageForecast, len(p.Stages)), Classes: make([]Times, len(p.Classes))}
@@ -101,8 +92,8 @@ func (r *Roster) String() string {
 	return fmt.Sprintf("%d people; teams: %s", r.TotalPeople, strings.Join(parts, ", "))
 }
 
-// Shorthand writes teams as the paper does: 3-9-8.
-func Shorthand(teams []int) string {
+// shorthand writes teams as the paper does: 3-9-8.
+func shorthand(teams []int) string {
 	parts := make([]string, len(teams))
 	for i, count := range teams {
 		parts[i] = strconv.Itoa(count)

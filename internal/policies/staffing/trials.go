@@ -54,7 +54,7 @@ type trials struct {
 }
 
 func (t *trials) reach(ctx context.Context, teams []int) Reach {
-	key := Shorthand(teams)
+	key := shorthand(teams)
 	if known, ok := t.tried[key]; ok || t.err != nil {
 		return known
 	}
@@ -187,10 +187,10 @@ func (t *trials) outOfReach(unlimited Reach) (warning string, missed bool) {
 		reached = fmt.Sprintf("need %.5g hours for the likelihood wanted", unlimited.date)
 	}
 	return fmt.Sprintf("no staffing meets the target: unlimited staff would meet the deadline with a likelihood of %s, and %s",
-		Percent(unlimited.Likelihood), reached), !queues.IsOnTime(unlimited.date, t.deadline)
+		percent(unlimited.Likelihood), reached), !queues.IsOnTime(unlimited.date, t.deadline)
 }
 
-// Percent rounds a likelihood down, so that it never claims a target that was just missed.
-func Percent(likelihood float64) string {
+// percent rounds a likelihood down, so that it never claims a target that was just missed.
+func percent(likelihood float64) string {
 	return fmt.Sprintf("%.0f%%", math.Floor(100*likelihood+1e-9))
 }

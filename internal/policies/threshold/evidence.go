@@ -3,6 +3,8 @@ package threshold
 import (
 	"math"
 	"slices"
+
+	"github.com/plansim/plansim/internal/policies"
 )
 
 // evidence is what a forecast rests on.
@@ -136,7 +138,7 @@ func (m *model) rareFaultsDominate(p probe, t *tally) bool {
 }
 
 // estimate works out one figure from the evidence, with an error of at least floor.
-func (ev evidence) estimate(figure func(*tally) float64, floor float64) Estimate {
+func (ev evidence) estimate(figure func(*tally) float64, floor float64) policies.Estimate {
 	value := figure(ev.tallies[0])
 	doubt := floor + 1e-9*math.Abs(value)
 	if len(ev.tallies) > 1 {
@@ -155,5 +157,5 @@ func (ev evidence) estimate(figure func(*tally) float64, floor float64) Estimate
 			value += near / 3
 		}
 	}
-	return Estimate{Value: max(0, value), Error: doubt}
+	return policies.Estimate{Value: max(0, value), Exact: ev.caveat == "", Error: doubt}
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/plansim/plansim/internal/policies"
 	"github.com/plansim/plansim/processes/coordination"
 	"github.com/plansim/plansim/processes/input"
 	"gonum.org/v1/gonum/floats"
@@ -31,7 +32,7 @@ func (m *model) predict(p probe, e effort) (prediction, error) {
 	if err != nil {
 		return prediction{}, err
 	}
-	out := prediction{Forecast: Forecast{Exact: ev.caveat == ""}}
+	var out prediction
 	fine, team := ev.tallies[0], float64(m.TeamSize)
 	// A chance is off by rounding and by the tails left out, however small it is.
 	slip := 4 * negligible * float64(m.Modules+10)
@@ -39,6 +40,7 @@ func (m *model) predict(p probe, e effort) (prediction, error) {
 	out.Cost = ev.estimate((*tally).cost, costSlip)
 	out.Coordinations = ev.estimate(func(t *tally) float64 { return floats.Sum(t.chances) }, slip)
 	out.Duration = ev.estimate(func(t *tally) float64 { return floats.Sum(t.hours) + t.cost()/team }, costSlip/team)
+	out.ResidualFaults.Exact = out.Cost.Exact
 	if m.ResidualPenalty != nil {
 		out.ResidualFaults = ev.estimate(func(t *tally) float64 { return t.residual }, slip*fine.lastFaults)
 	}
@@ -54,7 +56,7 @@ func (m *model) predict(p probe, e effort) (prediction, error) {
 		return prediction{}, m.err
 	}
 
-	if !out.Exact {
+	if ev.caveat != "" {
 		out.warnings = append(out.warnings, "the prediction is approximate: "+ev.caveat)
 	} else if doubt := out.Cost.Error / out.Cost.Value; doubt > 2e-3 && out.Cost.Value > 0 {
 		out.warnings = append(out.warnings, fmt.Sprintf("the predicted cost is good to %.2g%% only: the grid that fits this project is coarse beside its gaps", 100*doubt))
@@ -78,7 +80,7 @@ func (m *model) judgeVariation(p probe, out *prediction, t *tally) {
 	out.ResidualFaults.Jump = rare.shipped
 	out.Cost.Jump = m.overhead(m.Modules) + min(rare.fixing, 1e306)
 	out.Duration.Jump = rare.gap + out.Cost.Jump/float64(m.TeamSize)
-	for _, metric := range []*Estimate{&out.Cost, &out.Coordinations, &out.Duration, &out.ResidualFaults} {
+	for _, metric := range []*policies.Estimate{&out.Cost, &out.Coordinations, &out.Duration, &out.ResidualFaults} {
 		if metric.Certain {
 			metric.Jump = 0
 		}

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/internal/policies"
 	_ "github.com/plansim/plansim/internal/seeded"
 	"github.com/plansim/plansim/processes/coordination"
 	"pgregory.net/rapid"
@@ -112,8 +113,8 @@ var searching = []namedSolver{
 
 var metricNames = [4]string{"cost", "coordinations", "duration", "residual faults"}
 
-func (f Forecast) metrics() [4]Estimate {
-	return [4]Estimate{f.Cost, f.Coordinations, f.Duration, f.ResidualFaults}
+func (f Forecast) metrics() [4]policies.Estimate {
+	return [4]policies.Estimate{f.Cost, f.Coordinations, f.Duration, f.ResidualFaults}
 }
 
 func near(t rapid.TB, what string, got, want, tolerance float64) {

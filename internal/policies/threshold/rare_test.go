@@ -22,7 +22,7 @@ func alarms(f Forecast, samples [4][]float64, replications int) (count int) {
 			for _, value := range samples[i][from : from+replications] {
 				run.Add(value)
 			}
-			if !run.Agrees(stats.Expectation(metric), 0.01/4) {
+			if !run.Agrees(stats.Expectation{Value: metric.Value, Error: metric.Error, Certain: metric.Certain, Jump: metric.Jump}, 0.01/4) {
 				count++
 				break
 			}

@@ -10,25 +10,13 @@ import (
 	"encoding/json"
 	"math"
 
+	"github.com/plansim/plansim/internal/policies"
 	"github.com/plansim/plansim/processes/coordination"
 )
 
-// An Estimate is the predicted mean of one metric.
-type Estimate struct {
-	Value float64
-	// Error bounds the numerical error of Value.
-	Error float64
-	// Certain says that every replication gives this very value.
-	Certain bool
-	// Jump is about how far a rare outcome would move one replication, or 0 if unknown.
-	Jump float64
-}
-
 // A Forecast is what a rule is predicted to achieve.
 type Forecast struct {
-	Cost, Coordinations, Duration, ResidualFaults Estimate
-	// Exact is false if the forecast is that of a simpler project than the one described.
-	Exact bool
+	Cost, Coordinations, Duration, ResidualFaults policies.Estimate
 }
 
 // A Solution is a rule and its forecast. The JSON form of the rule is its plan.
