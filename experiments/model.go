@@ -27,7 +27,7 @@ import (
 //	key:"x,optional"    may be left out, as may a pointer or a field with a default
 //	key:"x,single"      a list for which one bare item will do
 //	key:",inline"       a distribution whose keys stand beside those of its struct
-//	default:"0"         the value when the key is left out
+//	default:"0"         the value when the key is left out, as for --set
 //	min, max, above     the range of a number, of each number in a list, or of a distribution
 //	oneof:"fifo,lifo"   the choices for a string
 //	auto:"-1"           a whole number may be given as "auto", which stands for this
@@ -55,8 +55,8 @@ type Model[P, D any] struct {
 	Simulate func(ctx context.Context, run *Replication, params *P, rule D) error
 
 	// Adjust, if set, sees each solved policy beside the true parameters, to settle how it is
-	// measured, as a warm-up is. It must not let the policy decide better for it. A policy that
-	// is Restored has only its Rule and Details, and only a change to the Rule counts.
+	// measured, as a warm-up is. It may change the Solution, but not so that the policy decides
+	// better for having seen the truth.
 	Adjust func(ctx context.Context, policy Solved[P, D]) error
 	// Charts, if set, gives a solved policy's pictures for the report. It is called for the
 	// first dozen scenarios.
@@ -74,7 +74,8 @@ type Solved[P, D any] struct {
 	// Seed is the Problem's, and First gives the streams of the experiment's first replication.
 	Seed  uint64
 	First random.Source
-	// Restored says that a folder had it. All but its Rule is then taken from there.
+	// Restored says that an earlier run into the same folder solved it. Only its Rule and Details
+	// are then sure to be set, and only a change to the Rule counts: the rest comes from the folder.
 	Restored bool
 }
 
@@ -105,12 +106,13 @@ type Metric struct {
 	// any policy. Runs that decide their own length go on until they could have seen it.
 	Jump float64 `json:"-"`
 	// Curve asks for the likelihood of staying within each of a range of values.
-	Curve bool   `json:"-"`
-	Doc   string `json:"-"`
+	Curve bool `json:"-"`
+	// Doc is what the models command says of it.
+	Doc string `json:"-"`
 }
 
 // A Policy is one way to decide in a model. O is the struct of its own keys, tagged as the
-// model's parameters are; it must not use name, kind or assumes.
+// model's parameters are; it must not use name, kind or assumes. For no keys it is struct{}.
 type Policy[P, D, O any] struct {
 	Kind    string
 	Summary string // one line

@@ -25,6 +25,7 @@ type Options struct {
 	// Notify, if set, is told what was found in Out.
 	Notify func(text string)
 	// Report, if set, is called once the results are stored in Out, while the folder is still locked.
+	// Set it to the package report's Write to get the page that the command line draws.
 	Report func(ctx context.Context, dir string, results *Results) error
 	// Progress, if set, is called often and never twice at once. It must be quick.
 	Progress func(stage Stage, done, total int)

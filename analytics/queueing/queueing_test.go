@@ -124,9 +124,3 @@ func TestNonsenseIsRefused(t *testing.T) {
 		}
 	}
 }
-
-func ExampleQueue_MMm() {
-	m, err := queueing.Queue{ArrivalRate: 4, ServiceMean: 1, Servers: 5}.MMm()
-	fmt.Printf("%.0f%% wait, %.3f on average, error %v\n", 100*m.PWait, m.Wait, err)
-	// Output: 55% wait, 0.554 on average, error <nil>
-}

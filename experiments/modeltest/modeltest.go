@@ -8,6 +8,9 @@ package modeltest
 
 import (
 	"context"
+	"errors"
+	"fmt"
+	"os"
 	"testing"
 
 	"github.com/plansim/plansim/experiments"
@@ -46,4 +49,26 @@ func Run(t *testing.T, file string, overrides ...experiments.Override) {
 			}
 		})
 	}
+}
+
+// Check is [Run] outside a test. Its error has a line for each rule that is broken.
+func Check(ctx context.Context, file string, overrides ...experiments.Override) error {
+	dir, err := os.MkdirTemp("", "modeltest")
+	if err != nil {
+		return err
+	}
+	defer func() { _ = os.RemoveAll(dir) }()
+	s, err := newSubject(ctx, dir, file, overrides)
+	if err != nil {
+		return fmt.Errorf("the experiment does not run: %w", err)
+	}
+	var broken []error
+	for _, rule := range rules {
+		if err := rule.check(s, ctx); ctx.Err() != nil {
+			return ctx.Err()
+		} else if err != nil {
+			broken = append(broken, fmt.Errorf("%s: %w", rule.name, err))
+		}
+	}
+	return errors.Join(broken...)
 }

@@ -20,7 +20,7 @@ import (
 	"github.com/plansim/plansim/experiments/report/internal/drawing"
 )
 
-// PageFile is the name of the page within the folder.
+// PageFile is the name of the page within the folder, report.html.
 const PageFile = layout.Page
 
 //go:embed page.html
