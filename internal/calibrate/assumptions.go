@@ -76,7 +76,7 @@ func (q *Queue) whyEffort() string {
 	case FromLog:
 		stretch := history.Week / q.options.HoursPerWeek
 		text += fmt.Sprintf("%s logged a mean of %s person-hours in %q, read as %s. At an assumed %s working hours a week (--hours-per-week), "+
-			"each takes %s calendar hours. Other tickets are assumed to be like these, and all work to be logged.",
+			"an hour of work takes %s calendar hours. Other tickets are assumed to be like these, and all work to be logged.",
 			closed, Rounded(e.Mean/stretch), columns.Effort, columns.EffortUnit, Rounded(q.options.HoursPerWeek), Rounded(stretch))
 	case FromStarts:
 		text += fmt.Sprintf("from %q to %q, of %s, with the time so far of those in progress. On average %s were in progress. "+

@@ -74,8 +74,20 @@ func Read(ctx context.Context, path string, options datafile.Options, asked Colu
 	return r.History, ctx.Err()
 }
 
-func (c Columns) fault(header []string, asked Columns) string {
+func listed(header []string) string {
 	const mostShown = 30
+	var quoted []string
+	for _, name := range header[:min(len(header), mostShown)] {
+		quoted = append(quoted, fmt.Sprintf("%.40q", name))
+	}
+	text := strings.Join(quoted, ", ")
+	if more := len(header) - mostShown; more > 0 {
+		text += fmt.Sprintf(" and %d more", more)
+	}
+	return text
+}
+
+func (c Columns) fault(header []string, asked Columns) string {
 	var missing []string
 	if c.Created == "" {
 		missing = append(missing, "created (name it with --from)")
@@ -85,11 +97,7 @@ func (c Columns) fault(header []string, asked Columns) string {
 	}
 	switch {
 	case missing != nil:
-		more := ""
-		if len(header) > mostShown {
-			header, more = header[:mostShown], fmt.Sprintf(" and %d more", len(header)-mostShown)
-		}
-		return fmt.Sprintf("found no column for when a ticket was %s; the columns are %.40q%s", strings.Join(missing, " or "), header, more)
+		return fmt.Sprintf("found no column for when a ticket was %s; the columns are %s", strings.Join(missing, " or "), listed(header))
 	case strings.EqualFold(c.Created, c.Closed):
 		return fmt.Sprintf("%q cannot say both when a ticket was created and when it was closed; change --from or --to", c.Created)
 	case asked.EffortUnit != "" && c.Effort == "":
