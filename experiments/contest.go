@@ -33,7 +33,7 @@ type contest struct {
 func (e *Experiment) newContest(index int, policies []*solved) *contest {
 	c := &contest{Experiment: e, index: index, policies: policies, lastOf: make([]int, len(policies))}
 	if e.precision != nil {
-		c.nextLook = min(max(e.replications, firstLook), c.mostForPrecision())
+		c.nextLook = e.leastReplications()
 	}
 	if goal := e.selectionGoal; goal != nil {
 		c.selection = stats.NewSelection(len(policies), goal.FirstStage, goal.Indifference, goal.Confidence, c.jump(goal.Metric))
@@ -56,7 +56,15 @@ func (c *contest) jump(name string) float64 {
 	return jump
 }
 
-func (c *contest) mostForPrecision() int { return max(c.precision.MaxReplications, c.replications) }
+func (e *Experiment) mostForPrecision() int { return max(e.precision.MaxReplications, e.replications) }
+
+// leastReplications is how many a policy gets at the least, unless [select] eliminates it.
+func (e *Experiment) leastReplications() int {
+	if e.precision == nil {
+		return e.replications
+	}
+	return min(max(e.replications, firstLook), e.mostForPrecision())
+}
 
 // target is how many replications are worth simulating before the contest is looked at again.
 func (c *contest) target() int {

@@ -109,7 +109,7 @@ type Design struct {
 
 // Design returns the experiment's design.
 func (e *Experiment) Design() Design {
-	d := Design{Policies: e.cells[0].policyNames(), Replications: e.replications, MaxReplications: e.replications}
+	d := Design{Policies: e.cells[0].policyNames(), Replications: e.leastReplications(), MaxReplications: e.replications}
 	for _, c := range e.cells {
 		d.Scenarios = append(d.Scenarios, c.name)
 	}

@@ -48,5 +48,5 @@ func (e *Experiment) pilotCell(ctx context.Context, sim *engine.Simulation, i in
 			return 0, cmp.Or(r.errs...)
 		}
 	}
-	return solving.Seconds() + time.Since(start).Seconds()/float64(rounds)*float64(e.replications), nil
+	return solving.Seconds() + time.Since(start).Seconds()/float64(rounds)*float64(e.leastReplications()), nil
 }

@@ -56,7 +56,7 @@ type (
 func init() {
 	type params = *releases.Params
 	type given struct {
-		Releases [][]string `key:"releases,optional" doc:"required: the features of each release, most urgent first"`
+		Releases [][]string `key:"releases,optional" doc:"the features of each release, most urgent first; give at least []"`
 	}
 
 	experiments.Register(Releases)

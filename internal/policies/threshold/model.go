@@ -185,8 +185,11 @@ func (m *model) checkMagnitudes() error {
 		}
 	}
 	for _, v := range values {
-		if v.size != 0 && !(v.size >= 1/maxMagnitude && v.size <= maxMagnitude) {
-			return input.Errorf(v.key, "%s of %g is outside the limits of %g to %g; use other units", v.name, v.size, 1/maxMagnitude, maxMagnitude)
+		switch {
+		case v.size != 0 && v.size < 1/maxMagnitude:
+			return input.Errorf(v.key, "%s of %g is below the limit of %g; use other units", v.name, v.size, 1/maxMagnitude)
+		case !(v.size <= maxMagnitude):
+			return input.Errorf(v.key, "%s of %g is above the limit of %g; use other units", v.name, v.size, maxMagnitude)
 		}
 	}
 	return nil
