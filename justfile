@@ -33,10 +33,10 @@ lint *flags:
 bench *flags:
     go run ./bench/sidebyside "$@"
 
-# Measure all of docs/performance.md, in about half an hour.
+# Measure all of docs/performance.md, in about 40 minutes.
 bench-all: bench
     {{ benchmark }} 'Hold|SerialShare' -benchtime 1x -count 3
-    {{ benchmark }} Scaling -benchtime 15x
+    {{ benchmark }} Scaling -benchtime 15x -count 3
     {{ benchmark }} 'Table2|TwoWorkers|Y2K|MaintenanceMemory|^BenchmarkAllocation' -count 5
     {{ benchmark }} 'SchedulingTwelve|^BenchmarkReleases|MillionTickets|ReadTickets' -benchtime 1x
     {{ benchmark }} Growth
