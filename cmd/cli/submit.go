@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"path/filepath"
 	"strconv"
-	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/plansim/plansim/cmd/internal/slurm"
 )
@@ -41,7 +41,7 @@ Whatever follows -- is passed on to sbatch. All options apply to each job.`,
 		return errors.Join(oneFile(command, args), slurm.CheckOptions(f.request.Options))
 	}
 	command.SetFlagErrorFunc(func(command *cobra.Command, err error) error {
-		if !strings.HasPrefix(err.Error(), "unknown ") {
+		if !errors.As(err, new(*pflag.NotExistError)) {
 			return err
 		}
 		return fmt.Errorf("%w\nOther options of sbatch go at the end, after --", suggestFlag(command, err))

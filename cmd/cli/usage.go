@@ -1,29 +1,29 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
-	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/plansim/plansim/internal/spelling"
 )
 
-var flagInUsage = regexp.MustCompile(`(?m)^  (?:-\w, |    )--(\S+)`)
-
 // suggestFlag adds the likely flag to the error about one that does not exist.
 func suggestFlag(command *cobra.Command, err error) error {
-	typed, isUnknown := strings.CutPrefix(err.Error(), "unknown flag: --")
-	if !isUnknown {
+	unknown, ok := errors.AsType[*pflag.NotExistError](err)
+	if !ok || unknown.GetSpecifiedShortnames() != "" {
 		return err
 	}
 	var known []string
-	for _, match := range flagInUsage.FindAllStringSubmatch(command.Flags().FlagUsages(), -1) {
-		known = append(known, match[1])
-	}
-	if nearest, found := spelling.Nearest(typed, known); found {
+	command.Flags().VisitAll(func(flag *pflag.Flag) {
+		if !flag.Hidden {
+			known = append(known, flag.Name)
+		}
+	})
+	if nearest, found := spelling.Nearest(unknown.GetSpecifiedName(), known); found {
 		return fmt.Errorf("%w; did you mean --%s?", err, nearest)
 	}
 	return err
