@@ -113,6 +113,15 @@ var searching = []namedSolver{
 
 var metricNames = [4]string{"cost", "coordinations", "duration", "residual faults"}
 
+func (f Forecast) exactMetrics() (count int) {
+	for _, metric := range f.metrics() {
+		if metric.Exact {
+			count++
+		}
+	}
+	return count
+}
+
 func (f Forecast) metrics() [4]policies.Estimate {
 	return [4]policies.Estimate{f.Cost, f.Coordinations, f.Duration, f.ResidualFaults}
 }

@@ -103,11 +103,11 @@ func TestApproximateForecastsSaySo(t *testing.T) {
 		s := must(Optimal(t.Context(), p))
 		p.FaultCounts = coordination.ExpectedFaults
 		near(t, name+": cost", s.Forecast.Cost.Value, must(Optimal(t.Context(), p)).Forecast.Cost.Value, 0)
-		if s.Forecast.Cost.Exact || len(s.Warnings) != 1 {
-			t.Errorf("%s: exact %v, warnings %q", name, s.Forecast.Cost.Exact, s.Warnings)
+		if s.Forecast.exactMetrics() > 0 || len(s.Warnings) != 1 {
+			t.Errorf("%s: %d metrics exact, warnings %q", name, s.Forecast.exactMetrics(), s.Warnings)
 		}
 	}
-	if s := must(Periodic(t.Context(), project(compounding(0.015)), new(3000.0))); s.Forecast.Cost.Exact {
+	if s := must(Periodic(t.Context(), project(compounding(0.015)), new(3000.0))); s.Forecast.exactMetrics() > 0 {
 		t.Error("a mean that is ruled by rare projects is called exact")
 	}
 }

@@ -53,7 +53,7 @@ func TestForecastsAgreeWithTheSimulation(t *testing.T) {
 			t.Parallel()
 			for _, policy := range policies {
 				s := must(policy.solve(t.Context(), p))
-				if !s.Forecast.Cost.Exact {
+				if s.Forecast.exactMetrics() != len(metricNames) {
 					t.Errorf("%s: not exact: %v", policy.name, s.Warnings)
 				}
 				for i, sample := range simulate(t, p, s.Rule, replications) {
