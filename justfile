@@ -33,7 +33,7 @@ lint *flags:
 bench *flags:
     go run ./bench/sidebyside "$@"
 
-# Measure all of docs/performance.md, in about 40 minutes.
+# Measure docs/performance.md, Cimba and profile-guided builds aside, in about 40 minutes.
 bench-all: bench
     {{ benchmark }} 'Hold|SerialShare' -benchtime 1x -count 3
     {{ benchmark }} Scaling -benchtime 15x -count 3

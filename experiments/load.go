@@ -114,7 +114,7 @@ func (e *Experiment) Design() Design {
 		d.Scenarios = append(d.Scenarios, c.name)
 	}
 	if e.precision != nil {
-		d.MaxReplications = max(d.MaxReplications, e.precision.MaxReplications)
+		d.MaxReplications = e.mostForPrecision()
 	}
 	if e.selectionGoal != nil {
 		d.MaxReplications = max(d.MaxReplications, e.selectionGoal.MaxReplications)

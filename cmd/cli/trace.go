@@ -16,7 +16,7 @@ import (
 
 type traceFlags struct {
 	fileFlags
-	selection  experiments.Trial
+	trial      experiments.Trial
 	all, stack bool
 }
 
@@ -31,9 +31,9 @@ under that number, and the last lines are its row of replications.csv.`,
 		RunE:    func(command *cobra.Command, args []string) error { return f.trace(command, args[0]) },
 	})
 	flags := command.Flags()
-	flags.StringVar(&f.selection.Scenario, "scenario", "", "the scenario's `NAME`, or its position from 1 (default the first)")
-	flags.StringVar(&f.selection.Policy, "policy", "", "the policy's `NAME`, or its position from 1 (default the first)")
-	flags.IntVar(&f.selection.Replication, "replication", 1, "the replication's number `N`")
+	flags.StringVar(&f.trial.Scenario, "scenario", "", "the scenario's `NAME`, or its position from 1 (default the first)")
+	flags.StringVar(&f.trial.Policy, "policy", "", "the policy's `NAME`, or its position from 1 (default the first)")
+	flags.IntVar(&f.trial.Replication, "replication", 1, "the replication's number `N`")
 	flags.BoolVar(&f.all, "all", false, "also show each wait, resumption and callback")
 	flags.BoolVar(&f.stack, "stack", false, "if the model panics, show the Go stack")
 	for i, flag := range []string{"scenario", "policy"} {
@@ -63,7 +63,7 @@ func (f *traceFlags) trace(command *cobra.Command, file string) error {
 	out, headed := command.OutOrStdout(), false
 	ctx, stop := context.WithCancel(command.Context())
 	defer stop()
-	traced, err := experiment.Trace(ctx, f.selection, func(r engine.Record) {
+	traced, err := experiment.Trace(ctx, f.trial, func(r engine.Record) {
 		if !f.all && (r.Action == engine.Waits || r.Action == engine.Resumes || r.Action == engine.Called) {
 			return
 		}
