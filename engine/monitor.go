@@ -1,6 +1,9 @@
 package engine
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // moments are a weighted mean and spread, updated in constant memory without the
 // cancellation of a sum of squares (West, Communications of the ACM 22(9), 1979).
@@ -65,6 +68,12 @@ type Level struct {
 	value, since float64
 	past         moments
 	low, high    float64
+	history      *[]Change // nil unless it is kept
+}
+
+// A Change is the value that a [Level] has from some time on.
+type Change struct {
+	Time, Value float64
 }
 
 // NewLevel returns a level that has the given value from now on.
@@ -77,6 +86,36 @@ func NewLevel(sim *Simulation, value float64) *Level {
 // Reset forgets the past and keeps the value, as at the end of a warm-up.
 func (l *Level) Reset() {
 	l.since, l.past, l.low, l.high = l.sim.now, moments{}, l.value, l.value
+	if l.history != nil {
+		*l.history = []Change{{l.since, l.value}}
+	}
+}
+
+// KeepHistory has the level keep its changes from now on, in memory that grows with their number.
+func (l *Level) KeepHistory() {
+	if l.history == nil {
+		l.history = &[]Change{{l.sim.now, l.value}}
+	}
+}
+
+// History returns the value at KeepHistory or the last Reset, and each change since. Of several
+// changes at one instant it has only their outcome. It is nil without KeepHistory.
+func (l *Level) History() []Change {
+	if l.history == nil {
+		return nil
+	}
+	return slices.Clone(*l.history)
+}
+
+func (l *Level) noteChange() {
+	history := *l.history
+	if last := len(history) - 1; history[last].Time == l.since {
+		history = history[:last]
+	}
+	if len(history) == 0 || history[len(history)-1].Value != l.value {
+		history = append(history, Change{l.since, l.value})
+	}
+	*l.history = history
 }
 
 // Set changes the value from now on.
@@ -87,6 +126,9 @@ func (l *Level) Set(value float64) {
 	l.past = l.toDate()
 	l.value, l.since = value, l.sim.now
 	l.low, l.high = min(l.low, value), max(l.high, value)
+	if l.history != nil {
+		l.noteChange()
+	}
 }
 
 // Add changes the value by a step.

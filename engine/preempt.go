@@ -71,7 +71,7 @@ func (r *Resource) preempt(victims []*request, claimant *request) {
 	owners := r.evicted[:0]
 	for _, victim := range victims {
 		if r.sim.trace != nil {
-			r.sim.emit(victim.owner.live(), Loses, victim.units())
+			r.sim.emitClaim(Loses, victim)
 		}
 		if victim.onEviction != nil {
 			r.sim.After(0, victim.onEviction)

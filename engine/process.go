@@ -112,7 +112,7 @@ func (p *Process) sleep(until, delay float64) bool {
 	} else if deadline, ok := p.beginWait(); !ok || until > deadline {
 		return ok && p.block(alarm(until), deadline)
 	} else if s.trace != nil {
-		s.emit(p, Waits, alarm(until).describe())
+		s.emitWait(p, Waits, alarm(until))
 	}
 	p.state, p.since = sleeping, s.now
 	if s.queue.stamp(&p.task, until, int(p.priority)) {
@@ -171,7 +171,7 @@ func (p *Process) blockOn(on blocker, deadline float64) *seat {
 		return nil
 	}
 	if p.sim.trace != nil {
-		p.sim.emit(p, Waits, on.describe())
+		p.sim.emitWait(p, Waits, on)
 	}
 	p.state, p.blockedOn, p.since = blocked, on, p.sim.now
 	if deadline <= math.MaxFloat64 {
@@ -201,7 +201,7 @@ func (p *Process) endWait() bool {
 		return p.refuseWait()
 	case blocked:
 		if p.sim.trace != nil {
-			p.sim.emit(p, GivesUp, p.blockedOn.describe())
+			p.sim.emitWait(p, GivesUp, p.blockedOn)
 		}
 		p.leavePlace()
 		return false

@@ -147,7 +147,7 @@ func (r *Resource) grant(q *request) {
 		r.monitor.Wait.Add(r.sim.now - q.asked)
 	}
 	if r.sim.trace != nil {
-		r.sim.emit(q.owner.live(), Acquires, q.units())
+		r.sim.emitClaim(Acquires, q)
 	}
 	if p := q.blocked; p != nil {
 		q.blocked = nil

@@ -23,7 +23,10 @@ func (s *Simulation) RunUntil(ctx context.Context, time float64) error {
 	}
 	err := s.run(ctx, min(time, math.MaxFloat64))
 	if err == nil && !s.stopped && time <= math.MaxFloat64 {
+		s.sampleBefore(time)
 		s.now = time + 0 // not -0
+		s.sampleLast()
+		return s.Err()
 	}
 	return err
 }
@@ -48,8 +51,8 @@ func (s *Simulation) Step() (bool, error) {
 	if !s.checkAtRest("Step") || s.err != nil || s.Pending() == 0 {
 		return false, s.Err()
 	}
-	s.horizon = math.MaxFloat64
-	s.spend(1)
+	s.spendUntil(math.MaxFloat64, 1)
+	s.sampleLast()
 	return true, s.Err()
 }
 
@@ -60,14 +63,29 @@ func (s *Simulation) run(ctx context.Context, horizon float64) error {
 	if !s.checkAtRest("Run") {
 		return s.Err()
 	}
-	s.horizon, s.stopped = horizon+0, false // not -0
+	s.stopped = false
 	for s.err == nil && !s.stopped && s.Peek() <= horizon {
 		if err := ctx.Err(); err != nil {
+			s.sampleLast()
 			return err
 		}
-		s.spend(eventsPerCheck)
+		s.spendUntil(horizon, eventsPerCheck)
 	}
+	s.sampleLast()
 	return s.Err()
+}
+
+// spendUntil runs up to budget events, the first of which must be due by the horizon. It stops at the
+// next sample as at a horizon, so that no event has to ask whether a sample is due.
+func (s *Simulation) spendUntil(horizon float64, budget int) {
+	s.horizon = horizon + 0 // not -0
+	if s.sampler != nil {
+		s.sampleBefore(s.Peek())
+		s.horizon = min(s.horizon, s.NextSample())
+	}
+	if s.err == nil {
+		s.spend(budget)
+	}
 }
 
 // spend runs up to budget events. Callbacks run only here, never on a process's stack,

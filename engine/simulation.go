@@ -24,7 +24,8 @@ type Simulation struct {
 	spawned   int
 	spareTask *task
 
-	trace func(Record)
+	trace, log func(Record)
+	sampler    *Sampler
 }
 
 // New returns a simulation at time 0. Close it when done, to end its processes.
@@ -75,13 +76,15 @@ func (s *Simulation) Close() {
 
 // Reset finishes the simulation and returns to time 0, but keeps the memory and
 // the coroutines, which makes the next replication cheaper than New would. The trace
-// hook stays. Resources, events, timers and monitors made before must not be used after.
+// hook stays, and the log hook and the sampler go. Resources, events, timers and monitors
+// made before must not be used after.
 func (s *Simulation) Reset() {
 	if !s.checkAtRest("Reset") {
 		return
 	}
 	s.clear()
 	s.now, s.spawned, s.err, s.queue.sequence = 0, 0, nil, 0
+	s.log, s.sampler = nil, nil
 }
 
 func (s *Simulation) checkAtRest(method string) bool {
@@ -96,9 +99,10 @@ func (s *Simulation) clear() {
 	if s.idle.lent() == 0 && s.queue.count == 0 {
 		return
 	}
-	trace := s.trace
-	s.trace, s.budget, s.running, s.closing = nil, 0, true, true
-	defer func() { s.trace, s.running, s.closing = trace, false, false }()
+	trace, log := s.trace, s.log
+	s.trace, s.log = nil, nil
+	s.budget, s.running, s.closing = 0, true, true
+	defer func() { s.trace, s.log, s.running, s.closing = trace, log, false, false }()
 
 	// A deferred call may spawn, so one pass may not do.
 	for s.idle.lent() > 0 {

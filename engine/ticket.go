@@ -57,7 +57,7 @@ func (t Ticket) subscribe(w *watch) { w.join(&t.request.watchers) }
 func (q *request) withdraw() {
 	r := q.resource
 	if q.held && r.sim.trace != nil {
-		r.sim.emit(q.owner.live(), Releases, q.units())
+		r.sim.emitClaim(Releases, q)
 	}
 	q.notice.Cancel()
 	q.end()
