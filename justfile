@@ -14,7 +14,7 @@ build:
 
 # Build the release archives into dist/; "just dist linux/arm64" builds one.
 dist *targets:
-    go run ./internal/dist {{ targets }}
+    go run ./cmd/internal/dist {{ targets }}
 
 # Make plansim.schema.json again, after a key has changed.
 schema:

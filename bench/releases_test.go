@@ -11,7 +11,7 @@ import (
 
 	"github.com/plansim/plansim/engine/random"
 	"github.com/plansim/plansim/experiments"
-	"github.com/plansim/plansim/internal/policies/milp"
+	"github.com/plansim/plansim/policies/milp"
 )
 
 const releases30 = "../configs/releases-30-features.toml"

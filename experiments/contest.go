@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/plansim/plansim/internal/stats"
+	"github.com/plansim/plansim/analytics/stats"
 )
 
 // A contest is one cell being simulated. All its decisions are made as replications are

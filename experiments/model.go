@@ -10,11 +10,11 @@ package experiments
 
 import (
 	"context"
-	"encoding/json"
 	"io"
 
 	"github.com/plansim/plansim/engine/random"
 	"github.com/plansim/plansim/experiments/chart"
+	"github.com/plansim/plansim/policies"
 	"github.com/plansim/plansim/processes/input"
 )
 
@@ -128,72 +128,25 @@ type Policy[P, D, O any] struct {
 	Exports map[string]func(ctx context.Context, w io.Writer, params *P, options *O) error
 }
 
-// Stored is what a folder keeps of a [Solution] for its policy's Restore.
-type Stored struct {
-	Plan  json.RawMessage
-	State []byte
-}
-
-// A Problem is what a policy is solved for.
-type Problem[P, O any] struct {
-	// Params are as the policy believes them to be, with its assumes applied.
-	Params  *P
-	Options *O
-	// Seed is for a policy that searches by simulation. Its streams are not those that the
-	// policy is judged on.
-	Seed uint64
-	// Workers is how many goroutines are worth starting. The solution must not depend on it.
-	Workers int
-	// Status shows a few words beside the progress bar. Any goroutine may call it.
-	Status func(string)
-}
-
-// A Solution is a solved policy. All but the rule is optional.
-type Solution[D any] struct {
-	Rule D
-	// Plan goes into the results through encoding/json.
-	Plan any
-	// Details are numbers that a Model's Adjust chose, by name.
-	Details map[string]float64
-	// State is kept for Restore, if that needs more than the plan.
-	State []byte
-	// Advice is the plan in a sentence, for the terminal.
-	Advice string
-	// Tables are the plan at more length, for people. Each should fit a screen.
-	Tables      []Table
-	Predictions map[string]Prediction // by metric
-	Warnings    []string
-}
-
-// A Table is text in rows and columns. Each row has a cell for each column.
-type Table struct {
-	Title   string     `json:"title"`
-	Columns []string   `json:"columns"`
-	Rows    [][]string `json:"rows"`
-}
-
-// A Basis says what kind of claim a prediction is.
-type Basis string
-
-// The bases.
-const (
-	// Exact is the true mean of what is simulated, and gets a verdict.
-	Exact Basis = "exact"
-	// Approximate is the mean of something simpler, such as a steady state.
-	Approximate Basis = "approximate"
-	// Assumed replaces both for a policy that was solved under assumes.
-	Assumed Basis = "assumed"
+// The contract between a policy and the runner is that of package policies.
+type (
+	// A Problem is what a policy is solved for.
+	Problem[P, O any] = policies.Problem[P, O]
+	// A Solution is a solved policy.
+	Solution[D any] = policies.Solution[D]
+	// Stored is what a folder keeps of a [Solution] for its policy's Restore.
+	Stored = policies.Stored
+	// A Table is a part of a plan in rows and columns.
+	Table = policies.Table
+	// A Prediction is what theory says of a metric's mean.
+	Prediction = policies.Prediction
+	// A Basis says what kind of claim a prediction is.
+	Basis = policies.Basis
 )
 
-// A Prediction is what theory says of a metric's mean.
-type Prediction struct {
-	Value float64 `json:"value"`
-	Basis Basis   `json:"basis"`
-	// Error bounds the numerical error of Value.
-	Error float64 `json:"error"`
-	// Certain says that every replication gives Value, so that any difference disagrees.
-	Certain bool `json:"certain"`
-	// Jump, if known, is how far a rare outcome could move one replication's value. It keeps
-	// a sample that has not seen such an outcome from being judged too harshly or too kindly.
-	Jump float64 `json:"jump"`
-}
+// The bases of a prediction.
+const (
+	Exact       = policies.Exact
+	Approximate = policies.Approximate
+	Assumed     = policies.Assumed
+)

@@ -82,7 +82,7 @@ func AddPolicy[P, D, O any](model *Model[P, D], policy Policy[P, D, O]) {
 						solution.Details = maps.Clone(in.earlier.Details) // so that Adjust need not choose again
 						return solution, err
 					}
-					rule, err := policy.Restore(problem, Stored{in.earlier.Plan, in.earlier.State})
+					rule, err := policy.Restore(problem, Stored{Plan: in.earlier.Plan, State: in.earlier.State})
 					return Solution[D]{Rule: rule, Details: in.earlier.Details}, err
 				},
 				export: func(extension string, params *P) func(context.Context, io.Writer) error {

@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/plansim/plansim/internal/stats"
+	"github.com/plansim/plansim/analytics/stats"
 )
 
 const (

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/plansim/plansim/internal/stats"
+	"github.com/plansim/plansim/analytics/stats"
 )
 
 // winner returns nil if there is nothing to choose between, or nothing to choose by.

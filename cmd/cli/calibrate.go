@@ -10,11 +10,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/plansim/plansim/cmd/internal/calibrate"
+	"github.com/plansim/plansim/cmd/internal/calibrate/backtest"
+	"github.com/plansim/plansim/cmd/internal/calibrate/history"
 	"github.com/plansim/plansim/cmd/internal/terminal"
 	"github.com/plansim/plansim/experiments"
-	"github.com/plansim/plansim/internal/calibrate"
-	"github.com/plansim/plansim/internal/calibrate/backtest"
-	"github.com/plansim/plansim/internal/calibrate/history"
 )
 
 type calibrateFlags struct {

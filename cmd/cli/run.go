@@ -147,7 +147,7 @@ func ballast() []byte { return make([]byte, (runtime.GOMAXPROCS(0)-1)*4<<20) }
 func (f *runFlags) print(command *cobra.Command, results *experiments.Results) error {
 	warn(command.ErrOrStderr(), results.SolverWarnings())
 	if !f.json {
-		terminal.WriteResults(command.OutOrStdout(), results)
+		report.WriteText(command.OutOrStdout(), results)
 	} else if err := results.WriteJSON(command.OutOrStdout()); err != nil {
 		return fmt.Errorf("writing JSON: %w", err)
 	}

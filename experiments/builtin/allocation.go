@@ -5,7 +5,7 @@ import (
 	_ "embed" // for the starter
 
 	"github.com/plansim/plansim/experiments"
-	"github.com/plansim/plansim/internal/policies/control"
+	"github.com/plansim/plansim/policies/control"
 	"github.com/plansim/plansim/processes/allocation"
 	"github.com/plansim/plansim/processes/input"
 )
@@ -98,7 +98,7 @@ func addAllocationPolicy[O any](kind, summary string, check func(*allocation.Par
 		Solve: func(_ context.Context, problem experiments.Problem[allocation.Params, O]) (experiments.Solution[allocation.Policy], error) {
 			s, err := solve(problem.Params, problem.Options)
 			return experiments.Solution[allocation.Policy]{
-				Rule: s.Rule, Plan: s.Plan, Advice: s.Advice, Warnings: s.Warnings, Tables: tablesOf(&s.Plan), Predictions: allocationPredictions(s.Forecast),
+				Rule: s.Rule, Plan: s.Plan, Advice: s.Advice, Warnings: s.Warnings, Tables: s.Plan.Tables(), Predictions: allocationPredictions(s.Forecast),
 			}, err
 		},
 	})

@@ -6,7 +6,7 @@ import (
 
 	"github.com/plansim/plansim/experiments"
 	"github.com/plansim/plansim/experiments/chart"
-	"github.com/plansim/plansim/internal/policies/control"
+	"github.com/plansim/plansim/policies/control"
 	"github.com/plansim/plansim/processes/allocation"
 )
 

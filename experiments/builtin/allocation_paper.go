@@ -14,7 +14,7 @@ import (
 
 	"github.com/plansim/plansim/experiments"
 	"github.com/plansim/plansim/experiments/reproduce"
-	"github.com/plansim/plansim/internal/policies/control"
+	"github.com/plansim/plansim/policies/control"
 )
 
 //go:embed papers/ji.toml

@@ -7,7 +7,7 @@ import (
 	"fmt"
 
 	"github.com/plansim/plansim/experiments"
-	"github.com/plansim/plansim/internal/policies"
+	"github.com/plansim/plansim/policies"
 )
 
 // fromPlan is the Restore of a policy whose plan is the JSON of its rule R.
@@ -29,13 +29,6 @@ func predictionOf(e policies.Estimate) experiments.Prediction {
 		prediction.Basis = experiments.Exact
 	}
 	return prediction
-}
-
-func tablesOf(plan interface{ Tables() []policies.Table }) (tables []experiments.Table) {
-	for _, table := range plan.Tables() {
-		tables = append(tables, experiments.Table(table))
-	}
-	return tables
 }
 
 func yesNo(yes bool) float64 {

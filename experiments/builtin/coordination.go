@@ -6,7 +6,7 @@ import (
 	"fmt"
 
 	"github.com/plansim/plansim/experiments"
-	"github.com/plansim/plansim/internal/policies/threshold"
+	"github.com/plansim/plansim/policies/threshold"
 	"github.com/plansim/plansim/processes/coordination"
 )
 

@@ -7,7 +7,7 @@ import (
 
 	"github.com/plansim/plansim/experiments"
 	"github.com/plansim/plansim/experiments/chart"
-	"github.com/plansim/plansim/internal/policies/threshold"
+	"github.com/plansim/plansim/policies/threshold"
 	"github.com/plansim/plansim/processes/coordination"
 )
 

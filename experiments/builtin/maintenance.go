@@ -7,8 +7,8 @@ import (
 	"math"
 
 	"github.com/plansim/plansim/experiments"
-	"github.com/plansim/plansim/internal/policies"
-	"github.com/plansim/plansim/internal/policies/staffing"
+	"github.com/plansim/plansim/policies"
+	"github.com/plansim/plansim/policies/staffing"
 	"github.com/plansim/plansim/processes/input"
 	"github.com/plansim/plansim/processes/maintenance"
 )
@@ -139,7 +139,7 @@ func init() {
 			s, err := staffing.ForDeadline(ctx, p.Params, *p.Options, settingOf(p))
 			solution, err := fromStaffing(p.Params, s, err)
 			if err == nil {
-				solution.Tables = tablesOf(s.Rule)
+				solution.Tables = s.Rule.Tables()
 			}
 			return solution, err
 		},

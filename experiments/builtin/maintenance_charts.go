@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/plansim/plansim/analytics/stats"
 	"github.com/plansim/plansim/experiments"
 	"github.com/plansim/plansim/experiments/chart"
-	"github.com/plansim/plansim/internal/policies/staffing"
-	"github.com/plansim/plansim/internal/stats"
+	"github.com/plansim/plansim/policies/staffing"
 	"github.com/plansim/plansim/processes/maintenance"
 )
 

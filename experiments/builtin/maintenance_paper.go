@@ -6,7 +6,7 @@ import (
 	"fmt"
 
 	"github.com/plansim/plansim/experiments/reproduce"
-	"github.com/plansim/plansim/internal/policies/staffing"
+	"github.com/plansim/plansim/policies/staffing"
 )
 
 //go:embed papers/antoniol.toml

@@ -5,8 +5,8 @@ import (
 	"fmt"
 
 	"github.com/plansim/plansim/experiments"
-	"github.com/plansim/plansim/internal/policies/staffing"
 	"github.com/plansim/plansim/internal/queues"
+	"github.com/plansim/plansim/policies/staffing"
 	"github.com/plansim/plansim/processes/maintenance"
 )
 

@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/plansim/plansim/experiments"
-	"github.com/plansim/plansim/internal/policies"
-	"github.com/plansim/plansim/internal/policies/milp"
+	"github.com/plansim/plansim/policies"
+	"github.com/plansim/plansim/policies/milp"
 	"github.com/plansim/plansim/processes/input"
 	"github.com/plansim/plansim/processes/releases"
 )
@@ -111,7 +111,7 @@ func solveReleases[O any](solve func(context.Context, releasesProblem[O]) (milp.
 		state, err := s.State()
 		return releasesSolution{
 			Rule: s.Rule, Plan: s.Plan, State: state, Advice: s.Plan.String(), Warnings: s.Warnings,
-			Tables: tablesOf(&s.Plan), Predictions: releasesPredictions(problem.Params, &s.Plan),
+			Tables: s.Plan.Tables(), Predictions: releasesPredictions(problem.Params, &s.Plan),
 		}, err
 	}
 }

@@ -7,7 +7,7 @@ import (
 
 	"github.com/plansim/plansim/experiments"
 	"github.com/plansim/plansim/experiments/chart"
-	"github.com/plansim/plansim/internal/policies/milp"
+	"github.com/plansim/plansim/policies/milp"
 	"github.com/plansim/plansim/processes/releases"
 )
 

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/plansim/plansim/experiments/reproduce"
-	"github.com/plansim/plansim/internal/policies/milp"
+	"github.com/plansim/plansim/policies/milp"
 )
 
 //go:embed papers/boccanera.toml

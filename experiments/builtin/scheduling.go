@@ -5,7 +5,7 @@ import (
 	_ "embed" // for the starter
 
 	"github.com/plansim/plansim/experiments"
-	"github.com/plansim/plansim/internal/policies/mdp"
+	"github.com/plansim/plansim/policies/mdp"
 	"github.com/plansim/plansim/processes/input"
 	"github.com/plansim/plansim/processes/scheduling"
 )
@@ -99,7 +99,7 @@ func addSchedulingPolicy[O any](kind, summary string, check func(*scheduling.Par
 			}
 			state, err := s.State()
 			return schedulingSolution{
-				Rule: s.Rule, Plan: s.Plan, State: state, Advice: s.Plan.String(), Tables: tablesOf(s.Plan), Predictions: schedulingPredictions(s),
+				Rule: s.Rule, Plan: s.Plan, State: state, Advice: s.Plan.String(), Tables: s.Plan.Tables(), Predictions: schedulingPredictions(s),
 			}, err
 		},
 	})

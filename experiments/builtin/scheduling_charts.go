@@ -8,7 +8,7 @@ import (
 	"github.com/plansim/plansim/engine"
 	"github.com/plansim/plansim/experiments"
 	"github.com/plansim/plansim/experiments/chart"
-	"github.com/plansim/plansim/internal/policies/mdp"
+	"github.com/plansim/plansim/policies/mdp"
 	"github.com/plansim/plansim/processes/scheduling"
 )
 

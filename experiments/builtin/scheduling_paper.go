@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/plansim/plansim/experiments/reproduce"
-	"github.com/plansim/plansim/internal/policies/mdp"
+	"github.com/plansim/plansim/policies/mdp"
 )
 
 //go:embed papers/padberg.toml

@@ -14,7 +14,7 @@ import (
 	"github.com/chromedp/chromedp"
 
 	"github.com/plansim/plansim/experiments/report"
-	"github.com/plansim/plansim/internal/wording"
+	"github.com/plansim/plansim/experiments/report/internal/findings"
 )
 
 // seen is what inspect finds on the page as the browser has laid it out.
@@ -71,7 +71,7 @@ func TestThePageInChromium(t *testing.T) {
 		page := must(chromedp.Run(ctx, chromedp.Evaluate[seen](inspect)))
 		expectIn(t, page.Text, awkwardNames...)
 		page.Text = ""
-		if page.Title != "plansim: allocation" || page.Headline != wording.Findings(results)[0] || page.Charts != charts || page.Outside > 0 ||
+		if page.Title != "plansim: allocation" || page.Headline != findings.Sentences(results)[0] || page.Charts != charts || page.Outside > 0 ||
 			page.Overflow > 0 || page.Smallest < 9 || len(page.Clipped)+len(page.Overlapping) > 0 {
 			t.Errorf("at a width of %d, with %d charts: %+v", width, charts, page)
 		}

@@ -9,6 +9,7 @@ import (
 	"github.com/plansim/plansim/experiments"
 	"github.com/plansim/plansim/experiments/chart"
 	"github.com/plansim/plansim/experiments/report/internal/drawing"
+	"github.com/plansim/plansim/experiments/report/internal/findings"
 	"github.com/plansim/plansim/internal/wording"
 )
 
@@ -42,7 +43,7 @@ type view struct {
 
 func (p *page) addOverview() {
 	first := &p.Scenarios[0]
-	o := overview{p.addSection("All scenarios", "all"), policyNames(shortlist(first, drawing.MostSeries).Policies), wording.Goal(first)}
+	o := overview{p.addSection("All scenarios", "all"), policyNames(shortlist(first, drawing.MostSeries).Policies), findings.Goal(first)}
 	if len(o.policies) < len(first.Policies) {
 		o.omit("Of the %d policies, the charts have the first and the %d that are best in the first scenario.", len(first.Policies), len(o.policies)-1)
 	}
@@ -50,7 +51,7 @@ func (p *page) addOverview() {
 	if len(listed) < len(p.Scenarios) {
 		o.omit("The summary has %d of the %s, evenly spaced.", mostListed, wording.Count(len(p.Scenarios), "scenario", "scenarios"))
 	}
-	o.Tables = []table{newTable(wording.Overview(listed), mostRows)}
+	o.Tables = []table{newTable(findings.Overview(listed), mostRows)}
 
 	views := []view{meanView(first, o.goal), {
 		"Difference in " + o.goal.Name, "Each policy minus " + o.policies[0] + " on the same random projects" + intervals(first, o.goal) + direction(o.goal),
@@ -69,7 +70,7 @@ func (p *page) addOverview() {
 		}
 	}
 	cuts := g.cuts(1)
-	for _, metric := range wording.ShownMetrics(first) {
+	for _, metric := range findings.ShownMetrics(first) {
 		if len(cuts) == 1 && len(views) <= mostCurves && metric.Name != o.goal.Name {
 			views = append(views, meanView(first, metric))
 		}

@@ -13,6 +13,7 @@ import (
 	"github.com/plansim/plansim/experiments"
 	"github.com/plansim/plansim/experiments/chart"
 	"github.com/plansim/plansim/experiments/internal/layout"
+	"github.com/plansim/plansim/experiments/report/internal/findings"
 	"github.com/plansim/plansim/internal/wording"
 )
 
@@ -74,9 +75,9 @@ type figure struct {
 }
 
 func newPage(dir string, r *experiments.Results) (*page, error) {
-	p := &page{Results: r, Header: wording.Header(r), Headline: "These are predictions; nothing was simulated.", files: fileNames{}}
-	if findings := wording.Findings(r); len(findings) > 0 {
-		p.Headline, p.Findings = findings[0], findings[1:]
+	p := &page{Results: r, Header: findings.Header(r), Headline: "These are predictions; nothing was simulated.", files: fileNames{}}
+	if sentences := findings.Sentences(r); len(sentences) > 0 {
+		p.Headline, p.Findings = sentences[0], sentences[1:]
 	}
 	p.Cautions = slices.Clone(r.Warnings)
 	for _, warning := range r.SolverWarnings() {
@@ -160,7 +161,7 @@ func (p *page) addScenario(whole *experiments.ScenarioResult, inFull bool) {
 	} else {
 		alone := *p.Results
 		alone.Scenarios = []experiments.ScenarioResult{*whole}
-		out.Findings = wording.Findings(&alone)
+		out.Findings = findings.Sentences(&alone)
 	}
 	if whole.Selection != nil {
 		out.Findings = append(out.Findings, "A policy that lost was simulated no more, so a difference is over the replications that both had.")
@@ -169,14 +170,14 @@ func (p *page) addScenario(whole *experiments.ScenarioResult, inFull bool) {
 	if len(s.Policies) < len(whole.Policies) {
 		out.omit("Of the %d policies, only the first and the best %d are shown.", len(whole.Policies), mostPolicies-1)
 	}
-	out.Tables = []table{newTable(wording.Estimates(s), mostEstimateRows)}
-	for _, t := range wording.Spread(s) {
+	out.Tables = []table{newTable(findings.Estimates(s), mostEstimateRows)}
+	for _, t := range findings.Spread(s) {
 		out.Tables = append(out.Tables, newTable(t, mostRows))
 	}
 
-	goal := wording.Goal(s)
+	goal := findings.Goal(s)
 	metrics := []experiments.Metric{goal}
-	for _, metric := range wording.ShownMetrics(s) {
+	for _, metric := range findings.ShownMetrics(s) {
 		if inFull && metric.Name != goal.Name {
 			metrics = append(metrics, metric)
 		}
@@ -202,13 +203,13 @@ func (p *page) addScenario(whole *experiments.ScenarioResult, inFull bool) {
 			out.Advice = append(out.Advice, [2]string{policy.Name, policy.Advice})
 		}
 		for _, c := range policy.Charts {
-			if c.Title = policy.Name + ": " + c.Title; inFull || i == 0 || policy.Name == wording.Best(s) {
+			if c.Title = policy.Name + ": " + c.Title; inFull || i == 0 || policy.Name == findings.Best(s) {
 				p.addFigures(out, heading("The policies at work"), c)
 			}
 		}
 		for _, t := range policy.Tables {
 			if inFull {
-				out.Plans = append(out.Plans, newTable(wording.Details(policy.Name, t), mostRows))
+				out.Plans = append(out.Plans, newTable(findings.Details(policy.Name, t), mostRows))
 			}
 		}
 	}

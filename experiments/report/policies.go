@@ -10,7 +10,7 @@ import (
 	"github.com/plansim/plansim/experiments"
 	"github.com/plansim/plansim/experiments/chart"
 	"github.com/plansim/plansim/experiments/report/internal/drawing"
-	"github.com/plansim/plansim/internal/wording"
+	"github.com/plansim/plansim/experiments/report/internal/findings"
 )
 
 // The charts in this file compare the policies of one scenario. Each is blank if it would say nothing.
@@ -22,10 +22,10 @@ func shortlist(s *experiments.ScenarioResult, most int) *experiments.ScenarioRes
 	if len(s.Policies) <= most {
 		return s
 	}
-	goal := wording.Goal(s)
+	goal := findings.Goal(s)
 	badness := func(p experiments.PolicyResult) float64 {
 		switch mean := p.Metrics[goal.Name].Mean; {
-		case p.Name == wording.Best(s):
+		case p.Name == findings.Best(s):
 			return math.Inf(-1)
 		case mean == nil:
 			return math.Inf(1)
@@ -56,7 +56,7 @@ func policyNames(policies []experiments.PolicyResult) (names []string) {
 }
 
 func axisOf(metric experiments.Metric) chart.Axis {
-	return chart.Axis{Label: wording.WithUnit(metric), Percent: metric.YesNo}
+	return chart.Axis{Label: findings.WithUnit(metric), Percent: metric.YesNo}
 }
 
 func differenceAxis(metric experiments.Metric, from string) chart.Axis {

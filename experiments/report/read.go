@@ -11,7 +11,7 @@ import (
 
 	"github.com/plansim/plansim/experiments"
 	"github.com/plansim/plansim/experiments/internal/layout"
-	"github.com/plansim/plansim/internal/wording"
+	"github.com/plansim/plansim/experiments/report/internal/findings"
 )
 
 // Read returns the results that a run stored in a folder. If they are missing, damaged or of a
@@ -64,7 +64,7 @@ func checkScenario(s *experiments.ScenarioResult) error {
 		return errors.New("has no metrics, or no policies")
 	}
 	if s.Winner != nil || s.Selection != nil {
-		best := s.Policy(wording.Best(s))
+		best := s.Policy(findings.Best(s))
 		if best == nil || (s.Winner != nil && (s.Selection != nil || best.Metrics[s.Metrics[0].Name].Mean == nil)) {
 			return errors.New("has no results of its best policy")
 		}

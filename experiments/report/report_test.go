@@ -17,7 +17,7 @@ import (
 
 	"github.com/plansim/plansim/experiments"
 	"github.com/plansim/plansim/experiments/report"
-	"github.com/plansim/plansim/internal/wording"
+	"github.com/plansim/plansim/experiments/report/internal/findings"
 )
 
 type label struct {
@@ -52,7 +52,7 @@ func TestEachModelHasItsPicturesAndIsDrawnAgainToTheByte(t *testing.T) {
 			dir, results := run(t, starter(model), 40)
 			first := filesIn(t, dir)
 			page := html.UnescapeString(first[report.PageFile])
-			expectIn(t, page, "<h1>"+wording.Findings(results)[0]+"</h1>", first["experiment.toml"])
+			expectIn(t, page, "<h1>"+findings.Sentences(results)[0]+"</h1>", first["experiment.toml"])
 			for _, picture := range pictures {
 				name := "charts/base_" + picture
 				if len(labelsOf(t, first[name+".svg"])) < 3 || !strings.HasPrefix(first[name+".pdf"], "%PDF") {
@@ -145,7 +145,7 @@ func TestLargeAndSmallExperimentsStayReadable(t *testing.T) {
 		names = append(names, fmt.Sprint("share ", i))
 	}
 	dir, results := run(t, withPolicies(names...), 2)
-	check(dir, "Of the 100 policies", "<td>share 0</td>", "<td>"+wording.Best(&results.Scenarios[0])+"</td>")
+	check(dir, "Of the 100 policies", "<td>share 0</td>", "<td>"+findings.Best(&results.Scenarios[0])+"</td>")
 
 	dir, _ = run(t, withPolicies("a", "b"), 1)
 	if page := check(dir, "Mean faults"); strings.Contains(page, "95% intervals") || strings.Contains(page, "Distribution of") {

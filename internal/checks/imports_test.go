@@ -19,46 +19,52 @@ const module = "github.com/plansim/plansim/"
 
 var project = os.DirFS("../..")
 
-// mayImport lists for each folder the folders whose packages it may import. The most
-// specific entry applies.
-var mayImport = map[string][]string{
-	"engine":                {"engine"},
-	"processes":             {"engine", "processes", "internal/names", "internal/business", "internal/queues", "internal/stints"},
-	"experiments":           {"engine", "processes/input", "experiments/internal", "experiments/chart", "internal/datafile", "internal/stats"},
-	"experiments/report":    {"engine", "experiments", "internal/wording"},
-	"experiments/builtin":   {"engine", "analytics", "processes", "experiments", "internal/policies", "internal/queues", "internal/stats"},
-	"experiments/reproduce": {"experiments"},
-	"experiments/modeltest": {"engine", "experiments"},
-	"examples":              {"engine", "analytics", "processes", "experiments", "cmd/cli"},
-	"cmd":                   {"engine", "experiments", "cmd", "internal/wording", "internal/tickets", "internal/calibrate", "internal/datafile", "internal/fit"},
-	"cmd/plansim":           {"cmd/cli", "experiments/builtin"},
-	"internal/policies":     {"engine", "analytics", "processes", "internal/policies", "internal/stats", "internal/names", "internal/business", "internal/queues", "internal/stints"},
-	"internal/fit":          {"engine/random"},
-	"internal/names":        {"processes/input"},
-	"internal/business":     {"internal/names"},
-	"internal/tickets":      {"internal/datafile", "internal/fit", "internal/wording"},
-	"internal/calibrate":    {"engine/random", "analytics", "internal/stats", "internal/calibrate", "internal/tickets", "internal/wording", "internal/datafile", "internal/fit"},
-	"internal/wording":      {"experiments"},
-	"bench":                 {"engine", "bench"},
+// layers lists the top-level folders. Each may import itself and those after it.
+var layers = []string{"cmd", "experiments", "policies", "processes", "analytics", "engine", "internal"}
+
+// forbidden has the imports that the order of the layers would allow, but the design does not.
+var forbidden = []struct {
+	importer string
+	imported []string
+	except   []string // packages on either side that the rule leaves alone
+}{
+	// The runner, the report and the commands know no model.
+	{"experiments", []string{"experiments/builtin", "policies/", "processes/"},
+		[]string{"experiments/builtin", "processes/input"}},
+	{"cmd", []string{"experiments/builtin", "policies/", "processes/"}, []string{"cmd/plansim"}},
+	// The built-in models use nothing that a plug-in cannot.
+	{"experiments/builtin", []string{"experiments/internal", "internal"}, nil},
+	// The runner knows no file and no folder.
+	{"experiments/internal/runner", []string{"experiments/internal/spec", "experiments/internal/workdir",
+		"experiments/internal/tree", "experiments/internal/bind", "experiments/internal/journal"}, nil},
+	// A simulation never calls the formula that it is checked against.
+	{"processes", []string{"analytics/queueing"}, nil},
 }
 
-// basics import nothing of ours, so anything may import them.
-var basics = []string{"internal/numeric", "internal/reuse", "internal/shell", "internal/spelling"}
+// within reports whether a package is in a folder. One that ends in a slash does not hold itself.
+func within(pkg, folder string) bool {
+	return pkg == folder || strings.HasPrefix(pkg, strings.TrimSuffix(folder, "/")+"/")
+}
 
-func within(pkg, folder string) bool { return pkg == folder || strings.HasPrefix(pkg, folder+"/") }
+func withinAny(pkg string, folders []string) bool {
+	return slices.ContainsFunc(folders, func(folder string) bool { return within(pkg, folder) })
+}
 
 func isAllowed(importer, imported string) bool {
-	if within(imported, "experiments/builtin") {
-		return importer == "cmd/plansim" || within(importer, "examples")
+	if withinAny(importer, []string{"bench", "examples"}) {
+		return true
 	}
-	if slices.Contains(basics, imported) {
-		return importer != "engine" && !slices.Contains(basics, importer)
+	layer := slices.IndexFunc(layers, func(folder string) bool { return within(importer, folder) })
+	if layer < 0 || !withinAny(imported, layers[layer:]) {
+		return false
 	}
-	folder := importer
-	for mayImport[folder] == nil && folder != "." {
-		folder = path.Dir(folder)
+	for _, rule := range forbidden {
+		excepted := withinAny(importer, rule.except) || withinAny(imported, rule.except)
+		if within(importer, rule.importer) && withinAny(imported, rule.imported) && !excepted {
+			return false
+		}
 	}
-	return slices.ContainsFunc(mayImport[folder], func(allowed string) bool { return within(imported, allowed) })
+	return true
 }
 
 // filesEnding returns the project's files by their paths.
@@ -93,7 +99,8 @@ func TestImportsPointOneWay(t *testing.T) {
 			if imported == "C" || imported == "unsafe" {
 				t.Errorf("%s imports %s; the project is pure, documented Go", name, imported)
 			}
-			if imported, ours := strings.CutPrefix(imported, module); ours && !strings.HasSuffix(name, "_test.go") && !isAllowed(path.Dir(name), imported) {
+			imported, ours := strings.CutPrefix(imported, module)
+			if ours && !strings.HasSuffix(name, "_test.go") && !isAllowed(path.Dir(name), imported) {
 				t.Errorf("%s may not import %s", name, imported)
 			}
 		}
@@ -102,9 +109,11 @@ func TestImportsPointOneWay(t *testing.T) {
 
 func TestTheRulesForbidWhatTheyShould(t *testing.T) {
 	for _, pair := range [][2]string{
-		{"engine/random", "analytics"}, {"analytics", "engine"}, {"processes/coordination", "internal/policies/threshold"},
-		{"internal/policies/threshold", "experiments"}, {"experiments", "processes/coordination"}, {"experiments/internal/bind", "cmd/cli"},
-		{"cmd/cli", "experiments/builtin"}, {"newcomer", "engine"},
+		{"engine/random", "analytics"}, {"internal/names", "processes/input"},
+		{"processes/coordination", "policies/threshold"}, {"processes/maintenance", "analytics/queueing"},
+		{"policies/threshold", "experiments"}, {"experiments", "processes/coordination"},
+		{"experiments/internal/bind", "cmd/cli"}, {"experiments/internal/runner", "experiments/internal/spec"},
+		{"experiments/builtin", "internal/names"}, {"cmd/cli", "experiments/builtin"}, {"newcomer", "engine"},
 	} {
 		if isAllowed(pair[0], pair[1]) {
 			t.Errorf("%s may import %s", pair[0], pair[1])

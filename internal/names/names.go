@@ -8,11 +8,15 @@ import (
 	"strings"
 
 	"github.com/plansim/plansim/internal/spelling"
-	"github.com/plansim/plansim/processes/input"
 )
 
+// A Report is told of each fault, under its key.
+type Report interface {
+	Errorf(key, format string, args ...any)
+}
+
 // Limit reports a list that has too many entries, and returns whether it is within the limit.
-func Limit(report *input.Report, key string, entries, most int) bool {
+func Limit(report Report, key string, entries, most int) bool {
 	if entries > most {
 		report.Errorf(key, "has %d entries; the limit is %d", entries, most)
 	}
@@ -23,7 +27,7 @@ func Limit(report *input.Report, key string, entries, most int) bool {
 type Index map[string]int
 
 // NewIndex reports the items whose name is empty or taken, and leaves them out.
-func NewIndex[T any](report *input.Report, key string, items []T, name func(T) string) Index {
+func NewIndex[T any](report Report, key string, items []T, name func(T) string) Index {
 	index := Index{}
 	for i, item := range items {
 		at := fmt.Sprintf("%s.%d.name", key, i+1)
@@ -66,17 +70,19 @@ func (index Index) Cycle(links func(place int) []string) []string {
 }
 
 // Check reports the names that are unknown or repeated, and returns whether there are none.
-func Check[V any](report *input.Report, key, kind string, names []string, known map[string]V) bool {
-	before, seen := len(report.Errors), map[string]bool{}
+func Check[V any](report Report, key, kind string, names []string, known map[string]V) bool {
+	valid, seen := true, map[string]bool{}
 	for _, name := range names {
 		if _, ok := known[name]; !ok {
 			report.Errorf(key, "unknown %s %.100q; %s", kind, name, spelling.Suggest(name, Sorted(known)))
+			valid = false
 		} else if seen[name] {
 			report.Errorf(key, "lists %q twice; once will do", name)
+			valid = false
 		}
 		seen[name] = true
 	}
-	return len(report.Errors) == before
+	return valid
 }
 
 // Sorted lists a map's keys in order.

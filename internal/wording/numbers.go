@@ -22,14 +22,14 @@ func Duration(seconds float64) string {
 		name    string
 	}{{86400, "days"}, {3600, "hours"}, {60, "minutes"}, {1, "seconds"}} {
 		if n := seconds / unit.seconds; n >= 1.5 {
-			return "about " + Fixed(n, min(0, decimalsFor(n))) + " " + unit.name
+			return "about " + Fixed(n, min(0, DecimalsFor(n))) + " " + unit.name
 		}
 	}
 	return "a second or less"
 }
 
-// decimalsFor returns the decimal places that show two digits of x. They may be negative.
-func decimalsFor(x float64) int {
+// DecimalsFor returns the decimal places that show two digits of x. They may be negative.
+func DecimalsFor(x float64) int {
 	_, exponent, _ := strings.Cut(strconv.FormatFloat(x, 'e', 1, 64), "e")
 	power, _ := strconv.Atoi(exponent)
 	return 1 - power
@@ -38,7 +38,7 @@ func decimalsFor(x float64) int {
 // Fixed rounds to a number of decimal places, with an exponent where that would take too many zeros.
 func Fixed(x float64, decimals int) string {
 	if math.Abs(x) >= 1e13 || decimals > 9 {
-		if digits := decimals - decimalsFor(x) + 1; x != 0 && digits >= 0 {
+		if digits := decimals - DecimalsFor(x) + 1; x != 0 && digits >= 0 {
 			return strconv.FormatFloat(x, 'e', min(digits, 9), 64)
 		}
 		return "0"
@@ -66,12 +66,12 @@ func groupDigits(number string) string {
 // Plain shows a number that has no interval: six digits or two decimals, whichever is more,
 // less those that its error makes doubtful and any zeros at the end.
 func Plain(x, doubt float64) string {
-	decimals := max(2, decimalsFor(x)+4)
+	decimals := max(2, DecimalsFor(x)+4)
 	if math.Abs(x) >= 1e13 {
-		decimals = decimalsFor(x) + 4
+		decimals = DecimalsFor(x) + 4
 	}
 	if doubt > 0 {
-		decimals = min(decimals, decimalsFor(doubt)-1)
+		decimals = min(decimals, DecimalsFor(doubt)-1)
 	}
 	text, exponent, scientific := strings.Cut(Fixed(x, decimals), "e")
 	if strings.Contains(text, ".") {
@@ -83,36 +83,37 @@ func Plain(x, doubt float64) string {
 	return text
 }
 
-// A measure is a mean and its interval, if it has one.
-type measure struct {
-	mean  float64
-	ci    *[2]float64
-	scale float64 // of the values behind it, whose rounding errors are no spread
+// A Measure is a mean and its interval, if it has one.
+type Measure struct {
+	Mean  float64
+	CI    *[2]float64
+	Scale float64 // of the values behind it, whose rounding errors are no spread
 }
 
-// decimals returns the places that the interval supports, or false if it has no width.
-func (m measure) decimals() (int, bool) {
-	if m.ci == nil || m.halfWidth() <= 1e-11*max(m.scale, math.Abs(m.mean)) {
+// Decimals returns the places that the interval supports, or false if it has no width.
+func (m Measure) Decimals() (int, bool) {
+	if m.CI == nil || m.halfWidth() <= 1e-11*max(m.Scale, math.Abs(m.Mean)) {
 		return 0, false
 	}
-	return decimalsFor(m.halfWidth()), true
+	return DecimalsFor(m.halfWidth()), true
 }
 
-func (m measure) halfWidth() float64 { return (m.ci[1] - m.ci[0]) / 2 }
+func (m Measure) halfWidth() float64 { return (m.CI[1] - m.CI[0]) / 2 }
 
-func (m measure) String() string {
-	decimals, ok := m.decimals()
+func (m Measure) String() string {
+	decimals, ok := m.Decimals()
 	if !ok {
-		return Plain(m.mean, 1e-11*m.scale)
+		return Plain(m.Mean, 1e-11*m.Scale)
 	}
-	mean, below, above := Fixed(m.mean, decimals), Fixed(m.mean-m.ci[0], decimals), Fixed(m.ci[1]-m.mean, decimals)
-	if math.Abs(m.ci[0]+m.ci[1]-2*m.mean) > 0.1*m.halfWidth() { // as Wilson's is, near 0 and 1
+	mean, below, above := Fixed(m.Mean, decimals), Fixed(m.Mean-m.CI[0], decimals), Fixed(m.CI[1]-m.Mean, decimals)
+	if math.Abs(m.CI[0]+m.CI[1]-2*m.Mean) > 0.1*m.halfWidth() { // as Wilson's is, near 0 and 1
 		return fmt.Sprintf("%s -%s +%s", mean, below, above)
 	}
 	return mean + " ± " + Fixed(m.halfWidth(), decimals)
 }
 
-func signed(text string) string {
+// Signed puts a plus before a number that is above 0.
+func Signed(text string) string {
 	number, _, _ := strings.Cut(text, " ")
 	if strings.HasPrefix(number, "-") || strings.Trim(number, "0.%") == "" {
 		return text
@@ -120,8 +121,8 @@ func signed(text string) string {
 	return "+" + text
 }
 
-// percent shows a share to two digits, or "" if it is a share of nothing.
-func percent(part, whole float64) string {
+// Percent shows a share to two digits, or "" if it is a share of nothing.
+func Percent(part, whole float64) string {
 	share := 100 * part / math.Abs(whole)
 	switch {
 	case math.IsNaN(share) || math.IsInf(share, 0):
@@ -129,5 +130,5 @@ func percent(part, whole float64) string {
 	case share == 0:
 		return "0%"
 	}
-	return Fixed(share, min(max(decimalsFor(share), 0), 4)) + "%"
+	return Fixed(share, min(max(DecimalsFor(share), 0), 4)) + "%"
 }

@@ -12,9 +12,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/plansim/plansim/analytics/fit"
+	"github.com/plansim/plansim/cmd/internal/tickets"
 	"github.com/plansim/plansim/experiments/chart"
-	"github.com/plansim/plansim/internal/fit"
-	"github.com/plansim/plansim/internal/tickets"
 	"github.com/plansim/plansim/internal/wording"
 )
 

@@ -10,8 +10,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/plansim/plansim/analytics/fit"
 	"github.com/plansim/plansim/experiments/chart"
-	"github.com/plansim/plansim/internal/fit"
 	"github.com/plansim/plansim/internal/wording"
 )
 

@@ -11,9 +11,9 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/plansim/plansim/analytics/fit"
+	"github.com/plansim/plansim/cmd/internal/tickets"
 	"github.com/plansim/plansim/experiments/chart"
-	"github.com/plansim/plansim/internal/fit"
-	"github.com/plansim/plansim/internal/tickets"
 	"github.com/plansim/plansim/internal/wording"
 )
 

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/plansim/plansim/internal/fit"
+	"github.com/plansim/plansim/analytics/fit"
 )
 
 const (

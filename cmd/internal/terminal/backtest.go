@@ -5,8 +5,8 @@ import (
 	"io"
 	"strings"
 
-	"github.com/plansim/plansim/internal/calibrate"
-	"github.com/plansim/plansim/internal/calibrate/backtest"
+	"github.com/plansim/plansim/cmd/internal/calibrate"
+	"github.com/plansim/plansim/cmd/internal/calibrate/backtest"
 	"github.com/plansim/plansim/internal/wording"
 )
 
@@ -16,10 +16,10 @@ var backtestLabels = map[string]string{
 
 // WriteBacktest sets the predictions beside what happened.
 func WriteBacktest(w io.Writer, r *backtest.Result) {
-	paragraph(w, "Calibrated on %s from %s to %s, %s of them then open.", wording.Count(r.Tickets, "ticket", "tickets"), r.From, r.Cut, wording.Plain(float64(r.Open), 0))
-	paragraph(w, "Predicted to %s with %s, in %s.", r.To, wording.Count(r.People, "person", "people"), wording.Count(r.Futures, "simulated future", "simulated futures"))
+	wording.Paragraph(w, "Calibrated on %s from %s to %s, %s of them then open.", wording.Count(r.Tickets, "ticket", "tickets"), r.From, r.Cut, wording.Plain(float64(r.Open), 0))
+	wording.Paragraph(w, "Predicted to %s with %s, in %s.", r.To, wording.Count(r.People, "person", "people"), wording.Count(r.Futures, "simulated future", "simulated futures"))
 	fmt.Fprintln(w)
-	t := table{columns: []column{{}, {"predicted", true}, {fmt.Sprintf("%.0f%% interval", 100*r.Confidence), false}, {"actual", true}, {}, {"naive", true}, {"closer", false}}}
+	t := wording.Table{Columns: []wording.Column{{}, {Title: "predicted", Numeric: true}, {Title: fmt.Sprintf("%.0f%% interval", 100*r.Confidence)}, {Title: "actual", Numeric: true}, {}, {Title: "naive", Numeric: true}, {Title: "closer"}}}
 	inside, closer, unreached := 0, map[string]int{}, false
 	show := func(x *float64) string {
 		if x == nil {
@@ -33,19 +33,19 @@ func WriteBacktest(w io.Writer, r *backtest.Result) {
 		if closer[m.Closer]++; m.Inside {
 			inside, place = inside+1, "inside"
 		}
-		t.add(backtestLabels[m.Name], show(m.Predicted), show(m.Interval[0])+" to "+show(m.Interval[1]), show(m.Actual), place, show(m.Naive), m.Closer)
+		t.Add(backtestLabels[m.Name], show(m.Predicted), show(m.Interval[0])+" to "+show(m.Interval[1]), show(m.Actual), place, show(m.Naive), m.Closer)
 	}
-	t.write(w)
+	t.Write(w)
 	fmt.Fprintln(w)
-	paragraph(w, "Inside the interval: %d of %d. Closer: the model on %d, the naive forecast on %d.", inside, len(r.Measures), closer["model"], closer["naive"])
+	wording.Paragraph(w, "Inside the interval: %d of %d. Closer: the model on %d, the naive forecast on %d.", inside, len(r.Measures), closer["model"], closer["naive"])
 	notes := []string{"The naive forecast carries on the rates of creating and closing, and the median, from before the cut.",
 		"The median is of the tickets created after it, and allows for those still open."}
 	if unreached {
 		notes = append(notes, `"never" means that half were not resolved within the time observed.`)
 	}
-	paragraph(w, "%s", strings.Join(notes, " "))
+	wording.Paragraph(w, "%s", strings.Join(notes, " "))
 	for _, assumption := range r.Assumptions {
 		fmt.Fprintln(w)
-		paragraph(w, "%s", assumption)
+		wording.Paragraph(w, "%s", assumption)
 	}
 }

@@ -1,3 +1,4 @@
+// Package terminal lays out what the commands print for people.
 package terminal
 
 import (
@@ -19,16 +20,16 @@ func (d *Document) next() io.Writer {
 }
 
 // Say adds a paragraph.
-func (d *Document) Say(format string, args ...any) { paragraph(d.next(), format, args...) }
+func (d *Document) Say(format string, args ...any) { wording.Paragraph(d.next(), format, args...) }
 
 // Table adds a table, without its title.
-func (d *Document) Table(t wording.Table) { writeTable(d.next(), t) }
+func (d *Document) Table(t wording.Table) { t.Write(d.next()) }
 
 // Verbatim adds lines that are meant to be copied, and so are never wrapped.
 func (d *Document) Verbatim(lines ...string) {
 	w := d.next()
 	for _, line := range lines {
-		fmt.Fprintln(w, gap+printable(line))
+		fmt.Fprintln(w, wording.Indent+wording.Printable(line))
 	}
 }
 

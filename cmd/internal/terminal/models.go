@@ -6,48 +6,49 @@ import (
 	"strings"
 
 	"github.com/plansim/plansim/experiments"
+	"github.com/plansim/plansim/internal/wording"
 )
 
 // WriteModels prints a line for each model.
 func WriteModels(w io.Writer, models []experiments.ModelInfo) {
-	t := table{columns: []column{{title: "model"}, {title: "question"}}}
+	t := wording.Table{Columns: []wording.Column{{Title: "model"}, {Title: "question"}}}
 	for _, model := range models {
-		t.add(model.Name, model.Summary)
+		t.Add(model.Name, model.Summary)
 	}
-	t.write(w)
+	t.Write(w)
 	fmt.Fprintln(w)
-	paragraph(w, "plansim models MODEL lists a model's keys; plansim init MODEL prints a file to start from.")
+	wording.Paragraph(w, "plansim models MODEL lists a model's keys; plansim init MODEL prints a file to start from.")
 }
 
 // WriteModel prints a model's parameters, policies and metrics.
 func WriteModel(w io.Writer, model experiments.ModelInfo) {
-	paragraph(w, "%s: %s", model.Name, model.Summary)
+	wording.Paragraph(w, "%s: %s", model.Name, model.Summary)
 
-	parameters := table{columns: []column{{title: "key"}, {title: "unit"}, {title: "meaning"}}}
+	parameters := wording.Table{Columns: []wording.Column{{Title: "key"}, {Title: "unit"}, {Title: "meaning"}}}
 	for _, key := range model.Parameters {
-		parameters.add(key.Path, key.Unit, meaning(key))
+		parameters.Add(key.Path, key.Unit, meaning(key))
 	}
-	policies := table{columns: []column{{title: "kind"}, {title: "unit"}, {title: "meaning"}}}
+	policies := wording.Table{Columns: []wording.Column{{Title: "kind"}, {Title: "unit"}, {Title: "meaning"}}}
 	for _, policy := range model.Policies {
-		policies.add(policy.Kind, "", policy.Summary)
+		policies.Add(policy.Kind, "", policy.Summary)
 		for _, key := range policy.Keys {
-			policies.add(gap+key.Path, key.Unit, meaning(key))
+			policies.Add(wording.Indent+key.Path, key.Unit, meaning(key))
 		}
 	}
-	metrics := table{columns: []column{{title: "name"}, {title: "unit"}, {title: "better"}, {title: "meaning"}}}
+	metrics := wording.Table{Columns: []wording.Column{{Title: "name"}, {Title: "unit"}, {Title: "better"}, {Title: "meaning"}}}
 	for _, metric := range model.Metrics {
 		if metric.YesNo {
 			metric.Unit = "yes/no"
 		}
-		metrics.add(metric.Name, metric.Unit, string(metric.Better), metric.Doc)
+		metrics.Add(metric.Name, metric.Unit, string(metric.Better), metric.Doc)
 	}
 	for _, section := range []struct {
 		title string
-		table
+		wording.Table
 	}{{"Parameters", parameters}, {"Policies, each with its own keys", policies}, {"Metrics; the first decides the winner", metrics}} {
-		if len(section.rows) > 0 {
+		if len(section.Rows) > 0 {
 			fmt.Fprintf(w, "\n%s\n", section.title)
-			section.write(w)
+			section.Write(w)
 		}
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/plansim/plansim/experiments"
+	"github.com/plansim/plansim/internal/wording"
 )
 
 // Work that is over within this time shows no bar at all.
@@ -100,7 +101,7 @@ func (p *Progress) draw(w io.Writer) {
 		}
 		if bar != nil {
 			if status := p.status.Load(); status != nil {
-				bar.Describe(wrap(printable(*status), statusWidth)[0])
+				bar.Describe(wording.Wrap(wording.Printable(*status), statusWidth)[0])
 			}
 			_ = bar.Set64(shown.done.Load())
 			_ = bar.RenderBlank() // Set64 draws nothing while the count stands still

@@ -25,13 +25,13 @@ var statusMeanings = []struct {
 // WriteReproduction prints each paper's checks with their reasons, and ends with a count.
 func WriteReproduction(w io.Writer, r *reproduce.Results) {
 	if len(r.Papers) == 0 {
-		paragraph(w, "No model of this program has a paper to reproduce.")
+		wording.Paragraph(w, "No model of this program has a paper to reproduce.")
 		return
 	}
 	for _, paper := range r.Papers {
-		paragraph(w, "%s, by the model %s", paper.Citation(), paper.Model)
+		wording.Paragraph(w, "%s, by the model %s", paper.Citation(), paper.Model)
 		if paper.Caveat != "" {
-			paragraph(w, "%s", paper.Caveat)
+			wording.Paragraph(w, "%s", paper.Caveat)
 		}
 		var reasons []string
 		for _, part := range paper.Parts {
@@ -44,36 +44,36 @@ func WriteReproduction(w io.Writer, r *reproduce.Results) {
 
 // writePart numbers its reasons on from those that the paper has had, and returns them all.
 func writePart(w io.Writer, part reproduce.PartResult, reasons []string) []string {
-	figures := table{columns: []column{{title: "figure"}, {title: "published", numeric: true}, {title: "computed", numeric: true}, {}}}
-	texts := table{columns: []column{{title: "entry"}, {title: "published"}, {title: "computed"}, {}}}
-	claims := table{columns: []column{{title: "claim"}, {title: "found"}, {}}}
-	notes := table{columns: []column{{}, {}}}
+	figures := wording.Table{Columns: []wording.Column{{Title: "figure"}, {Title: "published", Numeric: true}, {Title: "computed", Numeric: true}, {}}}
+	texts := wording.Table{Columns: []wording.Column{{Title: "entry"}, {Title: "published"}, {Title: "computed"}, {}}}
+	claims := wording.Table{Columns: []wording.Column{{Title: "claim"}, {Title: "found"}, {}}}
+	notes := wording.Table{Columns: []wording.Column{{}, {}}}
 	for _, check := range part.Checks {
 		outcome := statusInWords(check)
 		if check.Reason != "" {
 			if !slices.Contains(reasons, check.Reason) {
 				reasons = append(reasons, check.Reason)
-				notes.add(fmt.Sprintf("[%d]", len(reasons)), check.Reason)
+				notes.Add(fmt.Sprintf("[%d]", len(reasons)), check.Reason)
 			}
 			outcome += fmt.Sprintf(" [%d]", slices.Index(reasons, check.Reason)+1)
 		}
 		switch {
 		case check.Numbers != nil:
-			figures.add(check.Name, grouped(check.Published), grouped(check.Computed), outcome)
+			figures.Add(check.Name, grouped(check.Published), grouped(check.Computed), outcome)
 		case check.Published != "":
-			texts.add(check.Name, check.Published, check.Computed, outcome)
+			texts.Add(check.Name, check.Published, check.Computed, outcome)
 		default:
-			claims.add(check.Name, check.Computed, outcome)
+			claims.Add(check.Name, check.Computed, outcome)
 		}
 	}
 	fmt.Fprintln(w)
-	paragraph(w, "%s", part.Title)
-	tables := slices.DeleteFunc([]table{texts, figures, claims, notes}, func(t table) bool { return t.rows == nil })
+	wording.Paragraph(w, "%s", part.Title)
+	tables := slices.DeleteFunc([]wording.Table{texts, figures, claims, notes}, func(t wording.Table) bool { return t.Rows == nil })
 	for i, t := range tables {
 		if i > 0 {
 			fmt.Fprintln(w)
 		}
-		t.write(w)
+		t.Write(w)
 	}
 	return reasons
 }
@@ -99,26 +99,26 @@ func grouped(number string) string {
 }
 
 func writeCounts(w io.Writer, r *reproduce.Results) {
-	counts, legend := table{columns: []column{{title: "paper"}}}, table{columns: []column{{}, {}}}
+	counts, legend := wording.Table{Columns: []wording.Column{{Title: "paper"}}}, wording.Table{Columns: []wording.Column{{}, {}}}
 	for _, paper := range r.Papers {
-		counts.add(paper.Citation())
+		counts.Add(paper.Citation())
 	}
 	for _, s := range statusMeanings {
 		if r.Count(s.status) == 0 {
 			continue
 		}
-		counts.columns = append(counts.columns, column{title: string(s.status), numeric: true})
+		counts.Columns = append(counts.Columns, wording.Column{Title: string(s.status), Numeric: true})
 		for i, paper := range r.Papers {
-			counts.rows[i] = append(counts.rows[i], strconv.Itoa(paper.Counts[s.status]))
+			counts.Rows[i] = append(counts.Rows[i], strconv.Itoa(paper.Counts[s.status]))
 		}
-		legend.add(string(s.status)+":", s.meaning)
+		legend.Add(string(s.status)+":", s.meaning)
 	}
-	paragraph(w, "Summary")
-	counts.write(w)
+	wording.Paragraph(w, "Summary")
+	counts.Write(w)
 	fmt.Fprintln(w)
-	legend.write(w)
+	legend.Write(w)
 	if r.Count(reproduce.Fails) == 0 {
 		fmt.Fprintln(w)
-		paragraph(w, "No check fails.")
+		wording.Paragraph(w, "No check fails.")
 	}
 }

@@ -1,0 +1,164 @@
+package findings
+
+import (
+	"math"
+	"slices"
+
+	"github.com/plansim/plansim/experiments"
+	"github.com/plansim/plansim/internal/wording"
+)
+
+// Overview has each scenario's best policy, or all its policies if none is best.
+func Overview(scenarios []experiments.ScenarioResult) wording.Table {
+	t := wording.Table{Title: "Summary of " + WithUnit(Goal(&scenarios[0])), Columns: []wording.Column{{Title: "scenario"}, {Title: "best"},
+		{Title: "predicted", Numeric: true}, {Title: "simulated", Numeric: true}, {Title: "runner-up"}, {Title: "behind by", Numeric: true}, {Title: "replications", Numeric: true}, {Title: "", Numeric: true}}}
+	for i := range scenarios {
+		switch s := &scenarios[i]; {
+		case s.Selection != nil:
+			e, remark := estimateOf(s, s.Selection.Best), ""
+			if !s.Selection.Decided {
+				remark = "undecided"
+			}
+			t.Add(s.Name, s.Selection.Best, predicted(e), simulated(e), "", "", wording.Fixed(float64(s.Selection.Replications), 0), remark)
+		case s.Winner != nil:
+			e, share := estimateOf(s, s.Winner.Policy), wording.Percent(leadShare(s), 1)
+			if isTie(s) {
+				share = "tie"
+			} else if !s.Winner.Clear {
+				share = "unclear"
+			}
+			t.Add(s.Name, s.Winner.Policy, predicted(e), simulated(e), s.Winner.Baseline, lead(s).String(), "", share)
+		default:
+			for _, policy := range s.Policies {
+				e := policy.Metrics[s.Metrics[0].Name]
+				t.Add(s.Name, policy.Name, predicted(e), simulated(e), "", "", "", "")
+			}
+			t.Columns[1].Title = "policy"
+		}
+	}
+	return t
+}
+
+// Details turns a table of a policy's plan into one of these.
+func Details(policy string, details experiments.Table) wording.Table {
+	t := wording.Table{Title: policy + ": " + details.Title, Rows: details.Rows}
+	for _, title := range details.Columns {
+		t.Columns = append(t.Columns, wording.Column{Title: title})
+	}
+	return t
+}
+
+// Estimates sets each prediction beside its outcome.
+func Estimates(s *experiments.ScenarioResult) wording.Table {
+	const longestTitle = 16
+	versus := "vs " + s.Policies[0].Name
+	if len(versus) > longestTitle {
+		versus = "vs first"
+	}
+	t := wording.Table{Columns: []wording.Column{{Title: ""}, {Title: "predicted", Numeric: true}, {Title: "simulated", Numeric: true}, {Title: versus, Numeric: true}, {Title: "n", Numeric: true}, {Title: "theory"}}}
+	for _, metric := range ShownMetrics(s) {
+		t.Add(WithUnit(metric), "", "", "", "", "")
+		for _, policy := range s.Policies {
+			e, ok := policy.Metrics[metric.Name]
+			if !ok {
+				continue
+			}
+			n := ""
+			if s.Selection != nil && metric.Name == s.Selection.Metric {
+				n = wording.Fixed(float64(e.N), 0)
+			}
+			t.Add(wording.Indent+policy.Name, predicted(e), simulated(e), difference(s.Comparison(policy.Name, metric.Name), e), n, theory(e))
+		}
+	}
+	return t
+}
+
+// Spread has the quantiles of the first metric and of each with a curve, and a few points of each curve.
+func Spread(s *experiments.ScenarioResult) (tables []wording.Table) {
+	for i, metric := range s.Metrics {
+		curves := curveTable(s, metric)
+		if i == 0 || len(curves.Rows) > 0 {
+			tables = append(tables, quantileTable(s, metric), curves)
+		}
+	}
+	return slices.DeleteFunc(tables, func(t wording.Table) bool { return len(t.Rows) == 0 })
+}
+
+// quantileTable has no rows unless some policy's outcome varies.
+func quantileTable(s *experiments.ScenarioResult, metric experiments.Metric) wording.Table {
+	t, narrowest := wording.Table{Columns: []wording.Column{{Title: "quantiles of " + metric.Name}}}, math.Inf(1)
+	for _, policy := range s.Policies {
+		q := policy.Metrics[metric.Name].Quantiles
+		if spread := q["95"] - q["5"]; spread > 1e-11*math.Abs(q["50"]) {
+			narrowest = min(narrowest, spread)
+		}
+	}
+	if math.IsInf(narrowest, 1) {
+		return wording.Table{}
+	}
+	percents, decimals := []string{"5", "50", "80", "95"}, wording.DecimalsFor(narrowest)+1
+	for _, percent := range percents {
+		t.Columns = append(t.Columns, wording.Column{Title: percent + "%", Numeric: true})
+	}
+	whole := !slices.ContainsFunc(s.Policies, func(p experiments.PolicyResult) bool {
+		return slices.ContainsFunc(percents, func(percent string) bool { return math.Mod(p.Metrics[metric.Name].Quantiles[percent], 1) != 0 })
+	})
+	if whole {
+		decimals = min(decimals, 0)
+	}
+	for _, policy := range s.Policies {
+		if quantiles := policy.Metrics[metric.Name].Quantiles; len(quantiles) > 0 {
+			row := []string{wording.Indent + policy.Name}
+			for _, percent := range percents {
+				row = append(row, wording.Fixed(quantiles[percent], decimals))
+			}
+			t.Add(row...)
+		}
+	}
+	return t
+}
+
+func curveTable(s *experiments.ScenarioResult, metric experiments.Metric) wording.Table {
+	t := wording.Table{Columns: []wording.Column{{Title: "likelihood that " + metric.Name + " ≤"}}}
+	for _, policy := range s.Policies {
+		curve, row := policy.Metrics[metric.Name].Curve, []string{wording.Indent + policy.Name}
+		if len(curve) == 0 {
+			continue
+		}
+		for _, point := range roundest(curve) {
+			if len(t.Rows) == 0 {
+				t.Columns = append(t.Columns, wording.Column{Title: wording.Plain(point.AtMost, 0), Numeric: true})
+			}
+			row = append(row, likelihood(point.Likelihood))
+		}
+		if len(row) == len(t.Columns) {
+			t.Add(row...)
+		}
+	}
+	return t
+}
+
+// roundest thins a curve of some 40 evenly spaced points to the few at the roundest values.
+func roundest(curve []experiments.CurvePoint) []experiments.CurvePoint {
+	const fits = 9
+	if len(curve) <= fits {
+		return curve
+	}
+	step, stride := curve[1].AtMost-curve[0].AtMost, 5.0
+	if len(curve) <= 2*fits {
+		stride = 2
+	}
+	return slices.DeleteFunc(slices.Clone(curve), func(p experiments.CurvePoint) bool { return math.Mod(math.Round(p.AtMost/step), stride) != 0 })
+}
+
+// likelihood is a share in whole percent that never rounds to a certainty.
+func likelihood(share float64) string {
+	switch {
+	case share > 0.99 && share < 1:
+		return ">99%"
+	case share > 0 && share < 0.01:
+		return "<1%"
+	default:
+		return wording.Fixed(100*share, 0) + "%"
+	}
+}

@@ -1,0 +1,179 @@
+package mdp_test
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"pgregory.net/rapid"
+
+	"github.com/plansim/plansim/engine"
+	"github.com/plansim/plansim/engine/random"
+	_ "github.com/plansim/plansim/internal/seeded"
+	"github.com/plansim/plansim/policies"
+	"github.com/plansim/plansim/policies/mdp"
+	"github.com/plansim/plansim/processes/input"
+	"github.com/plansim/plansim/processes/scheduling"
+)
+
+type (
+	solver = func(context.Context, *scheduling.Params, mdp.Search) (*mdp.Solution, error)
+	paces  = map[string]scheduling.Pace
+	chance = map[string]float64
+)
+
+func checked(t rapid.TB, p *scheduling.Params) *scheduling.Params {
+	t.Helper()
+	var report input.Report
+	p.CouplingScale = 1
+	if p.Check(&report); len(report.Errors) > 0 {
+		t.Fatal(report.Errors)
+	}
+	return p
+}
+
+func solve(t rapid.TB, how solver, p *scheduling.Params) *mdp.Solution {
+	t.Helper()
+	solution, err := how(context.Background(), p, mdp.Search{Setting: policies.Setting{Seed: 1}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return solution
+}
+
+func list(order ...int) solver {
+	return func(ctx context.Context, p *scheduling.Params, search mdp.Search) (*mdp.Solution, error) {
+		var names []string
+		for _, c := range order {
+			names = append(names, p.Components[c].Name)
+		}
+		return mdp.List(ctx, p, names, search)
+	}
+}
+
+func simulate(t rapid.TB, p *scheduling.Params, rule scheduling.Policy, replications int) (outcomes []scheduling.Outcome) {
+	t.Helper()
+	sim := engine.New()
+	defer sim.Close()
+	for i := range replications {
+		sim.Reset()
+		outcome, err := scheduling.Simulate(context.Background(), sim, random.NewSource(2, i), p, rule)
+		if err != nil {
+			t.Fatal(err)
+		}
+		outcomes = append(outcomes, outcome)
+	}
+	return outcomes
+}
+
+func meanCost(outcomes []scheduling.Outcome) (mean float64) {
+	for _, outcome := range outcomes {
+		mean += outcome.Cost / float64(len(outcomes))
+	}
+	return mean
+}
+
+func near(a, b float64) bool { return math.Abs(a-b) <= 1e-9*max(1, math.Abs(b)) }
+
+func team(name string, working, waiting float64) scheduling.Team {
+	return scheduling.Team{Name: name, WorkingCost: &working, WaitingCost: waiting}
+}
+
+func tables(done, problem []float64) scheduling.Pace {
+	return scheduling.Pace{Done: done, Problem: problem}
+}
+
+// small is the three-component case of the shared test data.
+func small(t rapid.TB, objective scheduling.Objective) *scheduling.Params {
+	type f = []float64
+	return checked(t, &scheduling.Params{
+		Deadline: 14, CancellationPenalty: 20, Objective: objective,
+		Teams: []scheduling.Team{team("red", 5, 1), team("blue", 3, 1)},
+		Components: []scheduling.Component{
+			{Name: "core", Rework: f{0.7, 0.3}, Coupling: chance{"api": 0.6, "ui": 0.3}, Pace: paces{
+				"red": tables(f{0, 0.2, 0.3, 0.2}, f{0.1, 0.15, 0.05}), "blue": tables(f{0, 0, 0.1, 0.2, 0.3}, f{0.1, 0.1, 0.1, 0.1}),
+			}},
+			{Name: "api", Rework: f{0.5, 0.5}, Coupling: chance{"core": 0.2, "ui": 0.5}, Pace: paces{
+				"red": tables(f{0.1, 0.4, 0.3}, f{0.1, 0.1}), "blue": tables(f{0, 0.3, 0.3, 0.2}, f{0.05, 0.1, 0.05}),
+			}},
+			{Name: "ui", After: []string{"api"}, Coupling: chance{"api": 0.25}, Pace: paces{
+				"red": tables(f{0, 0.1, 0.3, 0.4}, f{0.05, 0.1, 0.05}), "blue": tables(f{0.2, 0.5, 0.2}, f{0.05, 0.05}),
+			}},
+		},
+	})
+}
+
+// ring is a project whose components are each coupled to the next, and each suit one team.
+func ring(t rapid.TB, components, teams int) *scheduling.Params {
+	p := &scheduling.Params{Deadline: 20 * components / teams, CancellationPenalty: 20, Objective: scheduling.Time}
+	for i := range teams {
+		p.Teams = append(p.Teams, team("team of "+name(i), 1, 0))
+	}
+	for c := range components {
+		p.Components = append(p.Components, scheduling.Component{Name: name(c), Coupling: chance{name((c + 1) % components): 0.5}, Pace: paces{
+			"all":                 {NetTime: random.Uniform{Min: 3, Max: 7}, ProblemChance: new(0.1)},
+			p.Teams[c%teams].Name: {NetTime: random.Uniform{Min: 1, Max: 5}, ProblemChance: new(0.1)},
+		}})
+	}
+	return checked(t, p)
+}
+
+func chances(t *rapid.T, n int) []float64 {
+	weights := rapid.SliceOfN(rapid.IntRange(0, 3), n, n).Filter(func(w []int) bool { return slices.Max(w) > 0 }).Draw(t, "weights")
+	total := 0
+	for _, w := range weights {
+		total += w
+	}
+	shares := make([]float64, n)
+	for i, w := range weights {
+		shares[i] = float64(w) / float64(total)
+	}
+	return shares
+}
+
+// tiny draws a project of up to three components and two teams, with every kind of rule in it.
+func tiny(t *rapid.T) *scheduling.Params {
+	upTo := func(label string, low, high int) int { return rapid.IntRange(low, high).Draw(t, label) }
+	p := &scheduling.Params{
+		Deadline: 7 - upTo("haste", 0, 6), CancellationPenalty: float64(upTo("penalty", 0, 30)),
+		Objective: rapid.SampledFrom([]scheduling.Objective{scheduling.Cost, scheduling.Time}).Draw(t, "objective"),
+	}
+	for _, name := range []string{"red", "blue"}[upTo("absent", 0, 1):] {
+		p.Teams = append(p.Teams, team(name, float64(5-upTo("working", 0, 5)), float64(upTo("waiting", 0, 3))))
+	}
+	n := 3 - upTo("fewer", 0, 2)
+	listed := func(found ...string) {
+		for i, chance := range chances(t, 1<<n-1) {
+			row := scheduling.Redesign{Found: found, Chance: chance}
+			for c := range scheduling.Set(i + 1).All() {
+				row.Changes = append(row.Changes, name(c))
+			}
+			p.Redesigns = append(p.Redesigns, row)
+		}
+	}
+	for c := range n {
+		component := scheduling.Component{Name: name(c), Pace: paces{}, Rework: chances(t, upTo("rework", 1, 2)), Coupling: chance{}}
+		for _, team := range p.Teams {
+			length := upTo("length", 1, 3)
+			both := chances(t, 2*length)
+			component.Pace[team.Name] = tables(both[:length], both[length:])
+		}
+		byTable := upTo("table", 0, 3) == 3
+		if byTable {
+			listed(name(c))
+		}
+		for other := range n {
+			if other != c && !byTable {
+				component.Coupling[name(other)] = float64(upTo("coupling", 0, 4)) / 4
+			}
+			if other > c && upTo("after", 0, 3) == 3 {
+				component.After = append(component.After, name(other))
+			}
+		}
+		p.Components = append(p.Components, component)
+	}
+	if n > 1 && upTo("joint table", 0, 2) == 2 {
+		listed("c0", "c1")
+	}
+	return checked(t, p)
+}

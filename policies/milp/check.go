@@ -1,0 +1,103 @@
+package milp
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/plansim/plansim/internal/business"
+	"github.com/plansim/plansim/internal/spelling"
+	"github.com/plansim/plansim/policies/milp/internal/set"
+	"github.com/plansim/plansim/processes/input"
+	"github.com/plansim/plansim/processes/releases"
+)
+
+// maxDailyCost keeps sums and their squares far from overflowing.
+const maxDailyCost = 1e40
+
+// CheckDemand reports the demands that cannot be served before the first release. The
+// parameters must have passed their own Check.
+func CheckDemand(p *releases.Params, report *input.Report) {
+	pr := newProject(p)
+	cost := func(demand []float64, open set.Set) float64 {
+		choice := pr.network.For(demand).Cheapest(context.Background(), open)
+		if choice.Doubtful {
+			return 0 // for the solvers to report
+		}
+		return choice.Cost
+	}
+	fails := func(demand []float64, open set.Set) bool { return math.IsInf(cost(demand, open), 1) }
+	now := pr.open(pr.whole.Built)
+	if daily := cost(pr.demand, now); daily <= maxDailyCost {
+		return
+	} else if !math.IsInf(daily, 1) {
+		report.Errorf("demand", "serving it costs %.3g a day, and the limit is %g; use larger units", daily, maxDailyCost)
+		return
+	}
+	const withoutFeatures = "add a service that requires no feature, or list the features under built"
+	flows := `"` + strings.Join(p.Demanded(), `", "`) + `"`
+	if fails(make([]float64, len(pr.demand)), now) {
+		report.Errorf("root", "no configuration can serve %s before the first release, since each has a service that requires a feature; %s", flows, withoutFeatures)
+		return
+	}
+	before := len(report.Errors)
+	for i, flow := range p.Demanded() {
+		alone := make([]float64, len(pr.demand))
+		switch alone[i] = pr.demand[i]; {
+		case fails(alone, pr.network.Atomic):
+			report.Errorf("demand."+flow, "no configuration can serve %q; a flow that one service makes and another uses must balance, "+
+				"so see that each has a maker and a user that can run together, with ratios above 0", flow)
+		case fails(alone, now):
+			report.Errorf("demand."+flow, "no configuration can serve %q before the first release; %s", flow, withoutFeatures)
+		}
+	}
+	if len(report.Errors) == before {
+		report.Errorf("demand", "no one configuration can serve all of %s before the first release, though each can be served alone; "+
+			"look for a one_of whose alternatives serve different flows", flows)
+	}
+}
+
+// CheckReleases reports where a user's plan names unknown features, or breaks capacity or precedence.
+func CheckReleases(p *releases.Params, plan [][]string, report *input.Report) {
+	switch {
+	case plan == nil:
+		report.Errorf("releases", `missing; list the features of each release, as in [["login", "search"], [], ["reports"]]`)
+	case len(plan) > len(p.ReleaseDays):
+		report.Errorf("releases", "lists %d releases, but release_days has only %d", len(plan), len(p.ReleaseDays))
+		return
+	}
+	var backlog []string
+	for _, f := range p.Features {
+		backlog = append(backlog, f.Name)
+	}
+	done := slices.Clone(p.Built)
+	for release, names := range plan {
+		key, points, start := fmt.Sprintf("releases.%d", release+1), 0.0, len(done)
+		for _, name := range names {
+			switch f := p.FeatureIndex(name); {
+			case f < 0:
+				report.Errorf(key, "unknown feature %q; %s", name, spelling.Suggest(name, backlog))
+			case slices.Contains(done, name):
+				report.Errorf(key, "%q is built already or planned twice; list it once at most", name)
+			default:
+				done, points = append(done, name), points+p.Features[f].Size
+			}
+		}
+		if points > business.Room(p.Capacity(release)) {
+			report.Errorf(key, "has %.10g points but a capacity of %.10g; move a feature to another release", points, p.Capacity(release))
+		}
+		for _, name := range done[start:] {
+			for _, before := range p.Features[p.FeatureIndex(name)].After {
+				if !slices.Contains(done, before) {
+					report.Errorf(key, "%q comes after %q; put that in this release or an earlier one", name, before)
+				}
+			}
+		}
+	}
+}
+
+func errTooTangled(what, cure string) error {
+	return input.Errorf("service", "%s: too many one_of choices share flows that no single demand determines; %s", what, cure)
+}

@@ -1,0 +1,167 @@
+package search
+
+import (
+	"math"
+	"slices"
+
+	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/policies/milp/internal/set"
+)
+
+// stop ends the part of an order that is built.
+const stop = -1
+
+// A filler turns an order of features into a schedule: each in turn, after its prerequisites,
+// goes into the first release that has room.
+type filler struct {
+	*solver
+	plan  schedule
+	left  []float64
+	taken set.Set
+}
+
+func (s *solver) newFiller() *filler { return &filler{solver: s, plan: s.nothing()} }
+
+func (fl *filler) fill(order []int) schedule {
+	fl.work += 0.015 * float64(len(order))
+	fl.left, fl.taken = fl.rooms(fl.left), set.Set{}
+	for _, f := range fl.useful {
+		fl.plan[f] = fl.never
+	}
+	for _, f := range order {
+		if f == stop {
+			break
+		}
+		fl.place(f)
+	}
+	return fl.plan
+}
+
+func (fl *filler) place(f int) {
+	if fl.taken.Has(f) {
+		return
+	}
+	fl.taken.Add(f)
+	for _, before := range fl.after[f] {
+		fl.place(before)
+	}
+	for t := fl.earliest(fl.plan, f); t < fl.never; t++ {
+		if fl.fits(fl.left, t, fl.sizes[f]) {
+			fl.plan[f] = t
+			fl.take(fl.left, t, fl.sizes[f])
+			return
+		}
+	}
+}
+
+// greedy keeps adding the upgrade that saves the most a day per point, of those that fit and lower the cost.
+func (s *solver) greedy(mark float64) {
+	var bundles []set.Set
+	for _, services := range slices.Concat(s.Chooser.Upgrades, []set.Set{s.cheapest(s.reachable[s.never-1]).services}) {
+		var bundle set.Set
+		for service := range services.All() {
+			bundle = bundle.Union(s.needs[service])
+		}
+		if services.Within(&s.reachable[s.never-1]) && !slices.Contains(bundles, bundle) {
+			bundles = append(bundles, bundle)
+		}
+	}
+	var order []int
+	var chosen set.Set
+	filler := s.newFiller()
+	cost := s.offer(filler.fill(order))
+	for !s.isPast(mark) {
+		best := s.bestPerPoint(bundles, chosen, mark)
+		if best < 0 {
+			return
+		}
+		longer := slices.AppendSeq(order, bundles[best].Minus(chosen).All())
+		if plan := filler.fill(longer); !slices.ContainsFunc(longer, func(f int) bool { return plan[f] == s.never }) {
+			if lower := s.offer(plan); lower < cost {
+				order, cost, chosen = longer, lower, chosen.Union(bundles[best])
+			}
+		}
+		bundles = slices.Delete(bundles, best, best+1)
+	}
+}
+
+func (s *solver) bestPerPoint(bundles []set.Set, chosen set.Set, mark float64) int {
+	best, most, now := -1, 0.0, s.dailyCostWith(chosen)
+	for i, bundle := range bundles {
+		if s.isPast(mark) {
+			break
+		}
+		saving := now - s.dailyCostWith(chosen.Union(bundle))
+		if perPoint := saving / bundle.SumBeyond(&chosen, s.sizes); saving > now*rounding && perPoint > most {
+			best, most = i, perPoint
+		}
+	}
+	return best
+}
+
+func (s *solver) dailyCostWith(features set.Set) float64 {
+	s.work += 0.01 * float64(len(s.gated))
+	open := s.free
+	for _, service := range s.gated {
+		if s.needs[service].Within(&features) {
+			open.Add(service)
+		}
+	}
+	return s.cheapest(open).cost
+}
+
+// anneal searches over orders, from that of the best plan, until the work reaches a mark.
+func (s *solver) anneal(stream *random.Stream, mark float64) {
+	order := slices.Concat(s.plan()...)
+	order = append(order, stop)
+	for _, f := range s.useful {
+		if !slices.Contains(order, f) {
+			order = append(order, f)
+		}
+	}
+	filler, trial := s.newFiller(), slices.Clone(order)
+	cost := s.offer(filler.fill(order))
+	// Temperatures are shares of what a feature is worth on average. The first is drawn, so that
+	// some runs stay near the best plan and others forget it.
+	idle, _ := s.price(s.nothing(), nil)
+	worth, start := (idle-s.bound)/float64(len(order)), s.spent()
+	hot, cold := 0.5*math.Pow(0.1, stream.Float64()), 0.008
+	for !s.isPast(mark) {
+		temperature := worth * hot * math.Pow(cold/hot, (s.spent()-start)/(mark-start))
+		trial = s.vary(stream, order, trial[:0])
+		if other := s.offer(filler.fill(trial)); other-cost <= temperature*stream.Exp() {
+			order, trial, cost = trial, order, other
+		}
+	}
+}
+
+// vary appends to trial an order in which two items are swapped, or else one item, or the
+// features of one service, are moved to a random place.
+func (s *solver) vary(stream *random.Stream, order, trial []int) []int {
+	from, to := stream.IntN(len(order)), stream.IntN(len(order))
+	kind := stream.IntN(4)
+	trial = append(trial, order...)
+	switch kind {
+	case 0:
+		trial[from], trial[to] = trial[to], trial[from]
+		return trial
+	case 1:
+		return slices.Insert(slices.Delete(trial, from, from+1), to, order[from])
+	}
+	// The service's features on one side of the place gather at it, in their order.
+	needs, side := &s.needs[s.gated[stream.IntN(len(s.gated))]], trial[to:]
+	if kind == 3 {
+		side = trial[:to+1]
+		slices.Reverse(side)
+		defer slices.Reverse(side)
+	}
+	gathered := 0
+	for i, f := range side {
+		if f != stop && needs.Has(f) {
+			copy(side[gathered+1:i+1], side[gathered:i])
+			side[gathered] = f
+			gathered++
+		}
+	}
+	return trial
+}

@@ -1,0 +1,350 @@
+// Package search chooses the features of each release.
+//
+// A plan is a chain of nested feature sets, and the network prices each set. Annealing
+// finds a good plan, a Lagrangian relaxation bounds the best, and an enumeration of the
+// few configurations that could beat the plan closes the gap.
+package search
+
+import (
+	"context"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/plansim/plansim/policies/milp/internal/network"
+	"github.com/plansim/plansim/policies/milp/internal/set"
+)
+
+// A Problem is the releases that are still to plan. Costs are present values, to be minimised.
+type Problem struct {
+	Features []Feature
+	Built    set.Set
+	Requires []set.Set // the features of each service
+	Prices   []float64 // of the resources; 0 if already bought
+	Releases []Release
+	Sunk     float64 // what no plan changes
+	Chooser  *network.Chooser
+	// Carry lets work on a feature start in the room that earlier releases leave over.
+	Carry bool
+}
+
+// A Feature refers to other features, and to resources, by number.
+type Feature struct {
+	Size      float64
+	After     []int
+	Resources set.Set
+}
+
+// A Release is a release and the period after it.
+type Release struct {
+	Room     float64 // points
+	Discount float64 // on its first day
+	Weight   float64 // the present cost of spending 1 on each day of the period after it
+}
+
+// A Plan lists the features of each release.
+type Plan [][]int
+
+// A schedule gives each feature's release, or the number of releases if it has none.
+type schedule []int
+
+// maxRemembered bounds the memory for priced sets of services, to some 60 MB.
+const maxRemembered = 200_000
+
+// A priced is the cheapest configuration of some open services.
+type priced struct {
+	cost            float64 // per day
+	services, needs set.Set
+}
+
+// A solver is the state that the searches share.
+type solver struct {
+	*Problem
+	ctx   context.Context
+	never int // the release of a feature that has none
+
+	sizes     []float64
+	useful    []int     // features that some service needs, each after its prerequisites
+	after     [][]int   // each feature's prerequisites that are not built
+	needs     []set.Set // each service's missing features, with their prerequisites
+	needList  [][]int
+	free      set.Set   // services that need nothing
+	gated     []int     // the others, if they can ever run
+	reach     []float64 // the room in the releases up to each
+	reachable []set.Set // services that could run after each release
+
+	remembered map[set.Set]*priced
+	opening    []set.Set
+	paidIn     []int
+	doubtful   bool
+
+	best       schedule
+	bestCost   float64
+	bestPoints float64
+	bound      float64
+	relaxation *relaxation
+
+	work, nextLook float64
+	deadline       time.Time
+	stopped        bool
+}
+
+func newSolver(ctx context.Context, p *Problem) *solver {
+	s := &solver{
+		Problem: p, ctx: ctx, never: len(p.Releases), remembered: map[set.Set]*priced{},
+		opening: make([]set.Set, len(p.Releases)+1), paidIn: make([]int, len(p.Prices)), bestCost: math.Inf(1),
+	}
+	order := s.findNeeds()
+	s.findReach()
+	var wanted set.Set
+	for _, service := range s.gated {
+		wanted = wanted.Union(s.needs[service])
+	}
+	s.useful = slices.DeleteFunc(order, func(f int) bool { return !wanted.Has(f) })
+	s.best = s.nothing()
+	s.offer(s.nothing())
+	s.bound = p.Sunk
+	for t, release := range p.Releases {
+		if !s.doubtful { // or the bound is void, and each period slow to price
+			s.bound += release.Weight * s.cheapest(s.reachable[t]).cost
+		}
+	}
+	return s
+}
+
+// findNeeds returns the features that any service needs, each after its prerequisites.
+func (s *solver) findNeeds() (order []int) {
+	for _, f := range s.Features {
+		s.sizes = append(s.sizes, f.Size)
+		s.after = append(s.after, slices.DeleteFunc(slices.Clone(f.After), s.Built.Has))
+	}
+	closures := make([]set.Set, len(s.Features))
+	var closure func(f int) set.Set
+	closure = func(f int) set.Set {
+		if !closures[f].Has(f) {
+			closures[f].Add(f)
+			for _, before := range s.after[f] {
+				closures[f] = closures[f].Union(closure(before))
+			}
+			order = append(order, f)
+		}
+		return closures[f]
+	}
+	s.needs, s.needList = make([]set.Set, len(s.Requires)), make([][]int, len(s.Requires))
+	for service := range s.Chooser.Atomic.All() {
+		for f := range s.Requires[service].Minus(s.Built).All() {
+			s.needs[service] = s.needs[service].Union(closure(f))
+		}
+		if s.needList[service] = slices.Collect(s.needs[service].All()); s.needList[service] == nil {
+			s.free.Add(service)
+		}
+	}
+	return order
+}
+
+func (s *solver) findReach() {
+	reach, largest, open := 0.0, 0.0, s.free
+	for _, release := range s.Releases {
+		reach, largest = reach+release.Room, max(largest, release.Room)
+		for service := range s.Chooser.Atomic.Minus(open).All() {
+			if s.points(&s.needs[service]) <= reach && !slices.ContainsFunc(s.needList[service], func(f int) bool { return s.sizes[f] > largest }) {
+				open.Add(service)
+			}
+		}
+		s.reach, s.reachable = append(s.reach, reach), append(s.reachable, open)
+	}
+	s.gated = slices.Collect(open.Minus(s.free).All())
+}
+
+func (s *solver) points(features *set.Set) float64 { return features.SumBeyond(&set.Set{}, s.sizes) }
+
+func (s *solver) nothing() schedule { return slices.Repeat(schedule{s.never}, len(s.Features)) }
+
+func (s *solver) spent() float64 { return s.work + s.Chooser.Work }
+
+// isPast reports whether the work has passed a mark, or all work must stop.
+func (s *solver) isPast(mark float64) bool {
+	if s.spent() >= s.nextLook {
+		s.nextLook = s.spent() + 500
+		s.stopped = s.ctx.Err() != nil || (!s.deadline.IsZero() && time.Now().After(s.deadline))
+	}
+	return s.stopped || s.doubtful || s.spent() > mark
+}
+
+func (s *solver) cheapest(open set.Set) *priced {
+	if known := s.remembered[open]; known != nil {
+		return known
+	}
+	choice := s.Chooser.Cheapest(s.ctx, open)
+	s.doubtful = s.doubtful || choice.Doubtful
+	found := &priced{cost: choice.Cost, services: choice.Services}
+	for service := range choice.Services.Minus(s.free).All() {
+		found.needs = found.needs.Union(s.needs[service])
+	}
+	if len(s.remembered) >= maxRemembered {
+		clear(s.remembered)
+	}
+	s.remembered[open] = found
+	return found
+}
+
+// price returns a schedule's cost once it is rid of the features that no configuration uses,
+// and the features that are left. If due is not nil, it gets the release by which each is needed.
+func (s *solver) price(plan, due schedule) (cost float64, needed set.Set) {
+	s.work += 0.5 + 0.03*float64(len(s.gated)) + 0.05*float64(s.never)
+	clear(s.opening)
+	for _, service := range s.gated {
+		ready := 0
+		for _, f := range s.needList[service] {
+			ready = max(ready, plan[f])
+		}
+		s.opening[ready].Add(service)
+	}
+	cost, open := s.Sunk, s.free
+	for t, release := range s.Releases {
+		if open = open.Union(s.opening[t]); release.Weight == 0 {
+			continue
+		}
+		configuration := s.cheapest(open)
+		cost += release.Weight * configuration.cost
+		if due != nil {
+			for f := range configuration.needs.Minus(needed).All() {
+				due[f] = t
+			}
+		}
+		needed = needed.Union(configuration.needs)
+	}
+	return cost + s.resourceCost(plan, &needed), needed
+}
+
+func (s *solver) resourceCost(plan schedule, features *set.Set) (cost float64) {
+	for resource := range s.paidIn {
+		s.paidIn[resource] = s.never
+	}
+	for _, f := range s.useful {
+		if resources := &s.Features[f].Resources; features.Has(f) && *resources != (set.Set{}) {
+			for resource := range resources.All() {
+				s.paidIn[resource] = min(s.paidIn[resource], plan[f])
+			}
+		}
+	}
+	for resource, t := range s.paidIn {
+		if t < s.never {
+			cost += s.Prices[resource] * s.Releases[t].Discount
+		}
+	}
+	return cost
+}
+
+// rounding is the share of a cost within which two plans tie.
+const rounding = 1e-12
+
+// offer returns a schedule's cost, and keeps it if it is the best so far. Of two that tie,
+// the one that builds less is better.
+func (s *solver) offer(plan schedule) float64 {
+	cost, needed := s.price(plan, nil)
+	if cost < s.bestCost*(1-rounding) || (cost <= s.bestCost*(1+rounding) && s.points(&needed) < s.bestPoints*(1-rounding)) {
+		s.best, s.bestCost, s.bestPoints = s.nothing(), cost, s.points(&needed)
+		for f := range needed.All() {
+			s.best[f] = plan[f]
+		}
+	}
+	return cost
+}
+
+// tidy drops what the best plan can do without, and moves features forward where that is free.
+func (s *solver) tidy() {
+	for _, f := range slices.Backward(s.useful) {
+		if s.best[f] < s.never && !s.doubtful && s.ctx.Err() == nil {
+			without := slices.Clone(s.best)
+			without[f] = s.never
+			s.offer(without)
+		}
+	}
+	rooms := s.rooms(nil)
+	for _, f := range s.useful {
+		if s.best[f] < s.never {
+			s.take(rooms, s.best[f], s.sizes[f])
+		}
+	}
+	for _, f := range s.useful {
+		if s.best[f] < s.never && !s.doubtful && s.ctx.Err() == nil {
+			s.take(rooms, s.best[f], -s.sizes[f])
+			s.moveForward(f, rooms)
+			s.take(rooms, s.best[f], s.sizes[f])
+		}
+	}
+	s.bestCost = math.Inf(1)
+	s.offer(s.best)
+}
+
+func (s *solver) moveForward(f int, rooms []float64) {
+	was := s.best[f]
+	for t := s.earliest(s.best, f); t < was; t++ {
+		if s.best[f] = t; s.fits(rooms, t, s.sizes[f]) {
+			if cost, _ := s.price(s.best, nil); cost <= s.bestCost*(1+rounding) {
+				return
+			}
+		}
+	}
+	s.best[f] = was
+}
+
+// rooms gives the room in each empty release, or with Carry in all the releases up to it.
+func (s *solver) rooms(reuse []float64) []float64 {
+	rooms := reuse[:0]
+	if s.Carry {
+		return append(rooms, s.reach...)
+	}
+	for _, release := range s.Releases {
+		rooms = append(rooms, release.Room)
+	}
+	return rooms
+}
+
+// drawnOn returns the rooms that a feature of release t uses up.
+func (s *solver) drawnOn(rooms []float64, t int) []float64 {
+	if s.Carry {
+		return rooms[t:]
+	}
+	return rooms[t : t+1]
+}
+
+func (s *solver) fits(rooms []float64, t int, size float64) bool {
+	return size <= rooms[t] && size <= slices.Min(s.drawnOn(rooms, t))
+}
+
+func (s *solver) take(rooms []float64, t int, size float64) {
+	for i := range s.drawnOn(rooms, t) {
+		rooms[t+i] -= size
+	}
+}
+
+// earliest is the first release that a feature's prerequisites allow.
+func (s *solver) earliest(plan schedule, feature int) (t int) {
+	for _, before := range s.after[feature] {
+		t = max(t, plan[before])
+	}
+	return t
+}
+
+// deadlines gives the release by which the best plan needs each feature.
+func (s *solver) deadlines() schedule {
+	due := s.nothing()
+	s.price(s.best, due)
+	return due
+}
+
+// plan lists the best schedule, with what is needed soonest at the head of each release.
+func (s *solver) plan() Plan {
+	plan, due := make(Plan, s.never), s.deadlines()
+	for _, f := range s.useful {
+		if t := s.best[f]; t < s.never {
+			plan[t] = append(plan[t], f)
+		}
+	}
+	for _, features := range plan {
+		slices.SortStableFunc(features, func(a, b int) int { return due[a] - due[b] })
+	}
+	return plan
+}

@@ -1,0 +1,172 @@
+package search
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/plansim/plansim/policies/milp/internal/set"
+)
+
+// maxShortlisted bounds the memory for the shortlists of all periods together.
+const maxShortlisted = 300_000
+
+// A proof tries every plan that could beat the best one. It first finds the least that each
+// period can cost by itself. The gap between their sum and the best plan then limits how dear
+// a period's configuration can be, which leaves a shortlist for each. It last walks through
+// the periods, taking a configuration from each list while their features fit the releases.
+type proof struct {
+	*solver
+	gap, mark  float64
+	shortlists [][]*priced // each from the cheapest up
+	listed     int
+	due        schedule
+}
+
+// prove reports whether it finished before the work reached a mark.
+func (s *solver) prove(gap, mark float64) bool {
+	p := &proof{solver: s, gap: gap, mark: mark, shortlists: make([][]*priced, s.never), due: s.nothing()}
+	floors, least := make([]float64, s.never), s.Sunk
+	for t, release := range s.Releases {
+		if floors[t] = p.floor(t); p.isOver() {
+			return false
+		}
+		least += release.Weight * floors[t]
+	}
+	s.bound = max(s.bound, least)
+	for t, release := range s.Releases {
+		p.shortlists[t] = []*priced{{}}
+		if release.Weight > 0 {
+			p.shortlists[t] = p.shortlist(t, floors[t]+(p.cutoff()-least)/release.Weight)
+		}
+	}
+	p.walk(0, set.Set{}, set.Set{}, s.Sunk, p.shortlists)
+	if p.isOver() {
+		return false
+	}
+	s.bound = max(s.bound, s.bestCost*(1-gap))
+	return true
+}
+
+func (p *proof) isOver() bool { return p.isPast(p.mark) || p.listed > maxShortlisted }
+
+// cutoff is the cost that a plan must be below to be of interest.
+func (p *proof) cutoff() float64 { return p.bestCost * (1 - max(p.gap, 4*rounding)) }
+
+// floor is the least daily cost of any features that fit the releases up to t.
+func (p *proof) floor(t int) float64 {
+	var built set.Set
+	for f, release := range p.best {
+		if release <= t {
+			built.Add(f)
+		}
+	}
+	ceiling := p.dailyCostWith(built)
+	p.enumerate(t, set.Set{}, p.reachable[t], &ceiling, func(found *priced) { ceiling = found.cost })
+	return ceiling
+}
+
+func (p *proof) shortlist(t int, ceiling float64) (list []*priced) {
+	seen := map[*priced]bool{}
+	p.enumerate(t, set.Set{}, p.reachable[t], &ceiling, func(found *priced) {
+		if !seen[found] {
+			seen[found], list = true, append(list, found)
+			p.listed++
+		}
+	})
+	slices.SortStableFunc(list, func(a, b *priced) int { return cmp.Compare(a.cost, b.cost) })
+	return list
+}
+
+// enumerate covers the feature sets that fit the releases up to t, hold the included features,
+// let only open services run, and cost less than the ceiling. For each it visits a configuration
+// that the set allows and that is no dearer than the set's own.
+//
+// A set either allows the cheapest open configuration, or there is a first service of it that
+// the set lacks. Each such service gives a branch.
+func (p *proof) enumerate(t int, included, open set.Set, ceiling *float64, visit func(*priced)) {
+	p.work += 0.3 + 0.02*float64(len(p.gated))
+	room := p.reach[t] - p.points(&included)
+	for _, service := range p.gated {
+		if open.Has(service) && p.needs[service].SumBeyond(&included, p.sizes) > room {
+			open.Remove(service)
+		}
+	}
+	cheapest := p.cheapest(open)
+	if cheapest.cost < *ceiling && cheapest.needs.SumBeyond(&included, p.sizes) <= room {
+		visit(cheapest)
+	}
+	for service := range cheapest.services.Minus(p.free).All() {
+		if cheapest.cost >= *ceiling || p.points(&included) > p.reach[t] || p.isOver() {
+			return
+		}
+		if p.needs[service].Within(&included) {
+			continue
+		}
+		lacking, without := p.needs[service].Minus(included), open
+		for _, other := range p.gated {
+			if lacking.Within(&p.needs[other]) {
+				without.Remove(other)
+			}
+		}
+		p.enumerate(t, included, without, ceiling, visit)
+		included = included.Union(lacking)
+	}
+}
+
+// walk chooses a configuration for the period after release t and for each later one. The lists
+// are theirs. Cost counts each resource bought so far as paid at the last moment.
+func (p *proof) walk(t int, built, bought set.Set, cost float64, lists [][]*priced) {
+	lists, later := p.narrow(t, &built, lists)
+	if cost+later >= p.cutoff() {
+		return
+	}
+	if t == p.never {
+		p.repack(p.due, p.cutoff()-cost, p.mark)
+		return
+	}
+	if !p.canPack(p.due, p.mark) {
+		return
+	}
+	release := p.Releases[t]
+	later -= release.Weight * lists[0][0].cost
+	room := p.reach[t] - p.points(&built)
+	var tried []set.Set
+	for _, configuration := range lists[0] {
+		running := cost + release.Weight*configuration.cost
+		if p.work += 0.03 + 0.004*float64(len(tried)); running+later >= p.cutoff() || p.isOver() {
+			return
+		}
+		// To add more than a cheaper configuration did cannot pay: the rest can still be added later.
+		added := configuration.needs.Minus(built)
+		if p.points(&added) > room || slices.ContainsFunc(tried, func(fewer set.Set) bool { return fewer.Within(&added) }) {
+			continue
+		}
+		tried = append(tried, added)
+		resources := bought
+		for f := range added.All() {
+			p.due[f], resources = t, resources.Union(p.Features[f].Resources)
+		}
+		p.walk(t+1, built.Union(added), resources, running+release.Discount*resources.SumBeyond(&bought, p.Prices), lists[1:])
+		for f := range added.All() {
+			p.due[f] = p.never
+		}
+	}
+}
+
+// narrow drops the head of each list, from release t on, that no longer fits beside what is
+// built, and returns the least that those periods can cost. That is +Inf if a list runs out.
+func (p *proof) narrow(t int, built *set.Set, lists [][]*priced) (narrowed [][]*priced, least float64) {
+	points := p.points(built)
+	for i, list := range lists {
+		first := slices.IndexFunc(list, func(c *priced) bool {
+			p.work += 0.02
+			return points+c.needs.SumBeyond(built, p.sizes) <= p.reach[t+i]
+		})
+		if first < 0 {
+			return nil, math.Inf(1)
+		}
+		narrowed, least = append(narrowed, list[first:]), least+p.Releases[t+i].Weight*list[first].cost
+	}
+	return narrowed, least
+}

@@ -1,0 +1,181 @@
+// Package milp plans releases as Opti-Soft+ does: it finds the features of each release and
+// the services of each period that give the highest net present value.
+//
+// The plan comes from a solver of our own or from cbc or glpsol. Whoever made it, it is priced
+// by the one plain evaluator in evaluate.go.
+package milp
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/plansim/plansim/internal/business"
+	"github.com/plansim/plansim/internal/names"
+	"github.com/plansim/plansim/policies/milp/internal/network"
+	"github.com/plansim/plansim/policies/milp/internal/search"
+	"github.com/plansim/plansim/policies/milp/internal/set"
+	"github.com/plansim/plansim/processes/releases"
+)
+
+// A project is the parameters in the numbers that solvers work with. It does not change.
+type project struct {
+	*releases.Params
+	network   *network.Network
+	demand    []float64
+	resources []string
+	weights   []float64 // the present cost of spending 1 on each day of a period
+	// whole is the problem before the first release, but for its chooser and its sunk cost.
+	whole search.Problem
+}
+
+func newProject(p *releases.Params) *project {
+	pr := &project{Params: p, network: network.New(p), resources: names.Sorted(p.Resources)}
+	for _, flow := range p.Demanded() {
+		pr.demand = append(pr.demand, p.Demand[flow])
+	}
+	first, next := firstDays(p), 0
+	pr.weights = make([]float64, len(p.ReleaseDays)+1)
+	for period := range pr.weights {
+		for day := first[period]; day < first[period+1] && next < len(p.PayDays); {
+			until := min(p.PayDays[next]+1, first[period+1])
+			pr.weights[period] += float64(until-day) * discount(p, p.PayDays[next])
+			if day = until; day > p.PayDays[next] {
+				next++
+			}
+		}
+	}
+	pr.whole.Built = set.Of(pr.featureNumbers(p.Built)...)
+	for _, f := range p.Features {
+		feature := search.Feature{Size: f.Size, After: pr.featureNumbers(f.After)}
+		for _, name := range f.Resources {
+			feature.Resources.Add(slices.Index(pr.resources, name))
+		}
+		pr.whole.Features = append(pr.whole.Features, feature)
+	}
+	for _, s := range p.Services {
+		pr.whole.Requires = append(pr.whole.Requires, set.Of(pr.featureNumbers(s.Requires)...))
+	}
+	for release := range p.ReleaseDays {
+		pr.whole.Releases = append(pr.whole.Releases, search.Release{
+			Room: business.Room(p.Capacity(release)), Discount: discount(p, first[release]), Weight: pr.weights[release+1],
+		})
+	}
+	pr.whole.Prices = pr.prices(boughtAlready(p))
+	return pr
+}
+
+// featureNumbers leaves out the names that the project does not have.
+func (pr *project) featureNumbers(names []string) (features []int) {
+	for _, name := range names {
+		if f := pr.FeatureIndex(name); f >= 0 {
+			features = append(features, f)
+		}
+	}
+	return features
+}
+
+func (pr *project) featureNames(features []int) []string {
+	names := []string{}
+	for _, f := range features {
+		names = append(names, pr.Features[f].Name)
+	}
+	return names
+}
+
+func (pr *project) prices(bought map[string]bool) []float64 {
+	prices := make([]float64, len(pr.resources))
+	for i, name := range pr.resources {
+		if !bought[name] {
+			prices[i] = pr.Resources[name]
+		}
+	}
+	return prices
+}
+
+// open returns the services that some features let run.
+func (pr *project) open(features set.Set) (open set.Set) {
+	for service := range pr.network.Atomic.All() {
+		if pr.whole.Requires[service].Within(&features) {
+			open.Add(service)
+		}
+	}
+	return open
+}
+
+// asIs returns the cheapest configuration that needs no new feature.
+func (pr *project) asIs(ctx context.Context) (network.Choice, error) {
+	choice := pr.network.For(pr.demand).Cheapest(ctx, pr.open(pr.whole.Built))
+	if ctx.Err() == nil && math.IsInf(choice.Cost, 1) {
+		return choice, errTooTangled("no configuration that serves the demand was found in time", "simplify the tree")
+	}
+	return choice, ctx.Err()
+}
+
+// softwareCost is the present cost of the team and of operations, which no plan changes.
+func (pr *project) softwareCost() float64 {
+	npv, _ := evaluate(pr.Params, search.Plan{}, nil)
+	return -npv
+}
+
+// problem returns the search over all releases, whose cost is minus the NPV.
+func (pr *project) problem(ctx context.Context) (*search.Problem, error) {
+	first, err := pr.asIs(ctx)
+	problem := pr.whole
+	problem.Chooser, problem.Sunk = pr.network.For(pr.demand), pr.softwareCost()+pr.weights[0]*first.Cost
+	return &problem, err
+}
+
+// A course is a plan in numbers.
+type course struct {
+	features       search.Plan // nil if there is no software project
+	configurations []set.Set   // by period
+	doubtful       bool        // a cheaper configuration may exist
+}
+
+// configure gives each period of a plan its cheapest configuration. Where the search for it is
+// cut short, that of another solver, if given, may be better.
+func (pr *project) configure(ctx context.Context, features search.Plan, demand []float64, given []set.Set) course {
+	c, chooser, built := course{features: features}, pr.network.For(demand), pr.whole.Built
+	var choice network.Choice
+	var was set.Set
+	for period := range pr.weights {
+		if open := pr.open(built); open != was {
+			choice, was = chooser.Cheapest(ctx, open), open
+		}
+		if c.doubtful = c.doubtful || choice.Doubtful; choice.Doubtful {
+			for _, rival := range slices.Concat(c.configurations, given[:min(period+1, len(given))]) {
+				if cost := chooser.Run(rival, nil); cost < choice.Cost {
+					choice.Cost, choice.Services = cost, rival
+				}
+			}
+		}
+		if c.configurations = append(c.configurations, choice.Services); period < len(features) {
+			built = built.Union(set.Of(features[period]...))
+		}
+	}
+	return c
+}
+
+// dailyCosts gives what each period's services cost a day, or +Inf where they cannot serve the demand.
+func (pr *project) dailyCosts(c course, demand []float64) (costs []float64) {
+	chooser := pr.network.For(demand)
+	for period, services := range c.configurations {
+		if period > 0 && services == c.configurations[period-1] {
+			costs = append(costs, costs[period-1])
+			continue
+		}
+		operations := make([]releases.Operation, len(pr.Services))
+		cost := chooser.Run(services, operations)
+		if !math.IsInf(cost, 1) {
+			cost = costPerDay(pr.Params, operations)
+		}
+		costs = append(costs, cost)
+	}
+	return costs
+}
+
+func (pr *project) npv(c course, demand []float64) float64 {
+	npv, _ := evaluate(pr.Params, c.features, pr.dailyCosts(c, demand))
+	return npv
+}
