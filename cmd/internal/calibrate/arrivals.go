@@ -17,6 +17,8 @@ type Arrivals struct {
 
 	recent bool // a trend has cut off the earlier ones
 	test   fit.Arrivals
+	// stopped is the time of the last arrival if a long silence follows it, and otherwise 0.
+	stopped float64
 }
 
 // CompleteUntil returns the time up to which an export seems to have every ticket. That is its last
@@ -56,6 +58,24 @@ func fitArrivals(tickets []history.Ticket, until float64) (a Arrivals, err error
 		a.Family, a.CV = "gamma", max(leastCV, math.Sqrt(a.test.Dispersion))
 	}
 	return a, nil
+}
+
+// allowForSilence notes arrivals that stop long before the history does. An export of the tickets
+// of one period looks like that, and its rate holds. But a batch that came in less time than a
+// ticket takes says nothing of a rate, so it is spread over the whole history.
+func (a *Arrivals) allowForSilence(h history.History) {
+	const unlikelyGaps = 10
+	last := h.Tickets[len(h.Tickets)-1].Created
+	silence, span := h.Now-last, a.To-a.From
+	if silence < unlikelyGaps*a.Mean*max(1, a.CV*a.CV) || silence < span/4 {
+		return
+	}
+	a.stopped = last
+	if ages := closedAges(h.Tickets); !a.recent && silence > span && span < ages[len(ages)/2] {
+		a.To = h.Now
+		a.Spread = Spread{"exponential", (a.To - a.From) / float64(a.Count), 1}
+		a.test = fit.Arrivals{DispersionP: 1, TrendP: 1}
+	}
 }
 
 // testArrivals finds nothing against steady Poisson arrivals where there are too few to test.

@@ -21,6 +21,14 @@ func (q *Queue) Doubts() (doubts []string) {
 		doubts = append(doubts, fmt.Sprintf("took %s of the %s open tickets for abandoned, and left them out of the backlog and the arrivals; --keep-abandoned counts them in",
 			wording.Plain(float64(q.Abandoned.Open), 0), wording.Plain(float64(q.history.Open()), 0)))
 	}
+	if a := q.Arrivals; a.stopped != 0 {
+		taken := "the rate is that of the time before, which is right only if the export leaves out later tickets"
+		if a.To > a.stopped {
+			taken = "the rate spreads the tickets over the whole time"
+		}
+		doubts = append(doubts, fmt.Sprintf("no ticket was created after %s, though the history runs to %s; %s",
+			history.Date(a.stopped), history.Date(q.history.Now), taken))
+	}
 	if q.Effort.Count < few {
 		doubts = append(doubts, fmt.Sprintf("effort rests on only %s, so the staffing is a rough guess", tickets(q.Effort.Count)))
 	}
@@ -112,6 +120,10 @@ func (q *Queue) whyPeople() string {
 		return fmt.Sprintf("People: %d, from --people. The work that arrives is %s of what they can do.", q.People, load)
 	}
 	text := fmt.Sprintf("People: %d, assumed: the fewest who would be at most %s busy (%s). Give the real number with --people.", q.People, percent(usualLoad), load)
+	if q.Load(q.People) > usualLoad {
+		text = fmt.Sprintf("People: %d, assumed: as many as there were ever tickets open at once. "+
+			"They would be %s busy. Give the real number with --people.", q.People, load)
+	}
 	if q.Effort.Source != FromLog {
 		text += " Until then, read it as the tickets that can be in hand at once."
 	}

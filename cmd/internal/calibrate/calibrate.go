@@ -77,11 +77,15 @@ func Fit(ctx context.Context, h history.History, options Options) (*Queue, error
 	if q.Arrivals, err = fitArrivals(live.Tickets, CompleteUntil(h)); err != nil {
 		return nil, err
 	}
+	q.Arrivals.allowForSilence(h)
 	if q.Effort, q.People, err = fitEffort(ctx, live, q.Arrivals, options); err != nil {
 		return nil, err
 	}
 	if q.People > MaxPeople {
 		return nil, fmt.Errorf("this work would take more than %d people, which is the limit; check --effort-unit, or give --people", MaxPeople)
+	}
+	if options.People == 0 {
+		q.People = min(q.People, mostOpen(h))
 	}
 	return q, nil
 }

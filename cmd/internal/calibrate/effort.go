@@ -82,7 +82,7 @@ func fitEffort(ctx context.Context, h history.History, arrivals Arrivals, option
 		return e, 0, errors.New("no ticket took any time; name other columns with --from and --to, or one of effort with --effort")
 	}
 	// Tickets that stand in one line take much the same time, whatever their efforts.
-	if e.Family, e.CV = shapeOf(ctx, efforts); e.Source == FromOpenTime && waiting > muchWaiting && e.CV <= 1 {
+	if e.Family, e.CV = ShapeOf(ctx, efforts); e.Source == FromOpenTime && waiting > muchWaiting && e.CV <= 1 {
 		e.Family, e.CV, e.blurred = "exponential", 1, true
 	}
 	return e, people, ctx.Err()
@@ -125,9 +125,9 @@ func keptUp(tickets []history.Ticket, from float64) bool {
 	return came-left <= 2*math.Sqrt(came+left)
 }
 
-// shapeOf chooses by AIC among the families that take a mean. The mean itself is kept from the
+// ShapeOf chooses by AIC among the families that take a mean. The mean itself is kept from the
 // data, since the load rests on it and that of a fitted lognormal can be far off.
-func shapeOf(ctx context.Context, efforts []float64) (family string, cv float64) {
+func ShapeOf(ctx context.Context, efforts []float64) (family string, cv float64) {
 	mean, sd := stat.MeanStdDev(efforts, nil)
 	if !(sd > leastCV*mean) {
 		return "gamma", leastCV

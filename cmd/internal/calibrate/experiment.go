@@ -6,12 +6,11 @@ import (
 	"path/filepath"
 	"sort"
 	"strconv"
-	"strings"
-	"unicode"
 
 	"github.com/plansim/plansim/analytics/fit"
 	"github.com/plansim/plansim/analytics/queueing"
 	"github.com/plansim/plansim/cmd/internal/calibrate/history"
+	"github.com/plansim/plansim/cmd/internal/calibrate/internal/tomltext"
 )
 
 // These bounds keep a run to seconds.
@@ -23,31 +22,31 @@ const (
 
 // Experiment returns a commented experiment file that needs no other file.
 func (q *Queue) Experiment() string {
-	var f file
+	var f tomltext.File
 	requests, days := q.lookAhead()
 	q.writePreface(&f)
-	f.line("\nmodel = \"maintenance\"\nseed = 1\nreplications = %d", min(max(ticketsPerPolicy/(requests+q.Backlog), fewestReplications), mostReplications))
+	f.Line("\nmodel = \"maintenance\"\nseed = 1\nreplications = %d", min(max(ticketsPerPolicy/(requests+q.Backlog), fewestReplications), mostReplications))
 
-	f.line("\n[parameters]")
-	f.comment("%s", q.whyArrivals())
-	f.line("arrivals = %s", q.Arrivals.toml())
-	f.line("requests = %d # those of the next %s days", requests, Rounded(days))
-	f.line("")
-	f.comment("%s", q.whyBacklog())
+	f.Line("\n[parameters]")
+	f.Comment("%s", q.whyArrivals())
+	f.Line("arrivals = %s", q.Arrivals.TOML())
+	f.Line("requests = %d # those of the next %s days", requests, Rounded(days))
+	f.Line("")
+	f.Comment("%s", q.whyBacklog())
 	if q.Abandoned.Open > 0 {
-		f.line("backlog = %d # of %d open", q.Backlog, q.history.Open())
+		f.Line("backlog = %d # of %d open", q.Backlog, q.history.Open())
 	} else {
-		f.line("backlog = %d", q.Backlog)
+		f.Line("backlog = %d", q.Backlog)
 	}
 	if !q.hasExactFormula() {
-		f.line("warmup = 1 # the averages are of new tickets, and end with the last arrival")
+		f.Line("warmup = 1 # the averages are of new tickets, and end with the last arrival")
 	}
 
-	f.line("\n[[parameters.stage]]\nname = \"work\"")
-	f.comment("%s", q.whyEffort())
-	f.line("effort = %s\n", q.Effort.toml())
-	f.comment("%s", q.whyPeople())
-	f.line("teams = %d # of one person each", q.People)
+	f.Line("\n[[parameters.stage]]\nname = \"work\"")
+	f.Comment("%s", q.whyEffort())
+	f.Line("effort = %s\n", q.Effort.TOML())
+	f.Comment("%s", q.whyPeople())
+	f.Line("teams = %d # of one person each", q.People)
 	q.writePolicies(&f)
 	return f.String()
 }
@@ -65,40 +64,40 @@ func (q *Queue) hasExactFormula() bool {
 	return q.Arrivals.Family == "exponential" && (q.Effort.Family == "exponential" || q.People == 1 || q.Load(1) < 1)
 }
 
-func (q *Queue) writePreface(f *file) {
+func (q *Queue) writePreface(f *tomltext.File) {
 	h := q.history
-	f.comment("How many people do these tickets take? Calibrated from %q: %s, created (%q) from %s, and closed (%q) or still open on %s.",
+	f.Comment("How many people do these tickets take? Calibrated from %q: %s, created (%q) from %s, and closed (%q) or still open on %s.",
 		filepath.Base(h.File), tickets(len(h.Tickets)), h.Columns.Created, history.Date(h.Tickets[0].Created), h.Columns.Closed, history.Date(h.Now))
-	f.line("#")
-	f.comment("All times are calendar hours, as in the tracker: a week has 168. So effort is how long a ticket takes one person, " +
+	f.Line("#")
+	f.Comment("All times are calendar hours, as in the tracker: a week has 168. So effort is how long a ticket takes one person, " +
 		"nights and weekends included, and staff_time is people times calendar hours.")
-	f.line("#")
+	f.Line("#")
 	text := "It is assumed that there is one queue, served oldest first, that anybody can take any ticket, and that tickets wait for nothing but people. "
 	if median, ok := fit.KaplanMeier(TimesToResolve(h.Tickets, h.Now)).Quantile(0.5); ok {
 		text += fmt.Sprintf("In the tracker, half were resolved within %s hours. ", Rounded(median))
 	}
-	f.comment("%sTo see how well this predicts, use \"plansim calibrate --backtest\".", text)
+	f.Comment("%sTo see how well this predicts, use \"plansim calibrate --backtest\".", text)
 	for _, doubt := range q.Doubts() {
-		f.line("#")
-		f.comment("WARNING: %s.", doubt)
+		f.Line("#")
+		f.Comment("WARNING: %s.", doubt)
 	}
 	if len(h.Notes) > 0 {
-		f.line("#")
+		f.Line("#")
 	}
 	for _, note := range h.Notes {
-		f.comment("Note: %s.", note)
+		f.Comment("Note: %s.", note)
 	}
 }
 
-func (q *Queue) writePolicies(f *file) {
-	f.line("")
+func (q *Queue) writePolicies(f *tomltext.File) {
+	f.Line("")
 	name, team := "today", "Today's team"
 	if q.options.People == 0 {
 		name, team = "guess", "The assumed team"
 	}
-	f.comment("%s, and the same tickets with other teams. Compare their response, the mean time to resolve. "+
+	f.Comment("%s, and the same tickets with other teams. Compare their response, the mean time to resolve. "+
 		"The simulation starts from the backlog; the predictions beside it are for the long run.", team)
-	f.line("[[policy]]\nname = %q\nkind = \"fixed\"", name)
+	f.Line("[[policy]]\nname = %q\nkind = \"fixed\"", name)
 	wait, enough := q.exampleTarget()
 	step := max(1, q.People/10)
 	others := []int{q.People - step}
@@ -107,15 +106,15 @@ func (q *Queue) writePolicies(f *file) {
 	}
 	for _, other := range others {
 		if other >= 1 && other <= MaxPeople && other != enough && q.Load(other) < fullLoad {
-			f.line("\n[[policy]]\nname = \"team-of-%d\"\nkind = \"fixed\"\nassumes = { \"stage.work.teams\" = %[1]d }", other)
+			f.Line("\n[[policy]]\nname = \"team-of-%d\"\nkind = \"fixed\"\nassumes = { \"stage.work.teams\" = %[1]d }", other)
 		}
 	}
 	if enough > MaxPeople {
 		return
 	}
-	f.line("")
-	f.comment("The fewest people with whom, in the long run, a ticket waits this many hours on average before work on it starts. The target is an example: put in your own.")
-	f.line("[[policy]]\nname = \"target\"\nkind = \"staff-for-wait\"\nwait = %v", wait)
+	f.Line("")
+	f.Comment("The fewest people with whom, in the long run, a ticket waits this many hours on average before work on it starts. The target is an example: put in your own.")
+	f.Line("[[policy]]\nname = \"target\"\nkind = \"staff-for-wait\"\nwait = %v", wait)
 }
 
 // exampleTarget returns a round wait that is short beside the effort, and the people that it will take.
@@ -137,7 +136,8 @@ func (q *Queue) longRunWait(people int) float64 {
 	return m.Wait
 }
 
-func (s Spread) toml() string {
+// TOML is the distribution as an experiment file gives it.
+func (s Spread) TOML() string {
 	number := func(x float64) string {
 		rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', 4, 64), 64)
 		return strconv.FormatFloat(rounded, 'f', -1, 64)
@@ -146,23 +146,4 @@ func (s Spread) toml() string {
 		return fmt.Sprintf("{ dist = %q, mean = %s }", s.Family, number(s.Mean))
 	}
 	return fmt.Sprintf("{ dist = %q, mean = %s, cv = %s }", s.Family, number(s.Mean), number(s.CV))
-}
-
-// A file is TOML being written.
-type file struct{ strings.Builder }
-
-func (f *file) line(format string, args ...any) { fmt.Fprintf(f, format+"\n", args...) }
-
-// comment wraps text. Whatever users wrote in it cannot end the comment or steer a terminal.
-func (f *file) comment(format string, args ...any) {
-	const width = 98
-	line := "#"
-	for word := range strings.FieldsFuncSeq(strings.ToValidUTF8(fmt.Sprintf(format, args...), "?"), func(r rune) bool { return r == ' ' || !unicode.IsPrint(r) }) {
-		if line != "#" && len([]rune(line+word)) >= width {
-			f.line("%s", line)
-			line = "#"
-		}
-		line += " " + word
-	}
-	f.line("%s", line)
 }

@@ -67,3 +67,8 @@ func (w *workload) shares(from float64, people int) (hours []float64) {
 	}
 	return hours
 }
+
+// mostOpen is the most tickets that were open at once. No history shows work for more people than that.
+func mostOpen(h history.History) int {
+	return max(1, int(slices.Max(newWorkload(h.Tickets, FromOpenTime, h.Now).inHand)))
+}
