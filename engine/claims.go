@@ -13,7 +13,7 @@ func (c *claimQueue) push(q *request) {
 	if q.claim.Priority == 0 {
 		c.plain.pushBack(&q.link)
 	} else {
-		c.ranked.push(q, q.claim.Priority, &q.position)
+		c.ranked.push(q, q.claim.Priority, behind, &q.position)
 	}
 }
 

@@ -108,6 +108,13 @@ func (r *ring[T]) push(value T) {
 	r.length++
 }
 
+// pushFront needs room.
+func (r *ring[T]) pushFront(value T) {
+	r.start = (r.start - 1) & (len(r.slots) - 1)
+	r.slots[r.start] = value
+	r.length++
+}
+
 func (r *ring[T]) pop() (value T) {
 	value, r.slots[r.start] = r.slots[r.start], value
 	r.start = (r.start + 1) & (len(r.slots) - 1)
@@ -127,23 +134,31 @@ func (r *ring[T]) remove(i int) T {
 // A ranking is a heap that gives the lowest rank first, and the oldest among equals.
 type ranking[T any] struct {
 	heap   []ranked[T]
-	pushed uint64
+	pushed int64
 }
 
 type ranked[T any] struct {
 	value    T
 	rank     float64
-	arrival  uint64
-	position *int // kept equal to the index in the heap, unless nil
+	turn     int64 // among equals
+	position *int  // kept equal to the index in the heap, unless nil
 }
 
 func (r *ranked[T]) precedes(other *ranked[T]) bool {
-	return r.rank < other.rank || (r.rank == other.rank && r.arrival < other.arrival)
+	return r.rank < other.rank || (r.rank == other.rank && r.turn < other.turn)
 }
 
-func (r *ranking[T]) push(value T, rank float64, position *int) {
+// A side says where a newcomer goes among its equals.
+type side bool
+
+const behind, ahead side = false, true
+
+func (r *ranking[T]) push(value T, rank float64, at side, position *int) {
 	r.pushed++
 	added := ranked[T]{value, rank, r.pushed, position}
+	if at == ahead {
+		added.turn = -r.pushed
+	}
 	r.heap = append(r.heap, added)
 	r.settle(len(r.heap)-1, &added)
 }
