@@ -12,6 +12,7 @@ import (
 	"context"
 	"io"
 
+	"github.com/plansim/plansim/engine/eventlog"
 	"github.com/plansim/plansim/engine/random"
 	"github.com/plansim/plansim/experiments/chart"
 	"github.com/plansim/plansim/policies"
@@ -51,6 +52,14 @@ type Model[P, D any] struct {
 	Metrics func(params *P) []Metric
 	// AllMetrics is what the models command lists. Set it if the starter's parameters do not give every metric.
 	AllMetrics []Metric
+	// Series, if set, lists what Simulate publishes with [engine.Simulation.Publish].
+	Series func(params *P) []Series
+	// AllSeries is to Series what AllMetrics is to Metrics.
+	AllSeries []Series
+	// TimeUnit is the unit of the simulation's clock, such as "hours".
+	TimeUnit string
+	// Events lists what Simulate logs with [engine.Simulation.Log].
+	Events []eventlog.Kind
 	// Simulate runs one replication and records each metric.
 	Simulate func(ctx context.Context, run *Replication, params *P, rule D) error
 
@@ -111,6 +120,15 @@ type Metric struct {
 	Doc string `json:"-"`
 }
 
+// A Series is a number that changes during a replication.
+type Series struct {
+	Name, Unit string
+	// Doc is what the models command says of it.
+	Doc string
+	// Main marks the one series that a report shows unasked. By default it is the first.
+	Main bool
+}
+
 // A Policy is one way to decide in a model. O is the struct of its own keys, tagged as the
 // model's parameters are; it must not use name, kind or assumes. For no keys it is struct{}.
 type Policy[P, D, O any] struct {
@@ -140,6 +158,8 @@ type (
 	Table = policies.Table
 	// A Prediction is what theory says of a metric's mean.
 	Prediction = policies.Prediction
+	// A SeriesPrediction is what theory says of a series' mean over time.
+	SeriesPrediction = policies.SeriesPrediction
 	// A Basis says what kind of claim a prediction is.
 	Basis = policies.Basis
 )

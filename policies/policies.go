@@ -52,7 +52,8 @@ type Solution[D any] struct {
 	Advice string
 	// Tables are the plan at more length, for people. Each should fit a screen.
 	Tables      []Table
-	Predictions map[string]Prediction // by metric
+	Predictions map[string]Prediction       // by metric
+	Series      map[string]SeriesPrediction // by the series' name
 	Warnings    []string
 }
 
@@ -93,4 +94,13 @@ type Prediction struct {
 	// Jump, if known, is how far a rare outcome could move one replication's value. It keeps
 	// a sample that has not seen such an outcome from being judged too harshly or too kindly.
 	Jump float64 `json:"jump"`
+}
+
+// A SeriesPrediction is what theory says of a series' mean over time.
+type SeriesPrediction struct {
+	// Mean must serve any time from 0 on, also one after the project's end.
+	Mean  func(time float64) float64
+	Basis Basis
+	// Error bounds the numerical error of each mean.
+	Error float64
 }
