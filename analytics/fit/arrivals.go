@@ -68,7 +68,12 @@ func PoissonArrivals(times []float64, resolution, period float64) (Arrivals, err
 	const slack = 1e-9 // keeps an arrival on the stroke of a period in that period
 	periods := math.Floor(a.Span/a.Period + slack)
 	if !(periods >= fewestPeriods && periods <= mostPeriods) {
-		return Arrivals{}, fmt.Errorf("the arrivals span %.6g whole periods of %g, and the test needs from %d to a million", periods, a.Period, fewestPeriods)
+		return Arrivals{}, fmt.Errorf(
+			"the arrivals span %.6g whole periods of %g, and the test needs from %d to a million",
+			periods,
+			a.Period,
+			fewestPeriods,
+		)
 	}
 	a.Counts = make([]float64, int(periods))
 	gaps := make([]float64, len(times)-1)
@@ -94,7 +99,8 @@ func PoissonCounts(counts []float64) (Arrivals, error) {
 	}
 	k, total := float64(len(counts)), floats.Sum(counts)
 	if k < fewestPeriods || total < fewestArrivals {
-		return Arrivals{}, fmt.Errorf("a test of arrivals needs at least %d in %d periods, not %g in %g", fewestArrivals, fewestPeriods, total, k)
+		return Arrivals{}, fmt.Errorf("a test of arrivals needs at least %d in %d periods, not %g in %g",
+			fewestArrivals, fewestPeriods, total, k)
 	} else if total/k > mostPerPeriod {
 		return Arrivals{}, fmt.Errorf("there are %g arrivals to a period; the limit is %g", total/k, mostPerPeriod)
 	}
@@ -106,7 +112,8 @@ func PoissonCounts(counts []float64) (Arrivals, error) {
 func (a *Arrivals) test() {
 	a.testSpreadAndTrend()
 	tests := 2.0
-	if a.testClasses(); len(a.Classes) >= 3 {
+	a.testClasses()
+	if len(a.Classes) >= 3 {
 		tests++
 	}
 	a.P = min(1, tests*min(a.DispersionP, a.TrendP, a.ChiSquareP))
@@ -115,7 +122,9 @@ func (a *Arrivals) test() {
 func naturalPeriod(span, resolution float64) float64 {
 	const enough = 12
 	for _, hours := range []float64{7 * 24, 24, 1} {
-		if ticks := hours / resolution; span >= enough*hours && (resolution == 0 || math.Abs(ticks-math.Round(ticks)) < 1e-6*ticks) {
+		ticks := hours / resolution
+		fitsClock := resolution == 0 || math.Abs(ticks-math.Round(ticks)) < 1e-6*ticks
+		if span >= enough*hours && fitsClock {
 			return hours
 		}
 	}
@@ -167,7 +176,8 @@ func (a *Arrivals) testClasses() {
 		}
 		a.Classes[i].Observed++
 	}
-	if a.ChiSquareP = 1; len(a.Classes) >= 3 {
+	a.ChiSquareP = 1
+	if len(a.Classes) >= 3 {
 		for _, c := range a.Classes {
 			a.ChiSquare += (c.Observed - c.Expected) * (c.Observed - c.Expected) / c.Expected
 		}

@@ -49,7 +49,8 @@ func TestPoissonArrivalsAreSeldomRejected(t *testing.T) {
 		for trial := range trials {
 			stream := random.NewSource(6, trial).Stream("gaps")
 			a := arriving(t, c.n, c.tick, func(int) float64 { return c.gap * stream.Exp() })
-			if gaps += 1 / a.Rate; a.P < Level {
+			gaps += 1 / a.Rate
+			if a.P < Level {
 				alarms++
 			}
 			if a.ChiSquareP < Level {
@@ -64,13 +65,15 @@ func TestPoissonArrivalsAreSeldomRejected(t *testing.T) {
 
 func TestOtherArrivalsAreToldApart(t *testing.T) {
 	stream := random.NewSource(7, 0).Stream("gaps")
-	if a := arriving(t, 3000, 1, func(int) float64 { return 50 * stream.Gamma(0.2) }); a.P > 0.001 || a.ChiSquareP > 0.001 || a.Dispersion < 3 || a.GapCV < 2 {
+	a := arriving(t, 3000, 1, func(int) float64 { return 50 * stream.Gamma(0.2) })
+	if a.P > 0.001 || a.ChiSquareP > 0.001 || a.Dispersion < 3 || a.GapCV < 2 {
 		t.Errorf("bursts: %+v", a)
 	}
 	if a := arriving(t, 500, 1, func(int) float64 { return 24 }); a.P > 0.001 || a.Dispersion != 0 || a.TrendP < 0.9 {
 		t.Errorf("clockwork: %+v", a)
 	}
-	if a := arriving(t, 2000, 1, func(i int) float64 { return 10_000 * stream.Exp() / float64(500+i) }); a.TrendP > 0.001 || a.Slope <= 0 || a.Detrended > a.Dispersion/2 {
+	a = arriving(t, 2000, 1, func(i int) float64 { return 10_000 * stream.Exp() / float64(500+i) })
+	if a.TrendP > 0.001 || a.Slope <= 0 || a.Detrended > a.Dispersion/2 {
 		t.Errorf("growth: %+v", a)
 	}
 }

@@ -46,8 +46,10 @@ func CompoundingFromPairs(ctx context.Context, times, faults []float64) (Compoun
 		for i, t := range times {
 			if t > 0 {
 				u := growth * t / longest
-				lean, weight := t*(1-meanOfDecay(u)), math.Expm1(u)
-				observed, expected, weights = observed+faults[i]*lean, expected+weight*lean, weights+weight
+				score, weight := t*(1-meanOfDecay(u)), math.Expm1(u)
+				observed += faults[i] * score
+				expected += weight * score
+				weights += weight
 			}
 		}
 		return observed/found > expected/weights*(1-1e-14)
@@ -98,27 +100,30 @@ func isPositive(x float64) bool { return x > 0 }
 // taken to be a birth process's, mean × (1 + mean/Scale), times what the residuals ask for.
 func (c *Compounding) addIntervals(times, faults []float64) {
 	var n, pearson float64
-	var bread, meat [3]float64 // sums of weight × 1, × x and × x²
+	var information, scatter [3]float64 // sums of weight × 1, × x and × x²
 	for i, t := range times {
 		if t > 0 {
 			mean, x := c.At(t), c.Rate*t/-math.Expm1(-c.Rate*t)
 			variance := mean * (1 + mean/c.Scale)
 			n, pearson = n+1, pearson+(faults[i]-mean)*(faults[i]-mean)/variance
 			for j, power := range [3]float64{1, x, x * x} {
-				bread[j] += mean * power
-				meat[j] += variance * power
+				information[j] += mean * power
+				scatter[j] += variance * power
 			}
 		}
 	}
 	if n <= 2 {
 		return
 	}
-	reach := distuv.StudentsT{Sigma: 1, Nu: n - 2}.Quantile(0.975) * math.Sqrt(pearson/(n-2)) / (bread[0]*bread[2] - bread[1]*bread[1])
+	determinant := information[0]*information[2] - information[1]*information[1]
+	reach := distuv.StudentsT{Sigma: 1, Nu: n - 2}.Quantile(0.975) * math.Sqrt(pearson/(n-2)) / determinant
 	around := func(estimate, a, b float64) *[2]float64 {
-		if factor := math.Exp(reach * math.Sqrt(a*a*meat[0]+2*a*b*meat[1]+b*b*meat[2])); factor >= 1 && factor < 1000 {
+		factor := math.Exp(reach * math.Sqrt(a*a*scatter[0]+2*a*b*scatter[1]+b*b*scatter[2]))
+		if factor >= 1 && factor < 1000 {
 			return &[2]float64{estimate / factor, estimate * factor}
 		}
 		return nil
 	}
-	c.ScaleInterval, c.RateInterval = around(c.Scale, bread[2], -bread[1]), around(c.Rate, -bread[1], bread[0])
+	c.ScaleInterval = around(c.Scale, information[2], -information[1])
+	c.RateInterval = around(c.Rate, -information[1], information[0])
 }

@@ -54,7 +54,7 @@ func Distributions(ctx context.Context, s Sample) ([]Fit, error) {
 	}
 	summary, curve := data.summary(), data.kaplanMeier()
 	width := min(summary.sdLog, 1) / 2000
-	brief := tallied{merged(data.closed, width), merged(data.open, width)}
+	coarse := grouped{merged(data.closed, width), merged(data.open, width)}
 	var fits []Fit
 	for _, family := range families {
 		if err := ctx.Err(); err != nil {
@@ -62,13 +62,20 @@ func Distributions(ctx context.Context, s Sample) ([]Fit, error) {
 		}
 		best := family.guess(summary)
 		if family.hasSpread {
-			best = family.climb(brief.logLikelihood, best, 1e-9)
+			best = family.maximise(coarse.logLikelihood, best, 1e-9)
 		}
 		law := family.at(best)
-		f := Fit{Family: family.name, Parameters: law.parameters, Distribution: law.distribution, family: family, point: best}
+		f := Fit{
+			Family:       family.name,
+			Parameters:   law.parameters,
+			Distribution: law.distribution,
+			family:       family,
+			point:        best,
+		}
 		f.LogLik = data.logLikelihood(law)
 		f.AIC = 2*float64(len(f.Parameters)) - 2*f.LogLik
-		if math.IsNaN(f.AIC) || math.IsInf(f.AIC, 0) || slices.ContainsFunc(f.Parameters, func(p Parameter) bool { return finite(p.Value) != p.Value }) {
+		overflows := slices.ContainsFunc(f.Parameters, func(p Parameter) bool { return finite(p.Value) != p.Value })
+		if overflows || math.IsNaN(f.AIC) || math.IsInf(f.AIC, 0) {
 			continue
 		}
 		f.KS = curve.distance(f.Distribution.CDF, data.longest())
@@ -78,7 +85,7 @@ func Distributions(ctx context.Context, s Sample) ([]Fit, error) {
 	return fits, nil
 }
 
-func (t tallied) logLikelihood(l law) (total float64) {
+func (t grouped) logLikelihood(l law) (total float64) {
 	for _, x := range t.closed {
 		total += x.count * (l.logDensity(x.log) - x.log)
 	}
@@ -88,11 +95,12 @@ func (t tallied) logLikelihood(l law) (total float64) {
 	return total
 }
 
-func (t tallied) summary() summary {
+func (t grouped) summary() summary {
 	var n, total, exposure, meanLog, squares float64
 	for _, part := range [][]tie{t.closed, t.open} {
 		for _, x := range part {
-			if exposure += x.count * x.value; x.value < t.closed[0].value {
+			exposure += x.count * x.value
+			if x.value < t.closed[0].value {
 				continue
 			}
 			n, total = n+x.count, total+x.count*x.value

@@ -46,7 +46,8 @@ func byFamily(t *testing.T, s Sample) map[string]Fit {
 	}
 	named := map[string]Fit{}
 	for i, f := range fits {
-		if named[f.Family] = f; i > 0 && f.AIC < fits[i-1].AIC {
+		named[f.Family] = f
+		if i > 0 && f.AIC < fits[i-1].AIC {
 			t.Errorf("%s is ranked below %s", f.Family, fits[i-1].Family)
 		}
 	}
@@ -85,7 +86,9 @@ func TestCensoredFitsMatchABruteForceSearch(t *testing.T) {
 		"lognormal": func(a, b float64) density { return distuv.LogNormal{Mu: a, Sigma: b} },
 		"weibull":   func(a, b float64) density { return distuv.Weibull{K: a, Lambda: b} },
 	}
-	for i, d := range []random.Distribution{random.Weibull{Shape: 0.4, Scale: 90}, random.Gamma{Shape: 9, Scale: 5}, random.Lognormal{MeanLog: 6, SDLog: 2}} {
+	for i, d := range []random.Distribution{
+		random.Weibull{Shape: 0.4, Scale: 90}, random.Gamma{Shape: 9, Scale: 5}, random.Lognormal{MeanLog: 6, SDLog: 2},
+	} {
 		s := tracked(random.NewSource(2, i).Stream("data"), d, 150, 100, 0)
 		fits := byFamily(t, s)
 		for name, rival := range rivals {
@@ -116,7 +119,8 @@ func TestCensoredFitsMatchABruteForceSearch(t *testing.T) {
 func TestAnySampleIsFittedOrRefused(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		var s Sample
-		centre, spread := rapid.Float64Range(-20, 20).Draw(t, "centre"), math.Pow10(rapid.IntRange(-5, 1).Draw(t, "spread"))
+		centre := rapid.Float64Range(-20, 20).Draw(t, "centre")
+		spread := math.Pow10(rapid.IntRange(-5, 1).Draw(t, "spread"))
 		for _, step := range rapid.SliceOfN(rapid.IntRange(-20, 20), 2, 30).Draw(t, "steps") {
 			s.Values = append(s.Values, math.Exp(centre+spread*float64(step)/20))
 			s.Open = append(s.Open, rapid.Bool().Draw(t, "open"))
@@ -135,8 +139,10 @@ func TestAnySampleIsFittedOrRefused(t *testing.T) {
 		curve, end := KaplanMeier(s), slices.Max(s.Values)
 		for _, f := range fits {
 			for _, way := range []point{{1, 0}, {-1, 0}, {0, 1}, {0, -1}, {1, 1}, {-1, -1}} {
-				beside := point{f.point.location + way.location*math.Exp(f.point.spread)/100, f.point.spread + way.spread/100}
-				if better := s.tally().logLikelihood(f.family.at(beside)); better > f.LogLik+1e-7 {
+				beside := point{
+					f.point.location + way.location*math.Exp(f.point.spread)/100, f.point.spread + way.spread/100,
+				}
+				if better := s.group().logLikelihood(f.family.at(beside)); better > f.LogLik+1e-7 {
 					t.Fatalf("%s has %v, but %v is near", f.TOML(), f.LogLik, better)
 				}
 			}
@@ -157,7 +163,9 @@ func TestKaplanMeier(t *testing.T) {
 	s := Sample{Values: []float64{6, 6, 6, 7, 10, 13, 16, 22, 23, 6, 9, 10, 11, 17, 19, 20, 25, 32, 32, 34, 35}}
 	s.Open = append(make([]bool, 9), slices.Repeat([]bool{true}, 12)...)
 	curve := KaplanMeier(s)
-	for weeks, surviving := range map[float64]float64{5: 1, 6: 0.857, 7: 0.807, 10: 0.753, 13: 0.690, 16: 0.627, 22: 0.538, 30: 0.448} {
+	for weeks, surviving := range map[float64]float64{
+		5: 1, 6: 0.857, 7: 0.807, 10: 0.753, 13: 0.690, 16: 0.627, 22: 0.538, 30: 0.448,
+	} {
 		near(t, "survival", 1-curve.At(weeks), surviving, 1e-3)
 	}
 	if median, _ := curve.Quantile(0.5); median != 23 {
@@ -169,12 +177,15 @@ func TestKaplanMeier(t *testing.T) {
 }
 
 func TestZerosCountAsHalfATick(t *testing.T) {
-	near(t, "rate", byFamily(t, Sample{Values: []float64{0, 24, 48}, Resolution: 24})["exponential"].Parameters[0].Value, 3.0/84, 1e-12)
+	daily := byFamily(t, Sample{Values: []float64{0, 24, 48}, Resolution: 24})
+	near(t, "rate", daily["exponential"].Parameters[0].Value, 3.0/84, 1e-12)
 	near(t, "mean without a clock", Sample{Values: []float64{0, 3, 9}}.Mean(), 4.5, 1e-12)
 }
 
 func TestResolution(t *testing.T) {
-	for want, values := range map[float64][]float64{1: {0, 3, 7}, 900: {1800, 2700}, 0.25: {0.5, 1.75}, 0.01: {0.07, 1.1}, 0: {1, math.Pi}} {
+	for want, values := range map[float64][]float64{
+		1: {0, 3, 7}, 900: {1800, 2700}, 0.25: {0.5, 1.75}, 0.01: {0.07, 1.1}, 0: {1, math.Pi},
+	} {
 		if got := Resolution(values); got != want {
 			t.Errorf("%v: got %g, want %g", values, got, want)
 		}

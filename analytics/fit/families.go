@@ -9,7 +9,7 @@ import (
 )
 
 // A point picks a member of a family by the logarithms of a typical value and of a relative
-// spread. The likelihood is close to a round bowl in these.
+// spread. The likelihood is close to quadratic in these.
 type point struct{ location, spread float64 }
 
 // A law is one member of a family. Its functions take the logarithm of a value.
@@ -37,10 +37,14 @@ type summary struct {
 
 var families = []family{
 	{"exponential", false, exponential, func(s summary) point { return point{location: s.logExposure} }},
-	{"gamma", true, gamma, func(s summary) point { return point{s.logAverage, math.Log(min(s.sdLog, math.Sqrt(s.sdLog)))} }},
+	{"gamma", true, gamma, func(s summary) point {
+		return point{s.logAverage, math.Log(min(s.sdLog, math.Sqrt(s.sdLog)))}
+	}},
 	{"lognormal", true, lognormal, func(s summary) point { return point{s.meanLog, math.Log(s.sdLog)} }},
 	// A wide start keeps an outlier from overflowing the likelihood.
-	{"weibull", true, weibull, func(s summary) point { return point{s.meanLog, math.Log(max(s.sdLog, (s.maxLog-s.meanLog)/5))} }},
+	{"weibull", true, weibull, func(s summary) point {
+		return point{s.meanLog, math.Log(max(s.sdLog, (s.maxLog-s.meanLog)/5))}
+	}},
 }
 
 func exponential(p point) law {

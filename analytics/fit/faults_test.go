@@ -93,7 +93,8 @@ func TestGrowthWithoutAMaximum(t *testing.T) {
 var feng = Compounding{Scale: 20, Rate: 0.01}
 
 func TestCompoundingRecoversTheCurve(t *testing.T) {
-	c, err := CompoundingFromPairs(t.Context(), []float64{0, 40, 80, 120}, []float64{0, feng.At(40), feng.At(80), feng.At(120)})
+	c, err := CompoundingFromPairs(t.Context(), []float64{0, 40, 80, 120},
+		[]float64{0, feng.At(40), feng.At(80), feng.At(120)})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -113,7 +114,8 @@ func TestTheIntervalsOfCompoundingCover(t *testing.T) {
 		stream := random.NewSource(9, trial).Stream("pairs")
 		var times, faults []float64
 		for t := 5.0; t <= 250; t += 5 { // a birth process gives a gamma mixture of Poisson counts
-			times, faults = append(times, t), append(faults, stream.Poisson(stream.Gamma(feng.Scale)*feng.At(t)/feng.Scale))
+			times = append(times, t)
+			faults = append(faults, stream.Poisson(stream.Gamma(feng.Scale)*feng.At(t)/feng.Scale))
 		}
 		c, err := CompoundingFromPairs(t.Context(), times, faults)
 		if err != nil {

@@ -40,9 +40,10 @@ func (f Fit) PValue(ctx context.Context, s Sample) (float64, error) {
 			return 0, err
 		}
 		table := drawTable(stream, float64(len(s.Values)), hazards, leaving)
-		refitted := f.family.climb(model.likelihoodOf(table), best, 0.01)
+		refitted := f.family.maximise(model.likelihoodOf(table), best, 0.01)
 		if !(table.distance(model.hazards(f.family.at(refitted))) < distance-1e-9) {
-			if worse++; worse == enoughWorse {
+			worse++
+			if worse == enoughWorse {
 				return float64(worse) / float64(drawn), nil
 			}
 		}
@@ -96,7 +97,8 @@ func tabulate(s Sample, edges []float64) (table lifeTable, leaving []float64) {
 		} else if censored {
 			unseen, _ = slices.BinarySearch(edges, s.Windows[i])
 		}
-		if windowsEnded[unseen]++; cell < unseen {
+		windowsEnded[unseen]++
+		if cell < unseen {
 			table[cell].ended++
 			gone[cell+1]++
 		} else {
@@ -160,7 +162,7 @@ func (f Fit) likeliestRounding(table lifeTable, edges []float64, tick float64) (
 	var highest float64
 	for i, candidate := range candidates {
 		likelihood := candidate.likelihoodOf(table)
-		p := f.family.climb(likelihood, f.point, 1e-4)
+		p := f.family.maximise(likelihood, f.point, 1e-4)
 		if height := likelihood(f.family.at(p)); i == 0 || height > highest {
 			likeliest, best, highest = candidate, p, height
 		}
@@ -190,7 +192,8 @@ func betweenReadings(edges []float64, tick float64) rounding {
 		quad.Legendre{}.FixedLocations(at, weights, 0, 1)
 		r[i] = nil
 		for j, u := range at {
-			r[i] = append(r[i], threshold{math.Log(edge + tick*(math.Pow(u, power)-0.5)), weights[j] * power * math.Pow(u, power-1)})
+			value := edge + tick*(math.Pow(u, power)-0.5)
+			r[i] = append(r[i], threshold{math.Log(value), weights[j] * power * math.Pow(u, power-1)})
 		}
 	}
 	return r

@@ -14,8 +14,9 @@ import (
 
 // These say that the likelihood of a [Growth] has no maximum. The data are not at fault.
 var (
-	ErrNoSlowdown = errors.New("faults are not being found any more slowly than at first, so the curve has no finite total")
-	ErrAllAtOnce  = errors.New("all faults were found at the very start, so the curve has no finite rate")
+	ErrNoSlowdown = errors.New("faults are not being found any more slowly than at first, " +
+		"so the curve has no finite total")
+	ErrAllAtOnce = errors.New("all faults were found at the very start, so the curve has no finite rate")
 )
 
 // Growth is the curve of Goel and Okumoto (IEEE Transactions on Reliability 28, 1979):

@@ -14,9 +14,9 @@ type Curve []Step
 
 // KaplanMeier returns the product-limit estimate (Kaplan and Meier, JASA 53, 1958). Without open
 // values it is the plain empirical distribution function.
-func KaplanMeier(s Sample) Curve { return s.tally().kaplanMeier() }
+func KaplanMeier(s Sample) Curve { return s.group().kaplanMeier() }
 
-func (t tallied) kaplanMeier() Curve {
+func (t grouped) kaplanMeier() Curve {
 	curve := make(Curve, len(t.closed))
 	atRisk, surviving, open := count(t.closed)+count(t.open), 1.0, t.open
 	for i, ended := range t.closed {

@@ -94,10 +94,10 @@ func Resolution(values []float64) float64 {
 // A tie is a value and how often it occurs.
 type tie struct{ value, log, count float64 }
 
-// tallied is a sample in ascending order, with its zeros replaced.
-type tallied struct{ closed, open []tie }
+// A grouped is a sample in ascending order, with its zeros replaced.
+type grouped struct{ closed, open []tie }
 
-func (s Sample) tally() tallied {
+func (s Sample) group() grouped {
 	zero := s.Zero()
 	var closed, open []float64
 	for i, x := range s.Values {
@@ -110,7 +110,7 @@ func (s Sample) tally() tallied {
 			closed = append(closed, x)
 		}
 	}
-	return tallied{ties(closed), ties(open)}
+	return grouped{ties(closed), ties(open)}
 }
 
 func ties(values []float64) (all []tie) {
@@ -124,7 +124,7 @@ func ties(values []float64) (all []tie) {
 	return all
 }
 
-func (t tallied) longest() float64 {
+func (t grouped) longest() float64 {
 	longest := t.closed[len(t.closed)-1].value
 	if len(t.open) > 0 {
 		longest = max(longest, t.open[len(t.open)-1].value)
@@ -132,22 +132,24 @@ func (t tallied) longest() float64 {
 	return longest
 }
 
-// checked returns the tally of a sample for which every family has a most likely member.
-func (s Sample) checked() (tallied, error) {
-	if n := len(s.Values); (s.Open != nil && len(s.Open) != n) || (slices.Contains(s.Open, true) && len(s.Windows) != n) {
-		return tallied{}, errors.New("a sample with open values needs a mark and a window for each value")
+// checked returns the groups of a sample for which every family has a most likely member.
+func (s Sample) checked() (grouped, error) {
+	n := len(s.Values)
+	if (s.Open != nil && len(s.Open) != n) || (slices.Contains(s.Open, true) && len(s.Windows) != n) {
+		return grouped{}, errors.New("a sample with open values needs a mark and a window for each value")
 	}
 	if err := checkAmounts(s.Values); err != nil {
-		return tallied{}, err
+		return grouped{}, err
 	}
-	t := s.tally()
+	t := s.group()
 	switch closed := count(t.closed); {
 	case closed < 2 && len(t.open) > 0:
 		return t, fmt.Errorf("a fit needs at least 2 that have ended, and %.0f of %d have", closed, len(s.Values))
 	case closed < 2:
 		return t, fmt.Errorf("a fit needs at least 2 values, not %.0f", closed)
 	case t.longest() <= t.closed[0].value*(1+1e-9):
-		return t, fmt.Errorf("all the values are %g, so there is no spread to fit; in an experiment, write a constant as a bare number", s.Closed().Values[0])
+		return t, fmt.Errorf("all the values are %g, so there is no spread to fit; "+
+			"in an experiment, write a constant as a bare number", s.Closed().Values[0])
 	}
 	return t, nil
 }

@@ -36,7 +36,8 @@ func (c *Curves) Add(series int, value float64) {
 		power = max(finestPower, int(math.Ceil(float64(exponent)*math.Ln2/math.Ln10))-startingDigits)
 	}
 	c.coarsenTo(power)
-	c.countsAt(math.Ceil(timesTenTo(value, -power)-1e-3), power)[series]++ // a value on an edge may have been rounded past it
+	bin := math.Ceil(timesTenTo(value, -power) - 1e-3) // a value on an edge may have been rounded past it
+	c.countsAt(bin, power)[series]++
 	c.limitBins()
 }
 
@@ -102,7 +103,8 @@ func (c *Curves) Marks() (marks []float64) {
 		}
 		for _, bin := range bins {
 			count := c.bins[bin][series]
-			if seen += count; count > 0 && 200*seen > total && 200*(seen-count) < 199*total {
+			seen += count
+			if count > 0 && 200*seen > total && 200*(seen-count) < 199*total {
 				low, high = min(low, bin), max(high, bin)
 			}
 		}

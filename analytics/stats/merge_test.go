@@ -20,7 +20,8 @@ func TestMergingPartsIsAddingTheWhole(t *testing.T) {
 		var whole, first, second stats.Sample
 		for i := range n {
 			x := 1e4 + math.Exp(spread*draws.Norm())
-			if whole.Add(x); i < cut {
+			whole.Add(x)
+			if i < cut {
 				first.Add(x)
 			} else {
 				second.Add(x)
@@ -30,7 +31,8 @@ func TestMergingPartsIsAddingTheWhole(t *testing.T) {
 		got, want := reflect.ValueOf(first), reflect.ValueOf(whole)
 		for i := range got.NumField() {
 			// The third moment can be near 0, and its rounding goes by the spread.
-			if a, b := got.Field(i).Float(), want.Field(i).Float(); math.Abs(a-b) > 1e-7*(math.Abs(b)+math.Pow(whole.SE(), 3)) {
+			a, b := got.Field(i).Float(), want.Field(i).Float()
+			if math.Abs(a-b) > 1e-7*(math.Abs(b)+math.Pow(whole.SE(), 3)) {
 				t.Fatalf("%s is %v, want %v", got.Type().Field(i).Name, a, b)
 			}
 		}
@@ -46,7 +48,8 @@ func TestHistogramsDoNotDependOnOrder(t *testing.T) {
 		merged.Add(x)
 	}
 	wholeCurves := stats.NewCurves(2)
-	parts, partCurves := [2]*stats.Quantiles{merged.Blank(), merged.Blank()}, [2]*stats.Curves{stats.NewCurves(2), stats.NewCurves(2)}
+	parts := [2]*stats.Quantiles{merged.Blank(), merged.Blank()}
+	partCurves := [2]*stats.Curves{stats.NewCurves(2), stats.NewCurves(2)}
 	for i := range 20_000 {
 		part := draws.IntN(2)
 		x := draws.Norm() * float64(1+100*part)

@@ -31,7 +31,8 @@ func (q *Quantiles) Add(x float64) {
 	if q.counts == nil && q.n == ExactQuantiles {
 		q.becomeSketch()
 	}
-	if q.n++; q.counts == nil {
+	q.n++
+	if q.counts == nil {
 		q.values = append(q.values, x)
 	} else {
 		q.count(x)

@@ -1,4 +1,7 @@
 // Package stats turns replications into estimates, and judges predictions by them.
+//
+// Its types take observations one at a time, in bounded memory. For data that is in a slice,
+// use gonum.org/v1/gonum/stat.
 package stats
 
 import (

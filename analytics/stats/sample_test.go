@@ -23,7 +23,9 @@ func ones(count, n int) *stats.Sample {
 }
 
 func TestIntervalsUseTheTabulatedCriticalValues(t *testing.T) {
-	for n, want := range map[int]float64{2: 12.7062, 10: 2.2622, 31: 2.0423, 121: 1.9799, 10_001: 1.9602, 10_002: 1.9602, 1_000_000: 1.9600} {
+	for n, want := range map[int]float64{
+		2: 12.7062, 10: 2.2622, 31: 2.0423, 121: 1.9799, 10_001: 1.9602, 10_002: 1.9602, 1_000_000: 1.9600,
+	} {
 		s := sampleOf(n, func(i int) float64 { return 1e9 + float64(i) })
 		wantSE := math.Sqrt(float64(n+1) / 12) // the variance of 0 … n-1 is n(n+1)/12
 		low, high := s.Interval(0.95)
@@ -71,7 +73,8 @@ func TestCorrectPredictionsRarelyDisagree(t *testing.T) {
 		for _, n := range []int{2, 5, 20, 100, 700} {
 			draws, alarms := random.NewSource(1, n).Stream(name), 0.0
 			for range experiments {
-				if !sampleOf(n, func(int) float64 { return c.draw(draws) }).Agrees(stats.Expectation{Value: c.mean}, alpha) {
+				if !sampleOf(n, func(int) float64 { return c.draw(draws) }).Agrees(stats.Expectation{Value: c.mean},
+					alpha) {
 					alarms++
 				}
 			}
@@ -121,12 +124,14 @@ func TestSharesAreJudgedByTheBinomialTails(t *testing.T) {
 					above += chance
 				}
 			}
-			if got := ones(count, n).ShareAgrees(stats.Expectation{Value: p}, alpha); got != (min(below, above) > alpha/2) {
+			got := ones(count, n).ShareAgrees(stats.Expectation{Value: p}, alpha)
+			if got != (min(below, above) > alpha/2) {
 				t.Errorf("%d of %d at p = %v: agrees %v, but the tails are %v and %v", count, n, p, got, below, above)
 			}
 		}
 	}
-	if always := (stats.Expectation{Value: 1}); !ones(n, n).ShareAgrees(always, alpha) || ones(n-1, n).ShareAgrees(always, alpha) {
+	always := (stats.Expectation{Value: 1})
+	if !ones(n, n).ShareAgrees(always, alpha) || ones(n-1, n).ShareAgrees(always, alpha) {
 		t.Error("a share of 1 must agree with all ones, and with nothing else")
 	}
 }

@@ -36,9 +36,13 @@ type pair struct {
 func NewSelection(systems, firstStage int, indifference, confidence, jump float64) *Selection {
 	freedom := float64(firstStage - 1)
 	eta := (math.Pow(2*(1-confidence)/float64(systems-1), -2/freedom) - 1) / 2
-	s := &Selection{indifference: indifference, firstStage: firstStage, hSquared: 2 * eta * freedom, unseen: unseenSquares(jump), totals: make([]float64, systems)}
+	s := &Selection{
+		indifference: indifference, firstStage: firstStage, hSquared: 2 * eta * freedom,
+		unseen: unseenSquares(jump), totals: make([]float64, systems),
+	}
 	for i := range systems {
-		s.pairs, s.survivors = append(s.pairs, make([]pair, i)), append(s.survivors, i)
+		s.pairs = append(s.pairs, make([]pair, i))
+		s.survivors = append(s.survivors, i)
 	}
 	return s
 }
@@ -65,7 +69,8 @@ func (s *Selection) Add(observations []float64) {
 		s.totals[i] += observations[i] - observations[s.survivors[0]]
 		for _, l := range s.survivors[:position] {
 			p := &s.pairs[i][l]
-			if p.differences.Add(observations[i] - observations[l]); s.n == s.firstStage {
+			p.differences.Add(observations[i] - observations[l])
+			if s.n == s.firstStage {
 				p.firstVariance = p.differences.squares / float64(s.n-1)
 			}
 		}

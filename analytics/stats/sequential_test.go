@@ -31,8 +31,10 @@ func TestQuantilesAreExactAndThenClose(t *testing.T) {
 			for i, got := range q.At(shares...) {
 				if want := stat.Quantile(shares[i], stat.Empirical, values, nil); got != want {
 					// The sketch may miss by less than sampling does, whose error is 0.16% at the median.
-					if rank := float64(sort.SearchFloat64s(values, got)) / float64(n); n <= 4096 || name == "counts" || math.Abs(rank-shares[i]) > 0.0005 {
-						t.Errorf("%s, n = %d: at %v got %v, whose rank is %v; want %v", name, n, shares[i], got, rank, want)
+					rank := float64(sort.SearchFloat64s(values, got)) / float64(n)
+					if n <= 4096 || name == "counts" || math.Abs(rank-shares[i]) > 0.0005 {
+						t.Errorf("%s, n = %d: at %v got %v, whose rank is %v; want %v", name, n, shares[i], got, rank,
+							want)
 					}
 				}
 			}
@@ -49,8 +51,12 @@ func TestSelectionKeepsItsPromise(t *testing.T) {
 		draw func(own *random.Stream, common, lead float64) float64
 	}{
 		"independent": {0, 0.3, func(own *random.Stream, _, lead float64) float64 { return lead + own.Norm() }},
-		"correlated":  {0, 0.3, func(own *random.Stream, common, lead float64) float64 { return lead + 50*common + own.Norm() }},
-		"yes/no":      {1, 0.02, func(_ *random.Stream, common, lead float64) float64 { return math.Floor(common + 0.5 + lead) }},
+		"correlated": {
+			0, 0.3, func(own *random.Stream, common, lead float64) float64 { return lead + 50*common + own.Norm() },
+		},
+		"yes/no": {
+			1, 0.02, func(_ *random.Stream, common, lead float64) float64 { return math.Floor(common + 0.5 + lead) },
+		},
 		// The others gain 1 as a rule, and lose 100 once in 50.
 		"rare loss": {100, 1, func(_ *random.Stream, common, lead float64) float64 {
 			return (1 - lead) * (1 - 100*math.Floor(common+0.02))
@@ -58,7 +64,8 @@ func TestSelectionKeepsItsPromise(t *testing.T) {
 	} {
 		draws, right := random.NewSource(1, 1).Stream(name), 0.0
 		for range trials {
-			selection, observations := stats.NewSelection(systems, 10, c.gap, confidence, c.jump), make([]float64, systems)
+			selection := stats.NewSelection(systems, 10, c.gap, confidence, c.jump)
+			observations := make([]float64, systems)
 			for len(selection.Survivors()) > 1 {
 				common := draws.Float64()
 				for i := range observations {
@@ -102,7 +109,8 @@ func TestMSERFindsTheEndOfATransient(t *testing.T) {
 		}
 		return values
 	}
-	if drop, settled := stats.MSER(series(func(i float64) float64 { return 20 * math.Floor(min(i/100, 1)) })); !settled || drop < 100 || drop > 150 {
+	drop, settled := stats.MSER(series(func(i float64) float64 { return 20 * math.Floor(min(i/100, 1)) }))
+	if !settled || drop < 100 || drop > 150 {
 		t.Errorf("a step at 100: dropped %d, settled %v", drop, settled)
 	}
 	if _, settled := stats.MSER(series(func(i float64) float64 { return i / 20 })); settled {

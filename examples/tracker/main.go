@@ -24,7 +24,8 @@ func main() {
 		if !draws.Bernoulli(abandoned) {
 			effort := math.Ceil(4*efforts.Sample(draws)) / 4
 			slices.Sort(freeAt)
-			if freeAt[0] = max(freeAt[0], now) + effort; freeAt[0] < year {
+			freeAt[0] = max(freeAt[0], now) + effort
+			if freeAt[0] < year {
 				status, resolved, seconds = "Done", date(freeAt[0]), fmt.Sprint(int(3600*effort))
 			}
 		}

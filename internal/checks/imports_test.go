@@ -123,7 +123,8 @@ func TestTheRulesForbidWhatTheyShould(t *testing.T) {
 
 func TestTheRunnerAndTheCommandsNameNoModel(t *testing.T) {
 	for name, text := range filesEnding(t, ".go") {
-		if strings.HasSuffix(name, "_test.go") || within(name, "experiments/builtin") || (!within(name, "experiments") && !within(name, "cmd")) {
+		if strings.HasSuffix(name, "_test.go") || within(name, "experiments/builtin") ||
+			(!within(name, "experiments") && !within(name, "cmd")) {
 			continue
 		}
 		for _, model := range experiments.ModelNames() {

@@ -56,7 +56,8 @@ func samePicture(a, b string) bool {
 func TestPicturesDifferByMoreThanALastDigit(t *testing.T) {
 	const svg = `<path fill="#0072b2" d="M81.99 17"/><text x="8" y="9">100</text>`
 	for change, same := range map[[2]string]bool{
-		{"81.99", "82"}: true, {"81.99", "82.09"}: false, {" 17", " 17 3 4"}: false, {">100", ">100.01"}: false, {"72b2", "72b3"}: false,
+		{"81.99", "82"}: true, {"81.99", "82.09"}: false, {" 17", " 17 3 4"}: false, {">100", ">100.01"}: false,
+		{"72b2", "72b3"}: false,
 	} {
 		if samePicture(svg, strings.Replace(svg, change[0], change[1], 1)) != same {
 			t.Errorf("with %q: same is not %v", change, same)

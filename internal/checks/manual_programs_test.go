@@ -17,7 +17,9 @@ import (
 var leftToCI = map[string]struct{ script, text string }{
 	"go test ./...":            {".ci/run", "\ngo test ./...\n"},
 	"go install ./cmd/plansim": {".ci/install", "go -C clone install ./cmd/plansim\n"},
-	"go -C examples/plugin run . run sprint/study.toml": {"internal/checks/plugin_test.go", `run(binary, "run", "sprint/study.toml"`},
+	"go -C examples/plugin run . run sprint/study.toml": {
+		"internal/checks/plugin_test.go", `run(binary, "run", "sprint/study.toml"`,
+	},
 	"go install github.com/plansim/plansim/cmd/plansim@latest": {
 		".ci/install", `/proxy-bin go install "$module/cmd/plansim@`,
 	},
@@ -41,7 +43,8 @@ func TestCIRunsWhatTheManualLeavesToIt(t *testing.T) {
 		if !strings.Contains(readProject(t, step.script), step.text) {
 			t.Errorf("%s no longer has %q, which stood for %q", step.script, step.text, command)
 		}
-		if step.script != ".ci/run" && !strings.HasSuffix(step.script, "_test.go") && !strings.Contains(readProject(t, ".ci/run"), "\n"+step.script+"\n") {
+		if step.script != ".ci/run" && !strings.HasSuffix(step.script, "_test.go") &&
+			!strings.Contains(readProject(t, ".ci/run"), "\n"+step.script+"\n") {
 			t.Errorf("%s is no step of .ci/run", step.script)
 		}
 	}

@@ -78,7 +78,8 @@ func exampleCode(t *testing.T) string {
 	var code strings.Builder
 	for _, suffix := range []string{".go", "go.mod"} {
 		for name, text := range filesEnding(t, suffix) {
-			if within(name, "examples") || (strings.HasPrefix(path.Base(name), "example") && strings.HasSuffix(name, "_test.go")) {
+			if within(name, "examples") ||
+				(strings.HasPrefix(path.Base(name), "example") && strings.HasSuffix(name, "_test.go")) {
 				code.WriteString(trimLines(text))
 			}
 		}
@@ -152,7 +153,8 @@ func (p *page) plansim(want int, args ...string) {
 	if status := cli.Run(p.Context(), args, &stdout, &stderr); status != want {
 		p.Errorf("plansim %v: exit status %d, want %d: %s", args, status, want, &stderr)
 	}
-	if p.output, p.skipped = stdout.String(), false; want != 0 {
+	p.output, p.skipped = stdout.String(), false
+	if want != 0 {
 		p.output = stderr.String()
 	}
 }

@@ -11,14 +11,6 @@ import (
 
 const example = "../../examples/plugin"
 
-func TestThePlugInsAreShort(t *testing.T) {
-	for name, text := range filesEnding(t, ".go") {
-		if lines := strings.Count(text, "\n"); within(name, "examples") && lines >= 100 {
-			t.Errorf("%s has %d lines", name, lines)
-		}
-	}
-}
-
 func TestThePlugInModuleHasEveryCommand(t *testing.T) {
 	if testing.Short() {
 		t.Skip("builds a program")

@@ -13,7 +13,8 @@ func TestFirstWhereFindsTheVeryFloat(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		low, mark := rapid.Float64().Draw(t, "low"), rapid.Float64().Draw(t, "mark")
 		high := rapid.Float64Min(low).Draw(t, "high")
-		if got, want := FirstWhere(low, high, func(x float64) bool { return x >= mark }), min(max(mark, low), high); got != want {
+		got, want := FirstWhere(low, high, func(x float64) bool { return x >= mark }), min(max(mark, low), high)
+		if got != want {
 			t.Errorf("got %v, want %v", got, want)
 		}
 	})

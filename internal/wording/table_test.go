@@ -12,7 +12,8 @@ import (
 
 func TestWrappingFitsAndLosesNothing(t *testing.T) {
 	rapid.Check(t, func(rt *rapid.T) {
-		text, width := rapid.StringOf(rapid.RuneFrom([]rune("ab é日 "))).Draw(rt, "text"), rapid.IntRange(2, 20).Draw(rt, "width")
+		text := rapid.StringOf(rapid.RuneFrom([]rune("ab é日 "))).Draw(rt, "text")
+		width := rapid.IntRange(2, 20).Draw(rt, "width")
 		lines := Wrap(text, width)
 		for _, line := range lines {
 			if uniseg.StringWidth(line) > width {

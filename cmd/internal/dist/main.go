@@ -37,7 +37,8 @@ var checkoutOnly = []string{".gitignore", "go.mod", "go.work"}
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	err := release(ctx, os.Args[1:])
-	if stop(); err != nil {
+	stop()
+	if err != nil {
 		fmt.Fprintln(os.Stderr, "dist:", err)
 		os.Exit(1)
 	}
@@ -78,7 +79,8 @@ func release(ctx context.Context, names []string) error {
 
 // trackedFiles returns what all archives share, and the time of the last commit.
 func trackedFiles(ctx context.Context) (files []file, committed time.Time, err error) {
-	list, err := output(exec.CommandContext(ctx, "git", append([]string{"ls-files", "-z", "--error-unmatch"}, shipped...)...))
+	args := append([]string{"ls-files", "-z", "--error-unmatch"}, shipped...)
+	list, err := output(exec.CommandContext(ctx, "git", args...))
 	if err != nil {
 		return nil, committed, err
 	}
@@ -100,7 +102,9 @@ func trackedFiles(ctx context.Context) (files []file, committed time.Time, err e
 	return files, time.Unix(seconds, 0).UTC(), err
 }
 
-func (t target) archive(ctx context.Context, common []file, committed time.Time) (name string, archive []byte, err error) {
+func (t target) archive(
+	ctx context.Context, common []file, committed time.Time,
+) (name string, archive []byte, err error) {
 	binary, version, err := t.build(ctx)
 	if err != nil {
 		return "", nil, err
@@ -114,7 +118,8 @@ func (t target) archive(ctx context.Context, common []file, committed time.Time)
 		executable, extension, pack = "plansim.exe", ".zip", packZip
 	}
 	name = fmt.Sprintf("plansim_%s_%s", version, strings.ReplaceAll(string(t), "/", "_"))
-	archive, err = pack(name, append([]file{{executable, 0o755, binary}, {"NOTICES.txt", 0o644, notices}}, common...), committed)
+	own := []file{{executable, 0o755, binary}, {"NOTICES.txt", 0o644, notices}}
+	archive, err = pack(name, append(own, common...), committed)
 	return name + extension, archive, err
 }
 
@@ -126,7 +131,8 @@ func (t target) build(ctx context.Context) (binary []byte, version string, err e
 	}
 	defer func() { _ = os.RemoveAll(dir) }()
 	built := filepath.Join(dir, "plansim")
-	if _, err := t.goTool(ctx, "build", "-trimpath", "-buildvcs=true", "-ldflags=-s -w", "-o", built, program); err != nil {
+	build := []string{"build", "-trimpath", "-buildvcs=true", "-ldflags=-s -w", "-o", built, program}
+	if _, err := t.goTool(ctx, build...); err != nil {
 		return nil, "", err
 	}
 	info, err := buildinfo.ReadFile(built)

@@ -36,7 +36,8 @@ type component struct {
 
 // notices returns the licences of all that is linked into the target's program.
 func (t target) notices(ctx context.Context) ([]byte, error) {
-	const line = `{{if .Standard}}Go|{{context.GOROOT}}|{{context.GOROOT}}{{else if not .Module.Main}}{{.Module.Path}} {{.Module.Version}}|{{.Module.Dir}}|{{.Dir}}{{end}}`
+	const line = `{{if .Standard}}Go|{{context.GOROOT}}|{{context.GOROOT}}` +
+		`{{else if not .Module.Main}}{{.Module.Path}} {{.Module.Version}}|{{.Module.Dir}}|{{.Dir}}{{end}}`
 	list, err := t.goTool(ctx, "list", "-deps", "-f", line, program)
 	if err != nil {
 		return nil, err
@@ -62,7 +63,8 @@ func (t target) notices(ctx context.Context) ([]byte, error) {
 			if err != nil {
 				return nil, err
 			}
-			fmt.Fprintf(text, "\n%s\n%s: %s\n\n%s", strings.Repeat("=", 100), title, filepath.ToSlash(name[len(c.root)+1:]), terms)
+			fmt.Fprintf(text, "\n%s\n%s: %s\n\n%s", strings.Repeat("=", 100), title,
+				filepath.ToSlash(name[len(c.root)+1:]), terms)
 		}
 	}
 	return text.Bytes(), nil
@@ -77,7 +79,8 @@ func (c *component) licences() (names []string, err error) {
 				return nil, err
 			}
 			for _, entry := range entries {
-				if name := entry.Name(); !entry.IsDir() && licenceName.MatchString(name) && filepath.Ext(name) != ".go" {
+				name := entry.Name()
+				if !entry.IsDir() && licenceName.MatchString(name) && filepath.Ext(name) != ".go" {
 					names = append(names, filepath.Join(dir, name))
 				}
 			}

@@ -10,7 +10,8 @@ import (
 
 // .ci/install unpacks and runs a tar archive; nothing there opens a zip.
 func TestAZipHasItsFilesInOneFolder(t *testing.T) {
-	packed, err := packZip("top", []file{{"plansim.exe", 0o755, []byte("program")}, {"docs/a.md", 0o644, []byte("page")}}, time.Unix(1e9, 0))
+	packed, err := packZip("top",
+		[]file{{"plansim.exe", 0o755, []byte("program")}, {"docs/a.md", 0o644, []byte("page")}}, time.Unix(1e9, 0))
 	if err != nil {
 		t.Fatal(err)
 	}

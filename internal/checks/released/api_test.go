@@ -99,7 +99,8 @@ func (l apiLister) listType(name string, typ types.Type) {
 		l.listFields(name, underlying)
 	case *types.Interface:
 		// An interface that others can implement must not gain a method, so it is listed whole.
-		if !slices.ContainsFunc(slices.Collect(underlying.Methods()), func(m *types.Func) bool { return !m.Exported() }) {
+		if !slices.ContainsFunc(slices.Collect(underlying.Methods()),
+			func(m *types.Func) bool { return !m.Exported() }) {
 			l.add("type", name, l.spell(underlying))
 			return
 		}
