@@ -19,13 +19,15 @@ const releases30 = "../configs/releases-30-features.toml"
 // solveReleases solves a file's problem with the optimal policy and some of its keys.
 func solveReleases(b *testing.B, file, keys string) (plan milp.Plan, took time.Duration) {
 	b.Helper()
-	e, err := experiments.Load(file, experiments.Override{Path: "policy", Value: `[{ kind = "optimal", ` + keys + ` }]`})
+	e, err := experiments.Load(file,
+		experiments.Override{Path: "policy", Value: `[{ kind = "optimal", ` + keys + ` }]`})
 	if err != nil {
 		b.Fatal(err)
 	}
 	start := time.Now()
 	results, err := e.Solve(b.Context(), experiments.Options{Workers: 1})
-	if took = time.Since(start); err != nil {
+	took = time.Since(start)
+	if err != nil {
 		b.Fatal(err)
 	}
 	if err := json.Unmarshal(results.Scenarios[0].Policies[0].Plan, &plan); err != nil {
@@ -110,9 +112,12 @@ func releasesLine(features, releases, horizon int, kind string) string {
 		return "[" + strings.Join(list, ", ") + "]"
 	}
 	fmt.Fprintf(&text, "model = 'releases'\nreplications = %d\npolicy = [{ kind = '%s' }]\n", max(2, sized(200)), kind)
-	fmt.Fprintf(&text, "[parameters]\nhorizon = %d\ndiscount_rate = 0.0002\nroot = 'all'\ndemand = { flow0 = 100 }\nsize_noise = 0.3\n", horizon)
+	fmt.Fprintf(&text,
+		"[parameters]\nhorizon = %d\ndiscount_rate = 0.0002\nroot = 'all'\n"+
+			"demand = { flow0 = 100 }\nsize_noise = 0.3\n", horizon)
 	fmt.Fprintf(&text, "release_days = %s\npay_days = %s\n", days(releases, 240/releases, 0), days(horizon/20, 20, 20))
-	fmt.Fprintf(&text, "development = { team_size = 1, productivity = %g, cost_per_point = 100 }\n", 0.14*float64(features))
+	fmt.Fprintf(&text, "development = { team_size = 1, productivity = %g, cost_per_point = 100 }\n",
+		0.14*float64(features))
 	draws, steps := random.NewSource(1, 1).Stream("releases"), ""
 	for i := range features {
 		fmt.Fprintf(&text, "[[parameters.feature]]\nname = 'f%d'\nsize = %d\n", i, 20+draws.IntN(60))
@@ -138,7 +143,10 @@ func BenchmarkGrowthReleases(b *testing.B) {
 	for _, size := range []struct {
 		name                        string
 		features, releases, horizon int
-	}{{"features", 10 * features, releases, horizon}, {"releases", features, 10 * releases, horizon}, {"days", features, releases, 10 * horizon}} {
+	}{
+		{"features", 10 * features, releases, horizon}, {"releases", features, 10 * releases, horizon},
+		{"days", features, releases, 10 * horizon},
+	} {
 		compare := func(how comparison, kind string) {
 			how(b, kind+"/"+size.name, loadText(b, releasesLine(features, releases, horizon, kind)),
 				loadText(b, releasesLine(size.features, size.releases, size.horizon, kind)))

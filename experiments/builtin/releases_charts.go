@@ -11,7 +11,9 @@ import (
 	"github.com/plansim/plansim/processes/releases"
 )
 
-func releasesCharts(_ context.Context, policy experiments.Solved[releases.Params, releases.Policy]) ([]chart.Chart, error) {
+func releasesCharts(
+	_ context.Context, policy experiments.Solved[releases.Params, releases.Policy],
+) ([]chart.Chart, error) {
 	plan, ok := policy.Plan.(milp.Plan)
 	if !ok || len(plan.Releases) == 0 { // the business as it is appears in the others' charts
 		return nil, nil
@@ -35,7 +37,8 @@ func releasesRoadmap(plan *milp.Plan) chart.Chart {
 			names = []string{fmt.Sprintf("%s: %d features", release, len(names))}
 		}
 		for _, name := range names {
-			features.Bars = append(features.Bars, chart.Bar{Row: len(features.Y.Names), From: float64(period.FirstDay - 1), To: float64(period.LastDay)})
+			features.Bars = append(features.Bars,
+				chart.Bar{Row: len(features.Y.Names), From: float64(period.FirstDay - 1), To: float64(period.LastDay)})
 			features.Y.Names = append(features.Y.Names, name)
 		}
 	}
@@ -44,9 +47,14 @@ func releasesRoadmap(plan *milp.Plan) chart.Chart {
 		return float64([]int{period.FirstDay - 1, period.LastDay}[i%2]), period.CostPerDay
 	})
 	c := chart.Chart{
-		Title: "The release plan", Caption: "When each feature is built, and what the business then costs to run. Dashed lines are the releases.",
+		Title: "The release plan", Caption: "When each feature is built, and what the business then costs to run. " +
+			"Dashed lines are the releases.",
 		X: chart.Axis{Label: "day", Whole: true}, Marks: marks,
-		Panels: []chart.Panel{features, {Y: chart.Axis{Label: "cost per day", Include: []float64{0}}, Series: []chart.Series{{Points: costs}}}},
+		Panels: []chart.Panel{
+			features, {
+				Y: chart.Axis{Label: "cost per day", Include: []float64{0}}, Series: []chart.Series{{Points: costs}},
+			},
+		},
 	}
 	if count == 0 {
 		c.Panels, c.Caption = c.Panels[1:], "No feature is built. "+c.Caption
@@ -57,13 +65,14 @@ func releasesRoadmap(plan *milp.Plan) chart.Chart {
 func releasesCashFlow(plan *milp.Plan) chart.Chart {
 	paid := func(name string, payments []milp.Payment, amount func(milp.Payment) float64) chart.Series {
 		total := 0.0
-		return chart.Series{Name: name, Style: chart.Steps, Points: chart.Points(len(payments)+1, func(i int) (x, y float64) {
-			if i == 0 {
-				return 0, 0
-			}
-			total -= amount(payments[i-1])
-			return float64(payments[i-1].Day), total
-		})}
+		return chart.Series{Name: name, Style: chart.Steps,
+			Points: chart.Points(len(payments)+1, func(i int) (x, y float64) {
+				if i == 0 {
+					return 0, 0
+				}
+				total -= amount(payments[i-1])
+				return float64(payments[i-1].Day), total
+			})}
 	}
 	business := func(p milp.Payment) float64 { return p.Business }
 	spending := chart.Panel{Y: chart.Axis{Label: "paid so far"}, Series: []chart.Series{
@@ -83,9 +92,11 @@ func releasesCashFlow(plan *milp.Plan) chart.Chart {
 	})
 	return chart.Chart{
 		Title: "Cash flow", X: chart.Axis{Label: "day", Whole: true},
-		Caption: "The planned payments. Below is their net present value so far, minus that of the business as it is. Above 0 the plan has paid off.",
+		Caption: "The planned payments. Below is their net present value so far, " +
+			"minus that of the business as it is. Above 0 the plan has paid off.",
 		Panels: []chart.Panel{spending, {
-			Y: chart.Axis{Label: "gain in NPV"}, Levels: []chart.Mark{{At: 0}}, Series: []chart.Series{{Name: "gain in NPV", Style: chart.Steps, Points: gain}},
+			Y: chart.Axis{Label: "gain in NPV"}, Levels: []chart.Mark{{At: 0}},
+			Series: []chart.Series{{Name: "gain in NPV", Style: chart.Steps, Points: gain}},
 		}},
 	}
 }
@@ -101,13 +112,17 @@ func releasesNPVBy(payments []milp.Payment, day int) float64 {
 
 func releasesSensitivity(s *milp.Sensitivity) chart.Chart {
 	unitCost := func(name string, rows []milp.DemandCost) chart.Series {
-		return chart.Series{Name: name, Points: chart.Points(len(rows), func(i int) (x, y float64) { return rows[i].Demand, rows[i].UnitCost })}
+		return chart.Series{Name: name, Points: chart.Points(len(rows), func(i int) (x, y float64) {
+			return rows[i].Demand, rows[i].UnitCost
+		})}
 	}
 	return chart.Chart{
 		Title: "Sensitivity to demand", Caption: "The net present cost of the same releases for each unit of demand.",
 		X: chart.Axis{Label: "demand for " + s.Flow + " (per day)"},
 		Panels: []chart.Panel{{
-			Y: chart.Axis{Label: "unit cost"}, Series: []chart.Series{unitCost("the plan's services", s.Fixed), unitCost("services chosen afresh", s.Reconfigured)},
+			Y: chart.Axis{Label: "unit cost"}, Series: []chart.Series{
+				unitCost("the plan's services", s.Fixed), unitCost("services chosen afresh", s.Reconfigured),
+			},
 		}},
 	}
 }

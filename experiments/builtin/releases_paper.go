@@ -18,12 +18,20 @@ var boccaneraProject string
 func init() {
 	reproduce.Register(reproduce.Paper{
 		Authors: []string{"Boccanera", "Brodsky"}, Year: 2022, Model: Releases.Name,
-		Caveat: "The parameters are reconstructed. The Opti-Soft+ report prints only some and cites an earlier paper for the rest, " +
-			"which were recalled and not checked against it. One, the 0.164 days of service BB, was fitted, so the optimal NPV is no independent test. " +
+		Caveat: "The parameters are reconstructed. The Opti-Soft+ report prints only some " +
+			"and cites an earlier paper for the rest, " +
+			"which were recalled and not checked against it. One, the 0.164 days of service BB, was fitted, " +
+			"so the optimal NPV is no independent test. " +
 			"NPVs match to the cent, and the costs of Table 3 within 20 cents.",
 		Parts: []reproduce.Part{
-			{Title: "Table 1 and section 5: the plan and its NPV in dollars, with reconstructed parameters", Compute: boccaneraPlan},
-			{Title: "Table 3 and section 6: sensitivity to demand, with reconstructed parameters", Compute: boccaneraSensitivity},
+			{
+				Title:   "Table 1 and section 5: the plan and its NPV in dollars, with reconstructed parameters",
+				Compute: boccaneraPlan,
+			},
+			{
+				Title:   "Table 3 and section 6: sensitivity to demand, with reconstructed parameters",
+				Compute: boccaneraSensitivity,
+			},
 		},
 	})
 }
@@ -43,19 +51,23 @@ func boccaneraPlan(ctx context.Context, lab reproduce.Lab) (checks []reproduce.C
 	}
 	plan := planOf[milp.Plan](solved[0].Policies[0])
 	for i, printed := range []string{"TF1, BF1", "BF3", "BF2", "BF4"} {
-		checks = append(checks, reproduce.Text(fmt.Sprintf("features of release %d", i+1), printed, strings.Join(plan.Releases[i], ", ")))
+		checks = append(checks,
+			reproduce.Text(fmt.Sprintf("features of release %d", i+1), printed, strings.Join(plan.Releases[i], ", ")))
 	}
 	periods := []string{"in release 1", "in release 2", "in release 3", "in release 4", "after release 4"}
 	for i, printed := range []string{"AA, BA, CA", "AB, BA, CA", "AB, BA, CB", "AB, BB, CB", "AC, BB, CB"} {
-		checks = append(checks, reproduce.Text("services "+periods[i], printed, strings.Join(plan.Configurations[i], ", ")))
+		checks = append(checks,
+			reproduce.Text("services "+periods[i], printed, strings.Join(plan.Configurations[i], ", ")))
 	}
 	toBe, asIs := predictedMean(solved[0].Policies[0], "npv"), predictedMean(solved[0].Policies[1], "npv")
 	return append(checks,
-		reproduce.Figure("NPV without the costs of Table 2", "-6411432.73", predictedMean(earlier[0].Policies[0], "npv"), 0),
+		reproduce.Figure("NPV without the costs of Table 2", "-6411432.73",
+			predictedMean(earlier[0].Policies[0], "npv"), 0),
 		reproduce.Figure("NPV of the plan", "-6748777.45", toBe, 0),
 		reproduce.Figure("NPV as is", "-9611947.49", asIs, 0),
 		reproduce.Figure("savings", "2863170.04", toBe-asIs, 0.005), // the difference of two rounded figures
-		reproduce.Claim("No other plan saves more", plan.Status == milp.Proved, "the solver's status is %q", plan.Status),
+		reproduce.Claim("No other plan saves more", plan.Status == milp.Proved, "the solver's status is %q",
+			plan.Status),
 	), nil
 }
 
@@ -82,12 +94,16 @@ func boccaneraSensitivity(ctx context.Context, lab reproduce.Lab) ([]reproduce.C
 	widestGap, switches := 0.0, 0
 	for i, printed := range boccaneraTable3 {
 		row, fresh := analyses.Fixed[i], analyses.Reconfigured[i]
-		costs = append(costs, reproduce.Figure(fmt.Sprintf("net present cost, demand %v", row.Demand), printed[0], row.NPC, slack))
-		perUnit = append(perUnit, reproduce.Figure(fmt.Sprintf("unit cost, demand %v", row.Demand), printed[1], row.UnitCost, slack/row.Demand))
-		unitCosts, widestGap, switches = append(unitCosts, row.UnitCost), max(widestGap, math.Abs(row.NPC-fresh.NPC)), switches+len(fresh.Switches)
+		costs = append(costs,
+			reproduce.Figure(fmt.Sprintf("net present cost, demand %v", row.Demand), printed[0], row.NPC, slack))
+		perUnit = append(perUnit, reproduce.Figure(fmt.Sprintf("unit cost, demand %v", row.Demand), printed[1],
+			row.UnitCost, slack/row.Demand))
+		unitCosts, widestGap, switches = append(unitCosts, row.UnitCost), max(widestGap, math.Abs(row.NPC-fresh.NPC)),
+			switches+len(fresh.Switches)
 	}
 	return slices.Concat(costs, perUnit, []reproduce.Check{
-		reproduce.Claim("The unit cost falls as demand rises", strictlyFalling(unitCosts), "from %.0f to %.0f", unitCosts[0], unitCosts[len(unitCosts)-1]),
+		reproduce.Claim("The unit cost falls as demand rises", strictlyFalling(unitCosts), "from %.0f to %.0f",
+			unitCosts[0], unitCosts[len(unitCosts)-1]),
 		reproduce.Claim("Analysis 2: choosing the services afresh changes nothing", switches == 0 && widestGap < 0.005,
 			"%d changes; costs within %.2f", switches, widestGap),
 	}), nil

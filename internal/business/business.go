@@ -1,7 +1,10 @@
 // Package business holds the definitions that the releases model shares with its solvers.
 package business
 
-import "github.com/plansim/plansim/internal/names"
+import (
+	"maps"
+	"slices"
+)
 
 // MaxItems bounds the features, the services, the resources, the roles and the flows, each.
 const MaxItems = 512
@@ -27,9 +30,9 @@ func Drivers(outputsPerInput, inputsPerOutput map[string]map[string]float64) (dr
 	if outputDriven {
 		ratios = inputsPerOutput
 	}
-	for _, flow := range names.Sorted(ratios) {
+	for _, flow := range slices.Sorted(maps.Keys(ratios)) {
 		driver := Driver{{flow, 1, outputDriven}}
-		for _, other := range names.Sorted(ratios[flow]) {
+		for _, other := range slices.Sorted(maps.Keys(ratios[flow])) {
 			driver = append(driver, Move{other, ratios[flow][other], !outputDriven})
 		}
 		drivers = append(drivers, driver)

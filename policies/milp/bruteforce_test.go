@@ -6,7 +6,6 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/plansim/plansim/processes/input"
 	"github.com/plansim/plansim/processes/releases"
 )
 
@@ -81,7 +80,9 @@ func equations(p *releases.Params, columns []column) (rows [][]float64) {
 		return row
 	}
 	for i, flow := range p.Demanded() {
-		row := add(func(c column) float64 { return map[bool]float64{true: c.made[flow], false: c.used[flow]}[made[flow]] })
+		row := add(func(c column) float64 {
+			return map[bool]float64{true: c.made[flow], false: c.used[flow]}[made[flow]]
+		})
 		row[len(columns)+i], row[len(row)-1] = -1, p.Demand[flow]
 	}
 	for flow := range made {
@@ -92,7 +93,8 @@ func equations(p *releases.Params, columns []column) (rows [][]float64) {
 	return slices.DeleteFunc(rows, func(row []float64) bool { return slices.Max(row) == 0 && slices.Min(row) == 0 })
 }
 
-// vertex solves the equations in the chosen columns alone. It fails unless there is one solution, and none of it is negative.
+// vertex solves the equations in the chosen columns alone. It fails unless there is one solution,
+// and none of it is negative.
 func vertex(given [][]float64, chosen uint) (values map[int]float64) {
 	var rows [][]float64
 	for _, row := range given {
@@ -104,7 +106,9 @@ func vertex(given [][]float64, chosen uint) (values map[int]float64) {
 			continue
 		}
 		k := len(order)
-		slices.SortFunc(rows[k:], func(a, b []float64) int { return int(math.Copysign(1, math.Abs(b[j])-math.Abs(a[j]))) })
+		slices.SortFunc(rows[k:], func(a, b []float64) int {
+			return int(math.Copysign(1, math.Abs(b[j])-math.Abs(a[j])))
+		})
 		if math.Abs(rows[k][j]) < 1e-9 {
 			return nil
 		}
@@ -177,7 +181,8 @@ func bruteForce(p *releases.Params) float64 {
 	costs, best := costsBySet(p), math.Inf(-1)
 	var try func(plan [][]int, built int, daily []float64)
 	try = func(plan [][]int, built int, daily []float64) {
-		if daily = append(daily, costs[built]); len(plan) == len(p.ReleaseDays) {
+		daily = append(daily, costs[built])
+		if len(plan) == len(p.ReleaseDays) {
 			npv, _ := evaluate(p, plan, daily)
 			best = max(best, npv)
 			return
@@ -227,10 +232,11 @@ func TestEverySolverAgreesWithBruteForce(t *testing.T) {
 			}
 			for i, p := range projects {
 				s := optimal(t, p, Options{Solver: solver})
-				var report input.Report
-				CheckReleases(p, s.Plan.Releases, &report)
-				if !near(s.Plan.NPV, answers[i], 1e-9) || s.Plan.Status != Proved || s.Warnings != nil || report.Errors != nil {
-					t.Errorf("project %d: brute force gives %.2f, not: %v %v %v", i, answers[i], &s.Plan, s.Warnings, report.Errors)
+				faults := planFaults(p, s.Plan.Releases)
+				if !near(s.Plan.NPV, answers[i], 1e-9) || s.Plan.Status != Proved || s.Warnings != nil ||
+					faults != nil {
+					t.Errorf("project %d: brute force gives %.2f, not: %v %v %v", i, answers[i], &s.Plan, s.Warnings,
+						faults)
 				}
 			}
 		})
@@ -239,7 +245,8 @@ func TestEverySolverAgreesWithBruteForce(t *testing.T) {
 
 // These are too large for brute force.
 func TestBuiltinAgreesWithGLPKOnLargerProjects(t *testing.T) {
-	if need(t, "glpsol"); testing.Short() {
+	need(t, "glpsol")
+	if testing.Short() {
 		t.Skip("slow")
 	}
 	for seed := range uint64(12) {

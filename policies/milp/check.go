@@ -2,6 +2,7 @@ package milp
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -17,53 +18,78 @@ import (
 // maxDailyCost keeps sums and their squares far from overflowing.
 const maxDailyCost = 1e40
 
+// prepare checks what a solver was given, since a Go program need not have, and puts it into numbers.
+func prepare(p *releases.Params, checks ...func(*releases.Params, *input.Report)) (*project, error) {
+	if p == nil || p.ServiceIndex(p.Root) < 0 {
+		return nil, errors.New("the parameters have not passed their Check")
+	}
+	var report input.Report
+	for _, check := range checks {
+		check(p, &report)
+	}
+	if len(report.Errors) > 0 {
+		return nil, report.Errors[0]
+	}
+	return newProject(p), nil
+}
+
 // CheckDemand reports the demands that cannot be served before the first release. The
 // parameters must have passed their own Check.
 func CheckDemand(p *releases.Params, report *input.Report) {
 	pr := newProject(p)
 	cost := func(demand []float64, open set.Set) float64 {
 		choice := pr.network.For(demand).Cheapest(context.Background(), open)
-		if choice.Doubtful {
+		if choice.Incomplete {
 			return 0 // for the solvers to report
 		}
 		return choice.Cost
 	}
 	fails := func(demand []float64, open set.Set) bool { return math.IsInf(cost(demand, open), 1) }
-	now := pr.open(pr.whole.Built)
-	if daily := cost(pr.demand, now); daily <= maxDailyCost {
+	now := pr.open(pr.base.Built)
+	daily := cost(pr.demand, now)
+	if daily <= maxDailyCost {
 		return
-	} else if !math.IsInf(daily, 1) {
-		report.Errorf("demand", "serving it costs %.3g a day, and the limit is %g; use larger units", daily, maxDailyCost)
+	}
+	if !math.IsInf(daily, 1) {
+		report.Errorf("demand", "serving it costs %.3g a day, and the limit is %g; use larger units", daily,
+			maxDailyCost)
 		return
 	}
 	const withoutFeatures = "add a service that requires no feature, or list the features under built"
 	flows := `"` + strings.Join(p.Demanded(), `", "`) + `"`
 	if fails(make([]float64, len(pr.demand)), now) {
-		report.Errorf("root", "no configuration can serve %s before the first release, since each has a service that requires a feature; %s", flows, withoutFeatures)
+		report.Errorf("root", "no configuration can serve %s before the first release, "+
+			"since each has a service that requires a feature; %s", flows, withoutFeatures)
 		return
 	}
 	before := len(report.Errors)
 	for i, flow := range p.Demanded() {
 		alone := make([]float64, len(pr.demand))
-		switch alone[i] = pr.demand[i]; {
+		alone[i] = pr.demand[i]
+		switch {
 		case fails(alone, pr.network.Atomic):
-			report.Errorf("demand."+flow, "no configuration can serve %q; a flow that one service makes and another uses must balance, "+
+			report.Errorf("demand."+flow, "no configuration can serve %q; "+
+				"a flow that one service makes and another uses must balance, "+
 				"so see that each has a maker and a user that can run together, with ratios above 0", flow)
 		case fails(alone, now):
-			report.Errorf("demand."+flow, "no configuration can serve %q before the first release; %s", flow, withoutFeatures)
+			report.Errorf("demand."+flow, "no configuration can serve %q before the first release; %s", flow,
+				withoutFeatures)
 		}
 	}
 	if len(report.Errors) == before {
-		report.Errorf("demand", "no one configuration can serve all of %s before the first release, though each can be served alone; "+
+		report.Errorf("demand", "no one configuration can serve all of %s before the first release, "+
+			"though each can be served alone; "+
 			"look for a one_of whose alternatives serve different flows", flows)
 	}
 }
 
-// CheckReleases reports where a user's plan names unknown features, or breaks capacity or precedence.
-func CheckReleases(p *releases.Params, plan [][]string, report *input.Report) {
+// Check reports where the plan names unknown features, or breaks capacity or precedence.
+func (o *GivenOptions) Check(p *releases.Params, report *input.Report) {
+	plan := o.Releases
 	switch {
 	case plan == nil:
-		report.Errorf("releases", `missing; list the features of each release, as in [["login", "search"], [], ["reports"]]`)
+		report.Errorf("releases",
+			`missing; list the features of each release, as in [["login", "search"], [], ["reports"]]`)
 	case len(plan) > len(p.ReleaseDays):
 		report.Errorf("releases", "lists %d releases, but release_days has only %d", len(plan), len(p.ReleaseDays))
 		return
@@ -86,7 +112,8 @@ func CheckReleases(p *releases.Params, plan [][]string, report *input.Report) {
 			}
 		}
 		if points > business.Room(p.Capacity(release)) {
-			report.Errorf(key, "has %.10g points but a capacity of %.10g; move a feature to another release", points, p.Capacity(release))
+			report.Errorf(key, "has %.10g points but a capacity of %.10g; move a feature to another release", points,
+				p.Capacity(release))
 		}
 		for _, name := range done[start:] {
 			for _, before := range p.Features[p.FeatureIndex(name)].After {
@@ -99,5 +126,6 @@ func CheckReleases(p *releases.Params, plan [][]string, report *input.Report) {
 }
 
 func errTooTangled(what, cure string) error {
-	return input.Errorf("service", "%s: too many one_of choices share flows that no single demand determines; %s", what, cure)
+	return input.Errorf("service", "%s: too many one_of choices share flows that no single demand determines; %s",
+		what, cure)
 }

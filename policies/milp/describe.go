@@ -29,18 +29,20 @@ func (p *Plan) String() string {
 	if p.NPV < p.AsIsNPV {
 		versus = "worse"
 	}
-	text := fmt.Sprintf("build %d %s; NPV %s, which is %s %s than As-Is", count, noun, money(p.NPV), money(math.Abs(p.NPV-p.AsIsNPV)), versus)
+	text := fmt.Sprintf("build %d %s; NPV %s, which is %s %s than As-Is", count, noun, money(p.NPV),
+		money(math.Abs(p.NPV-p.AsIsNPV)), versus)
 	switch {
 	case p.Status == Proved:
 		return text + "; proved optimal"
 	case p.Bound != nil:
-		return text + fmt.Sprintf("; not proved optimal, but no plan beats %s (%.2g%% more)", money(*p.Bound), 100*p.gap())
+		return text + fmt.Sprintf("; not proved optimal, but no plan beats %s (%.2g%% more)", money(*p.Bound),
+			100*p.gap())
 	}
 	return text
 }
 
-// Tables lays the plan out as the report's Tables 1 and 3 do.
-func (p *Plan) Tables() (tables []policies.Table) {
+// tables lays the plan out as the report's Tables 1 and 3 do.
+func (p *Plan) tables() (tables []policies.Table) {
 	if len(p.Releases) > 0 {
 		tables = append(tables, p.releaseTable())
 	}
@@ -52,7 +54,10 @@ func (p *Plan) Tables() (tables []policies.Table) {
 
 func (p *Plan) releaseTable() policies.Table {
 	const mostListed = 8
-	t := policies.Table{Title: "features and services by release", Columns: []string{"release", "days", "features", "points", "services", "cost a day"}}
+	t := policies.Table{
+		Title:   "features and services by release",
+		Columns: []string{"release", "days", "features", "points", "services", "cost a day"},
+	}
 	brief := len(p.Configurations[0]) > mostListed
 	if brief {
 		t.Columns[4] = "services that start"
@@ -60,7 +65,9 @@ func (p *Plan) releaseTable() policies.Table {
 	for i, period := range p.Periods {
 		services := p.Configurations[i]
 		if brief && i > 0 {
-			services = slices.DeleteFunc(slices.Clone(services), func(s string) bool { return slices.Contains(p.Configurations[i-1], s) })
+			services = slices.DeleteFunc(slices.Clone(services), func(s string) bool {
+				return slices.Contains(p.Configurations[i-1], s)
+			})
 		}
 		label, features, points := fmt.Sprintf("after %d", i), "", ""
 		if i < len(p.Releases) {
@@ -69,7 +76,8 @@ func (p *Plan) releaseTable() policies.Table {
 		}
 		if period.FirstDay <= period.LastDay {
 			days := fmt.Sprintf("%d-%d", period.FirstDay, period.LastDay)
-			t.Rows = append(t.Rows, []string{label, days, features, points, strings.Join(services, ", "), money(period.CostPerDay)})
+			t.Rows = append(t.Rows,
+				[]string{label, days, features, points, strings.Join(services, ", "), money(period.CostPerDay)})
 		}
 	}
 	alignRight(t.Rows, 3, 5)
@@ -79,8 +87,10 @@ func (p *Plan) releaseTable() policies.Table {
 func (s *Sensitivity) table() policies.Table {
 	const mostRows = 21
 	t := policies.Table{
-		Title:   "net present cost (NPC) as the demand for " + s.Flow + " varies",
-		Columns: []string{"demand", "NPC, same services", "per unit", "NPC, best services", "per unit", "services change"},
+		Title: "net present cost (NPC) as the demand for " + s.Flow + " varies",
+		Columns: []string{
+			"demand", "NPC, same services", "per unit", "NPC, best services", "per unit", "services change",
+		},
 	}
 	middle := len(s.Fixed) / 2
 	every := (len(s.Fixed) + mostRows - 1) / mostRows
@@ -90,7 +100,8 @@ func (s *Sensitivity) table() policies.Table {
 			switches = "in period " + strings.ReplaceAll(strings.Trim(fmt.Sprint(free.Switches), "[]"), " ", ", ")
 		}
 		t.Rows = append(t.Rows, []string{
-			fmt.Sprintf("%.8g", fixed.Demand), money(fixed.NPC), money(fixed.UnitCost), money(free.NPC), money(free.UnitCost), switches,
+			fmt.Sprintf("%.8g", fixed.Demand), money(fixed.NPC), money(fixed.UnitCost), money(free.NPC),
+			money(free.UnitCost), switches,
 		})
 	}
 	alignRight(t.Rows, 0, 1, 2, 3, 4)

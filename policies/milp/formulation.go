@@ -25,7 +25,11 @@ func WriteMPS(ctx context.Context, w io.Writer, p *releases.Params) error {
 }
 
 func export(ctx context.Context, w io.Writer, p *releases.Params, write func(*program.Program, io.Writer) error) error {
-	f, err := newProject(p).formulate(ctx)
+	pr, err := prepare(p)
+	if err != nil {
+		return err
+	}
+	f, err := pr.formulate(ctx)
 	if err != nil {
 		return err
 	}
@@ -63,15 +67,19 @@ func (pr *project) formulate(ctx context.Context) (*formulation, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &formulation{project: pr, unit: 1, ceilings: pr.network.For(pr.demand).Ceilings(ctx, asIs.Cost), needs: make([]set.Set, len(pr.Services))}
+	f := &formulation{
+		project: pr, unit: 1, ceilings: pr.network.For(pr.demand).Ceilings(ctx, asIs.Cost),
+		needs: make([]set.Set, len(pr.Services)),
+	}
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
 	for s, ceilings := range f.ceilings {
 		if slices.ContainsFunc(ceilings, func(ceiling float64) bool { return !(ceiling <= math.MaxFloat64) }) {
-			return nil, input.Errorf("service."+pr.Services[s].Name, "the MILP needs a limit on its throughput, and none follows from the demand; give its flows a cost_per_unit")
+			return nil, input.Errorf("service."+pr.Services[s].Name, "the MILP needs a limit on its throughput, "+
+				"and none follows from the demand; give its flows a cost_per_unit")
 		}
-		f.addNeeds(&f.needs[s], slices.Collect(pr.whole.Requires[s].All()))
+		f.addNeeds(&f.needs[s], slices.Collect(pr.base.Requires[s].All()))
 	}
 	// Solvers' tolerances suit costs near 1, which a total in the thousands gives.
 	total := pr.softwareCost()
@@ -102,9 +110,9 @@ func (pr *project) formulate(ctx context.Context) (*formulation, error) {
 
 func (f *formulation) addNeeds(needs *set.Set, features []int) {
 	for _, feature := range features {
-		if !f.whole.Built.Has(feature) && !needs.Has(feature) {
+		if !f.base.Built.Has(feature) && !needs.Has(feature) {
 			needs.Add(feature)
-			f.addNeeds(needs, f.whole.Features[feature].After)
+			f.addNeeds(needs, f.base.Features[feature].After)
 		}
 	}
 }
@@ -116,8 +124,9 @@ func (f *formulation) addNotes() {
 		"on_S_P: service S runs in period P. flow_S_D_P: its driver D, as a share of the most it can need.",
 	}
 	for i, feature := range f.Features {
-		if !f.whole.Built.Has(i) {
-			f.missing, f.Notes = append(f.missing, i), append(f.Notes, fmt.Sprintf("feature %d: %s", i+1, feature.Name))
+		if !f.base.Built.Has(i) {
+			f.missing = append(f.missing, i)
+			f.Notes = append(f.Notes, fmt.Sprintf("feature %d: %s", i+1, feature.Name))
 		}
 	}
 	for i, resource := range f.resources {
@@ -126,7 +135,8 @@ func (f *formulation) addNotes() {
 	for i, s := range f.Services {
 		f.Notes = append(f.Notes, fmt.Sprintf("service %d: %s", i+1, s.Name))
 		for j, ceiling := range f.ceilings[i] {
-			f.Notes = append(f.Notes, fmt.Sprintf("  driver %d, at most %g a day: %s", j+1, ceiling, f.network.Services[i].Drivers[j][0].Flow))
+			f.Notes = append(f.Notes, fmt.Sprintf("  driver %d, at most %g a day: %s", j+1, ceiling,
+				f.network.Services[i].Drivers[j][0].Flow))
 		}
 	}
 }
@@ -144,12 +154,13 @@ func (f *formulation) addRelease(release int) {
 	}
 	var points []program.Term
 	for _, i := range f.missing {
-		feature := f.whole.Features[i]
-		if points = append(points, term(built[i], feature.Size)); release > 0 {
+		feature := f.base.Features[i]
+		points = append(points, term(built[i], feature.Size))
+		if release > 0 {
 			points = append(points, term(f.built[release-1][i], -feature.Size))
 			f.implies(name("stays", i, release), f.built[release-1][i], built[i])
 		}
-		for before := range set.Of(feature.After...).Minus(f.whole.Built).All() {
+		for before := range set.Of(feature.After...).Minus(f.base.Built).All() {
 			f.implies(name("after", i, before, release), built[i], built[before])
 		}
 	}
@@ -160,14 +171,14 @@ func (f *formulation) addRelease(release int) {
 // addResources charges the interest for having a resource through a release, and with the last
 // release the rest of its price (A8, 11 to 15).
 func (f *formulation) addResources(release int) {
-	share := f.whole.Releases[release].Discount
-	if release+1 < len(f.whole.Releases) {
-		share -= f.whole.Releases[release+1].Discount
+	share := f.base.Releases[release].Discount
+	if release+1 < len(f.base.Releases) {
+		share -= f.base.Releases[release+1].Discount
 	}
-	for resource, price := range f.whole.Prices {
+	for resource, price := range f.base.Prices {
 		bought := f.Add(program.Variable{Name: name("bought", resource, release), Cost: price * share / f.unit})
 		for _, i := range f.missing {
-			if f.whole.Features[i].Resources.Has(resource) {
+			if f.base.Features[i].Resources.Has(resource) {
 				f.implies(name("uses", i, resource, release), f.built[release][i], bought)
 			}
 		}
@@ -178,14 +189,18 @@ func (f *formulation) addResources(release int) {
 func (f *formulation) addTree(period int) {
 	on := make([]int, len(f.Services))
 	for _, s := range f.network.Tree {
-		on[s] = f.Add(program.Variable{Name: name("on", s, period), Cost: f.weights[period] * f.Services[s].CostPerDay / f.unit, Binary: true})
+		on[s] = f.Add(program.Variable{
+			Name: name("on", s, period), Cost: f.weights[period] * f.Services[s].CostPerDay / f.unit, Binary: true,
+		})
 	}
 	f.Require(name("root", period), []program.Term{term(on[f.network.Root], 1)}, program.Equal, 1)
 	for _, s := range f.network.Tree {
 		service, alternatives := f.network.Services[s], []program.Term{term(on[s], -1)}
 		for _, part := range service.Parts {
-			if alternatives = append(alternatives, term(on[part], 1)); !service.OneOf {
-				f.Require(name("all", s, part, period), []program.Term{term(on[s], -1), term(on[part], 1)}, program.Equal, 0)
+			alternatives = append(alternatives, term(on[part], 1))
+			if !service.OneOf {
+				f.Require(name("all", s, part, period), []program.Term{term(on[s], -1), term(on[part], 1)},
+					program.Equal, 0)
 			}
 		}
 		if service.OneOf {
@@ -202,16 +217,16 @@ func (f *formulation) addRequirements(period int) {
 		users := map[int][]program.Term{}
 		var groups set.Set
 		for s := range f.network.Atomic.All() {
-			if rivals := f.network.Services[s].Rivals; f.needs[s].Has(feature) {
-				groups.Add(rivals)
-				users[rivals] = append(users[rivals], term(f.on[period][s], 1))
+			if exclusive := f.network.Services[s].Exclusive; f.needs[s].Has(feature) {
+				groups.Add(exclusive)
+				users[exclusive] = append(users[exclusive], term(f.on[period][s], 1))
 			}
 		}
-		for rivals := range groups.All() {
+		for exclusive := range groups.All() {
 			if period > 0 {
-				users[rivals] = append(users[rivals], term(f.built[period-1][feature], -1))
+				users[exclusive] = append(users[exclusive], term(f.built[period-1][feature], -1))
 			}
-			f.Require(name("requires", rivals, feature, period), users[rivals], program.AtMost, 0)
+			f.Require(name("requires", exclusive, feature, period), users[exclusive], program.AtMost, 0)
 		}
 	}
 }
@@ -222,7 +237,9 @@ func (f *formulation) addFlows(period int) {
 	for s := range f.network.Atomic.All() {
 		for j, activity := range f.network.Services[s].Activities {
 			ceiling := f.ceilings[s][j]
-			flow := f.Add(program.Variable{Name: name("flow", s, j, period), Cost: f.weights[period] * activity.Cost * ceiling / f.unit})
+			flow := f.Add(program.Variable{
+				Name: name("flow", s, j, period), Cost: f.weights[period] * activity.Cost * ceiling / f.unit,
+			})
 			f.implies(name("idle", s, j, period), flow, f.on[period][s])
 			for _, t := range activity.Terms {
 				rows[t.Row] = append(rows[t.Row], term(flow, t.Amount*ceiling))
@@ -238,11 +255,12 @@ func (f *formulation) addFlows(period int) {
 	}
 }
 
-// read turns a solver's values into a course.
-func (f *formulation) read(values []float64) course {
-	c := course{features: make(search.Plan, len(f.built)), configurations: make([]set.Set, len(f.on))}
+// read turns a solver's values into decisions.
+func (f *formulation) read(values []float64) decisions {
+	c := decisions{features: make(search.Plan, len(f.built)), configurations: make([]set.Set, len(f.on))}
 	for _, i := range f.missing {
-		if release := slices.IndexFunc(f.built, func(built []int) bool { return values[built[i]] > 0.5 }); release >= 0 {
+		release := slices.IndexFunc(f.built, func(built []int) bool { return values[built[i]] > 0.5 })
+		if release >= 0 {
 			c.features[release] = append(c.features[release], i)
 		}
 	}

@@ -29,7 +29,8 @@ type failer interface {
 func checked(t failer, p *releases.Params) *releases.Params {
 	t.Helper()
 	var report input.Report
-	if p.Check(&report); len(report.Errors) > 0 {
+	p.Check(&report)
+	if len(report.Errors) > 0 {
 		t.Fatalf("%v", report.Errors)
 	}
 	return p
@@ -41,13 +42,37 @@ func demandFaults(p *releases.Params) []*input.Error {
 	return report.Errors
 }
 
-func optimal(t failer, p *releases.Params, options Options) Solution {
+// solved is a solution with its plan unwrapped.
+type solved struct {
+	solution
+	Plan Plan
+}
+
+type solver[O any] = func(context.Context, policies.Problem[releases.Params, O]) (solution, error)
+
+func solve[O any](t failer, solver solver[O], p *releases.Params, options O) solved {
 	t.Helper()
-	s, err := Optimal(context.Background(), p, &options, policies.Setting{Seed: 1})
+	s, err := solver(context.Background(), policies.Problem[releases.Params, O]{Params: p, Options: &options, Seed: 1})
 	if err != nil {
-		t.Fatalf("%s: %v", options.Solver, err)
+		t.Fatalf("%+v: %v", options, err)
 	}
-	return s
+	return solved{s, s.Plan.(Plan)}
+}
+
+func optimal(t failer, p *releases.Params, options Options) solved {
+	t.Helper()
+	return solve(t, Optimal, p, options)
+}
+
+func given(t failer, p *releases.Params, plan [][]string) solved {
+	t.Helper()
+	return solve(t, Given, p, GivenOptions{Releases: plan})
+}
+
+func planFaults(p *releases.Params, plan [][]string) []*input.Error {
+	var report input.Report
+	(&GivenOptions{Releases: plan}).Check(p, &report)
+	return report.Errors
 }
 
 func simulate(t failer, p *releases.Params, rule releases.Policy, replication int) releases.Outcome {
@@ -82,9 +107,13 @@ func patentOffice(t failer) *releases.Params {
 	manual := atomic("AA", intake, ratios{"clerk": {"application": 0.25, "compliant": 0.125, "notice": 0.219}})
 	manual.CostPerUnit = amounts{"application": 2, "compliant": 3, "notice": 1}
 	return checked(t, &releases.Params{
-		Horizon: 520, DiscountRate: 0.05 / 260, ReleaseDays: []int{60, 60, 60, 60}, PayDays: []int{60, 120, 180, 240, 520},
-		Demand: amounts{"application": 100}, Roles: amounts{"clerk": 160, "examiner": 400}, Resources: amounts{"licence": 20000}, Root: "office",
-		Development: releases.Development{TeamSize: []float64{5}, Productivity: []float64{1}, CostPerPoint: 1040, OperationsCost: 0.25},
+		Horizon: 520, DiscountRate: 0.05 / 260, ReleaseDays: []int{60, 60, 60, 60},
+		PayDays: []int{60, 120, 180, 240, 520},
+		Demand:  amounts{"application": 100}, Roles: amounts{"clerk": 160, "examiner": 400},
+		Resources: amounts{"licence": 20000}, Root: "office",
+		Development: releases.Development{
+			TeamSize: []float64{5}, Productivity: []float64{1}, CostPerPoint: 1040, OperationsCost: 0.25,
+		},
 		Features: []releases.Feature{
 			{Name: "TF1", Size: 140}, {Name: "BF1", Size: 140, After: []string{"TF1"}},
 			{Name: "BF2", Size: 280, After: []string{"BF1"}}, {Name: "BF3", Size: 280, After: []string{"BF1"}},
@@ -92,8 +121,10 @@ func patentOffice(t failer) *releases.Params {
 		},
 		Services: []releases.Service{
 			{Name: "office", AllOf: []string{"A", "B", "C"}},
-			{Name: "A", OneOf: []string{"AA", "AB", "AC"}}, {Name: "B", OneOf: []string{"BA", "BB"}}, {Name: "C", OneOf: []string{"CA", "CB"}},
-			manual, atomic("AB", intake, ratios{"clerk": {"application": 0.145}}, "BF1"), atomic("AC", intake, nil, "BF4"),
+			{Name: "A", OneOf: []string{"AA", "AB", "AC"}}, {Name: "B", OneOf: []string{"BA", "BB"}},
+			{Name: "C", OneOf: []string{"CA", "CB"}},
+			manual, atomic("AB", intake, ratios{"clerk": {"application": 0.145}}, "BF1"),
+			atomic("AC", intake, nil, "BF4"),
 			atomic("BA", adjudication, ratios{"examiner": {"compliant": 0.042, "adjudicated": 0.208}}),
 			atomic("BB", adjudication, ratios{"examiner": {"adjudicated": 0.164}}, "BF2"),
 			atomic("CA", review, ratios{"examiner": {"adjudicated": 0.021, "letter": 0.167}}),
@@ -114,13 +145,17 @@ func newMaker(seed uint64, features, releaseCount int) *maker {
 	m := &maker{Rand: rand.New(rand.NewPCG(seed, 0)), Params: &releases.Params{Roles: amounts{"clerk": 100}}}
 	m.DiscountRate = []float64{0, 0.0002, 0.004}[m.IntN(3)]
 	m.Resources = amounts{"r0": m.between(0, 9000), "r1": m.between(0, 9000)}
-	m.Development = releases.Development{Productivity: []float64{0.5}, CostPerPoint: 50, OperationsCost: 0.1, InitialSize: 30}
+	m.Development = releases.Development{
+		Productivity: []float64{0.5}, CostPerPoint: 50, OperationsCost: 0.1, InitialSize: 30,
+	}
 	for range releaseCount {
-		m.ReleaseDays, m.Development.TeamSize = append(m.ReleaseDays, 10+m.IntN(10)), append(m.Development.TeamSize, float64(2+m.IntN(3)))
+		m.ReleaseDays, m.Development.TeamSize = append(m.ReleaseDays, 10+m.IntN(10)),
+			append(m.Development.TeamSize, float64(2+m.IntN(3)))
 		m.Horizon += m.ReleaseDays[len(m.ReleaseDays)-1]
 	}
 	m.Horizon += 30 * m.IntN(5)
-	m.PayDays, m.Development.PayDays = []int{7, 8 + m.IntN(m.Horizon-9), m.Horizon - m.IntN(2)}, []int{1 + m.IntN(m.Horizon-1), m.Horizon}
+	m.PayDays, m.Development.PayDays = []int{7, 8 + m.IntN(m.Horizon-9), m.Horizon - m.IntN(2)},
+		[]int{1 + m.IntN(m.Horizon-1), m.Horizon}
 	for i := range features {
 		f := releases.Feature{Name: fmt.Sprint("f", i), Size: float64(m.IntN(20))}
 		if i > 0 && m.IntN(3) == 0 {
@@ -153,7 +188,8 @@ func randomProject(t failer, seed uint64, features, releaseCount, stages int) *r
 	if m.IntN(3) == 0 {
 		m.Demand[flow(m.IntN(stages+1))] = m.between(20, 60)
 	}
-	if m.sideFlows = false; m.IntN(4) == 0 {
+	m.sideFlows = false
+	if m.IntN(4) == 0 {
 		parts, m.Demand["report"] = append(parts, m.choice("data", "report", 0, false)), 15
 	}
 	m.Root = m.add(releases.Service{AllOf: parts})
@@ -175,7 +211,8 @@ func (m *maker) choice(in, out string, depth int, gated bool) string {
 		switch middle := fmt.Sprint(in, "-", len(m.Services)); {
 		case depth > 0 && m.IntN(4) == 0:
 			first := m.atomic(in, middle, m.IntN(2) == 0, gated)
-			alternatives = append(alternatives, m.add(releases.Service{AllOf: []string{first, m.choice(middle, out, depth-1, false)}}))
+			alternatives = append(alternatives,
+				m.add(releases.Service{AllOf: []string{first, m.choice(middle, out, depth-1, false)}}))
 		case depth > 0 && m.IntN(8) == 0:
 			alternatives = append(alternatives, m.choice(in, out, depth-1, gated))
 		default:
@@ -186,7 +223,10 @@ func (m *maker) choice(in, out string, depth int, gated bool) string {
 }
 
 func (m *maker) atomic(in, out string, inputDriven, gated bool) string {
-	s := releases.Service{CostPerDay: m.between(0, 200), CostPerUnit: amounts{in: m.between(8, 20)}, Time: ratios{"clerk": {out: m.between(0, 0.03)}}}
+	s := releases.Service{
+		CostPerDay: m.between(0, 200), CostPerUnit: amounts{in: m.between(8, 20)},
+		Time: ratios{"clerk": {out: m.between(0, 0.03)}},
+	}
 	if gated {
 		s.CostPerUnit[in] = m.between(0, 10)
 		for _, f := range m.Perm(len(m.Features))[:1+m.IntN(2)] {

@@ -23,7 +23,7 @@ import (
 )
 
 func TestTheReportsTablesAreReproduced(t *testing.T) {
-	plan := optimal(t, patentOffice(t), Options{Solver: builtin, Sensitivity: &DemandRange{}}).Plan
+	plan := optimal(t, patentOffice(t), Options{Sensitivity: &DemandRange{}}).Plan
 	const table1 = "[[TF1 BF1] [BF3] [BF2] [BF4]] [[AA BA CA] [AB BA CA] [AB BA CB] [AB BB CB] [AC BB CB]]"
 	if got := fmt.Sprint(plan.Releases, plan.Configurations); got != table1 {
 		t.Errorf("Table 1 is %s", got)
@@ -33,7 +33,8 @@ func TestTheReportsTablesAreReproduced(t *testing.T) {
 	}
 	for row, printed := range map[int]float64{0: 6236485.38, 9: 6697548.37, 15: 7004923.56, 20: 7261069.65} {
 		fixed, free := plan.Sensitivity.Fixed[row], plan.Sensitivity.Reconfigured[row]
-		if math.Abs(fixed.NPC-printed) > 0.2 || free.NPC != fixed.NPC || free.Switches != nil || fixed.UnitCost != fixed.NPC/float64(90+row) {
+		if math.Abs(fixed.NPC-printed) > 0.2 || free.NPC != fixed.NPC || free.Switches != nil ||
+			fixed.UnitCost != fixed.NPC/float64(90+row) {
 			t.Errorf("Table 3 prints %.2f, not %+v and %+v", printed, fixed, free)
 		}
 	}
@@ -42,9 +43,10 @@ func TestTheReportsTablesAreReproduced(t *testing.T) {
 func TestTheSecondAnalysisSwitchesServices(t *testing.T) {
 	p := patentOffice(t)
 	p.Services[p.ServiceIndex("AC")].CostPerDay = 1500 // AB, at 200 + 23.2 a unit, is cheaper below 56 units
-	s := optimal(t, p, Options{Solver: builtin, Sensitivity: &DemandRange{Span: new(50.0), Step: new(50.0)}}).Plan.Sensitivity
+	s := optimal(t, p, Options{Sensitivity: &DemandRange{Span: new(50.0), Step: new(50.0)}}).Plan.Sensitivity
 	saving := (1500 - 200 - 23.2*50) * 280 * discount(p, 520)
-	if got := s.Fixed[0].NPC - s.Reconfigured[0].NPC; !near(got, saving, 1e-9) || !slices.Equal(s.Reconfigured[0].Switches, []int{5}) {
+	got := s.Fixed[0].NPC - s.Reconfigured[0].NPC
+	if !near(got, saving, 1e-9) || !slices.Equal(s.Reconfigured[0].Switches, []int{5}) {
 		t.Errorf("it saves %v, not %v: %+v", got, saving, s)
 	}
 }
@@ -59,18 +61,13 @@ func servable(t *rapid.T, features, releaseCount, stages int) *releases.Params {
 
 func TestWithoutNoiseTheProcessPaysWhatIsPredicted(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		p, ctx := servable(t, 8, 3, 3), context.Background()
-		best := optimal(t, p, Options{Solver: builtin})
-		asIs, err1 := AsIs(ctx, p)
-		greedy, err2 := Greedy(ctx, p)
-		given, err3 := Given(ctx, p, greedy.Plan.Releases[:1])
-		replan, err4 := Replan(ctx, p, &ReplanOptions{Solver: builtin, Steps: 1000}, policies.Setting{})
-		if err := errors.Join(err1, err2, err3, err4); err != nil {
-			t.Fatal(err)
-		}
-		for i, s := range []Solution{asIs, best, greedy, given, replan} {
+		p := servable(t, 8, 3, 3)
+		best, greedy := optimal(t, p, Options{}), solve(t, Greedy, p, struct{}{})
+		asIs, replan := solve(t, AsIs, p, struct{}{}), solve(t, Replan, p, ReplanOptions{Steps: 1000})
+		for i, s := range []solved{asIs, best, greedy, given(t, p, greedy.Plan.Releases[:1]), replan} {
 			outcome := simulate(t, p, s.Rule, 1)
-			if !near(outcome.NPV, s.Plan.NPV, 1e-12) || outcome.Slipped != 0 || (i > 0 && s.Plan.NPV > best.Plan.NPV*(1-1e-10)) {
+			if !near(outcome.NPV, s.Plan.NPV, 1e-12) || outcome.Slipped != 0 ||
+				(i > 0 && s.Plan.NPV > best.Plan.NPV*(1-1e-10)) {
 				t.Fatalf("policy %d gave %+v for: %v", i, outcome, &s.Plan)
 			}
 		}
@@ -80,18 +77,16 @@ func TestWithoutNoiseTheProcessPaysWhatIsPredicted(t *testing.T) {
 func TestNoFeatureOfAnOptimalPlanCanBeSpared(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		p := servable(t, 8, 3, 2)
-		best := optimal(t, p, Options{Solver: builtin}).Plan
+		best := optimal(t, p, Options{}).Plan
 		for _, name := range slices.Concat(best.Releases...) {
 			var without [][]string
 			for _, names := range best.Releases {
-				without = append(without, slices.DeleteFunc(slices.Clone(names), func(other string) bool { return other == name }))
+				without = append(without, slices.DeleteFunc(slices.Clone(names), func(other string) bool {
+					return other == name
+				}))
 			}
-			var report input.Report
-			if CheckReleases(p, without, &report); report.Errors != nil {
-				continue
-			}
-			if s, err := Given(context.Background(), p, without); err != nil || s.Plan.NPV >= best.NPV {
-				t.Fatalf("%s is useless in %v: %v", name, best.Releases, err)
+			if planFaults(p, without) == nil && given(t, p, without).Plan.NPV >= best.NPV {
+				t.Fatalf("%s is useless in %v", name, best.Releases)
 			}
 		}
 	})
@@ -101,9 +96,12 @@ func TestASearchThatIsCutShortGivesAValidBound(t *testing.T) {
 	unproved := 0
 	rapid.Check(t, func(t *rapid.T) {
 		p := servable(t, 14, 4, 3)
-		best := -optimal(t, p, Options{Solver: builtin}).Plan.NPV
+		best := -optimal(t, p, Options{}).Plan.NPV
 		problem, _ := newProject(p).problem(context.Background())
-		limits := search.Limits{Work: rapid.Float64Range(0, 3000).Draw(t, "work"), Gap: rapid.SampledFrom([]float64{0, 0.03}).Draw(t, "gap")}
+		limits := search.Limits{
+			Work: rapid.Float64Range(0, 3000).Draw(t, "work"),
+			Gap:  rapid.SampledFrom([]float64{0, 0.03}).Draw(t, "gap"),
+		}
 		r := search.Solve(context.Background(), problem, limits, nil)
 		if r.Bound > best*(1+1e-9) || r.Cost < best*(1-1e-9) || (r.Proved && !near(r.Cost, best, 1e-9)) {
 			t.Fatalf("the least cost is %v, but got %+v", best, r)
@@ -121,10 +119,7 @@ func TestReplanIsRepeatableUnderNoise(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		p := servable(t, 8, 3, 2)
 		p.SizeNoise, p.ProductivityNoise, p.DemandNoise = 0.5, 0.3, 0.5
-		s, err := Replan(context.Background(), p, &ReplanOptions{Solver: builtin, Steps: 2000}, policies.Setting{})
-		if err != nil {
-			t.Fatal(err)
-		}
+		s := solve(t, Replan, p, ReplanOptions{Steps: 2000})
 		first, _, again := simulate(t, p, s.Rule, 1), simulate(t, p, s.Rule, 2), simulate(t, p, s.Rule, 1)
 		if first != again || !(first.NPV < 0) {
 			t.Fatalf("%+v, then %+v", first, again)
@@ -134,11 +129,8 @@ func TestReplanIsRepeatableUnderNoise(t *testing.T) {
 
 func TestReplanGivesUpAResourceThatNoLongerPays(t *testing.T) {
 	believed, truth := patentOffice(t), patentOffice(t)
-	fixed := optimal(t, believed, Options{Solver: builtin})
-	replan, err := Replan(t.Context(), believed, &ReplanOptions{Solver: builtin, Steps: 20000}, policies.Setting{})
-	if err != nil {
-		t.Fatal(err)
-	}
+	fixed := optimal(t, believed, Options{})
+	replan := solve(t, Replan, believed, ReplanOptions{Steps: 20000})
 	// Both deliver BF1 and BF3 late and BF2 last. Only the fixed plan buys the licence for BF4.
 	truth.Development.Productivity = []float64{0.5, 1, 0.5, 1}
 	gain := simulate(t, truth, replan.Rule, 1).NPV - simulate(t, truth, fixed.Rule, 1).NPV
@@ -152,11 +144,10 @@ func TestReplanBuysAResourceOnlyIfTheChanceIsWorthIt(t *testing.T) {
 	for price, want := range map[float64]bool{5000: true, 10000: false} {
 		p := patentOffice(t)
 		p.Resources["licence"], p.ProductivityNoise = price, 0.3
-		s, err := Replan(t.Context(), p, &ReplanOptions{Solver: builtin, Steps: 20000}, policies.Setting{})
-		if err != nil {
-			t.Fatal(err)
+		s := solve(t, Replan, p, ReplanOptions{Steps: 20000})
+		status := &releases.Status{
+			Project: p, Period: 3, Delivered: []bool{true, true, false, true, false}, Spent: make([]float64, 5),
 		}
-		status := &releases.Status{Project: p, Period: 3, Delivered: []bool{true, true, false, true, false}, Spent: make([]float64, 5)}
 		if scope, err := s.Rule.Scope(t.Context(), status); err != nil || slices.Contains(scope, "BF4") != want {
 			t.Errorf("at a price of %v: %v, %v", price, scope, err)
 		}
@@ -166,13 +157,10 @@ func TestReplanBuysAResourceOnlyIfTheChanceIsWorthIt(t *testing.T) {
 func TestReplanBuildsWhatItWronglyAssumedToExist(t *testing.T) {
 	believed, truth := patentOffice(t), patentOffice(t)
 	believed.Built = []string{"TF1", "BF1"}
-	replan, err := Replan(t.Context(), believed, &ReplanOptions{Solver: builtin, Steps: 20000}, policies.Setting{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	late, err := Given(t.Context(), truth, [][]string{{}, {"TF1", "BF1"}, {"BF3"}, {"BF2"}})
-	if got := simulate(t, truth, replan.Rule, 1).NPV; err != nil || !near(got, late.Plan.NPV, 1e-12) {
-		t.Errorf("it gives %.2f, not %.2f: %v", got, late.Plan.NPV, err)
+	replan := solve(t, Replan, believed, ReplanOptions{Steps: 20000})
+	late := given(t, truth, [][]string{{}, {"TF1", "BF1"}, {"BF3"}, {"BF2"}})
+	if got := simulate(t, truth, replan.Rule, 1).NPV; !near(got, late.Plan.NPV, 1e-12) {
+		t.Errorf("it gives %.2f, not %.2f", got, late.Plan.NPV)
 	}
 }
 
@@ -184,11 +172,13 @@ func TestAVastMILPIsRefused(t *testing.T) {
 		names = append(names, fmt.Sprint(i))
 	}
 	for _, name := range names {
-		p.Features, p.Services = append(p.Features, releases.Feature{Name: name}), append(p.Services, releases.Service{Name: name, Requires: names})
+		p.Features, p.Services = append(p.Features, releases.Feature{Name: name}),
+			append(p.Services, releases.Service{Name: name, Requires: names})
 	}
 	intake := &p.Services[p.ServiceIndex("A")]
 	intake.OneOf = append(intake.OneOf, names...)
-	if err, ok := errors.AsType[*input.Error](WriteLP(t.Context(), io.Discard, checked(t, p))); !ok || !strings.Contains(err.Error(), "2,000,000") {
+	err, ok := errors.AsType[*input.Error](WriteLP(t.Context(), io.Discard, checked(t, p)))
+	if !ok || !strings.Contains(err.Error(), "2,000,000") {
 		t.Errorf("got %v", err)
 	}
 }
@@ -197,19 +187,26 @@ func TestAVastMILPIsRefused(t *testing.T) {
 func TestRoundingLeavesNoFlowUnbalanced(t *testing.T) {
 	m := newMaker(1, 1, 1)
 	m.Root = m.add(releases.Service{AllOf: []string{
-		m.add(releases.Service{InputsPerOutput: ratios{"chips": {"metal": 1}, "part": {"metal": 0.5}}, CostPerUnit: amounts{"metal": 16.4}}),
-		m.add(releases.Service{InputsPerOutput: ratios{"chips": {"paint": 0.8}, "part": {"paint": 1}}, CostPerUnit: amounts{"part": 42.7}}),
+		m.add(releases.Service{
+			InputsPerOutput: ratios{"chips": {"metal": 1}, "part": {"metal": 0.5}}, CostPerUnit: amounts{"metal": 16.4},
+		}),
+		m.add(releases.Service{
+			InputsPerOutput: ratios{"chips": {"paint": 0.8}, "part": {"paint": 1}}, CostPerUnit: amounts{"part": 42.7},
+		}),
 		m.add(releases.Service{InputsPerOutput: ratios{"metal": {"chips": 0.5}}, CostPerUnit: amounts{"metal": 58.8}}),
-		m.add(releases.Service{InputsPerOutput: ratios{"metal": {"ore": 0.8}}, CostPerUnit: amounts{"ore": 22.05, "metal": 2}}),
+		m.add(releases.Service{
+			InputsPerOutput: ratios{"metal": {"ore": 0.8}}, CostPerUnit: amounts{"ore": 22.05, "metal": 2},
+		}),
 	}})
 	m.Demand = amounts{"ore": 501.73592272680406, "paint": 0.002610830057114278, "part": 40.53862601642709}
-	simulate(t, checked(t, m.Params), &rule{}, 1) // fails if the process finds a flow out of balance
+	simulate(t, checked(t, m.Params), &Rule{}, 1) // fails if the process finds a flow out of balance
 }
 
 func TestPointsLeftIsTheMeanOfTheRest(t *testing.T) {
 	size := random.LognormalWithMean(100, 0.4)
 	for _, spent := range []float64{10, 90, 160} {
-		want := quad.Fixed(func(x float64) float64 { return 1 - size.CDF(x) }, spent, 3000, 400, nil, 0) / (1 - size.CDF(spent))
+		want := quad.Fixed(func(x float64) float64 { return 1 - size.CDF(x) }, spent, 3000, 400, nil,
+			0) / (1 - size.CDF(spent))
 		if got := pointsLeft(100, spent, 0.4); !near(got, want, 1e-6) {
 			t.Errorf("after %v: %v, not %v", spent, got, want)
 		}
@@ -222,27 +219,33 @@ func TestASolversFalseClaimIsNotBelieved(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	idle, _ := Given(t.Context(), pr.Params, [][]string{})
-	claim := program.Answer{Values: make([]float64, len(f.Variables)), Cost: -idle.Plan.NPV / f.unit, Bound: -idle.Plan.NPV / f.unit, Optimal: true}
-	found, err := pr.audit(t.Context(), "liar", f, claim)
+	idle := given(t, pr.Params, [][]string{})
+	claim := program.Answer{
+		Values: make([]float64, len(f.Variables)), Cost: -idle.Plan.NPV / f.unit, Bound: -idle.Plan.NPV / f.unit,
+		Optimal: true,
+	}
+	found, err := pr.verify(t.Context(), "liar", f, claim)
 	if err != nil || found.proved || found.bound < -6748777.46 || len(found.warnings) != 2 {
 		t.Errorf("%+v, %v", found, err)
 	}
 	claim.Cost, claim.Bound = 0, 0
-	if found, err = pr.audit(t.Context(), "liar", f, claim); err != nil || found.proved || !strings.Contains(fmt.Sprint(found.warnings), "rounding") {
+	found, err = pr.verify(t.Context(), "liar", f, claim)
+	if err != nil || found.proved || !strings.Contains(fmt.Sprint(found.warnings), "rounding") {
 		t.Errorf("a price that is too good gave %+v, %v", found, err)
 	}
 	for i := range claim.Values {
 		claim.Values[i] = 1
 	}
-	if _, err := pr.audit(t.Context(), "liar", f, claim); err == nil || !strings.Contains(err.Error(), "capacity") {
+	if _, err := pr.verify(t.Context(), "liar", f, claim); err == nil || !strings.Contains(err.Error(), "capacity") {
 		t.Errorf("an overfull release gave %v", err)
 	}
 }
 
 // bypass makes "done" from a flow, or else from something dear.
 func (m *maker) bypass(flow string) string {
-	return m.add(releases.Service{OutputsPerInput: ratios{flow: {"done": 1}, "bought": {"done": 1}}, CostPerUnit: amounts{"bought": 1e4}})
+	return m.add(releases.Service{
+		OutputsPerInput: ratios{flow: {"done": 1}, "bought": {"done": 1}}, CostPerUnit: amounts{"bought": 1e4},
+	})
 }
 
 // tangled is a chain that the demand can bypass at a price, and in which every configuration costs about the same.
@@ -253,7 +256,9 @@ func tangled(t *testing.T, stages int) *releases.Params {
 		in, out := fmt.Sprint("flow", i), fmt.Sprint("flow", i+1)
 		rent := m.between(100, 200)
 		parts = append(parts, m.add(releases.Service{OneOf: []string{
-			m.add(releases.Service{OutputsPerInput: ratios{in: {out: 1}}, CostPerDay: rent, CostPerUnit: amounts{in: 5}}),
+			m.add(releases.Service{
+				OutputsPerInput: ratios{in: {out: 1}}, CostPerDay: rent, CostPerUnit: amounts{in: 5},
+			}),
 			m.add(releases.Service{OutputsPerInput: ratios{in: {out: 1}}, CostPerUnit: amounts{in: 5 + rent/11}}),
 		}}))
 	}
@@ -266,7 +271,7 @@ func TestBuiltinRefusesWhatIsBeyondIt(t *testing.T) {
 	if testing.Short() {
 		t.Skip("slow")
 	}
-	_, err := Optimal(t.Context(), tangled(t, 40), &Options{Solver: builtin}, policies.Setting{})
+	_, err := Optimal(t.Context(), policies.Problem[releases.Params, Options]{Params: tangled(t, 40)})
 	if _, ok := errors.AsType[*input.Error](err); !ok || !strings.Contains(err.Error(), `"cbc" or "glpsol"`) {
 		t.Errorf("got %v", err)
 	}
@@ -274,20 +279,28 @@ func TestBuiltinRefusesWhatIsBeyondIt(t *testing.T) {
 
 func TestAnInterruptEndsTheSearch(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
-	_, err := Optimal(ctx, randomProject(t, 2, 100, 10, 15), &Options{Solver: builtin, TimeLimit: new(1e6)}, policies.Setting{Status: func(string) { cancel() }})
-	if cancel(); !errors.Is(err, context.Canceled) {
+	_, err := Optimal(ctx, policies.Problem[releases.Params, Options]{
+		Params: randomProject(t, 2, 100, 10, 15), Options: &Options{TimeLimit: new(1e6)},
+		Status: func(string) { cancel() },
+	})
+	cancel()
+	if !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 }
 
 func TestDemandsThatCannotBeServedAreNamed(t *testing.T) {
 	for want, change := range map[string]func(p *releases.Params){
-		`root: no configuration can serve "application" before`: func(p *releases.Params) { p.Services[p.ServiceIndex("BA")].Requires = []string{"TF1"} },
+		`root: no configuration can serve "application" before`: func(p *releases.Params) {
+			p.Services[p.ServiceIndex("BA")].Requires = []string{"TF1"}
+		},
 		`demand.stamp: no configuration can serve "stamp" before`: func(p *releases.Params) {
-			p.Demand["stamp"], p.Services[p.ServiceIndex("CB")].OutputsPerInput = 1, ratios{"adjudicated": {"letter": 1, "stamp": 1}}
+			p.Demand["stamp"], p.Services[p.ServiceIndex("CB")].OutputsPerInput = 1,
+				ratios{"adjudicated": {"letter": 1, "stamp": 1}}
 		},
 		`demand.stamp: no configuration can serve "stamp"; a flow`: func(p *releases.Params) {
-			p.Demand["stamp"], p.Services[p.ServiceIndex("CB")].OutputsPerInput = 1, ratios{"adjudicated": {"letter": 1, "stamp": 0}}
+			p.Demand["stamp"], p.Services[p.ServiceIndex("CB")].OutputsPerInput = 1,
+				ratios{"adjudicated": {"letter": 1, "stamp": 0}}
 		},
 	} {
 		p := patentOffice(t)
@@ -307,15 +320,16 @@ func TestBadPlansAreRefused(t *testing.T) {
 		`releases.1: "BF1" comes after "TF1"`:              {{"BF1"}, {"TF1"}},
 		"releases.2: has 420 points but a capacity of 300": {{"TF1"}, {"BF2", "BF1"}},
 	} {
-		var report input.Report
-		if CheckReleases(patentOffice(t), plan, &report); len(report.Errors) != 1 || !strings.HasPrefix(report.Errors[0].Error(), want) {
-			t.Errorf("got %v, want %s", report.Errors, want)
+		faults := planFaults(patentOffice(t), plan)
+		if len(faults) != 1 || !strings.HasPrefix(faults[0].Error(), want) {
+			t.Errorf("got %v, want %s", faults, want)
 		}
 	}
 }
 
 func TestAnOutsideSolverTakesOverWhereBuiltinRefuses(t *testing.T) {
-	if need(t, "cbc"); testing.Short() {
+	need(t, "cbc")
+	if testing.Short() {
 		t.Skip("slow")
 	}
 	p, cheapest := tangled(t, 24), 0.0
@@ -327,7 +341,8 @@ func TestAnOutsideSolverTakesOverWhereBuiltinRefuses(t *testing.T) {
 	// cbc may not finish this either, so what is asked of it is a plan that runs and an honest bound.
 	best, _ := evaluate(p, search.Plan{}, []float64{cheapest, cheapest})
 	s := optimal(t, p, Options{Solver: "cbc", TimeLimit: new(0.2)})
-	if s.Plan.NPV > best*(1-1e-9) || *s.Plan.Bound < best*(1+1e-9) || !near(simulate(t, p, s.Rule, 1).NPV, s.Plan.NPV, 1e-12) {
+	if s.Plan.NPV > best*(1-1e-9) || *s.Plan.Bound < best*(1+1e-9) ||
+		!near(simulate(t, p, s.Rule, 1).NPV, s.Plan.NPV, 1e-12) {
 		t.Errorf("the best NPV is %.2f, but: %v", best, &s.Plan)
 	}
 }
@@ -344,7 +359,7 @@ func TestTheMILPHoldsWhereOnlyCostsLimitTheFlows(t *testing.T) {
 	parts = append(parts, m.bypass("flow15"))
 	m.Root, m.Demand = m.add(releases.Service{AllOf: parts}), amounts{"done": 10}
 	p := checked(t, m.Params)
-	ours, theirs := optimal(t, p, Options{Solver: builtin}).Plan, optimal(t, p, Options{Solver: "glpsol", TimeLimit: new(1.0)}).Plan
+	ours, theirs := optimal(t, p, Options{}).Plan, optimal(t, p, Options{Solver: "glpsol", TimeLimit: new(1.0)}).Plan
 	if ours.Status != Proved || ours.NPV > *theirs.Bound*(1-1e-7) || theirs.NPV > ours.NPV*(1-1e-9) {
 		t.Errorf("\n%v\n%v", &ours, &theirs)
 	}
@@ -355,5 +370,25 @@ func TestAnInterruptEndsAnExport(t *testing.T) {
 	cancel()
 	if err := WriteLP(ctx, io.Discard, patentOffice(t)); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestBadOptionsFromGoAreErrors(t *testing.T) {
+	p := patentOffice(t)
+	for key, options := range map[string]Options{
+		"solver": {Solver: "cplex"}, "time_limit": {TimeLimit: new(-1.0)}, "gap": {Gap: math.NaN()},
+		"sensitivity.step": {Sensitivity: &DemandRange{Step: new(-1.0)}},
+	} {
+		_, err := Optimal(t.Context(), policies.Problem[releases.Params, Options]{Params: p, Options: &options})
+		if fault, ok := errors.AsType[*input.Error](err); !ok || fault.Key != key {
+			t.Errorf("a bad %s gave %v", key, err)
+		}
+	}
+	_, noPlan := Given(t.Context(), policies.Problem[releases.Params, GivenOptions]{Params: p})
+	_, unchecked := AsIs(t.Context(), policies.Problem[releases.Params, struct{}]{Params: &releases.Params{}})
+	steps := policies.Problem[releases.Params, ReplanOptions]{Params: p, Options: &ReplanOptions{Steps: -1}}
+	_, badSteps := Replan(t.Context(), steps)
+	if noPlan == nil || unchecked == nil || badSteps == nil {
+		t.Errorf("got %v, %v and %v", noPlan, unchecked, badSteps)
 	}
 }

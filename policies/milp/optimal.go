@@ -1,12 +1,15 @@
 package milp
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
 	"time"
 
+	"github.com/plansim/plansim/internal/names"
+	"github.com/plansim/plansim/internal/spelling"
 	"github.com/plansim/plansim/policies"
 	"github.com/plansim/plansim/policies/milp/internal/program"
 	"github.com/plansim/plansim/policies/milp/internal/search"
@@ -21,8 +24,9 @@ const (
 	defaultSeconds = 600
 )
 
-// Options are the keys of the policies that solve the MILP.
+// Options are the keys of [Optimal].
 type Options struct {
+	// Solver is "builtin", which is the default, or the name of an outside one.
 	Solver      string       `key:"solver" oneof:"builtin,cbc,glpsol" default:"builtin" doc:"cbc and glpsol are run from the PATH"`
 	TimeLimit   *float64     `key:"time_limit" above:"0" max:"1e6" unit:"seconds" doc:"by default builtin stops after a fixed amount of work, and the others after 600 seconds"`
 	Gap         float64      `key:"gap" min:"0" max:"1" default:"0" doc:"stop once the bound is within this share of the NPV"`
@@ -31,55 +35,80 @@ type Options struct {
 
 // Check reports what is wrong with the options.
 func (o *Options) Check(p *releases.Params, report *input.Report) {
+	if _, ok := program.Solvers[o.Solver]; !ok && cmp.Or(o.Solver, builtin) != builtin {
+		known := append(names.Sorted(program.Solvers), builtin)
+		report.Errorf("solver", "unknown solver %q; %s", o.Solver, spelling.Suggest(o.Solver, known))
+	}
+	if o.TimeLimit != nil && !(*o.TimeLimit > 0 && *o.TimeLimit <= 1e6) {
+		report.Errorf("time_limit", "must be above 0 and at most 1,000,000 seconds, not %v", *o.TimeLimit)
+	}
+	if !(o.Gap >= 0 && o.Gap <= 1) {
+		report.Errorf("gap", "must be from 0 to 1, not %v", o.Gap)
+	}
 	if o.Sensitivity != nil {
 		o.Sensitivity.check(p, report)
 	}
 }
 
 // Optimal finds the plan with the highest NPV, or the best that it can within its limits.
-func Optimal(ctx context.Context, p *releases.Params, options *Options, s policies.Setting) (Solution, error) {
-	return newProject(p).optimise(ctx, options, s)
+// Its rule is a *[Rule].
+func Optimal(
+	ctx context.Context, problem policies.Problem[releases.Params, Options],
+) (policies.Solution[releases.Policy], error) {
+	options := *cmp.Or(problem.Options, &Options{})
+	options.Solver = cmp.Or(options.Solver, builtin)
+	problem.Options = &options
+	pr, err := prepare(problem.Params, options.Check)
+	if err != nil {
+		return solution{}, err
+	}
+	solve := pr.solveOutside
+	if options.Solver == builtin {
+		solve = pr.solveBuiltin
+	}
+	found, err := solve(ctx, problem)
+	if err != nil {
+		return solution{}, err
+	}
+	plan, err := pr.plan(ctx, found.decisions)
+	if err != nil {
+		return solution{}, err
+	}
+	plan.Solver, plan.Bound = options.Solver, new(max(found.bound, plan.NPV))
+	if found.proved {
+		plan.Status, *plan.Bound = Proved, plan.NPV
+	}
+	if plan.gap() > options.Gap+1e-6 && !found.rounded {
+		found.warnings = append(found.warnings, unprovedWarning(&plan))
+	}
+	if options.Sensitivity != nil {
+		problem.Say("varying the demand")
+		plan.Sensitivity = pr.analyse(ctx, found.decisions, options.Sensitivity)
+	}
+	s, err := pr.solution(found.decisions, plan)
+	s.Warnings = append(s.Warnings, found.warnings...)
+	return s, cmp.Or(ctx.Err(), err)
 }
 
-// A finding is a solver's answer.
-type finding struct {
-	course
+// A solverResult is what a solver found.
+type solverResult struct {
+	decisions
 	bound    float64 // on the NPV
 	proved   bool
 	rounded  bool // the solver finished, but rounding spoils its proof
 	warnings []string
 }
 
-func (pr *project) optimise(ctx context.Context, options *Options, s policies.Setting) (Solution, error) {
-	solve := pr.solveOutside
-	if options.Solver == builtin {
-		solve = pr.solveBuiltin
+func (f *solverResult) warn(format string, args ...any) {
+	f.warnings = append(f.warnings, english.Sprintf(format, args...))
+}
+
+func unprovedWarning(plan *Plan) string {
+	cure := "allow more time with time_limit, or accept this with gap"
+	if plan.Solver == builtin {
+		cure += `, or try solver = "cbc" or "glpsol"`
 	}
-	found, err := solve(ctx, options, s)
-	if err != nil {
-		return Solution{}, err
-	}
-	solution, err := pr.solution(ctx, found.course)
-	if err != nil {
-		return Solution{}, err
-	}
-	plan := &solution.Plan
-	plan.Solver, plan.Bound = options.Solver, new(max(found.bound, plan.NPV))
-	solution.Warnings = append(solution.Warnings, found.warnings...)
-	if found.proved {
-		plan.Status, *plan.Bound = Proved, plan.NPV
-	} else if gap := plan.gap(); gap > options.Gap+1e-6 && !found.rounded {
-		cure := "allow more time with time_limit, or accept this with gap"
-		if options.Solver == builtin {
-			cure += `, or try solver = "cbc" or "glpsol"`
-		}
-		solution.Warnings = append(solution.Warnings, fmt.Sprintf("the plan is not proved optimal: another may be up to %.2g%% better; %s", 100*gap, cure))
-	}
-	if options.Sensitivity != nil {
-		s.Say("varying the demand")
-		plan.Sensitivity = pr.analyse(ctx, found.course, options.Sensitivity)
-	}
-	return solution, ctx.Err()
+	return fmt.Sprintf("the plan is not proved optimal: another may be up to %.2g%% better; %s", 100*plan.gap(), cure)
 }
 
 // gap is the distance to the bound as a share of the NPV.
@@ -90,103 +119,127 @@ func (p *Plan) gap() float64 {
 	return (*p.Bound - p.NPV) / -p.NPV
 }
 
-func (pr *project) solveBuiltin(ctx context.Context, options *Options, s policies.Setting) (finding, error) {
-	limits := search.Limits{Work: defaultWork, Gap: options.Gap, Seed: s.Seed, Progress: func(cost, bound float64) {
-		s.Say("%s", english.Sprintf("NPV %.0f, gap %.2f%%", -cost, 100*(cost-bound)/max(cost, 1e-300)))
+func (pr *project) solveBuiltin(
+	ctx context.Context, asked policies.Problem[releases.Params, Options],
+) (solverResult, error) {
+	options := asked.Options
+	limits := search.Limits{Work: defaultWork, Gap: options.Gap, Seed: asked.Seed, Progress: func(cost, bound float64) {
+		asked.Say("%s", english.Sprintf("NPV %.0f, gap %.2f%%", -cost, 100*(cost-bound)/max(cost, 1e-300)))
 	}}
 	if options.TimeLimit != nil {
-		limits.Work, limits.Deadline = math.MaxFloat64, time.Now().Add(time.Duration(*options.TimeLimit*float64(time.Second)))
+		limits.Work = math.MaxFloat64
+		limits.Deadline = time.Now().Add(time.Duration(*options.TimeLimit * float64(time.Second)))
 	}
 	problem, err := pr.problem(ctx)
 	if err != nil {
-		return finding{}, err
+		return solverResult{}, err
 	}
 	result := search.Solve(ctx, problem, limits, nil)
-	found := finding{bound: -result.Bound, proved: result.Proved}
-	if !result.Doubtful {
-		found.course = pr.configure(ctx, result.Plan, pr.demand, nil)
+	found := solverResult{bound: -result.Bound, proved: result.Proved}
+	if !result.Incomplete {
+		found.decisions = pr.configure(ctx, result.Plan, pr.demand, nil)
 	}
-	if ctx.Err() == nil && (result.Doubtful || found.doubtful) {
-		return finding{}, errTooTangled("this model is beyond the builtin solver", `set solver = "cbc" or "glpsol"`)
+	if ctx.Err() == nil && (result.Incomplete || found.incomplete) {
+		return solverResult{},
+			errTooTangled("this model is beyond the builtin solver", `set solver = "cbc" or "glpsol"`)
 	}
 	return found, ctx.Err()
 }
 
-func (pr *project) solveOutside(ctx context.Context, options *Options, s policies.Setting) (finding, error) {
+func (pr *project) solveOutside(
+	ctx context.Context, asked policies.Problem[releases.Params, Options],
+) (solverResult, error) {
+	options := asked.Options
 	solver := program.Solvers[options.Solver]
 	if _, err := solver.Find(); err != nil {
-		return finding{}, input.Errorf("solver", `%v, or set solver = "builtin"`, err)
+		return solverResult{}, input.Errorf("solver", `%v, or set solver = "builtin"`, err)
 	}
 	f, err := pr.formulate(ctx)
 	if err != nil {
-		return finding{}, err
+		return solverResult{}, err
 	}
 	limits := program.Limits{Seconds: defaultSeconds, Gap: options.Gap}
 	if options.TimeLimit != nil {
 		limits.Seconds = *options.TimeLimit
 	}
-	s.Say("%s, for up to %g s", solver.Name, limits.Seconds)
+	asked.Say("%s, for up to %g s", solver.Name, limits.Seconds)
 	answer, err := solver.Solve(ctx, &f.Program, limits)
 	if errors.Is(err, program.ErrInfeasible) || errors.Is(err, program.ErrUnbounded) {
 		// To build nothing is always a plan, and no cost is negative.
-		return finding{}, fmt.Errorf(`%w, but only by its rounding; choose units that bring the ratios closer to 1, or set solver = "builtin"`, err)
+		return solverResult{},
+			fmt.Errorf(`%w, but only by its rounding; choose units that bring the ratios closer to 1, `+
+				`or set solver = "builtin"`, err)
 	} else if err != nil {
-		return finding{}, err
+		return solverResult{}, err
 	}
-	return pr.audit(ctx, solver.Name, f, answer)
+	return pr.verify(ctx, solver.Name, f, answer)
 }
 
 // solverTolerance is the share of the cost by which an outside solver's figure may be off.
 const solverTolerance = 1e-6
 
-// audit prices an outside solver's plan again and sets it against the greedy one. It believes
+// verify prices an outside solver's plan again and sets it against the greedy one. It believes
 // the solver's proof and bound only if neither contradicts them.
-func (pr *project) audit(ctx context.Context, solver string, f *formulation, answer program.Answer) (finding, error) {
+func (pr *project) verify(
+	ctx context.Context, solver string, f *formulation, answer program.Answer,
+) (solverResult, error) {
 	problem, err := pr.problem(ctx)
 	if err != nil {
-		return finding{}, err
+		return solverResult{}, err
 	}
 	greedy := search.Greedy(ctx, problem, defaultWork/10)
-	found := finding{course: pr.configure(ctx, greedy.Plan, pr.demand, nil), bound: -greedy.Bound}
-	if greedy.Doubtful || found.doubtful {
+	found := solverResult{decisions: pr.configure(ctx, greedy.Plan, pr.demand, nil), bound: -greedy.Bound}
+	if greedy.Incomplete || found.incomplete {
 		found.bound = -pr.softwareCost()
 	}
-	npv := pr.npv(found.course, pr.demand)
+	npv := pr.npv(found.decisions, pr.demand)
 	slack := solverTolerance * max(-npv, f.unit)
 	if answer.Values == nil {
-		found.warnings = append(found.warnings, solver+" found no plan within its time limit, so this one is the greedy plan")
-	} else if theirs, err := pr.adopt(ctx, problem, f.read(answer.Values)); err != nil {
-		return finding{}, fmt.Errorf("%s returned a plan that breaks a rule, probably by rounding; try another solver: %w", solver, err)
-	} else if value := pr.npv(theirs, pr.demand); value >= npv-slack/1e3 {
-		found.course, npv = theirs, value
+		found.warn("%s found no plan within its time limit, so this one is the greedy plan", solver)
 	} else {
-		found.warnings = append(found.warnings, "the greedy plan is better than that of "+solver+", and takes its place")
+		theirs, err := pr.checkAndTidy(ctx, problem, f.read(answer.Values))
+		if err != nil {
+			return solverResult{}, fmt.Errorf(
+				"%s returned a plan that breaks a rule, probably by rounding; try another solver: %w", solver, err)
+		}
+		value := pr.npv(theirs, pr.demand)
+		if value >= npv-slack/1e3 {
+			found.decisions, npv = theirs, value
+		} else {
+			found.warn("the greedy plan is better than that of %s, and takes its place", solver)
+		}
 	}
 	bound := -answer.Bound * f.unit
 	if npv > bound+slack {
-		found.warnings = append(found.warnings, english.Sprintf("%s claims that no NPV exceeds %.2f, but this plan's is %.2f; its bound is ignored", solver, bound, npv))
+		found.warn("%s claims that no NPV exceeds %.2f, but this plan's is %.2f; its bound is ignored", solver, bound,
+			npv)
 		return found, nil
 	}
 	found.bound, found.proved = min(found.bound, bound), answer.Optimal && npv >= bound-slack
-	if found.rounded = answer.Optimal && !found.proved; found.rounded {
-		found.warnings = append(found.warnings, english.Sprintf("%s calls its plan optimal at an NPV of %.2f, but it is worth %.2f; "+
-			`its rounding is at fault, so more time will not help, but solver = "builtin" may`, solver, bound, npv))
+	found.rounded = answer.Optimal && !found.proved
+	if found.rounded {
+		found.warn("%s calls its plan optimal at an NPV of %.2f, but it is worth %.2f; "+
+			`its rounding is at fault, so more time will not help, but solver = "builtin" may`, solver, bound, npv)
 	}
 	return found, nil
 }
 
-// adopt checks another solver's course, and drops the features that it does not need.
-func (pr *project) adopt(ctx context.Context, problem *search.Problem, theirs course) (course, error) {
-	var names [][]string
+// checkAndTidy checks another solver's decisions, and drops the features that it does not need.
+func (pr *project) checkAndTidy(ctx context.Context, problem *search.Problem, theirs decisions) (decisions, error) {
+	var given GivenOptions
 	for _, features := range theirs.features {
-		names = append(names, pr.featureNames(features))
+		given.Releases = append(given.Releases, pr.featureNames(features))
 	}
 	var report input.Report
-	if CheckReleases(pr.Params, names, &report); len(report.Errors) > 0 {
-		return course{}, fmt.Errorf("%s", report.Errors[0].Error()) // as text, since the user's input is not at fault
+	given.Check(pr.Params, &report)
+	if len(report.Errors) > 0 {
+		return decisions{},
+			fmt.Errorf("%s", report.Errors[0].Error()) // as text, since the user's input is not at fault
 	}
-	if tidied := search.Tidy(ctx, problem, theirs.features); !tidied.Doubtful {
-		if c := pr.configure(ctx, tidied.Plan, pr.demand, nil); !c.doubtful {
+	tidied := search.Tidy(ctx, problem, theirs.features)
+	if !tidied.Incomplete {
+		c := pr.configure(ctx, tidied.Plan, pr.demand, nil)
+		if !c.incomplete {
 			return c, nil
 		}
 	}

@@ -1,8 +1,3 @@
-// Package milp plans releases as Opti-Soft+ does: it finds the features of each release and
-// the services of each period that give the highest net present value.
-//
-// The plan comes from a solver of our own or from cbc or glpsol. Whoever made it, it is priced
-// by the one plain evaluator in evaluate.go.
 package milp
 
 import (
@@ -25,8 +20,8 @@ type project struct {
 	demand    []float64
 	resources []string
 	weights   []float64 // the present cost of spending 1 on each day of a period
-	// whole is the problem before the first release, but for its chooser and its sunk cost.
-	whole search.Problem
+	// base is the problem before the first release, but for its chooser and its sunk cost.
+	base search.Problem
 }
 
 func newProject(p *releases.Params) *project {
@@ -40,28 +35,30 @@ func newProject(p *releases.Params) *project {
 		for day := first[period]; day < first[period+1] && next < len(p.PayDays); {
 			until := min(p.PayDays[next]+1, first[period+1])
 			pr.weights[period] += float64(until-day) * discount(p, p.PayDays[next])
-			if day = until; day > p.PayDays[next] {
+			day = until
+			if day > p.PayDays[next] {
 				next++
 			}
 		}
 	}
-	pr.whole.Built = set.Of(pr.featureNumbers(p.Built)...)
+	pr.base.Built = set.Of(pr.featureNumbers(p.Built)...)
 	for _, f := range p.Features {
 		feature := search.Feature{Size: f.Size, After: pr.featureNumbers(f.After)}
 		for _, name := range f.Resources {
 			feature.Resources.Add(slices.Index(pr.resources, name))
 		}
-		pr.whole.Features = append(pr.whole.Features, feature)
+		pr.base.Features = append(pr.base.Features, feature)
 	}
 	for _, s := range p.Services {
-		pr.whole.Requires = append(pr.whole.Requires, set.Of(pr.featureNumbers(s.Requires)...))
+		pr.base.Requires = append(pr.base.Requires, set.Of(pr.featureNumbers(s.Requires)...))
 	}
 	for release := range p.ReleaseDays {
-		pr.whole.Releases = append(pr.whole.Releases, search.Release{
-			Room: business.Room(p.Capacity(release)), Discount: discount(p, first[release]), Weight: pr.weights[release+1],
+		pr.base.Releases = append(pr.base.Releases, search.Release{
+			Room: business.Room(p.Capacity(release)), Discount: discount(p, first[release]),
+			Weight: pr.weights[release+1],
 		})
 	}
-	pr.whole.Prices = pr.prices(boughtAlready(p))
+	pr.base.Prices = pr.prices(boughtAlready(p))
 	return pr
 }
 
@@ -96,7 +93,7 @@ func (pr *project) prices(bought map[string]bool) []float64 {
 // open returns the services that some features let run.
 func (pr *project) open(features set.Set) (open set.Set) {
 	for service := range pr.network.Atomic.All() {
-		if pr.whole.Requires[service].Within(&features) {
+		if pr.base.Requires[service].Within(&features) {
 			open.Add(service)
 		}
 	}
@@ -105,7 +102,7 @@ func (pr *project) open(features set.Set) (open set.Set) {
 
 // asIs returns the cheapest configuration that needs no new feature.
 func (pr *project) asIs(ctx context.Context) (network.Choice, error) {
-	choice := pr.network.For(pr.demand).Cheapest(ctx, pr.open(pr.whole.Built))
+	choice := pr.network.For(pr.demand).Cheapest(ctx, pr.open(pr.base.Built))
 	if ctx.Err() == nil && math.IsInf(choice.Cost, 1) {
 		return choice, errTooTangled("no configuration that serves the demand was found in time", "simplify the tree")
 	}
@@ -121,36 +118,38 @@ func (pr *project) softwareCost() float64 {
 // problem returns the search over all releases, whose cost is minus the NPV.
 func (pr *project) problem(ctx context.Context) (*search.Problem, error) {
 	first, err := pr.asIs(ctx)
-	problem := pr.whole
+	problem := pr.base
 	problem.Chooser, problem.Sunk = pr.network.For(pr.demand), pr.softwareCost()+pr.weights[0]*first.Cost
 	return &problem, err
 }
 
-// A course is a plan in numbers.
-type course struct {
+// decisions are a plan in numbers.
+type decisions struct {
 	features       search.Plan // nil if there is no software project
 	configurations []set.Set   // by period
-	doubtful       bool        // a cheaper configuration may exist
+	incomplete     bool        // a cheaper configuration may exist
 }
 
 // configure gives each period of a plan its cheapest configuration. Where the search for it is
 // cut short, that of another solver, if given, may be better.
-func (pr *project) configure(ctx context.Context, features search.Plan, demand []float64, given []set.Set) course {
-	c, chooser, built := course{features: features}, pr.network.For(demand), pr.whole.Built
+func (pr *project) configure(ctx context.Context, features search.Plan, demand []float64, given []set.Set) decisions {
+	c, chooser, built := decisions{features: features}, pr.network.For(demand), pr.base.Built
 	var choice network.Choice
 	var was set.Set
 	for period := range pr.weights {
 		if open := pr.open(built); open != was {
 			choice, was = chooser.Cheapest(ctx, open), open
 		}
-		if c.doubtful = c.doubtful || choice.Doubtful; choice.Doubtful {
-			for _, rival := range slices.Concat(c.configurations, given[:min(period+1, len(given))]) {
-				if cost := chooser.Run(rival, nil); cost < choice.Cost {
-					choice.Cost, choice.Services = cost, rival
+		c.incomplete = c.incomplete || choice.Incomplete
+		if choice.Incomplete {
+			for _, other := range slices.Concat(c.configurations, given[:min(period+1, len(given))]) {
+				if cost := chooser.Run(other, nil); cost < choice.Cost {
+					choice.Cost, choice.Services = cost, other
 				}
 			}
 		}
-		if c.configurations = append(c.configurations, choice.Services); period < len(features) {
+		c.configurations = append(c.configurations, choice.Services)
+		if period < len(features) {
 			built = built.Union(set.Of(features[period]...))
 		}
 	}
@@ -158,7 +157,7 @@ func (pr *project) configure(ctx context.Context, features search.Plan, demand [
 }
 
 // dailyCosts gives what each period's services cost a day, or +Inf where they cannot serve the demand.
-func (pr *project) dailyCosts(c course, demand []float64) (costs []float64) {
+func (pr *project) dailyCosts(c decisions, demand []float64) (costs []float64) {
 	chooser := pr.network.For(demand)
 	for period, services := range c.configurations {
 		if period > 0 && services == c.configurations[period-1] {
@@ -175,7 +174,7 @@ func (pr *project) dailyCosts(c course, demand []float64) (costs []float64) {
 	return costs
 }
 
-func (pr *project) npv(c course, demand []float64) float64 {
+func (pr *project) npv(c decisions, demand []float64) float64 {
 	npv, _ := evaluate(pr.Params, c.features, pr.dailyCosts(c, demand))
 	return npv
 }

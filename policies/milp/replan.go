@@ -1,6 +1,7 @@
 package milp
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -10,53 +11,78 @@ import (
 	"github.com/plansim/plansim/policies"
 	"github.com/plansim/plansim/policies/milp/internal/search"
 	"github.com/plansim/plansim/policies/milp/internal/set"
+	"github.com/plansim/plansim/processes/input"
 	"github.com/plansim/plansim/processes/releases"
 )
 
-// ReplanOptions are the keys of Replan. All but the last are as in Options, for the first plan.
+const defaultSteps = 20_000
+
+// ReplanOptions are the keys of [Replan]. Solver, TimeLimit and Gap are as in [Options], for the first plan.
 type ReplanOptions struct {
 	Solver    string   `key:"solver" oneof:"builtin,cbc,glpsol" default:"builtin" doc:"of the first plan; the later ones are always builtin's"`
 	TimeLimit *float64 `key:"time_limit" above:"0" max:"1e6" unit:"seconds" doc:"for the first plan, as in optimal"`
 	Gap       float64  `key:"gap" min:"0" max:"1" default:"0" doc:"stop once the bound is within this share of the NPV"`
-	Steps     int      `key:"steps" min:"1000" max:"100000000" default:"20000" doc:"the most work for each later plan; a step is about a microsecond"`
+	// Steps is the most work for each later plan. Zero means 20,000.
+	Steps int `key:"steps" min:"1000" max:"100000000" default:"20000" doc:"the most work for each later plan; a step is about a microsecond"`
 }
 
-// Replan starts as Optimal does, and solves again after each release from what was really
-// built (§4, step 8c).
-func Replan(ctx context.Context, p *releases.Params, options *ReplanOptions, s policies.Setting) (Solution, error) {
-	solution, err := Optimal(ctx, p, &Options{Solver: options.Solver, TimeLimit: options.TimeLimit, Gap: options.Gap}, s)
-	if err == nil {
-		solution.Rule = newReplanner(solution.stored, p, options, s)
+// Replan starts as [Optimal] does, and solves again after each release from what was really
+// built (§4, step 8c). Its rule is a *[Replanner].
+func Replan(
+	ctx context.Context, problem policies.Problem[releases.Params, ReplanOptions],
+) (policies.Solution[releases.Policy], error) {
+	options := cmp.Or(problem.Options, &ReplanOptions{})
+	if options.Steps != 0 && (options.Steps < 1000 || options.Steps > 100_000_000) {
+		return solution{}, input.Errorf("steps", "must be from 1,000 to 100,000,000, not %d", options.Steps)
 	}
-	return solution, err
+	s, err := Optimal(ctx, policies.Problem[releases.Params, Options]{
+		Params: problem.Params, Seed: problem.Seed, Status: problem.Status,
+		Options: &Options{Solver: options.Solver, TimeLimit: options.TimeLimit, Gap: options.Gap},
+	})
+	if err != nil {
+		return solution{}, err
+	}
+	s.Rule = newReplanner(s.Rule.(*Rule), problem)
+	return s, nil
 }
 
-func newReplanner(first storedRule, p *releases.Params, options *ReplanOptions, s policies.Setting) *replanner {
-	r := &replanner{rule: newRule(first), believed: newProject(p), limits: search.Limits{Work: float64(options.Steps), Gap: options.Gap, Seed: s.Seed}}
-	r.first = r.believed.featureNumbers(r.planned)
-	return r
+// A Replanner is the rule of [Replan]. It remembers nothing from one question to the next, so
+// replications can share it.
+type Replanner struct {
+	first         *Rule
+	firstFeatures []int
+	believed      *project
+	limits        search.Limits
 }
 
-// A replanner remembers nothing from one question to the next, so replications can share it.
-type replanner struct {
-	*rule
-	first    []int // the features of the first plan
-	believed *project
-	limits   search.Limits
+func newReplanner(first *Rule, problem policies.Problem[releases.Params, ReplanOptions]) *Replanner {
+	options, believed := cmp.Or(problem.Options, &ReplanOptions{}), newProject(problem.Params)
+	return &Replanner{
+		first: first, firstFeatures: believed.featureNumbers(first.features()), believed: believed,
+		limits: search.Limits{Work: float64(cmp.Or(options.Steps, defaultSteps)), Gap: options.Gap, Seed: problem.Seed},
+	}
+}
+
+// Promise returns the releases of the first plan.
+func (r *Replanner) Promise() [][]string { return r.first.Releases }
+
+// Operate runs the cheapest services that the delivered features allow.
+func (r *Replanner) Operate(ctx context.Context, status *releases.Status, operations []releases.Operation) error {
+	return r.first.Operate(ctx, status, operations)
 }
 
 // Scope keeps to the first plan while all has gone by it, since nothing new is then known.
-func (r *replanner) Scope(ctx context.Context, status *releases.Status) ([]string, error) {
-	if status.Period >= len(r.Releases) || r.isOnPlan(status) {
-		return r.rule.Scope(ctx, status)
+func (r *Replanner) Scope(ctx context.Context, status *releases.Status) ([]string, error) {
+	if status.Period >= len(r.first.Releases) || r.isOnPlan(status) {
+		return r.first.Scope(ctx, status)
 	}
 	problem := r.remaining(ctx, status)
 	defer problem.Chooser.Release()
-	plan := search.Solve(ctx, problem, r.limits, r.first).Plan
+	plan := search.Solve(ctx, problem, r.limits, r.firstFeatures).Plan
 	// Room that is left over goes to what is due later, and then to what is no longer expected
 	// to fit but is worth a try.
 	ahead, spares := set.Of(slices.Concat(plan...)...), []int{}
-	for _, f := range r.first {
+	for _, f := range r.firstFeatures {
 		if !problem.Built.Has(f) && !ahead.Has(f) && r.isWorthATry(ctx, problem, ahead, f) {
 			ahead.Add(f)
 			spares = append(spares, f)
@@ -75,7 +101,7 @@ func (r *replanner) Scope(ctx context.Context, status *releases.Status) ([]strin
 
 // isWorthATry weighs the price of a feature's resources against what it would save after the last
 // release, and the chance that it gets done by then behind the features ahead of it.
-func (r *replanner) isWorthATry(ctx context.Context, problem *search.Problem, ahead set.Set, f int) bool {
+func (r *Replanner) isWorthATry(ctx context.Context, problem *search.Problem, ahead set.Set, f int) bool {
 	price := problem.Features[f].Resources.SumBeyond(&set.Set{}, problem.Prices) * problem.Releases[0].Discount
 	if price == 0 {
 		return true
@@ -112,8 +138,8 @@ func (t *total) chanceWithin(limit total) float64 {
 	return 0
 }
 
-func (r *replanner) isOnPlan(status *releases.Status) bool {
-	for release, names := range r.Releases {
+func (r *Replanner) isOnPlan(status *releases.Status) bool {
+	for release, names := range r.first.Releases {
 		for _, name := range names {
 			if isDelivered(status, name) != (release < status.Period) {
 				return false
@@ -130,8 +156,8 @@ func isDelivered(status *releases.Status, name string) bool {
 
 // remaining is the problem that is left, as the policy believes it to be. It lets work carry
 // over, as the team does. Otherwise a small leftover would seem to block a whole release.
-func (r *replanner) remaining(ctx context.Context, status *releases.Status) *search.Problem {
-	problem := r.believed.whole
+func (r *Replanner) remaining(ctx context.Context, status *releases.Status) *search.Problem {
+	problem := r.believed.base
 	problem.Carry = true
 	problem.Chooser, problem.Releases = r.believed.network.For(r.believed.demand), problem.Releases[status.Period:]
 	problem.Features, problem.Prices = slices.Clone(problem.Features), r.believed.prices(status.Bought)
@@ -143,8 +169,10 @@ func (r *replanner) remaining(ctx context.Context, status *releases.Status) *sea
 			problem.Features[i].Size = pointsLeft(feature.Size, status.Spent[f], r.believed.SizeNoise)
 		}
 	}
-	// A feature that was wrongly assumed to exist is still to build, unless the believed business cannot run without it.
-	if problem.Built.Within(&delivered) || !math.IsInf(problem.Chooser.Cheapest(ctx, r.believed.open(delivered)).Cost, 1) {
+	// A feature that was wrongly assumed to exist is still to build, unless the believed
+	// business cannot run without it.
+	if problem.Built.Within(&delivered) ||
+		!math.IsInf(problem.Chooser.Cheapest(ctx, r.believed.open(delivered)).Cost, 1) {
 		problem.Built = set.Set{}
 	}
 	problem.Built = problem.Built.Union(delivered)

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 	"sync/atomic"
 
 	"github.com/plansim/plansim/policies"
@@ -13,59 +14,57 @@ import (
 	"github.com/plansim/plansim/processes/releases"
 )
 
-// storedRule is all that a rule is made from.
-type storedRule struct {
-	Releases [][]string // nil for no software project
+// A Rule keeps to one plan. What a release leaves unfinished goes to the head of the next, and
+// each period runs the cheapest services for its own demand (§4, step 8b).
+// It must not be changed or copied once it has run.
+type Rule struct {
+	// Releases has the features of each release, most urgent first. It is nil for no software project.
+	Releases [][]string
 	// Configurations, if set, are run in their periods whenever their features allow.
 	Configurations [][]string
-}
 
-// A rule keeps to one plan. What a release leaves unfinished goes to the head of the next, and
-// each period runs the cheapest services for its own demand (§4, step 8b).
-type rule struct {
-	storedRule
+	flatten sync.Once
 	planned []string // the releases' features, one after another
 
-	world atomic.Pointer[project] // the project that the rule runs in, set by its first replication
+	actual atomic.Pointer[project] // the project that the rule runs in, set by its first replication
 }
 
-func newRule(stored storedRule) *rule {
-	return &rule{storedRule: stored, planned: slices.Concat(stored.Releases...)}
-}
-
-// State returns what [Restore] needs to make the rule again.
-func (s *Solution) State() ([]byte, error) { return json.Marshal(s.stored) }
-
-// Restore makes a rule again from its [Solution.State], and what it was solved with. The options
-// are nil unless it came from [Replan].
-func Restore(p *releases.Params, options *ReplanOptions, s policies.Setting, state []byte) (releases.Policy, error) {
-	var stored storedRule
-	if err := json.Unmarshal(state, &stored); err != nil {
+// Restore makes the rule of any solver here again, from what was stored of its solution.
+func Restore[O any](problem policies.Problem[releases.Params, O], stored policies.Stored) (releases.Policy, error) {
+	rule := &Rule{}
+	if err := json.Unmarshal(stored.State, rule); err != nil {
 		return nil, fmt.Errorf("reading its saved plan: %w", err)
 	}
-	if options != nil {
-		return newReplanner(stored, p, options, s), nil
+	if replanning, ok := any(problem).(policies.Problem[releases.Params, ReplanOptions]); ok {
+		return newReplanner(rule, replanning), nil
 	}
-	return newRule(stored), nil
+	return rule, nil
 }
 
-func (r *rule) Promise() [][]string { return r.Releases }
+// Promise returns the releases.
+func (r *Rule) Promise() [][]string { return r.Releases }
+
+// features lists the features of all releases, one after another.
+func (r *Rule) features() []string {
+	r.flatten.Do(func() { r.planned = slices.Concat(r.Releases...) })
+	return r.planned
+}
 
 // Scope lists all that is planned up to this release.
-func (r *rule) Scope(_ context.Context, status *releases.Status) ([]string, error) {
+func (r *Rule) Scope(_ context.Context, status *releases.Status) ([]string, error) {
 	due := 0
 	for _, names := range r.Releases[:min(status.Period+1, len(r.Releases))] {
 		due += len(names)
 	}
-	return r.planned[:due:due], nil
+	return r.features()[:due:due], nil
 }
 
 // Operate runs the cheapest services that the delivered features allow.
-func (r *rule) Operate(ctx context.Context, status *releases.Status, operations []releases.Operation) error {
-	world := r.world.Load()
-	if world == nil || world.Params != status.Project {
-		world = newProject(status.Project)
-		r.world.Store(world)
+func (r *Rule) Operate(ctx context.Context, status *releases.Status, operations []releases.Operation) error {
+	actual := r.actual.Load()
+	if actual == nil || actual.Params != status.Project {
+		actual = newProject(status.Project)
+		r.actual.Store(actual)
 	}
 	var delivered set.Set
 	for f, is := range status.Delivered {
@@ -73,9 +72,9 @@ func (r *rule) Operate(ctx context.Context, status *releases.Status, operations 
 			delivered.Add(f)
 		}
 	}
-	chooser, open := world.network.For(status.Demand), world.open(delivered)
+	chooser, open := actual.network.For(status.Demand), actual.open(delivered)
 	defer chooser.Release()
-	services, ok := r.configuration(world, status.Period)
+	services, ok := r.configuration(actual, status.Period)
 	if !ok || !services.Within(&open) {
 		services = chooser.Cheapest(ctx, open).Services
 	}
@@ -85,15 +84,15 @@ func (r *rule) Operate(ctx context.Context, status *releases.Status, operations 
 	return nil
 }
 
-func (r *rule) configuration(world *project, period int) (services set.Set, ok bool) {
+func (r *Rule) configuration(actual *project, period int) (services set.Set, ok bool) {
 	if period >= len(r.Configurations) {
 		return services, false
 	}
 	for _, name := range r.Configurations[period] {
-		if world.ServiceIndex(name) < 0 {
+		if actual.ServiceIndex(name) < 0 {
 			return services, false
 		}
-		services.Add(world.ServiceIndex(name))
+		services.Add(actual.ServiceIndex(name))
 	}
 	return services, true
 }

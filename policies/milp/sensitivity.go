@@ -21,13 +21,16 @@ type DemandRange struct {
 }
 
 func (d *DemandRange) resolve(p *releases.Params) (flow string, span, step float64) {
-	if flow = d.Flow; flow == "" && len(p.Demanded()) == 1 {
+	flow = d.Flow
+	if flow == "" && len(p.Demanded()) == 1 {
 		flow = p.Demanded()[0]
 	}
-	if span = p.Demand[flow] / 10; d.Span != nil {
+	span = p.Demand[flow] / 10
+	if d.Span != nil {
 		span = *d.Span
 	}
-	if step = span / 10; d.Step != nil {
+	step = span / 10
+	if d.Step != nil {
 		step = *d.Step
 	}
 	return flow, span, step
@@ -39,8 +42,9 @@ func (d *DemandRange) check(p *releases.Params, report *input.Report) {
 		report.Errorf("sensitivity.flow", "must name a flow of demand; %s", spelling.Suggest(flow, p.Demanded()))
 	case span >= p.Demand[flow]:
 		report.Errorf("sensitivity.span", "must be less than the demand for %q, which is %g", flow, p.Demand[flow])
-	case step > span || !(span/step <= maxSensitivitySteps):
-		report.Errorf("sensitivity.step", "must go into the span of %g between 1 and %d times", span, maxSensitivitySteps)
+	case !(step > 0) || step > span || !(span/step <= maxSensitivitySteps):
+		report.Errorf("sensitivity.step", "must go into the span of %g between 1 and %d times", span,
+			maxSensitivitySteps)
 	}
 }
 
@@ -62,7 +66,7 @@ type DemandCost struct {
 	Switches []int `json:"switches,omitempty"`
 }
 
-func (pr *project) analyse(ctx context.Context, planned course, asked *DemandRange) *Sensitivity {
+func (pr *project) analyse(ctx context.Context, planned decisions, asked *DemandRange) *Sensitivity {
 	flow, span, step := asked.resolve(pr.Params)
 	s, steps := &Sensitivity{Flow: flow}, int(math.Floor(span/step+1e-9))
 	for i := -steps; i <= steps && ctx.Err() == nil; i++ {

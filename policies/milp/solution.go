@@ -1,10 +1,14 @@
 package milp
 
 import (
+	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
 	"math"
+	"slices"
 
+	"github.com/plansim/plansim/policies"
 	"github.com/plansim/plansim/policies/milp/internal/search"
 	"github.com/plansim/plansim/processes/releases"
 )
@@ -16,8 +20,8 @@ type Status string
 const (
 	// Proved means that no plan has a higher NPV.
 	Proved Status = "optimal"
-	// feasible means only that the plan keeps every rule.
-	feasible Status = "feasible"
+	// Feasible means only that the plan keeps every rule.
+	Feasible Status = "feasible"
 )
 
 // A Plan is what a policy means to do, and what that is worth without noise.
@@ -46,50 +50,75 @@ type Period struct {
 	CostPerDay float64 `json:"cost_per_day"` // of the services
 }
 
-// A Solution is a solved policy.
-type Solution struct {
-	Rule     releases.Policy
-	Plan     Plan
-	Warnings []string
-	stored   storedRule
+// solution is what every solver returns.
+type solution = policies.Solution[releases.Policy]
+
+// GivenOptions are the keys of [Given].
+type GivenOptions struct {
+	Releases [][]string `key:"releases,optional" doc:"the features of each release, most urgent first; give at least []"`
 }
 
 // AsIs builds nothing, pays for no software, and runs the cheapest services that it has (§5).
-func AsIs(ctx context.Context, p *releases.Params) (Solution, error) {
-	return newProject(p).follow(ctx, nil)
+// Its rule is a *[Rule].
+func AsIs(
+	ctx context.Context, problem policies.Problem[releases.Params, struct{}],
+) (policies.Solution[releases.Policy], error) {
+	pr, err := prepare(problem.Params)
+	if err != nil {
+		return solution{}, err
+	}
+	return pr.follow(ctx, nil)
 }
 
-// Given follows the user's plan, which must have passed CheckReleases.
-func Given(ctx context.Context, p *releases.Params, plan [][]string) (Solution, error) {
-	pr, features := newProject(p), make(search.Plan, len(p.ReleaseDays))
-	for release, names := range plan {
+// Given follows the user's own plan. Its rule is a *[Rule].
+func Given(
+	ctx context.Context, problem policies.Problem[releases.Params, GivenOptions],
+) (policies.Solution[releases.Policy], error) {
+	options := cmp.Or(problem.Options, &GivenOptions{})
+	pr, err := prepare(problem.Params, options.Check)
+	if err != nil {
+		return solution{}, err
+	}
+	features := make(search.Plan, len(pr.ReleaseDays))
+	for release, names := range options.Releases {
 		features[release] = pr.featureNumbers(names)
 	}
 	return pr.follow(ctx, features)
 }
 
-// Greedy builds first what saves the most a day per point.
-func Greedy(ctx context.Context, p *releases.Params) (Solution, error) {
-	pr := newProject(p)
-	problem, err := pr.problem(ctx)
+// Greedy builds first what saves the most a day per point. Its rule is a *[Rule].
+func Greedy(
+	ctx context.Context, problem policies.Problem[releases.Params, struct{}],
+) (policies.Solution[releases.Policy], error) {
+	pr, err := prepare(problem.Params)
 	if err != nil {
-		return Solution{}, err
+		return solution{}, err
 	}
-	return pr.follow(ctx, search.Greedy(ctx, problem, defaultWork).Plan)
+	all, err := pr.problem(ctx)
+	if err != nil {
+		return solution{}, err
+	}
+	return pr.follow(ctx, search.Greedy(ctx, all, defaultWork).Plan)
 }
 
-func (pr *project) follow(ctx context.Context, features search.Plan) (Solution, error) {
-	return pr.solution(ctx, pr.configure(ctx, features, pr.demand, nil))
+// follow makes the solution that builds some features, and runs the cheapest services that they allow.
+func (pr *project) follow(ctx context.Context, features search.Plan) (solution, error) {
+	chosen := pr.configure(ctx, features, pr.demand, nil)
+	plan, err := pr.plan(ctx, chosen)
+	if err != nil {
+		return solution{}, err
+	}
+	return pr.solution(chosen, plan)
 }
 
-// solution prices a course and puts it into words.
-func (pr *project) solution(ctx context.Context, c course) (Solution, error) {
+// plan prices the decisions, and gives their features and services by name.
+func (pr *project) plan(ctx context.Context, c decisions) (Plan, error) {
 	asIs, err := pr.asIs(ctx)
 	if err != nil {
-		return Solution{}, err
+		return Plan{}, err
 	}
-	plan := Plan{Status: feasible, Releases: [][]string{}}
-	costs, first, idle := pr.dailyCosts(c, pr.demand), firstDays(pr.Params), course{}
+	plan := Plan{Status: Feasible, Releases: [][]string{}}
+	costs, first, idle := pr.dailyCosts(c, pr.demand), firstDays(pr.Params), decisions{}
 	for period, services := range c.configurations {
 		var names []string
 		for s := range services.All() {
@@ -97,7 +126,8 @@ func (pr *project) solution(ctx context.Context, c course) (Solution, error) {
 		}
 		details := Period{FirstDay: first[period], LastDay: first[period+1] - 1, CostPerDay: costs[period]}
 		if period < len(c.features) {
-			plan.Releases, details.Capacity = append(plan.Releases, pr.featureNames(c.features[period])), pr.Capacity(period)
+			plan.Releases = append(plan.Releases, pr.featureNames(c.features[period]))
+			details.Capacity = pr.Capacity(period)
 			for _, f := range c.features[period] {
 				details.Points += pr.Features[f].Size
 			}
@@ -108,16 +138,40 @@ func (pr *project) solution(ctx context.Context, c course) (Solution, error) {
 	plan.NPV, plan.CashFlow = evaluate(pr.Params, c.features, costs)
 	plan.AsIsNPV, plan.AsIsCashFlow = evaluate(pr.Params, nil, pr.dailyCosts(idle, pr.demand))
 	if sum := plan.NPV + plan.AsIsNPV; math.IsNaN(sum) || math.IsInf(sum, 0) {
-		return Solution{}, errors.New("the flows of its services cannot be balanced to working precision; choose units that bring the ratios closer to 1")
+		return Plan{}, errors.New("the flows of its services cannot be balanced to working precision; " +
+			"choose units that bring the ratios closer to 1")
 	}
-	s := Solution{Plan: plan}
+	return plan, nil
+}
+
+// solution gives a plan its rule, its predictions and its description.
+func (pr *project) solution(c decisions, plan Plan) (solution, error) {
+	s := solution{Plan: plan, Advice: plan.String(), Tables: plan.tables(), Predictions: pr.predictions(&plan)}
+	rule := &Rule{}
 	if c.features != nil {
-		s.stored.Releases = plan.Releases
+		rule.Releases = plan.Releases
 	}
-	if c.doubtful {
-		s.stored.Configurations = plan.Configurations
-		s.Warnings = append(s.Warnings, "the services are too tangled to search in full, so the plan's own configurations are kept whatever the demand, and cheaper ones may exist")
+	if c.incomplete {
+		rule.Configurations = plan.Configurations
+		s.Warnings = append(s.Warnings, "the services are too tangled to search in full, so the plan's own "+
+			"configurations are kept whatever the demand, and cheaper ones may exist")
 	}
-	s.Rule = newRule(s.stored)
-	return s, nil
+	state, err := json.Marshal(rule)
+	s.Rule, s.State = rule, state
+	return s, err
+}
+
+// predictions gives the plan's own figures, which are exact where no noise touches them.
+func (pr *project) predictions(plan *Plan) map[string]policies.Prediction {
+	predict := func(value float64, certain bool) policies.Prediction {
+		if certain {
+			return policies.Prediction{Value: value, Basis: policies.Exact, Certain: true}
+		}
+		return policies.Prediction{Value: value, Basis: policies.Approximate}
+	}
+	onTime := len(slices.Concat(plan.Releases...)) == 0 || (pr.SizeNoise == 0 && pr.ProductivityNoise == 0)
+	return map[string]policies.Prediction{
+		"npv":     predict(plan.NPV, onTime && pr.DemandNoise == 0),
+		"slipped": predict(0, onTime),
+	}
 }

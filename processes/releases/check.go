@@ -54,9 +54,11 @@ func (p *Params) checkCalendar(report *input.Report) {
 	}
 	switch {
 	case total > p.Horizon:
-		report.Errorf("release_days", "the releases take %d days, longer than the horizon of %d; shorten them or extend the horizon", total, p.Horizon)
+		report.Errorf("release_days", "the releases take %d days, longer than the horizon of %d; "+
+			"shorten them or extend the horizon", total, p.Horizon)
 	case total == p.Horizon:
-		report.Warnf("release_days", "the last release ends with the horizon, so nothing that it delivers is ever used")
+		report.Warnf("release_days",
+			"the last release ends with the horizon, so nothing that it delivers is ever used")
 	}
 	p.checkPayDays(report, "pay_days", p.PayDays)
 	if len(p.Development.PayDays) == 0 {
@@ -79,7 +81,8 @@ func (p *Params) checkPayDays(report *input.Report, key string, days []int) {
 	case last > p.Horizon:
 		report.Errorf(key, "day %d is beyond the horizon of %d; end the list by day %[2]d", last, p.Horizon)
 	case last < p.Horizon:
-		report.Warnf(key, "costs after day %d are never paid, and so are missing from the NPV; add day %d to count them", last, p.Horizon)
+		report.Warnf(key, "costs after day %d are never paid, and so are missing from the NPV; "+
+			"add day %d to count them", last, p.Horizon)
 	}
 }
 
@@ -101,8 +104,10 @@ func (p *Params) checkFeatures(report *input.Report) {
 		names.Check(report, "feature."+f.Name+".after", "feature", f.After, p.featureIndex)
 		names.Check(report, "feature."+f.Name+".resources", "resource", f.Resources, p.Resources)
 	}
-	if cycle := p.featureIndex.Cycle(func(i int) []string { return p.Features[i].After }); cycle != nil {
-		report.Errorf("feature."+cycle[0]+".after", "the features form a cycle, %s; remove one of these links", strings.Join(cycle, " after "))
+	cycle := p.featureIndex.Cycle(func(i int) []string { return p.Features[i].After })
+	if cycle != nil {
+		report.Errorf("feature."+cycle[0]+".after", "the features form a cycle, %s; remove one of these links",
+			strings.Join(cycle, " after "))
 	}
 	if !names.Check(report, "built", "feature", p.Built, p.featureIndex) {
 		return

@@ -20,7 +20,8 @@ func (p *Params) checkService(report *input.Report, s *Service) {
 	case composite && len(s.partNames()) == 0:
 		report.Errorf(s.partsKey(), "is empty; list at least one service")
 	case composite && (atomicKeys > 0 || s.CostPerDay > 0):
-		report.Errorf(key, "is made of other services, so it cannot have features, flows or costs of its own; give them to an atomic service")
+		report.Errorf(key, "is made of other services, so it cannot have features, flows or costs of its own; "+
+			"give them to an atomic service")
 	case len(s.OutputsPerInput) > 0 && len(s.InputsPerOutput) > 0:
 		report.Errorf(key, "has both outputs_per_input and inputs_per_output; keep one, or split the service in two")
 	default:
@@ -57,9 +58,10 @@ func (p *Params) checkCosts(report *input.Report, s *Service) {
 
 // checkTree reports whether the services form a tree under the root, and lists them.
 func (p *Params) checkTree(report *input.Report) bool {
-	if cycle := p.serviceIndex.Cycle(func(i int) []string { return p.Services[i].partNames() }); cycle != nil {
-		report.Errorf(p.Services[p.ServiceIndex(cycle[0])].partsKey(), "the services form a cycle, %s; remove one of these links",
-			strings.Join(cycle, " contains "))
+	cycle := p.serviceIndex.Cycle(func(i int) []string { return p.Services[i].partNames() })
+	if cycle != nil {
+		report.Errorf(p.Services[p.ServiceIndex(cycle[0])].partsKey(),
+			"the services form a cycle, %s; remove one of these links", strings.Join(cycle, " contains "))
 		return false
 	}
 	whole := names.Check(report, "root", "service", []string{p.Root}, p.serviceIndex)
@@ -77,7 +79,8 @@ func (p *Params) checkTree(report *input.Report) bool {
 			case p.ServiceIndex(part) < 0 || parent == s.Name: // reported with the service
 				whole = false
 			case taken:
-				report.Errorf(s.partsKey(), "%q is already part of %q, and the services must form a tree; copy it under another name", part, parent)
+				report.Errorf(s.partsKey(), "%q is already part of %q, and the services must form a tree; "+
+					"copy it under another name", part, parent)
 			default:
 				parents[part] = s.Name
 				descend(p.ServiceIndex(part))
@@ -100,8 +103,8 @@ func (p *Params) checkFlows(report *input.Report) {
 		drivers += len(p.Services[i].drivers)
 	}
 	if len(flows) > business.MaxItems || drivers > maxDrivers {
-		report.Errorf("service", "the services have %d flows and %d driving inputs or outputs; the limits are %d and %d",
-			len(flows), drivers, business.MaxItems, maxDrivers)
+		report.Errorf("service", "the services have %d flows and %d driving inputs or outputs; "+
+			"the limits are %d and %d", len(flows), drivers, business.MaxItems, maxDrivers)
 		return
 	}
 	p.numberFlows(flows)

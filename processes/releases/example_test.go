@@ -32,7 +32,8 @@ func (goOnline) Operate(_ context.Context, now *releases.Status, operations []re
 func Example() {
 	takesOrders := map[string]map[string]float64{"order": {}}
 	params := &releases.Params{
-		Horizon: 100, ReleaseDays: []int{20}, PayDays: []int{100}, Root: "shop", Demand: map[string]float64{"order": 10},
+		Horizon: 100, ReleaseDays: []int{20}, PayDays: []int{100}, Root: "shop",
+		Demand:      map[string]float64{"order": 10},
 		Development: releases.Development{TeamSize: []float64{1}, Productivity: []float64{1}, CostPerPoint: 50},
 		Features:    []releases.Feature{{Name: "web", Size: 20}},
 		Services: []releases.Service{

@@ -10,7 +10,7 @@ import (
 	"github.com/plansim/plansim/internal/names"
 )
 
-// Rounding may lose a share of a flow, and a far smaller share of the largest flow beside it.
+// A flow may be off by a share of itself, plus a far smaller share of the largest flow, through rounding.
 const flowTolerance, largestFlowTolerance = 1e-7, 1e-11
 
 // A flow is one that a service under the root makes or uses.
@@ -27,9 +27,10 @@ type move struct {
 	cost         float64
 }
 
+// traffic is how much of a flow is made, is used, and counts towards its demand.
 type traffic struct{ made, used, served float64 }
 
-// numberFlows spares the replications from looking up names.
+// numberFlows gives each flow a number, so that replications need not look up names.
 func (p *Params) numberFlows(flows business.Flows) {
 	p.flows = nil
 	sorted := names.Sorted(flows)
@@ -43,7 +44,8 @@ func (p *Params) numberFlows(flows business.Flows) {
 		for d, driver := range s.drivers {
 			for _, given := range driver {
 				m := move{driver: d, units: traffic{used: given.Amount}, cost: given.Amount * s.CostPerUnit[given.Flow]}
-				if m.flow, _ = slices.BinarySearch(sorted, given.Flow); given.Made {
+				m.flow, _ = slices.BinarySearch(sorted, given.Flow)
+				if given.Made {
 					m.units = traffic{made: given.Amount}
 				}
 				if flows.Serves(given) {
@@ -60,39 +62,44 @@ func (p *Params) numberFlows(flows business.Flows) {
 
 // dailyCost is what a day of the operations costs. It fails if they break a rule of the
 // business, so that no policy can save by doing less than is demanded.
-func (pr *project) dailyCost() (float64, error) {
-	if err := pr.checkConfiguration(); err != nil {
+func (r *Run) dailyCost() (float64, error) {
+	if err := r.checkConfiguration(); err != nil {
 		return 0, err
 	}
 	cost := 0.0
-	clear(pr.traffic)
-	for _, i := range pr.inTree {
-		s, operation := &pr.Services[i], &pr.operations[i]
+	clear(r.traffic)
+	for _, i := range r.params.inTree {
+		s, operation := &r.params.Services[i], &r.operations[i]
 		if !operation.Running {
 			continue
 		}
-		if len(operation.Throughput) != len(s.drivers) || slices.ContainsFunc(operation.Throughput, func(x float64) bool { return !(x >= 0) }) {
-			return 0, fmt.Errorf("%q has the throughputs %v, but needs %d of at least 0", s.Name, operation.Throughput, len(s.drivers))
+		isInvalid := func(throughput float64) bool { return !(throughput >= 0) }
+		if len(operation.Throughput) != len(s.drivers) || slices.ContainsFunc(operation.Throughput, isInvalid) {
+			return 0, fmt.Errorf("%q has the throughputs %v, but needs %d of at least 0",
+				s.Name, operation.Throughput, len(s.drivers))
 		}
 		cost += s.CostPerDay
 		for _, m := range s.moves {
-			level, t := operation.Throughput[m.driver], &pr.traffic[m.flow]
+			level, t := operation.Throughput[m.driver], &r.traffic[m.flow]
 			cost += level * m.cost
-			*t = traffic{t.made + level*m.units.made, t.used + level*m.units.used, t.served + level*m.units.served}
+			t.made += level * m.units.made
+			t.used += level * m.units.used
+			t.served += level * m.units.served
 		}
 	}
-	return cost, pr.checkTraffic()
+	return cost, r.checkTraffic()
 }
 
-func (pr *project) checkTraffic() error {
+func (r *Run) checkTraffic() error {
 	residue := 0.0
-	for _, t := range pr.traffic {
+	for _, t := range r.traffic {
 		residue = max(residue, largestFlowTolerance*max(t.made, t.used))
 	}
-	for i, f := range pr.flows {
-		switch t := pr.traffic[i]; {
-		case f.demand >= 0 && t.served < pr.status.Demand[f.demand]*(1-flowTolerance)-residue:
-			return fmt.Errorf("they handle %g of %q a day, and %g are demanded", t.served, f.name, pr.status.Demand[f.demand])
+	for i, f := range r.params.flows {
+		switch t := r.traffic[i]; {
+		case f.demand >= 0 && t.served < r.status.Demand[f.demand]*(1-flowTolerance)-residue:
+			return fmt.Errorf("they handle %g of %q a day, and %g are demanded",
+				t.served, f.name, r.status.Demand[f.demand])
 		case f.balances && math.Abs(t.made-t.used) > flowTolerance*t.made+residue:
 			return fmt.Errorf("they make %g of %q a day and use %g", t.made, f.name, t.used)
 		}
@@ -100,24 +107,25 @@ func (pr *project) checkTraffic() error {
 	return nil
 }
 
-func (pr *project) checkConfiguration() error {
-	for _, i := range slices.Backward(pr.inTree) {
-		s, running, parts := &pr.Services[i], pr.operations[i].Running, 0
+func (r *Run) checkConfiguration() error {
+	for _, i := range slices.Backward(r.params.inTree) {
+		s, running, parts := &r.params.Services[i], r.operations[i].Running, 0
 		for _, feature := range s.requires {
-			if running && !pr.status.Delivered[feature] {
-				return fmt.Errorf("%q requires %q, which is not delivered", s.Name, pr.Features[feature].Name)
+			if running && !r.status.Delivered[feature] {
+				return fmt.Errorf("%q requires %q, which is not delivered", s.Name, r.params.Features[feature].Name)
 			}
 		}
 		for _, part := range s.parts {
-			if pr.running[part] {
+			if r.running[part] {
 				parts++
 			}
 		}
-		if pr.running[i] = running || parts > 0; pr.running[i] && s.parts != nil && parts != max(1, len(s.AllOf)) {
+		r.running[i] = running || parts > 0
+		if r.running[i] && s.parts != nil && parts != max(1, len(s.AllOf)) {
 			return fmt.Errorf("%d of the %d parts of %q run", parts, len(s.parts), s.Name)
 		}
 	}
-	if !pr.running[pr.inTree[0]] {
+	if !r.running[r.params.inTree[0]] {
 		return errors.New("the root does not run")
 	}
 	return nil

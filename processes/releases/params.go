@@ -2,7 +2,8 @@
 // team delivers features release by release, and each lets the business switch to cheaper
 // services. Sections such as A8 are those of the report's Appendix 1.
 //
-// Fill in [Params], call its Check, and pass it to [Simulate] with a [Policy].
+// Fill in [Params], call its Check, and pass it with a [Policy] to [Simulate], or to [Start] on a
+// simulation that others share.
 package releases
 
 import (

@@ -32,7 +32,7 @@ func (c *Chooser) cheapestByBranching(ctx context.Context, p *part, open set.Set
 
 func (b *branching) explore(ctx context.Context, open set.Set, wider *relaxation) {
 	if b.Work > b.limit || ctx.Err() != nil {
-		b.best.Doubtful = true
+		b.best.Incomplete = true
 		return
 	}
 	b.Work += 0.3 * float64(len(b.part.tops))

@@ -61,7 +61,8 @@ func (c *Chooser) boundByBudget(p *part, budget float64, ceilings [][]float64) {
 		}
 	}
 	each(func(a Activity, ceiling *float64) {
-		if *ceiling = math.Inf(1); a.Cost > 0 {
+		*ceiling = math.Inf(1)
+		if a.Cost > 0 {
 			*ceiling = budget / a.Cost
 		}
 	})

@@ -34,7 +34,8 @@ func (c *Chooser) solveFlows(services set.Set, rows []int) (levels []float64, co
 		t.row(t.rows)[j] = a.Cost
 		for _, term := range a.Terms {
 			i, _ := slices.BinarySearch(rows, term.Row)
-			if t.row(2 * i)[j] = term.Amount; term.Row >= c.Demands {
+			t.row(2 * i)[j] = term.Amount
+			if term.Row >= c.Demands {
 				t.row(2*i + 1)[j] = -term.Amount
 			}
 		}
@@ -101,7 +102,8 @@ func (t *tableau) solve() (feasible bool, pivots int) {
 			if amount <= 0 {
 				continue
 			}
-			if ratio := costs[j] / amount; entering < 0 || ratio < least || (ratio == least && t.nonbasic[j] < t.nonbasic[entering]) {
+			ratio := costs[j] / amount
+			if entering < 0 || ratio < least || (ratio == least && t.nonbasic[j] < t.nonbasic[entering]) {
 				entering, least = j, ratio
 			}
 		}
@@ -133,7 +135,8 @@ func (t *tableau) pivot(leaving, entering int) {
 			row[j] = cleanSum(row[j], factor*amount)
 		}
 		// A small amount that was once added to a large one keeps the large one's rounding error.
-		if t.sizes[i] = max(t.sizes[i], math.Abs(factor)*t.sizes[leaving]); math.Abs(row[t.columns]) < residue*t.sizes[i] {
+		t.sizes[i] = max(t.sizes[i], math.Abs(factor)*t.sizes[leaving])
+		if math.Abs(row[t.columns]) < residue*t.sizes[i] {
 			row[t.columns] = 0
 		}
 	}

@@ -47,9 +47,9 @@ type Service struct {
 	Fixed      float64 // cost per day
 	Drivers    []business.Driver
 	Activities []Activity // by driver
-	// Rivals is the same number for atomic services that are plain alternatives, of which
+	// Exclusive is the same number for atomic services that are plain alternatives, of which
 	// at most one can run.
-	Rivals int
+	Exclusive int
 }
 
 // An Activity is one unit of throughput of a service's driver.
@@ -85,7 +85,7 @@ func New(p *releases.Params) *Network {
 		}
 	}
 	n.Rows, n.Atomic = len(n.flows), n.Services[n.Root].Below
-	n.markRivals(n.Root, n.Root)
+	n.markExclusive(n.Root, n.Root)
 	n.split()
 	n.Upgrades = n.listUpgrades()
 	return n
@@ -95,7 +95,8 @@ func New(p *releases.Params) *Network {
 func (n *Network) descend(p *releases.Params, service int, flows business.Flows) {
 	n.Tree = append(n.Tree, service)
 	given, s := &p.Services[service], &n.Services[service]
-	s.OneOf, s.Fixed, s.Drivers = len(given.OneOf) > 0, given.CostPerDay, business.Drivers(given.OutputsPerInput, given.InputsPerOutput)
+	s.OneOf, s.Fixed, s.Drivers = len(given.OneOf) > 0, given.CostPerDay,
+		business.Drivers(given.OutputsPerInput, given.InputsPerOutput)
 	flows.Add(s.Drivers)
 	for _, name := range slices.Concat(given.AllOf, given.OneOf) {
 		part := p.ServiceIndex(name)
@@ -107,7 +108,9 @@ func (n *Network) descend(p *releases.Params, service int, flows business.Flows)
 	}
 }
 
-func (n *Network) newActivity(p *releases.Params, s *releases.Service, driver business.Driver, flows business.Flows) (a Activity) {
+func (n *Network) newActivity(
+	p *releases.Params, s *releases.Service, driver business.Driver, flows business.Flows,
+) (a Activity) {
 	amounts := map[int]float64{}
 	for _, move := range driver {
 		a.Cost += move.Amount * s.CostPerUnit[move.Flow]
@@ -137,14 +140,14 @@ func (n *Network) newActivity(p *releases.Params, s *releases.Service, driver bu
 	return a
 }
 
-func (n *Network) markRivals(service, rivals int) {
+func (n *Network) markExclusive(service, exclusive int) {
 	s := &n.Services[service]
-	s.Rivals = rivals
+	s.Exclusive = exclusive
 	for _, part := range s.Parts {
 		if !s.OneOf {
-			rivals = part
+			exclusive = part
 		}
-		n.markRivals(part, rivals)
+		n.markExclusive(part, exclusive)
 	}
 }
 
@@ -201,7 +204,8 @@ func (n *Network) split() {
 	}
 	for _, top := range tops {
 		p := new(part)
-		if join(p, top); p.tops != nil {
+		join(p, top)
+		if p.tops != nil {
 			p.rows = n.rowsOf(p.below)
 			p.stages = n.stagesOf(p, sharers)
 			n.parts = append(n.parts, p)
@@ -239,7 +243,8 @@ func (n *Network) configurationsOf(service, most int) (all []set.Set) {
 	}
 	for _, part := range s.Parts {
 		own := n.configurationsOf(part, most)
-		if all = append(all, own...); own == nil || len(all) > most {
+		all = append(all, own...)
+		if own == nil || len(all) > most {
 			return nil
 		}
 	}
@@ -260,8 +265,8 @@ func (n *Network) listUpgrades() (upgrades []set.Set) {
 type Choice struct {
 	Cost     float64
 	Services set.Set
-	// Doubtful says that the search was cut short, so that a cheaper one may exist.
-	Doubtful bool
+	// Incomplete says that the search was cut short, so that a cheaper one may exist.
+	Incomplete bool
 }
 
 // A Chooser solves a network for one demand. It belongs to one goroutine.
@@ -271,7 +276,7 @@ type Chooser struct {
 	Work float64
 
 	demand     []float64
-	tolls      []float64
+	surcharges []float64
 	lines      []line
 	picks      []pick
 	table      tableau
@@ -295,25 +300,26 @@ func (c *Chooser) Release() { c.spare.Put(c) }
 // Cheapest returns the cheapest configuration of the open services.
 func (c *Chooser) Cheapest(ctx context.Context, open set.Set) Choice { return c.choose(ctx, open, nil) }
 
-// AtLeast bounds from below what Cheapest would cost with tolls added to the services' fixed
+// AtLeast bounds from below what Cheapest would cost with surcharges added to the services' fixed
 // costs, and returns the configuration that the bound rests on.
-func (c *Chooser) AtLeast(ctx context.Context, open set.Set, tolls []float64) Choice {
-	return c.choose(ctx, open, tolls)
+func (c *Chooser) AtLeast(ctx context.Context, open set.Set, surcharges []float64) Choice {
+	return c.choose(ctx, open, surcharges)
 }
 
-func (c *Chooser) choose(ctx context.Context, open set.Set, tolls []float64) (total Choice) {
-	c.tolls = tolls
+func (c *Chooser) choose(ctx context.Context, open set.Set, surcharges []float64) (total Choice) {
+	c.surcharges = surcharges
 	if c.lacksSupply() {
 		return Choice{Cost: math.Inf(1)}
 	}
 	for _, p := range c.parts {
 		var choice Choice
-		if len(p.stages) == 1 || (p.stages != nil && tolls != nil) {
+		if len(p.stages) == 1 || (p.stages != nil && surcharges != nil) {
 			choice = c.dearestDemand(p, open)
 		} else {
 			choice = c.cheapestByBranching(ctx, p, open)
 		}
-		total = Choice{total.Cost + choice.Cost, total.Services.Union(choice.Services), total.Doubtful || choice.Doubtful}
+		total = Choice{total.Cost + choice.Cost, total.Services.Union(choice.Services), total.Incomplete ||
+			choice.Incomplete}
 	}
 	return total
 }
@@ -324,10 +330,10 @@ func (c *Chooser) lacksSupply() bool {
 }
 
 func (c *Chooser) fixed(service int) float64 {
-	if c.tolls == nil {
+	if c.surcharges == nil {
 		return c.Services[service].Fixed
 	}
-	return c.Services[service].Fixed + c.tolls[service]
+	return c.Services[service].Fixed + c.surcharges[service]
 }
 
 // Run returns the least cost of a day on which a configuration meets the demand, or +Inf if it
@@ -336,13 +342,16 @@ func (c *Chooser) Run(services set.Set, operations []releases.Operation) (cost f
 	for _, p := range c.parts {
 		own := services.Shared(p.below)
 		levels, variable := c.solveFlows(own, p.rows)
-		if cost += variable; math.IsInf(cost, 1) {
+		cost += variable
+		if math.IsInf(cost, 1) {
 			return cost
 		}
 		for s := range own.All() {
 			count := len(c.Services[s].Activities)
 			if operations != nil {
-				operations[s] = releases.Operation{Running: true, Throughput: append(operations[s].Throughput[:0], levels[:count]...)}
+				operations[s] = releases.Operation{
+					Running: true, Throughput: append(operations[s].Throughput[:0], levels[:count]...),
+				}
 			}
 			levels, cost = levels[count:], cost+c.Services[s].Fixed
 		}

@@ -102,13 +102,15 @@ func (n *Network) addVariant(st *stage, services set.Set, inner []int) bool {
 		}
 	}
 	for j, level := range v.levels {
-		if v.cost += level * activities[j].Cost; !(level >= 0) {
+		v.cost += level * activities[j].Cost
+		if !(level >= 0) {
 			return false
 		}
 	}
 	for _, next := range st.next {
 		sum, _, _ := rowSum(activities, v.levels, next.link)
-		if v.volumes = append(v.volumes, -sum*next.sign); sum*next.sign > 0 {
+		v.volumes = append(v.volumes, -sum*next.sign)
+		if sum*next.sign > 0 {
 			return false
 		}
 	}
@@ -218,7 +220,8 @@ func (c *Chooser) extend(from int, next []line, volume float64) {
 	end := len(c.lines)
 	for _, a := range c.lines[from:end] {
 		for _, b := range next {
-			c.lines = append(c.lines, line{a.fixed + b.fixed, a.perUnit + volume*b.perUnit, c.note(pick{left: a.pick, right: b.pick})})
+			c.lines = append(c.lines,
+				line{a.fixed + b.fixed, a.perUnit + volume*b.perUnit, c.note(pick{left: a.pick, right: b.pick})})
 		}
 	}
 	c.lines = append(c.lines[:from], c.lines[end:]...)

@@ -109,7 +109,8 @@ func (p *Program) WriteLP(out io.Writer) error {
 	fmt.Fprintln(w, "\nSubject To")
 	for _, row := range p.Rows {
 		writeTerms(row.Name, row.Terms)
-		fmt.Fprintf(w, " %s %s\n", map[Sense]string{AtMost: "<=", Equal: "=", AtLeast: ">="}[row.Sense], number(row.Limit))
+		fmt.Fprintf(w, " %s %s\n", map[Sense]string{AtMost: "<=", Equal: "=", AtLeast: ">="}[row.Sense],
+			number(row.Limit))
 	}
 	for _, binary := range []bool{false, true} {
 		heading, format := "Bounds", " 0 <= %s <= 1\n"

@@ -39,7 +39,8 @@ func pair(total float64) *Program {
 func TestAnswersAreRead(t *testing.T) {
 	withEachSolver(t, func(t *testing.T, solver Solver) {
 		answer, err := solver.Solve(t.Context(), pair(2.5), Limits{Seconds: 60})
-		if err != nil || !answer.Optimal || answer.Cost != 2 || answer.Bound != 2 || !slices.Equal(answer.Values, []float64{0, 0.5, 1}) {
+		if err != nil || !answer.Optimal || answer.Cost != 2 || answer.Bound != 2 ||
+			!slices.Equal(answer.Values, []float64{0, 0.5, 1}) {
 			t.Errorf("%+v, %v", answer, err)
 		}
 		for _, total := range []float64{1.5, 6} { // the first is possible in fractions
@@ -97,14 +98,18 @@ func TestTimeLimitsGiveNoFalseProof(t *testing.T) {
 			t.Errorf("without slack: %+v, %v", answer, err)
 		}
 		answer, err = solver.Solve(t.Context(), marketSplit(true), Limits{Seconds: 0.2})
-		if err != nil || answer.Optimal || (answer.Values != nil && (answer.Bound >= answer.Cost || math.IsInf(answer.Bound, 0))) {
+		if err != nil || answer.Optimal ||
+			(answer.Values != nil && (answer.Bound >= answer.Cost || math.IsInf(answer.Bound, 0))) {
 			t.Errorf("with slack: %+v, %v", answer, err)
 		}
 	})
 }
 
 func TestGarbledSolutionsAreRefused(t *testing.T) {
-	for _, solution := range []string{"", "Optimal - objective value 2\n 7 x 1 0\n", "Optimal - objective value 2\n 0 y 1 0\n", "s mip 1 3 o 2\nj 1 0\n"} {
+	for _, solution := range []string{
+		"", "Optimal - objective value 2\n 7 x 1 0\n", "Optimal - objective value 2\n 0 y 1 0\n",
+		"s mip 1 3 o 2\nj 1 0\n",
+	} {
 		for name, solver := range Solvers {
 			if answer, err := solver.read(pair(0), solution, "", Limits{}); err == nil {
 				t.Errorf("%s read %q as %+v", name, solution, answer)

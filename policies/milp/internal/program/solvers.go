@@ -53,14 +53,16 @@ var Solvers = map[string]Solver{
 		Name: "cbc", Package: "coinor-cbc", Formula: "cbc", read: readCBC,
 		arguments: func(l Limits) []string {
 			// With its preprocessing, cbc 2.10 can call a wrong answer optimal.
-			return []string{problemFile, "preprocess", "off", "timeMode", "elapsed", "seconds", number(l.Seconds), "ratioGap", number(l.Gap),
+			return []string{problemFile, "preprocess", "off", "timeMode", "elapsed", "seconds", number(l.Seconds),
+				"ratioGap", number(l.Gap),
 				"increment", "1e-7", "solve", "solution", solutionFile}
 		},
 	},
 	"glpsol": {
 		Name: "glpsol", Package: "glpk-utils", Formula: "glpk", read: readGLPK,
 		arguments: func(l Limits) []string {
-			return []string{"--lp", problemFile, "--tmlim", strconv.Itoa(int(math.Ceil(l.Seconds))), "--mipgap", number(l.Gap),
+			return []string{"--lp", problemFile, "--tmlim", strconv.Itoa(int(math.Ceil(l.Seconds))), "--mipgap",
+				number(l.Gap),
 				"--pcost", "--write", solutionFile}
 		},
 	},
@@ -70,7 +72,8 @@ var Solvers = map[string]Solver{
 func (s Solver) Find() (string, error) {
 	path, err := exec.LookPath(s.Name)
 	if err != nil {
-		return "", fmt.Errorf("%s is not on the PATH; install it with \"apt-get install %s\" or \"brew install %s\"", s.Name, s.Package, s.Formula)
+		return "", fmt.Errorf("%s is not on the PATH; install it with \"apt-get install %s\" or \"brew install %s\"",
+			s.Name, s.Package, s.Formula)
 	}
 	return path, nil
 }
@@ -87,21 +90,25 @@ func (s Solver) Solve(ctx context.Context, p *Program, limits Limits) (Answer, e
 	}
 	defer func() { _ = os.RemoveAll(dir) }()
 	var problem bytes.Buffer
-	if err := errors.Join(p.WriteLP(&problem), os.WriteFile(filepath.Join(dir, problemFile), problem.Bytes(), 0o600)); err != nil {
+	if err := p.WriteLP(&problem); err != nil {
 		return Answer{}, err
 	}
-	patience, cancel := context.WithTimeout(ctx, time.Duration((2*limits.Seconds+10)*float64(time.Second)))
+	if err := os.WriteFile(filepath.Join(dir, problemFile), problem.Bytes(), 0o600); err != nil {
+		return Answer{}, err
+	}
+	deadline, cancel := context.WithTimeout(ctx, time.Duration((2*limits.Seconds+10)*float64(time.Second)))
 	defer cancel()
-	command := exec.CommandContext(patience, path, s.arguments(limits)...)
+	command := exec.CommandContext(deadline, path, s.arguments(limits)...)
 	command.Dir, command.WaitDelay = dir, time.Second
 	log, runError := command.CombinedOutput()
-	if patience.Err() != nil {
+	if deadline.Err() != nil {
 		return Answer{Bound: math.Inf(-1)}, ctx.Err()
 	}
 	solution, readError := os.ReadFile(filepath.Join(dir, solutionFile))
 	if runError != nil {
 		return Answer{}, fmt.Errorf("%s failed (%w); its last words were %q", s.Name, runError, lastLines(log))
-	} else if readError != nil {
+	}
+	if readError != nil {
 		return Answer{}, fmt.Errorf("%s wrote no solution; its last words were %q", s.Name, lastLines(log))
 	}
 	answer, err := s.read(p, string(solution), string(log), limits)
@@ -140,7 +147,8 @@ func readCBC(p *Program, solution, log string, limits Limits) (Answer, error) {
 	status, cost, _ := strings.Cut(head, " - objective value ")
 	answer := Answer{Bound: lastNumber(cbcBound, log) - 0.001} // it prints three decimals
 	var err error
-	switch answer.Cost, err = strconv.ParseFloat(strings.TrimSpace(cost), 64); {
+	answer.Cost, err = strconv.ParseFloat(strings.TrimSpace(cost), 64)
+	switch {
 	case strings.Contains(strings.ToLower(status), "infeasible"):
 		return answer, ErrInfeasible
 	case status == "Unbounded":
@@ -157,7 +165,8 @@ func readCBC(p *Program, solution, log string, limits Limits) (Answer, error) {
 		var i int
 		var name string
 		var value float64
-		if _, err := fmt.Sscan(strings.TrimPrefix(line, "**"), &i, &name, &value); err != nil || i < 0 || i >= len(p.Variables) || name != p.Variables[i].Name {
+		_, err := fmt.Sscan(strings.TrimPrefix(line, "**"), &i, &name, &value)
+		if err != nil || i < 0 || i >= len(p.Variables) || name != p.Variables[i].Name {
 			return answer, unreadable(line)
 		}
 		answer.Values[i] = value
@@ -174,7 +183,8 @@ func readGLPK(p *Program, solution, log string, _ Limits) (Answer, error) {
 		return answer, unreadable(solution)
 	}
 	var err error
-	switch answer.Cost, err = strconv.ParseFloat(head[2], 64); {
+	answer.Cost, err = strconv.ParseFloat(head[2], 64)
+	switch {
 	case err != nil:
 		return answer, unreadable(head[0])
 	case head[1] == "n" || strings.Contains(log, "NO PRIMAL FEASIBLE"):

@@ -11,22 +11,22 @@ import (
 // stop ends the part of an order that is built.
 const stop = -1
 
-// A filler turns an order of features into a schedule: each in turn, after its prerequisites,
+// A firstFit turns an order of features into a schedule: each in turn, after its prerequisites,
 // goes into the first release that has room.
-type filler struct {
+type firstFit struct {
 	*solver
 	plan  schedule
 	left  []float64
 	taken set.Set
 }
 
-func (s *solver) newFiller() *filler { return &filler{solver: s, plan: s.nothing()} }
+func (s *solver) newFirstFit() *firstFit { return &firstFit{solver: s, plan: s.nothing()} }
 
-func (fl *filler) fill(order []int) schedule {
+func (fl *firstFit) fill(order []int) schedule {
 	fl.work += 0.015 * float64(len(order))
 	fl.left, fl.taken = fl.rooms(fl.left), set.Set{}
 	for _, f := range fl.useful {
-		fl.plan[f] = fl.never
+		fl.plan[f] = fl.unplanned
 	}
 	for _, f := range order {
 		if f == stop {
@@ -37,7 +37,7 @@ func (fl *filler) fill(order []int) schedule {
 	return fl.plan
 }
 
-func (fl *filler) place(f int) {
+func (fl *firstFit) place(f int) {
 	if fl.taken.Has(f) {
 		return
 	}
@@ -45,7 +45,7 @@ func (fl *filler) place(f int) {
 	for _, before := range fl.after[f] {
 		fl.place(before)
 	}
-	for t := fl.earliest(fl.plan, f); t < fl.never; t++ {
+	for t := fl.earliest(fl.plan, f); t < fl.unplanned; t++ {
 		if fl.fits(fl.left, t, fl.sizes[f]) {
 			fl.plan[f] = t
 			fl.take(fl.left, t, fl.sizes[f])
@@ -55,28 +55,30 @@ func (fl *filler) place(f int) {
 }
 
 // greedy keeps adding the upgrade that saves the most a day per point, of those that fit and lower the cost.
-func (s *solver) greedy(mark float64) {
+func (s *solver) greedy(limit float64) {
 	var bundles []set.Set
-	for _, services := range slices.Concat(s.Chooser.Upgrades, []set.Set{s.cheapest(s.reachable[s.never-1]).services}) {
+	for _, services := range slices.Concat(s.Chooser.Upgrades,
+		[]set.Set{s.cheapest(s.reachable[s.unplanned-1]).services}) {
 		var bundle set.Set
 		for service := range services.All() {
 			bundle = bundle.Union(s.needs[service])
 		}
-		if services.Within(&s.reachable[s.never-1]) && !slices.Contains(bundles, bundle) {
+		if services.Within(&s.reachable[s.unplanned-1]) && !slices.Contains(bundles, bundle) {
 			bundles = append(bundles, bundle)
 		}
 	}
 	var order []int
 	var chosen set.Set
-	filler := s.newFiller()
-	cost := s.offer(filler.fill(order))
-	for !s.isPast(mark) {
-		best := s.bestPerPoint(bundles, chosen, mark)
+	firstFit := s.newFirstFit()
+	cost := s.offer(firstFit.fill(order))
+	for !s.isPast(limit) {
+		best := s.bestPerPoint(bundles, chosen, limit)
 		if best < 0 {
 			return
 		}
 		longer := slices.AppendSeq(order, bundles[best].Minus(chosen).All())
-		if plan := filler.fill(longer); !slices.ContainsFunc(longer, func(f int) bool { return plan[f] == s.never }) {
+		plan := firstFit.fill(longer)
+		if !slices.ContainsFunc(longer, func(f int) bool { return plan[f] == s.unplanned }) {
 			if lower := s.offer(plan); lower < cost {
 				order, cost, chosen = longer, lower, chosen.Union(bundles[best])
 			}
@@ -85,10 +87,10 @@ func (s *solver) greedy(mark float64) {
 	}
 }
 
-func (s *solver) bestPerPoint(bundles []set.Set, chosen set.Set, mark float64) int {
+func (s *solver) bestPerPoint(bundles []set.Set, chosen set.Set, limit float64) int {
 	best, most, now := -1, 0.0, s.dailyCostWith(chosen)
 	for i, bundle := range bundles {
-		if s.isPast(mark) {
+		if s.isPast(limit) {
 			break
 		}
 		saving := now - s.dailyCostWith(chosen.Union(bundle))
@@ -100,9 +102,9 @@ func (s *solver) bestPerPoint(bundles []set.Set, chosen set.Set, mark float64) i
 }
 
 func (s *solver) dailyCostWith(features set.Set) float64 {
-	s.work += 0.01 * float64(len(s.gated))
+	s.work += 0.01 * float64(len(s.locked))
 	open := s.free
-	for _, service := range s.gated {
+	for _, service := range s.locked {
 		if s.needs[service].Within(&features) {
 			open.Add(service)
 		}
@@ -110,8 +112,8 @@ func (s *solver) dailyCostWith(features set.Set) float64 {
 	return s.cheapest(open).cost
 }
 
-// anneal searches over orders, from that of the best plan, until the work reaches a mark.
-func (s *solver) anneal(stream *random.Stream, mark float64) {
+// anneal searches over orders, from that of the best plan, until the work reaches a limit.
+func (s *solver) anneal(stream *random.Stream, limit float64) {
 	order := slices.Concat(s.plan()...)
 	order = append(order, stop)
 	for _, f := range s.useful {
@@ -119,17 +121,17 @@ func (s *solver) anneal(stream *random.Stream, mark float64) {
 			order = append(order, f)
 		}
 	}
-	filler, trial := s.newFiller(), slices.Clone(order)
-	cost := s.offer(filler.fill(order))
+	firstFit, trial := s.newFirstFit(), slices.Clone(order)
+	cost := s.offer(firstFit.fill(order))
 	// Temperatures are shares of what a feature is worth on average. The first is drawn, so that
 	// some runs stay near the best plan and others forget it.
 	idle, _ := s.price(s.nothing(), nil)
 	worth, start := (idle-s.bound)/float64(len(order)), s.spent()
 	hot, cold := 0.5*math.Pow(0.1, stream.Float64()), 0.008
-	for !s.isPast(mark) {
-		temperature := worth * hot * math.Pow(cold/hot, (s.spent()-start)/(mark-start))
+	for !s.isPast(limit) {
+		temperature := worth * hot * math.Pow(cold/hot, (s.spent()-start)/(limit-start))
 		trial = s.vary(stream, order, trial[:0])
-		if other := s.offer(filler.fill(trial)); other-cost <= temperature*stream.Exp() {
+		if other := s.offer(firstFit.fill(trial)); other-cost <= temperature*stream.Exp() {
 			order, trial, cost = trial, order, other
 		}
 	}
@@ -149,7 +151,7 @@ func (s *solver) vary(stream *random.Stream, order, trial []int) []int {
 		return slices.Insert(slices.Delete(trial, from, from+1), to, order[from])
 	}
 	// The service's features on one side of the place gather at it, in their order.
-	needs, side := &s.needs[s.gated[stream.IntN(len(s.gated))]], trial[to:]
+	needs, side := &s.needs[s.locked[stream.IntN(len(s.locked))]], trial[to:]
 	if kind == 3 {
 		side = trial[:to+1]
 		slices.Reverse(side)

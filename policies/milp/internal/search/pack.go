@@ -11,7 +11,7 @@ import (
 type packing struct {
 	*solver
 	due      schedule
-	mark     float64
+	limit    float64
 	order    []int
 	smallest []float64 // of the features from each place in the order on
 	spare    []float64 // the room up to each release that the deadlines leave over
@@ -25,23 +25,23 @@ type packing struct {
 
 // canPack reports whether deadlines can be met, given that the points due by each release fit
 // the releases up to it. With Carry that is all it takes.
-func (s *solver) canPack(due schedule, mark float64) (can bool) {
+func (s *solver) canPack(due schedule, limit float64) (can bool) {
 	if s.Carry {
 		return true
 	}
-	p := s.newPacking(due, mark)
+	p := s.newPacking(due, limit)
 	p.ceiling, p.found = math.Inf(1), func(float64) { can, p.ceiling = true, 0 }
 	p.place(0, 0)
 	return can
 }
 
 // repack offers the cheapest way to meet the deadlines, if it loses less interest than the ceiling.
-func (s *solver) repack(due schedule, ceiling, mark float64) {
+func (s *solver) repack(due schedule, ceiling, limit float64) {
 	if s.Carry {
 		s.offer(due)
 		return
 	}
-	p := s.newPacking(due, mark)
+	p := s.newPacking(due, limit)
 	p.ceiling, p.found = ceiling, func(cost float64) {
 		p.ceiling = cost - s.bestCost*rounding
 		s.offer(p.plan)
@@ -49,15 +49,17 @@ func (s *solver) repack(due schedule, ceiling, mark float64) {
 	p.place(0, 0)
 }
 
-func (s *solver) newPacking(due schedule, mark float64) *packing {
+func (s *solver) newPacking(due schedule, limit float64) *packing {
 	s.work += 1 + 0.05*float64(len(s.useful))
 	p := &packing{
-		solver: s, due: due, mark: mark, spare: slices.Clone(s.reach), plan: s.nothing(), left: s.rooms(nil),
-		boughtIn: slices.Repeat([]int{s.never}, len(s.Prices)),
+		solver: s, due: due, limit: limit, spare: slices.Clone(s.roomUpTo), plan: s.nothing(), left: s.rooms(nil),
+		boughtIn: slices.Repeat([]int{s.unplanned}, len(s.Prices)),
 	}
 	// What is due first and is largest has the least choice, and so goes first, behind its prerequisites.
-	urgent := slices.DeleteFunc(slices.Clone(s.useful), func(f int) bool { return due[f] == s.never })
-	slices.SortStableFunc(urgent, func(a, b int) int { return cmp.Or(due[a]-due[b], cmp.Compare(s.sizes[b], s.sizes[a])) })
+	urgent := slices.DeleteFunc(slices.Clone(s.useful), func(f int) bool { return due[f] == s.unplanned })
+	slices.SortStableFunc(urgent, func(a, b int) int {
+		return cmp.Or(due[a]-due[b], cmp.Compare(s.sizes[b], s.sizes[a]))
+	})
 	for _, f := range urgent {
 		p.enlist(f)
 	}
@@ -76,7 +78,7 @@ func (p *packing) enlist(f int) {
 		p.enlist(before)
 	}
 	p.order = append(p.order, f)
-	for t := p.due[f]; t < p.never; t++ {
+	for t := p.due[f]; t < p.unplanned; t++ {
 		p.spare[t] -= p.sizes[f]
 	}
 	for resource := range p.Features[f].Resources.All() {
@@ -86,7 +88,8 @@ func (p *packing) enlist(f int) {
 
 // place tries each release for the feature at a place in the order, the latest first.
 func (p *packing) place(i int, cost float64) {
-	if p.work += 0.1; cost >= p.ceiling || p.isPast(p.mark) {
+	p.work += 0.1
+	if cost >= p.ceiling || p.isPast(p.limit) {
 		return
 	}
 	if i == len(p.order) {
@@ -127,5 +130,5 @@ func (p *packing) wastesTooMuch(i int) bool {
 			wasted += p.left[t]
 		}
 	}
-	return wasted > slices.Min(p.spare[p.due[p.order[i]]:])+rounding*p.reach[p.never-1]
+	return wasted > slices.Min(p.spare[p.due[p.order[i]]:])+rounding*p.roomUpTo[p.unplanned-1]
 }

@@ -48,11 +48,11 @@ type Plan [][]int
 // A schedule gives each feature's release, or the number of releases if it has none.
 type schedule []int
 
-// maxRemembered bounds the memory for priced sets of services, to some 60 MB.
-const maxRemembered = 200_000
+// maxCached bounds the memory for the costs of sets of services, to some 60 MB.
+const maxCached = 200_000
 
-// A priced is the cheapest configuration of some open services.
-type priced struct {
+// A configuration is the cheapest configuration of some open services.
+type configuration struct {
 	cost            float64 // per day
 	services, needs set.Set
 }
@@ -60,8 +60,8 @@ type priced struct {
 // A solver is the state that the searches share.
 type solver struct {
 	*Problem
-	ctx   context.Context
-	never int // the release of a feature that has none
+	ctx       context.Context
+	unplanned int // the release of a feature that has none
 
 	sizes     []float64
 	useful    []int     // features that some service needs, each after its prerequisites
@@ -69,14 +69,14 @@ type solver struct {
 	needs     []set.Set // each service's missing features, with their prerequisites
 	needList  [][]int
 	free      set.Set   // services that need nothing
-	gated     []int     // the others, if they can ever run
-	reach     []float64 // the room in the releases up to each
+	locked    []int     // the others, if they can ever run
+	roomUpTo  []float64 // the room in the releases up to each
 	reachable []set.Set // services that could run after each release
 
-	remembered map[set.Set]*priced
+	cache      map[set.Set]*configuration
 	opening    []set.Set
 	paidIn     []int
-	doubtful   bool
+	incomplete bool
 
 	best       schedule
 	bestCost   float64
@@ -84,20 +84,20 @@ type solver struct {
 	bound      float64
 	relaxation *relaxation
 
-	work, nextLook float64
-	deadline       time.Time
-	stopped        bool
+	work, nextCheck float64
+	deadline        time.Time
+	stopped         bool
 }
 
 func newSolver(ctx context.Context, p *Problem) *solver {
 	s := &solver{
-		Problem: p, ctx: ctx, never: len(p.Releases), remembered: map[set.Set]*priced{},
+		Problem: p, ctx: ctx, unplanned: len(p.Releases), cache: map[set.Set]*configuration{},
 		opening: make([]set.Set, len(p.Releases)+1), paidIn: make([]int, len(p.Prices)), bestCost: math.Inf(1),
 	}
 	order := s.findNeeds()
-	s.findReach()
+	s.findReachable()
 	var wanted set.Set
-	for _, service := range s.gated {
+	for _, service := range s.locked {
 		wanted = wanted.Union(s.needs[service])
 	}
 	s.useful = slices.DeleteFunc(order, func(f int) bool { return !wanted.Has(f) })
@@ -105,7 +105,7 @@ func newSolver(ctx context.Context, p *Problem) *solver {
 	s.offer(s.nothing())
 	s.bound = p.Sunk
 	for t, release := range p.Releases {
-		if !s.doubtful { // or the bound is void, and each period slow to price
+		if !s.incomplete { // otherwise the bound would be void, and slow to find
 			s.bound += release.Weight * s.cheapest(s.reachable[t]).cost
 		}
 	}
@@ -135,65 +135,68 @@ func (s *solver) findNeeds() (order []int) {
 		for f := range s.Requires[service].Minus(s.Built).All() {
 			s.needs[service] = s.needs[service].Union(closure(f))
 		}
-		if s.needList[service] = slices.Collect(s.needs[service].All()); s.needList[service] == nil {
+		s.needList[service] = slices.Collect(s.needs[service].All())
+		if s.needList[service] == nil {
 			s.free.Add(service)
 		}
 	}
 	return order
 }
 
-func (s *solver) findReach() {
-	reach, largest, open := 0.0, 0.0, s.free
+func (s *solver) findReachable() {
+	roomUpTo, largest, open := 0.0, 0.0, s.free
 	for _, release := range s.Releases {
-		reach, largest = reach+release.Room, max(largest, release.Room)
+		roomUpTo, largest = roomUpTo+release.Room, max(largest, release.Room)
 		for service := range s.Chooser.Atomic.Minus(open).All() {
-			if s.points(&s.needs[service]) <= reach && !slices.ContainsFunc(s.needList[service], func(f int) bool { return s.sizes[f] > largest }) {
+			if s.points(&s.needs[service]) <= roomUpTo && !slices.ContainsFunc(s.needList[service], func(f int) bool {
+				return s.sizes[f] > largest
+			}) {
 				open.Add(service)
 			}
 		}
-		s.reach, s.reachable = append(s.reach, reach), append(s.reachable, open)
+		s.roomUpTo, s.reachable = append(s.roomUpTo, roomUpTo), append(s.reachable, open)
 	}
-	s.gated = slices.Collect(open.Minus(s.free).All())
+	s.locked = slices.Collect(open.Minus(s.free).All())
 }
 
 func (s *solver) points(features *set.Set) float64 { return features.SumBeyond(&set.Set{}, s.sizes) }
 
-func (s *solver) nothing() schedule { return slices.Repeat(schedule{s.never}, len(s.Features)) }
+func (s *solver) nothing() schedule { return slices.Repeat(schedule{s.unplanned}, len(s.Features)) }
 
 func (s *solver) spent() float64 { return s.work + s.Chooser.Work }
 
-// isPast reports whether the work has passed a mark, or all work must stop.
-func (s *solver) isPast(mark float64) bool {
-	if s.spent() >= s.nextLook {
-		s.nextLook = s.spent() + 500
+// isPast reports whether the work has passed a limit, or all work must stop.
+func (s *solver) isPast(limit float64) bool {
+	if s.spent() >= s.nextCheck {
+		s.nextCheck = s.spent() + 500
 		s.stopped = s.ctx.Err() != nil || (!s.deadline.IsZero() && time.Now().After(s.deadline))
 	}
-	return s.stopped || s.doubtful || s.spent() > mark
+	return s.stopped || s.incomplete || s.spent() > limit
 }
 
-func (s *solver) cheapest(open set.Set) *priced {
-	if known := s.remembered[open]; known != nil {
+func (s *solver) cheapest(open set.Set) *configuration {
+	if known := s.cache[open]; known != nil {
 		return known
 	}
 	choice := s.Chooser.Cheapest(s.ctx, open)
-	s.doubtful = s.doubtful || choice.Doubtful
-	found := &priced{cost: choice.Cost, services: choice.Services}
+	s.incomplete = s.incomplete || choice.Incomplete
+	found := &configuration{cost: choice.Cost, services: choice.Services}
 	for service := range choice.Services.Minus(s.free).All() {
 		found.needs = found.needs.Union(s.needs[service])
 	}
-	if len(s.remembered) >= maxRemembered {
-		clear(s.remembered)
+	if len(s.cache) >= maxCached {
+		clear(s.cache)
 	}
-	s.remembered[open] = found
+	s.cache[open] = found
 	return found
 }
 
 // price returns a schedule's cost once it is rid of the features that no configuration uses,
 // and the features that are left. If due is not nil, it gets the release by which each is needed.
 func (s *solver) price(plan, due schedule) (cost float64, needed set.Set) {
-	s.work += 0.5 + 0.03*float64(len(s.gated)) + 0.05*float64(s.never)
+	s.work += 0.5 + 0.03*float64(len(s.locked)) + 0.05*float64(s.unplanned)
 	clear(s.opening)
-	for _, service := range s.gated {
+	for _, service := range s.locked {
 		ready := 0
 		for _, f := range s.needList[service] {
 			ready = max(ready, plan[f])
@@ -202,24 +205,25 @@ func (s *solver) price(plan, due schedule) (cost float64, needed set.Set) {
 	}
 	cost, open := s.Sunk, s.free
 	for t, release := range s.Releases {
-		if open = open.Union(s.opening[t]); release.Weight == 0 {
+		open = open.Union(s.opening[t])
+		if release.Weight == 0 {
 			continue
 		}
-		configuration := s.cheapest(open)
-		cost += release.Weight * configuration.cost
+		cheapest := s.cheapest(open)
+		cost += release.Weight * cheapest.cost
 		if due != nil {
-			for f := range configuration.needs.Minus(needed).All() {
+			for f := range cheapest.needs.Minus(needed).All() {
 				due[f] = t
 			}
 		}
-		needed = needed.Union(configuration.needs)
+		needed = needed.Union(cheapest.needs)
 	}
 	return cost + s.resourceCost(plan, &needed), needed
 }
 
 func (s *solver) resourceCost(plan schedule, features *set.Set) (cost float64) {
 	for resource := range s.paidIn {
-		s.paidIn[resource] = s.never
+		s.paidIn[resource] = s.unplanned
 	}
 	for _, f := range s.useful {
 		if resources := &s.Features[f].Resources; features.Has(f) && *resources != (set.Set{}) {
@@ -229,7 +233,7 @@ func (s *solver) resourceCost(plan schedule, features *set.Set) (cost float64) {
 		}
 	}
 	for resource, t := range s.paidIn {
-		if t < s.never {
+		if t < s.unplanned {
 			cost += s.Prices[resource] * s.Releases[t].Discount
 		}
 	}
@@ -243,7 +247,8 @@ const rounding = 1e-12
 // the one that builds less is better.
 func (s *solver) offer(plan schedule) float64 {
 	cost, needed := s.price(plan, nil)
-	if cost < s.bestCost*(1-rounding) || (cost <= s.bestCost*(1+rounding) && s.points(&needed) < s.bestPoints*(1-rounding)) {
+	if cost < s.bestCost*(1-rounding) ||
+		(cost <= s.bestCost*(1+rounding) && s.points(&needed) < s.bestPoints*(1-rounding)) {
 		s.best, s.bestCost, s.bestPoints = s.nothing(), cost, s.points(&needed)
 		for f := range needed.All() {
 			s.best[f] = plan[f]
@@ -255,20 +260,20 @@ func (s *solver) offer(plan schedule) float64 {
 // tidy drops what the best plan can do without, and moves features forward where that is free.
 func (s *solver) tidy() {
 	for _, f := range slices.Backward(s.useful) {
-		if s.best[f] < s.never && !s.doubtful && s.ctx.Err() == nil {
+		if s.best[f] < s.unplanned && !s.incomplete && s.ctx.Err() == nil {
 			without := slices.Clone(s.best)
-			without[f] = s.never
+			without[f] = s.unplanned
 			s.offer(without)
 		}
 	}
 	rooms := s.rooms(nil)
 	for _, f := range s.useful {
-		if s.best[f] < s.never {
+		if s.best[f] < s.unplanned {
 			s.take(rooms, s.best[f], s.sizes[f])
 		}
 	}
 	for _, f := range s.useful {
-		if s.best[f] < s.never && !s.doubtful && s.ctx.Err() == nil {
+		if s.best[f] < s.unplanned && !s.incomplete && s.ctx.Err() == nil {
 			s.take(rooms, s.best[f], -s.sizes[f])
 			s.moveForward(f, rooms)
 			s.take(rooms, s.best[f], s.sizes[f])
@@ -281,7 +286,8 @@ func (s *solver) tidy() {
 func (s *solver) moveForward(f int, rooms []float64) {
 	was := s.best[f]
 	for t := s.earliest(s.best, f); t < was; t++ {
-		if s.best[f] = t; s.fits(rooms, t, s.sizes[f]) {
+		s.best[f] = t
+		if s.fits(rooms, t, s.sizes[f]) {
 			if cost, _ := s.price(s.best, nil); cost <= s.bestCost*(1+rounding) {
 				return
 			}
@@ -294,7 +300,7 @@ func (s *solver) moveForward(f int, rooms []float64) {
 func (s *solver) rooms(reuse []float64) []float64 {
 	rooms := reuse[:0]
 	if s.Carry {
-		return append(rooms, s.reach...)
+		return append(rooms, s.roomUpTo...)
 	}
 	for _, release := range s.Releases {
 		rooms = append(rooms, release.Room)
@@ -337,9 +343,9 @@ func (s *solver) deadlines() schedule {
 
 // plan lists the best schedule, with what is needed soonest at the head of each release.
 func (s *solver) plan() Plan {
-	plan, due := make(Plan, s.never), s.deadlines()
+	plan, due := make(Plan, s.unplanned), s.deadlines()
 	for _, f := range s.useful {
-		if t := s.best[f]; t < s.never {
+		if t := s.best[f]; t < s.unplanned {
 			plan[t] = append(plan[t], f)
 		}
 	}

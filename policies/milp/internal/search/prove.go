@@ -17,25 +17,26 @@ const maxShortlisted = 300_000
 // the periods, taking a configuration from each list while their features fit the releases.
 type proof struct {
 	*solver
-	gap, mark  float64
-	shortlists [][]*priced // each from the cheapest up
+	gap, limit float64
+	shortlists [][]*configuration // each from the cheapest up
 	listed     int
 	due        schedule
 }
 
-// prove reports whether it finished before the work reached a mark.
-func (s *solver) prove(gap, mark float64) bool {
-	p := &proof{solver: s, gap: gap, mark: mark, shortlists: make([][]*priced, s.never), due: s.nothing()}
-	floors, least := make([]float64, s.never), s.Sunk
+// prove reports whether it finished before the work reached a limit.
+func (s *solver) prove(gap, limit float64) bool {
+	p := &proof{solver: s, gap: gap, limit: limit, shortlists: make([][]*configuration, s.unplanned), due: s.nothing()}
+	floors, least := make([]float64, s.unplanned), s.Sunk
 	for t, release := range s.Releases {
-		if floors[t] = p.floor(t); p.isOver() {
+		floors[t] = p.floor(t)
+		if p.isOver() {
 			return false
 		}
 		least += release.Weight * floors[t]
 	}
 	s.bound = max(s.bound, least)
 	for t, release := range s.Releases {
-		p.shortlists[t] = []*priced{{}}
+		p.shortlists[t] = []*configuration{{}}
 		if release.Weight > 0 {
 			p.shortlists[t] = p.shortlist(t, floors[t]+(p.cutoff()-least)/release.Weight)
 		}
@@ -48,7 +49,7 @@ func (s *solver) prove(gap, mark float64) bool {
 	return true
 }
 
-func (p *proof) isOver() bool { return p.isPast(p.mark) || p.listed > maxShortlisted }
+func (p *proof) isOver() bool { return p.isPast(p.limit) || p.listed > maxShortlisted }
 
 // cutoff is the cost that a plan must be below to be of interest.
 func (p *proof) cutoff() float64 { return p.bestCost * (1 - max(p.gap, 4*rounding)) }
@@ -62,19 +63,19 @@ func (p *proof) floor(t int) float64 {
 		}
 	}
 	ceiling := p.dailyCostWith(built)
-	p.enumerate(t, set.Set{}, p.reachable[t], &ceiling, func(found *priced) { ceiling = found.cost })
+	p.enumerate(t, set.Set{}, p.reachable[t], &ceiling, func(found *configuration) { ceiling = found.cost })
 	return ceiling
 }
 
-func (p *proof) shortlist(t int, ceiling float64) (list []*priced) {
-	seen := map[*priced]bool{}
-	p.enumerate(t, set.Set{}, p.reachable[t], &ceiling, func(found *priced) {
+func (p *proof) shortlist(t int, ceiling float64) (list []*configuration) {
+	seen := map[*configuration]bool{}
+	p.enumerate(t, set.Set{}, p.reachable[t], &ceiling, func(found *configuration) {
 		if !seen[found] {
 			seen[found], list = true, append(list, found)
 			p.listed++
 		}
 	})
-	slices.SortStableFunc(list, func(a, b *priced) int { return cmp.Compare(a.cost, b.cost) })
+	slices.SortStableFunc(list, func(a, b *configuration) int { return cmp.Compare(a.cost, b.cost) })
 	return list
 }
 
@@ -84,10 +85,10 @@ func (p *proof) shortlist(t int, ceiling float64) (list []*priced) {
 //
 // A set either allows the cheapest open configuration, or there is a first service of it that
 // the set lacks. Each such service gives a branch.
-func (p *proof) enumerate(t int, included, open set.Set, ceiling *float64, visit func(*priced)) {
-	p.work += 0.3 + 0.02*float64(len(p.gated))
-	room := p.reach[t] - p.points(&included)
-	for _, service := range p.gated {
+func (p *proof) enumerate(t int, included, open set.Set, ceiling *float64, visit func(*configuration)) {
+	p.work += 0.3 + 0.02*float64(len(p.locked))
+	room := p.roomUpTo[t] - p.points(&included)
+	for _, service := range p.locked {
 		if open.Has(service) && p.needs[service].SumBeyond(&included, p.sizes) > room {
 			open.Remove(service)
 		}
@@ -97,14 +98,14 @@ func (p *proof) enumerate(t int, included, open set.Set, ceiling *float64, visit
 		visit(cheapest)
 	}
 	for service := range cheapest.services.Minus(p.free).All() {
-		if cheapest.cost >= *ceiling || p.points(&included) > p.reach[t] || p.isOver() {
+		if cheapest.cost >= *ceiling || p.points(&included) > p.roomUpTo[t] || p.isOver() {
 			return
 		}
 		if p.needs[service].Within(&included) {
 			continue
 		}
 		lacking, without := p.needs[service].Minus(included), open
-		for _, other := range p.gated {
+		for _, other := range p.locked {
 			if lacking.Within(&p.needs[other]) {
 				without.Remove(other)
 			}
@@ -116,30 +117,33 @@ func (p *proof) enumerate(t int, included, open set.Set, ceiling *float64, visit
 
 // walk chooses a configuration for the period after release t and for each later one. The lists
 // are theirs. Cost counts each resource bought so far as paid at the last moment.
-func (p *proof) walk(t int, built, bought set.Set, cost float64, lists [][]*priced) {
+func (p *proof) walk(t int, built, bought set.Set, cost float64, lists [][]*configuration) {
 	lists, later := p.narrow(t, &built, lists)
 	if cost+later >= p.cutoff() {
 		return
 	}
-	if t == p.never {
-		p.repack(p.due, p.cutoff()-cost, p.mark)
+	if t == p.unplanned {
+		p.repack(p.due, p.cutoff()-cost, p.limit)
 		return
 	}
-	if !p.canPack(p.due, p.mark) {
+	if !p.canPack(p.due, p.limit) {
 		return
 	}
 	release := p.Releases[t]
 	later -= release.Weight * lists[0][0].cost
-	room := p.reach[t] - p.points(&built)
+	room := p.roomUpTo[t] - p.points(&built)
 	var tried []set.Set
-	for _, configuration := range lists[0] {
-		running := cost + release.Weight*configuration.cost
-		if p.work += 0.03 + 0.004*float64(len(tried)); running+later >= p.cutoff() || p.isOver() {
+	for _, candidate := range lists[0] {
+		running := cost + release.Weight*candidate.cost
+		p.work += 0.03 + 0.004*float64(len(tried))
+		if running+later >= p.cutoff() || p.isOver() {
 			return
 		}
 		// To add more than a cheaper configuration did cannot pay: the rest can still be added later.
-		added := configuration.needs.Minus(built)
-		if p.points(&added) > room || slices.ContainsFunc(tried, func(fewer set.Set) bool { return fewer.Within(&added) }) {
+		added := candidate.needs.Minus(built)
+		if p.points(&added) > room || slices.ContainsFunc(tried, func(fewer set.Set) bool {
+			return fewer.Within(&added)
+		}) {
 			continue
 		}
 		tried = append(tried, added)
@@ -147,21 +151,22 @@ func (p *proof) walk(t int, built, bought set.Set, cost float64, lists [][]*pric
 		for f := range added.All() {
 			p.due[f], resources = t, resources.Union(p.Features[f].Resources)
 		}
-		p.walk(t+1, built.Union(added), resources, running+release.Discount*resources.SumBeyond(&bought, p.Prices), lists[1:])
+		p.walk(t+1, built.Union(added), resources, running+release.Discount*resources.SumBeyond(&bought, p.Prices),
+			lists[1:])
 		for f := range added.All() {
-			p.due[f] = p.never
+			p.due[f] = p.unplanned
 		}
 	}
 }
 
 // narrow drops the head of each list, from release t on, that no longer fits beside what is
 // built, and returns the least that those periods can cost. That is +Inf if a list runs out.
-func (p *proof) narrow(t int, built *set.Set, lists [][]*priced) (narrowed [][]*priced, least float64) {
+func (p *proof) narrow(t int, built *set.Set, lists [][]*configuration) (narrowed [][]*configuration, least float64) {
 	points := p.points(built)
 	for i, list := range lists {
-		first := slices.IndexFunc(list, func(c *priced) bool {
+		first := slices.IndexFunc(list, func(c *configuration) bool {
 			p.work += 0.02
-			return points+c.needs.SumBeyond(built, p.sizes) <= p.reach[t+i]
+			return points+c.needs.SumBeyond(built, p.sizes) <= p.roomUpTo[t+i]
 		})
 		if first < 0 {
 			return nil, math.Inf(1)

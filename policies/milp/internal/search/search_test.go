@@ -29,11 +29,14 @@ func randomProblem(t *testing.T, seed uint64) *Problem {
 		}
 	}
 	for release := range 3 {
-		p.Releases = append(p.Releases, Release{Room: float64(9 + r.IntN(7)), Discount: math.Pow(0.7, float64(release)), Weight: float64(r.IntN(5))})
+		p.Releases = append(p.Releases, Release{
+			Room: float64(9 + r.IntN(7)), Discount: math.Pow(0.7, float64(release)), Weight: float64(r.IntN(5)),
+		})
 	}
 	params := &releases.Params{
 		Horizon: 2, ReleaseDays: []int{1}, PayDays: []int{2}, Root: "root", Demand: map[string]float64{"0": 10},
-		Development: releases.Development{TeamSize: []float64{1}, Productivity: []float64{1}}, Services: []releases.Service{{Name: "root"}},
+		Development: releases.Development{TeamSize: []float64{1}, Productivity: []float64{1}},
+		Services:    []releases.Service{{Name: "root"}},
 	}
 	for stage := range 4 {
 		in, out := fmt.Sprint(stage), fmt.Sprint(stage+1)
@@ -50,7 +53,8 @@ func randomProblem(t *testing.T, seed uint64) *Problem {
 		params.Services[0].AllOf = append(params.Services[0].AllOf, in)
 	}
 	var report input.Report
-	if params.Check(&report); report.Errors != nil {
+	params.Check(&report)
+	if report.Errors != nil {
 		t.Fatal(report.Errors)
 	}
 	p.Chooser = network.New(params).For([]float64{10})
@@ -68,7 +72,8 @@ func isPossible(p *Problem, plan schedule) bool {
 			if plan[f] != t {
 				continue
 			}
-			if left -= feature.Size; left < 0 || slices.ContainsFunc(feature.After, func(before int) bool { return plan[before] > t }) {
+			left -= feature.Size
+			if left < 0 || slices.ContainsFunc(feature.After, func(before int) bool { return plan[before] > t }) {
 				return false
 			}
 		}
@@ -85,7 +90,7 @@ func leastOfAllSchedules(s *solver, plan schedule, f int) float64 {
 		return cost
 	}
 	least := math.Inf(1)
-	for plan[f] = 0; plan[f] <= s.never; plan[f]++ {
+	for plan[f] = 0; plan[f] <= s.unplanned; plan[f]++ {
 		least = min(least, leastOfAllSchedules(s, plan, f+1))
 	}
 	return least
@@ -100,7 +105,8 @@ func TestTheProofAloneFindsTheBestPlanAndTheRelaxationStaysBelowIt(t *testing.T)
 	for seed := range uint64(count) {
 		s := newSolver(context.Background(), randomProblem(t, seed))
 		least, simple := leastOfAllSchedules(s, s.nothing(), 0), s.bound
-		if s.raiseBound(s.spent() + 1000); s.bound > least*(1+1e-12) {
+		s.raiseBound(s.spent() + 1000)
+		if s.bound > least*(1+1e-12) {
 			t.Errorf("seed %d: the bound %v exceeds the least cost %v", seed, s.bound, least)
 		} else if s.bound > simple {
 			raised++

@@ -24,9 +24,9 @@ type Result struct {
 	Cost, Bound float64
 	// Proved says that no plan is cheaper.
 	Proved bool
-	// Doubtful says that the network could not always find its cheapest configuration. Then
+	// Incomplete says that the network could not always find its cheapest configuration. Then
 	// the plan is possible, but the bound is void.
-	Doubtful bool
+	Incomplete bool
 }
 
 // Solve searches in rounds, each with twice the work of the last, until it has a proof or
@@ -34,7 +34,9 @@ type Result struct {
 func Solve(ctx context.Context, p *Problem, limits Limits, hint []int) Result {
 	s := newSolver(ctx, p)
 	s.deadline = limits.Deadline
-	s.offer(s.newFiller().fill(slices.DeleteFunc(slices.Clone(hint), func(f int) bool { return !slices.Contains(s.useful, f) })))
+	s.offer(s.newFirstFit().fill(slices.DeleteFunc(slices.Clone(hint), func(f int) bool {
+		return !slices.Contains(s.useful, f)
+	})))
 	s.greedy(limits.Work / 2)
 	stream := random.NewSource(limits.Seed, 0).Stream("annealing")
 	isDone := func() bool {
@@ -43,17 +45,18 @@ func Solve(ctx context.Context, p *Problem, limits Limits, hint []int) Result {
 		}
 		return s.isSettled(limits.Gap) || s.isPast(limits.Work)
 	}
-	mark := func(work float64) float64 { return min(limits.Work, s.spent()+work) }
+	limit := func(work float64) float64 { return min(limits.Work, s.spent()+work) }
 	pairs := float64(1 + len(s.useful)*len(s.useful))
 	for effort := pairs; !isDone(); effort *= 2 {
 		// Many short annealings do better than a long one.
 		run := min(effort, 64*pairs)
 		for left := effort; left > 0 && !isDone(); left -= run {
-			s.anneal(stream, mark(run))
-			s.repack(s.deadlines(), math.Inf(1), mark(run/50))
+			s.anneal(stream, limit(run))
+			s.repack(s.deadlines(), math.Inf(1), limit(run/50))
 		}
-		if s.raiseBound(mark(effort / 2)); !isDone() {
-			s.prove(limits.Gap, mark(effort/2))
+		s.raiseBound(limit(effort / 2))
+		if !isDone() {
+			s.prove(limits.Gap, limit(effort/2))
 		}
 	}
 	return s.result()
@@ -83,5 +86,6 @@ func (s *solver) isSettled(gap float64) bool { return s.bound >= s.bestCost*(1-m
 
 func (s *solver) result() Result {
 	s.tidy()
-	return Result{Plan: s.plan(), Cost: s.bestCost, Bound: min(s.bound, s.bestCost), Proved: s.isSettled(0) && !s.doubtful, Doubtful: s.doubtful}
+	return Result{Plan: s.plan(), Cost: s.bestCost, Bound: min(s.bound, s.bestCost), Proved: s.isSettled(0) &&
+		!s.incomplete, Incomplete: s.incomplete}
 }

@@ -22,13 +22,25 @@ type ratios = map[string]map[string]float64
 func shop() *Params {
 	return &Params{
 		Horizon: 40, DiscountRate: 0.01, ReleaseDays: []int{10, 10}, PayDays: []int{15, 40}, Root: "shop",
-		Demand: map[string]float64{"order": 10}, Roles: map[string]float64{"clerk": 100}, Resources: map[string]float64{"server": 500},
-		Development: Development{TeamSize: []float64{2}, Productivity: []float64{1}, CostPerPoint: 3, OperationsCost: 0.5, InitialSize: 4, PayDays: []int{40}},
-		Features:    []Feature{{Name: "base", Size: 5}, {Name: "web", Size: 15, After: []string{"base"}, Resources: []string{"server"}}},
+		Demand: map[string]float64{"order": 10}, Roles: map[string]float64{"clerk": 100},
+		Resources: map[string]float64{"server": 500},
+		Development: Development{
+			TeamSize: []float64{2}, Productivity: []float64{1}, CostPerPoint: 3, OperationsCost: 0.5, InitialSize: 4,
+			PayDays: []int{40},
+		},
+		Features: []Feature{
+			{Name: "base", Size: 5}, {Name: "web", Size: 15, After: []string{"base"}, Resources: []string{"server"}},
+		},
 		Services: []Service{
 			{Name: "shop", OneOf: []string{"hand", "online"}},
-			{Name: "hand", OutputsPerInput: ratios{"order": {"parcel": 2}}, Time: ratios{"clerk": {"parcel": 0.05}}, CostPerDay: 10},
-			{Name: "online", Requires: []string{"web"}, InputsPerOutput: ratios{"parcel": {"order": 0.5}}, CostPerUnit: map[string]float64{"order": 2}},
+			{
+				Name: "hand", OutputsPerInput: ratios{"order": {"parcel": 2}}, Time: ratios{"clerk": {"parcel": 0.05}},
+				CostPerDay: 10,
+			},
+			{
+				Name: "online", Requires: []string{"web"}, InputsPerOutput: ratios{"parcel": {"order": 0.5}},
+				CostPerUnit: map[string]float64{"order": 2},
+			},
 		},
 	}
 }
@@ -52,15 +64,21 @@ func (e eager) Operate(_ context.Context, status *Status, operations []Operation
 	return nil
 }
 
-func simulate(t *testing.T, p *Params, policy Policy, replication int) (Outcome, error) {
+func checked(t *testing.T, p *Params) *Params {
 	t.Helper()
 	var report input.Report
-	if p.Check(&report); report.Errors != nil {
+	p.Check(&report)
+	if report.Errors != nil {
 		t.Fatal(report.Errors)
 	}
+	return p
+}
+
+func simulate(t *testing.T, p *Params, policy Policy, replication int) (Outcome, error) {
+	t.Helper()
 	sim := engine.New()
 	defer sim.Close()
-	return Simulate(t.Context(), sim, random.NewSource(1, replication), p, policy)
+	return Simulate(t.Context(), sim, random.NewSource(1, replication), checked(t, p), policy)
 }
 
 func shopNPV(daysByHand float64) float64 {
@@ -71,10 +89,13 @@ func shopNPV(daysByHand float64) float64 {
 }
 
 func TestWorkThatDoesNotFitCarriesOver(t *testing.T) {
-	for size, want := range map[float64]Outcome{15: {shopNPV(10), 0}, 15.01: {shopNPV(20), 1}, 35: {shopNPV(20), 1}, 35.01: {shopNPV(40), 1}} {
+	for size, want := range map[float64]Outcome{
+		15: {shopNPV(10), 0}, 15.01: {shopNPV(20), 1}, 35: {shopNPV(20), 1}, 35.01: {shopNPV(40), 1},
+	} {
 		p := shop()
 		p.Features[1].Size = size
-		if got, err := simulate(t, p, eager{}, 1); err != nil || math.Abs(got.NPV-want.NPV) > 1e-9 || got.Slipped != want.Slipped {
+		got, err := simulate(t, p, eager{}, 1)
+		if err != nil || math.Abs(got.NPV-want.NPV) > 1e-9 || got.Slipped != want.Slipped {
 			t.Errorf("size %v: got %+v, %v; want %+v", size, got, err, want)
 		}
 	}
@@ -86,7 +107,8 @@ func TestNoiseHasItsStatedSpread(t *testing.T) {
 		values := make([]float64, n)
 		for i := range values {
 			outcome, err := simulate(t, p, eager{}, i)
-			if values[i] = metric(outcome); err != nil {
+			values[i] = metric(outcome)
+			if err != nil {
 				t.Fatal(err)
 			}
 		}
@@ -97,13 +119,15 @@ func TestNoiseHasItsStatedSpread(t *testing.T) {
 	sizes.SizeNoise, team.ProductivityNoise, demand.DemandNoise = cv, cv, cv
 	sizes.Features[0].Size, team.Features[0].Size = 0, 0
 	for p, want := range map[*Params]float64{sizes: factor.Survival(20.0 / 15), team: factor.CDF(15.0 / 20)} {
-		if mean, sd := sample(p, func(o Outcome) float64 { return float64(o.Slipped) }); math.Abs(mean-want) > 4*sd/math.Sqrt(n) {
+		mean, sd := sample(p, func(o Outcome) float64 { return float64(o.Slipped) })
+		if math.Abs(mean-want) > 4*sd/math.Sqrt(n) {
 			t.Errorf("%v slip, not %v", mean, want)
 		}
 	}
 	early, late := math.Pow(1.01, -15), math.Pow(1.01, -40)
 	spread := cv * math.Hypot(1000*early, math.Hypot(100*early+100*late, 400*late))
-	if mean, sd := sample(demand, func(o Outcome) float64 { return o.NPV }); math.Abs(mean-shopNPV(10)) > 4*sd/math.Sqrt(n) || math.Abs(sd/spread-1) > 0.1 {
+	mean, sd := sample(demand, func(o Outcome) float64 { return o.NPV })
+	if math.Abs(mean-shopNPV(10)) > 4*sd/math.Sqrt(n) || math.Abs(sd/spread-1) > 0.1 {
 		t.Errorf("the NPV is %v ± %v, not %v ± %v", mean, sd, shopNPV(10), spread)
 	}
 }
@@ -126,8 +150,12 @@ func TestAPolicyCannotCheat(t *testing.T) {
 
 func TestFaultsAreReported(t *testing.T) {
 	for want, change := range map[string]func(*Params){
-		"feature.base.after: the features form a cycle, base after web after base": func(p *Params) { p.Features[0].After = []string{"web"} },
-		"service.shop.one_of: the services form a cycle, shop contains shop":       func(p *Params) { p.Services[0].OneOf[1] = "shop" },
+		"feature.base.after: the features form a cycle, base after web after base": func(p *Params) {
+			p.Features[0].After = []string{"web"}
+		},
+		"service.shop.one_of: the services form a cycle, shop contains shop": func(p *Params) {
+			p.Services[0].OneOf[1] = "shop"
+		},
 
 		`service.hand.time: unknown role "clerk"`:          func(p *Params) { p.Roles = nil },
 		`service.hand.time.clerk: unknown flow "box"`:      func(p *Params) { p.Services[1].Time["clerk"]["box"] = 1 },
@@ -136,22 +164,32 @@ func TestFaultsAreReported(t *testing.T) {
 		`feature.web.resources: unknown resource "server"`: func(p *Params) { p.Resources = nil },
 		`demand.box: unknown flow "box"; use "order" or`:   func(p *Params) { p.Demand["box"] = 1 },
 		`root: unknown service ""`:                         func(p *Params) { p.Root = "" },
-		`feature.3.name: "web" is also the name`:           func(p *Params) { p.Features = append(p.Features, Feature{Name: "web"}) },
-		`built: "web" comes after "base"`:                  func(p *Params) { p.Built = []string{"web"} },
-		"release_days: the releases take 41 days":          func(p *Params) { p.ReleaseDays[1] = 31 },
-		"pay_days: day 15 comes after day 40":              func(p *Params) { slices.Reverse(p.PayDays) },
-		"development.pay_days: day 41 is beyond":           func(p *Params) { p.Development.PayDays[0] = 41 },
-		"development.team_size: has 3 numbers":             func(p *Params) { p.Development.TeamSize = []float64{1, 2, 3} },
-		"service.shop: is made of other services":          func(p *Params) { p.Services[0].CostPerDay = 1 },
-		"service.hand: has both outputs_per_input":         func(p *Params) { p.Services[1].InputsPerOutput = ratios{"x": nil} },
-		"feature: has 513 entries":                         func(p *Params) { p.Features = make([]Feature, business.MaxItems+1) },
+		`feature.3.name: "web" is also the name`: func(p *Params) {
+			p.Features = append(p.Features, Feature{Name: "web"})
+		},
+		`built: "web" comes after "base"`:         func(p *Params) { p.Built = []string{"web"} },
+		"release_days: the releases take 41 days": func(p *Params) { p.ReleaseDays[1] = 31 },
+		"pay_days: day 15 comes after day 40":     func(p *Params) { slices.Reverse(p.PayDays) },
+		"development.pay_days: day 41 is beyond":  func(p *Params) { p.Development.PayDays[0] = 41 },
+		"development.team_size: has 3 numbers": func(p *Params) {
+			p.Development.TeamSize = []float64{1, 2, 3}
+		},
+		"service.shop: is made of other services": func(p *Params) { p.Services[0].CostPerDay = 1 },
+		"service.hand: has both outputs_per_input": func(p *Params) {
+			p.Services[1].InputsPerOutput = ratios{"x": nil}
+		},
+		"feature: has 513 entries": func(p *Params) {
+			p.Features = make([]Feature, business.MaxItems+1)
+		},
 		`service.both.all_of: "hand" is already part of "shop"`: func(p *Params) {
 			p.Root, p.Services = "both", append(p.Services, Service{Name: "both", AllOf: []string{"shop", "hand"}})
 		},
 
 		"warning: pay_days: costs after day 15 are never paid": func(p *Params) { p.PayDays = p.PayDays[:1] },
 		"warning: feature.web.size: 21 points fit no release":  func(p *Params) { p.Features[1].Size = 21 },
-		"warning: service.online: is not under the root":       func(p *Params) { p.Services[0].OneOf = []string{"hand"} },
+		"warning: service.online: is not under the root": func(p *Params) {
+			p.Services[0].OneOf = []string{"hand"}
+		},
 	} {
 		var report input.Report
 		p := shop()
