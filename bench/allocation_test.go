@@ -18,10 +18,11 @@ func allocationRegimes(b *testing.B, overrides ...experiments.Override) *experim
 
 // BenchmarkAllocationSolve solves one policy for the tight project, with its plan as JSON.
 func BenchmarkAllocationSolve(b *testing.B) {
+	const tight = "[{name = 'tight', parameters = {duration = 170, delay_cost = 60, fault_cost = 1}}]"
 	for _, kind := range []string{"optimal", "fixed", "build-first", "feedback", "optimal-duration"} {
 		b.Run(kind, func(b *testing.B) {
 			e := allocationRegimes(b,
-				experiments.Override{Path: "scenario", Value: "[{name = 'tight', parameters = {duration = 170, delay_cost = 60, fault_cost = 1}}]"},
+				experiments.Override{Path: "scenario", Value: tight},
 				experiments.Override{Path: "policy", Value: "[{kind = '" + kind + "'}]"})
 			for b.Loop() {
 				if _, err := e.Solve(b.Context(), experiments.Options{Workers: 1}); err != nil {
@@ -57,7 +58,8 @@ func BenchmarkGrowthAllocation(b *testing.B) {
 		name     string
 		settings []string
 	}{
-		{"modules", []string{"modules=1200", "duration=2400", "build_time_growth=0.0005", "fault_propagation=0.003", "interface_faults=0.004"}},
+		{"modules", []string{"modules=1200", "duration=2400", "build_time_growth=0.0005", "fault_propagation=0.003",
+			"interface_faults=0.004"}},
 		{"faults", []string{"faults_per_module=5", "interface_faults=0.4"}},
 		{"length", []string{"duration=2400"}},
 	}

@@ -2,6 +2,7 @@ package builtin
 
 import (
 	"context"
+	"fmt"
 	"strings"
 
 	"github.com/plansim/plansim/experiments"
@@ -10,7 +11,9 @@ import (
 	"github.com/plansim/plansim/processes/allocation"
 )
 
-func allocationCharts(_ context.Context, policy experiments.Solved[allocation.Params, allocation.Policy]) ([]chart.Chart, error) {
+func allocationCharts(
+	_ context.Context, policy experiments.Solved[allocation.Params, allocation.Policy],
+) ([]chart.Chart, error) {
 	plan, ok := policy.Plan.(control.Plan)
 	if !ok {
 		return nil, nil
@@ -27,8 +30,9 @@ func allocationCharts(_ context.Context, policy experiments.Solved[allocation.Pa
 	}}
 	var phases []string
 	for i, phase := range plan.Phases {
-		if phases = append(phases, string(phase.Activity)); i > 0 {
-			c.Marks = append(c.Marks, chart.Mark{At: phase.From, Label: "t = " + control.Figure(phase.From)})
+		phases = append(phases, string(phase.Activity))
+		if i > 0 {
+			c.Marks = append(c.Marks, chart.Mark{At: phase.From, Label: fmt.Sprintf("t = %.4g", phase.From)})
 		}
 	}
 	c.Caption = "The course that the plan expects: " + strings.Join(phases, ", then ") + "."

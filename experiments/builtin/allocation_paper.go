@@ -33,17 +33,22 @@ func init() {
 	})
 }
 
+// jiKeys are the keys of k0 to k5.
+var jiKeys = [...]string{
+	"build_time", "build_time_growth", "faults_per_module", "fault_propagation", "interface_faults", "debug_rate",
+}
+
 // jiSymbols are a project's parameters as the supplement's formulas call them.
 type jiSymbols struct {
 	n, t float64
-	k    [len(control.Coefficients)]float64
+	k    [len(jiKeys)]float64
 }
 
 func jiSymbolsOf(scenario experiments.ScenarioResult) (s jiSymbols, err error) {
 	var byKey map[string]float64
 	err = json.Unmarshal(scenario.Parameters, &byKey)
 	s.n, s.t = byKey["modules"], byKey["duration"]
-	for i, key := range control.Coefficients {
+	for i, key := range jiKeys {
 		s.k[i] = byKey[key]
 	}
 	return s, err
@@ -63,12 +68,14 @@ func (s jiSymbols) alternating(rounds int) (faults float64) {
 
 func jiTheorem(ctx context.Context, lab reproduce.Lab) (checks []reproduce.Check, err error) {
 	run, err := lab.Run(ctx, jiProject, "replications=300", policiesOfKinds("optimal", "fixed", "build-first"),
-		`scenario=[{name="relaxed"}, {name="tight", parameters={duration=170}}, {name="small", parameters={modules=30, duration=60}}]`)
+		`scenario=[{name="relaxed"}, {name="tight", parameters={duration=170}}, `+
+			`{name="small", parameters={modules=30, duration=60}}]`)
 	if err != nil {
 		return nil, err
 	}
 	orders := [][]control.Activity{
-		{control.Build, control.Both, control.Debug}, {control.Build, control.Both, control.Build}, {control.Build, control.Debug},
+		{control.Build, control.Both, control.Debug}, {control.Build, control.Both, control.Build},
+		{control.Build, control.Debug},
 	}
 	for i, scenario := range run {
 		s, err := jiSymbolsOf(scenario)
@@ -79,16 +86,19 @@ func jiTheorem(ctx context.Context, lab reproduce.Lab) (checks []reproduce.Check
 		for _, phase := range planOf[control.Plan](scenario.Policies[0]).Phases {
 			order = append(order, phase.Activity)
 		}
-		optimal, fixed, buildFirst := predictedMean(scenario.Policies[0], "faults"), predictedMean(scenario.Policies[1], "faults"), predictedMean(scenario.Policies[2], "faults")
+		faults := func(policy int) float64 { return predictedMean(scenario.Policies[policy], "faults") }
+		optimal, fixed, buildFirst := faults(0), faults(1), faults(2)
 		alternating := math.Inf(1)
 		for rounds := 2; rounds <= 100; rounds++ {
 			alternating = min(alternating, s.alternating(rounds))
 		}
 		checks = append(checks,
-			reproduce.Claim("A "+scenario.Name+" project: "+jiInWords(orders[i]), slices.Equal(order, orders[i]), "%s", jiInWords(order)),
+			reproduce.Claim("A "+scenario.Name+" project: "+jiInWords(orders[i]), slices.Equal(order, orders[i]), "%s",
+				jiInWords(order)),
 			reproduce.Claim("  no simple rule leaves fewer faults", optimal <= min(fixed, buildFirst)*(1+1e-9),
 				"%.1f; fixed %.1f, build-first %.1f", optimal, fixed, buildFirst),
-			reproduce.Claim("  alternating is not optimal", optimal < alternating, "at best %.1f, in 2 to 100 equal rounds", alternating))
+			reproduce.Claim("  alternating is not optimal", optimal < alternating,
+				"at best %.1f, in 2 to 100 equal rounds", alternating))
 	}
 	relaxed := planOf[control.Plan](run[0].Policies[0])
 	var shares []float64
@@ -99,15 +109,18 @@ func jiTheorem(ctx context.Context, lab reproduce.Lab) (checks []reproduce.Check
 	}
 	agreeing, all := countAgreeing(run, "faults")
 	return append(checks,
-		reproduce.Claim("While doing both, the effort on building falls (A.8)", strictlyFalling(shares), "from %.1f%% to %.1f%%", shares[0], shares[len(shares)-1]),
-		reproduce.Claim("The faults m(T) are the mean of a simulation", agreeing == all, "%d of %d plans agree", agreeing, all),
+		reproduce.Claim("While doing both, the effort on building falls (A.8)", strictlyFalling(shares),
+			"from %.1f%% to %.1f%%", shares[0], shares[len(shares)-1]),
+		reproduce.Claim("The faults m(T) are the mean of a simulation", agreeing == all, "%d of %d plans agree",
+			agreeing, all),
 	), nil
 }
 
 func jiInWords(order []control.Activity) string {
 	words := make([]string, len(order))
 	for i, activity := range order {
-		if words[i] = string(activity); activity == control.Both {
+		words[i] = string(activity)
+		if activity == control.Both {
 			words[i] = "both"
 		}
 	}
@@ -132,17 +145,21 @@ func jiSigns(ctx context.Context, lab reproduce.Lab) ([]reproduce.Check, error) 
 		return nil, err
 	}
 	var ofN0, ofT0 []reproduce.Check
-	for i, claimed := range []struct{ n0, t0 string }{{"", "rises"}, {"", "rises"}, {"falls", "rises"}, {"falls", "rises"}, {"rises", "falls"}, {"", "falls"}} {
-		key := control.Coefficients[i]
+	for i, claimed := range []struct{ n0, t0 string }{
+		{"", "rises"}, {"", "rises"}, {"falls", "rises"}, {"falls", "rises"}, {"rises", "falls"}, {"", "falls"},
+	} {
+		key := jiKeys[i]
 		n, t, _, err := jiSwitches(ctx, lab, fmt.Sprintf("%s=%v", key, 1.01*s.k[i]))
 		if err != nil {
 			return nil, err
 		}
 		moves := func(symbol, way string, before, after float64) reproduce.Check {
 			holds := (way == "rises" && after > before) || (way == "falls" && after < before)
-			return reproduce.Claim(fmt.Sprintf("%s %s with k%d, %s", symbol, way, i, key), holds, "from %.3f to %.3f", before, after)
+			return reproduce.Claim(fmt.Sprintf("%s %s with k%d, %s", symbol, way, i, key), holds, "from %.3f to %.3f",
+				before, after)
 		}
-		if ofT0 = append(ofT0, moves("T0", claimed.t0, t0, t)); claimed.n0 != "" {
+		ofT0 = append(ofT0, moves("T0", claimed.t0, t0, t))
+		if claimed.n0 != "" {
 			ofN0 = append(ofN0, moves("N0", claimed.n0, n0, n))
 		}
 	}
@@ -161,7 +178,8 @@ func jiSigns(ctx context.Context, lab reproduce.Lab) ([]reproduce.Check, error) 
 
 func jiClosedForms(ctx context.Context, lab reproduce.Lab) ([]reproduce.Check, error) {
 	const delayCost, faultCost, rounding = 1.0, 1.0, 1e-6
-	solved, err := lab.Solve(ctx, jiProject, fmt.Sprint("delay_cost=", delayCost), fmt.Sprint("fault_cost=", faultCost), policiesOfKinds("fixed", "optimal-duration"))
+	solved, err := lab.Solve(ctx, jiProject, fmt.Sprint("delay_cost=", delayCost), fmt.Sprint("fault_cost=", faultCost),
+		policiesOfKinds("fixed", "optimal-duration"))
 	if err != nil {
 		return nil, err
 	}
@@ -173,7 +191,8 @@ func jiClosedForms(ctx context.Context, lab reproduce.Lab) ([]reproduce.Check, e
 	formula := math.Exp(a*s.n) * math.Pow(s.n, -b) * math.Pow(a, -b-1) * (k[2]*gamma(b+1) + k[4]/a*gamma(b+2))
 	faults, gain := predictedMean(fixed, "faults"), k[5]*predictedMean(best, "faults")/s.n*faultCost
 	return []reproduce.Check{
-		reproduce.Claim("A.35 gives the faults that a fixed share leaves", math.Abs(formula/faults-1) < rounding, "%.4f; by integration %.4f", formula, faults),
+		reproduce.Claim("A.35 gives the faults that a fixed share leaves", math.Abs(formula/faults-1) < rounding,
+			"%.4f; by integration %.4f", formula, faults),
 		reproduce.Claim("At the best T, more time saves what it costs (A.37)", math.Abs(gain/delayCost-1) < rounding,
 			"%.4f and %.4f, at T = %.1f", gain, delayCost, predictedMean(best, "duration")),
 	}, err

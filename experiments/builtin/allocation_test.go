@@ -13,7 +13,8 @@ func TestAllocationJudgesAnExplosionInTheTrueProject(t *testing.T) {
 	if testing.Short() {
 		t.Skip("heavy")
 	}
-	const optimist, pessimist = "kind = 'optimal', assumes = {fault_propagation = 0.01}", "kind = 'optimal', assumes = {fault_propagation = 0.5}"
+	const optimist = "kind = 'optimal', assumes = {fault_propagation = 0.01}"
+	const pessimist = "kind = 'optimal', assumes = {fault_propagation = 0.5}"
 	for _, c := range []struct{ name, policy, propagation, duration, noise, want string }{
 		{"left alone", "kind = 'build-first'", "1", "1000", "0", "refusal"},
 		{"kept down", "kind = 'optimal'", "1", "1000", "0", "plan"},

@@ -3,7 +3,6 @@ package builtin
 import (
 	"context"
 	_ "embed" // for the starter
-	"fmt"
 
 	"github.com/plansim/plansim/experiments"
 	"github.com/plansim/plansim/policies/threshold"
@@ -24,7 +23,9 @@ var Coordination = &experiments.Model[coordination.Params, coordination.Policy]{
 	Charts:   coordinationCharts,
 }
 
-func simulateCoordination(ctx context.Context, run *experiments.Replication, params *coordination.Params, policy coordination.Policy) error {
+func simulateCoordination(
+	ctx context.Context, run *experiments.Replication, params *coordination.Params, policy coordination.Policy,
+) error {
 	outcome, err := coordination.Simulate(ctx, run.Sim, run.Source, params, policy)
 	run.Record("cost", outcome.Cost)
 	run.Record("coordinations", float64(outcome.Coordinations))
@@ -35,82 +36,38 @@ func simulateCoordination(ctx context.Context, run *experiments.Replication, par
 
 func coordinationMetrics(*coordination.Params) []experiments.Metric {
 	return []experiments.Metric{
-		{Name: "cost", Unit: "person-hours", Better: experiments.Lower, Doc: "all coordinations, and the penalty for faults shipped"},
+		{Name: "cost", Unit: "person-hours", Better: experiments.Lower,
+			Doc: "all coordinations, and the penalty for faults shipped"},
 		{Name: "coordinations", Doc: "how often the team stopped to coordinate"},
 		{Name: "duration", Unit: "hours", Better: experiments.Lower, Doc: "development time + cost / team_size"},
-		{Name: "residual_faults", Better: experiments.Lower, Minor: true, Doc: "faults shipped; 0 unless residual_penalty is set"},
+		{Name: "residual_faults", Better: experiments.Lower, Minor: true,
+			Doc: "faults shipped; 0 unless residual_penalty is set"},
 	}
 }
 
 func init() {
-	type params = *coordination.Params
-	type fixed struct {
-		Threshold *float64 `key:"threshold" min:"0" unit:"faults" doc:"by default the best"`
-	}
-	type every struct {
-		Releases *int `key:"releases" min:"1" doc:"by default the best"`
-	}
-	type periodic struct {
-		Hours *float64 `key:"hours" min:"0" unit:"hours" doc:"by default the best"`
-	}
-	type staffing struct {
-		Deadline float64 `key:"deadline" above:"0" unit:"hours" doc:"the longest expected duration"`
-	}
-
 	experiments.Register(Coordination)
-	addCoordinationPolicy("threshold", "coordinate once the faults reach the release's optimal threshold",
-		func(ctx context.Context, p params, _ *struct{}) (threshold.Solution[*threshold.Thresholds], error) {
-			return threshold.Optimal(ctx, p)
-		})
-	addCoordinationPolicy("release-based", "coordinate at the best releases, chosen in advance",
-		func(ctx context.Context, p params, _ *struct{}) (threshold.Solution[*threshold.Schedule], error) {
-			return threshold.ReleaseBased(ctx, p)
-		})
-	addCoordinationPolicy("fixed-threshold", "coordinate once the faults reach one threshold",
-		func(ctx context.Context, p params, o *fixed) (threshold.Solution[*threshold.FaultLimit], error) {
-			return threshold.FixedThreshold(ctx, p, o.Threshold)
-		})
-	addCoordinationPolicy("every", "coordinate every so many releases",
-		func(ctx context.Context, p params, o *every) (threshold.Solution[*threshold.Cadence], error) {
-			return threshold.Every(ctx, p, o.Releases)
-		})
-	addCoordinationPolicy("periodic", "coordinate at the first release after so many hours of development",
-		func(ctx context.Context, p params, o *periodic) (threshold.Solution[*threshold.Period], error) {
-			return threshold.Periodic(ctx, p, o.Hours)
-		})
-	addCoordinationPolicy("staff-for-deadline", "the smallest team that is expected to meet a deadline under threshold",
-		func(ctx context.Context, p params, o *staffing) (threshold.Solution[*threshold.Staffing], error) {
-			return threshold.StaffForDeadline(ctx, p, o.Deadline)
-		})
+	addCoordinationPolicy[*threshold.Thresholds]("threshold", threshold.Optimal,
+		"coordinate once the faults reach the release's optimal threshold")
+	addCoordinationPolicy[*threshold.Schedule]("release-based", threshold.ReleaseBased,
+		"coordinate at the best releases, chosen in advance")
+	addCoordinationPolicy[*threshold.FaultLimit]("fixed-threshold", threshold.FixedThreshold,
+		"coordinate once the faults reach one threshold")
+	addCoordinationPolicy[*threshold.Cadence]("every", threshold.Every,
+		"coordinate every so many releases")
+	addCoordinationPolicy[*threshold.Period]("periodic", threshold.Periodic,
+		"coordinate at the first release after so many hours of development")
+	addCoordinationPolicy[*threshold.Staffing]("staff-for-deadline", threshold.StaffForDeadline,
+		"the smallest team that is expected to meet a deadline under threshold")
 }
 
-type coordinationRule interface {
-	coordination.Policy
-	fmt.Stringer
-}
+type coordinationSolver[O any] = func(
+	context.Context, experiments.Problem[coordination.Params, O],
+) (experiments.Solution[coordination.Policy], error)
 
-func addCoordinationPolicy[O any, R coordinationRule](kind, summary string, solve func(context.Context, *coordination.Params, *O) (threshold.Solution[R], error)) {
+// addCoordinationPolicy adds a solver whose rule has the type R, and is its own plan.
+func addCoordinationPolicy[R coordination.Policy, O any](kind string, solve coordinationSolver[O], summary string) {
 	experiments.AddPolicy(Coordination, experiments.Policy[coordination.Params, coordination.Policy, O]{
-		Kind:    kind,
-		Summary: summary,
-		Restore: fromPlan[R, coordination.Params, coordination.Policy, O],
-		Solve: func(ctx context.Context, problem experiments.Problem[coordination.Params, O]) (experiments.Solution[coordination.Policy], error) {
-			s, err := solve(ctx, problem.Params, problem.Options)
-			if err != nil {
-				return experiments.Solution[coordination.Policy]{}, err
-			}
-			return experiments.Solution[coordination.Policy]{
-				Rule: s.Rule, Plan: s.Rule, Advice: s.Rule.String(), Warnings: s.Warnings, Predictions: coordinationPredictions(s.Forecast),
-			}, nil
-		},
+		Kind: kind, Summary: summary, Solve: solve, Restore: fromPlan[R, coordination.Params, coordination.Policy, O],
 	})
-}
-
-func coordinationPredictions(f threshold.Forecast) map[string]experiments.Prediction {
-	return map[string]experiments.Prediction{
-		"cost":            predictionOf(f.Cost),
-		"coordinations":   predictionOf(f.Coordinations),
-		"duration":        predictionOf(f.Duration),
-		"residual_faults": predictionOf(f.ResidualFaults),
-	}
 }

@@ -57,7 +57,8 @@ func Figure(name, published string, computed, slack float64) Check {
 
 // Amended says that a figure was computed otherwise than the paper states, and why. It must still match.
 func (c Check) Amended(reason string) Check {
-	if c.Reason = reason; c.Status == Matches {
+	c.Reason = reason
+	if c.Status == Matches {
 		c.Status = Amended
 	}
 	return c
@@ -66,7 +67,8 @@ func (c Check) Amended(reason string) Check {
 // Differs says that a figure is known not to match, and why. It is held to the recorded
 // number instead, as [Figure] holds it to the published one.
 func (c Check) Differs(recorded string, slack float64, reason string) Check {
-	if c.Reason = reason; c.Numbers == nil {
+	c.Reason = reason
+	if c.Numbers == nil {
 		c.Status = Fails
 		return c
 	}
@@ -81,7 +83,8 @@ func (c Check) judge(expected string, slack float64, ifClose Status) Check {
 	}
 	c.Numbers = &Numbers{Value: c.Value, Expected: number, Tolerance: slack + math.Pow10(-decimals(expected))/2}
 	c.Computed = strconv.FormatFloat(c.Value, 'f', max(decimals(expected), decimals(c.Published)), 64)
-	if c.Status = ifClose; math.Abs(c.Value-number) > c.Tolerance {
+	c.Status = ifClose
+	if math.Abs(c.Value-number) > c.Tolerance {
 		c.Status = Fails
 	}
 	return c

@@ -53,14 +53,16 @@ var papers []Paper
 func Register(paper Paper) {
 	if len(paper.Authors) == 0 || paper.Model == "" || len(paper.Parts) == 0 ||
 		slices.ContainsFunc(paper.Parts, func(part Part) bool { return part.Compute == nil }) {
-		panic(fmt.Sprintf("plansim: the paper by %q needs Authors, a Model and Parts that can be computed", paper.Authors))
+		panic(fmt.Sprintf("plansim: the paper by %q needs Authors, a Model and Parts that can be computed",
+			paper.Authors))
 	}
 	papers = append(papers, paper)
 }
 
 // Papers lists the registered papers in alphabetical order.
 func Papers() []Paper {
-	return slices.SortedStableFunc(slices.Values(papers), func(a, b Paper) int { return strings.Compare(a.Name(), b.Name()) })
+	return slices.SortedStableFunc(slices.Values(papers),
+		func(a, b Paper) int { return strings.Compare(a.Name(), b.Name()) })
 }
 
 // Find returns the papers of an author or of a model, in any letter case. If there is none,

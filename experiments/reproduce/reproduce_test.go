@@ -45,15 +45,19 @@ func TestChecksFailWhenTheyShould(t *testing.T) {
 
 func TestAPapersOwnFaultIsAnErrorButNotBadInput(t *testing.T) {
 	for want, compute := range map[string]func(context.Context, reproduce.Lab) ([]reproduce.Check, error){
-		"Doe (2020), Table 1: panic: oops": func(context.Context, reproduce.Lab) ([]reproduce.Check, error) { panic("oops") },
+		"Doe (2020), Table 1: panic: oops": func(context.Context, reproduce.Lab) ([]reproduce.Check, error) {
+			panic("oops")
+		},
 		"Doe (2020), Table 1: doe.toml:1:": func(ctx context.Context, lab reproduce.Lab) ([]reproduce.Check, error) {
 			_, err := lab.Solve(ctx, "model = ")
 			return nil, err
 		},
 	} {
-		paper := reproduce.Paper{Authors: []string{"Doe"}, Year: 2020, Parts: []reproduce.Part{{Title: "Table 1", Compute: compute}}}
+		paper := reproduce.Paper{Authors: []string{"Doe"}, Year: 2020,
+			Parts: []reproduce.Part{{Title: "Table 1", Compute: compute}}}
 		_, err := reproduce.Run(t.Context(), []reproduce.Paper{paper}, experiments.Options{})
-		if _, isBadInput := errors.AsType[*experiments.InputError](err); err == nil || isBadInput || !strings.HasPrefix(err.Error(), want) {
+		if _, isBadInput := errors.AsType[*experiments.InputError](err); err == nil || isBadInput ||
+			!strings.HasPrefix(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}

@@ -9,18 +9,18 @@ type Derivatives struct {
 	RelaxedFinish   map[string]float64 `json:"t0"`
 }
 
-// Coefficients are the keys of k0 to k5.
-var Coefficients = [...]string{
+// coefficientKeys are the keys of k0 to k5.
+var coefficientKeys = [...]string{
 	"build_time", "build_time_growth", "faults_per_module", "fault_propagation", "interface_faults", "debug_rate",
 }
 
-type gradient [len(Coefficients)]float64
+type gradient [len(coefficientKeys)]float64
 
 func (g gradient) byKey() map[string]float64 {
 	slopes := map[string]float64{}
 	for i, slope := range g {
 		if !math.IsNaN(slope) {
-			slopes[Coefficients[i]] = slope + 0 // not -0
+			slopes[coefficientKeys[i]] = slope + 0 // not -0
 		}
 	}
 	return slopes

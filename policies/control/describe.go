@@ -7,8 +7,8 @@ import (
 	"github.com/plansim/plansim/policies"
 )
 
-// Figure writes a number of a plan for people.
-func Figure(x float64) string {
+// figure writes a number of a plan for people.
+func figure(x float64) string {
 	if 1e4 <= x && x < 1e9 {
 		return fmt.Sprintf("%.0f", x)
 	}
@@ -24,36 +24,37 @@ func (p Phase) shares() string {
 	return first + " falling to " + last
 }
 
-// describe puts a course in a sentence.
-func (c course) describe() string {
+// describe puts a trajectory in a sentence.
+func (c trajectory) describe() string {
 	var steps []string
 	for _, phase := range c.phases() {
 		step := "only " + string(phase.Activity)
 		if phase.Activity == Both {
 			step = fmt.Sprintf("build with %s of the effort", phase.shares())
 		}
-		steps = append(steps, fmt.Sprintf("%s until time %s", step, Figure(phase.Until)))
+		steps = append(steps, fmt.Sprintf("%s until time %s", step, figure(phase.Until)))
 	}
 	return strings.Join(steps, ", then ")
 }
 
-// Tables lays out the phases and the derivatives of an optimal plan.
-func (p *Plan) Tables() []policies.Table {
-	if p.Theorem == nil { // the advice says it all
-		return nil
+// tables lays out the phases and the derivatives of an optimal plan.
+func (p *Plan) tables() []policies.Table {
+	phases := policies.Table{
+		Title: "Phases", Columns: []string{"phase", "until", "effort on building", "modules built", "faults"},
 	}
-	phases := policies.Table{Title: "Phases", Columns: []string{"phase", "until", "effort on building", "modules built", "faults"}}
 	for _, phase := range p.Phases {
 		phases.Rows = append(phases.Rows, []string{
-			string(phase.Activity), Figure(phase.Until), phase.shares(), Figure(phase.Built), Figure(phase.Faults),
+			string(phase.Activity), figure(phase.Until), phase.shares(), figure(phase.Built), figure(phase.Faults),
 		})
 	}
-	slopes := policies.Table{Title: "Derivatives", Columns: []string{"by", "modules before debugging (N0)", "unhurried finish (T0)"}}
-	for _, key := range Coefficients {
+	slopes := policies.Table{
+		Title: "Derivatives", Columns: []string{"by", "modules before debugging (N0)", "unhurried finish (T0)"},
+	}
+	for _, key := range coefficientKeys {
 		row := []string{key, "", ""}
 		for i, of := range []map[string]float64{p.Derivatives.DebugFromModule, p.Derivatives.RelaxedFinish} {
 			if slope, exists := of[key]; exists {
-				row[i+1] = Figure(slope)
+				row[i+1] = figure(slope)
 			}
 		}
 		slopes.Rows = append(slopes.Rows, row)

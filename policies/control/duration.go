@@ -1,45 +1,57 @@
 package control
 
 import (
+	"context"
 	"fmt"
 	"math"
 
 	"github.com/plansim/plansim/internal/numeric"
-	"github.com/plansim/plansim/internal/stints"
+	"github.com/plansim/plansim/policies"
 	"github.com/plansim/plansim/processes/allocation"
 	"github.com/plansim/plansim/processes/input"
 )
 
-// CheckCosts reports what [OptimalDuration] lacks.
-func CheckCosts(p *allocation.Params, report *input.Report) {
+// CheckOptimalDuration reports the costs that [OptimalDuration] lacks, without solving.
+func CheckOptimalDuration(p *allocation.Params, _ *struct{}, report *input.Report) {
 	if p.FaultCost == nil {
 		report.Errorf("fault_cost", "is missing; optimal-duration weighs it against delay_cost")
 	}
 	if orZero(p.DelayCost) == 0 {
-		report.Errorf("delay_cost", "must be given and above 0 for optimal-duration; if time is free, no duration is long enough")
+		report.Errorf("delay_cost", "must be given and above 0 for optimal-duration; "+
+			"if time is free, no duration is long enough")
 	}
 }
 
-// A scheduled rule ends the project at a time of its own.
-type scheduled struct {
-	allocation.Policy
-	duration float64
-}
+// Scheduled is a [Timetable] that also ends the project, at the duration that it was made for.
+type Scheduled struct{ *Timetable }
 
-func (s scheduled) Deadline() float64 { return s.duration }
+// Deadline implements allocation.Scheduler.
+func (s Scheduled) Deadline() float64 { return s.duration }
 
 // OptimalDuration is [Optimal] for the duration at which delay and faults together cost least
-// (Appendix G). The parameters must have passed [CheckCosts].
-func OptimalDuration(p *allocation.Params) (Solution, error) {
+// (Appendix G). It needs both costs. The rule is a [Scheduled].
+func OptimalDuration(
+	ctx context.Context, problem policies.Problem[allocation.Params, struct{}],
+) (policies.Solution[allocation.Policy], error) {
+	if err := ctx.Err(); err != nil {
+		return solution{}, err
+	}
+	p := problem.Params
+	var report input.Report
+	CheckOptimalDuration(p, nil, &report)
+	if len(report.Errors) > 0 {
+		return solution{}, report.Errors[0]
+	}
 	a := newArc(newModel(p))
 	duration := a.bestDuration()
-	if duration > stints.MaxStretch*shortestOf(p) {
-		return Solution{}, input.Errorf("delay_cost", "is so low beside fault_cost that the best duration is over "+
-			"a million times the %.12g that building takes, which is the limit", shortestOf(p))
+	if duration > p.LongestDuration() {
+		return solution{}, input.Errorf("delay_cost", "is so low beside fault_cost that the best duration is over "+
+			"a million times the %.12g that building takes, which is the limit", p.ShortestDuration())
 	}
-	s := a.optimal(duration)
-	s.Rule = scheduled{s.Rule, duration}
-	s.Advice = fmt.Sprintf("end at time %s, which makes it %s", Figure(duration), s.Advice)
+	t := a.timetable(duration)
+	s := t.solution()
+	s.Rule = Scheduled{t}
+	s.Advice = fmt.Sprintf("end at time %s, which makes it %s", figure(duration), s.Advice)
 	return s, nil
 }
 
@@ -49,7 +61,7 @@ func (a *arc) bestDuration() float64 {
 	delayCost, faultCost := orZero(a.params.DelayCost), orZero(a.params.FaultCost)
 	shortest, atFinish := a.shortest, a.freshFaults(a.modules)*a.modules
 	if a.modules <= a.start {
-		atFinish = a.building(point{}, a.modules).at(a.modules).faults
+		atFinish = a.building(state{}, a.modules).at(a.modules).faults
 	}
 	// Once all is built the saving is k5 m / N, and decays as m does.
 	if saving := faultCost * a.k5 * atFinish / a.modules; saving >= delayCost {

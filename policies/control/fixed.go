@@ -1,17 +1,20 @@
 package control
 
 import (
+	"context"
 	"fmt"
 	"math"
 
-	"github.com/plansim/plansim/internal/stints"
+	"github.com/plansim/plansim/policies"
 	"github.com/plansim/plansim/processes/allocation"
+	"github.com/plansim/plansim/processes/input"
 )
 
-// A steady rule gives building one share of the effort until all is built.
-type steady float64
+// A Share gives building this share of the effort, from 0 to 1, until all is built.
+type Share float64
 
-func (s steady) Decide(allocation.Status) allocation.Stint {
+// Decide implements allocation.Policy.
+func (s Share) Decide(allocation.Status) allocation.Stint {
 	switch s {
 	case 0:
 		return allocation.Stint{UntilTime: math.Inf(1)}
@@ -22,44 +25,70 @@ func (s steady) Decide(allocation.Status) allocation.Stint {
 	}
 }
 
-func (s steady) Ratio(float64) float64 { return float64((1 - s) / s) }
+// Ratio implements allocation.Mix.
+func (s Share) Ratio(float64) float64 { return float64((1 - s) / s) }
 
-func (s steady) Debugging(effort float64) float64 { return s.Ratio(effort) * effort }
+// Debugging implements allocation.Mix.
+func (s Share) Debugging(effort float64) float64 { return s.Ratio(effort) * effort }
 
-// BuildFirst builds everything and then debugs.
-func BuildFirst(p *allocation.Params) Solution {
-	return newModel(p).steady(1)
+// BuildFirst builds everything and then debugs. The rule is the [Share] 1.
+func BuildFirst(
+	ctx context.Context, problem policies.Problem[allocation.Params, struct{}],
+) (policies.Solution[allocation.Policy], error) {
+	if err := ctx.Err(); err != nil {
+		return solution{}, err
+	}
+	s, _ := newModel(problem.Params).keepShare(1)
+	return s, nil
 }
 
-// Fixed keeps one share of the effort on building (Appendix F). Given none, it takes the share
-// that finishes just in time.
-func Fixed(p *allocation.Params, given *float64) Solution {
-	needed := min(shortestOf(p)/p.Duration, 1)
+// FixedOptions are the keys of [Fixed].
+type FixedOptions struct {
+	Share *float64 `key:"share" min:"0" max:"1" doc:"of the effort on building; by default the one that finishes just in time"`
+}
+
+// Fixed keeps one share of the effort on building (Appendix F). Without a share, it takes the
+// one that finishes just in time. The rule is a [Share].
+func Fixed(
+	ctx context.Context, problem policies.Problem[allocation.Params, FixedOptions],
+) (policies.Solution[allocation.Policy], error) {
+	if err := ctx.Err(); err != nil {
+		return solution{}, err
+	}
+	p := problem.Params
+	needed := min(p.ShortestDuration()/p.Duration, 1)
 	share := needed
-	if given != nil {
-		share = *given
+	if problem.Options != nil && problem.Options.Share != nil {
+		share = *problem.Options.Share
+	}
+	if !(share >= 0 && share <= 1) {
+		return solution{}, input.Errorf("share", "is %v; it must be from 0 to 1", share)
 	}
 	if share < 1e-30 { // its ratio would overflow
 		share = 0
 	}
-	s := newModel(p).steady(share)
-	s.Plan.Share = &share
-	if unfinished := s.Forecast.Unfinished; unfinished.Value > unfinished.Error {
+	s, plan := newModel(p).keepShare(share)
+	plan.Share = &share
+	s.Plan = plan
+	if unfinished := s.Predictions["unfinished"]; unfinished.Value > unfinished.Error {
 		s.Warnings = append(s.Warnings, fmt.Sprintf("a share of %v leaves %s of %d modules unfinished; "+
-			"it takes %.6g to finish on time", share, Figure(unfinished.Value), p.Modules, needed))
+			"it takes %.6g to finish on time", share, figure(unfinished.Value), p.Modules, needed))
 	}
-	return s
+	return s, nil
 }
 
-func (m model) steady(share float64) Solution {
+func (m model) keepShare(share float64) (solution, Plan) {
 	built := m.modules
-	if effort := share * m.params.Duration; effort < m.shortest*(1-2*stints.Rounding) {
+	if effort := share * m.params.Duration; effort < m.shortest*(1-2*allocation.Rounding) {
 		built = m.builtWith(effort)
 	}
-	first := m.building(point{}, built)
+	first := m.building(state{}, built)
 	if share < 1 {
 		first = m.sharing(share, built)
 	}
-	c := m.finish(course{}.then(first), m.params.Duration)
-	return m.solution(steady(share), c, c.describe())
+	c := m.finish(trajectory{}.then(first), m.params.Duration)
+	plan := m.plan(c)
+	return solution{
+		Rule: Share(share), Plan: plan, Advice: c.describe(), Predictions: m.predictions(c.end(), false),
+	}, plan
 }

@@ -25,12 +25,12 @@ func TestSurvivalMatchesClosedForms(t *testing.T) {
 func TestAFixedShareFollowsTheEquationsAndLosesToTheOptimum(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		p := anyProject(t, true)
-		for _, share := range []*float64{nil, new(1.0), new((1 + shortestOf(p)/p.Duration) / 2)} {
-			s := Fixed(p, share)
-			faults := s.Forecast.Faults.Value
+		for _, share := range []*float64{nil, new(1.0), new((1 + p.ShortestDuration()/p.Duration) / 2)} {
+			s := fixed(p, share)
+			faults := s.faults.Value
 			near(t, "m(T)", faults, faultsOnTime(t, p, s.Rule, 1, nil), 1e-7)
-			if best := fewestFaults(*p); faults < best*(1-1e-12) || s.Forecast.Unfinished.Value != 0 || s.Warnings != nil {
-				t.Fatalf("%+v, %v; the optimum is %v", s.Forecast, s.Warnings, best)
+			if best := fewestFaults(*p); faults < best*(1-1e-12) || s.unfinished.Value != 0 || s.Warnings != nil {
+				t.Fatalf("%+v, %v; the optimum is %v", s.Predictions, s.Warnings, best)
 			}
 		}
 	})
@@ -39,9 +39,9 @@ func TestAFixedShareFollowsTheEquationsAndLosesToTheOptimum(t *testing.T) {
 func TestTooLowAShareBuildsASmallerProject(t *testing.T) {
 	p, smaller := example(), example()
 	smaller.Modules = 60
-	s := Fixed(p, new(shortestOf(smaller)/p.Duration))
-	near(t, "unfinished", s.Forecast.Unfinished.Value, 60, 1e-12)
-	near(t, "faults", s.Forecast.Faults.Value, Fixed(smaller, nil).Forecast.Faults.Value, 1e-12)
+	s := fixed(p, new(smaller.ShortestDuration()/p.Duration))
+	near(t, "unfinished", s.unfinished.Value, 60, 1e-12)
+	near(t, "faults", s.faults.Value, fixed(smaller, nil).faults.Value, 1e-12)
 	if len(s.Warnings) != 1 {
 		t.Errorf("warnings: %v", s.Warnings)
 	}

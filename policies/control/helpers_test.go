@@ -1,12 +1,14 @@
 package control
 
 import (
+	"context"
 	"math"
 	"slices"
 
 	"pgregory.net/rapid"
 
 	_ "github.com/plansim/plansim/internal/seeded"
+	"github.com/plansim/plansim/policies"
 	"github.com/plansim/plansim/processes/allocation"
 )
 
@@ -22,7 +24,8 @@ func example() *allocation.Params {
 
 // coefficients are k0 to k5.
 func coefficients(p *allocation.Params) []*float64 {
-	return []*float64{&p.BuildTime, &p.BuildTimeGrowth, &p.FaultsPerModule, &p.FaultPropagation, &p.InterfaceFaults, &p.DebugRate}
+	return []*float64{&p.BuildTime, &p.BuildTimeGrowth, &p.FaultsPerModule, &p.FaultPropagation, &p.InterfaceFaults,
+		&p.DebugRate}
 }
 
 // between is spread evenly over the logarithm.
@@ -44,13 +47,51 @@ func anyProject(t *rapid.T, zeros bool) *allocation.Params {
 			*k = 0
 		}
 	}
-	p.Duration = shortestOf(p) * (1 + between(t, "slack", 0.01, 2))
+	p.Duration = p.ShortestDuration() * (1 + between(t, "slack", 0.01, 2))
 	return p
 }
 
-func bestDuration(t failer, p *allocation.Params) Solution {
+// solved is a solution with its plan's own type, and its predictions as fields.
+type solved struct {
+	solution
+	Plan                     Plan
+	faults, unfinished, cost policies.Prediction
+}
+
+func solve[O any](
+	solver func(context.Context, policies.Problem[allocation.Params, O]) (solution, error),
+	p *allocation.Params, options *O,
+) (solved, error) {
+	s, err := solver(context.Background(), policies.Problem[allocation.Params, O]{Params: p, Options: options})
+	if err != nil {
+		return solved{}, err
+	}
+	return solved{s, s.Plan.(Plan), s.Predictions["faults"], s.Predictions["unfinished"], s.Predictions["cost"]}, nil
+}
+
+func must(s solved, err error) solved {
+	if err != nil {
+		panic(err)
+	}
+	return s
+}
+
+func optimal(p *allocation.Params) solved    { return must(solve(Optimal, p, nil)) }
+func buildFirst(p *allocation.Params) solved { return must(solve(BuildFirst, p, nil)) }
+
+func optimalDuration(p *allocation.Params) (solved, error) { return solve(OptimalDuration, p, nil) }
+
+func fixed(p *allocation.Params, share *float64) solved {
+	return must(solve(Fixed, p, &FixedOptions{share}))
+}
+
+func feedback(p *allocation.Params, reserve float64) solved {
+	return must(solve(Feedback, p, &FeedbackOptions{reserve}))
+}
+
+func bestDuration(t failer, p *allocation.Params) solved {
 	t.Helper()
-	s, err := OptimalDuration(p)
+	s, err := optimalDuration(p)
 	if err != nil {
 		t.Fatalf("%+v: %v", p, err)
 	}
@@ -58,7 +99,7 @@ func bestDuration(t failer, p *allocation.Params) Solution {
 }
 
 func fewestFaults(p allocation.Params) float64 {
-	return Optimal(&p).Forecast.Faults.Value
+	return optimal(&p).faults.Value
 }
 
 func near(t failer, what string, got, want, tolerance float64) {
@@ -75,10 +116,11 @@ type pause struct{ built, time float64 }
 // team follows a rule's mixes, scaled by weight, and makes the pauses. It returns the faults
 // and the time once all is built.
 func integrate(p *allocation.Params, rule allocation.Policy, weight float64, pauses []pause) (faults, time float64) {
-	k0, k1, k2, k3, k4, k5 := p.BuildTime, p.BuildTimeGrowth, p.FaultsPerModule, p.FaultPropagation, p.InterfaceFaults, p.DebugRate
+	k0, k1, k2 := p.BuildTime, p.BuildTimeGrowth, p.FaultsPerModule
+	k3, k4, k5 := p.FaultPropagation, p.InterfaceFaults, p.DebugRate
 	modules := float64(p.Modules)
 	marks := []float64{0, modules}
-	if t, ok := rule.(*timetable); ok {
+	if t, ok := rule.(*Timetable); ok {
 		marks = append(marks, t.join, t.leave)
 	}
 	for _, stop := range pauses {

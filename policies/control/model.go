@@ -20,14 +20,11 @@ type model struct {
 
 func newModel(p *allocation.Params) model {
 	return model{
-		params: p, modules: float64(p.Modules), shortest: shortestOf(p),
+		params: p, modules: float64(p.Modules), shortest: p.ShortestDuration(),
 		k0: p.BuildTime, k1: p.BuildTimeGrowth, k2: p.FaultsPerModule,
 		k3: p.FaultPropagation, k4: p.InterfaceFaults, k5: p.DebugRate,
 	}
 }
-
-// shortestOf is the duration of a project that only builds.
-func shortestOf(p *allocation.Params) float64 { return p.Work(0, float64(p.Modules)) }
 
 // orZero is a cost that may not be given.
 func orZero(cost *float64) float64 {
@@ -37,8 +34,8 @@ func orZero(cost *float64) float64 {
 	return *cost
 }
 
-// A point is the expected state of a project.
-type point struct {
+// A state is the expected state of a project.
+type state struct {
 	time, share, built, faults float64
 	// offspring is how many more faults are expected beside one that is left, from the same
 	// ancestor, at most. It follows the equation of m with k3 in place of k2 + k4 n.
@@ -54,37 +51,38 @@ func (m *model) builtWith(effort float64) float64 {
 func (m *model) freshFaults(built float64) float64 { return m.k2 + m.k4*built }
 
 // building only builds (A.4, A.14).
-func (m model) building(from point, to float64) leg {
-	return leg{Build, from.built, to, func(built float64) point {
+func (m model) building(from state, to float64) segment {
+	return segment{Build, from.built, to, func(built float64) state {
 		more := built - from.built
 		z := m.k3 * more
-		return point{
+		return state{
 			time: from.time + m.params.Work(from.built, built), share: 1, built: built,
-			faults:    from.faults*math.Exp(z) + m.freshFaults(from.built)*more*expTail(1, z) + m.k4*more*more*expTail(2, z),
+			faults: from.faults*math.Exp(z) + m.freshFaults(from.built)*more*expTail(1, z) +
+				m.k4*more*more*expTail(2, z),
 			offspring: from.offspring*math.Exp(z) + math.Expm1(z),
 		}
 	}}
 }
 
 // debugging only debugs (A.9).
-func (m model) debugging(from point, until float64) leg {
-	return leg{Debug, from.time, until, func(time float64) point {
+func (m model) debugging(from state, until float64) segment {
+	return segment{Debug, from.time, until, func(time float64) state {
 		left := 1.0
 		if from.built > 0 {
 			left = math.Exp(-m.k5 * (time - from.time) / from.built)
 		}
-		return point{time: time, built: from.built, faults: from.faults * left, offspring: from.offspring * left}
+		return state{time: time, built: from.built, faults: from.faults * left, offspring: from.offspring * left}
 	}}
 }
 
 // sharing keeps one share from the start (Appendix F).
-func (m model) sharing(share, to float64) leg {
+func (m model) sharing(share, to float64) segment {
 	debugging := m.k5 * (1 - share) / share
 	a, b := m.k3-m.k1*debugging, m.k0*debugging
-	return leg{Both, 0, to, func(built float64) point {
+	return segment{Both, 0, to, func(built float64) state {
 		plain, weighted := survival(a*built, b)
 		plain *= built
-		return point{
+		return state{
 			time: m.params.Work(0, built) / share, share: share, built: built,
 			faults:    m.k2*plain + m.k4*built*built*weighted,
 			offspring: m.k3 * plain,
@@ -114,8 +112,8 @@ var gauss = func() (rule struct{ nodes, weights [20]float64 }) {
 	return rule
 }()
 
-// births is the number of faults that are born along a course, to a few digits.
-func (m model) births(c course) float64 {
+// births is the number of faults that are born along a trajectory, to a few digits.
+func (m model) births(c trajectory) float64 {
 	sum := 0.0
 	for _, l := range c {
 		if l.activity != Debug {

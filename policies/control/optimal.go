@@ -1,109 +1,140 @@
 package control
 
 import (
+	"context"
 	"fmt"
 	"math"
 
 	"github.com/plansim/plansim/internal/numeric"
-	"github.com/plansim/plansim/internal/stints"
+	"github.com/plansim/plansim/policies"
 	"github.com/plansim/plansim/processes/allocation"
 )
 
-// A regime is one of the cases of Theorem 1.
-type regime string
+// A Regime is one of the cases of Theorem 1.
+type Regime string
 
+// The regimes.
 const (
-	small   regime = "small"   // all is built before debugging pays
-	relaxed regime = "relaxed" // build, then do both until all is built, then debug
-	tight   regime = "tight"   // build, then do both, then build again to finish on time
+	Small   Regime = "small"   // all is built before debugging pays
+	Relaxed Regime = "relaxed" // build, then do both until all is built, then debug
+	Tight   Regime = "tight"   // build, then do both, then build again to finish on time
 )
 
 // A Theorem is what Theorem 1 says of a project.
 type Theorem struct {
-	Regime regime `json:"regime"`
+	Regime Regime `json:"regime"`
 	// DebugFromModule is nil if debugging never pays before the end, however large the project.
 	DebugFromModule *float64 `json:"n0,omitempty"`
 	DebugFrom       float64  `json:"t1"`
 	// RelaxedFinish is when all is built if there is no hurry. In a tight project it is too late.
 	RelaxedFinish float64 `json:"t0"`
-	// A tight project stops debugging here.
+	// A Tight project stops debugging here.
 	RushFromModule *float64    `json:"n2,omitempty"`
 	RushFrom       *float64    `json:"t2,omitempty"`
 	Derivatives    Derivatives `json:"derivatives"`
 }
 
-// Optimal is the control of Theorem 1, which leaves the fewest faults among those that finish on time.
-func Optimal(p *allocation.Params) Solution {
-	return newArc(newModel(p)).optimal(p.Duration)
+// Optimal is the control of Theorem 1, which leaves the fewest faults among those that finish
+// on time. The rule is a [*Timetable].
+func Optimal(
+	ctx context.Context, problem policies.Problem[allocation.Params, struct{}],
+) (policies.Solution[allocation.Policy], error) {
+	if err := ctx.Err(); err != nil {
+		return solution{}, err
+	}
+	return newArc(newModel(problem.Params)).timetable(problem.Params.Duration).solution(), nil
 }
 
-func (a *arc) optimal(duration float64) Solution {
-	t := a.timetable(duration)
-	c := a.finish(t.course(), duration)
-	s := a.solution(t, c, fmt.Sprintf("a %s project: %s", t.regime, c.describe()))
-	s.Plan.Theorem = t.theorem()
-	return s
+func (t *Timetable) solution() solution {
+	c := t.finish(t.trajectory(), t.duration)
+	plan := t.plan(c)
+	plan.Theorem = t.theorem()
+	return solution{
+		Rule: t, Plan: plan, Tables: plan.tables(), Predictions: t.predictions(c.end(), false),
+		Advice: fmt.Sprintf("a %s project: %s", t.regime, c.describe()),
+	}
 }
 
-// A timetable follows Theorem 1 by the clock, whatever has really been built.
-type timetable struct {
+// A Timetable follows Theorem 1 by the clock, whatever has really been built.
+type Timetable struct {
 	*arc
-	regime      regime
+	regime      Regime
+	duration    float64
 	join, leave float64 // the modules between which it follows the arc
 	slack       float64 // the time that building leaves for debugging
 }
 
 // timetable stays on the arc for as long as the slack lasts (A.15, A.16).
-func (a *arc) timetable(duration float64) *timetable {
-	t := &timetable{arc: a, join: min(a.start, a.modules), leave: a.modules, slack: max(duration-a.shortest, 0)}
+func (a *arc) timetable(duration float64) *Timetable {
+	t := &Timetable{
+		arc: a, duration: duration, slack: max(duration-a.shortest, 0),
+		join: min(a.start, a.modules), leave: a.modules,
+	}
 	switch {
 	case a.modules <= a.start:
-		t.regime = small
-	case t.slack >= a.debuggingTo(a.modules)*(1-stints.Rounding):
-		t.regime = relaxed
+		t.regime = Small
+	case t.slack >= a.debuggingTo(a.modules)*(1-allocation.Rounding):
+		t.regime = Relaxed
 	default:
-		t.regime = tight
-		t.leave = numeric.FirstWhere(a.start, a.modules, func(built float64) bool { return a.debuggingTo(built) >= t.slack })
+		t.regime = Tight
+		usesSlack := func(built float64) bool { return a.debuggingTo(built) >= t.slack }
+		t.leave = numeric.FirstWhere(a.start, a.modules, usesSlack)
 	}
 	return t
 }
 
-func (t *timetable) Decide(status allocation.Status) allocation.Stint {
+// Decide implements allocation.Policy.
+func (t *Timetable) Decide(status allocation.Status) allocation.Stint {
 	switch join, leave := t.params.Work(0, t.join), t.params.Work(0, t.leave); {
 	case status.Effort < join:
 		return allocation.Stint{UntilEffort: join}
 	case status.Effort < leave:
-		return allocation.Stint{UntilEffort: leave, Mix: t}
+		return allocation.Stint{UntilEffort: leave, Mix: arcMix{t}}
 	default:
 		return allocation.Stint{UntilEffort: t.shortest, UntilTime: math.Inf(1)}
 	}
 }
 
-func (t *timetable) Ratio(effort float64) float64 { return t.ratioAt(t.builtWith(effort)) }
+// At returns the share of effort that the plan puts on building, once a status's effort has gone into it.
+func (t *Timetable) At(status allocation.Status) float64 {
+	switch stint := t.Decide(status); {
+	case stint.UntilEffort <= status.Effort:
+		return 0
+	case stint.Mix == nil:
+		return 1
+	default:
+		return 1 / (1 + stint.Mix.Ratio(status.Effort))
+	}
+}
 
-func (t *timetable) Debugging(effort float64) float64 { return t.spentBy(t.builtWith(effort)) }
+// An arcMix debugs just enough to keep the expected faults on the arc.
+type arcMix struct{ *Timetable }
+
+func (m arcMix) Ratio(effort float64) float64 { return m.ratioAt(m.builtWith(effort)) }
+
+func (m arcMix) Debugging(effort float64) float64 { return m.spentBy(m.builtWith(effort)) }
 
 // spentBy keeps debuggingTo within the slack, which its rounding would overrun if k5 is tiny.
-func (t *timetable) spentBy(built float64) float64 {
+func (t *Timetable) spentBy(built float64) float64 {
 	return min(max(t.debuggingTo(built), 0), t.slack)
 }
 
-// course runs until all is built.
-func (t *timetable) course() course {
+// trajectory runs until all is built.
+func (t *Timetable) trajectory() trajectory {
 	if t.spentBy(t.leave) == 0 { // there is no slack, or building alone stays on the arc
-		return course{t.building(point{}, t.modules)}
+		return trajectory{t.building(state{}, t.modules)}
 	}
-	c := course{}.then(t.building(point{}, t.join))
+	c := trajectory{}.then(t.building(state{}, t.join))
 	c = c.then(t.following(c.end()))
 	return c.then(t.building(c.end(), t.modules))
 }
 
 // following goes along the arc (A.6, A.8, A.11).
-func (t *timetable) following(from point) leg {
-	return leg{Both, t.join, t.leave, func(built float64) point {
+func (t *Timetable) following(from state) segment {
+	return segment{Both, t.join, t.leave, func(built float64) state {
 		more := built - t.join
 		w := t.interfaceGrowth(t.join) * more
-		return point{
+		return state{
 			time: t.params.Work(0, built) + t.spentBy(built), share: 1 / (1 + t.ratioAt(built)), built: built,
 			faults:    t.freshFaults(built) * built,
 			offspring: (1 + w) * (from.offspring + t.k3*more*(1-w*logTail(w))),
@@ -111,22 +142,23 @@ func (t *timetable) following(from point) leg {
 	}}
 }
 
-func (t *timetable) theorem() *Theorem {
+func (t *Timetable) theorem() *Theorem {
 	theorem := &Theorem{
-		Regime: t.regime, DebugFrom: t.params.Work(0, t.join), RelaxedFinish: t.relaxedFinish(), Derivatives: t.derivatives(),
+		Regime: t.regime, DebugFrom: t.params.Work(0, t.join), RelaxedFinish: t.relaxedFinish(),
+		Derivatives: t.derivatives(),
 	}
 	if !math.IsInf(t.start, 1) {
 		theorem.DebugFromModule = new(t.start)
 	}
-	if t.regime == tight {
+	if t.regime == Tight {
 		theorem.RushFromModule, theorem.RushFrom = new(t.leave), new(t.params.Work(0, t.leave)+t.slack)
 	}
 	return theorem
 }
 
-// finish debugs for the time that a course leaves, unless that is only rounding.
-func (m model) finish(c course, duration float64) course {
-	if end := c.end(); end.time < duration*(1-stints.Rounding/2) {
+// finish debugs for the time that a trajectory leaves, unless that is only rounding.
+func (m model) finish(c trajectory, duration float64) trajectory {
+	if end := c.end(); end.time < duration*(1-allocation.Rounding/2) {
 		return c.then(m.debugging(end, duration))
 	}
 	return c

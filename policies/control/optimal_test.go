@@ -17,19 +17,19 @@ import (
 // Every control that finishes on time spreads the slack over n in some way. So moving a part of
 // it into pauses, anywhere, tries every direction.
 func TestNoPerturbationThatFinishesOnTimeLeavesFewerFaults(t *testing.T) {
-	met := map[regime]bool{}
+	met := map[Regime]bool{}
 	rapid.Check(t, func(t *rapid.T) {
 		p := anyProject(t, true)
-		s := Optimal(p)
+		s := optimal(p)
 		met[s.Plan.Regime] = true
-		best := s.Forecast.Faults.Value
+		best := s.faults.Value
 		near(t, "the equations' m(T)", faultsOnTime(t, p, s.Rule, 1, nil), best, 1e-7)
 		for range 10 {
 			moved := between(t, "moved", 0.001, 1)
 			pauses := make([]pause, rapid.IntRange(1, 3).Draw(t, "pauses"))
 			for i := range pauses {
 				built := float64(p.Modules) * min(1.1-between(t, "to go", 0.05, 1.09), 1)
-				pauses[i] = pause{built, moved * (p.Duration - shortestOf(p)) / float64(len(pauses))}
+				pauses[i] = pause{built, moved * (p.Duration - p.ShortestDuration()) / float64(len(pauses))}
 			}
 			if other := faultsOnTime(t, p, s.Rule, 1-moved, pauses); other < best*(1-1e-7) {
 				t.Fatalf("%v leaves %v faults, and the optimum %v", pauses, other, best)
@@ -52,10 +52,10 @@ func TestADirectSearchFindsTheSameOptimum(t *testing.T) {
 		p := example()
 		change(p)
 		const pauses = 60
-		h, slack := float64(p.Modules)/pauses, p.Duration-shortestOf(p)
+		h, slack := float64(p.Modules)/pauses, p.Duration-p.ShortestDuration()
 		logFaults := func(roots []float64) float64 {
 			total, m := floats.Dot(roots, roots), 0.0
-			slope := func(n, m float64) float64 { return p.FaultsPerModule + p.FaultPropagation*m + p.InterfaceFaults*n }
+			slope := p.BirthRate
 			for i, root := range roots {
 				n := float64(i) * h
 				m1 := slope(n, m)
@@ -69,12 +69,14 @@ func TestADirectSearchFindsTheSameOptimum(t *testing.T) {
 		problem := optimize.Problem{Func: logFaults, Grad: func(grad, x []float64) {
 			fd.Gradient(grad, logFaults, x, &fd.Settings{Formula: fd.Central})
 		}}
-		found, err := optimize.Minimize(problem, slices.Repeat([]float64{1}, pauses), &optimize.Settings{GradientThreshold: 1e-6}, &optimize.BFGS{})
+		found, err := optimize.Minimize(problem, slices.Repeat([]float64{1}, pauses),
+			&optimize.Settings{GradientThreshold: 1e-6}, &optimize.BFGS{})
 		if err != nil {
 			t.Fatal(err)
 		}
 		excess := math.Exp(found.F)/fewestFaults(*p) - 1
-		if t.Logf("the search is above by %.2g", excess); excess < -1e-6 || excess > 1e-3 {
+		t.Logf("the search is above by %.2g", excess)
+		if excess < -1e-6 || excess > 1e-3 {
 			t.Fail()
 		}
 	}
@@ -83,7 +85,7 @@ func TestADirectSearchFindsTheSameOptimum(t *testing.T) {
 func TestTheSwitchesSolveThePrintedEquations(t *testing.T) {
 	p := example()
 	p.Duration = 170
-	plan := Optimal(p).Plan
+	plan := optimal(p).Plan
 	k0, k1, k2, k3, k4, k5, n := 1.0, 0.005, 0.5, 0.03, 0.04, 4.0, 120.0
 	n0, n2 := *plan.DebugFromModule, *plan.RushFromModule
 	timeOnArc := func(n float64) float64 {
@@ -95,7 +97,8 @@ func TestTheSwitchesSolveThePrintedEquations(t *testing.T) {
 	near(t, "A.12", plan.RelaxedFinish, timeOnArc(n), 1e-12)
 	near(t, "A.15", *plan.RushFrom, timeOnArc(n2), 1e-12)
 	near(t, "A.16", *plan.RushFrom, 170-(k1*n*n+2*k0*n)/2+(k1*n2*n2+2*k0*n2)/2, 1e-12)
-	near(t, "A.14", plan.Phases[2].Faults, -k4*n/k3+(k4+k2*k3)/(k3*k3)*(grown-1)+grown*(k3*(k2+k4*n2)*n2+k4*n2)/k3, 1e-12)
+	near(t, "A.14", plan.Phases[2].Faults, -k4*n/k3+(k4+k2*k3)/(k3*k3)*(grown-1)+grown*(k3*(k2+k4*n2)*n2+k4*n2)/k3,
+		1e-12)
 	debugging := (k0 + k1*n2) * k5 * (k2 + k4*n2)
 	near(t, "A.8", plan.Phases[1].LastShare, -debugging/(k4*n2-k3*(k2+k4*n2)*n2-debugging), 1e-12)
 }
@@ -103,12 +106,12 @@ func TestTheSwitchesSolveThePrintedEquations(t *testing.T) {
 func TestDerivativesMatchFiniteDifferences(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		p := anyProject(t, true)
-		at := Optimal(p).Plan
+		at := optimal(p).Plan
 		if p.FaultsPerModule*p.FaultPropagation == p.InterfaceFaults {
 			t.Skip("N0 jumps here")
 		}
 		sizes := []float64{1, 1, 1, 1 / float64(p.Modules), p.FaultsPerModule * p.FaultPropagation, 1}
-		for i, key := range Coefficients {
+		for i, key := range coefficientKeys {
 			k := coefficients(p)[i]
 			was, settings := *k, fd.Settings{Formula: fd.Central, Step: 1e-6 * *k}
 			if was == 0 {
@@ -117,7 +120,7 @@ func TestDerivativesMatchFiniteDifferences(t *testing.T) {
 			compare := func(name string, slopes map[string]float64, of func(Plan) float64) {
 				want := fd.Derivative(func(x float64) float64 {
 					*k = x
-					return of(Optimal(p).Plan)
+					return of(optimal(p).Plan)
 				}, was, &settings)
 				*k = was
 				rounding := 1e-13 * of(at) / settings.Step
@@ -141,32 +144,32 @@ func TestFaultsAreContinuousAcrossTheBorders(t *testing.T) {
 		var plans [2]Plan
 		for i, factor := range []float64{1 - step, 1 + step} {
 			*k = border * factor
-			s := Optimal(p)
-			near(t, "m(T) beside the border", s.Forecast.Faults.Value, on, 1e-6)
+			s := optimal(p)
+			near(t, "m(T) beside the border", s.faults.Value, on, 1e-6)
 			plans[i] = s.Plan
 		}
 		return plans[0], plans[1]
 	}
 	t.Run("tight and relaxed", rapid.MakeCheck(func(t *rapid.T) {
 		p := anyProject(t, true)
-		finish := Optimal(p).Plan.RelaxedFinish
-		if finish < shortestOf(p)*1.001 {
+		finish := optimal(p).Plan.RelaxedFinish
+		if finish < p.ShortestDuration()*1.001 {
 			t.Skip("never tight")
 		}
-		if below, above := across(t, p, &p.Duration, finish); below.Regime != tight || above.Regime != relaxed {
+		if below, above := across(t, p, &p.Duration, finish); below.Regime != Tight || above.Regime != Relaxed {
 			t.Fatalf("from %s to %s", below.Regime, above.Regime)
 		}
 	}))
 	t.Run("small and large", rapid.MakeCheck(func(t *rapid.T) {
 		p := anyProject(t, false)
 		if rapid.Bool().Draw(t, "no slack") {
-			p.Duration = shortestOf(p)
+			p.Duration = p.ShortestDuration()
 		}
 		border := numeric.FirstWhere(0, 2, func(k3 float64) bool {
 			p.FaultPropagation = k3
 			return newArc(newModel(p)).start < float64(p.Modules)
 		})
-		if below, above := across(t, p, &p.FaultPropagation, border); below.Regime != small || above.Regime == small {
+		if below, above := across(t, p, &p.FaultPropagation, border); below.Regime != Small || above.Regime == Small {
 			t.Fatalf("from %s to %s", below.Regime, above.Regime)
 		}
 	}))
@@ -189,7 +192,7 @@ func TestFaultsAreContinuousAcrossTheBorders(t *testing.T) {
 }
 
 func TestNoOtherDurationCostsLess(t *testing.T) {
-	met := map[regime]bool{}
+	met := map[Regime]bool{}
 	rapid.Check(t, func(t *rapid.T) {
 		p := anyProject(t, true)
 		p.DelayCost, p.FaultCost = new(between(t, "delay", 0.1, 300)), new(between(t, "fault", 0.1, 10))
@@ -197,13 +200,13 @@ func TestNoOtherDurationCostsLess(t *testing.T) {
 		met[s.Plan.Regime] = true
 		best := s.Rule.(allocation.Scheduler).Deadline()
 		costAt := func(duration float64) float64 {
-			p.Duration = max(duration, shortestOf(p))
+			p.Duration = max(duration, p.ShortestDuration())
 			return *p.DelayCost*p.Duration + *p.FaultCost*fewestFaults(*p)
 		}
-		near(t, "the cost", s.Forecast.Cost.Value, costAt(best), 1e-12)
+		near(t, "the cost", s.cost.Value, costAt(best), 1e-12)
 		for _, factor := range []float64{0, 0.7, 0.99, 0.9999, 1.0001, 1.01, 1.5, 4} {
-			if other := costAt(best * factor); other < s.Forecast.Cost.Value*(1-1e-12) {
-				t.Fatalf("%v × %v costs %v, less than %v", factor, best, other, s.Forecast.Cost.Value)
+			if other := costAt(best * factor); other < s.cost.Value*(1-1e-12) {
+				t.Fatalf("%v × %v costs %v, less than %v", factor, best, other, s.cost.Value)
 			}
 		}
 	})
@@ -214,10 +217,10 @@ func TestNoOtherDurationCostsLess(t *testing.T) {
 
 func TestBuildingWithoutAPauseIsOnePhase(t *testing.T) {
 	noSlack, noBreeding := example(), example()
-	noSlack.Duration = shortestOf(noSlack)
+	noSlack.Duration = noSlack.ShortestDuration()
 	noBreeding.FaultPropagation, noBreeding.InterfaceFaults = 0, 0
 	for _, p := range []*allocation.Params{noSlack, noBreeding} {
-		if got, want := Optimal(p).Plan.Phases, BuildFirst(p).Plan.Phases; !slices.Equal(got, want) {
+		if got, want := optimal(p).Plan.Phases, buildFirst(p).Plan.Phases; !slices.Equal(got, want) {
 			t.Errorf("got %+v, want %+v", got, want)
 		}
 	}

@@ -11,29 +11,28 @@ import (
 	"github.com/plansim/plansim/analytics/stats"
 	"github.com/plansim/plansim/engine"
 	"github.com/plansim/plansim/engine/random"
-	"github.com/plansim/plansim/internal/stints"
 	"github.com/plansim/plansim/policies"
 	"github.com/plansim/plansim/processes/allocation"
 )
 
 // anySolution skips a project whose best duration is past the limit.
-func anySolution(t *rapid.T, p *allocation.Params) Solution {
+func anySolution(t *rapid.T, p *allocation.Params) solved {
 	share := between(t, "share", 0.1, 1)
 	switch rapid.IntRange(0, 6).Draw(t, "solver") {
 	case 0:
-		return Optimal(p)
+		return optimal(p)
 	case 1:
-		return BuildFirst(p)
+		return buildFirst(p)
 	case 2:
-		return Fixed(p, nil)
+		return fixed(p, nil)
 	case 3:
-		return Fixed(p, &share)
+		return fixed(p, &share)
 	case 4:
-		return Fixed(p, new(0.0))
+		return fixed(p, new(0.0))
 	case 5:
-		return Feedback(p, 0)
+		return feedback(p, 0)
 	}
-	s, err := OptimalDuration(p)
+	s, err := optimalDuration(p)
 	if err != nil {
 		t.Skip(err)
 	}
@@ -60,10 +59,14 @@ func simulate(t failer, p *allocation.Params, rule allocation.Policy, count int)
 	return s
 }
 
-func (s *samples) mustAgree(t failer, f Forecast) {
+func (s *samples) mustAgree(t failer, predictions map[string]policies.Prediction) {
 	t.Helper()
-	for sample, e := range map[*stats.Sample]policies.Estimate{&s.faults: f.Faults, &s.unfinished: f.Unfinished, &s.duration: f.Duration, &s.cost: f.Cost} {
-		if e.Exact && !sample.Agrees(stats.Expectation{Value: e.Value, Error: e.Error, Certain: e.Certain, Jump: e.Jump}, 1e-6) {
+	for metric, sample := range map[string]*stats.Sample{
+		"faults": &s.faults, "unfinished": &s.unfinished, "duration": &s.duration, "cost": &s.cost,
+	} {
+		e := predictions[metric]
+		expected := stats.Expectation{Value: e.Value, Error: e.Error, Certain: e.Certain, Jump: e.Jump}
+		if e.Basis == policies.Exact && !sample.Agrees(expected, 1e-6) {
 			t.Fatalf("simulated %v for %+v", sample.Mean(), e)
 		}
 	}
@@ -78,16 +81,17 @@ func TestWhatIsCalledExactIsTheMeanOfTheSimulation(t *testing.T) {
 		p.DelayCost, p.FaultCost = new(between(t, "delay", 0.1, 100)), new(1.0)
 		p.WorkNoise = rapid.SampledFrom([]float64{0, 0, 0, 0.5}).Draw(t, "noise")
 		s := anySolution(t, p)
-		simulate(t, p, s.Rule, 500).mustAgree(t, s.Forecast)
+		simulate(t, p, s.Rule, 500).mustAgree(t, s.Predictions)
 	})
 }
 
 // With k4 = 0 the count is negative binomial, and its variance over its mean is the size of a family.
 func TestTheJumpIsTheSizeOfAFamilyOfFaults(t *testing.T) {
-	p := &allocation.Params{Modules: 10, Duration: 12, BuildTime: 1, FaultsPerModule: 1, FaultPropagation: 0.3, DebugRate: 2}
-	for _, s := range []Solution{Optimal(p), BuildFirst(p), Fixed(p, nil)} {
+	p := &allocation.Params{Modules: 10, Duration: 12, BuildTime: 1, FaultsPerModule: 1, FaultPropagation: 0.3,
+		DebugRate: 2}
+	for _, s := range []solved{optimal(p), buildFirst(p), fixed(p, nil)} {
 		faults := simulate(t, p, s.Rule, 10_000).faults
-		near(t, "variance over mean", 10_000*faults.SE()*faults.SE()/faults.Mean(), s.Forecast.Faults.Jump, 0.07)
+		near(t, "variance over mean", 10_000*faults.SE()*faults.SE()/faults.Mean(), s.faults.Jump, 0.07)
 	}
 }
 
@@ -108,14 +112,14 @@ func TestExtremeParametersAreSolvedOrRefused(t *testing.T) {
 				*k = between(t, "k", 1e-30, []float64{1e20, 1e20, 10, 0.5, 1, 1e30}[i])
 			}
 		}
-		p.Duration = shortestOf(p) * (1 + between(t, "slack", 1e-18, stints.MaxStretch/2))
+		p.Duration = p.ShortestDuration() * (1 + between(t, "slack", 1e-18, 5e5))
 		p.DelayCost, p.FaultCost = new(between(t, "delay", 1e-30, 1e30)), new(1.0)
 		s := anySolution(t, p)
-		if _, err := json.Marshal([]any{s.Plan, s.Forecast}); err != nil {
+		if _, err := json.Marshal([]any{s.Plan, s.Predictions}); err != nil {
 			t.Fatalf("%+v: %v", p, err)
 		}
-		if s.Plan.Births <= manyBirths {
-			simulate(t, p, s.Rule, 5).mustAgree(t, s.Forecast)
+		if s.Plan.Births <= 200_000 {
+			simulate(t, p, s.Rule, 5).mustAgree(t, s.Predictions)
 		}
 	})
 }
@@ -123,15 +127,16 @@ func TestExtremeParametersAreSolvedOrRefused(t *testing.T) {
 func TestFeedbackCorrectsWhatTheClockCannot(t *testing.T) {
 	p := example()
 	p.WorkNoise = 0.5
-	byClock := simulate(t, p, Optimal(p).Rule, 200)
-	watched := simulate(t, p, Feedback(p, 0).Rule, 200)
+	byClock := simulate(t, p, optimal(p).Rule, 200)
+	watched := simulate(t, p, feedback(p, 0).Rule, 200)
 	if byClock.unfinished.Mean() < 1 || watched.unfinished.Mean() > 0.01 {
-		t.Errorf("%v unfinished by the clock, and %v with feedback", byClock.unfinished.Mean(), watched.unfinished.Mean())
+		t.Errorf("%v unfinished by the clock, and %v with feedback", byClock.unfinished.Mean(),
+			watched.unfinished.Mean())
 	}
 
 	p.Duration = 180
-	bold := simulate(t, p, Feedback(p, 0).Rule, 200)
-	careful := simulate(t, p, Feedback(p, 15).Rule, 200)
+	bold := simulate(t, p, feedback(p, 0).Rule, 200)
+	careful := simulate(t, p, feedback(p, 15).Rule, 200)
 	if careful.unfinished.Mean() > bold.unfinished.Mean()/4 {
 		t.Errorf("%v unfinished with a reserve, and %v without", careful.unfinished.Mean(), bold.unfinished.Mean())
 	}
@@ -141,9 +146,9 @@ func TestFeedbackNearsTheOptimumWhenFaultsAreMany(t *testing.T) {
 	for _, duration := range []float64{170, 240} {
 		p := example()
 		p.Duration, p.FaultsPerModule, p.InterfaceFaults = duration, 50, 4
-		s := Feedback(p, 0)
+		s := feedback(p, 0)
 		near(t, "faults", simulate(t, p, s.Rule, 20).faults.Mean(), fewestFaults(*p), 0.015)
-		if s.Forecast.Faults.Exact {
+		if s.faults.Basis == policies.Exact {
 			t.Error("called exact")
 		}
 	}

@@ -4,10 +4,11 @@ import (
 	"math"
 	"testing"
 
-	"github.com/plansim/plansim/engine/random"
-	"github.com/plansim/plansim/processes/coordination"
 	"gonum.org/v1/gonum/stat/distuv"
 	"pgregory.net/rapid"
+
+	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/processes/coordination"
 )
 
 func smoothGap(t *rapid.T) random.Distribution {
@@ -31,16 +32,16 @@ func TestErrorCoversAMuchFinerGrid(t *testing.T) {
 		if rapid.IntRange(0, 3).Draw(t, "counts") == 3 {
 			randomCounts(p)
 		}
-		m := must(newModel(newMeter(t.Context()), p))
-		coarse, fine := precise, effort{wanted: 200, needed: 200, soft: 1e10, hard: 1e10}
+		m := must(newModel(newWorkMeter(t.Context()), p))
+		coarse, fine := precise, accuracy{wanted: 200, needed: 200, soft: 1e10, hard: 1e10}
 		if m.timed() { // three dimensions of work: keep the ratio, at a size that a test can afford
-			coarse, fine = effort{4, 4, 1e10, 1e10}, effort{14, 14, 1e10, 1e10}
+			coarse, fine = accuracy{4, 4, 1e10, 1e10}, accuracy{14, 14, 1e10, 1e10}
 		} else if m.randomFaults() {
 			coarse = rough
 		}
-		for _, rule := range []probe{
-			must(m.bestThresholds(rough)).probe(),
-			(&Period{Hours: Limit(between(t, "hours", 3, 30))}).probe(),
+		for _, rule := range []bandRule{
+			must(m.bestThresholds(rough)).bands(),
+			(&Period{Hours: Limit(between(t, "hours", 3, 30))}).bands(),
 		} {
 			got, want := must(m.predict(rule, coarse)), must(m.predict(rule, fine))
 			for i, metric := range got.metrics() {
@@ -54,36 +55,36 @@ func TestErrorCoversAMuchFinerGrid(t *testing.T) {
 func TestErrorCoversRoundedAtoms(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		p := drawProject(t, 8, irrationalGap)
-		m := must(newModel(newMeter(t.Context()), p))
-		m.steady, m.discrete = false, m.discrete+1 // rules out listing the outcomes
+		m := must(newModel(newWorkMeter(t.Context()), p))
+		m.constantGaps, m.discrete = false, m.discrete+1 // rules out listing the outcomes
 		rule := &Period{Hours: Limit(math.Round(between(t, "hours", 1, 20)))}
-		covers(t, "periodic", must(m.predict(rule.probe(), rough)).Forecast, tree(p, rule, coordination.Status{}))
+		covers(t, "periodic", must(m.predict(rule.bands(), rough)), tree(p, rule, coordination.Status{}))
 	})
 }
 
 // With exponential gaps, the releases in a period are a Poisson count.
 func TestPeriodicAgainstPoisson(t *testing.T) {
 	p := project(modules(60))
-	s := must(Periodic(t.Context(), p, new(70.0)))
+	s := must(periodic(t.Context(), p, new(70.0)))
 	want := 1.0
 	for cycles := 1.0; cycles < 60; cycles++ {
 		want += distuv.Poisson{Lambda: 0.2 * 70 * cycles}.CDF(59 - cycles)
 	}
-	near(t, "coordinations", s.Forecast.Coordinations.Value, want, min(s.Forecast.Coordinations.Error, 1e-6))
+	near(t, "coordinations", s.coordinations.Value, want, min(s.coordinations.Error, 1e-6))
 }
 
 func TestNoRuleBeatsOptimal(t *testing.T) {
 	skipIfShort(t)
 	rapid.Check(t, func(t *rapid.T) {
 		p := drawProject(t, 16, smoothGap)
-		m := must(newModel(newMeter(t.Context()), p))
-		best := must(m.optimal(medium)).Forecast.Cost
-		for _, rule := range []probe{
-			must(ReleaseBased(t.Context(), p)).Rule.probe(),
-			(&Cadence{rapid.IntRange(1, p.Modules).Draw(t, "releases")}).probe(),
-			(&FaultLimit{Faults: Limit(between(t, "faults", 0, 20))}).probe(),
+		m := must(newModel(newWorkMeter(t.Context()), p))
+		best := must(m.predict(must(m.bestThresholds(medium)).bands(), medium)).cost
+		for _, rule := range []bandRule{
+			must(releaseBased(t.Context(), p)).Rule.bands(),
+			(&Cadence{rapid.IntRange(1, p.Modules).Draw(t, "releases")}).bands(),
+			(&FaultLimit{Faults: Limit(between(t, "faults", 0, 20))}).bands(),
 		} {
-			if cost := must(m.predict(rule, medium)).Cost; cost.Value+cost.Error < best.Value-best.Error {
+			if cost := must(m.predict(rule, medium)).cost; cost.Value+cost.Error < best.Value-best.Error {
 				t.Errorf("%v costs %+v, less than the optimum, %+v", rule.Policy, cost, best)
 			}
 		}
@@ -95,23 +96,26 @@ func TestSearchesFindTheGlobalBest(t *testing.T) {
 	skipIfShort(t)
 	for _, cv := range []float64{0.03, 0.15} {
 		p := short(modules(31), gap(random.GammaWithMean(5, cv)))
-		best := must(Periodic(t.Context(), p, nil)).Forecast.Cost.Value
-		m := must(newModel(newMeter(t.Context()), p))
+		best := must(periodic(t.Context(), p, nil)).cost.Value
+		m := must(newModel(newWorkMeter(t.Context()), p))
 		for hours := 20.0; hours < 60; hours += 0.5 {
-			if cost := must(m.predict((&Period{Hours: Limit(hours)}).probe(), medium)).Cost; cost.Value+cost.Error < best*(1-1e-7) {
+			cost := must(m.predict((&Period{Hours: Limit(hours)}).bands(), medium)).cost
+			if cost.Value+cost.Error < best*(1-1e-7) {
 				t.Errorf("cv %v: %v hours cost %v, less than the best, %v", cv, hours, cost.Value, best)
 			}
 		}
-		near(t, "best threshold's cost", must(FixedThreshold(t.Context(), p, nil)).Forecast.Cost.Value, best, 1e-7*best)
+		near(t, "best threshold's cost", must(fixedThreshold(t.Context(), p, nil)).cost.Value, best, 1e-7*best)
 	}
 }
 
 // A from_time that changes nothing must give the answers of the plain solver.
 func TestAnIdleFromTimeChangesNothing(t *testing.T) {
 	for _, policy := range searching[:2] {
-		want := must(policy.solve(t.Context(), short(penalty(13)))).Forecast
-		got := must(policy.solve(t.Context(), short(penalty(13), thenGap(random.Exponential{Rate: 0.2}, 1, 60)))).Forecast
-		near(t, policy.name+": cost", got.Cost.Value, want.Cost.Value, 2e-6*want.Cost.Value)
-		near(t, policy.name+": coordinations", got.Coordinations.Value, want.Coordinations.Value, 3e-4*want.Coordinations.Value)
+		want := must(policy.solve(t.Context(), short(penalty(13)))).forecast
+		timed := short(penalty(13), thenGap(random.Exponential{Rate: 0.2}, 1, 60))
+		got := must(policy.solve(t.Context(), timed)).forecast
+		near(t, policy.name+": cost", got.cost.Value, want.cost.Value, 2e-6*want.cost.Value)
+		near(t, policy.name+": coordinations", got.coordinations.Value, want.coordinations.Value,
+			3e-4*want.coordinations.Value)
 	}
 }

@@ -20,10 +20,10 @@ type saving struct {
 	far    float64 // how fast the values fall per fault at the end of the grid, if they last that long
 }
 
-// An outlook is a saving as expected one release earlier.
-type outlook struct {
+// An expectedSaving is the mean of a saving, as seen from the release before.
+type expectedSaving struct {
 	saving
-	dearer float64 // slope less that release's fix cost, free of cancellation
+	excessSlope float64 // slope less that release's fix cost, free of cancellation
 }
 
 // induction is the dynamic programme of §2.3.
@@ -51,9 +51,9 @@ func (g *grid) induce() *induction {
 	}
 	in.knots, in.spans = make([][]knot, g.Modules+1), make([]float64, g.Modules+1)
 
-	last, best := saving{slope: g.fixCost(g.Modules)}, whether(true)
+	last, best := saving{slope: g.FixCostAt(g.Modules)}, whether(true)
 	if !g.forced(g.Modules) {
-		last, best = in.decide(g.Modules, outlook{saving{slope: g.penalty()}, g.penalty() - last.slope})
+		last, best = in.decide(g.Modules, expectedSaving{saving{slope: g.penalty()}, g.penalty() - last.slope})
 	}
 	in.knots[g.Modules] = []knot{{band: best}}
 	next := make([]saving, g.rows(g.Modules))
@@ -113,12 +113,12 @@ func (s *saving) add(share float64, part saving) {
 }
 
 // expect averages the savings of the next release over the gap that leads there.
-func (in *induction) expect(release, row, era int, next []saving) outlook {
+func (in *induction) expect(release, row, era int, next []saving) expectedSaving {
 	kernel, t := in.kernel(release+1, era), in.time(release, row)
 	late := &next[len(next)-1]
 	// The late row's terms are in closed form, and the taps correct them for other rows.
 	excess := late.slope * kernel.Growth
-	o := outlook{saving: saving{far: late.far * (1 + kernel.Growth)}}
+	o := expectedSaving{saving: saving{far: late.far * (1 + kernel.Growth)}}
 	if n := len(in.spare); n > 0 {
 		o.values, in.spare = in.spare[n-1], in.spare[:n-1]
 	}
@@ -139,25 +139,25 @@ func (in *induction) expect(release, row, era int, next []saving) outlook {
 			floats.AddScaled(o.values[:n], tap.Weight, to.values[tap.Shift:tap.Shift+n])
 		}
 	}
-	o.slope, o.dearer = late.slope+excess, late.slope-in.fixCost(release)+excess
+	o.slope, o.excessSlope = late.slope+excess, late.slope-in.FixCostAt(release)+excess
 	if len(o.values) < in.nodes {
 		o.values, o.far = append(o.values, 0), 0
 	}
 	return o
 }
 
-// decide compares coordinating with waiting. It uses up the outlook's values.
-func (in *induction) decide(release int, o outlook) (saving, band) {
+// decide compares coordinating with waiting. It overwrites the values of o.
+func (in *induction) decide(release int, o expectedSaving) (saving, band) {
 	if len(o.values) == 0 {
 		o.values = []float64{0}
 	}
 	overhead, fresh := in.overhead(release), o.values[0]
 	// extra is what coordinating costs more than waiting. It is convex in the faults.
-	extra := func(value, faults float64) float64 { return overhead + (value - fresh) - o.dearer*faults }
+	extra := func(value, faults float64) float64 { return overhead + (value - fresh) - o.excessSlope*faults }
 	best := in.cheaperBand(o, extra)
 
-	s, edge := saving{slope: in.fixCost(release), far: o.dearer + o.far}, best.from
-	coordinatesMany := o.dearer > 0 || o.dearer == 0 && best.from < never
+	s, edge := saving{slope: in.FixCostAt(release), far: o.excessSlope + o.far}, best.from
+	coordinatesMany := o.excessSlope > 0 || o.excessSlope == 0 && best.from < never
 	if !coordinatesMany {
 		s.slope, s.far, edge = o.slope, o.far, 0
 		if best.from < never {
@@ -174,14 +174,15 @@ func (in *induction) decide(release int, o outlook) (saving, band) {
 
 	s.values = padded(o.values, n)[:n]
 	for i, faults := range in.nodeFaults(n) {
-		if more := extra(s.values[i], faults); coordinatesMany {
+		more := extra(s.values[i], faults)
+		if coordinatesMany {
 			s.values[i] = max(more, 0)
 		} else {
 			s.values[i] -= min(more, 0)
 		}
 	}
 	if !coordinatesMany && best.holds(in.faults[n-1]) {
-		s.far = -o.dearer
+		s.far = -o.excessSlope
 	}
 	in.continueStraight(&s)
 	return s, best
@@ -200,10 +201,10 @@ func (in *induction) continueStraight(s *saving) {
 }
 
 // cheaperBand finds the faults for which extra is not positive.
-func (in *induction) cheaperBand(o outlook, extra func(value, faults float64) float64) band {
+func (in *induction) cheaperBand(o expectedSaving, extra func(value, faults float64) float64) band {
 	faults := in.nodeFaults(len(o.values))
 	best, before := whether(false), extra(o.values[0], 0)
-	if before <= 0 && o.dearer >= 0 {
+	if before <= 0 && o.excessSlope >= 0 {
 		return whether(true)
 	}
 	for i := 1; i < len(faults); i++ {
@@ -213,7 +214,8 @@ func (in *induction) cheaperBand(o outlook, extra func(value, faults float64) fl
 			if inside {
 				return band{best.from, root}
 			}
-			if best.from = root; o.dearer >= 0 {
+			best.from = root
+			if o.excessSlope >= 0 {
 				return best
 			}
 		}
@@ -221,9 +223,10 @@ func (in *induction) cheaperBand(o outlook, extra func(value, faults float64) fl
 	}
 	// Past the last node, extra is the greater of its tangent there and its asymptote.
 	end := faults[len(faults)-1]
-	tangent, asymptote := notPositive(end, before, -o.dearer-o.far), notPositive(0, extra(0, 0), -o.dearer)
+	tangent, asymptote := notPositive(end, before, -o.excessSlope-o.far), notPositive(0, extra(0, 0), -o.excessSlope)
 	best.from = min(best.from, max(end, tangent.from, asymptote.from))
-	if best.until = min(tangent.until, asymptote.until); best.until <= best.from {
+	best.until = min(tangent.until, asymptote.until)
+	if best.until <= best.from {
 		return whether(false)
 	}
 	return best

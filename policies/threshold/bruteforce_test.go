@@ -5,10 +5,11 @@ import (
 	"slices"
 	"testing"
 
+	"pgregory.net/rapid"
+
 	"github.com/plansim/plansim/engine/random"
 	"github.com/plansim/plansim/policies/threshold/internal/gaps"
 	"github.com/plansim/plansim/processes/coordination"
-	"pgregory.net/rapid"
 )
 
 // tree walks every outcome of a project with discrete gaps, from just after a release.
@@ -23,19 +24,23 @@ func tree(p *params, policy coordination.Policy, at coordination.Status) (means 
 		return means
 	}
 	for _, atom := range gaps.New(p.InterRelease[p.PaceAt(at.Release+1, at.Elapsed)].Gap, 0).Atoms {
-		next := coordination.Status{Release: at.Release + 1, Since: at.Since + atom.Value, Elapsed: at.Elapsed + atom.Value}
-		next.Faults = p.FaultScale * math.Expm1(growthOf(p)*next.Since)
+		next := coordination.Status{Release: at.Release + 1, Since: at.Since + atom.Value,
+			Elapsed: at.Elapsed + atom.Value}
+		next.Faults = p.FaultScale * math.Expm1(p.Compounding()*next.Since)
 		coordinate := func() [4]float64 {
-			cost := p.SwitchingCost*team + p.ComprehensionCost*team*team*float64(next.Release) + fixCostAt(p, next.Release)*next.Faults
+			cost := p.Overhead(next.Release) + p.FixCostAt(next.Release)*next.Faults
 			rest := tree(p, policy, coordination.Status{Release: next.Release, Elapsed: next.Elapsed})
 			return [4]float64{rest[0] + cost, rest[1] + 1, rest[2] + cost/team, rest[3]}
 		}
 		var branch [4]float64
 		if next.Release == p.Modules && p.ResidualPenalty == nil || policy != nil && policy.Coordinate(next) {
 			branch = coordinate()
-		} else if branch = tree(p, policy, next); policy == nil {
-			if other := coordinate(); other[0] < branch[0] {
-				branch = other
+		} else {
+			branch = tree(p, policy, next)
+			if policy == nil {
+				if other := coordinate(); other[0] < branch[0] {
+					branch = other
+				}
 			}
 		}
 		branch[2] += atom.Value
@@ -56,7 +61,8 @@ func latticeGap(t *rapid.T) random.Distribution {
 }
 
 func irrationalGap(t *rapid.T) random.Distribution {
-	return oneOf(rapid.SliceOfN(rapid.SampledFrom([]float64{1, math.E, math.Pi, 5, 7 * math.Sqrt2}), 1, 3).Draw(t, "gaps")...)
+	values := rapid.SampledFrom([]float64{1, math.E, math.Pi, 5, 7 * math.Sqrt2})
+	return oneOf(rapid.SliceOfN(values, 1, 3).Draw(t, "gaps")...)
 }
 
 func TestEveryPolicyAgainstTheOutcomeTree(t *testing.T) {
@@ -66,7 +72,8 @@ func TestEveryPolicyAgainstTheOutcomeTree(t *testing.T) {
 	}{"lattice": {latticeGap, 1e-9}, "no lattice": {irrationalGap, 1e-5}} {
 		t.Run(name, rapid.MakeCheck(func(t *rapid.T) {
 			p := drawProject(t, 6, c.drawGap)
-			best := map[string]float64{"threshold": treeCost(p, nil), "release-based": never, "every": never, "periodic": never}
+			best := map[string]float64{"threshold": treeCost(p, nil), "release-based": never, "every": never,
+				"periodic": never}
 			for set := range 1 << p.Modules {
 				rule := &Schedule{Modules: p.Modules}
 				for release := 1; release <= p.Modules; release++ {
@@ -85,9 +92,9 @@ func TestEveryPolicyAgainstTheOutcomeTree(t *testing.T) {
 			best["fixed-threshold"] = best["periodic"]
 			for _, policy := range searching {
 				s := must(policy.solve(t.Context(), p))
-				covers(t, policy.name, s.Forecast, tree(p, s.Rule, coordination.Status{}))
-				near(t, policy.name+": error", s.Forecast.Cost.Error, 0, 1e-8*s.Forecast.Cost.Value)
-				if got := s.Forecast.Cost.Value; got > best[policy.name]*(1+c.slack) {
+				covers(t, policy.name, s.forecast, tree(p, s.Rule, coordination.Status{}))
+				near(t, policy.name+": error", s.cost.Error, 0, 1e-8*s.cost.Value)
+				if got := s.cost.Value; got > best[policy.name]*(1+c.slack) {
 					t.Errorf("%s costs %.12g, but one of its kind costs %.12g", policy.name, got, best[policy.name])
 				}
 			}
@@ -97,10 +104,11 @@ func TestEveryPolicyAgainstTheOutcomeTree(t *testing.T) {
 
 // A later release fixes cheaply but has a higher overhead, which pays only for many faults.
 func TestFallingFixCostNeedsACeiling(t *testing.T) {
-	p := project(modules(2), switching(0), comprehension(1), faultScale(100), fixCost(10, 5), penalty(40), gap(oneOf(1, 7, 50)), thenGap(oneOf(0.1), 2, 0))
-	s := must(Optimal(t.Context(), p))
+	p := project(modules(2), switching(0), comprehension(1), faultScale(100), fixCost(10, 5), penalty(40),
+		gap(oneOf(1, 7, 50)), thenGap(oneOf(0.1), 2, 0))
+	s := must(optimal(t.Context(), p))
 	best := treeCost(p, nil)
-	near(t, "cost", s.Forecast.Cost.Value, best, 1e-9*best)
+	near(t, "cost", s.cost.Value, best, 1e-9*best)
 	if s.Rule.Ceilings == nil {
 		t.Fatalf("no ceilings beside %v", s.Rule.Faults)
 	}
@@ -120,20 +128,22 @@ func countTree(p *params, policy coordination.Policy) (means [4]float64) {
 		next := make([]float64, most)
 		for _, atom := range gaps.New(p.InterRelease[p.PaceAt(release, 0)].Gap, 0).Atoms {
 			means[2] += atom.Chance * atom.Value
-			survive := math.Exp(-growthOf(p) * atom.Value)
+			survive := math.Exp(-p.Compounding() * atom.Value)
 			for count, chance := range chances {
 				r := float64(count) + p.FaultScale
 				for n := 0.0; chance > 1e-18 && count+int(n) < most; n++ {
 					ways := logGamma(r+n) - logGamma(r) - logGamma(n+1)
-					next[count+int(n)] += chance * atom.Chance * math.Exp(ways+r*math.Log(survive)+n*math.Log(1-survive))
+					gain := math.Exp(ways + r*math.Log(survive) + n*math.Log(1-survive))
+					next[count+int(n)] += chance * atom.Chance * gain
 				}
 			}
 		}
 		chances = make([]float64, most)
 		for count, chance := range next {
 			faults := float64(count)
-			if release == p.Modules && p.ResidualPenalty == nil || policy.Coordinate(coordination.Status{Release: release, Faults: faults}) {
-				means[0] += chance * (p.SwitchingCost*team + p.ComprehensionCost*team*team*float64(release) + fixCostAt(p, release)*faults)
+			if release == p.Modules && p.ResidualPenalty == nil ||
+				policy.Coordinate(coordination.Status{Release: release, Faults: faults}) {
+				means[0] += chance * (p.Overhead(release) + p.FixCostAt(release)*faults)
 				means[1] += chance
 				count = 0
 			} else if release == p.Modules {
@@ -149,27 +159,30 @@ func countTree(p *params, policy coordination.Policy) (means [4]float64) {
 
 func TestRandomCountsAgainstTheNegativeBinomial(t *testing.T) {
 	base := []change{modules(6), randomCounts, switching(1), faultScale(4.5), compounding(0.004), gap(oneOf(2, 5, 7.3))}
-	for _, more := range []change{modules(6), penalty(14), fixCost(10, 6, 12, 9, 4, 11), thenGap(oneOf(math.Pi), 4, 0)} {
+	for _, more := range []change{modules(6), penalty(14), fixCost(10, 6, 12, 9, 4, 11),
+		thenGap(oneOf(math.Pi), 4, 0)} {
 		p := project(append(slices.Clone(base), more)...)
-		optimal := must(Optimal(t.Context(), p))
-		covers(t, "threshold", optimal.Forecast, countTree(p, optimal.Rule))
-		fixed := must(FixedThreshold(t.Context(), p, nil))
-		covers(t, "fixed-threshold", fixed.Forecast, countTree(p, fixed.Rule))
+		best := must(optimal(t.Context(), p))
+		covers(t, "threshold", best.forecast, countTree(p, best.Rule))
+		fixed := must(fixedThreshold(t.Context(), p, nil))
+		covers(t, "fixed-threshold", fixed.forecast, countTree(p, fixed.Rule))
 		for faults := range 12 {
-			if cost := countTree(p, &FaultLimit{Faults: Limit(faults)})[0]; cost < fixed.Forecast.Cost.Value*(1-1e-9) {
-				t.Errorf("%d faults cost %v, less than the best, %v", faults, cost, fixed.Forecast.Cost.Value)
+			if cost := countTree(p, &FaultLimit{Faults: Limit(faults)})[0]; cost < fixed.cost.Value*(1-1e-9) {
+				t.Errorf("%d faults cost %v, less than the best, %v", faults, cost, fixed.cost.Value)
 			}
 		}
 		p.FaultCounts = coordination.ExpectedFaults
-		if paper := must(Optimal(t.Context(), p)).Rule.Faults; !slices.Equal(paper, optimal.Rule.Faults) {
-			t.Errorf("thresholds %v differ from the paper's, %v", optimal.Rule.Faults, paper)
+		if paper := must(optimal(t.Context(), p)).Rule.Faults; !slices.Equal(paper, best.Rule.Faults) {
+			t.Errorf("thresholds %v differ from the paper's, %v", best.Rule.Faults, paper)
 		}
 	}
 }
 
 func TestShortestPathAgainstAppendixC(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		p := drawProject(t, 300, func(t *rapid.T) random.Distribution { return random.Exponential{Rate: between(t, "rate", 0.15, 3)} })
+		p := drawProject(t, 300, func(t *rapid.T) random.Distribution {
+			return random.Exponential{Rate: between(t, "rate", 0.15, 3)}
+		})
 		for i := range p.InterRelease {
 			p.InterRelease[i].FromTime = 0
 		}
@@ -178,15 +191,13 @@ func TestShortestPathAgainstAppendixC(t *testing.T) {
 			growth := 1.0
 			toGo[from] = never
 			for to := from + 1; to <= p.Modules; to++ {
-				growth /= 1 - growthOf(p)*p.InterRelease[p.PaceAt(to, 0)].Gap.Mean()
-				toGo[from] = min(toGo[from], 10*p.SwitchingCost+100*p.ComprehensionCost*float64(to)+fixCostAt(p, to)*p.FaultScale*(growth-1)+toGo[to])
+				growth /= 1 - p.Compounding()*p.InterRelease[p.PaceAt(to, 0)].Gap.Mean()
+				toGo[from] = min(toGo[from], p.Overhead(to)+p.FixCostAt(to)*p.FaultScale*(growth-1)+toGo[to])
 			}
 			if p.ResidualPenalty != nil {
 				toGo[from] = min(toGo[from], *p.ResidualPenalty*p.FaultScale*(growth-1))
 			}
 		}
-		near(t, "cost", must(ReleaseBased(t.Context(), p)).Forecast.Cost.Value, toGo[0], 1e-9*toGo[0])
+		near(t, "cost", must(releaseBased(t.Context(), p)).cost.Value, toGo[0], 1e-9*toGo[0])
 	})
 }
-
-func growthOf(p *coordination.Params) float64 { return p.FaultCompounding * float64(p.TeamSize) }

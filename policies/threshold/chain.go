@@ -4,8 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/plansim/plansim/policies/threshold/internal/gaps"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/plansim/plansim/policies/threshold/internal/gaps"
 )
 
 // Limits on the chain.
@@ -49,17 +50,17 @@ func (m *model) newChain(most, fineness float64) *chain {
 func inFaults(_ int, edge float64) float64 { return edge }
 
 // follow returns nil if the chain is too large.
-func (c *chain) follow(p probe, extents []float64) *tally {
-	t := c.newTally()
-	now, next := cloud{chance: 1, sharp: []float64{1}}, []float64(nil)
+func (c *chain) follow(p bandRule, extents []float64) *passTotals {
+	t := c.newPassTotals()
+	now, next := stateDistribution{chance: 1, onNode: []float64{1}}, []float64(nil)
 	stop := c.spent + maxChainWork
 	for release := 1; release <= c.Modules; release++ {
 		gap := c.pacesOf(release)[0]
 		t.hours[release-1] = gap.Mean
 		now.faults += (now.faults + c.FaultScale) * gap.Growth
 		limit := int(min(math.Ceil(extents[release]), float64(len(c.counts))))
-		now.sharp, next = trimmed(now.sharp, negligible*min(1, now.faults)), next[:0]
-		for count, chance := range now.sharp[:min(limit, len(now.sharp))] {
+		now.onNode, next = trimmed(now.onNode, negligible*min(1, now.faults)), next[:0]
+		for count, chance := range now.onNode[:min(limit, len(now.onNode))] {
 			if chance == 0 {
 				continue
 			}
@@ -69,8 +70,8 @@ func (c *chain) follow(p probe, extents []float64) *tally {
 			}
 			next = addShifted(next, count, chance, gains, limit)
 		}
-		now.sharp, next = next, now.sharp
-		if extents[release] > float64(limit) && c.spills(&now) {
+		now.onNode, next = next, now.onNode
+		if extents[release] > float64(limit) && c.overflows(&now) {
 			return nil
 		}
 		chance, faults := now.coordinate(c.bandOf(p, inFaults, release, 0), c.counts)
@@ -80,10 +81,10 @@ func (c *chain) follow(p probe, extents []float64) *tally {
 	return t
 }
 
-// spills reports whether the counts beyond the nodes matter.
-func (c *chain) spills(now *cloud) bool {
-	counted := floats.Dot(now.sharp, c.counts[:len(now.sharp)])
-	return floats.Sum(now.sharp) < 1-1e-9 || counted < now.faults*(1-1e-7)-1e-12
+// overflows reports whether the counts beyond the nodes matter.
+func (c *chain) overflows(now *stateDistribution) bool {
+	counted := floats.Dot(now.onNode, c.counts[:len(now.onNode)])
+	return floats.Sum(now.onNode) < 1-1e-9 || counted < now.faults*(1-1e-7)-1e-12
 }
 
 // gains returns the chances that a count grows by 0, 1, 2, … in one gap.
@@ -121,7 +122,8 @@ func (c *chain) fillBlock(b *births, bottom, top int) {
 	for count := top; ; {
 		b.gains[count] = slices.Clone(gains[:max(1, len(trimmed(gains, 1e-16)))])
 		c.held += len(b.gains[count])
-		if count--; count < bottom {
+		count--
+		if count < bottom {
 			return
 		}
 		breeding, largest, chance := float64(count)+c.FaultScale, float64(len(gains)), 0.0
@@ -153,7 +155,8 @@ func (c *chain) addGains(gains []float64, breeding float64, gap gaps.Atom) int {
 		if chance < 1e-17 && c.counts[gain] > mean {
 			return gain + 1
 		}
-		if term *= (breeding + c.counts[gain]) * birth * c.inverses[gain]; term > huge {
+		term *= (breeding + c.counts[gain]) * birth * c.inverses[gain]
+		if term > huge {
 			term, logScale = term/huge, logScale+math.Log(huge)
 			scale = math.Exp(logScale)
 		}

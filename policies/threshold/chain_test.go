@@ -12,7 +12,7 @@ func TestGainsAreMixedNegativeBinomials(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		scale := math.Pow(10, between(t, "log scale", -6, 3))
 		hours := []float64{0.5, between(t, "hours", 1, 900)}
-		m := must(newModel(newMeter(t.Context()), project(modules(2), faultScale(scale), gap(oneOf(hours...)))))
+		m := must(newModel(newWorkMeter(t.Context()), project(modules(2), faultScale(scale), gap(oneOf(hours...)))))
 		c := m.newChain(between(t, "most", 1, 300), 4)
 		count := rapid.IntRange(0, len(c.counts)-1).Draw(t, "count")
 		got, breeding := padded(c.gains(m.used[0], count), len(c.counts)-count), float64(count)+scale

@@ -17,21 +17,24 @@ type state struct{ since, elapsed, chance float64 }
 
 // enumerate follows every outcome of a project whose gaps are all discrete, and so needs
 // no lattice. It returns nil if there are too many.
-func (m *model) enumerate(p probe, branches int) *tally {
-	t := m.newTally()
+func (m *model) enumerate(p bandRule, branches int) *passTotals {
+	t := m.newPassTotals()
 	states, next := []state{{chance: 1}}, []state(nil)
 	left := branches + m.Modules
 	for release := 1; release <= m.Modules; release++ {
 		next = next[:0]
 		for _, s := range states {
 			gap := m.pacesOf(release)[m.eraAt(s.elapsed)]
-			if left -= len(gap.Atoms); left < 0 || !m.spend(100*len(gap.Atoms)) {
+			left -= len(gap.Atoms)
+			if left < 0 || !m.spend(100*len(gap.Atoms)) {
 				return nil
 			}
 			t.hours[release-1] += s.chance * gap.Mean
 			for _, atom := range gap.Atoms {
 				after := state{s.since + atom.Value, min(s.elapsed+atom.Value, m.lastEra()), s.chance * atom.Chance}
-				status := coordination.Status{Release: release, Faults: m.faultsAfter(after.since), Since: after.since, Elapsed: after.elapsed}
+				status := coordination.Status{
+					Release: release, Faults: m.faultsAfter(after.since), Since: after.since, Elapsed: after.elapsed,
+				}
 				if m.forced(release) || p.Coordinate(status) {
 					t.coordinate(m, release, after.chance, after.chance*status.Faults)
 					after.since = 0

@@ -5,8 +5,8 @@ import (
 	"slices"
 )
 
-// A tally adds up the means of a project that is run by some rule.
-type tally struct {
+// A passTotals holds the means that one pass finds for a project that is run by some rule.
+type passTotals struct {
 	overhead, fixing float64   // the two parts of the cost; fixing includes the penalty
 	faults           float64   // all that arise
 	residual         float64   // those shipped
@@ -15,23 +15,23 @@ type tally struct {
 	lastFaults       float64   // met by the last release
 }
 
-func (m *model) newTally() *tally {
-	return &tally{chances: make([]float64, m.Modules), hours: make([]float64, m.Modules)}
+func (m *model) newPassTotals() *passTotals {
+	return &passTotals{chances: make([]float64, m.Modules), hours: make([]float64, m.Modules)}
 }
 
-func (t *tally) cost() float64 { return t.overhead + t.fixing }
+func (t *passTotals) cost() float64 { return t.overhead + t.fixing }
 
-func (t *tally) coordinate(m *model, release int, chance, faults float64) {
+func (t *passTotals) coordinate(m *model, release int, chance, faults float64) {
 	t.chances[release-1] += chance
 	t.overhead += chance * m.overhead(release)
-	t.fixing += faults * m.fixCost(release)
+	t.fixing += faults * m.FixCostAt(release)
 	t.faults += faults
 	if release == m.Modules {
 		t.lastFaults += faults
 	}
 }
 
-func (t *tally) ship(m *model, faults float64) {
+func (t *passTotals) ship(m *model, faults float64) {
 	t.fixing += faults * m.penalty()
 	t.faults += faults
 	t.residual += faults
@@ -40,17 +40,18 @@ func (t *tally) ship(m *model, faults float64) {
 
 // follow carries the distribution of the state through the project. The rule's finite
 // edges are put off by some hours, to see how much that matters.
-func (g *grid) follow(p probe, spans []float64, putOff float64) *tally {
+func (g *grid) follow(p bandRule, spans []float64, putOff float64) *passTotals {
 	hours := g.inHours(p)
 	inNodes := func(release int, edge float64) float64 {
-		if edge = hours(release, edge); edge == 0 {
+		edge = hours(release, edge)
+		if edge == 0 {
 			return 0
 		}
 		return (edge + putOff) / g.step
 	}
-	t := g.newTally()
-	rows, next := g.startRows(), []cloud(nil)
-	var part cloud
+	t := g.newPassTotals()
+	rows, next := g.startRows(), []stateDistribution(nil)
+	var part stateDistribution
 	for release := 0; release <= g.Modules && g.err == nil; release++ {
 		limit := 0
 		if release < g.Modules {
@@ -84,14 +85,14 @@ func (g *grid) follow(p probe, spans []float64, putOff float64) *tally {
 	return t
 }
 
-func (g *grid) startRows() []cloud {
-	rows := make([]cloud, g.rows(0))
-	rows[0] = cloud{chance: 1, sharp: []float64{1}}
+func (g *grid) startRows() []stateDistribution {
+	rows := make([]stateDistribution, g.rows(0))
+	rows[0] = stateDistribution{chance: 1, onNode: []float64{1}}
 	return rows
 }
 
 // emptyRows returns the rows of a release, in the memory of some old ones.
-func (g *grid) emptyRows(release int, old []cloud) []cloud {
+func (g *grid) emptyRows(release int, old []stateDistribution) []stateDistribution {
 	rows := slices.Grow(old[:0], g.rows(release))[:g.rows(release)]
 	for i := range rows {
 		rows[i].clear()
@@ -101,10 +102,10 @@ func (g *grid) emptyRows(release int, old []cloud) []cloud {
 }
 
 // develop moves a part of a row over one gap, into the rows of the next release.
-func (g *grid) develop(c *cloud, release, row, era int, next []cloud, limit int) {
+func (g *grid) develop(c *stateDistribution, release, row, era int, next []stateDistribution, limit int) {
 	kernel, t := g.kernel(release+1, era), g.time(release, row)
-	if !kernel.Sharp {
-		c.smeared, c.sharp = addShifted(c.smeared, 0, 1, c.sharp, math.MaxInt), c.sharp[:0]
+	if !kernel.OnNodes {
+		c.rounded, c.onNode = addShifted(c.rounded, 0, 1, c.onNode, math.MaxInt), c.onNode[:0]
 	}
 	// The late row gets what the others do not, so its totals cover gaps of any length.
 	breeding := c.faults + g.FaultScale*c.chance
@@ -114,9 +115,9 @@ func (g *grid) develop(c *cloud, release, row, era int, next []cloud, limit int)
 	for _, tap := range taps {
 		to := &next[g.row(release+1, t+tap.Shift)]
 		if to == late && kernel.Geometric(tap) { // so are all that follow
-			reach := min(limit, len(c.smeared)+taps[len(taps)-1].Shift)
-			to.smeared = padded(to.smeared, reach)
-			kernel.SpreadTail(to.smeared[:reach], tap, c.smeared)
+			reach := min(limit, len(c.rounded)+taps[len(taps)-1].Shift)
+			to.rounded = padded(to.rounded, reach)
+			kernel.SpreadTail(to.rounded[:reach], tap, c.rounded)
 			g.spend(4 * reach)
 			break
 		}
@@ -126,8 +127,8 @@ func (g *grid) develop(c *cloud, release, row, era int, next []cloud, limit int)
 			to.faults, rest.faults = to.faults+faults, rest.faults-faults
 		}
 		if tap.Shift < limit {
-			to.sharp = addShifted(to.sharp, tap.Shift, tap.Weight, c.sharp, limit)
-			to.smeared = addShifted(to.smeared, tap.Shift, tap.Weight, c.smeared, limit)
+			to.onNode = addShifted(to.onNode, tap.Shift, tap.Weight, c.onNode, limit)
+			to.rounded = addShifted(to.rounded, tap.Shift, tap.Weight, c.rounded, limit)
 		}
 		if !g.spend(max(0, min(c.nodes(), limit-tap.Shift)) + tapWork) {
 			return

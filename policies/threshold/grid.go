@@ -28,7 +28,7 @@ type grid struct {
 type window struct {
 	first   int
 	chances []float64
-	sharp   bool // no gap so far has been rounded
+	onNode  bool // no gap so far has been rounded
 }
 
 // negligible is a chance that is not worth following.
@@ -41,7 +41,7 @@ func (m *model) newGrid(step, delay float64) *grid {
 		return g
 	}
 	g.late = int(math.Ceil((m.lastEra()+max(0, delay))/step)) + 1
-	g.windows[0] = window{chances: []float64{1}, sharp: true}
+	g.windows[0] = window{chances: []float64{1}, onNode: true}
 	for release := 1; release <= m.Modules && len(g.windows[release-1].chances) > 0; release++ {
 		g.windows[release] = g.nextWindow(release)
 	}
@@ -56,7 +56,7 @@ func (g *grid) nextWindow(release int) window {
 			shortest = min(shortest, g.pacesOf(release)[era].Shortest)
 		}
 	}
-	w := window{first: before.first + int(min(shortest/g.step, float64(g.late))), sharp: before.sharp}
+	w := window{first: before.first + int(min(shortest/g.step, float64(g.late))), onNode: before.onNode}
 	for row, chance := range before.chances {
 		if chance == 0 {
 			continue
@@ -64,7 +64,7 @@ func (g *grid) nextWindow(release int) window {
 		t := before.first + row
 		for era, share := range g.erasOf(release-1, row) {
 			kernel := g.kernel(release, era)
-			w.sharp = w.sharp && kernel.Sharp
+			w.onNode = w.onNode && kernel.OnNodes
 			taps := kernel.Below(g.ctx, g.late-t)
 			if !g.spend(4 * len(taps)) {
 				return window{}
@@ -110,11 +110,11 @@ func (g *grid) erasOf(release, row int) iter.Seq2[int, float64] {
 		t, last := g.time(release, row), len(g.eras)-1
 		before := 0.0
 		for era := 0; era < last && t < g.late && before < 1; era++ {
-			end, sharp := g.eras[era+1], g.windows[release].sharp
-			if !sharp {
+			end, onNode := g.eras[era+1], g.windows[release].onNode
+			if !onNode {
 				end += g.delay
 			}
-			upTo := shareBelow(t, end/g.step, sharp)
+			upTo := shareBelow(t, end/g.step, onNode)
 			if upTo > before && !yield(era, upTo-before) {
 				return
 			}
@@ -127,16 +127,16 @@ func (g *grid) erasOf(release, row int) iter.Seq2[int, float64] {
 }
 
 // shareBelow is the share of a node that has not reached an edge, given in steps. Unless
-// it is sharp, a node stands for a triangle that reaches to its neighbours. The error
+// its states lie exactly on it, a node stands for a triangle that reaches to its neighbours. The error
 // then varies smoothly with the step wherever the edge falls, and can be extrapolated.
-func shareBelow(node int, edge float64, sharp bool) float64 {
+func shareBelow(node int, edge float64, onNode bool) float64 {
 	ahead := edge - float64(node)
 	switch {
 	case ahead >= 1:
 		return 1
-	case ahead <= -1 || edge <= 0 || sharp && numeric.Reached(float64(node), edge):
+	case ahead <= -1 || edge <= 0 || onNode && numeric.Reached(float64(node), edge):
 		return 0
-	case sharp:
+	case onNode:
 		return 1
 	case ahead < 0:
 		return (1 + ahead) * (1 + ahead) / 2
@@ -186,7 +186,8 @@ func padded(values []float64, n int) []float64 {
 // trimmed drops chances from the end while their sum stays below a limit.
 func trimmed(chances []float64, limit float64) []float64 {
 	for n := len(chances); n > 0; n-- {
-		if limit -= chances[n-1]; limit <= 0 {
+		limit -= chances[n-1]
+		if limit <= 0 {
 			return chances[:n]
 		}
 	}

@@ -7,11 +7,12 @@ import (
 	"os"
 	"testing"
 
+	"pgregory.net/rapid"
+
 	"github.com/plansim/plansim/engine/random"
 	_ "github.com/plansim/plansim/internal/seeded"
 	"github.com/plansim/plansim/policies"
 	"github.com/plansim/plansim/processes/coordination"
-	"pgregory.net/rapid"
 )
 
 // TestMain has the property tests try fewer cases. A flag on the command line still wins.
@@ -78,23 +79,63 @@ func must[T any](value T, err error) T {
 
 func oneOf(values ...float64) random.Distribution { return must(random.NewEmpirical(values)) }
 
-// A solver is any of the package's, with its rule's type forgotten.
-type solver func(context.Context, *params) (Solution[coordination.Policy], error)
-
-func anyRule[R coordination.Policy](s Solution[R], err error) (Solution[coordination.Policy], error) {
-	return Solution[coordination.Policy]{s.Rule, s.Forecast, s.Warnings}, err
+// solved is a solution with its rule's own type, and its predictions as fields.
+type solved[R coordination.Policy] struct {
+	Rule R
+	forecast
 }
 
-func plain[R coordination.Policy](solve func(context.Context, *params) (Solution[R], error)) solver {
-	return func(ctx context.Context, p *params) (Solution[coordination.Policy], error) {
-		return anyRule(solve(ctx, p))
+type publicSolver[O any] = func(context.Context, policies.Problem[params, O]) (solution, error)
+
+func solveAs[R coordination.Policy, O any](
+	ctx context.Context, solve publicSolver[O], p *params, options *O,
+) (solved[R], error) {
+	s, err := solve(ctx, policies.Problem[params, O]{Params: p, Options: options})
+	if err != nil {
+		return solved[R]{}, err
+	}
+	return solved[R]{s.Rule.(R), forecast{
+		cost: s.Predictions["cost"], coordinations: s.Predictions["coordinations"],
+		duration: s.Predictions["duration"], residual: s.Predictions["residual_faults"], warnings: s.Warnings,
+	}}, nil
+}
+
+func optimal(ctx context.Context, p *params) (solved[*Thresholds], error) {
+	return solveAs[*Thresholds](ctx, Optimal, p, nil)
+}
+
+func releaseBased(ctx context.Context, p *params) (solved[*Schedule], error) {
+	return solveAs[*Schedule](ctx, ReleaseBased, p, nil)
+}
+
+func fixedThreshold(ctx context.Context, p *params, faults *float64) (solved[*FaultLimit], error) {
+	return solveAs[*FaultLimit](ctx, FixedThreshold, p, &FixedThresholdOptions{faults})
+}
+
+func periodic(ctx context.Context, p *params, hours *float64) (solved[*Period], error) {
+	return solveAs[*Period](ctx, Periodic, p, &PeriodicOptions{hours})
+}
+
+func every(ctx context.Context, p *params, releases *int) (solved[*Cadence], error) {
+	return solveAs[*Cadence](ctx, Every, p, &EveryOptions{releases})
+}
+
+func staffForDeadline(ctx context.Context, p *params, deadline float64) (solved[*Staffing], error) {
+	return solveAs[*Staffing](ctx, StaffForDeadline, p, &StaffForDeadlineOptions{deadline})
+}
+
+// A solver is any of the above, whatever its rule's type.
+type solver func(context.Context, *params) (solved[coordination.Policy], error)
+
+func plain[R coordination.Policy](solve func(context.Context, *params) (solved[R], error)) solver {
+	return func(ctx context.Context, p *params) (solved[coordination.Policy], error) {
+		s, err := solve(ctx, p)
+		return solved[coordination.Policy]{s.Rule, s.forecast}, err
 	}
 }
 
-func given[R coordination.Policy, V any](solve func(context.Context, *params, V) (Solution[R], error), value V) solver {
-	return func(ctx context.Context, p *params) (Solution[coordination.Policy], error) {
-		return anyRule(solve(ctx, p, value))
-	}
+func given[R coordination.Policy, V any](solve func(context.Context, *params, V) (solved[R], error), value V) solver {
+	return plain(func(ctx context.Context, p *params) (solved[R], error) { return solve(ctx, p, value) })
 }
 
 type namedSolver struct {
@@ -104,26 +145,26 @@ type namedSolver struct {
 
 // searching holds the solvers that choose their own rule, the optimal one first.
 var searching = []namedSolver{
-	{"threshold", plain(Optimal)},
-	{"release-based", plain(ReleaseBased)},
-	{"fixed-threshold", given(FixedThreshold, nil)},
-	{"every", given(Every, nil)},
-	{"periodic", given(Periodic, nil)},
+	{"threshold", plain(optimal)},
+	{"release-based", plain(releaseBased)},
+	{"fixed-threshold", given(fixedThreshold, nil)},
+	{"every", given(every, nil)},
+	{"periodic", given(periodic, nil)},
 }
 
 var metricNames = [4]string{"cost", "coordinations", "duration", "residual faults"}
 
-func (f Forecast) exactMetrics() (count int) {
+func (f forecast) exactMetrics() (count int) {
 	for _, metric := range f.metrics() {
-		if metric.Exact {
+		if metric.Basis == policies.Exact {
 			count++
 		}
 	}
 	return count
 }
 
-func (f Forecast) metrics() [4]policies.Estimate {
-	return [4]policies.Estimate{f.Cost, f.Coordinations, f.Duration, f.ResidualFaults}
+func (f forecast) metrics() [4]policies.Prediction {
+	return [4]policies.Prediction{f.cost, f.coordinations, f.duration, f.residual}
 }
 
 func near(t rapid.TB, what string, got, want, tolerance float64) {
@@ -134,7 +175,7 @@ func near(t rapid.TB, what string, got, want, tolerance float64) {
 }
 
 // covers checks that a forecast is within its own error of the true means.
-func covers(t rapid.TB, name string, f Forecast, want [4]float64) {
+func covers(t rapid.TB, name string, f forecast, want [4]float64) {
 	t.Helper()
 	for i, metric := range f.metrics() {
 		near(t, name+": "+metricNames[i], metric.Value, want[i], metric.Error)
@@ -160,7 +201,7 @@ func drawProject(t *rapid.T, most int, drawGap func(*rapid.T) random.Distributio
 		}
 	}
 	if rapid.Bool().Draw(t, "may ship") {
-		penalty(fixCostAt(p, p.Modules) + between(t, "penalty", 0.5, 15))(p)
+		penalty(p.FixCostAt(p.Modules) + between(t, "penalty", 0.5, 15))(p)
 	}
 	for range rapid.IntRange(0, 2).Draw(t, "more paces") {
 		release, time := rapid.IntRange(1, p.Modules).Draw(t, "from release"), 0.0

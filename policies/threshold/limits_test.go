@@ -16,7 +16,7 @@ import (
 	"github.com/plansim/plansim/processes/input"
 )
 
-var allPolicies = append(slices.Clone(searching), namedSolver{"staff-for-deadline", given(StaffForDeadline, 300)})
+var allPolicies = append(slices.Clone(searching), namedSolver{"staff-for-deadline", given(staffForDeadline, 300)})
 
 // In each of these the optimum never coordinates early, or always does, and so has a closed form.
 func TestExtremeProjects(t *testing.T) {
@@ -45,8 +45,8 @@ func TestExtremeProjects(t *testing.T) {
 			p := project(modules(m), comprehension(0), c.change)
 			for _, policy := range searching {
 				s := must(policy.solve(t.Context(), p))
-				near(t, policy.name+": cost", s.Forecast.Cost.Value, c.cost, min(s.Forecast.Cost.Error, 1e-8*c.cost))
-				must(json.Marshal(s))
+				near(t, policy.name+": cost", s.cost.Value, c.cost, min(s.cost.Error, 1e-8*c.cost))
+				must(json.Marshal([]any{s.Rule, s.metrics()}))
 			}
 		})
 	}
@@ -56,7 +56,7 @@ func TestALongProject(t *testing.T) {
 	skipIfShort(t)
 	perRelease := func(m int) float64 {
 		cost := func(m int) float64 {
-			return must(Optimal(t.Context(), project(modules(m), comprehension(0)))).Forecast.Cost.Value
+			return must(optimal(t.Context(), project(modules(m), comprehension(0)))).cost.Value
 		}
 		return (cost(m) - cost(200)) / float64(m-200)
 	}
@@ -74,19 +74,19 @@ func TestRefusals(t *testing.T) {
 		solve solver
 		p     *params
 	}{
-		{"threshold", given(FixedThreshold, new(-1.0)), project()},
-		{"hours", given(Periodic, new(math.NaN())), project()},
-		{"releases", given(Every, new(0)), project()},
-		{"deadline", given(StaffForDeadline, 0), project()},
-		{"releases", given(Every, new(50_000)), project(modules(100_000))},
-		{"hours", given(Periodic, new(1e9)), project(modules(100_000))},
-		{"switching_cost", plain(Optimal), project(switching(1e300))},
-		{"fault_compounding", plain(Optimal), project(gap(random.Constant{Value: 60_000}))},
-		{"inter_release", plain(Optimal), project(eras...)},
-		{"inter_release", plain(Optimal), long},
-		{"inter_release", plain(ReleaseBased), long},
-		{"inter_release", given(Every, nil), long},
-		{"inter_release", given(Periodic, nil), long},
+		{"threshold", given(fixedThreshold, new(-1.0)), project()},
+		{"hours", given(periodic, new(math.NaN())), project()},
+		{"releases", given(every, new(0)), project()},
+		{"deadline", given(staffForDeadline, 0), project()},
+		{"releases", given(every, new(50_000)), project(modules(100_000))},
+		{"hours", given(periodic, new(1e9)), project(modules(100_000))},
+		{"switching_cost", plain(optimal), project(switching(1e300))},
+		{"fault_compounding", plain(optimal), project(gap(random.Constant{Value: 60_000}))},
+		{"inter_release", plain(optimal), project(eras...)},
+		{"inter_release", plain(optimal), long},
+		{"inter_release", plain(releaseBased), long},
+		{"inter_release", given(every, nil), long},
+		{"inter_release", given(periodic, nil), long},
 	} {
 		_, err := c.solve(t.Context(), c.p)
 		if refusal, ok := errors.AsType[*input.Error](err); !ok || refusal.Key != c.key {
@@ -100,14 +100,14 @@ func TestApproximateForecastsSaySo(t *testing.T) {
 		"timed counts": short(modules(8), randomCounts, thenGap(random.Exponential{Rate: 0.1}, 1, 10)),
 		"many faults":  short(randomCounts, faultScale(2e6), fixCost(1e-4)),
 	} {
-		s := must(Optimal(t.Context(), p))
+		s := must(optimal(t.Context(), p))
 		p.FaultCounts = coordination.ExpectedFaults
-		near(t, name+": cost", s.Forecast.Cost.Value, must(Optimal(t.Context(), p)).Forecast.Cost.Value, 0)
-		if s.Forecast.exactMetrics() > 0 || len(s.Warnings) != 1 {
-			t.Errorf("%s: %d metrics exact, warnings %q", name, s.Forecast.exactMetrics(), s.Warnings)
+		near(t, name+": cost", s.cost.Value, must(optimal(t.Context(), p)).cost.Value, 0)
+		if s.exactMetrics() > 0 || len(s.warnings) != 1 {
+			t.Errorf("%s: %d metrics exact, warnings %q", name, s.exactMetrics(), s.warnings)
 		}
 	}
-	if s := must(Periodic(t.Context(), project(compounding(0.015)), new(3000.0))); s.Forecast.exactMetrics() > 0 {
+	if s := must(periodic(t.Context(), project(compounding(0.015)), new(3000.0))); s.exactMetrics() > 0 {
 		t.Error("a mean that is ruled by rare projects is called exact")
 	}
 }
@@ -134,7 +134,8 @@ func TestPlansRestoreTheirRules(t *testing.T) {
 		for _, policy := range allPolicies {
 			rule := must(policy.solve(t.Context(), p)).Rule
 			restored := reflect.New(reflect.TypeOf(rule).Elem()).Interface()
-			if err := json.Unmarshal(must(json.Marshal(rule)), restored); err != nil || !reflect.DeepEqual(restored, rule) {
+			err := json.Unmarshal(must(json.Marshal(rule)), restored)
+			if err != nil || !reflect.DeepEqual(restored, rule) {
 				t.Errorf("%s: restored %#v from %#v, error %v", policy.name, restored, rule, err)
 			}
 			if sentence := fmt.Sprint(rule); len(sentence) > 75 {

@@ -18,13 +18,13 @@ const (
 	maxExponent  = 450 // of e^(βτ) on a grid
 )
 
-// A model is a project as the solvers see it. It serves one call and one goroutine.
+// A model is a project prepared for the solvers. It serves one call and one goroutine.
 type model struct {
 	*coordination.Params
-	*meter
+	*workMeter
 	beta float64
 
-	// An era is a stretch of elapsed time in which the pace depends on the release alone.
+	// An era is a span of elapsed time in which the pace depends on the release alone.
 	eras  []float64   // when each begins; the first at 0
 	paces []*gaps.Gap // by release, then era
 	used  []*gaps.Gap // each of them once
@@ -38,12 +38,12 @@ type model struct {
 	lattice      float64 // of the discrete gaps, or 0
 	earlyLattice float64 // the same, if every gap before the last era is discrete
 	discrete     int     // how many of the used gaps are
-	steady       bool    // every gap is a constant
+	constantGaps bool    // every gap is a constant
 }
 
-func newModel(work *meter, p *coordination.Params) (*model, error) {
+func newModel(work *workMeter, p *coordination.Params) (*model, error) {
 	p = p.Staffed(p.TeamSize)
-	m := &model{Params: p, meter: work, beta: p.FaultCompounding * float64(p.TeamSize), eras: []float64{0}}
+	m := &model{Params: p, workMeter: work, beta: p.Compounding(), eras: []float64{0}}
 	if p.FaultScale == 0 {
 		m.beta = 0 // nothing compounds, however large the rate
 	}
@@ -56,25 +56,27 @@ func newModel(work *meter, p *coordination.Params) (*model, error) {
 		m.eras = append(m.eras, pace.FromTime)
 	}
 	slices.Sort(m.eras)
-	if m.eras = slices.Compact(m.eras); len(m.eras) > maxEras+1 {
-		return nil, input.Errorf("inter_release", "has %d values of from_time and the limit is %d; merge similar ones", len(m.eras)-1, maxEras)
+	m.eras = slices.Compact(m.eras)
+	if len(m.eras) > maxEras+1 {
+		return nil, input.Errorf("inter_release", "has %d values of from_time and the limit is %d; merge similar ones",
+			len(m.eras)-1, maxEras)
 	}
-	if err := m.survey(entries); err != nil {
+	if err := m.indexPaces(entries); err != nil {
 		return nil, err
 	}
-	// An era that the project never lives to see would only slow the solver down.
+	// An era that begins after the project has ended would only slow the solver down.
 	unseen := func(start float64) bool { return start > m.latest[m.Modules-1]*(1+1e-9) }
 	if unseen(m.lastEra()) {
 		m.eras = slices.DeleteFunc(m.eras, unseen)
-		if err := m.survey(entries); err != nil {
+		if err := m.indexPaces(entries); err != nil {
 			return nil, err
 		}
 	}
 	return m, m.checkMagnitudes()
 }
 
-// survey looks up the pace of every release in every era, and sums up what it finds.
-func (m *model) survey(entries []*gaps.Gap) error {
+// indexPaces looks up the pace of every release in every era, and sums up what it finds.
+func (m *model) indexPaces(entries []*gaps.Gap) error {
 	m.paces, m.used = make([]*gaps.Gap, 0, m.Modules*len(m.eras)), nil
 	seen := make([]bool, len(entries))
 	changes := map[int]bool{1: true}
@@ -97,10 +99,10 @@ func (m *model) survey(entries []*gaps.Gap) error {
 			}
 		}
 	}
-	m.meanGap, m.spread, m.smoothSpread, m.discrete, m.steady = never, never, never, 0, true
+	m.meanGap, m.spread, m.smoothSpread, m.discrete, m.constantGaps = never, never, never, 0, true
 	for _, gap := range m.used {
 		m.meanGap, m.spread = min(m.meanGap, gap.Mean), min(m.spread, gap.Spread())
-		m.steady = m.steady && len(gap.Atoms) == 1
+		m.constantGaps = m.constantGaps && len(gap.Atoms) == 1
 		if gap.Atoms != nil {
 			m.discrete++
 		} else {
@@ -116,7 +118,7 @@ func (m *model) survey(entries []*gaps.Gap) error {
 func (m *model) boundTimes() {
 	m.latest, m.window = make([]float64, m.Modules+1), make([]float64, m.Modules+1)
 	m.earlyLattice = m.lattice
-	var all, early walk
+	var all, early sumBounds
 	for release := 1; release <= m.Modules; release++ {
 		paces := m.pacesOf(release)[:m.eraAt(m.latest[release-1]*(1+1e-9))+1]
 		all.add(paces)
@@ -128,7 +130,8 @@ func (m *model) boundTimes() {
 		}
 		paces = paces[:min(len(paces), len(m.eras)-1)]
 		early.add(paces)
-		if earliest := max(early.shortest, early.fast-6*math.Sqrt(early.variance)-early.dip); earliest <= m.lastEra() {
+		earliest := max(early.shortest, early.fast-6*math.Sqrt(early.variance)-early.dip)
+		if earliest <= m.lastEra() {
 			m.window[release] = min(m.latest[release], m.lastEra()) - earliest
 			if slices.ContainsFunc(paces, func(gap *gaps.Gap) bool { return gap.Atoms == nil }) {
 				m.earlyLattice = 0
@@ -137,15 +140,15 @@ func (m *model) boundTimes() {
 	}
 }
 
-// A walk bounds a sum of gaps, each of which may be any of several. It strays from its
+// A sumBounds bounds a sum of gaps, each of which may be any of several. It strays from its
 // mean by so many standard deviations if the gaps are many, or by one outlier if they are few.
-type walk struct {
+type sumBounds struct {
 	fast, slow, variance float64 // the least and greatest mean, and the greatest variance
 	shortest, longest    float64
 	dip, outlier         float64 // how far one gap can fall below its mean, or rise above it
 }
 
-func (w *walk) add(choices []*gaps.Gap) {
+func (w *sumBounds) add(choices []*gaps.Gap) {
 	least, most, sd, shortest, longest := never, 0.0, 0.0, never, 0.0
 	for _, gap := range choices {
 		least, most, sd = min(least, gap.Mean), max(most, gap.Mean), max(sd, gap.SD)
@@ -179,17 +182,21 @@ func (m *model) checkMagnitudes() error {
 		values = append(values, value{"fix_cost", "a cost", cost})
 	}
 	for _, gap := range m.used {
-		values = append(values, value{"inter_release", "a mean", gap.Mean}, value{"inter_release", "a gap", gap.Longest})
+		values = append(values, value{"inter_release", "a mean", gap.Mean},
+			value{"inter_release", "a gap", gap.Longest})
 		if !(gap.Growth <= maxMagnitude) {
-			return input.Errorf("fault_compounding", "faults grow more than %g-fold between two releases, which is the limit; lower it, or shorten inter_release", maxMagnitude)
+			return input.Errorf("fault_compounding", "faults grow more than %g-fold between two releases, "+
+				"which is the limit; lower it, or shorten inter_release", maxMagnitude)
 		}
 	}
 	for _, v := range values {
 		switch {
 		case v.size != 0 && v.size < 1/maxMagnitude:
-			return input.Errorf(v.key, "%s of %g is below the limit of %g; use other units", v.name, v.size, 1/maxMagnitude)
+			return input.Errorf(v.key, "%s of %g is below the limit of %g; use other units",
+				v.name, v.size, 1/maxMagnitude)
 		case !(v.size <= maxMagnitude):
-			return input.Errorf(v.key, "%s of %g is above the limit of %g; use other units", v.name, v.size, maxMagnitude)
+			return input.Errorf(v.key, "%s of %g is above the limit of %g; use other units",
+				v.name, v.size, maxMagnitude)
 		}
 	}
 	return nil
@@ -214,20 +221,13 @@ func (m *model) forced(release int) bool {
 	return release == m.Modules && m.ResidualPenalty == nil
 }
 
-// overhead is the cost of a coordination that finds no faults (K_m).
+// overhead is Params.Overhead for any team. Its order of operations fixes the last digits of stored plans.
 func overhead(p *coordination.Params, team, release int) float64 {
 	size := float64(team)
 	return size * (p.SwitchingCost + p.ComprehensionCost*size*float64(release))
 }
 
 func (m *model) overhead(release int) float64 { return overhead(m.Params, m.TeamSize, release) }
-
-// fixCostAt is the cost of fixing one fault at a release (c_m).
-func fixCostAt(p *coordination.Params, release int) float64 {
-	return p.FixCost[min(release, len(p.FixCost))-1]
-}
-
-func (m *model) fixCost(release int) float64 { return fixCostAt(m.Params, release) }
 
 func (m *model) penalty() float64 {
 	if m.ResidualPenalty == nil {
@@ -236,8 +236,8 @@ func (m *model) penalty() float64 {
 	return *m.ResidualPenalty
 }
 
-// steadyCycle is roughly the best β·τ between coordinations, late in the project.
-func (m *model) steadyCycle(fixCost float64) float64 {
+// typicalCycle is roughly the best β·τ between coordinations, late in the project.
+func (m *model) typicalCycle(fixCost float64) float64 {
 	if m.overhead(m.Modules) == 0 {
 		return 0
 	}
@@ -257,24 +257,25 @@ func (m *model) hoursUntil(faults float64) float64 {
 	return math.Log1p(faults/m.FaultScale) / m.beta
 }
 
-// A meter counts work, in multiplications or their like, and notices when to stop.
+// A workMeter counts work, in multiplications or their like, and notices when to stop.
 // Budgets are set in work and not in time, so that results do not depend on the machine.
-type meter struct {
+type workMeter struct {
 	ctx           context.Context
 	spent, polled int64
 	err           error
 }
 
-func newMeter(ctx context.Context) *meter { return &meter{ctx: ctx, err: ctx.Err()} }
+func newWorkMeter(ctx context.Context) *workMeter { return &workMeter{ctx: ctx, err: ctx.Err()} }
 
 // spend reports whether to go on. If not, err says why.
-func (w *meter) spend(work int) bool {
-	if w.spent += int64(work); w.spent-w.polled > 1e5 {
+func (w *workMeter) spend(work int) bool {
+	w.spent += int64(work)
+	if w.spent-w.polled > 1e5 {
 		w.poll()
 	}
 	return w.err == nil
 }
 
-func (w *meter) poll() {
+func (w *workMeter) poll() {
 	w.polled, w.err = w.spent, w.ctx.Err()
 }

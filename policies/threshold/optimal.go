@@ -4,40 +4,49 @@ import (
 	"context"
 	"slices"
 
+	"github.com/plansim/plansim/policies"
 	"github.com/plansim/plansim/processes/coordination"
 )
 
 // Optimal finds the thresholds of least expected cost, by the dynamic programme of §2.3.
 // They are those of the expected fault curve even if the project's counts are random.
-func Optimal(ctx context.Context, p *coordination.Params) (Solution[*Thresholds], error) {
-	m, err := newModel(newMeter(ctx), p)
+// The rule is a [*Thresholds].
+func Optimal(
+	ctx context.Context, problem policies.Problem[coordination.Params, struct{}],
+) (policies.Solution[coordination.Policy], error) {
+	m, err := newModel(newWorkMeter(ctx), problem.Params)
 	if err != nil {
-		return Solution[*Thresholds]{}, err
+		return solution{}, err
 	}
-	return m.optimal(precise)
+	rule, f, err := m.optimal(precise)
+	if err != nil {
+		return solution{}, err
+	}
+	return solutionOf(rule, f), nil
 }
 
-func (m *model) optimal(e effort) (Solution[*Thresholds], error) {
+func (m *model) optimal(e accuracy) (*Thresholds, forecast, error) {
 	rule, err := m.bestThresholds(e)
 	if err != nil {
-		return Solution[*Thresholds]{}, err
+		return nil, forecast{}, err
 	}
-	out, err := m.predict(rule.probe(), e)
+	f, err := m.predict(rule.bands(), e)
 	if err != nil {
-		return Solution[*Thresholds]{}, err
+		return nil, forecast{}, err
 	}
-	rule.Probabilities = out.chances
+	rule.Probabilities = f.chances
 	if rule.ByTime != nil {
-		rule.summarise(out.elapsed)
+		rule.summarise(f.elapsed)
 	}
-	return solved(rule, out), nil
+	return rule, f, nil
 }
 
-func (m *model) bestThresholds(e effort) (*Thresholds, error) {
+func (m *model) bestThresholds(e accuracy) (*Thresholds, error) {
 	if m.faultless() {
 		rule := &Thresholds{Faults: slices.Repeat([]Limit{Limit(never)}, m.Modules)}
-		if rule.Faults[m.Modules-1] = 0; !m.forced(m.Modules) {
-			rule.Faults[m.Modules-1] = Limit(m.overhead(m.Modules) / (m.penalty() - m.fixCost(m.Modules)))
+		rule.Faults[m.Modules-1] = 0
+		if !m.forced(m.Modules) {
+			rule.Faults[m.Modules-1] = Limit(m.overhead(m.Modules) / (m.penalty() - m.FixCostAt(m.Modules)))
 		}
 		return rule, nil
 	}
@@ -45,7 +54,7 @@ func (m *model) bestThresholds(e effort) (*Thresholds, error) {
 		return nil, err
 	}
 	// The right step depends on the thresholds, so rough passes close in on them first.
-	l := load{slices.Repeat([]float64{m.farthest()}, m.Modules+1), 1}
+	l := passSize{slices.Repeat([]float64{m.farthest()}, m.Modules+1), 1}
 	for pass, before := 0, never; pass < 8; pass++ {
 		step, _ := m.chooseStep(l, rough, 1)
 		if step > before/2 {
@@ -61,7 +70,8 @@ func (m *model) bestThresholds(e effort) (*Thresholds, error) {
 		return nil, err
 	}
 	in := m.newGrid(step, 0).induce()
-	if m.poll(); m.err != nil {
+	m.poll()
+	if m.err != nil {
 		return nil, m.err
 	}
 	return tabulate(in.knots[1:], m.timed()), nil

@@ -25,26 +25,28 @@ func TestTable2(t *testing.T) {
 		{"cheap fixes", fixCost(5), 4791.58, 4791.568305, 6.900525, 34.8776, 2044.4, 4861.966306},
 		{"slow compounding", compounding(0.0005), 3552.05, 3552.005741, 4.210756, 26.2886, 2098.2, 3575.11404},
 		{"few faults", faultScale(10), 4791.62, 4791.568305, 6.900525, 17.4388, 1022.2, 4861.966306},
-		{"slow releases", gap(random.Exponential{Rate: 0.1}), 13598.3, 13598.31413, 17.281045, 22.7651, 484.2, 14196.92309},
+		{"slow releases", gap(random.Exponential{Rate: 0.1}), 13598.3, 13598.31413, 17.281045, 22.7651, 484.2,
+			14196.92309},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			s := must(Optimal(t.Context(), project(c.change)))
-			near(t, "cost beside the paper's", s.Forecast.Cost.Value, c.printed, printedTo*c.printed)
-			near(t, "cost", s.Forecast.Cost.Value, c.cost, 1e-5*c.cost)
-			near(t, "coordinations", s.Forecast.Coordinations.Value, c.coordinations, 1e-4*c.coordinations)
+			s := must(optimal(t.Context(), project(c.change)))
+			near(t, "cost beside the paper's", s.cost.Value, c.printed, printedTo*c.printed)
+			near(t, "cost", s.cost.Value, c.cost, 1e-5*c.cost)
+			near(t, "coordinations", s.coordinations.Value, c.coordinations, 1e-4*c.coordinations)
 			near(t, "F_1", float64(s.Rule.Faults[0]), c.first, 1e-4*c.first)
 			near(t, "F_199", float64(s.Rule.Faults[198]), c.penult, 1e-9*c.penult)
 			near(t, "F_200", float64(s.Rule.Faults[199]), 0, 0)
-			near(t, "error", s.Forecast.Cost.Error, 0, 1e-5*c.cost)
-			near(t, "release-based cost", must(ReleaseBased(t.Context(), project(c.change))).Forecast.Cost.Value, c.planned, 1e-8*c.planned)
+			near(t, "error", s.cost.Error, 0, 1e-5*c.cost)
+			near(t, "release-based cost", must(releaseBased(t.Context(), project(c.change))).cost.Value, c.planned,
+				1e-8*c.planned)
 		})
 	}
 }
 
 func TestShippingFaults(t *testing.T) {
-	s := must(Optimal(t.Context(), project(penalty(12))))
-	near(t, "cost", s.Forecast.Cost.Value, 6456.328475, 0.01)
-	near(t, "coordinations", s.Forecast.Coordinations.Value, 7.793306, 1e-3)
+	s := must(optimal(t.Context(), project(penalty(12))))
+	near(t, "cost", s.cost.Value, 6456.328475, 0.01)
+	near(t, "coordinations", s.coordinations.Value, 7.793306, 1e-3)
 	near(t, "F_199", float64(s.Rule.Faults[198]), 204.5094, 0.02)
 	near(t, "F_200", float64(s.Rule.Faults[199]), (140+2*200)/(12.0-10), 1e-9)
 }
@@ -67,25 +69,26 @@ func TestTables3And4(t *testing.T) {
 		{"off-the-shelf early mode", comprehension(0), random.PERT{Min: 2, Mode: 3.1, Max: 15.4}, 4773.77, 26.97},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			s := must(Optimal(t.Context(), project(c.kind, gap(c.gap))))
-			near(t, "cost", s.Forecast.Cost.Value, c.cost, printedTo*c.cost)
+			s := must(optimal(t.Context(), project(c.kind, gap(c.gap))))
+			near(t, "cost", s.cost.Value, c.cost, printedTo*c.cost)
 			near(t, "F_1", float64(s.Rule.Faults[0]), c.first, 0.02)
 		})
 	}
-	small := must(Optimal(t.Context(), project(modules(50), comprehension(0), gap(beta))))
-	near(t, "off-the-shelf beta cost", small.Forecast.Cost.Value, 2090.71, 0.01)
+	small := must(optimal(t.Context(), project(modules(50), comprehension(0), gap(beta))))
+	near(t, "off-the-shelf beta cost", small.cost.Value, 2090.71, 0.01)
 }
 
 func TestLemma1(t *testing.T) {
 	for _, rate := range []float64{0.003, 1e-7, 1e-18} {
-		s := must(Optimal(t.Context(), project(modules(3), compounding(rate), fixCost(8, 10, 10), gap(random.Gamma{Shape: 0.5, Scale: 9}))))
+		s := must(optimal(t.Context(),
+			project(modules(3), compounding(rate), fixCost(8, 10, 10), gap(random.Gamma{Shape: 0.5, Scale: 9}))))
 		want := (140 + 2*2) / (10 * math.Expm1(-0.5*math.Log1p(-10*rate*9)))
 		near(t, "F_2", float64(s.Rule.Faults[1]), want, 1e-8*want)
 	}
 }
 
 func TestProposition1(t *testing.T) {
-	faults := must(Optimal(t.Context(), short())).Rule.Faults
+	faults := must(optimal(t.Context(), short())).Rule.Faults
 	earlier, bound := faults[:len(faults)-2], faults[len(faults)-2]
 	if slices.Min(earlier) <= 0 || slices.Max(earlier) >= bound {
 		t.Errorf("thresholds %v are not all between 0 and %v", earlier, bound)
@@ -96,8 +99,8 @@ func TestProposition1(t *testing.T) {
 // and beyond its grid.
 func TestProposition3(t *testing.T) {
 	for _, rate := range []float64{0.001, 0.00002} {
-		small := must(Optimal(t.Context(), project(comprehension(0), compounding(rate), modules(30)))).Rule.Faults
-		large := must(Optimal(t.Context(), project(comprehension(0), compounding(rate), modules(330)))).Rule.Faults
+		small := must(optimal(t.Context(), project(comprehension(0), compounding(rate), modules(30)))).Rule.Faults
+		large := must(optimal(t.Context(), project(comprehension(0), compounding(rate), modules(330)))).Rule.Faults
 		for i, want := range large[300:] {
 			near(t, "threshold", float64(small[i]), float64(want), 1e-4*float64(want))
 		}

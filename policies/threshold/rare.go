@@ -45,7 +45,7 @@ func (m *model) usualFaults(c cycle) float64 {
 	return c.faults + (c.faults+m.FaultScale)*math.Expm1(c.growth)
 }
 
-// rareFaults is what many longish gaps or a single long one make of a cycle.
+// rareFaults is the count at the end of a cycle that has many longish gaps or a single long one.
 func (m *model) rareFaults(c cycle) float64 {
 	breeding := c.faults + m.FaultScale
 	if m.randomFaults() { // the rate of births has a gamma distribution of this shape
@@ -56,7 +56,7 @@ func (m *model) rareFaults(c cycle) float64 {
 
 // rareProject follows the longest cycle that a rule plausibly allows, given the mean of
 // all the faults that arise under it.
-func (m *model) rareProject(p probe, meanFaults float64) rareProject {
+func (m *model) rareProject(p bandRule, meanFaults float64) rareProject {
 	var rare rareProject
 	tails := map[*gaps.Gap]gaps.Tail{}
 	for _, gap := range m.used {
@@ -79,17 +79,18 @@ func (m *model) rareProject(p probe, meanFaults float64) rareProject {
 		faults := min(m.rareFaults(long), m.rareFaults(passed), most)
 		limit := never
 		if edge, ok := m.longestPassed(p, release); ok {
-			if limit, passed = m.rareFaults(edge), edge; m.usualFaults(edge) <= m.usualFaults(long) {
+			limit, passed = m.rareFaults(edge), edge
+			if m.usualFaults(edge) <= m.usualFaults(long) {
 				long = edge
 			}
 		}
 		if faults >= limit {
-			rare.fixing = max(rare.fixing, faults*m.fixCost(release))
+			rare.fixing = max(rare.fixing, faults*m.FixCostAt(release))
 		}
 		rare.shipped = min(faults, limit)
 	}
 	rare.fixing = max(rare.fixing, rare.shipped*m.penalty())
-	if m.randomFaults() { // however few are expected, they come whole
+	if m.randomFaults() { // a whole fault may be born, however few are expected
 		rare.shipped++
 		rare.fixing += max(slices.Max(m.FixCost), m.penalty())
 	}
@@ -98,12 +99,12 @@ func (m *model) rareProject(p probe, meanFaults float64) rareProject {
 
 // longestPassed is the cycle at which a release coordinates, unless it never does. Ceilings
 // are left out, since a rule waits beyond them only because that is cheaper.
-func (m *model) longestPassed(p probe, release int) (c cycle, ok bool) {
+func (m *model) longestPassed(p bandRule, release int) (c cycle, ok bool) {
 	edge := m.bandOf(p, inFaults, release, 0).from
 	if p.table != nil && !m.forced(release) {
 		edge = float64(slices.Max(p.table[release-1].Faults))
 	}
-	if p.watch == watchHours {
+	if p.criterion == byHours {
 		return cycle{growth: m.beta * edge}, edge < never
 	}
 	return cycle{faults: edge}, edge < never

@@ -5,52 +5,61 @@ import (
 	"math"
 	"slices"
 
+	"github.com/plansim/plansim/policies"
 	"github.com/plansim/plansim/processes/coordination"
 	"github.com/plansim/plansim/processes/input"
 )
 
 // ReleaseBased finds the cheapest list of releases at which to coordinate, by the
-// shortest path of Appendix C.
-func ReleaseBased(ctx context.Context, p *coordination.Params) (Solution[*Schedule], error) {
-	m, err := newModel(newMeter(ctx), p)
+// shortest path of Appendix C. The rule is a [*Schedule].
+func ReleaseBased(
+	ctx context.Context, problem policies.Problem[coordination.Params, struct{}],
+) (policies.Solution[coordination.Policy], error) {
+	m, err := newModel(newWorkMeter(ctx), problem.Params)
 	if err != nil {
-		return Solution[*Schedule]{}, err
+		return solution{}, err
 	}
 	rule := &Schedule{Modules: m.Modules}
-	if !m.timed() {
-		rule.Releases = m.newLegs().shortestPath()
-	} else if rule.Releases, err = m.shortestTimedPath(); err != nil {
-		return Solution[*Schedule]{}, err
+	if m.timed() {
+		rule.Releases, err = m.shortestTimedPath()
+	} else {
+		rule.Releases = m.newCycleCosts().shortestPath()
 	}
-	out, err := m.predict(rule.probe(), precise)
-	return solved(rule, out), err
+	if err != nil {
+		return solution{}, err
+	}
+	f, err := m.predict(rule.bands(), precise)
+	if err != nil {
+		return solution{}, err
+	}
+	return solutionOf(rule, f), nil
 }
 
-// legs prices the stretches between coordinations when gaps are independent. A stretch
+// cycleCosts gives the cost of a cycle, from one coordination to the next, when gaps are independent. One
 // that ends at M + 1 ships its faults.
-type legs struct {
+type cycleCosts struct {
 	*model
 	logGrowth []float64 // by release from 0: ln E e^(βt)
 }
 
-func (m *model) newLegs() legs {
+func (m *model) newCycleCosts() cycleCosts {
 	logGrowth := make([]float64, m.Modules+2)
 	for release := 1; release <= m.Modules; release++ {
 		logGrowth[release] = logGrowth[release-1] + math.Log1p(m.pacesOf(release)[0].Growth)
 	}
 	logGrowth[m.Modules+1] = logGrowth[m.Modules]
-	return legs{m, logGrowth}
+	return cycleCosts{m, logGrowth}
 }
 
-// ending returns the fixed cost and the cost per fault of ending a stretch.
+// ending returns the fixed cost and the cost per fault of ending a cycle.
 func (m *model) ending(to int) (fixed, perFault float64) {
 	if to > m.Modules {
 		return 0, m.penalty()
 	}
-	return m.overhead(to), m.fixCost(to)
+	return m.overhead(to), m.FixCostAt(to)
 }
 
-// lastEnding is the release at which the last stretch ends.
+// lastEnding is the release at which the last cycle ends.
 func (m *model) lastEnding() int {
 	if m.forced(m.Modules) {
 		return m.Modules
@@ -58,7 +67,7 @@ func (m *model) lastEnding() int {
 	return m.Modules + 1
 }
 
-func (l legs) cost(from, to int) float64 {
+func (l cycleCosts) cost(from, to int) float64 {
 	fixed, perFault := l.ending(to)
 	if perFault == 0 {
 		return fixed
@@ -67,7 +76,7 @@ func (l legs) cost(from, to int) float64 {
 }
 
 // shortestPath takes O(M log M) steps.
-func (l legs) shortestPath() []int {
+func (l cycleCosts) shortestPath() []int {
 	last := l.lastEnding()
 	e := endings{l, make([]float64, last+1), make([]int, last)}
 	next := make([]int, last)
@@ -83,11 +92,11 @@ func (l legs) shortestPath() []int {
 	return releases
 }
 
-// endings is a Li Chao tree of the releases at which a stretch may end. As functions of
-// the stretch's start, the costs of two endings cross at most once. So each node keeps
+// endings is a Li Chao tree of the releases at which a cycle may end. As functions of
+// the cycle's start, the costs of two endings cross at most once. So each node keeps
 // the ending that wins at its own start, and the loser can win on one side only.
 type endings struct {
-	legs
+	cycleCosts
 	toGo []float64 // the least cost from each release on
 	tree []int     // by start, in the order of a binary search; 0 if empty
 }
@@ -140,25 +149,25 @@ func (e endings) steepness(to int) float64 {
 	return math.Log(perFault) + e.logGrowth[to]
 }
 
-// A stretch is a candidate for the one under way: what was spent up to its start, and
+// An openCycle is a candidate for the cycle under way: what was spent up to its start, and
 // its faults by elapsed time.
-type stretch struct {
+type openCycle struct {
 	from       int
 	spent      float64
 	faults     float64
-	rows, next []cloud
+	rows, next []stateDistribution
 }
 
 // shortestTimedPath is the shortest path with from_time. Elapsed time does not depend on
-// the schedule, so the stretches still have costs of their own, but these need the grid.
+// the schedule, so the cycles still have costs of their own, but these need the grid.
 func (m *model) shortestTimedPath() ([]int, error) {
-	g, err := m.stretchGrid()
+	g, err := m.cycleGrid()
 	if err != nil {
 		return nil, err
 	}
 	cheapestFix := slices.Min(m.FixCost)
 	before := make([]int, m.Modules+2)
-	open := []*stretch{{rows: g.startRows()}}
+	open := []*openCycle{{rows: g.startRows()}}
 	for to := 1; to <= m.lastEnding() && m.err == nil; to++ {
 		fixed, perFault := m.ending(to)
 		best := never
@@ -170,12 +179,13 @@ func (m *model) shortestTimedPath() ([]int, error) {
 				best, before[to] = cost, s.from
 			}
 		}
-		fresh := &stretch{from: to, spent: best, rows: slices.Clone(open[0].rows)}
+		fresh := &openCycle{from: to, spent: best, rows: slices.Clone(open[0].rows)}
 		for i, row := range fresh.rows {
-			fresh.rows[i] = cloud{chance: row.chance}
+			fresh.rows[i] = stateDistribution{chance: row.chance}
 		}
-		// Faults only grow, so a stretch that has fallen behind a fresh start stays behind.
-		open = append(slices.DeleteFunc(open, func(s *stretch) bool { return !(s.spent+cheapestFix*s.faults <= best) }), fresh)
+		// Faults only grow, so a cycle that has fallen behind a fresh start stays behind.
+		behind := func(s *openCycle) bool { return !(s.spent+cheapestFix*s.faults <= best) }
+		open = append(slices.DeleteFunc(open, behind), fresh)
 	}
 	releases := []int{}
 	for at := m.lastEnding(); at > 0; at = before[at] {
@@ -187,33 +197,35 @@ func (m *model) shortestTimedPath() ([]int, error) {
 	return releases, m.err
 }
 
-// stretchGrid returns a grid on which all the open stretches can be afforded.
-func (m *model) stretchGrid() (*grid, error) {
+// cycleGrid returns a grid on which all the open cycles can be afforded.
+func (m *model) cycleGrid() (*grid, error) {
 	slowest := never
 	for _, gap := range m.used {
 		slowest = min(slowest, math.Log1p(gap.Growth))
 	}
 	open := float64(m.Modules)
 	if cheapest := slices.Min(m.FixCost); cheapest > 0 && slowest > 0 {
-		open = min(open, 2+2*m.steadyCycle(cheapest)/slowest*slices.Max(m.FixCost)/cheapest)
+		open = min(open, 2+2*m.typicalCycle(cheapest)/slowest*slices.Max(m.FixCost)/cheapest)
 	}
-	l := load{make([]float64, m.Modules+1), open}
-	step, _ := m.forwardStep(l, effort{wanted: 16, needed: 3, soft: precise.soft, hard: precise.hard})
+	l := passSize{make([]float64, m.Modules+1), open}
+	step, _ := m.forwardStep(l, accuracy{wanted: 16, needed: 3, soft: precise.soft, hard: precise.hard})
 	if m.work(l, step) > m.budget(precise) || step > 4*m.meanGap {
-		return nil, input.Errorf("inter_release", "with from_time this schedule needs more than the limit of %.2g operations; use from_release instead, or fewer modules", m.budget(precise))
+		return nil, input.Errorf("inter_release", "with from_time this schedule needs more than the limit of %.2g "+
+			"operations; use from_release instead, or fewer modules", m.budget(precise))
 	}
 	return m.newGrid(step, 0), nil
 }
 
-// lengthen carries a stretch on to a release.
-func (g *grid) lengthen(s *stretch, to int) {
+// lengthen carries a cycle on to a release.
+func (g *grid) lengthen(s *openCycle, to int) {
 	s.next = g.emptyRows(to, s.next)
 	for row, whole := range s.rows {
 		if whole.chance == 0 && whole.faults == 0 {
 			continue
 		}
 		for era, share := range g.erasOf(to-1, row) {
-			g.develop(&cloud{chance: share * whole.chance, faults: share * whole.faults}, to-1, row, era, s.next, 0)
+			part := stateDistribution{chance: share * whole.chance, faults: share * whole.faults}
+			g.develop(&part, to-1, row, era, s.next, 0)
 		}
 	}
 	s.rows, s.next, s.faults = s.next, s.rows, 0

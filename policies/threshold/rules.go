@@ -7,9 +7,10 @@ import (
 	"sort"
 	"strconv"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/plansim/plansim/internal/numeric"
 	"github.com/plansim/plansim/processes/coordination"
-	"gonum.org/v1/gonum/floats"
 )
 
 // A band holds the values, of faults or of hours, at which a rule coordinates: those
@@ -55,6 +56,12 @@ type Curve struct {
 // Coordinate implements coordination.Policy.
 func (r *Thresholds) Coordinate(s coordination.Status) bool {
 	return r.band(s.Release, s.Elapsed).holds(s.Faults)
+}
+
+// At returns the faults from which the rule coordinates at a status's release and elapsed time,
+// or +Inf if it never does. It leaves out the Ceilings.
+func (r *Thresholds) At(s coordination.Status) float64 {
+	return r.band(s.Release, s.Elapsed).from
 }
 
 func (r *Thresholds) band(release int, elapsed float64) band {
@@ -136,7 +143,8 @@ func (r *Schedule) String() string {
 	case 3:
 		return fmt.Sprintf("coordinate at releases %d, %d and %d", r.Releases[0], r.Releases[1], r.Releases[2])
 	default:
-		return fmt.Sprintf("coordinate %d times, at releases %d, %d, ... %d", n, r.Releases[0], r.Releases[1], r.Releases[n-1])
+		return fmt.Sprintf("coordinate %d times, at releases %d, %d, ... %d",
+			n, r.Releases[0], r.Releases[1], r.Releases[n-1])
 	}
 }
 

@@ -5,60 +5,100 @@ import (
 	"math"
 	"slices"
 
+	"github.com/plansim/plansim/policies"
 	"github.com/plansim/plansim/policies/threshold/internal/search"
 	"github.com/plansim/plansim/processes/coordination"
 	"github.com/plansim/plansim/processes/input"
 )
 
-// FixedThreshold coordinates whenever there are so many faults. Given nil, it finds the best number.
-func FixedThreshold(ctx context.Context, p *coordination.Params, faults *float64) (Solution[*FaultLimit], error) {
-	m, limit, err := chooseLimit(ctx, p, "threshold", faults, (*model).bestFaults)
+// FixedThresholdOptions are the keys of [FixedThreshold].
+type FixedThresholdOptions struct {
+	Threshold *float64 `key:"threshold" min:"0" unit:"faults" doc:"by default the best"`
+}
+
+// FixedThreshold coordinates whenever there are so many faults. Without a threshold it finds
+// the best one. The rule is a [*FaultLimit].
+func FixedThreshold(
+	ctx context.Context, problem policies.Problem[coordination.Params, FixedThresholdOptions],
+) (policies.Solution[coordination.Policy], error) {
+	m, limit, err := chooseLimit(ctx, problem.Params, "threshold", optionsOf(problem).Threshold, (*model).bestFaults)
 	if err != nil {
-		return Solution[*FaultLimit]{}, err
+		return solution{}, err
 	}
 	rule := &FaultLimit{Faults: limit}
-	out, err := m.predict(rule.probe(), precise)
-	rule.Probabilities = out.chances
-	return solved(rule, out), err
+	f, err := m.predict(rule.bands(), precise)
+	if err != nil {
+		return solution{}, err
+	}
+	rule.Probabilities = f.chances
+	return solutionOf(rule, f), nil
+}
+
+// PeriodicOptions are the keys of [Periodic].
+type PeriodicOptions struct {
+	Hours *float64 `key:"hours" min:"0" unit:"hours" doc:"by default the best"`
 }
 
 // Periodic coordinates at the first release after so many hours of development since the
-// last coordination. Given nil, it finds the best number.
-func Periodic(ctx context.Context, p *coordination.Params, hours *float64) (Solution[*Period], error) {
-	m, limit, err := chooseLimit(ctx, p, "hours", hours, (*model).bestHours)
+// last coordination. Without the hours it finds the best number. The rule is a [*Period].
+func Periodic(
+	ctx context.Context, problem policies.Problem[coordination.Params, PeriodicOptions],
+) (policies.Solution[coordination.Policy], error) {
+	m, limit, err := chooseLimit(ctx, problem.Params, "hours", optionsOf(problem).Hours, (*model).bestHours)
 	if err != nil {
-		return Solution[*Period]{}, err
+		return solution{}, err
 	}
 	rule := &Period{Hours: limit}
-	out, err := m.predict(rule.probe(), precise)
-	rule.Probabilities = out.chances
-	return solved(rule, out), err
+	f, err := m.predict(rule.bands(), precise)
+	if err != nil {
+		return solution{}, err
+	}
+	rule.Probabilities = f.chances
+	return solutionOf(rule, f), nil
 }
 
-// Every coordinates every so many releases. Given nil, it finds the best number.
-func Every(ctx context.Context, p *coordination.Params, releases *int) (Solution[*Cadence], error) {
+// EveryOptions are the keys of [Every].
+type EveryOptions struct {
+	Releases *int `key:"releases" min:"1" doc:"by default the best"`
+}
+
+// Every coordinates every so many releases. Without the number it finds the best one.
+// The rule is a [*Cadence].
+func Every(
+	ctx context.Context, problem policies.Problem[coordination.Params, EveryOptions],
+) (policies.Solution[coordination.Policy], error) {
+	releases := optionsOf(problem).Releases
 	if releases != nil && *releases < 1 {
-		return Solution[*Cadence]{}, input.Errorf("releases", "is %d; it must be at least 1", *releases)
+		return solution{}, input.Errorf("releases", "is %d; it must be at least 1", *releases)
 	}
-	m, err := newModel(newMeter(ctx), p)
+	m, err := newModel(newWorkMeter(ctx), problem.Params)
 	if err != nil {
-		return Solution[*Cadence]{}, err
+		return solution{}, err
 	}
 	rule := &Cadence{}
 	if releases != nil {
 		rule.Releases = *releases
-	} else if rule.Releases, err = m.bestCadence(); err != nil {
-		return Solution[*Cadence]{}, err
+	} else {
+		rule.Releases, err = m.bestCadence()
 	}
-	out, err := m.predict(rule.probe(), precise)
-	return solved(rule, out), err
+	if err != nil {
+		return solution{}, err
+	}
+	f, err := m.predict(rule.bands(), precise)
+	if err != nil {
+		return solution{}, err
+	}
+	return solutionOf(rule, f), nil
 }
 
-func chooseLimit(ctx context.Context, p *coordination.Params, key string, given *float64, best func(*model) float64) (*model, Limit, error) {
+// chooseLimit returns the given limit, or else the best one.
+func chooseLimit(
+	ctx context.Context, p *coordination.Params, key string, given *float64, best func(*model) float64,
+) (*model, Limit, error) {
 	if given != nil && !(*given >= 0) {
 		return nil, 0, input.Errorf(key, "is %g; it must be at least 0", *given)
 	}
-	m, err := newModel(newMeter(ctx), p)
+	m, err := newModel(newWorkMeter(ctx), p)
 	if err != nil {
 		return nil, 0, err
 	}
@@ -75,13 +115,14 @@ func (m *model) bestHours() float64 {
 	if m.faultless() {
 		return never
 	}
-	hours := search.Range{High: min(m.horizon()*(1+1e-6), maxExponent/m.beta), Doubt: m.doubt(), Stepped: m.discrete > 0}
+	longest := min(m.horizon()*(1+1e-6), maxExponent/m.beta)
+	hours := search.Range{High: longest, Slack: m.searchSlack(), Stepped: m.discrete > 0}
 	if m.onLattice() {
 		hours.Grain = m.lattice
 		hours.High = (math.Floor(hours.High/m.lattice) + 1) * m.lattice
 	}
 	// Halfway down to the lattice point before, a period acts the same even on a rough grid.
-	rule := func(x float64) probe { return (&Period{Hours: Limit(max(0, x-hours.Grain/2))}).probe() }
+	rule := func(x float64) bandRule { return (&Period{Hours: Limit(max(0, x-hours.Grain/2))}).bands() }
 	best := m.bestSetting(hours, rule)
 	if m.price(rule(never), rule(never), medium).Total() <= best.Total()*(1+1e-12) {
 		return never
@@ -101,13 +142,13 @@ func (m *model) bestFaults() float64 {
 	if !m.randomFaults() || m.timed() || faults < never && faults > maxCounts/4 {
 		return faults
 	}
-	counts := search.Range{High: 1024, Grain: 1, Doubt: m.doubt()}
+	counts := search.Range{High: 1024, Grain: 1, Slack: m.searchSlack()}
 	if faults < never {
 		counts.High = math.Ceil(min(4*faults+64, maxCounts))
 	}
 	c, fits := m.newChain(counts.High, 8), true
 	price := func(x float64) search.Cost {
-		p := (&FaultLimit{Faults: Limit(x)}).probe()
+		p := (&FaultLimit{Faults: Limit(x)}).bands()
 		t := c.follow(p, m.extents(p, inFaults))
 		if t == nil {
 			fits = false
@@ -115,12 +156,13 @@ func (m *model) bestFaults() float64 {
 		}
 		return search.Cost{Falling: t.overhead, Rising: t.fixing}
 	}
-	more := m.patience()
+	more := m.searchBudget()
 	best := counts.Scan(price, func() bool { return fits && more() })[0]
 	if !fits {
 		return faults
 	}
-	if best = counts.Polish(best.X, price); price(never).Total() <= best.Total()*(1+1e-12) {
+	best = counts.Polish(best.X, price)
+	if price(never).Total() <= best.Total()*(1+1e-12) {
 		return never
 	}
 	return best.X
@@ -129,18 +171,19 @@ func (m *model) bestFaults() float64 {
 func (m *model) bestCadence() (int, error) {
 	last := m.lastEnding()
 	if m.timed() {
-		if err := m.checkLoad(load{make([]float64, m.Modules+1), 1}); err != nil {
+		if err := m.checkSize(passSize{make([]float64, m.Modules+1), 1}); err != nil {
 			return 0, err
 		}
-		rule := func(x float64) probe { return (&Cadence{Releases: int(x)}).probe() }
-		return int(m.bestSetting(search.Range{Low: 1, High: float64(last), Grain: 1, Doubt: m.doubt(), Stepped: true}, rule).X), nil
+		rule := func(x float64) bandRule { return (&Cadence{Releases: int(x)}).bands() }
+		cadences := search.Range{Low: 1, High: float64(last), Grain: 1, Slack: m.searchSlack(), Stepped: true}
+		return int(m.bestSetting(cadences, rule).X), nil
 	}
-	legs := m.newLegs()
+	cycles := m.newCycleCosts()
 	best, least := 1, never
 	for n := 1; n <= last && m.spend(50*last/n); n++ {
 		cost := 0.0
 		for from := 0; from < m.Modules; from += n {
-			cost += legs.cost(from, min(from+n, last))
+			cost += cycles.cost(from, min(from+n, last))
 		}
 		if cost <= least {
 			best, least = n, cost
@@ -150,13 +193,13 @@ func (m *model) bestCadence() (int, error) {
 }
 
 // bestSetting scans a range on rough grids, then polishes the best minima on finer ones.
-func (m *model) bestSetting(r search.Range, rule func(x float64) probe) search.Point {
-	minima := r.Scan(func(x float64) search.Cost { return m.price(rule(x), rule(x), rough) }, m.patience())
+func (m *model) bestSetting(r search.Range, rule func(x float64) bandRule) search.Point {
+	minima := r.Scan(func(x float64) search.Cost { return m.price(rule(x), rule(x), rough) }, m.searchBudget())
 	fine := medium
 	if m.onLattice() {
-		fine.hard = precise.hard / 2 // only the lattice itself shows the cost's teeth
+		fine.hard = precise.hard / 2 // a coarser grid would smooth over the cost's jumps
 	}
-	best, more := search.Point{X: minima[0].X, Cost: search.Cost{Rising: never}}, m.patience()
+	best, more := search.Point{X: minima[0].X, Cost: search.Cost{Rising: never}}, m.searchBudget()
 	for i, start := range minima[:min(len(minima), 4)] {
 		if i > 0 && (start.Total() > 1.003*minima[0].Total() || !more()) {
 			break
@@ -170,9 +213,9 @@ func (m *model) bestSetting(r search.Range, rule func(x float64) probe) search.P
 	return best
 }
 
-// doubt is how far a search should distrust that later coordination means less overhead
-// and more fixing. With prices that vary, much depends on which releases a rule hits.
-func (m *model) doubt() float64 {
+// searchSlack is the search's Slack. Later coordination tends to mean less overhead and more fixing,
+// but less surely when the cost of a fault varies by release.
+func (m *model) searchSlack() float64 {
 	cheapest, dearest := slices.Min(m.FixCost), max(slices.Max(m.FixCost), m.penalty())
 	if cheapest == dearest {
 		return 0.25
@@ -180,8 +223,8 @@ func (m *model) doubt() float64 {
 	return min(4, dearest/cheapest)
 }
 
-// patience returns a test of whether a search may try one more setting.
-func (m *model) patience() func() bool {
+// searchBudget returns a test of whether a search may try one more setting.
+func (m *model) searchBudget() func() bool {
 	tries, stop := 0, m.spent+int64(precise.hard/2)
 	return func() bool {
 		tries++
@@ -189,15 +232,15 @@ func (m *model) patience() func() bool {
 	}
 }
 
-// price is the cost of a rule on the expected curve, from one grid: the one that suits another rule.
-func (m *model) price(p, like probe, e effort) search.Cost {
-	var t *tally
-	if m.steady || m.discrete == len(m.used) && m.lattice == 0 {
+// price is the cost of rule p on the expected curve, worked out on the grid that suits the rule like.
+func (m *model) price(p, like bandRule, e accuracy) search.Cost {
+	var t *passTotals
+	if m.constantGaps || m.discrete == len(m.used) && m.lattice == 0 {
 		t = m.enumerate(p, searchBranches)
 	}
 	if t == nil {
-		l := load{m.extents(p, m.inHours(p)), 1}
-		step, _ := m.forwardStep(load{m.extents(like, m.inHours(like)), 1}, e)
+		l := passSize{m.extents(p, m.inHours(p)), 1}
+		step, _ := m.forwardStep(passSize{m.extents(like, m.inHours(like)), 1}, e)
 		if m.work(l, step) > 4*m.budget(e) {
 			step, _ = m.forwardStep(l, e)
 		}

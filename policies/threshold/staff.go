@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/plansim/plansim/internal/numeric"
+	"github.com/plansim/plansim/policies"
 	"github.com/plansim/plansim/processes/coordination"
 	"github.com/plansim/plansim/processes/input"
 )
@@ -43,7 +44,8 @@ func (r *Staffing) String() string {
 		return fmt.Sprintf("no team meets the deadline; a team of %d comes closest", r.TeamSize)
 	}
 	if first := float64(r.Faults[0]); first > 0 && first < never && !r.idle(len(r.Faults)-1) {
-		return fmt.Sprintf("staff a team of %d, and coordinate at about %s at first", r.TeamSize, counted(first, "fault"))
+		return fmt.Sprintf("staff a team of %d, and coordinate at about %s at first", r.TeamSize,
+			counted(first, "fault"))
 	}
 	return fmt.Sprintf("staff a team of %d", r.TeamSize)
 }
@@ -57,52 +59,61 @@ func impliedEffort(p *coordination.Params) float64 {
 	return hours * float64(p.TeamSize)
 }
 
-// StaffForDeadline finds the smallest team whose expected duration under Optimal is at
-// most the deadline, in hours (§3.6).
-func StaffForDeadline(ctx context.Context, p *coordination.Params, deadline float64) (Solution[*Staffing], error) {
-	var none Solution[*Staffing]
+// StaffForDeadlineOptions are the keys of [StaffForDeadline].
+type StaffForDeadlineOptions struct {
+	Deadline float64 `key:"deadline" above:"0" unit:"hours" doc:"the longest expected duration"`
+}
+
+// StaffForDeadline finds the smallest team whose expected duration under [Optimal] is at
+// most the deadline (§3.6). The rule is a [*Staffing].
+func StaffForDeadline(
+	ctx context.Context, problem policies.Problem[coordination.Params, StaffForDeadlineOptions],
+) (policies.Solution[coordination.Policy], error) {
+	p, deadline := problem.Params, optionsOf(problem).Deadline
 	if !(deadline > 0 && deadline < never) {
-		return none, input.Errorf("deadline", "is %g; it must be a number of hours above 0", deadline)
+		return solution{}, input.Errorf("deadline", "is %g; it must be a number of hours above 0", deadline)
 	}
-	s, err := newHiring(ctx, p, deadline)
+	s, err := newTeamSearch(ctx, p, deadline)
 	if err != nil {
-		return none, err
+		return solution{}, err
 	}
 	complete, err := s.search()
 	if err != nil {
-		return none, err
+		return solution{}, err
 	}
 	chosen := s.choice()
-	best, _, err := s.solve(chosen.team, true)
+	best, err := s.solve(chosen.team, true)
 	if err != nil {
-		return none, err
+		return solution{}, err
 	}
-	chosen.duration = best.Forecast.Duration.Value
+	chosen.duration = best.duration.Value
 
-	rule := &Staffing{TeamSize: chosen.team, Feasible: s.meets(chosen.duration), Thresholds: *best.Rule}
+	rule := &Staffing{TeamSize: chosen.team, Feasible: s.meets(chosen.duration), Thresholds: *best.rule}
 	for _, t := range s.trials {
 		if t.duration < never {
 			rule.Tried = append(rule.Tried, Trial{t.team, t.duration})
 		}
 	}
-	warnings := best.Warnings
+	warn := func(format string, args ...any) { best.warnings = append(best.warnings, fmt.Sprintf(format, args...)) }
 	if p.DevelopmentEffort == nil {
-		warnings = append(warnings, fmt.Sprintf("development_effort is not set; using %s person-hours, as team_size and inter_release imply", rounded(impliedEffort(p))))
+		warn("development_effort is not set; using %s person-hours, as team_size and inter_release imply",
+			rounded(impliedEffort(p)))
 	}
 	if !rule.Feasible {
-		warnings = append(warnings, fmt.Sprintf("no team meets the deadline of %.6g hours; the fastest, of %d, is expected to take %.6g", deadline, chosen.team, chosen.duration))
+		warn("no team meets the deadline of %.6g hours; the fastest, of %d, is expected to take %.6g",
+			deadline, chosen.team, chosen.duration)
 	}
 	if !complete {
-		warnings = append(warnings, fmt.Sprintf("the search for a team stopped after %d sizes without ruling out all the others", len(s.trials)))
+		warn("the search for a team stopped after %d sizes without ruling out all the others", len(s.trials))
 	}
-	return Solution[*Staffing]{Rule: rule, Forecast: best.Forecast, Warnings: warnings}, nil
+	return solutionOf(rule, best.forecast), nil
 }
 
-// hiring is a branch-and-bound search over team sizes. Gaps shrink as 1/S while β grows
+// teamSearch is a branch-and-bound search over team sizes. Gaps shrink as 1/S while β grows
 // as S, so the faults between two releases are the same for every team, and only the
 // overhead of a coordination differs.
-type hiring struct {
-	*meter
+type teamSearch struct {
+	*workMeter
 	project  *coordination.Params
 	deadline float64
 	// What no team can go below, in person-hours.
@@ -113,14 +124,14 @@ type hiring struct {
 type trial struct {
 	team     int
 	duration float64
-	// plain says that the cost is the optimum of a project without from_time, as it then
-	// is for every larger team.
-	plain bool
+	// isBound says that the project has neither from_time nor random counts for this team, and so
+	// for no larger one. Its cost then bounds those of other teams.
+	isBound bool
 }
 
-func newHiring(ctx context.Context, project *coordination.Params, deadline float64) (*hiring, error) {
-	s := &hiring{meter: newMeter(ctx), project: project, deadline: deadline}
-	alone, err := newModel(s.meter, project.Staffed(1))
+func newTeamSearch(ctx context.Context, project *coordination.Params, deadline float64) (*teamSearch, error) {
+	s := &teamSearch{workMeter: newWorkMeter(ctx), project: project, deadline: deadline}
+	alone, err := newModel(s.workMeter, project.Staffed(1))
 	if err != nil {
 		return nil, err
 	}
@@ -136,10 +147,10 @@ func newHiring(ctx context.Context, project *coordination.Params, deadline float
 	return s, nil
 }
 
-func (s *hiring) meets(duration float64) bool { return numeric.Reached(s.deadline, duration) }
+func (s *teamSearch) meets(duration float64) bool { return numeric.Reached(s.deadline, duration) }
 
 // choice is the smallest team tried that meets the deadline, or else the fastest.
-func (s *hiring) choice() *trial {
+func (s *teamSearch) choice() *trial {
 	fastest := s.trials[0]
 	for _, t := range s.trials {
 		if s.meets(t.duration) {
@@ -153,7 +164,7 @@ func (s *hiring) choice() *trial {
 }
 
 // search reports whether it has ruled out every team that it did not try.
-func (s *hiring) search() (complete bool, err error) {
+func (s *teamSearch) search() (complete bool, err error) {
 	complete = true
 	team := int(min(math.Ceil((s.leastEffort+s.leastFixing)/s.deadline), float64(s.project.TeamSize)))
 	for team = max(team, 1); team > 0; team = s.nextTeam() {
@@ -161,7 +172,7 @@ func (s *hiring) search() (complete bool, err error) {
 			return false, nil
 		}
 		t, err := s.try(team)
-		if refusal := new(input.Error); errors.As(err, &refusal) && len(s.trials) > 0 {
+		if _, refused := errors.AsType[*input.Error](err); refused && len(s.trials) > 0 {
 			t, complete = &trial{team: team, duration: never}, false
 		} else if err != nil {
 			return false, err
@@ -173,19 +184,26 @@ func (s *hiring) search() (complete bool, err error) {
 }
 
 // try solves quickly, and again with care if the team is close to the deadline.
-func (s *hiring) try(team int) (*trial, error) {
-	solution, plain, err := s.solve(team, false)
-	f := &solution.Forecast
-	if err == nil && math.Abs(f.Duration.Value-s.deadline) <= 2*f.Duration.Error+1e-3*f.Cost.Value/float64(team) {
-		solution, plain, err = s.solve(team, true)
+func (s *teamSearch) try(team int) (*trial, error) {
+	got, err := s.solve(team, false)
+	margin := 2*got.duration.Error + 1e-3*got.cost.Value/float64(team)
+	if err == nil && math.Abs(got.duration.Value-s.deadline) <= margin {
+		got, err = s.solve(team, true)
 	}
-	return &trial{team, f.Duration.Value, plain}, err
+	return &trial{team, got.duration.Value, got.isBound}, err
 }
 
-func (s *hiring) solve(team int, careful bool) (solution Solution[*Thresholds], plain bool, err error) {
-	m, err := newModel(s.meter, s.project.Staffed(team))
+// A teamOptimum is the best rule for one team.
+type teamOptimum struct {
+	rule *Thresholds
+	forecast
+	isBound bool // as in a trial
+}
+
+func (s *teamSearch) solve(team int, careful bool) (teamOptimum, error) {
+	m, err := newModel(s.workMeter, s.project.Staffed(team))
 	if err != nil {
-		return solution, false, err
+		return teamOptimum{}, err
 	}
 	e := medium
 	if careful {
@@ -193,13 +211,13 @@ func (s *hiring) solve(team int, careful bool) (solution Solution[*Thresholds], 
 	} else if m.timed() || m.randomFaults() {
 		e = rough
 	}
-	solution, err = m.optimal(e)
-	return solution, !m.timed() && !m.randomFaults(), err
+	rule, f, err := m.optimal(e)
+	return teamOptimum{rule, f, !m.timed() && !m.randomFaults()}, err
 }
 
 // nextTeam picks from the run of untried teams that holds the most promising one.
 // It returns 0 if none could change the choice.
-func (s *hiring) nextTeam() int {
+func (s *teamSearch) nextTeam() int {
 	chosen := s.choice()
 	feasible, largest := s.meets(chosen.duration), maxTeam
 	if feasible {
@@ -239,20 +257,20 @@ func (s *hiring) nextTeam() int {
 // leastCost bounds what a team spends beyond leastEffort, from the trials on either side.
 // The optimal cost is a minimum of functions that are linear in S and S², and increasing.
 // So it is increasing, and concave in S², or in S without comprehension_cost.
-func (s *hiring) leastCost(team, above int) float64 {
+func (s *teamSearch) leastCost(team, above int) float64 {
 	forced := func(team int) float64 {
 		if s.project.ResidualPenalty != nil {
 			return 0
 		}
 		return overhead(s.project, team, s.project.Modules)
 	}
-	if above == 0 || !s.trials[above-1].plain {
+	if above == 0 || !s.trials[above-1].isBound {
 		return s.leastFixing + forced(team)
 	}
 	spent := func(t *trial) float64 { return t.duration*float64(t.team) - s.leastEffort }
 	a := s.trials[above-1]
 	least := spent(a) + forced(team) - forced(a.team)
-	if above == len(s.trials) || !s.trials[above].plain {
+	if above == len(s.trials) || !s.trials[above].isBound {
 		return least
 	}
 	b := s.trials[above]

@@ -14,25 +14,29 @@ func TestStaffingAgainstEveryTeam(t *testing.T) {
 	for name, p := range map[string]*params{
 		"custom":    project(modules(12), effort, comprehension(0.25)),
 		"from time": project(modules(8), effort, comprehension(0.2), gap(oneOf(2, 4)), thenGap(oneOf(3, 9), 1, 30)),
-		"random":    project(modules(8), effort, comprehension(0.2), faultScale(5), gap(random.Constant{Value: 1}), randomCounts),
+		"random": project(modules(8), effort, comprehension(0.2), faultScale(5), gap(random.Constant{Value: 1}),
+			randomCounts),
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			var durations []float64
 			for team := 1; team <= 45; team++ {
-				durations = append(durations, must(Optimal(t.Context(), p.Staffed(team))).Forecast.Duration.Value)
+				durations = append(durations, must(optimal(t.Context(), p.Staffed(team))).duration.Value)
 			}
 			fastest := slices.Min(durations)
 			if durations[len(durations)-1] < 1.05*fastest {
 				t.Fatal("the largest team is not past the fastest")
 			}
-			for _, deadline := range []float64{1e4, durations[6], durations[6] * (1 - 1e-6), 1.001 * fastest, 0.9 * fastest} {
+			deadlines := []float64{1e4, durations[6], durations[6] * (1 - 1e-6), 1.001 * fastest, 0.9 * fastest}
+			for _, deadline := range deadlines {
 				want := 1 + slices.IndexFunc(durations, func(d float64) bool { return d <= max(deadline, fastest) })
-				s := must(StaffForDeadline(t.Context(), p, deadline))
-				if s.Rule.TeamSize != want || s.Rule.Feasible != (deadline >= fastest) || s.Rule.Feasible != (len(s.Warnings) == 0) {
-					t.Errorf("deadline %v: team %d, feasible %v, warnings %q; want team %d", deadline, s.Rule.TeamSize, s.Rule.Feasible, s.Warnings, want)
+				s := must(staffForDeadline(t.Context(), p, deadline))
+				if s.Rule.TeamSize != want || s.Rule.Feasible != (deadline >= fastest) ||
+					s.Rule.Feasible != (len(s.warnings) == 0) {
+					t.Errorf("deadline %v: team %d, feasible %v, warnings %q; want team %d", deadline, s.Rule.TeamSize,
+						s.Rule.Feasible, s.warnings, want)
 				}
-				near(t, "duration", s.Forecast.Duration.Value, durations[want-1], 0)
+				near(t, "duration", s.duration.Value, durations[want-1], 0)
 			}
 		})
 	}
@@ -40,9 +44,9 @@ func TestStaffingAgainstEveryTeam(t *testing.T) {
 
 func TestStaffingWithoutAnEffort(t *testing.T) {
 	p := project(modules(20))
-	s := must(StaffForDeadline(t.Context(), p, 400))
-	if len(s.Warnings) != 1 || !strings.Contains(s.Warnings[0], "1000 person-hours") {
-		t.Errorf("warnings = %q", s.Warnings)
+	s := must(staffForDeadline(t.Context(), p, 400))
+	if len(s.warnings) != 1 || !strings.Contains(s.warnings[0], "1000 person-hours") {
+		t.Errorf("warnings = %q", s.warnings)
 	}
 	truth := project(modules(20), gap(random.Exponential{Rate: 0.1}))
 	staffed := truth.Staffed(s.Rule.Staff())
@@ -54,7 +58,7 @@ func TestStaffingWithoutAnEffort(t *testing.T) {
 
 // Without comprehension_cost every further developer helps a little.
 func TestStaffingStopsAtTheLargestTeam(t *testing.T) {
-	rule := must(StaffForDeadline(t.Context(), project(modules(5), comprehension(0)), 1)).Rule
+	rule := must(staffForDeadline(t.Context(), project(modules(5), comprehension(0)), 1)).Rule
 	if rule.Feasible || rule.TeamSize != maxTeam || len(rule.Tried) > 30 {
 		t.Errorf("team %d, feasible %v, after %d trials", rule.TeamSize, rule.Feasible, len(rule.Tried))
 	}

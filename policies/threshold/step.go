@@ -7,16 +7,16 @@ import (
 	"github.com/plansim/plansim/processes/input"
 )
 
-// An effort says how fine a grid to pay for, in steps per spread of the gap.
-type effort struct {
+// An accuracy says how fine a grid to use, in steps per spread of the gap.
+type accuracy struct {
 	wanted, needed float64
 	soft, hard     float64 // the most work in one pass to get each
 }
 
 var (
-	rough   = effort{wanted: 4, needed: 1, soft: 1e6, hard: 2e7}
-	medium  = effort{wanted: 16, needed: 2.5, soft: 2e7, hard: 2e8}
-	precise = effort{wanted: 32, needed: 7, soft: 1e8, hard: 1.5e9}
+	rough   = accuracy{wanted: 4, needed: 1, soft: 1e6, hard: 2e7}
+	medium  = accuracy{wanted: 16, needed: 2.5, soft: 2e7, hard: 2e8}
+	precise = accuracy{wanted: 32, needed: 7, soft: 1e8, hard: 1.5e9}
 )
 
 const (
@@ -27,14 +27,14 @@ const (
 	maxCells = 4e6 // held in memory by one release, or by all the windows
 )
 
-// A load describes a pass over the releases, so that its work can be foreseen.
-type load struct {
+// A passSize describes a pass over the releases, so that its work can be foreseen.
+type passSize struct {
 	spans  []float64 // by release from 0: how many hours of τ the grid must cover
 	copies float64   // how many such passes run side by side
 }
 
 // typicalSpan is the median of the spans that need a grid, or infinite if none does.
-func (l load) typicalSpan() float64 {
+func (l passSize) typicalSpan() float64 {
 	spans := slices.DeleteFunc(slices.Clone(l.spans), func(span float64) bool { return span == 0 })
 	if len(spans) == 0 {
 		return never
@@ -45,7 +45,7 @@ func (l load) typicalSpan() float64 {
 
 // chooseStep returns the step of the grid, and whether the lattice of the discrete gaps
 // can be afforded. The step then divides it into a multiple of parts.
-func (m *model) chooseStep(l load, e effort, parts float64) (step float64, aligned bool) {
+func (m *model) chooseStep(l passSize, e accuracy, parts float64) (step float64, aligned bool) {
 	hard := m.budget(e)
 	span := l.typicalSpan()
 	detail := min(m.spread, span/4)
@@ -62,7 +62,7 @@ func (m *model) chooseStep(l load, e effort, parts float64) (step float64, align
 	if m.discrete == len(m.used) && m.lattice == 0 {
 		wanted /= 8 // taps do not multiply as the grid gets finer, and the error falls slowly
 	}
-	step = min(m.afford(l, wanted, e.soft), m.afford(l, detail/e.needed, hard))
+	step = min(m.widenToBudget(l, wanted, e.soft), m.widenToBudget(l, detail/e.needed, hard))
 	if unit := m.lattice / parts; unit >= step || unit > 0 && m.work(l, unit) <= hard {
 		return unit / max(1, math.Floor(unit/step)), true
 	}
@@ -70,12 +70,12 @@ func (m *model) chooseStep(l load, e effort, parts float64) (step float64, align
 }
 
 // budget is the most work in one pass. It grows with a long project.
-func (m *model) budget(e effort) float64 {
+func (m *model) budget(e accuracy) float64 {
 	return e.hard * max(1, float64(m.Modules)/20_000)
 }
 
-// afford widens a step until a pass fits the budget, or until no wider step is of use.
-func (m *model) afford(l load, step, budget float64) float64 {
+// widenToBudget widens a step until a pass fits the budget, or until no wider step is of use.
+func (m *model) widenToBudget(l passSize, step, budget float64) float64 {
 	widest := min(m.horizon(), 4/m.beta)
 	step = max(step, m.lastEra()/maxCells, 1e-200)
 	for step < widest {
@@ -89,7 +89,7 @@ func (m *model) afford(l load, step, budget float64) float64 {
 }
 
 // work foresees the work of one pass. Too much memory counts as too much work.
-func (m *model) work(l load, step float64) float64 {
+func (m *model) work(l passSize, step float64) float64 {
 	var taps, total, allRows, cells, widest float64
 	for _, gap := range m.used {
 		taps = max(taps, gap.Taps(step))
@@ -120,19 +120,21 @@ func (m *model) work(l load, step float64) float64 {
 
 // checkStep refuses a pass that is over its budget, or whose step is too coarse to
 // follow the cycles or the clock.
-func (m *model) checkStep(l load, step float64, e effort) error {
+func (m *model) checkStep(l passSize, step float64, e accuracy) error {
 	if m.err != nil {
 		return m.err // the step may be one that afford gave up on
 	}
-	blind := step > m.spread && step > l.typicalSpan()/12 || m.timed() && step > 2*m.horizon()/float64(m.Modules)
-	blind = blind && e == precise && (!m.onLattice() || step > m.lattice)
-	if !blind && m.work(l, step) <= 2*max(m.budget(e), m.budget(precise)) {
+	tooCoarse := step > m.spread && step > l.typicalSpan()/12 || m.timed() && step > 2*m.horizon()/float64(m.Modules)
+	tooCoarse = tooCoarse && e == precise && (!m.onLattice() || step > m.lattice)
+	if !tooCoarse && m.work(l, step) <= 2*max(m.budget(e), m.budget(precise)) {
 		return nil
 	}
 	if m.timed() {
-		return input.Errorf("inter_release", "with from_time this project needs more than the limit of %.2g operations a pass; use from_release instead, an earlier from_time or fewer modules", m.budget(precise))
+		return input.Errorf("inter_release", "with from_time this project needs more than the limit of %.2g "+
+			"operations a pass; use from_release instead, an earlier from_time or fewer modules", m.budget(precise))
 	}
-	return input.Errorf("modules", "this project needs more than the limit of %.2g operations a pass; use fewer modules with longer gaps", m.budget(precise))
+	return input.Errorf("modules", "this project needs more than the limit of %.2g operations a pass; "+
+		"use fewer modules with longer gaps", m.budget(precise))
 }
 
 // checkTypicalCycle refuses, before any search, a project whose cycles could not be forecast.
@@ -140,13 +142,13 @@ func (m *model) checkTypicalCycle() error {
 	if m.faultless() {
 		return nil
 	}
-	typical := (&Period{Hours: Limit(m.steadyCycle(slices.Max(m.FixCost)) / m.beta)}).probe()
-	return m.checkLoad(load{m.extents(typical, m.inHours(typical)), 1})
+	typical := (&Period{Hours: Limit(m.typicalCycle(slices.Max(m.FixCost)) / m.beta)}).bands()
+	return m.checkSize(passSize{m.extents(typical, m.inHours(typical)), 1})
 }
 
-// checkLoad refuses a forecast that would be too large.
-func (m *model) checkLoad(l load) error {
-	if m.steady {
+// checkSize refuses a forecast that would be too large.
+func (m *model) checkSize(l passSize) error {
+	if m.constantGaps {
 		return nil
 	}
 	step, _ := m.forwardStep(l, precise)

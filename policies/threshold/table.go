@@ -81,7 +81,8 @@ func thin(knots []knot, tolerance float64) []knot {
 		for i := first + 1; i < last; i++ {
 			k := knots[i]
 			line := a.towards(b.band, (k.elapsed-a.elapsed)/(b.elapsed-a.elapsed))
-			miss := max(apart(line.from, k.from), apart(line.until, k.until)) * max(0.03, math.Sqrt(k.chance/likeliest))
+			weight := max(0.03, math.Sqrt(k.chance/likeliest))
+			miss := max(apart(line.from, k.from), apart(line.until, k.until)) * weight
 			if miss > worst {
 				worst, at = miss, i
 			}

@@ -1,29 +1,45 @@
 // Package threshold decides when a team should stop to coordinate, in the model of Feng,
 // Mookerjee and Sethi (2005), and predicts what each rule will cost.
 //
-// Every solver takes parameters that have passed their Check. It returns an *input.Error
-// for a problem that is too large, and the context's error if that ends first. The
-// method is described in docs/coordination.md.
+// The solvers follow the contract of package policies. Each predicts the metrics "cost",
+// "coordinations", "duration" and "residual_faults". Its plan is its rule, which encoding/json
+// stores and restores exactly. The methods are described in docs/maintainers/coordination.md.
 package threshold
 
 import (
 	"encoding/json"
+	"fmt"
 	"math"
 
 	"github.com/plansim/plansim/policies"
 	"github.com/plansim/plansim/processes/coordination"
 )
 
-// A Forecast is what a rule is predicted to achieve.
-type Forecast struct {
-	Cost, Coordinations, Duration, ResidualFaults policies.Estimate
+type (
+	solution = policies.Solution[coordination.Policy]
+
+	// A describedRule says in a sentence what it does.
+	describedRule interface {
+		coordination.Policy
+		fmt.Stringer
+	}
+)
+
+func solutionOf(rule describedRule, f forecast) solution {
+	return solution{
+		Rule: rule, Plan: rule, Advice: rule.String(), Warnings: f.warnings,
+		Predictions: map[string]policies.Prediction{
+			"cost": f.cost, "coordinations": f.coordinations, "duration": f.duration, "residual_faults": f.residual,
+		},
+	}
 }
 
-// A Solution is a rule and its forecast. The JSON form of the rule is its plan.
-type Solution[R coordination.Policy] struct {
-	Rule     R
-	Forecast Forecast
-	Warnings []string
+// optionsOf returns a problem's options, or the defaults if it has none.
+func optionsOf[O any](problem policies.Problem[coordination.Params, O]) (options O) {
+	if problem.Options != nil {
+		return *problem.Options
+	}
+	return options
 }
 
 // A Limit is a number of faults or hours that may be infinite. JSON has null for that.

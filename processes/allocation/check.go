@@ -1,9 +1,6 @@
 package allocation
 
-import (
-	"github.com/plansim/plansim/internal/stints"
-	"github.com/plansim/plansim/processes/input"
-)
+import "github.com/plansim/plansim/processes/input"
 
 const (
 	// maxCompounding bounds k3 N, the exponent of the faults' growth.
@@ -27,11 +24,11 @@ func (p *Params) Check(report *input.Report) {
 			report.Errorf(k.key, "is %v, too small to compute with; the least value above 0 is %v", k.value, smallest)
 		}
 	}
-	switch shortest := p.shortest(); {
-	case p.Duration < shortest*(1-stints.Rounding):
+	switch shortest := p.ShortestDuration(); {
+	case p.Duration < shortest*(1-Rounding):
 		report.Errorf("duration", "is %v, too short to build %d modules even with no debugging; "+
 			"the shortest feasible duration is %.12g", p.Duration, p.Modules, shortest)
-	case p.Duration > shortest*stints.MaxStretch:
+	case p.Duration > p.LongestDuration():
 		report.Errorf("duration", "is %v, over a million times the %.12g that building takes, which is the limit; "+
 			"give duration and build_time in the same unit", p.Duration, shortest)
 	}

@@ -37,7 +37,8 @@ func Example() {
 			fmt.Println(err)
 			return
 		}
-		fmt.Printf("a pause from %v: %v faults left, %v modules unfinished\n", policy.from, outcome.Faults, outcome.Unfinished)
+		fmt.Printf("a pause from %v: %v faults left, %v modules unfinished\n", policy.from, outcome.Faults,
+			outcome.Unfinished)
 	}
 	// Output:
 	// a pause from 20: 477 faults left, 0 modules unfinished

@@ -1,7 +1,8 @@
 // Package allocation simulates the project of Ji, Mookerjee and Sethi (2005): a team splits
 // its effort between building modules, which breeds faults, and debugging, which removes them.
 //
-// Fill in [Params], call its Check, and pass it to [Simulate] with a [Policy].
+// Fill in [Params], call its Check, and pass it to [Simulate] with a [Policy]. [Start] runs the
+// same project on a clock that others share.
 package allocation
 
 // Params describes a project. Any unit of time will do, if all keys use the same.
@@ -39,8 +40,18 @@ func (p *Params) Work(from, to float64) float64 {
 	return (to - from) * (p.BuildTime + p.BuildTimeGrowth*(from+to)/2)
 }
 
-// shortest is the duration of a project that only builds.
-func (p *Params) shortest() float64 { return p.Work(0, float64(p.Modules)) }
+// BirthRate is the faults that are born for each further module, with so many modules built
+// and so many faults in them (k2 + k3 m + k4 n).
+func (p *Params) BirthRate(built, faults float64) float64 {
+	return p.FaultsPerModule + p.FaultPropagation*faults + p.InterfaceFaults*built
+}
+
+// ShortestDuration is the duration of a project that only builds.
+func (p *Params) ShortestDuration() float64 { return p.Work(0, float64(p.Modules)) }
+
+// LongestDuration is a million times the shortest. Beyond it the clock is too coarse to tell
+// whether the last module was built.
+func (p *Params) LongestDuration() float64 { return p.ShortestDuration() * 1e6 }
 
 // cost prices a project's duration and the faults that it leaves.
 func (p *Params) cost(duration, faults float64) (cost float64) {

@@ -1,8 +1,12 @@
 package allocation
 
+// Rounding is the relative difference within which two times count as the same. A policy should
+// not ask for a stint that is shorter than this share of the project.
+const Rounding = 1e-11
+
 // Status is what the manager knows. It does not show how much work a module will really take.
 type Status struct {
-	Time   float64
+	Time   float64 // since the project's start
 	Effort float64 // the part of Time that went into building (∫ u dt)
 	Built  float64 // modules, with the finished part of the one in hand (n)
 	Faults float64 // m

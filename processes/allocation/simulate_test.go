@@ -83,7 +83,8 @@ func TestAChangingShareFollowsTheEquationsFromTheStart(t *testing.T) {
 	var faults engine.Tally
 	policy := policyFunc(func(Status) Stint { return Stint{UntilEffort: math.Inf(1), Mix: rising{}} })
 	replicate(t, p, policy, 40_000, func(o Outcome) {
-		if faults.Add(o.Faults); math.Abs(o.Unfinished-(5-n)) > 1e-4 {
+		faults.Add(o.Faults)
+		if math.Abs(o.Unfinished-(5-n)) > 1e-4 {
 			t.Fatalf("%v unfinished, want %v", o.Unfinished, 5-n)
 		}
 	})
@@ -200,10 +201,6 @@ func TestAReplicationAllocatesNothing(t *testing.T) {
 	}
 }
 
-type trial struct{ Policy }
-
-func (trial) MaxBirths() int { return 1000 }
-
 func TestARunThatCannotEndFails(t *testing.T) {
 	sim := engine.New()
 	defer sim.Close()
@@ -216,22 +213,27 @@ func TestARunThatCannotEndFails(t *testing.T) {
 	}
 
 	sim.Reset()
-	outcome, err := Simulate(t.Context(), sim, source, exploding, trial{onlyBuild})
-	if err == nil || !strings.Contains(err.Error(), "explodes") || outcome.Births != 1000 {
+	project, err := Start(sim, source, exploding, onlyBuild, Options{MaxBirths: 1000})
+	if err != nil {
+		t.Fatal(err)
+	}
+	err = sim.Run(t.Context())
+	if err == nil || !strings.Contains(err.Error(), "explodes") || project.Outcome().Births != 1000 {
 		t.Errorf("too many births: %v", err)
 	}
 
 	sim.Reset()
 	ctx, cancel := context.WithCancel(t.Context())
 	sim.At(1, cancel)
-	if _, err = Simulate(ctx, sim, source, exploding, onlyBuild); !errors.Is(err, context.Canceled) {
+	if _, err := Simulate(ctx, sim, source, exploding, onlyBuild); !errors.Is(err, context.Canceled) {
 		t.Errorf("cancelled: %v", err)
 	}
 }
 
 func TestCheckSaysWhatWouldDo(t *testing.T) {
 	for want, change := range map[string]func(*Params){
-		"duration: is 10, too short to build 10 modules even with no debugging; the shortest feasible duration is 15": func(p *Params) { p.BuildTimeGrowth = 0.1 },
+		"duration: is 10, too short to build 10 modules even with no debugging; " +
+			"the shortest feasible duration is 15": func(p *Params) { p.BuildTimeGrowth = 0.1 },
 
 		"duration: is 1e+08, over a million":          func(p *Params) { p.Duration = 1e8 },
 		"fault_propagation: the fault count explodes": func(p *Params) { p.FaultPropagation = 30 },
@@ -239,12 +241,14 @@ func TestCheckSaysWhatWouldDo(t *testing.T) {
 	} {
 		p, report := example(), &input.Report{}
 		change(p)
-		if p.Check(report); len(report.Errors) != 1 || !strings.HasPrefix(report.Errors[0].Error(), want) {
+		p.Check(report)
+		if len(report.Errors) != 1 || !strings.HasPrefix(report.Errors[0].Error(), want) {
 			t.Errorf("got %v, want %s", report.Errors, want)
 		}
 	}
 	p, report := &Params{Modules: 3, BuildTime: 0.1, Duration: 0.3, DebugRate: 1}, &input.Report{}
-	if p.Check(report); len(report.Errors) > 0 {
+	p.Check(report)
+	if len(report.Errors) > 0 {
 		t.Errorf("3 × 0.1 does not fit in 0.3: %v", report.Errors)
 	}
 }

@@ -26,7 +26,7 @@ func (p *Params) checkFixCost(report *input.Report) {
 		report.Errorf("fix_cost", "has %d numbers; give one, or one for each of the %d modules", n, p.Modules)
 		return
 	}
-	if last := p.fixCostAt(p.Modules); p.ResidualPenalty != nil && *p.ResidualPenalty <= last {
+	if last := p.FixCostAt(p.Modules); p.ResidualPenalty != nil && *p.ResidualPenalty <= last {
 		report.Errorf("residual_penalty", "is %v but must exceed fix_cost, %v at the last release, "+
 			"or no fault would ever be worth fixing", *p.ResidualPenalty, last)
 	}
@@ -39,7 +39,8 @@ func (p *Params) checkPaces(report *input.Report) bool {
 		return false
 	}
 	if p.PaceAt(1, 0) < 0 {
-		report.Errorf("inter_release", "no entry applies to the first release; begin with one that has neither from_release nor from_time")
+		report.Errorf("inter_release", "no entry applies to the first release; "+
+			"begin with one that has neither from_release nor from_time")
 	}
 	for i, pace := range p.InterRelease {
 		if mean := pace.Gap.Mean(); !(mean > 0) || math.IsInf(mean, 1) {
@@ -57,16 +58,16 @@ func (p *Params) checkPaces(report *input.Report) bool {
 
 // checkTails refuses gaps so long-tailed that the expected cost is infinite.
 func (p *Params) checkTails(report *input.Report) {
-	growth := p.growth(p.TeamSize)
+	growth := p.Compounding()
 	if growth == 0 || p.FaultScale == 0 {
 		return
 	}
 	for i, pace := range p.InterRelease {
 		switch {
 		case math.IsInf(random.ExpMoment(pace.Gap, growth), 1):
-			report.Errorf(p.paceKey(i), "the expected cost is infinite or beyond measure: faults grow as e^(%.4g T) in a gap of "+
-				"T hours (fault_compounding × team_size), faster than long gaps become rare under %v; %s",
-				growth, pace.Gap, cureForTail(pace.Gap))
+			report.Errorf(p.paceKey(i), "the expected cost is infinite or beyond measure: "+
+				"faults grow as e^(%.4g T) in a gap of T hours (fault_compounding × team_size), "+
+				"faster than long gaps become rare under %v; %s", growth, pace.Gap, cureForTail(pace.Gap))
 		case math.IsInf(random.ExpMoment(pace.Gap, 2*growth), 1):
 			report.Warnf(p.paceKey(i), "the cost has infinite variance under %v, so its interval and verdict "+
 				"can mislead; %s", pace.Gap, cureForTail(pace.Gap))

@@ -2,7 +2,8 @@
 // modules are released one by one, faults compound while development goes on, and
 // at each release a policy decides whether the team stops to integrate.
 //
-// Fill in [Params], call its Check, and pass it to [Simulate] with a [Policy].
+// Fill in [Params], call its Check, and pass it to [Simulate] with a [Policy]. [Start] runs the
+// same project on a clock that others share.
 package coordination
 
 import (
@@ -96,10 +97,18 @@ func (p *Params) stretch(teamSize int) float64 {
 	return *p.DevelopmentEffort / (hours * float64(teamSize))
 }
 
-// growth is the rate at which faults compound, per hour of development (β = k_d S).
-func (p *Params) growth(teamSize int) float64 { return p.FaultCompounding * float64(teamSize) }
+// Compounding is the rate at which faults breed, per hour of development (β = k_d S). With B
+// faults in the system, more are born at the rate β (B + k_c).
+func (p *Params) Compounding() float64 { return p.FaultCompounding * float64(p.TeamSize) }
 
-// fixCostAt is the cost of fixing one fault at a release, counted from 1.
-func (p *Params) fixCostAt(release int) float64 {
+// Overhead is the person-hours of a coordination that finds no faults, at a release counted
+// from 1 (K_m in eq. 9).
+func (p *Params) Overhead(release int) float64 {
+	size := float64(p.TeamSize)
+	return p.SwitchingCost*size + p.ComprehensionCost*size*size*float64(release)
+}
+
+// FixCostAt is the person-hours of fixing one fault, at a release counted from 1 (c_m).
+func (p *Params) FixCostAt(release int) float64 {
 	return p.FixCost[min(release, len(p.FixCost))-1]
 }

@@ -18,117 +18,174 @@ type Outcome struct {
 	ResidualFaults float64
 }
 
-// Simulate runs one project on a fresh simulation. The parameters must have passed Check.
-func Simulate(ctx context.Context, sim *engine.Simulation, source random.Source, params *Params, policy Policy) (Outcome, error) {
-	teamSize := params.TeamSize
-	if staffer, ok := policy.(Staffer); ok {
-		if teamSize = staffer.Staff(); teamSize < 1 {
-			return Outcome{}, fmt.Errorf("the policy chose a team of %d; it takes at least 1", teamSize)
-		}
-	}
-	pr := spareProjects.Get().(*project)
-	*pr = project{
-		Params: params, policy: policy, body: pr.body,
-		teamSize: float64(teamSize), beta: params.growth(teamSize), gapFactor: params.stretch(teamSize),
-		gaps: *source.Stream("inter_release"),
-	}
-	if params.FaultCounts == RandomFaults {
-		pr.births, pr.wholeFaults = *source.Stream("faults"), true
-	}
-	sim.Spawn("team", pr.body)
-	err := sim.Run(ctx)
-	outcome := pr.outcome
-	outcome.Duration = sim.Now()
-	if err == nil { // or else its process lives on
-		spareProjects.Put(pr)
-	}
-	return outcome, err
+// Options let others follow a project. Any field may be nil. The callbacks run in the team's
+// process, so they must not wait.
+type Options struct {
+	// OnRelease is called when a module has been released, before the policy is asked.
+	OnRelease func(Status)
+	// OnCoordinated is called when a coordination is over, with the status at which it began
+	// and its cost in person-hours.
+	OnCoordinated func(before Status, cost float64)
 }
 
-// spareProjects keeps replications from feeding the garbage collector, which all workers share.
-var spareProjects = sync.Pool{New: func() any {
-	pr := new(project)
-	pr.body = pr.run
-	return pr
-}}
+// A Run is one project on a simulation's clock.
+type Run struct {
+	params  Params // with the TeamSize that the policy chose
+	policy  Policy
+	options Options
+	body    func(*engine.Process) // run, bound once
+	team    engine.Handle
 
-type project struct {
-	*Params
-	policy Policy
-	body   func(*engine.Process) // run, bound once
-
-	teamSize, beta, gapFactor float64
-	wholeFaults               bool
-	gaps, births              random.Stream
+	gapFactor    float64
+	wholeFaults  bool
+	gaps, births random.Stream
 
 	pace    int // the entry of InterRelease in force
 	status  Status
 	outcome Outcome
 }
 
-func (pr *project) run(team *engine.Process) {
-	for pr.status.Release < pr.Modules {
-		pr.develop(team)
-		mustCoordinate := pr.status.Release == pr.Modules && pr.ResidualPenalty == nil
-		if mustCoordinate || pr.policy.Coordinate(pr.status) {
-			pr.coordinate(team)
+// Start starts a project at the simulation's present time, beside whatever else runs there.
+// The parameters must have passed Check. Projects that are given one source meet the same gaps,
+// so give each a [random.Source.Sub] of its own to make them independent.
+func Start(
+	sim *engine.Simulation, source random.Source, params *Params, policy Policy, options Options,
+) (*Run, error) {
+	r := newRun()
+	if err := r.start(sim, source, params, policy, options); err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+// Finished is done when the product has shipped.
+func (r *Run) Finished() engine.Awaitable { return r.team }
+
+// Outcome returns how the project went, or how it has gone so far. Its duration counts from
+// the project's start.
+func (r *Run) Outcome() Outcome { return r.outcome }
+
+// Simulate starts a project and runs the simulation. The parameters must have passed Check.
+func Simulate(
+	ctx context.Context, sim *engine.Simulation, source random.Source, params *Params, policy Policy,
+) (Outcome, error) {
+	r := spareRuns.Get().(*Run)
+	if err := r.start(sim, source, params, policy, Options{}); err != nil {
+		return Outcome{}, err
+	}
+	err := sim.Run(ctx)
+	outcome := r.outcome
+	if r.team.Done() { // otherwise its process still uses it
+		spareRuns.Put(r)
+	}
+	return outcome, err
+}
+
+// spareRuns saves an allocation in each replication, since all workers share the garbage collector.
+var spareRuns = sync.Pool{New: func() any { return newRun() }}
+
+func newRun() *Run {
+	r := new(Run)
+	r.body = r.run
+	return r
+}
+
+func (r *Run) start(
+	sim *engine.Simulation, source random.Source, params *Params, policy Policy, options Options,
+) error {
+	teamSize := params.TeamSize
+	if staffer, ok := policy.(Staffer); ok {
+		teamSize = staffer.Staff()
+		if teamSize < 1 {
+			return fmt.Errorf("the policy chose a team of %d; it takes at least 1", teamSize)
 		}
 	}
-	if faults := pr.status.Faults; faults > 0 {
+	*r = Run{
+		params: *params, policy: policy, options: options, body: r.body,
+		gapFactor: params.stretch(teamSize), gaps: *source.Stream("inter_release"),
+	}
+	r.params.TeamSize = teamSize
+	if params.FaultCounts == RandomFaults {
+		r.births, r.wholeFaults = *source.Stream("faults"), true
+	}
+	r.team = sim.Spawn("team", r.body)
+	return nil
+}
+
+func (r *Run) run(team *engine.Process) {
+	p := &r.params
+	for r.status.Release < p.Modules {
+		r.develop(team)
+		mustCoordinate := r.status.Release == p.Modules && p.ResidualPenalty == nil
+		if mustCoordinate || r.policy.Coordinate(r.status) {
+			r.coordinate(team)
+		}
+	}
+	if faults := r.status.Faults; faults > 0 {
 		if sim := team.Sim(); sim.Tracing() {
 			sim.Notef("ships %.2f faults", faults)
 		}
-		pr.outcome.ResidualFaults = faults
-		pr.spend(team, *pr.ResidualPenalty*faults)
+		r.outcome.ResidualFaults = faults
+		r.spend(team, *p.ResidualPenalty*faults)
 	}
 }
 
 // develop builds and releases the next module.
-func (pr *project) develop(team *engine.Process) {
-	status := &pr.status
+func (r *Run) develop(team *engine.Process) {
+	p, status := &r.params, &r.status
 	status.Release++
-	if pr.pace < len(pr.InterRelease)-1 { // the last entry stays in force
-		pr.pace = pr.PaceAt(status.Release, status.Elapsed)
+	if r.pace < len(p.InterRelease)-1 { // the last entry stays in force
+		r.pace = p.PaceAt(status.Release, status.Elapsed)
 	}
-	gap := pr.gapFactor * pr.InterRelease[pr.pace].Gap.Sample(&pr.gaps)
+	gap := r.gapFactor * p.InterRelease[r.pace].Gap.Sample(&r.gaps)
 	team.Sleep(gap)
+	r.outcome.Duration += gap
 	status.Since += gap
 	status.Elapsed += gap
 
 	switch {
-	case pr.FaultScale == 0: // not 0 × an overflowed curve
-	case pr.wholeFaults:
-		status.Faults += pr.faultsBornIn(gap)
+	case p.FaultScale == 0: // not 0 × an overflowed curve
+	case r.wholeFaults:
+		status.Faults += r.faultsBornIn(gap)
 	default:
-		status.Faults = pr.FaultScale * numeric.Expm1(pr.beta*status.Since)
+		status.Faults = p.FaultScale * numeric.Expm1(p.Compounding()*status.Since)
 	}
 	if sim := team.Sim(); sim.Tracing() {
 		sim.Notef("releases module %d: %.2f faults after %.2f hours", status.Release, status.Faults, status.Since)
+	}
+	if r.options.OnRelease != nil {
+		r.options.OnRelease(*status)
 	}
 }
 
 // faultsBornIn draws the births of a process whose rate is β (faults + k_c). Such a process
 // is a Poisson one on the clock e^(βt) - 1 with a gamma-distributed rate,
 // so the draw is exact and takes the same time for any number of faults.
-func (pr *project) faultsBornIn(gap float64) float64 {
-	births := pr.births.Fork(pr.status.Release)
-	rate := births.Gamma(pr.status.Faults + pr.FaultScale)
-	return births.Poisson(rate * numeric.Expm1(pr.beta*gap))
+func (r *Run) faultsBornIn(gap float64) float64 {
+	births := r.births.Fork(r.status.Release)
+	rate := births.Gamma(r.status.Faults + r.params.FaultScale)
+	return births.Poisson(rate * numeric.Expm1(r.params.Compounding()*gap))
 }
 
 // coordinate stops development and fixes all faults (eq. 9).
-func (pr *project) coordinate(team *engine.Process) {
-	size, release := pr.teamSize, pr.status.Release
-	cost := pr.SwitchingCost*size + pr.ComprehensionCost*size*size*float64(release) + pr.fixCostAt(release)*pr.status.Faults
+func (r *Run) coordinate(team *engine.Process) {
+	before := r.status
+	cost := r.params.Overhead(before.Release) + r.params.FixCostAt(before.Release)*before.Faults
 	if sim := team.Sim(); sim.Tracing() {
-		sim.Notef("coordinates: fixes %.2f faults for %.1f person-hours", pr.status.Faults, cost)
+		sim.Notef("coordinates: fixes %.2f faults for %.1f person-hours", before.Faults, cost)
 	}
-	pr.status.Faults, pr.status.Since = 0, 0
-	pr.outcome.Coordinations++
-	pr.spend(team, cost)
+	r.spend(team, cost)
+	r.status.Faults, r.status.Since = 0, 0
+	r.outcome.Coordinations++
+	if r.options.OnCoordinated != nil {
+		r.options.OnCoordinated(before, cost)
+	}
 }
 
-func (pr *project) spend(team *engine.Process, cost float64) {
-	pr.outcome.Cost += cost
-	team.Sleep(cost / pr.teamSize)
+// spend keeps the whole team busy for some person-hours.
+func (r *Run) spend(team *engine.Process, cost float64) {
+	hours := cost / float64(r.params.TeamSize)
+	team.Sleep(hours)
+	r.outcome.Cost += cost
+	r.outcome.Duration += hours
 }

@@ -13,6 +13,8 @@ import (
 	"github.com/plansim/plansim/processes/input"
 )
 
+type params = coordination.Params
+
 type rule func(coordination.Status) bool
 
 func (r rule) Coordinate(s coordination.Status) bool { return r(s) }
@@ -20,10 +22,11 @@ func (r rule) Coordinate(s coordination.Status) bool { return r(s) }
 var never = rule(func(coordination.Status) bool { return false })
 
 // doubling is a project in which faults + fault_scale doubles every hour.
-func doubling() *coordination.Params {
+func doubling() *params {
 	return &coordination.Params{
-		Modules: 4, TeamSize: 2, SwitchingCost: 5, ComprehensionCost: 0.25, FaultScale: 3, FaultCompounding: math.Ln2 / 2,
-		FixCost: []float64{10}, InterRelease: []coordination.Pace{pace(1, 1, 0)}, FaultCounts: coordination.ExpectedFaults,
+		Modules: 4, TeamSize: 2, SwitchingCost: 5, ComprehensionCost: 0.25,
+		FaultScale: 3, FaultCompounding: math.Ln2 / 2, FaultCounts: coordination.ExpectedFaults,
+		FixCost: []float64{10}, InterRelease: []coordination.Pace{pace(1, 1, 0)},
 	}
 }
 
@@ -31,7 +34,13 @@ func pace(hours float64, fromRelease int, fromTime float64) coordination.Pace {
 	return coordination.Pace{Gap: random.Constant{Value: hours}, FromRelease: fromRelease, FromTime: fromTime}
 }
 
-func simulate(t *testing.T, replication int, p *coordination.Params, policy coordination.Policy) coordination.Outcome {
+func thenPace(hours float64, fromRelease int, fromTime float64) func(*params) {
+	return func(p *params) {
+		p.InterRelease = append(p.InterRelease, pace(hours, fromRelease, fromTime))
+	}
+}
+
+func simulate(t *testing.T, replication int, p *params, policy coordination.Policy) coordination.Outcome {
 	t.Helper()
 	sim := engine.New()
 	defer sim.Close()
@@ -45,20 +54,22 @@ func simulate(t *testing.T, replication int, p *coordination.Params, policy coor
 func TestProjectsWorkedByHand(t *testing.T) {
 	afterFirst := rule(func(s coordination.Status) bool { return s.Release == 1 })
 	for name, c := range map[string]struct {
-		change                              func(*coordination.Params)
+		change                              func(*params)
 		cost, coordinations, hours, shipped float64
 	}{
-		"plain":        {func(*coordination.Params) {}, (10 + 1 + 30) + (10 + 4 + 210), 2, 4, 0},
-		"rising costs": {func(p *coordination.Params) { p.FixCost = []float64{1, 2, 3, 4} }, (11 + 3) + (14 + 84), 2, 4, 0},
-		"shipping":     {func(p *coordination.Params) { p.ResidualPenalty = new(20.0) }, 41 + 420, 1, 4, 21},
-		"from release": {func(p *coordination.Params) { p.InterRelease = append(p.InterRelease, pace(2, 4, 0)) }, 41 + (14 + 450), 2, 5, 0},
-		"from time":    {func(p *coordination.Params) { p.InterRelease = append(p.InterRelease, pace(2, 1, 2)) }, 41 + (14 + 930), 2, 6, 0},
-		"effort":       {func(p *coordination.Params) { p.DevelopmentEffort = new(16.0) }, (11 + 90) + (14 + 1890), 2, 8, 0},
+		"plain":        {func(*params) {}, (10 + 1 + 30) + (10 + 4 + 210), 2, 4, 0},
+		"rising costs": {func(p *params) { p.FixCost = []float64{1, 2, 3, 4} }, (11 + 3) + (14 + 84), 2, 4, 0},
+		"shipping":     {func(p *params) { p.ResidualPenalty = new(20.0) }, 41 + 420, 1, 4, 21},
+		"from release": {thenPace(2, 4, 0), 41 + (14 + 450), 2, 5, 0},
+		"from time":    {thenPace(2, 1, 2), 41 + (14 + 930), 2, 6, 0},
+		"effort":       {func(p *params) { p.DevelopmentEffort = new(16.0) }, (11 + 90) + (14 + 1890), 2, 8, 0},
 	} {
 		p := doubling()
 		c.change(p)
 		got := simulate(t, 1, p, afterFirst)
-		if math.Abs(got.Cost-c.cost)+math.Abs(got.Duration-c.hours-c.cost/2)+math.Abs(got.ResidualFaults-c.shipped) > 1e-9 || float64(got.Coordinations) != c.coordinations {
+		miss := math.Abs(got.Cost-c.cost) + math.Abs(got.Duration-c.hours-c.cost/2) +
+			math.Abs(got.ResidualFaults-c.shipped)
+		if miss > 1e-9 || float64(got.Coordinations) != c.coordinations {
 			t.Errorf("%s: got %+v, want %+v", name, got, c)
 		}
 	}
@@ -77,7 +88,8 @@ func TestAChosenTeamMeetsTheProjectThatStaffedDescribes(t *testing.T) {
 	}{{nil, 5}, {new(80.0), 10}} {
 		p := doubling()
 		p.FaultCompounding, p.DevelopmentEffort = 0.01, c.effort
-		p.InterRelease = []coordination.Pace{pace(1, 1, 0), pace(9, 4, 0), pace(9, 1, 100), pace(9, 3, 0), pace(9, 2, 50)}
+		p.InterRelease = []coordination.Pace{pace(1, 1, 0), pace(9, 4, 0), pace(9, 1, 100), pace(9, 3, 0),
+			pace(9, 2, 50)}
 		got, want := simulate(t, 1, p, team(8)), simulate(t, 1, p.Staffed(8), never)
 		if math.Abs(got.Cost-want.Cost)+math.Abs(got.Duration-got.Cost/8-c.hours) > 1e-9 {
 			t.Errorf("got %+v, want %+v after %v hours of development", got, want, c.hours)
@@ -113,7 +125,8 @@ func TestRandomFaultsMatchBirthsOneByOne(t *testing.T) {
 	for i := range n {
 		faults := 0.0
 		for time := 0.0; ; faults++ {
-			if time += draws.Exp() / (math.Ln2 * (faults + p.FaultScale)); time > 3 {
+			time += draws.Exp() / (math.Ln2 * (faults + p.FaultScale))
+			if time > 3 {
 				break
 			}
 		}
@@ -137,11 +150,11 @@ func TestGapsDoNotDependOnThePolicy(t *testing.T) {
 }
 
 func TestCheck(t *testing.T) {
-	gap := func(d random.Distribution) func(*coordination.Params) {
-		return func(p *coordination.Params) { p.InterRelease[0].Gap = d }
+	gap := func(d random.Distribution) func(*params) {
+		return func(p *params) { p.InterRelease[0].Gap = d }
 	}
 	for _, c := range []struct {
-		change func(*coordination.Params)
+		change func(*params)
 		want   string
 	}{
 		{gap(random.Exponential{Rate: 2}), ""},
@@ -150,13 +163,15 @@ func TestCheck(t *testing.T) {
 		{gap(random.Lognormal{SDLog: 0.1}), "truncate"},
 		{gap(random.Weibull{Shape: 0.9, Scale: 0.1}), "error inter_release: the expected cost is infinite"},
 		{gap(random.Constant{}), "error inter_release: has a mean of 0"},
-		{func(p *coordination.Params) { p.InterRelease[0].Gap, p.FaultScale = random.Lognormal{SDLog: 1}, 0 }, ""},
-		{func(p *coordination.Params) { p.DevelopmentEffort = new(1e6) }, "error inter_release: the expected cost"},
-		{func(p *coordination.Params) { p.FixCost = []float64{1, 2} }, "error fix_cost: has 2 numbers"},
-		{func(p *coordination.Params) { p.ResidualPenalty = new(10.0) }, "error residual_penalty: is 10 but must exceed"},
-		{func(p *coordination.Params) { p.InterRelease[0].FromTime = 1 }, "error inter_release: no entry applies"},
-		{func(p *coordination.Params) { p.InterRelease = append(p.InterRelease, pace(1, 9, 0)) }, "warning inter_release.2: never applies"},
-		{func(p *coordination.Params) { p.InterRelease = []coordination.Pace{pace(1, 2, 0), pace(1, 1, 0)} }, "warning inter_release.1: never applies"},
+		{func(p *params) { p.InterRelease[0].Gap, p.FaultScale = random.Lognormal{SDLog: 1}, 0 }, ""},
+		{func(p *params) { p.DevelopmentEffort = new(1e6) }, "error inter_release: the expected cost"},
+		{func(p *params) { p.FixCost = []float64{1, 2} }, "error fix_cost: has 2 numbers"},
+		{func(p *params) { p.ResidualPenalty = new(10.0) },
+			"error residual_penalty: is 10 but must exceed"},
+		{func(p *params) { p.InterRelease[0].FromTime = 1 }, "error inter_release: no entry applies"},
+		{thenPace(1, 9, 0), "warning inter_release.2: never applies"},
+		{func(p *params) { p.InterRelease = []coordination.Pace{pace(1, 2, 0), pace(1, 1, 0)} },
+			"warning inter_release.1: never applies"},
 	} {
 		p, report, got := doubling(), &input.Report{}, ""
 		c.change(p)

@@ -76,7 +76,7 @@ func (g *Gap) Spread() float64 {
 // A Tail describes the longest of many gaps, in the rare cases in which it is longest.
 type Tail struct {
 	Hours  float64 // where those cases begin
-	Growth float64 // ln E e^(βT) over them, which far longer gaps may rule
+	Growth float64 // ln E e^(βT) over them, which far longer gaps may dominate
 }
 
 // Tail returns the tail that one of n gaps reaches with a small chance.
@@ -110,7 +110,10 @@ func Lattice(all []*Gap) float64 {
 		for _, atom := range g.Atoms {
 			if first == 0 {
 				first = atom.Value
-			} else if parts *= denominator(atom.Value/first*parts, finest); parts > finest {
+				continue
+			}
+			parts *= denominator(atom.Value/first*parts, finest)
+			if parts > finest {
 				return 0
 			}
 		}

@@ -21,7 +21,7 @@ type Tap struct {
 // and what is smooth is off by the square of the step.
 type Kernel struct {
 	*Gap
-	Sharp bool // every value lies on a node, so nothing is rounded
+	OnNodes bool // every value lies on a node, so nothing is rounded
 
 	// decay is the ratio of each weight to the one before, from Shift 1 on, if the gap is
 	// exponential. For any other it is 0.
@@ -38,9 +38,9 @@ func (g *Gap) On(step float64) *Kernel {
 	if g.last != nil && g.last.step == step {
 		return g.last
 	}
-	k := &Kernel{Gap: g, Sharp: g.Atoms != nil, step: step, cell: math.Floor(g.Shortest / step), beyond: 1}
+	k := &Kernel{Gap: g, OnNodes: g.Atoms != nil, step: step, cell: math.Floor(g.Shortest / step), beyond: 1}
 	for _, atom := range g.Atoms {
-		k.Sharp = k.Sharp && whole(atom.Value/step, 1e-12)
+		k.OnNodes = k.OnNodes && whole(atom.Value/step, 1e-12)
 	}
 	if d, ok := g.dist.(random.Exponential); ok && k.cell == 0 {
 		k.decay = math.Exp(-d.Rate * step)
@@ -63,7 +63,7 @@ func (k *Kernel) Below(ctx context.Context, n int) []Tap {
 func (k *Kernel) roundAtoms(n float64) {
 	for ; k.atom < len(k.Atoms) && k.Atoms[k.atom].Value/k.step < n; k.atom++ {
 		atom := k.Atoms[k.atom]
-		if k.Sharp {
+		if k.OnNodes {
 			k.add(math.Round(atom.Value/k.step), atom.Chance)
 			continue
 		}
@@ -83,7 +83,8 @@ func (k *Kernel) roundCells(ctx context.Context, n float64) {
 		start := k.cell * k.step
 		if k.decay > 0 && k.cell > 0 {
 			k.add(k.cell, k.beyond*(1-k.decay))
-			if k.beyond *= k.decay; start > k.Longest {
+			k.beyond *= k.decay
+			if start > k.Longest {
 				k.beyond = 0
 			}
 			continue

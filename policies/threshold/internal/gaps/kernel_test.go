@@ -37,7 +37,8 @@ func TestKernelsKeepChanceAndGrowth(t *testing.T) {
 					chance, growth = chance+tap.Weight, growth+tap.Weight*tap.Growth
 				}
 				if math.Abs(chance-1) > 1e-13 || math.Abs(growth/gap.Growth-1) > 1e-6 {
-					t.Errorf("%v, β %v, step %v: chance %v, growth %v, want %v", d, beta, step, chance, growth, gap.Growth)
+					t.Errorf("%v, β %v, step %v: chance %v, growth %v, want %v", d, beta, step, chance, growth,
+						gap.Growth)
 				}
 			}
 		}
@@ -64,8 +65,10 @@ func TestAnExponentialTailMatchesTheTapsOfTheSameGamma(t *testing.T) {
 					}
 				}
 			}
-			if !kernel.Geometric(from) || !floats.EqualApprox(averaged[:], wantAveraged[:], 1e-12) || !floats.EqualApprox(spread[:], wantSpread[:], 1e-12) {
-				t.Errorf("step %v, from %+v: %v and %v, want %v and %v", step, from, averaged, spread, wantAveraged, wantSpread)
+			if !kernel.Geometric(from) || !floats.EqualApprox(averaged[:], wantAveraged[:], 1e-12) ||
+				!floats.EqualApprox(spread[:], wantSpread[:], 1e-12) {
+				t.Errorf("step %v, from %+v: %v and %v, want %v and %v", step, from, averaged, spread, wantAveraged,
+					wantSpread)
 			}
 		}
 	}

@@ -11,7 +11,8 @@ func (k *Kernel) Geometric(from Tap) bool { return k.decay > 0 && from.Shift > 0
 func (k *Kernel) AverageTail(nodes []float64, from Tap, values []float64) {
 	sum, decay := 0.0, k.decay
 	for i := len(values) - 1 - from.Shift; i >= 0; i-- {
-		if sum = sum*decay + values[i+from.Shift]; i < len(nodes) {
+		sum = sum*decay + values[i+from.Shift]
+		if i < len(nodes) {
 			nodes[i] += from.Weight * sum
 		}
 	}
@@ -22,7 +23,8 @@ func (k *Kernel) AverageTail(nodes []float64, from Tap, values []float64) {
 func (k *Kernel) SpreadTail(nodes []float64, from Tap, chances []float64) {
 	sum, decay := 0.0, k.decay
 	for i := from.Shift; i < len(nodes); i++ {
-		if sum *= decay; i-from.Shift < len(chances) {
+		sum *= decay
+		if i-from.Shift < len(chances) {
 			sum += chances[i-from.Shift]
 		}
 		nodes[i] += from.Weight * sum

@@ -29,9 +29,9 @@ type Point struct {
 type Range struct {
 	Low, High float64
 	Grain     float64 // if positive, only its multiples are tried
-	// Doubt is how far the parts may stray from their tendency inside an interval: a share
+	// Slack is how far the parts may stray from their tendency inside an interval: a share
 	// of the best cost for each factor of e that the interval spans.
-	Doubt float64
+	Slack float64
 	// Stepped says that the cost jumps, so that no interval is ruled out, only put last.
 	Stepped bool
 }
@@ -67,7 +67,7 @@ func (r Range) Scan(price func(x float64) Cost, more func() bool) []Point {
 			if i == 1 && levelAbove(best, a.Cost, b.Cost) {
 				continue // ever smaller settings would act alike, and are the dearest to price
 			}
-			bound := least(a.Falling, b.Falling) + least(a.Rising, b.Rising) - r.Doubt*best*math.Log(b.X/from)
+			bound := least(a.Falling, b.Falling) + least(a.Rising, b.Rising) - r.Slack*best*math.Log(b.X/from)
 			if r.Stepped && bound >= best {
 				bound = best * (1 + from/b.X) // the widest first
 			}

@@ -13,7 +13,7 @@ func TestScanAndPolishFindTheLowestDip(t *testing.T) {
 			want = min(want, price(x).Total())
 		}
 		tries := 0
-		r := Range{High: 1e4, Grain: grain, Doubt: 0.25}
+		r := Range{High: 1e4, Grain: grain, Slack: 0.25}
 		best := r.Polish(r.Scan(price, func() bool { tries++; return tries < 200 })[0].X, price)
 		if math.Abs(best.Total()-want) > 1e-4 {
 			t.Errorf("grain %v: found %+v, want a cost of %v", grain, best, want)
@@ -29,7 +29,7 @@ func TestScanLeavesALevelStartAlone(t *testing.T) {
 		}
 		return Cost{Falling: 100 / (1 + x), Rising: x}
 	}
-	best := Range{High: 50, Doubt: 4, Stepped: true}.Scan(price, func() bool { tries++; return tries < 400 })[0]
+	best := Range{High: 50, Slack: 4, Stepped: true}.Scan(price, func() bool { tries++; return tries < 400 })[0]
 	if math.Abs(best.X-9) > 0.5 || smallest < 1e-3 {
 		t.Errorf("best %v, want 9; went down to %v", best.X, smallest)
 	}

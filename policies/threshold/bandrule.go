@@ -5,51 +5,51 @@ import (
 	"github.com/plansim/plansim/processes/coordination"
 )
 
-// A watch is what a rule looks at.
-type watch int
+// A criterion is what a rule decides by.
+type criterion int
 
 const (
-	watchReleases watch = iota
-	watchHours
-	watchFaults
+	byRelease criterion = iota
+	byHours
+	byFaults
 )
 
-// A probe is a rule as the forecast sees it.
-type probe struct {
+// A bandRule is a rule together with the bands in which it coordinates, which a forecast follows.
+type bandRule struct {
 	coordination.Policy
-	watch watch
-	key   string // the one to blame if the rule's cost overflows
-	band  func(release int, elapsed float64) band
-	table []Curve // by release, if the band depends on time
+	criterion criterion
+	key       string // the key that an error names if the rule's cost overflows
+	band      func(release int, elapsed float64) band
+	table     []Curve // by release, if the band depends on time
 }
 
-func (r *Thresholds) probe() probe {
-	return probe{r, watchFaults, "fault_compounding", r.band, r.ByTime}
+func (r *Thresholds) bands() bandRule {
+	return bandRule{r, byFaults, "fault_compounding", r.band, r.ByTime}
 }
 
-func limitProbe(rule coordination.Policy, w watch, key string, limit Limit) probe {
-	return probe{rule, w, key, func(int, float64) band { return atLeast(float64(limit)) }, nil}
+func limitBands(rule coordination.Policy, w criterion, key string, limit Limit) bandRule {
+	return bandRule{rule, w, key, func(int, float64) band { return atLeast(float64(limit)) }, nil}
 }
 
-func (r *FaultLimit) probe() probe { return limitProbe(r, watchFaults, "threshold", r.Faults) }
-func (r *Period) probe() probe     { return limitProbe(r, watchHours, "hours", r.Hours) }
+func (r *FaultLimit) bands() bandRule { return limitBands(r, byFaults, "threshold", r.Faults) }
+func (r *Period) bands() bandRule     { return limitBands(r, byHours, "hours", r.Hours) }
 
-func scheduleProbe(rule coordination.Policy, key string) probe {
-	return probe{rule, watchReleases, key, func(release int, _ float64) band {
+func scheduleBands(rule coordination.Policy, key string) bandRule {
+	return bandRule{rule, byRelease, key, func(release int, _ float64) band {
 		return whether(rule.Coordinate(coordination.Status{Release: release}))
 	}, nil}
 }
 
-func (r *Schedule) probe() probe { return scheduleProbe(r, "fault_compounding") }
-func (r *Cadence) probe() probe  { return scheduleProbe(r, "releases") }
+func (r *Schedule) bands() bandRule { return scheduleBands(r, "fault_compounding") }
+func (r *Cadence) bands() bandRule  { return scheduleBands(r, "releases") }
 
-// A ruler converts an edge of a rule's band at a release to the scale of the nodes.
-type ruler func(release int, edge float64) float64
+// An edgeScale converts an edge of a rule's band at a release to the scale of the nodes.
+type edgeScale func(release int, edge float64) float64
 
-// inHours is the ruler of the grid, before the step is known.
-func (m *model) inHours(p probe) ruler {
+// inHours is the scale of the grid, before the step is known.
+func (m *model) inHours(p bandRule) edgeScale {
 	return func(release int, edge float64) float64 {
-		if p.watch == watchFaults && edge < never {
+		if p.criterion == byFaults && edge < never {
 			edge = m.hoursUntil(edge)
 		}
 		if !numeric.Reached(m.latest[release]*(1+1e-9), edge) {
@@ -60,7 +60,7 @@ func (m *model) inHours(p probe) ruler {
 }
 
 // bandOf is the band that applies at a release, the forced last one included.
-func (m *model) bandOf(p probe, scale ruler, release int, elapsed float64) band {
+func (m *model) bandOf(p bandRule, scale edgeScale, release int, elapsed float64) band {
 	if m.forced(release) {
 		return whether(true)
 	}
@@ -70,7 +70,7 @@ func (m *model) bandOf(p probe, scale ruler, release int, elapsed float64) band 
 
 // extents returns, by release from 0, how far the nodes must reach: to the release's
 // own edges and, if it lets the tail pass, to those that the tail meets next.
-func (m *model) extents(p probe, scale ruler) []float64 {
+func (m *model) extents(p bandRule, scale edgeScale) []float64 {
 	extents := make([]float64, m.Modules+1)
 	later := 0.0
 	for release := m.Modules; release >= 1; release-- {
@@ -97,7 +97,7 @@ func (b band) extent(later float64) float64 {
 
 // extent covers every band along a curve. An edge that leaves the project's reach
 // between two points passes through all that is in reach on its way.
-func (c *Curve) extent(scale ruler, release int, later, reach float64) float64 {
+func (c *Curve) extent(scale edgeScale, release int, later, reach float64) float64 {
 	var extent float64
 	var before band
 	for i := range c.Elapsed {

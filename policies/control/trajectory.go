@@ -29,33 +29,33 @@ type Curves struct {
 	Faults []float64 `json:"m"`
 }
 
-// A leg gives the state through a phase: by time when debugging, and else by modules built.
-type leg struct {
+// A segment gives the state through a phase: by time when debugging, and else by modules built.
+type segment struct {
 	activity Activity
 	from, to float64
-	at       func(float64) point
+	at       func(float64) state
 }
 
-// A course is the legs of a project, in order.
-type course []leg
+// A trajectory is the segments of a project, in order.
+type trajectory []segment
 
-// then adds a leg, unless it is empty.
-func (c course) then(next leg) course {
+// then adds a segment, unless it is empty.
+func (c trajectory) then(next segment) trajectory {
 	if next.to > next.from {
 		return append(c, next)
 	}
 	return c
 }
 
-func (c course) end() point {
+func (c trajectory) end() state {
 	if len(c) == 0 {
-		return point{}
+		return state{}
 	}
 	last := c[len(c)-1]
 	return last.at(last.to)
 }
 
-func (c course) phases() []Phase {
+func (c trajectory) phases() []Phase {
 	phases := make([]Phase, len(c))
 	for i, l := range c {
 		first, last := l.at(l.from), l.at(l.to)
@@ -64,8 +64,8 @@ func (c course) phases() []Phase {
 	return phases
 }
 
-func (c course) curves() Curves {
-	const steps = 32 // in each leg
+func (c trajectory) curves() Curves {
+	const steps = 32 // in each segment
 	var curves Curves
 	for _, l := range c {
 		for i := range steps + 1 {
