@@ -24,17 +24,20 @@ func (p *Params) Check(report *input.Report) {
 	before := len(report.Errors)
 	names.Limit(report, "team", len(p.Teams), maxTeams)
 	names.Limit(report, "component", len(p.Components), maxComponents)
-	if names.Limit(report, "redesign", len(p.Redesigns), maxRedesigns); len(report.Errors) > before {
+	names.Limit(report, "redesign", len(p.Redesigns), maxRedesigns)
+	if len(report.Errors) > before {
 		return
 	}
 	names.NewIndex(report, "team", p.Teams, func(t Team) string { return t.Name })
 	p.index = names.NewIndex(report, "component", p.Components, func(c Component) string { return c.Name })
 	for _, team := range p.Teams {
 		if team.Name == allTeams {
-			report.Errorf("team.all.name", "%q is reserved, since pace.all is for all teams; choose another name", allTeams)
+			report.Errorf("team.all.name",
+				"%q is reserved, since pace.all is for all teams; choose another name", allTeams)
 		}
 		if p.Objective == Cost && team.WorkingCost == nil {
-			report.Errorf("team."+team.Name+".working_cost", "missing; the cost objective needs what the team costs in a slice of work")
+			report.Errorf("team."+team.Name+".working_cost",
+				"missing; the cost objective needs what the team costs in a slice of work")
 		}
 	}
 	p.parts, p.waiting = make([]Part, len(p.Components)), nil
@@ -52,7 +55,8 @@ func (p *Params) Check(report *input.Report) {
 		}
 	}
 	if cycle := p.index.Cycle(func(c int) []string { return p.Components[c].After }); cycle != nil {
-		report.Errorf("component."+cycle[0]+".after", "the components form a cycle, %s; remove one of these links", strings.Join(cycle, " after "))
+		report.Errorf("component."+cycle[0]+".after",
+			"the components form a cycle, %s; remove one of these links", strings.Join(cycle, " after "))
 	}
 	p.checkRedesigns(report)
 }
@@ -91,7 +95,8 @@ func (p *Params) checkCoupling(report *input.Report, key string, own int) []Link
 			if c != own {
 				links = append(links, Link{c, min(1, p.CouplingScale*coupling[name])})
 			} else if coupling[name] != 1 {
-				report.Errorf(key+"."+name, "a problem always changes the component in which it is found; leave this out, or use redesign rows")
+				report.Errorf(key+"."+name,
+					"a problem always changes the component in which it is found; leave this out, or use redesign rows")
 			}
 		}
 	}
@@ -122,10 +127,12 @@ func (p *Params) checkRedesigns(report *input.Report) {
 	}
 	for _, found := range slices.Sorted(maps.Keys(totals)) {
 		if !isWhole(totals[found]) {
-			report.Errorf(keys[found]+".chance", "the chances of the rows found in %s sum to %.6g, but must sum to 1", p.list(found), totals[found])
+			report.Errorf(keys[found]+".chance",
+				"the chances of the rows found in %s sum to %.6g, but must sum to 1", p.list(found), totals[found])
 		}
 		if found.Len() == 1 && len(p.Components[found.First()].Coupling) > 0 {
-			report.Errorf(keys[found]+".found", "%s also has a coupling; give it either that or redesign rows", p.list(found))
+			report.Errorf(keys[found]+".found",
+				"%s also has a coupling; give it either that or redesign rows", p.list(found))
 		}
 		for i := range p.impacts[found] {
 			p.impacts[found][i].Chance /= totals[found]

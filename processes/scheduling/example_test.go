@@ -16,7 +16,8 @@ type inOrder struct{}
 func (inOrder) Assign(status *scheduling.Status, next scheduling.Assignment) {
 	ready := status.Ready
 	for team := range next {
-		if next[team] = scheduling.Idle; ready != 0 {
+		next[team] = scheduling.Idle
+		if ready != 0 {
 			next[team] = ready.First()
 			ready = ready.Without(next[team])
 		}
@@ -30,11 +31,14 @@ func Example() {
 	params := &scheduling.Params{
 		Deadline: 12, Objective: scheduling.Time, Teams: []scheduling.Team{{Name: "red"}, {Name: "blue"}},
 		Components: []scheduling.Component{
-			{Name: "core", Pace: takes(3)}, {Name: "docs", Pace: takes(4)}, {Name: "ui", Pace: takes(2), After: []string{"core"}},
+			{Name: "core", Pace: takes(3)},
+			{Name: "docs", Pace: takes(4)},
+			{Name: "ui", Pace: takes(2), After: []string{"core"}},
 		},
 	}
 	var report input.Report
-	if params.Check(&report); report.Errors != nil {
+	params.Check(&report)
+	if report.Errors != nil {
 		fmt.Println(report.Errors)
 		return
 	}

@@ -8,7 +8,7 @@ import (
 
 func (pr *Project) tellAssignment(sim *engine.Simulation) {
 	var jobs []string
-	for team, c := range pr.next {
+	for team, c := range pr.Previous {
 		job := "waits"
 		switch {
 		case c == Idle:

@@ -13,7 +13,8 @@ import (
 )
 
 const (
-	paceShapes = `{ done = [...], problem = [...] }, { net_time = ..., problem_chance = ... } or { records = "past.csv" }`
+	paceShapes = `{ done = [...], problem = [...] }, ` +
+		`{ net_time = ..., problem_chance = ... } or { records = "past.csv" }`
 	// negligible is the tail of a distribution that goes into its table's last slice.
 	negligible = 1e-9
 )
@@ -24,10 +25,11 @@ func (p *Params) checkPaces(report *input.Report, key string, paces map[string]P
 	for _, team := range p.Teams {
 		teams = append(teams, team.Name)
 	}
+	known := slices.Concat(teams, []string{allTeams})
 	named := map[string][]Odds{}
 	for _, name := range slices.Sorted(maps.Keys(paces)) {
-		if name != allTeams && !slices.Contains(teams, name) {
-			report.Errorf(key+"."+name, "unknown team; %s", spelling.Suggest(name, slices.Concat(teams, []string{allTeams})))
+		if !slices.Contains(known, name) {
+			report.Errorf(key+"."+name, "unknown team; %s", spelling.Suggest(name, known))
 			continue
 		}
 		pace := paces[name]
@@ -40,12 +42,14 @@ func (p *Params) checkPaces(report *input.Report, key string, paces map[string]P
 		if !given {
 			odds, given = named[allTeams]
 		}
-		if byTeam[team] = odds; !given {
+		byTeam[team] = odds
+		if !given {
 			missing = append(missing, name)
 		}
 	}
 	if missing != nil {
-		report.Errorf(key, "has none for %s; add pace.%s, or pace.all for each team not named", strings.Join(missing, ", "), missing[0])
+		report.Errorf(key, "has none for %s; add pace.%s, or pace.all for each team not named",
+			strings.Join(missing, ", "), missing[0])
 	}
 	return byTeam
 }
@@ -58,13 +62,15 @@ func (p *Pace) odds(report *input.Report, key string, deadline int) []Odds {
 	case p.Records == nil && p.TimeColumn+p.ReworkColumn+p.ProblemColumn != "":
 		report.Errorf(key, `names a column but no file; add records = "past.csv" in place of done or net_time`)
 	case p.ProblemChance != nil && (tables || p.ProblemColumn != ""):
-		report.Errorf(key+".problem_chance", "cannot go with done, problem or problem_column, which already say when problems come")
+		report.Errorf(key+".problem_chance",
+			"cannot go with done, problem or problem_column, which already say when problems come")
 	case p.NetTime != nil:
 		return p.steadyOdds(wholeSlices(p.NetTime, deadline))
 	case p.Records != nil:
 		return p.recordedOdds(report, key, deadline)
 	case !isWhole(sum(p.Done) + sum(p.Problem)):
-		report.Errorf(key, "done and problem sum to %.6g (%.6g + %.6g), but must sum to 1", sum(p.Done)+sum(p.Problem), sum(p.Done), sum(p.Problem))
+		report.Errorf(key, "done and problem sum to %.6g (%.6g + %.6g), but must sum to 1",
+			sum(p.Done)+sum(p.Problem), sum(p.Done), sum(p.Problem))
 	default:
 		return firstEventOdds(p.Done, p.Problem)
 	}
@@ -132,15 +138,19 @@ func (p *Pace) recordedOdds(report *input.Report, key string, deadline int) []Od
 	if !ok {
 		return nil
 	}
-	slot := func(time float64) int { return int(min(max(math.Ceil(time-negligible), 1), float64(deadline+1))) - 1 }
+	slot := func(time float64) int {
+		return int(min(max(math.Ceil(time-negligible), 1), float64(deadline+1))) - 1
+	}
 	done, problem := make([]float64, deadline+1), make([]float64, deadline+1)
 	for _, row := range slices.Sorted(maps.Keys(times)) {
 		switch net, first := times[row]-reworks[row], problems[row]; {
 		case min(net, first, reworks[row]) < 0:
-			report.Errorf(key+".records", "%s has a negative time, or more rework than development time", p.Records.Place(row))
+			report.Errorf(key+".records", "%s has a negative time, or more rework than development time",
+				p.Records.Place(row))
 			return nil
 		case first > net+negligible:
-			report.Errorf(key+".records", "%s has its first problem at %v, after its net time of %v; give it in net slices", p.Records.Place(row), first, net)
+			report.Errorf(key+".records", "%s has its first problem at %v, after its net time of %v; give it in net slices",
+				p.Records.Place(row), first, net)
 			return nil
 		case first > 0:
 			problem[slot(first)]++
@@ -175,7 +185,8 @@ func (p *Pace) readRecords(report *input.Report, key string) (times, reworks, pr
 		reworks = sparse(p.ReworkColumn, "correct rework_column, or leave it out if the times are net")
 	}
 	if p.ProblemChance == nil {
-		problems = sparse(cmp.Or(p.ProblemColumn, "first_problem"), "name the column of first problems in problem_column; without one, give problem_chance")
+		problems = sparse(cmp.Or(p.ProblemColumn, "first_problem"),
+			"name the column of first problems in problem_column; without one, give problem_chance")
 	}
 	return byRow(column), reworks, problems, len(report.Errors) == before
 }

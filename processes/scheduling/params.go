@@ -2,7 +2,8 @@
 // a design problem in one component forces rework in others, and at the end of each phase
 // a policy decides who works on what.
 //
-// Fill in [Params], call its Check, and pass it to [Simulate] with a [Policy]. A policy that
+// Fill in [Params], call its Check, and pass it to [Simulate] with a [Policy], or to [Start] to
+// run it beside other processes. The package policies/mdp has the paper's policies. One that
 // plans ahead can read the odds from [Params.Parts], or try out futures on a [Project].
 package scheduling
 

@@ -2,6 +2,7 @@ package scheduling
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"sync"
 
@@ -16,55 +17,143 @@ type Outcome struct {
 	OnTime   bool
 }
 
-// A run is a project on the engine's clock.
-type run struct {
-	Project
-	ctx    context.Context
-	policy Policy
-	body   func(*engine.Process)
-	err    error
+// Options tell others what happens in a [Run]. Any may be nil. A callback must neither keep nor
+// change its arguments.
+type Options struct {
+	// OnDecision is called at the start of each phase, with what the policy saw and what it chose.
+	OnDecision func(status *Status, assignment Assignment)
+	// OnSlice is called at the end of each slice. The events are empty unless they end the phase.
+	OnSlice func(status *Status, events Events)
 }
 
-// spareRuns lets a replication use the memory of an earlier one on the same processor.
+// A Run is a project on a simulation's clock. A slice takes one unit of its time.
+type Run struct {
+	project Project
+	policy  Policy
+	options Options
+	// unwatched says that nobody can look at the project before its end, so a phase takes one event.
+	unwatched bool
+	start     float64
+	process   engine.Handle
+}
+
+// Start starts a project at the simulation's present time. The parameters must have passed Check.
+// A policy that breaks the rules makes the simulation fail.
+func Start(sim *engine.Simulation, source random.Source, params *Params, policy Policy, options Options) (*Run, error) {
+	r := &Run{options: options}
+	err := r.spawn(sim, source, params, policy, func(p *engine.Process) {
+		if err := r.manage(context.Background(), p); err != nil {
+			sim.Fail(err)
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+// Finished is done once the project is finished or cancelled.
+func (r *Run) Finished() engine.Awaitable { return r.process }
+
+// Outcome returns how the project went. Before its end, it has the cost and the duration so far.
+func (r *Run) Outcome() Outcome { return r.project.Outcome() }
+
+// A soloRun is a Run for Simulate, which returns its error and uses its memory again.
+type soloRun struct {
+	Run
+	ctx  context.Context
+	body func(*engine.Process)
+	err  error
+}
+
 var spareRuns = sync.Pool{New: func() any {
-	r := new(run)
-	r.body = func(p *engine.Process) { r.err = r.manage(r.ctx, p, r.policy) }
+	r := new(soloRun)
+	r.body = func(p *engine.Process) { r.err = r.manage(r.ctx, p) }
 	return r
 }}
 
-// Simulate runs one project on a fresh simulation. The parameters must have passed Check.
-func Simulate(ctx context.Context, sim *engine.Simulation, source random.Source, params *Params, policy Policy) (Outcome, error) {
-	r := spareRuns.Get().(*run)
-	r.ctx, r.policy, r.err = ctx, policy, nil
-	r.begin(params)
-	r.Resume(&r.Status, source.Stream("components"))
-	sim.Spawn("project", r.body)
+// Simulate starts a project as [Start] does, and runs the simulation to its end.
+func Simulate(
+	ctx context.Context, sim *engine.Simulation, source random.Source, params *Params, policy Policy,
+) (Outcome, error) {
+	r := spareRuns.Get().(*soloRun)
+	r.ctx, r.unwatched, r.err = ctx, true, nil
+	if err := r.spawn(sim, source, params, policy, r.body); err != nil {
+		return Outcome{}, err
+	}
 	if err := sim.Run(ctx); err != nil {
 		return Outcome{}, err // the process may live on, so the run is not spare
 	}
 	defer spareRuns.Put(r)
-	return r.outcome(), r.err
+	return r.Outcome(), r.err
 }
 
-func (pr *Project) manage(ctx context.Context, p *engine.Process, policy Policy) error {
-	sim := p.Sim()
-	for !pr.Over() {
+func (r *Run) spawn(
+	sim *engine.Simulation, source random.Source, params *Params, policy Policy, body func(*engine.Process),
+) error {
+	if params == nil || len(params.parts) != len(params.Components) {
+		return errors.New("the parameters have not passed Check; call it first")
+	}
+	if policy == nil {
+		return errors.New("the policy is nil; give one, such as the rule of a solver in policies/mdp")
+	}
+	r.project.reset(params)
+	r.project.Resume(&r.project.Status, source.Stream("components"))
+	r.policy, r.start = policy, sim.Now()
+	r.process = sim.Spawn("project", body)
+	return nil
+}
+
+func (r *Run) manage(ctx context.Context, p *engine.Process) error {
+	for !r.project.Over() {
 		if err := ctx.Err(); err != nil { // a decision may take long
 			return err
 		}
-		policy.Assign(&pr.Status, pr.next)
-		if !pr.Admits(pr.next) {
-			return fmt.Errorf("after %d slices the policy assigned %v, but at least one team must work, each on its own one of %s",
-				pr.Elapsed, pr.next, pr.params.list(pr.Ready))
+		if err := r.decide(p.Sim()); err != nil {
+			return err
 		}
-		if sim.Tracing() {
-			pr.tellAssignment(sim)
-		}
-		events := pr.Phase(pr.next)
-		p.SleepUntil(float64(pr.Elapsed))
-		if sim.Tracing() {
-			pr.tellEvents(sim, events)
+		events := r.work(p)
+		if p.Sim().Tracing() {
+			r.project.tellEvents(p.Sim(), events)
 		}
 	}
 	return nil
+}
+
+// decide asks the policy for an assignment, and begins a phase with it.
+func (r *Run) decide(sim *engine.Simulation) error {
+	pr := &r.project
+	r.policy.Assign(&pr.Status, pr.next)
+	if !pr.Admits(pr.next) {
+		return fmt.Errorf("after %d slices the policy assigned %v, "+
+			"but at least one team must work, each on its own one of %s", pr.Elapsed, pr.next, pr.params.list(pr.Ready))
+	}
+	if r.options.OnDecision != nil {
+		r.options.OnDecision(&pr.Status, pr.next)
+	}
+	pr.Begin(pr.next)
+	if sim.Tracing() {
+		pr.tellAssignment(sim)
+	}
+	return nil
+}
+
+// work lets the phase's slices pass, and returns what ended it.
+func (r *Run) work(p *engine.Process) Events {
+	pr := &r.project
+	if r.unwatched {
+		events := pr.playUntil(pr.params.Deadline)
+		p.SleepUntil(r.start + float64(pr.Elapsed))
+		return events
+	}
+	for {
+		p.SleepUntil(r.start + float64(pr.Elapsed+1))
+		events := pr.Slice()
+		if r.options.OnSlice != nil {
+			r.options.OnSlice(&pr.Status, events)
+		}
+		if events.EndPhase() || pr.Over() {
+			return events
+		}
+	}
 }

@@ -26,10 +26,16 @@ type (
 func project() *params {
 	return &params{
 		Deadline: 7, CancellationPenalty: 100, Objective: scheduling.Cost, CouplingScale: 1,
-		Teams: []scheduling.Team{{Name: "red", WorkingCost: new(5.0), WaitingCost: 1}, {Name: "blue", WorkingCost: new(3.0), WaitingCost: 2}},
+		Teams: []scheduling.Team{
+			{Name: "red", WorkingCost: new(5.0), WaitingCost: 1},
+			{Name: "blue", WorkingCost: new(3.0), WaitingCost: 2},
+		},
 		Components: []scheduling.Component{
 			{Name: "core", Rework: []float64{0, 1}, Pace: paces{"all": {Done: []float64{1}}}},
-			{Name: "api", After: []string{"core"}, Coupling: map[string]float64{"core": 1, "ui": 1}, Pace: paces{"all": {Problem: []float64{1}}}},
+			{
+				Name: "api", After: []string{"core"}, Coupling: map[string]float64{"core": 1, "ui": 1},
+				Pace: paces{"all": {Problem: []float64{1}}},
+			},
 			{Name: "ui", Pace: paces{"all": {Done: []float64{1}}}},
 		},
 	}
@@ -90,7 +96,8 @@ func TestALateProjectPaysUpToTheDeadlineAndThePenalty(t *testing.T) {
 
 func TestAPolicyMayNotBreakTheRules(t *testing.T) {
 	for _, bad := range []scheduling.Assignment{{-1, -1}, {0, 0}, {1, 0}, {64, -1}, {-2, 0}} {
-		if _, _, err := run(t, project(), policy(func(_ *scheduling.Status, next scheduling.Assignment) { copy(next, bad) })); err == nil {
+		rule := policy(func(_ *scheduling.Status, next scheduling.Assignment) { copy(next, bad) })
+		if _, _, err := run(t, project(), rule); err == nil {
 			t.Errorf("%v was allowed", bad)
 		}
 	}
@@ -134,7 +141,10 @@ func TestEachWayToGiveAPace(t *testing.T) {
 	}{
 		{pace{Done: []float64{0, 0.25, 0.25, 0}, Problem: []float64{0.25, 0.25}}, counted},
 		{pace{Records: records{"net_time": {5, 1.5, 4, 3}, "first_problem": {1, blank, 2, 0}}}, counted},
-		{pace{Records: records{"weeks": {5, 4, 4, 3}, "redo": {blank, 2, 1, blank}, "snag": {1, blank, 2, 0}}, TimeColumn: "weeks", ReworkColumn: "redo", ProblemColumn: "snag"}, counted},
+		{pace{
+			Records:    records{"weeks": {5, 4, 4, 3}, "redo": {blank, 2, 1, blank}, "snag": {1, blank, 2, 0}},
+			TimeColumn: "weeks", ReworkColumn: "redo", ProblemColumn: "snag",
+		}, counted},
 		{pace{NetTime: random.Uniform{Min: 1, Max: 3}, ProblemChance: new(0.1)}, steady},
 		{pace{Records: records{"net_time": {2, 3}}, ProblemChance: new(0.1)}, steady},
 	} {
@@ -144,7 +154,8 @@ func TestEachWayToGiveAPace(t *testing.T) {
 			t.Fatal(got)
 		}
 		for slice, want := range c.want {
-			if got := p.Parts()[0].Odds(1, slice); math.Abs(got.Done-want.Done)+math.Abs(got.Problem-want.Problem) > 1e-12 {
+			got := p.Parts()[0].Odds(1, slice)
+			if math.Abs(got.Done-want.Done)+math.Abs(got.Problem-want.Problem) > 1e-12 {
 				t.Errorf("pace %d, slice %d: got %v, want %v", i, slice+1, got, want)
 			}
 		}
@@ -157,7 +168,8 @@ func TestEachWayToGiveAPace(t *testing.T) {
 func TestCouplingScaleStopsAtCertainty(t *testing.T) {
 	p := project()
 	p.Components[1].Coupling, p.CouplingScale = map[string]float64{"core": 0.25, "ui": 0.75}, 2
-	if got := faults(p); got != "[]" || !slices.Equal(p.Parts()[1].Coupled, []scheduling.Link{{Component: 1, Chance: 1}, {Component: 0, Chance: 0.5}, {Component: 2, Chance: 1}}) {
+	want := []scheduling.Link{{Component: 1, Chance: 1}, {Component: 0, Chance: 0.5}, {Component: 2, Chance: 1}}
+	if got := faults(p); got != "[]" || !slices.Equal(p.Parts()[1].Coupled, want) {
 		t.Errorf("%s, %v", got, p.Parts()[1].Coupled)
 	}
 }
@@ -169,34 +181,48 @@ func TestBadInputIsNamed(t *testing.T) {
 			p.Redesigns = []scheduling.Redesign{{Found: []string{found}, Changes: []string{"ui"}, Chance: chance}}
 		}
 	}
-	for want, spoil := range map[string]func(*params){
-		"core.pace.all: done and problem sum to 0.9":       corePace(pace{Done: []float64{0.7}, Problem: []float64{0.2}}),
-		"core.pace.all: must be just one of":               corePace(pace{Done: []float64{1}, NetTime: random.Constant{Value: 1}}),
-		"problem_chance: cannot go with done":              corePace(pace{Done: []float64{1}, ProblemChance: new(0.1)}),
-		"names a column but no file":                       corePace(pace{Done: []float64{1}, TimeColumn: "weeks"}),
-		"without one, give problem_chance":                 corePace(pace{Records: records{"net_time": {1}}}),
-		"past.csv:3 has its first problem at 9":            corePace(pace{Records: records{"net_time": {1, 2}, "first_problem": {0, 9}}}),
-		"past.csv:2 has a negative time":                   corePace(pace{Records: records{"net_time": {-1}, "first_problem": {0}}}),
-		`core.pace.rad: unknown team; did you mean "red"?`: func(p *params) { p.Components[0].Pace["rad"] = pace{} },
-		"core.pace: has none for red, blue":                func(p *params) { p.Components[0].Pace = nil },
-		"core.rework: the chances sum to 1.2":              func(p *params) { p.Components[0].Rework = []float64{0.6, 0.6} },
-		"core.rework_time: cannot go with rework":          func(p *params) { p.Components[0].ReworkTime = random.Constant{Value: 1} },
-		"api after core after api":                         func(p *params) { p.Components[0].After = []string{"api"} },
-		"ui after ui":                                      func(p *params) { p.Components[2].After = []string{"ui"} },
-		`ui.after: unknown component "db"`:                 func(p *params) { p.Components[2].After = []string{"db"} },
-		`api.coupling.db: unknown component`:               func(p *params) { p.Components[1].Coupling["db"] = 1 },
-		"api.coupling.api: a problem always":               func(p *params) { p.Components[1].Coupling["api"] = 0.5 },
-		`team.2.name: "red" is also the name`:              func(p *params) { p.Teams[1].Name = "red" },
-		"is reserved":                                      func(p *params) { p.Teams[1].Name = "all" },
-		"team.red.working_cost: missing":                   func(p *params) { p.Teams[0].WorkingCost = nil },
-		"component: has 65 entries; the limit is 64":       func(p *params) { p.Components = make([]scheduling.Component, 65) },
-		"the chances of the rows found in core sum to 0.4": row("core", 0.4),
-		"api also has a coupling":                          row("api", 1),
-		"redesign.1.found: unknown component":              row("db", 1),
+	one, two := random.Constant{Value: 1}, []float64{1, 2}
+	for _, c := range []struct {
+		want  string
+		spoil func(*params)
+	}{
+		{"core.pace.all: done and problem sum to 0.9", corePace(pace{Done: []float64{0.7}, Problem: []float64{0.2}})},
+		{"core.pace.all: must be just one of", corePace(pace{Done: []float64{1}, NetTime: one})},
+		{"problem_chance: cannot go with done", corePace(pace{Done: []float64{1}, ProblemChance: new(0.1)})},
+		{"names a column but no file", corePace(pace{Done: []float64{1}, TimeColumn: "weeks"})},
+		{"without one, give problem_chance", corePace(pace{Records: records{"net_time": {1}}})},
+		{
+			"past.csv:3 has its first problem at 9",
+			corePace(pace{Records: records{"net_time": two, "first_problem": {0, 9}}}),
+		},
+		{"past.csv:2 has a negative time", corePace(pace{Records: records{"net_time": {-1}, "first_problem": {0}}})},
+		{
+			`core.pace.rad: unknown team; did you mean "red"?`,
+			func(p *params) { p.Components[0].Pace["rad"] = pace{} },
+		},
+		{"core.pace: has none for red, blue", func(p *params) { p.Components[0].Pace = nil }},
+		{"core.rework: the chances sum to 1.2", func(p *params) { p.Components[0].Rework = []float64{0.6, 0.6} }},
+		{"core.rework_time: cannot go with rework", func(p *params) { p.Components[0].ReworkTime = one }},
+		{"api after core after api", func(p *params) { p.Components[0].After = []string{"api"} }},
+		{"ui after ui", func(p *params) { p.Components[2].After = []string{"ui"} }},
+		{`ui.after: unknown component "db"`, func(p *params) { p.Components[2].After = []string{"db"} }},
+		{`api.coupling.db: unknown component`, func(p *params) { p.Components[1].Coupling["db"] = 1 }},
+		{"api.coupling.api: a problem always", func(p *params) { p.Components[1].Coupling["api"] = 0.5 }},
+		{`team.2.name: "red" is also the name`, func(p *params) { p.Teams[1].Name = "red" }},
+		{"is reserved", func(p *params) { p.Teams[1].Name = "all" }},
+		{"team.red.working_cost: missing", func(p *params) { p.Teams[0].WorkingCost = nil }},
+		{
+			"component: has 65 entries; the limit is 64",
+			func(p *params) { p.Components = make([]scheduling.Component, 65) },
+		},
+		{"the chances of the rows found in core sum to 0.4", row("core", 0.4)},
+		{"api also has a coupling", row("api", 1)},
+		{"redesign.1.found: unknown component", row("db", 1)},
 	} {
 		p := project()
-		if spoil(p); !strings.Contains(faults(p), want) {
-			t.Errorf("want %q in %s", want, faults(p))
+		c.spoil(p)
+		if !strings.Contains(faults(p), c.want) {
+			t.Errorf("want %q in %s", c.want, faults(p))
 		}
 	}
 }
@@ -213,7 +239,8 @@ func TestRewindMeetsTheSameLuck(t *testing.T) {
 		trial := scheduling.NewProject(p)
 		trial.Resume(&trial.Status, random.NewSource(1, i).Stream("luck"))
 		first := trial.Finish(redAlone)
-		if trial.Rewind(); trial.Finish(redAlone) != first {
+		trial.Rewind()
+		if trial.Finish(redAlone) != first {
 			t.Errorf("luck %d did not give %+v again", i, first)
 		}
 		costs[first.Cost] = true
