@@ -64,13 +64,15 @@ func BenchmarkSchedulingTwelve(b *testing.B) {
 // best at some. Its tasks take about so many slices, and its deadline leaves half as much again.
 func schedulingChain(components, teams, slices int, kind string) string {
 	var text strings.Builder
-	fmt.Fprintf(&text, "model = 'scheduling'\nreplications = %d\npolicy = [{ kind = '%s' }]\n", max(2, sized(1000)), kind)
+	fmt.Fprintf(&text, "model = 'scheduling'\nreplications = %d\npolicy = [{ kind = '%s' }]\n",
+		max(2, sized(1000)), kind)
 	fmt.Fprintf(&text, "[parameters]\ndeadline = %d\ncancellation_penalty = 20\n", 2*slices*(components/teams+1))
 	for i := range teams {
 		fmt.Fprintf(&text, "[[parameters.team]]\nname = 't%d'\n", i)
 	}
 	pace := func(team string, mode int) {
-		fmt.Fprintf(&text, "pace.%s = { net_time = { dist = 'triangular', min = %d, mode = %d, max = %d }, problem_chance = %g }\n",
+		fmt.Fprintf(&text,
+			"pace.%s = { net_time = { dist = 'triangular', min = %d, mode = %d, max = %d }, problem_chance = %g }\n",
 			team, mode/2, mode, 2*mode, 0.3/float64(slices))
 	}
 	for i := range components {
@@ -91,7 +93,11 @@ func BenchmarkGrowthScheduling(b *testing.B) {
 	for _, size := range []struct {
 		name                      string
 		components, teams, slices int
-	}{{"components", 10 * components, teams, slices}, {"teams", 10 * components, 10 * teams, slices}, {"slices", components, teams, 10 * slices}} {
+	}{
+		{"components", 10 * components, teams, slices},
+		{"teams", 10 * components, 10 * teams, slices},
+		{"slices", components, teams, 10 * slices},
+	} {
 		for _, kind := range []string{"closest-to-completion", "best-list", "simulation-based"} {
 			usual := loadText(b, schedulingChain(components, teams, slices, kind))
 			tenfold := loadText(b, schedulingChain(size.components, size.teams, size.slices, kind))

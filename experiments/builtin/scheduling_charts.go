@@ -12,8 +12,8 @@ import (
 	"github.com/plansim/plansim/processes/scheduling"
 )
 
-// A schedulingDiary notes what a policy was shown and what it decided.
-type schedulingDiary struct {
+// An assignmentRecorder notes what a policy was shown and what it decided.
+type assignmentRecorder struct {
 	scheduling.Policy
 	phases []schedulingPhase
 }
@@ -24,27 +24,31 @@ type schedulingPhase struct {
 	assignment scheduling.Assignment
 }
 
-func (d *schedulingDiary) Assign(status *scheduling.Status, next scheduling.Assignment) {
-	d.Policy.Assign(status, next)
-	d.phases = append(d.phases, schedulingPhase{status.Elapsed, slices.Clone(status.Work), slices.Clone(next)})
+func (r *assignmentRecorder) Assign(status *scheduling.Status, next scheduling.Assignment) {
+	r.Policy.Assign(status, next)
+	r.phases = append(r.phases, schedulingPhase{status.Elapsed, slices.Clone(status.Work), slices.Clone(next)})
 }
 
-func schedulingCharts(ctx context.Context, policy experiments.Solved[scheduling.Params, scheduling.Policy]) ([]chart.Chart, error) {
+func schedulingCharts(
+	ctx context.Context, policy experiments.Solved[scheduling.Params, scheduling.Policy],
+) ([]chart.Chart, error) {
 	const mostBars = 500
-	p, diary := policy.Params, &schedulingDiary{Policy: policy.Rule}
+	p, recorder := policy.Params, &assignmentRecorder{Policy: policy.Rule}
 	if mdp.CheckFit(policy.Rule, p) != nil { // the run will say so
 		return nil, ctx.Err()
 	}
 	sim := engine.New()
 	defer sim.Close()
-	outcome, err := scheduling.Simulate(ctx, sim, policy.First, p, diary)
+	outcome, err := scheduling.Simulate(ctx, sim, policy.First, p, recorder)
 	if err != nil { // the run will meet it too, and say how to replay it
 		return nil, ctx.Err()
 	}
 	gantt := chart.Chart{
-		Title: "Gantt chart of one project", X: chart.Axis{Label: "time (slices)", Whole: true, Include: []float64{0}},
-		Caption: fmt.Sprintf("Who worked on what in the first replication, which was finished after %d slices.", outcome.Duration),
-		Panels:  []chart.Panel{{Bars: diary.bars(p, outcome.Duration)}},
+		Title: "Gantt chart of one project",
+		X:     chart.Axis{Label: "time (slices)", Whole: true, Include: []float64{0}},
+		Caption: fmt.Sprintf("Who worked on what in the first replication, which was finished after %d slices.",
+			outcome.Duration),
+		Panels: []chart.Panel{{Bars: recorder.bars(p, outcome.Duration)}},
 	}
 	panel := &gantt.Panels[0]
 	for _, component := range p.Components {
@@ -57,30 +61,32 @@ func schedulingCharts(ctx context.Context, policy experiments.Solved[scheduling.
 		gantt.Caption = "Who worked on what in the first replication, which was cancelled at the deadline."
 	}
 	if len(panel.Bars) > mostBars {
-		phases := len(diary.phases) * mostBars / len(panel.Bars)
-		until := diary.phases[phases].start
-		diary.phases = diary.phases[:phases]
-		panel.Bars, gantt.Marks = diary.bars(p, until), nil
+		phases := len(recorder.phases) * mostBars / len(panel.Bars)
+		until := recorder.phases[phases].start
+		recorder.phases = recorder.phases[:phases]
+		panel.Bars, gantt.Marks = recorder.bars(p, until), nil
 		gantt.Caption += fmt.Sprintf(" Only the first %d slices are drawn.", until)
 	}
 	return []chart.Chart{gantt}, nil
 }
 
 // bars has one for each unbroken spell of work, team by team so that each keeps its shade.
-func (d *schedulingDiary) bars(p *scheduling.Params, end int) (bars []chart.Bar) {
+func (r *assignmentRecorder) bars(p *scheduling.Params, end int) (bars []chart.Bar) {
 	add := func(team string, component, from, to int, hatch string) {
 		bar := chart.Bar{Row: component, From: float64(from), To: float64(to), Group: team, Label: team, Hatch: hatch}
-		if n := len(bars) - 1; n >= 0 && bars[n].Group == team && bars[n].Row == component && bars[n].Hatch == hatch && bars[n].To == bar.From {
+		n := len(bars) - 1
+		sameWork := n >= 0 && bars[n].Group == team && bars[n].Row == component && bars[n].Hatch == hatch
+		if sameWork && bars[n].To == bar.From {
 			bars[n].To = bar.To
 		} else if to > from {
 			bars = append(bars, bar)
 		}
 	}
 	for t, team := range p.Teams {
-		for i, phase := range d.phases {
+		for i, phase := range r.phases {
 			until := end
-			if i+1 < len(d.phases) {
-				until = d.phases[i+1].start
+			if i+1 < len(r.phases) {
+				until = r.phases[i+1].start
 			}
 			if c := phase.assignment[t]; c != scheduling.Idle {
 				reworked := min(phase.start+phase.work[c].Rework, until) // rework comes first

@@ -18,26 +18,26 @@ func countAssignments(teams, ready int) float64 {
 	return total
 }
 
-// A roster is a list of assignments whose memory can be used again.
-type roster []scheduling.Assignment
+// An assignmentList is a list of assignments whose memory can be used again.
+type assignmentList []scheduling.Assignment
 
 // add appends a copy, and returns it.
-func (r *roster) add(assignment scheduling.Assignment) scheduling.Assignment {
+func (r *assignmentList) add(assignment scheduling.Assignment) scheduling.Assignment {
 	*r = reuse.Resized(*r, len(*r)+1)
 	last := &(*r)[len(*r)-1]
 	*last = append((*last)[:0], assignment...)
 	return *last
 }
 
-// addAll adds the admissible assignments, but for one that may be nil. Waiting comes after
-// working, so that it loses ties.
-func (r *roster) addAll(teams int, ready scheduling.Set, but scheduling.Assignment) {
+// addAll adds the admissible assignments, except one, which may be nil. Waiting comes
+// after working, so that a tie goes to working.
+func (r *assignmentList) addAll(teams int, ready scheduling.Set, except scheduling.Assignment) {
 	var room [64]int
 	current := room[:teams]
 	var fill func(team int, free scheduling.Set)
 	fill = func(team int, free scheduling.Set) {
 		if team == teams {
-			if free != ready && !slices.Equal(current, but) {
+			if free != ready && !slices.Equal(current, except) {
 				r.add(current)
 			}
 			return
@@ -58,44 +58,47 @@ const maxCandidates = 48
 // A move puts a team on a component, and gives its own to the holder of that, if any.
 type move struct{ team, to, holder int }
 
-// candidates lists the given assignment and then its rivals: all others where they are few,
+// listCandidates lists the given assignment and then its alternatives: all others where they are few,
 // or else those that stop one team, move it, or swap two. They last until the next call.
-func (w *workshop) candidates(status *scheduling.Status, given scheduling.Assignment, dice *random.Stream) roster {
-	w.rivals, w.moves = w.rivals[:0], w.moves[:0]
-	given = w.rivals.add(given)
+func (scratch *rolloutScratch) listCandidates(
+	status *scheduling.Status, given scheduling.Assignment, stream *random.Stream,
+) assignmentList {
+	scratch.candidates, scratch.moves = scratch.candidates[:0], scratch.moves[:0]
+	given = scratch.candidates.add(given)
 	if countAssignments(len(given), status.Ready.Len()) <= maxCandidates {
-		w.rivals.addAll(len(given), status.Ready, given)
-		return w.rivals
+		scratch.candidates.addAll(len(given), status.Ready, given)
+		return scratch.candidates
 	}
 	for team, own := range given {
 		for c := range status.Ready.All() {
 			if holder := slices.Index(given, c); holder < team || own == scheduling.Idle {
-				w.moves = append(w.moves, move{team, c, holder})
+				scratch.moves = append(scratch.moves, move{team, c, holder})
 			}
 		}
 		if own != scheduling.Idle {
-			w.moves = append(w.moves, move{team, scheduling.Idle, -1})
+			scratch.moves = append(scratch.moves, move{team, scheduling.Idle, -1})
 		}
 	}
-	for _, mv := range atMost(maxCandidates-1, w.moves, dice) {
-		rival := w.rivals.add(given)
-		if rival[mv.team] = mv.to; mv.holder >= 0 {
-			rival[mv.holder] = given[mv.team]
+	for _, mv := range atMost(maxCandidates-1, scratch.moves, stream) {
+		candidate := scratch.candidates.add(given)
+		candidate[mv.team] = mv.to
+		if mv.holder >= 0 {
+			candidate[mv.holder] = given[mv.team]
 		}
-		if !status.Admits(rival) {
-			w.rivals = w.rivals[:len(w.rivals)-1]
+		if !status.Admits(candidate) {
+			scratch.candidates = scratch.candidates[:len(scratch.candidates)-1]
 		}
 	}
-	return w.rivals
+	return scratch.candidates
 }
 
 // atMost returns the items, or n of them at random if there are more. It reorders them.
-func atMost[T any](n int, items []T, dice *random.Stream) []T {
+func atMost[T any](n int, items []T, stream *random.Stream) []T {
 	if len(items) <= n {
 		return items
 	}
 	for i := range n {
-		j := i + dice.IntN(len(items)-i)
+		j := i + stream.IntN(len(items)-i)
 		items[i], items[j] = items[j], items[i]
 	}
 	return items[:n]

@@ -9,53 +9,60 @@ import (
 	"gonum.org/v1/gonum/stat/combin"
 
 	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/policies"
 	"github.com/plansim/plansim/processes/scheduling"
 )
 
 const (
 	// mostForEveryOrder is the most components whose orders are all tried: 5,040 of them.
 	mostForEveryOrder = 7
-	// listRivals is how many changes to a list are raced at once.
-	listRivals = 128
+	// listChanges is how many changes to a list are raced at once.
+	listChanges = 128
 )
 
-// BestList finds the order under which List costs least. It tries every order, exactly if it
-// can and by simulation if not. Where there are too many, it searches.
-func BestList(ctx context.Context, params *scheduling.Params, search Search) (*Solution, error) {
-	m := newModel(params)
-	order, method, err := m.bestOrder(ctx, search)
+// BestList finds the order under which [List] costs least. It tries every order, exactly if it
+// can and by simulation if not. Where there are too many, it searches. The rule is a *[ListRule].
+func BestList(
+	ctx context.Context, problem policies.Problem[scheduling.Params, BestListOptions],
+) (policies.Solution[scheduling.Policy], error) {
+	j, err := newJob(problem)
 	if err != nil {
-		return nil, err
+		return solution{}, err
 	}
-	return m.solveList(ctx, order, method, search)
+	order, method, err := j.bestOrder(ctx)
+	if err != nil {
+		return solution{}, err
+	}
+	return j.solveList(ctx, order, method)
 }
 
-func (m *model) bestOrder(ctx context.Context, search Search) ([]int, Method, error) {
-	n := len(m.parts)
+func (j *job) bestOrder(ctx context.Context) (order []int, method string, err error) {
+	n := len(j.parts)
 	if n > mostForEveryOrder {
-		return m.searchOrders(ctx, search), Method{Name: "local search by simulation"}, ctx.Err()
+		return j.searchOrders(ctx), "local search by simulation", ctx.Err()
 	}
 	orders := combin.Permutations(n, n)
-	if best, err := m.cheapestExactly(ctx, orders, search); best != nil || err != nil {
-		return best, Method{Name: "every order, exactly"}, err
+	if best, err := j.cheapestExactly(ctx, orders); best != nil || err != nil {
+		return best, "every order, exactly", err
 	}
-	search.Say("simulating %d orders", len(orders))
-	rivals := make([]*lists, len(orders))
+	j.say("simulating %d orders", len(orders))
+	candidates := make([]*ListRule, len(orders))
 	for i, order := range orders {
-		rivals[i] = m.sameList(order)
+		candidates[i] = j.sameList(order)
 	}
-	trials := search.trials(m, max(64, 100_000/len(orders)))
-	return m.raceLists(ctx, rivals, trials, search.stream("orders"), search).orders[0], Method{Name: "every order, by simulation"}, ctx.Err()
+	trials := j.trials(max(64, 100_000/len(orders)))
+	best := j.raceLists(ctx, candidates, trials, j.stream("orders"))
+	return best.orders[0], "every order, by simulation", ctx.Err()
 }
 
 // cheapestExactly returns nil if evaluating all the orders would take too long.
-func (m *model) cheapestExactly(ctx context.Context, orders [][]int, search Search) (best []int, err error) {
-	limit := m.exactBudget().share(2)
+func (j *job) cheapestExactly(ctx context.Context, orders [][]int) (best []int, err error) {
+	limit := j.exactBudget().share(2)
 	limit.steps = min(limit.steps, 2*limit.steps/len(orders))
 	least := 0.0
 	for i, order := range orders {
-		search.Say("order %d of %d", i+1, len(orders))
-		forecast, err := m.evaluate(ctx, m.sameList(order), limit)
+		j.say("order %d of %d", i+1, len(orders))
+		forecast, err := j.evaluate(ctx, j.sameList(order), limit)
 		if forecast == nil || err != nil {
 			return nil, cmp.Or(err, ctx.Err())
 		}
@@ -66,57 +73,58 @@ func (m *model) cheapestExactly(ctx context.Context, orders [][]int, search Sear
 	return best, nil
 }
 
-// searchOrders climbs from several sensible orders with few trials, and from the best of
+// searchOrders climbs from several sensible orders with few trials, and then from the best of
 // those with many.
-func (m *model) searchOrders(ctx context.Context, search Search) []int {
-	dice := search.stream("orders")
-	climb := func(from *lists, rounds, trials int) *lists {
-		for range m.affordable(rounds) {
-			rivals := []*lists{from}
-			for _, order := range rearranged(from.orders[0], m.affordable(listRivals), dice) {
-				rivals = append(rivals, m.sameList(order))
+func (j *job) searchOrders(ctx context.Context) []int {
+	streams := j.stream("orders")
+	climb := func(from *ListRule, rounds, trials int) *ListRule {
+		for range j.scaledDown(rounds) {
+			candidates := []*ListRule{from}
+			for _, order := range rearranged(from.orders[0], j.scaledDown(listChanges), streams) {
+				candidates = append(candidates, j.sameList(order))
 			}
-			luck := dice.Fork(dice.IntN(1 << 30))
-			from = m.raceLists(ctx, rivals, search.trials(m, trials), &luck, search)
+			stream := streams.Fork(streams.IntN(1 << 30))
+			from = j.raceLists(ctx, candidates, j.trials(trials), &stream)
 		}
 		return from
 	}
-	starts := [][]int{m.longestChainFirst(), descending(m.couplings(1)), descending(m.couplings(-1)), m.inOrder}
-	var peaks []*lists
+	starts := [][]int{j.longestChainFirst(), descending(j.couplings(1)), descending(j.couplings(-1)), j.inOrder}
+	var localBest []*ListRule
 	for i, start := range starts {
-		search.Say("searching from order %d of %d", i+1, len(starts))
-		peaks = append(peaks, climb(m.sameList(start), max(12, len(m.parts)), 12))
+		j.say("searching from order %d of %d", i+1, len(starts))
+		localBest = append(localBest, climb(j.sameList(start), max(12, len(j.parts)), 12))
 	}
-	search.Say("refining the best order")
-	best := m.raceLists(ctx, peaks, search.trials(m, 4000), search.stream("peaks"), search)
+	j.say("refining the best order")
+	best := j.raceLists(ctx, localBest, j.trials(4000), j.stream("peaks"))
 	return climb(best, 8, 96).orders[0]
 }
 
-// specialise lets each team's order go its own way, so that teams take what they are good at.
-func (m *model) specialise(ctx context.Context, best *lists, search Search) *lists {
-	dice := search.stream("team orders")
-	rounds := m.affordable(min(len(m.parts)/2*len(m.Teams), 100))
+// specialise searches an order for each team, so that teams take what they are good at.
+func (j *job) specialise(ctx context.Context, best *ListRule) *ListRule {
+	streams := j.stream("team orders")
+	rounds := j.scaledDown(min(len(j.parts)/2*len(j.Teams), 100))
 	for round := range rounds {
-		search.Say("team orders, step %d of %d", round+1, rounds)
-		team, rivals := round%len(m.Teams), []*lists{best}
-		for _, order := range rearranged(best.orders[team], m.affordable(listRivals), dice) {
-			rival := &lists{m, slices.Clone(best.orders)}
-			rival.orders[team] = order
-			rivals = append(rivals, rival)
+		j.say("team orders, step %d of %d", round+1, rounds)
+		team, candidates := round%len(j.Teams), []*ListRule{best}
+		for _, order := range rearranged(best.orders[team], j.scaledDown(listChanges), streams) {
+			candidate := &ListRule{j.model, slices.Clone(best.orders)}
+			candidate.orders[team] = order
+			candidates = append(candidates, candidate)
 		}
-		luck := dice.Fork(round)
-		best = m.raceLists(ctx, rivals, search.trials(m, 32), &luck, search)
+		stream := streams.Fork(round)
+		best = j.raceLists(ctx, candidates, j.trials(32), &stream)
 	}
 	return best
 }
 
-// affordable cuts the rounds or rivals of a search on a project so large that its trials can be cut no further.
-func (m *model) affordable(usual int) int {
-	return int(math.Ceil(float64(usual) * min(1, 6*m.thrift())))
+// scaledDown cuts the rounds or candidates of a search where the project is so large that
+// cutting its trials is not enough.
+func (m *model) scaledDown(usual int) int {
+	return int(math.Ceil(float64(usual) * min(1, 6*m.trialShare())))
 }
 
 // rearranged lists at most so many of the orders that come from moving one component or swapping two.
-func rearranged(order []int, most int, dice *random.Stream) (others [][]int) {
+func rearranged(order []int, most int, streams *random.Stream) (others [][]int) {
 	type change struct {
 		from, to uint8
 		swaps    bool
@@ -132,7 +140,7 @@ func rearranged(order []int, most int, dice *random.Stream) (others [][]int) {
 			}
 		}
 	}
-	for _, c := range atMost(most, changes, dice) {
+	for _, c := range atMost(most, changes, streams) {
 		other, from, to := slices.Clone(order), int(c.from), int(c.to)
 		if c.swaps {
 			other[from], other[to] = order[to], order[from]
@@ -144,26 +152,28 @@ func rearranged(order []int, most int, dice *random.Stream) (others [][]int) {
 	return others
 }
 
-// raceLists returns the rival that costs least over whole projects. The result means nothing
+// raceLists returns the candidate that costs least over whole projects. The result means nothing
 // if the context has ended.
-func (m *model) raceLists(ctx context.Context, rivals []*lists, firstTrials int, dice *random.Stream, search Search) *lists {
-	return rivals[new(race).run(len(rivals), firstTrials, func(alive []int, from, to int, totals []float64) {
-		// Workers share out the rivals and not the trials, so no sum depends on their number.
-		shares := min(max(search.Workers, 1), len(alive))
-		search.inParallel(shares, func(share int) {
+func (j *job) raceLists(
+	ctx context.Context, candidates []*ListRule, firstTrials int, streams *random.Stream,
+) *ListRule {
+	return candidates[new(race).run(len(candidates), firstTrials, func(alive []int, from, to int, totals []float64) {
+		// Workers share out the candidates and not the trials, so no sum depends on their number.
+		shares := min(j.workers, len(alive))
+		j.inParallel(shares, func(share int) {
 			own := alive[share*len(alive)/shares : (share+1)*len(alive)/shares]
-			w, costs := m.borrow(), make([]float64, len(own))
-			defer m.workshops.Put(w)
+			scratch, costs := j.borrow(), make([]float64, len(own))
+			defer j.scratch.Put(scratch)
 			for trial := from; trial < to && ctx.Err() == nil; trial++ {
-				luck := dice.Fork(trial)
-				w.project.Resume(m.start, &luck)
-				for i, rival := range own {
-					costs[i] += w.project.Finish(rivals[rival]).Cost
-					w.project.Rewind()
+				stream := streams.Fork(trial)
+				scratch.project.Resume(j.start, &stream)
+				for i, candidate := range own {
+					costs[i] += scratch.project.Finish(candidates[candidate]).Cost
+					scratch.project.Rewind()
 				}
 			}
-			for i, rival := range own {
-				totals[rival] += costs[i]
+			for i, candidate := range own {
+				totals[candidate] += costs[i]
 			}
 		})
 	})]

@@ -61,7 +61,8 @@ func (b *bruteForce) value(s situation) float64 {
 	best := math.Inf(1)
 	for first := -1; first < 3; first++ {
 		for second := -1; second < 3; second++ {
-			if first != second && (first < 0 || b.ready(s, first)) && (second < 0 || (len(b.Teams) == 2 && b.ready(s, second))) {
+			secondMay := second < 0 || (len(b.Teams) == 2 && b.ready(s, second))
+			if first != second && (first < 0 || b.ready(s, first)) && secondMay {
 				s.teams = [2]int{first, second}
 				best = min(best, b.goOn(s))
 			}
@@ -106,7 +107,8 @@ func (b *bruteForce) goOn(s situation) float64 {
 		cost = 1
 	}
 	for _, next := range expand(branches, b.redesign) {
-		if next.time++; next.ended {
+		next.time++
+		if next.ended {
 			cost += next.chance * b.value(next.situation)
 		} else {
 			cost += next.chance * b.goOn(next.situation)

@@ -8,14 +8,14 @@ import (
 	"github.com/plansim/plansim/processes/scheduling"
 )
 
-// A Forecast holds exact expectations from some state on.
-type Forecast struct {
+// An expectation holds the exact means of the metrics from some state on.
+type expectation struct {
 	Cost     float64 // the cost-to-go G, §3.1
 	Duration float64 // from the project's start
 	OnTime   float64
 }
 
-func (f *Forecast) add(chance float64, other Forecast) {
+func (f *expectation) add(chance float64, other expectation) {
 	f.Cost += chance * other.Cost
 	f.Duration += chance * other.Duration
 	f.OnTime += chance * other.OnTime
@@ -43,58 +43,63 @@ type recursion struct {
 	ctx context.Context
 	// decide returns the forecast of a state that has none, and the choice to keep with it. The
 	// status is valid until it calls phase.
-	decide func(status *scheduling.Status, choice int32) (Forecast, int32)
-	// minds says that decisions depend on who worked on what, which is then part of the state.
-	minds bool
+	decide func(status *scheduling.Status, choice int32) (expectation, int32)
+	// keysOnPrevious says that decisions depend on who worked on what, which is then part of the state.
+	keysOnPrevious bool
 	// skipsLost says that a lost project costs lostSlice a slice, and need not be followed.
 	skipsLost bool
 	limit     budget
 
-	work        []scheduling.Work
-	burden      burden // of the work
-	status      scheduling.Status
-	states      *memo
-	redesigns   *memo
-	spreads     map[scheduling.Set][]spread
-	spreadCount int
-	steps       int
-	// doubts grows when a decision changes, or a stale forecast is used.
-	doubts int
-	err    error
+	work      []scheduling.Work
+	workLeft  workLeft // of the work
+	status    scheduling.Status
+	states    *memo
+	redesigns *memo
+	cases     map[scheduling.Set][]redesignCase
+	caseCount int
+	steps     int
+	// revisions counts the decisions that changed and the stale forecasts that were used. A forecast
+	// is stale if this grew while it was worked out.
+	revisions int
+	err       error
 }
 
 func (m *model) newRecursion(ctx context.Context, limit budget) *recursion {
-	return &recursion{model: m, ctx: ctx, limit: limit, states: new(memo), redesigns: new(memo), spreads: map[scheduling.Set][]spread{}}
+	return &recursion{
+		model: m, ctx: ctx, limit: limit,
+		states: new(memo), redesigns: new(memo), cases: map[scheduling.Set][]redesignCase{},
+	}
 }
 
 // run returns the forecast at the start of the project. It reuses what an earlier run found,
 // unless that is stale.
-func (r *recursion) run() (Forecast, error) {
+func (r *recursion) run() (expectation, error) {
 	r.work, r.steps = slices.Clone(r.start.Work), 0
 	for c, work := range r.work {
 		r.set(c, work)
 	}
 	r.states.forget(false)
 	r.redesigns.forget(false)
-	forecast := r.between(0, r.start.Previous)
+	forecast := r.afterPhase(0, r.start.Previous)
 	forecast.OnTime = min(forecast.OnTime, 1)
 	return forecast, r.err
 }
 
 func (r *recursion) set(c int, work scheduling.Work) {
 	r.work[c] = work
-	r.burden.set(c, r.needs(c, work))
+	r.workLeft.set(c, r.needs(c, work))
 }
 
 // stopped counts a step, and reports whether the work must be given up.
 func (r *recursion) stopped() bool {
-	if r.steps++; r.steps&1023 == 0 {
-		r.lookAround()
+	r.steps++
+	if r.steps&1023 == 0 {
+		r.checkLimits()
 	}
 	return r.err != nil
 }
 
-func (r *recursion) lookAround() {
+func (r *recursion) checkLimits() {
 	switch {
 	case r.err != nil:
 	case r.steps > r.limit.steps || r.states.len+r.redesigns.len > r.limit.states:
@@ -106,11 +111,13 @@ func (r *recursion) lookAround() {
 
 // isCancelled reports whether the project is known to miss its deadline at a known cost.
 func (r *recursion) isCancelled(now int) bool {
-	return (r.skipsLost || now == r.Deadline) && r.overruns(now, &r.burden)
+	return (r.skipsLost || now == r.Deadline) && r.overruns(now, &r.workLeft)
 }
 
-func (r *recursion) cancellation(now int) Forecast {
-	return Forecast{Cost: float64(r.Deadline-now)*r.lostSlice + r.CancellationPenalty, Duration: float64(r.Deadline)}
+func (r *recursion) cancellation(now int) expectation {
+	return expectation{
+		Cost: float64(r.Deadline-now)*r.lostSlice + r.CancellationPenalty, Duration: float64(r.Deadline),
+	}
 }
 
 func (r *recursion) ready() scheduling.Set {
@@ -123,43 +130,44 @@ func (r *recursion) ready() scheduling.Set {
 	return r.Ready(open)
 }
 
-// between returns the forecast at the end of a phase, after any redesign.
-func (r *recursion) between(now int, previous scheduling.Assignment) Forecast {
+// afterPhase returns the forecast at the end of a phase, after any redesign.
+func (r *recursion) afterPhase(now int, previous scheduling.Assignment) expectation {
 	switch {
 	case r.isCancelled(now) || r.stopped():
 		return r.cancellation(now)
-	case r.burden.total == 0:
-		return Forecast{Duration: float64(now), OnTime: 1}
+	case r.workLeft.total == 0:
+		return expectation{Duration: float64(now), OnTime: 1}
 	}
 	k := r.stateKey(now, r.work)
-	if r.minds {
+	if r.keysOnPrevious {
 		k = k.withTeams(previous, r.ready())
 	}
 	entry := r.states.find(k)
-	if doubts := r.doubts; !entry.known {
+	if !entry.known {
+		revisions := r.revisions
 		r.status = scheduling.Status{Elapsed: now, Work: r.work, Ready: r.ready(), Previous: previous}
 		forecast, choice := r.decide(&r.status, entry.choice)
 		entry = r.states.find(k)
 		entry.choice = choice
-		r.settle(entry, forecast, doubts)
+		r.settle(entry, forecast, revisions)
 	}
 	return r.use(entry)
 }
 
-// settle remembers a forecast, which was begun with this many doubts.
-func (r *recursion) settle(entry *memoEntry, forecast Forecast, doubts int) {
-	entry.Forecast, entry.known, entry.stale = forecast, true, r.doubts > doubts
+// settle remembers a forecast, which was begun when revisions had the given value.
+func (r *recursion) settle(entry *memoEntry, forecast expectation, revisions int) {
+	entry.expectation, entry.known, entry.stale = forecast, true, r.revisions > revisions
 }
 
-func (r *recursion) use(entry *memoEntry) Forecast {
+func (r *recursion) use(entry *memoEntry) expectation {
 	if entry.stale {
-		r.doubts++
+		r.revisions++
 	}
-	return entry.Forecast
+	return entry.expectation
 }
 
 // phase returns the forecast if the assignment holds from now until the phase ends.
-func (r *recursion) phase(now int, assignment scheduling.Assignment) Forecast {
+func (r *recursion) phase(now int, assignment scheduling.Assignment) expectation {
 	// Teams cannot be stood down in mid-phase, so under the cost objective even a lost one goes on.
 	if (r.Objective != scheduling.Cost || now == r.Deadline) && r.isCancelled(now) {
 		return r.cancellation(now)
@@ -171,7 +179,9 @@ func (r *recursion) phase(now int, assignment scheduling.Assignment) Forecast {
 
 // slice goes through what may happen to the teams from this one on, in the slice that ends
 // at the given time. The earlier teams have freed staff or not, and found these problems.
-func (r *recursion) slice(end int, assignment scheduling.Assignment, team int, freed bool, found scheduling.Set) (forecast Forecast) {
+func (r *recursion) slice(
+	end int, assignment scheduling.Assignment, team int, freed bool, found scheduling.Set,
+) (forecast expectation) {
 	for team < len(assignment) && assignment[team] == scheduling.Idle {
 		team++
 	}
@@ -182,7 +192,7 @@ func (r *recursion) slice(end int, assignment scheduling.Assignment, team int, f
 	case found != 0:
 		return r.redesign(end, assignment, found)
 	case freed:
-		return r.between(end, assignment)
+		return r.afterPhase(end, assignment)
 	default:
 		return r.phase(end, assignment)
 	}
@@ -211,33 +221,35 @@ func (r *recursion) slice(end int, assignment scheduling.Assignment, team int, f
 }
 
 // redesign returns the forecast once problems are found, before it is known what they change.
-func (r *recursion) redesign(now int, previous scheduling.Assignment, found scheduling.Set) Forecast {
+func (r *recursion) redesign(now int, previous scheduling.Assignment, found scheduling.Set) expectation {
 	if r.isCancelled(now) {
 		return r.cancellation(now)
 	}
 	k := r.stateKey(now, r.work).withSet(found)
-	if r.minds {
+	if r.keysOnPrevious {
 		k = k.withTeams(previous, ^scheduling.Set(0))
 	}
 	entry := r.redesigns.find(k)
-	if doubts := r.doubts; !entry.known {
-		var forecast Forecast
-		for _, s := range r.spreadsFrom(found) {
+	if !entry.known {
+		revisions := r.revisions
+		var forecast expectation
+		for _, s := range r.rememberedCases(found) {
 			forecast.add(s.chance, r.change(now, previous, s.changes, 0))
 		}
 		entry = r.redesigns.find(k)
-		r.settle(entry, forecast, doubts)
+		r.settle(entry, forecast, revisions)
 	}
 	return r.use(entry)
 }
 
 // change goes through the rework that the components from c on may get (§2.11).
-func (r *recursion) change(now int, previous scheduling.Assignment, chances []float64, c int) (forecast Forecast) {
+func (r *recursion) change(now int, previous scheduling.Assignment, chances []float64, c int) expectation {
+	var forecast expectation
 	for c < len(chances) && (chances[c] == 0 || r.work[c].Progress == 0) {
 		c++
 	}
 	if c == len(chances) || r.err != nil {
-		return r.between(now, previous)
+		return r.afterPhase(now, previous)
 	}
 	if chances[c] < 1 {
 		forecast.add(1-chances[c], r.change(now, previous, chances, c+1))
@@ -258,15 +270,16 @@ func (r *recursion) change(now int, previous scheduling.Assignment, chances []fl
 	return forecast
 }
 
-// spreadsFrom is spreadsOf, remembered and charged to the budget.
-func (r *recursion) spreadsFrom(found scheduling.Set) []spread {
-	spreads, known := r.spreads[found]
+// rememberedCases is casesOf, remembered and charged to the budget.
+func (r *recursion) rememberedCases(found scheduling.Set) []redesignCase {
+	cases, known := r.cases[found]
 	if !known {
-		spreads = r.spreadsOf(found)
-		if r.spreadCount += len(spreads); spreads == nil || r.spreadCount > maxSpreads {
+		cases = r.casesOf(found)
+		r.caseCount += len(cases)
+		if cases == nil || r.caseCount > maxCases {
 			r.err = errTooLarge
 		}
-		r.spreads[found] = spreads
+		r.cases[found] = cases
 	}
-	return spreads
+	return cases
 }

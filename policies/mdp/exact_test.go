@@ -22,16 +22,16 @@ import (
 func TestOptimalAndPolicyIterationMatchBruteForce(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		p := tiny(t)
-		optimal, iterated := solve(t, mdp.Optimal, p), solve(t, mdp.PolicyIteration, p)
-		if want := bruteCost(p, nil); !near(optimal.Forecast.Cost, want) {
-			t.Errorf("optimal costs %v, brute force %v", optimal.Forecast.Cost, want)
+		best, iterated := solve(t, optimal, p), solve(t, policyIteration, p)
+		if want := bruteCost(p, nil); !near(best.cost, want) {
+			t.Errorf("optimal costs %v, brute force %v", best.cost, want)
 		}
-		if !near(iterated.Forecast.Cost, optimal.Forecast.Cost) {
-			t.Errorf("policy iteration costs %v, optimal %v", iterated.Forecast.Cost, optimal.Forecast.Cost)
+		if !near(iterated.cost, best.cost) {
+			t.Errorf("policy iteration costs %v, optimal %v", iterated.cost, best.cost)
 		}
-		for costs := iterated.Plan.Costs; len(costs) > 1; costs = costs[1:] {
+		for costs := iterated.plan.Costs; len(costs) > 1; costs = costs[1:] {
 			if costs[1] > costs[0]+1e-9 {
-				t.Errorf("policy iteration got worse: %v", iterated.Plan.Costs)
+				t.Errorf("policy iteration got worse: %v", iterated.plan.Costs)
 			}
 		}
 	})
@@ -44,11 +44,11 @@ func TestListsMatchBruteForce(t *testing.T) {
 		for _, order := range orders {
 			least = min(least, bruteCost(p, order))
 		}
-		if got := solve(t, mdp.BestList, p).Forecast.Cost; !near(got, least) {
+		if got := solve(t, bestList, p).cost; !near(got, least) {
 			t.Errorf("the best list costs %v, brute force %v", got, least)
 		}
 		order := rapid.SampledFrom(orders).Draw(t, "order")
-		if got, want := solve(t, list(order...), p).Forecast.Cost, bruteCost(p, order); !near(got, want) {
+		if got, want := solve(t, list(order...), p).cost, bruteCost(p, order); !near(got, want) {
 			t.Errorf("the list costs %v, brute force %v", got, want)
 		}
 	})
@@ -58,10 +58,8 @@ func TestForecastsAgreeWithTheProcess(t *testing.T) {
 	if testing.Short() {
 		t.Skip("slow")
 	}
-	quickSearch := func(ctx context.Context, p *scheduling.Params, _ mdp.Search) (*mdp.Solution, error) {
-		return mdp.SimulationBased(ctx, p, mdp.Search{Effort: 0.02})
-	}
-	solvers := []solver{mdp.Optimal, quickSearch, mdp.PolicyIteration, mdp.ClosestToCompletion, mdp.LongestWorked, mdp.CoupledFirst}
+	quickSearch := with(mdp.SimulationBased, &mdp.SearchOptions{Effort: 0.02})
+	solvers := []solver{optimal, quickSearch, policyIteration, closestToCompletion, longestWorked, coupledFirst}
 	rapid.Check(t, func(t *rapid.T) {
 		p := tiny(t)
 		s := solve(t, rapid.SampledFrom(solvers).Draw(t, "policy"), p)
@@ -72,10 +70,10 @@ func TestForecastsAgreeWithTheProcess(t *testing.T) {
 			onTime.Add(map[bool]float64{true: 1}[outcome.OnTime])
 		}
 		const alpha = 1e-6
-		if !cost.Agrees(stats.Expectation{Value: s.Forecast.Cost, Jump: p.CancellationPenalty + 10}, alpha) ||
-			!duration.Agrees(stats.Expectation{Value: s.Forecast.Duration}, alpha) ||
-			!onTime.ShareAgrees(stats.Expectation{Value: s.Forecast.OnTime}, alpha) {
-			t.Errorf("forecast %+v, simulated %v, %v, %v", *s.Forecast, cost.Mean(), duration.Mean(), onTime.Mean())
+		if !cost.Agrees(stats.Expectation{Value: s.cost, Jump: p.CancellationPenalty + 10}, alpha) ||
+			!duration.Agrees(stats.Expectation{Value: s.duration}, alpha) ||
+			!onTime.ShareAgrees(stats.Expectation{Value: s.onTime}, alpha) {
+			t.Errorf("predicted %+v, simulated %v, %v, %v", s.Predictions, cost.Mean(), duration.Mean(), onTime.Mean())
 		}
 	})
 }
@@ -89,8 +87,8 @@ func TestLongWorkMatchesItsClosedForm(t *testing.T) {
 			Pace: paces{"all": {NetTime: random.Constant{Value: 40}, ProblemChance: new(0.25)}},
 		}},
 	})
-	if got := solve(t, mdp.Optimal, p).Forecast; !near(got.Cost, 40+39*0.25*17) || !near(got.OnTime, 1) {
-		t.Errorf("got %+v", got)
+	if got := solve(t, optimal, p); !near(got.cost, 40+39*0.25*17) || !near(got.onTime, 1) {
+		t.Errorf("got %+v", got.Predictions)
 	}
 }
 
@@ -106,9 +104,9 @@ func TestAnUnseenSetbackIsNoDisagreement(t *testing.T) {
 	for range 1000 {
 		lucky.Add(14)
 	}
-	s := solve(t, mdp.Optimal, p)
-	delay, cost := s.Setback.Duration, s.Setback.Cost
-	if delay != 100 || cost != 701 || !lucky.Agrees(stats.Expectation{Value: s.Forecast.Cost, Jump: cost}, 0.01) {
+	s := solve(t, optimal, p)
+	delay, cost := s.Predictions["duration"].Jump, s.Predictions["cost"].Jump
+	if delay != 100 || cost != 701 || !lucky.Agrees(stats.Expectation{Value: s.cost, Jump: cost}, 0.01) {
 		t.Errorf("a setback of %v slices that costs %v", delay, cost)
 	}
 }
@@ -117,10 +115,10 @@ func TestAnImpossibleDeadlineIsAResult(t *testing.T) {
 	for objective, cost := range map[scheduling.Objective]float64{scheduling.Time: 21, scheduling.Cost: 24} {
 		p := small(t, objective)
 		p.Deadline = 1
-		for _, how := range []solver{mdp.Optimal, mdp.PolicyIteration, mdp.SimulationBased} {
+		for _, how := range []solver{optimal, policyIteration, simulationBased} {
 			s := solve(t, how, p)
-			if *s.Forecast != (mdp.Forecast{Cost: cost, Duration: 1}) || !strings.Contains(s.Plan.String(), "cannot be met") {
-				t.Errorf("%s: %+v, %s", objective, s.Forecast, s.Plan)
+			if s.cost != cost || s.duration != 1 || s.onTime != 0 || !strings.Contains(s.Advice, "cannot be met") {
+				t.Errorf("%s: %+v, %s", objective, s.Predictions, s.Advice)
 			}
 		}
 	}
@@ -131,23 +129,24 @@ func TestALargeProjectIsRefusedOrGoesWithoutForecast(t *testing.T) {
 		t.Skip("slow")
 	}
 	p := ring(t, 40, 6)
-	for _, how := range []solver{mdp.Optimal, mdp.PolicyIteration} {
-		_, err := how(t.Context(), p, mdp.Search{})
-		if refusal, ok := errors.AsType[*input.Error](err); !ok || !strings.Contains(refusal.Message, "simulation-based") {
+	for _, how := range []solver{optimal, policyIteration} {
+		_, err := how(t.Context(), p)
+		refusal, ok := errors.AsType[*input.Error](err)
+		if !ok || !strings.Contains(refusal.Message, "simulation-based") {
 			t.Errorf("got %v", err)
 		}
 	}
-	if s := solve(t, mdp.CoupledFirst, p); s.Forecast != nil || len(s.Plan.First) != 6 {
-		t.Errorf("got %+v and %v", s.Forecast, s.Plan.First)
+	if s := solve(t, coupledFirst, p); s.Predictions != nil || len(s.plan.First) != 6 {
+		t.Errorf("got %+v and %v", s.Predictions, s.plan.First)
 	}
 }
 
 func TestSolversStopWithTheirContext(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	for i, how := range []solver{mdp.Optimal, mdp.PolicyIteration, mdp.SimulationBased, mdp.BestList, mdp.LongestWorked} {
+	for i, how := range []solver{optimal, policyIteration, simulationBased, bestList, longestWorked} {
 		for _, p := range []*scheduling.Params{small(t, scheduling.Time), ring(t, 9, 3)} {
-			if _, err := how(ctx, p, mdp.Search{}); !errors.Is(err, context.Canceled) {
+			if _, err := how(ctx, p); !errors.Is(err, context.Canceled) {
 				t.Errorf("solver %d: %v", i, err)
 			}
 		}
@@ -157,10 +156,10 @@ func TestSolversStopWithTheirContext(t *testing.T) {
 func TestManagersRules(t *testing.T) {
 	p := small(t, scheduling.Time)
 	// The couplings, out and in, sum to 1.1 for core, 1.55 for api and 1.05 for ui.
-	if got := solve(t, mdp.CoupledFirst, p).Plan.Order; !slices.Equal(got, []string{"api", "core", "ui"}) {
+	if got := solve(t, coupledFirst, p).plan.Order; !slices.Equal(got, []string{"api", "core", "ui"}) {
 		t.Errorf("coupled first: %v", got)
 	}
-	if got := solve(t, mdp.CoupledLast, p).Plan.Order; !slices.Equal(got, []string{"ui", "core", "api"}) {
+	if got := solve(t, coupledLast, p).plan.Order; !slices.Equal(got, []string{"ui", "core", "api"}) {
 		t.Errorf("coupled last: %v", got)
 	}
 	p = ring(t, 4, 2)
@@ -170,27 +169,49 @@ func TestManagersRules(t *testing.T) {
 		Work: []scheduling.Work{{}, {Progress: 3}, {Progress: 4, Rework: 5}, {Progress: 2}},
 	}
 	next := make(scheduling.Assignment, 2)
-	if solve(t, mdp.ClosestToCompletion, p).Rule.Assign(status, next); !slices.Equal(next, scheduling.Assignment{3, 1}) {
+	solve(t, closestToCompletion, p).Rule.Assign(status, next)
+	if !slices.Equal(next, scheduling.Assignment{3, 1}) {
 		t.Errorf("closest to completion: %v", next)
 	}
-	if solve(t, mdp.LongestWorked, p).Rule.Assign(status, next); !slices.Equal(next, scheduling.Assignment{2, 1}) {
+	solve(t, longestWorked, p).Rule.Assign(status, next)
+	if !slices.Equal(next, scheduling.Assignment{2, 1}) {
 		t.Errorf("longest worked: %v", next)
 	}
 }
 
 func TestARuleForOtherComponentsIsTurnedAway(t *testing.T) {
-	rule := solve(t, mdp.CoupledFirst, ring(t, 3, 2)).Rule
-	if same, other := mdp.CheckFit(rule, ring(t, 3, 2)), mdp.CheckFit(rule, ring(t, 2, 2)); same != nil || other == nil {
+	rule := solve(t, coupledFirst, ring(t, 3, 2)).Rule
+	same, other := mdp.CheckFit(rule, ring(t, 3, 2)), mdp.CheckFit(rule, ring(t, 2, 2))
+	if same != nil || other == nil {
 		t.Errorf("the same names gave %v, and others %v", same, other)
 	}
 }
 
 func TestABadOrderIsNamed(t *testing.T) {
 	var report input.Report
-	mdp.CheckOrder(small(t, scheduling.Time), []string{"core", "apu", "core"}, &report)
+	mdp.Check(small(t, scheduling.Time), &mdp.ListOptions{Order: []string{"core", "apu", "core"}}, &report)
 	for _, want := range []string{"omits api, ui", `unknown component "apu"; did you mean "api"?`, `"core" twice`} {
 		if got := fmt.Sprint(report.Errors); !strings.Contains(got, want) {
 			t.Errorf("want %q in %s", want, got)
+		}
+	}
+}
+
+func TestBadCallsFromGoAreErrors(t *testing.T) {
+	p := small(t, scheduling.Time)
+	for _, c := range []struct {
+		how    solver
+		params *scheduling.Params
+		want   string
+	}{
+		{with(mdp.List, nil), p, "order: omits core, api, ui"},
+		{with(mdp.BestList, &mdp.BestListOptions{Effort: -1}), p, "effort: is -1"},
+		{with(mdp.SimulationBased, &mdp.SearchOptions{Effort: math.NaN()}), p, "effort: is NaN"},
+		{optimal, nil, "must have passed Check"},
+		{optimal, &scheduling.Params{Teams: p.Teams, Components: p.Components}, "must have passed Check"},
+	} {
+		if _, err := c.how(t.Context(), c.params); err == nil || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("want %q, got %v", c.want, err)
 		}
 	}
 }

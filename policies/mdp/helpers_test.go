@@ -17,44 +17,76 @@ import (
 )
 
 type (
-	solver = func(context.Context, *scheduling.Params, mdp.Search) (*mdp.Solution, error)
-	paces  = map[string]scheduling.Pace
-	chance = map[string]float64
+	solution = policies.Solution[scheduling.Policy]
+	solver   = func(context.Context, *scheduling.Params) (solution, error)
+	paces    = map[string]scheduling.Pace
+	chance   = map[string]float64
 )
 
 func checked(t rapid.TB, p *scheduling.Params) *scheduling.Params {
 	t.Helper()
 	var report input.Report
 	p.CouplingScale = 1
-	if p.Check(&report); len(report.Errors) > 0 {
+	p.Check(&report)
+	if len(report.Errors) > 0 {
 		t.Fatal(report.Errors)
 	}
 	return p
 }
 
-func solve(t rapid.TB, how solver, p *scheduling.Params) *mdp.Solution {
+// with makes a solver of any of the package's, with these options and the seed 1.
+func with[O any](
+	how func(context.Context, policies.Problem[scheduling.Params, O]) (solution, error), options *O,
+) solver {
+	return func(ctx context.Context, p *scheduling.Params) (solution, error) {
+		return how(ctx, policies.Problem[scheduling.Params, O]{Params: p, Options: options, Seed: 1})
+	}
+}
+
+var (
+	optimal             = with(mdp.Optimal, nil)
+	policyIteration     = with(mdp.PolicyIteration, nil)
+	simulationBased     = with(mdp.SimulationBased, nil)
+	bestList            = with(mdp.BestList, nil)
+	closestToCompletion = with(mdp.ClosestToCompletion, nil)
+	longestWorked       = with(mdp.LongestWorked, nil)
+	coupledFirst        = with(mdp.CoupledFirst, nil)
+	coupledLast         = with(mdp.CoupledLast, nil)
+)
+
+// solved is a solution with its plan's type, and its predictions by name.
+type solved struct {
+	solution
+	plan                   *mdp.Plan
+	cost, duration, onTime float64
+}
+
+func solve(t rapid.TB, how solver, p *scheduling.Params) solved {
 	t.Helper()
-	solution, err := how(context.Background(), p, mdp.Search{Setting: policies.Setting{Seed: 1}})
+	s, err := how(context.Background(), p)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return solution
-}
-
-func list(order ...int) solver {
-	return func(ctx context.Context, p *scheduling.Params, search mdp.Search) (*mdp.Solution, error) {
-		var names []string
-		for _, c := range order {
-			names = append(names, p.Components[c].Name)
-		}
-		return mdp.List(ctx, p, names, search)
+	return solved{
+		solution: s, plan: s.Plan.(*mdp.Plan),
+		cost: s.Predictions["cost"].Value, duration: s.Predictions["duration"].Value,
+		onTime: s.Predictions["on_time"].Value,
 	}
 }
 
-func simulate(t rapid.TB, p *scheduling.Params, rule scheduling.Policy, replications int) (outcomes []scheduling.Outcome) {
+func list(order ...int) solver {
+	var options mdp.ListOptions
+	for _, c := range order {
+		options.Order = append(options.Order, name(c))
+	}
+	return with(mdp.List, &options)
+}
+
+func simulate(t rapid.TB, p *scheduling.Params, rule scheduling.Policy, replications int) []scheduling.Outcome {
 	t.Helper()
 	sim := engine.New()
 	defer sim.Close()
+	var outcomes []scheduling.Outcome
 	for i := range replications {
 		sim.Reset()
 		outcome, err := scheduling.Simulate(context.Background(), sim, random.NewSource(2, i), p, rule)
@@ -91,7 +123,8 @@ func small(t rapid.TB, objective scheduling.Objective) *scheduling.Params {
 		Teams: []scheduling.Team{team("red", 5, 1), team("blue", 3, 1)},
 		Components: []scheduling.Component{
 			{Name: "core", Rework: f{0.7, 0.3}, Coupling: chance{"api": 0.6, "ui": 0.3}, Pace: paces{
-				"red": tables(f{0, 0.2, 0.3, 0.2}, f{0.1, 0.15, 0.05}), "blue": tables(f{0, 0, 0.1, 0.2, 0.3}, f{0.1, 0.1, 0.1, 0.1}),
+				"red":  tables(f{0, 0.2, 0.3, 0.2}, f{0.1, 0.15, 0.05}),
+				"blue": tables(f{0, 0, 0.1, 0.2, 0.3}, f{0.1, 0.1, 0.1, 0.1}),
 			}},
 			{Name: "api", Rework: f{0.5, 0.5}, Coupling: chance{"core": 0.2, "ui": 0.5}, Pace: paces{
 				"red": tables(f{0.1, 0.4, 0.3}, f{0.1, 0.1}), "blue": tables(f{0, 0.3, 0.3, 0.2}, f{0.05, 0.1, 0.05}),
@@ -110,7 +143,8 @@ func ring(t rapid.TB, components, teams int) *scheduling.Params {
 		p.Teams = append(p.Teams, team("team of "+name(i), 1, 0))
 	}
 	for c := range components {
-		p.Components = append(p.Components, scheduling.Component{Name: name(c), Coupling: chance{name((c + 1) % components): 0.5}, Pace: paces{
+		coupling := chance{name((c + 1) % components): 0.5}
+		p.Components = append(p.Components, scheduling.Component{Name: name(c), Coupling: coupling, Pace: paces{
 			"all":                 {NetTime: random.Uniform{Min: 3, Max: 7}, ProblemChance: new(0.1)},
 			p.Teams[c%teams].Name: {NetTime: random.Uniform{Min: 1, Max: 5}, ProblemChance: new(0.1)},
 		}})
@@ -119,7 +153,8 @@ func ring(t rapid.TB, components, teams int) *scheduling.Params {
 }
 
 func chances(t *rapid.T, n int) []float64 {
-	weights := rapid.SliceOfN(rapid.IntRange(0, 3), n, n).Filter(func(w []int) bool { return slices.Max(w) > 0 }).Draw(t, "weights")
+	notAllZero := func(weights []int) bool { return slices.Max(weights) > 0 }
+	weights := rapid.SliceOfN(rapid.IntRange(0, 3), n, n).Filter(notAllZero).Draw(t, "weights")
 	total := 0
 	for _, w := range weights {
 		total += w
@@ -152,7 +187,9 @@ func tiny(t *rapid.T) *scheduling.Params {
 		}
 	}
 	for c := range n {
-		component := scheduling.Component{Name: name(c), Pace: paces{}, Rework: chances(t, upTo("rework", 1, 2)), Coupling: chance{}}
+		component := scheduling.Component{
+			Name: name(c), Pace: paces{}, Rework: chances(t, upTo("rework", 1, 2)), Coupling: chance{},
+		}
 		for _, team := range p.Teams {
 			length := upTo("length", 1, 3)
 			both := chances(t, 2*length)

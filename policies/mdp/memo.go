@@ -7,11 +7,11 @@ import (
 
 // A key stands for a state of any size: it is two sums of the state's numbers, each times a
 // random odd factor. That any two of ten million states share one has a chance below 10⁻¹⁵.
-// Only the time and the progress have large factors in A, so that its top bits tell a
-// neighbourhood of states.
+// Only the time and the progress have large factors in A, so states that differ only in
+// rework or teams share its top bits, which choose the table of a memo.
 type key struct{ A, B uint64 }
 
-// Where each kind of number has its factors.
+// These are the places in factors of each kind of number. Stored strategies depend on them.
 const (
 	timeFactor = iota
 	progressFactors
@@ -21,9 +21,10 @@ const (
 )
 
 var factors = func() (factors [setFactors + 2]key) {
-	dice := random.NewSource(0, 0).Stream("keys")
+	stream := random.NewSource(0, 0).Stream("keys")
 	for i := range factors {
-		if factors[i] = (key{dice.Uint64() | 1, dice.Uint64() | 1}); i >= reworkFactors {
+		factors[i] = key{stream.Uint64() | 1, stream.Uint64() | 1}
+		if i >= reworkFactors {
 			factors[i].A = factors[i].A>>24 | 1
 		}
 	}
@@ -39,7 +40,8 @@ func (k key) plus(factor, number int) key {
 func (m *model) stateKey(elapsed int, work []scheduling.Work) key {
 	k := key{}.plus(timeFactor, elapsed)
 	for c, w := range work {
-		if k = k.plus(progressFactors+c, w.Progress); w.Rework > 0 {
+		k = k.plus(progressFactors+c, w.Progress)
+		if w.Rework > 0 {
 			k = k.plus(reworkFactors+c, m.reworkThatCounts(elapsed, w))
 		}
 	}
@@ -62,7 +64,7 @@ func (k key) withSet(set scheduling.Set) key {
 }
 
 // A memo holds forecasts by state. An exact solve spends most of its time waiting for this
-// memory, so an entry is one read away, and the states of a neighbourhood share a small table.
+// memory, so an entry takes one read, and states that are visited together share a small table.
 type memo struct {
 	tables [1 << tableBits]memoTable
 	len    int
@@ -77,7 +79,7 @@ type memoTable struct {
 
 type memoEntry struct {
 	key key
-	Forecast
+	expectation
 	choice int32 // an optimiser's assignment
 	used   bool
 	// known says that the forecast is worked out, and stale that it rests on a decision that

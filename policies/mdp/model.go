@@ -1,5 +1,3 @@
-// Package mdp holds the policies of the scheduling model: exact solutions of its Markov
-// decision process, a search by simulation for larger projects, and simple rules.
 package mdp
 
 import (
@@ -28,13 +26,13 @@ type model struct {
 	lostSlice   float64
 	canWindDown bool
 
-	// workshops holds a *workshop for each processor, so that simulating takes no lock and no new memory.
-	workshops sync.Pool
+	// scratch holds a *rolloutScratch for each processor, so that simulating takes no lock and no new memory.
+	scratch sync.Pool
 }
 
 func newModel(params *scheduling.Params) *model {
 	m := &model{Params: params, parts: params.Parts(), start: &scheduling.NewProject(params).Status}
-	m.workshops.New = func() any { return newWorkshop(params) }
+	m.scratch.New = func() any { return newRolloutScratch(params) }
 	for c := range m.parts {
 		fewest, usual := timesToCompletion(&m.parts[c])
 		m.fewest, m.usual = append(m.fewest, fewest), append(m.usual, usual)
@@ -45,7 +43,7 @@ func newModel(params *scheduling.Params) *model {
 	m.following = m.inOrder[m.start.Ready.Len():]
 	cheaperAtWork := 0
 	for team := range m.Teams {
-		alone := m.nobody()
+		alone := m.allIdle()
 		waiting := m.SliceCost(alone)
 		alone[team] = 0
 		cost := m.SliceCost(alone)
@@ -60,11 +58,13 @@ func newModel(params *scheduling.Params) *model {
 	return m
 }
 
-// nobody returns an assignment in which all teams wait.
-func (m *model) nobody() scheduling.Assignment { return slices.Clone(m.start.Previous) }
+// allIdle returns an assignment in which all teams wait.
+func (m *model) allIdle() scheduling.Assignment { return slices.Clone(m.start.Previous) }
 
 func clone(s *scheduling.Status) *scheduling.Status {
-	return &scheduling.Status{Elapsed: s.Elapsed, Work: slices.Clone(s.Work), Ready: s.Ready, Previous: slices.Clone(s.Previous)}
+	return &scheduling.Status{
+		Elapsed: s.Elapsed, Work: slices.Clone(s.Work), Ready: s.Ready, Previous: slices.Clone(s.Previous),
+	}
 }
 
 func timesToCompletion(part *scheduling.Part) (fewest []int, usual []float64) {
@@ -77,7 +77,8 @@ func timesToCompletion(part *scheduling.Part) (fewest []int, usual []float64) {
 		least, mean := 0, 0.0
 		for t := longest; t >= 0; t-- {
 			done := part.Odds(team, t).Done
-			if least++; done > 0 {
+			least++
+			if done > 0 {
 				least = 1
 			}
 			if team == 0 || least < fewest[t] {
@@ -98,14 +99,14 @@ func netLeft[T int | float64](byProgress []T, work scheduling.Work) T {
 	return byProgress[min(work.Progress, len(byProgress)-1)]
 }
 
-// A burden is the fewest slices that each component still needs, and their sum.
-type burden struct {
+// A workLeft is the fewest slices that each component still needs, and their sum.
+type workLeft struct {
 	needs  [64]int32
 	finish [64]int32 // for longestChain
 	total  int
 }
 
-func (b *burden) set(c, needs int) {
+func (b *workLeft) set(c, needs int) {
 	b.total += needs - int(b.needs[c])
 	b.needs[c] = int32(needs)
 }
@@ -116,7 +117,7 @@ func (m *model) needs(c int, work scheduling.Work) int {
 
 // lost reports whether no luck and no assignments could still meet the deadline.
 func (m *model) lost(status *scheduling.Status) bool {
-	var b burden
+	var b workLeft
 	for c, work := range status.Work {
 		b.set(c, m.needs(c, work))
 	}
@@ -124,12 +125,12 @@ func (m *model) lost(status *scheduling.Status) bool {
 }
 
 // overruns reports whether the work left is too much for all teams together, or a chain of it is too long.
-func (m *model) overruns(elapsed int, b *burden) bool {
+func (m *model) overruns(elapsed int, b *workLeft) bool {
 	left := m.Deadline - elapsed
 	return b.total > left && (b.total > left*len(m.Teams) || m.longestChain(b) > left)
 }
 
-func (m *model) longestChain(b *burden) int {
+func (m *model) longestChain(b *workLeft) int {
 	longest := int32(0)
 	for c, needs := range b.needs[:len(m.parts)] {
 		b.finish[c], longest = needs, max(longest, needs)
@@ -150,9 +151,9 @@ func (m *model) reworkThatCounts(elapsed int, work scheduling.Work) int {
 	return min(work.Rework, max(m.Deadline-elapsed, 0)+1)
 }
 
-// thrift is the share of the usual number of trials that a project gets, so that a search
+// trialShare is the share of the usual number of trials that a project gets, so that a search
 // stays affordable on projects far larger than a dozen components.
-func (m *model) thrift() float64 {
+func (m *model) trialShare() float64 {
 	const usualSize = 200
 	net := 0.0
 	for _, usual := range m.usual {

@@ -5,22 +5,17 @@ import (
 	"context"
 	"slices"
 
+	"github.com/plansim/plansim/policies"
 	"github.com/plansim/plansim/processes/scheduling"
 )
 
-// A Solution is a solved policy.
-type Solution struct {
-	Rule scheduling.Policy
-	Plan *Plan
-	// Forecast is nil if the project is too large to work it out.
-	Forecast *Forecast
-	// Setback is what one stroke of bad luck can add to the cost and the duration.
-	Setback Forecast
-}
-
 // A Plan tells a manager what a rule does.
 type Plan struct {
-	Method
+	// Method says how the rule was found, and States how many states were solved or improved.
+	Method string `json:"method"`
+	States int    `json:"states,omitempty"`
+	// Costs are the expected costs of policy iteration's strategies, in turn.
+	Costs []float64 `json:"iteration_costs,omitempty"`
 	// Order is that of a list policy. TeamOrders are those that a search by simulation starts from.
 	Order      []string            `json:"order,omitempty"`
 	TeamOrders map[string][]string `json:"team_orders,omitempty"`
@@ -32,14 +27,6 @@ type Plan struct {
 	Situations []Situation `json:"situations"`
 	// Example is one project under the rule, of middling cost.
 	Example []Phase `json:"example"`
-}
-
-// A Method says how a rule was found.
-type Method struct {
-	Name   string `json:"method"`
-	States int    `json:"states,omitempty"`
-	// Costs are the expected costs of policy iteration's strategies, in turn.
-	Costs []float64 `json:"iteration_costs,omitempty"`
 }
 
 // A Situation is a state and the decision in it.
@@ -62,19 +49,40 @@ type Phase struct {
 	Changed    []string          `json:"changed,omitempty"`
 }
 
-func (m *model) describe(ctx context.Context, rule scheduling.Policy, forecast *Forecast, method Method, search Search) (*Solution, error) {
-	search.Say("writing the plan")
-	search.Effort = 1
-	plan := &Plan{Method: method, Hopeless: m.lost(m.start), Situations: m.likelySituations(ctx, rule, search), Example: m.example(ctx, rule, search)}
+// describe completes the plan, and makes a solution of it. The forecast may be nil.
+func (j *job) describe(
+	ctx context.Context, rule scheduling.Policy, forecast *expectation, plan *Plan,
+) (solution, error) {
+	j.say("writing the plan")
+	usual := j.withEffort(1)
+	plan.Hopeless = j.lost(j.start)
+	plan.Situations, plan.Example = usual.likelySituations(ctx, rule), usual.example(ctx, rule)
 	if err := ctx.Err(); err != nil {
-		return nil, err
+		return solution{}, err
 	}
 	plan.First = plan.Situations[0].Assignment
-	return &Solution{Rule: rule, Plan: plan, Forecast: forecast, Setback: m.worstSetback()}, nil
+	state, err := store(rule)
+	return solution{
+		Rule: rule, Plan: plan, State: state, Advice: plan.advice(), Tables: plan.tables(),
+		Predictions: j.predictions(forecast),
+	}, err
 }
 
-// worstSetback is a component that takes its longest, or a redesign that hits everything hardest.
-func (m *model) worstSetback() Forecast {
+func (m *model) predictions(forecast *expectation) map[string]policies.Prediction {
+	if forecast == nil {
+		return nil
+	}
+	setback := m.worstSetback()
+	return map[string]policies.Prediction{
+		"cost":     {Value: forecast.Cost, Basis: policies.Exact, Jump: setback.Cost},
+		"duration": {Value: forecast.Duration, Basis: policies.Exact, Jump: setback.Duration},
+		"on_time":  {Value: forecast.OnTime, Basis: policies.Exact},
+	}
+}
+
+// worstSetback is the most that one rare event can add: a component that takes its longest, or
+// a redesign that gives every component its most rework.
+func (m *model) worstSetback() expectation {
 	longest, rework := 0, 0
 	for _, part := range m.parts {
 		rework += len(part.Rework)
@@ -82,31 +90,31 @@ func (m *model) worstSetback() Forecast {
 			longest = max(longest, len(pace))
 		}
 	}
-	delay, dearest := float64(min(max(longest, rework), m.Deadline)), m.nobody()
+	delay, dearest := float64(min(max(longest, rework), m.Deadline)), m.allIdle()
 	for i, team := range m.Teams {
 		if team.WorkingCost != nil && *team.WorkingCost >= team.WaitingCost {
 			dearest[i] = 0
 		}
 	}
-	return Forecast{Cost: delay*m.SliceCost(dearest) + m.CancellationPenalty, Duration: delay}
+	return expectation{Cost: delay*m.SliceCost(dearest) + m.CancellationPenalty, Duration: delay}
 }
 
 // likelySituations counts the states and decisions of simulated projects. It leaves a project
 // where a strategy would have to look ahead, which is slow, and only happens in rare states.
-func (m *model) likelySituations(ctx context.Context, rule scheduling.Policy, search Search) []Situation {
+func (j *job) likelySituations(ctx context.Context, rule scheduling.Policy) []Situation {
 	const shown, usualProjects = 10, 4000
-	project, next := scheduling.NewProject(m.Params), m.nobody()
-	dice, projects := search.stream("situations"), search.trials(m, usualProjects)
+	project, next := scheduling.NewProject(j.Params), j.allIdle()
+	streams, projects := j.stream("situations"), j.trials(usualProjects)
 	// play shows each state of a project, with next decided, until see returns false.
 	play := func(number int, see func(state key) bool) {
-		luck := dice.Fork(number)
-		for project.Resume(m.start, &luck); !project.Over(); project.Phase(next) {
-			if s, ok := rule.(*strategy); !ok || project.Elapsed == 0 {
+		stream := streams.Fork(number)
+		for project.Resume(j.start, &stream); !project.Over(); project.Phase(next) {
+			if s, ok := rule.(*Strategy); !ok || project.Elapsed == 0 {
 				rule.Assign(&project.Status, next)
 			} else if !s.decideQuickly(&project.Status, next) {
 				return
 			}
-			if !see(m.stateKey(project.Elapsed, project.Work).withTeams(next, project.Ready)) {
+			if !see(j.stateKey(project.Elapsed, project.Work).withTeams(next, project.Ready)) {
 				return
 			}
 		}
@@ -140,7 +148,8 @@ func (m *model) likelySituations(ctx context.Context, rule scheduling.Policy, se
 		play(t.project, func(state key) bool { return state != t.state })
 		situations = append(situations, Situation{
 			Elapsed: project.Elapsed, Chance: float64(t.count) / float64(projects),
-			State: m.stateInWords(&project.Status), Decision: m.assignmentInWords(next), Assignment: m.byName(next),
+			State: j.stateInWords(&project.Status), Decision: j.assignmentInWords(next),
+			Assignment: j.byName(next),
 		})
 		t.count = 0
 	}
@@ -149,32 +158,33 @@ func (m *model) likelySituations(ctx context.Context, rule scheduling.Policy, se
 }
 
 // example returns the median of a few simulated projects.
-func (m *model) example(ctx context.Context, rule scheduling.Policy, search Search) []Phase {
-	type course struct {
+func (j *job) example(ctx context.Context, rule scheduling.Policy) []Phase {
+	type sample struct {
 		phases []Phase
 		cost   float64
 	}
-	courses, dice := make([]course, search.trials(m, 9)), search.stream("example")
-	project, next := scheduling.NewProject(m.Params), m.nobody()
-	for i := range courses {
-		luck := dice.Fork(i)
-		for project.Resume(m.start, &luck); !project.Over(); {
+	samples, streams := make([]sample, j.trials(9)), j.stream("example")
+	project, next := scheduling.NewProject(j.Params), j.allIdle()
+	for i := range samples {
+		stream := streams.Fork(i)
+		for project.Resume(j.start, &stream); !project.Over(); {
 			if ctx.Err() != nil {
 				return nil
 			}
 			rule.Assign(&project.Status, next)
-			phase := Phase{Start: project.Elapsed, Assignment: m.byName(next), Rework: map[string]int{}}
+			phase := Phase{Start: project.Elapsed, Assignment: j.byName(next), Rework: map[string]int{}}
 			for c, work := range project.Work {
 				if work.Rework > 0 {
-					phase.Rework[m.Components[c].Name] = work.Rework
+					phase.Rework[j.Components[c].Name] = work.Rework
 				}
 			}
 			events := project.Phase(next)
-			phase.End, phase.Completed, phase.Found, phase.Changed = project.Elapsed, m.names(events.Completed), m.names(events.Found), m.names(events.Changed)
-			courses[i].phases = append(courses[i].phases, phase)
+			phase.End, phase.Completed = project.Elapsed, j.names(events.Completed)
+			phase.Found, phase.Changed = j.names(events.Found), j.names(events.Changed)
+			samples[i].phases = append(samples[i].phases, phase)
 		}
-		courses[i].cost = project.Finish(rule).Cost
+		samples[i].cost = project.Outcome().Cost
 	}
-	slices.SortStableFunc(courses, func(a, b course) int { return cmp.Compare(a.cost, b.cost) })
-	return courses[len(courses)/2].phases
+	slices.SortStableFunc(samples, func(a, b sample) int { return cmp.Compare(a.cost, b.cost) })
+	return samples[len(samples)/2].phases
 }

@@ -3,109 +3,93 @@ package mdp
 import (
 	"cmp"
 	"context"
-	"errors"
 	"slices"
-	"strings"
 
-	"github.com/plansim/plansim/internal/names"
-	"github.com/plansim/plansim/processes/input"
+	"github.com/plansim/plansim/policies"
 	"github.com/plansim/plansim/processes/scheduling"
 )
 
-// List follows an order that has passed CheckOrder. A team keeps its component while that is
-// ready, and free teams take the first ready ones that nobody has.
-func List(ctx context.Context, params *scheduling.Params, order []string, search Search) (*Solution, error) {
-	index, places := componentIndex(params), make([]int, len(order))
-	for i, name := range order {
-		places[i] = index.Place(name)
-	}
-	return newModel(params).solveList(ctx, places, Method{Name: "the given order"}, search)
-}
-
-// CheckOrder reports an order that does not name each component once.
-func CheckOrder(params *scheduling.Params, order []string, report *input.Report) {
-	names.Check(report, "order", "component", order, componentIndex(params))
-	var omitted []string
-	for _, component := range params.Components {
-		if !slices.Contains(order, component.Name) {
-			omitted = append(omitted, component.Name)
-		}
-	}
-	if omitted != nil {
-		report.Errorf("order", "omits %s; list every component once", strings.Join(omitted, ", "))
-	}
-}
-
-func componentIndex(params *scheduling.Params) names.Index {
-	return names.NewIndex(&input.Report{}, "component", params.Components, func(c scheduling.Component) string { return c.Name })
-}
-
-// CoupledFirst is the list that begins with the most strongly coupled components (§4).
-func CoupledFirst(ctx context.Context, params *scheduling.Params, search Search) (*Solution, error) {
-	m := newModel(params)
-	return m.solveList(ctx, descending(m.couplings(1)), Method{Name: "the most coupled first"}, search)
-}
-
-// CoupledLast is the list that ends with the most strongly coupled components (§4).
-func CoupledLast(ctx context.Context, params *scheduling.Params, search Search) (*Solution, error) {
-	m := newModel(params)
-	return m.solveList(ctx, descending(m.couplings(-1)), Method{Name: "the most coupled last"}, search)
-}
-
-// ClosestToCompletion staffs the components with the least rework and expected net time left (§1).
-func ClosestToCompletion(ctx context.Context, params *scheduling.Params, search Search) (*Solution, error) {
-	m := newModel(params)
-	return m.solveRule(ctx, &ranking{m, leastLeft}, Method{Name: "the least expected work left first"}, search)
-}
-
-// LongestWorked staffs the components with the most net time spent, completed ones first (§1).
-func LongestWorked(ctx context.Context, params *scheduling.Params, search Search) (*Solution, error) {
-	m := newModel(params)
-	return m.solveRule(ctx, &ranking{m, mostSpent}, Method{Name: "the most net time spent first"}, search)
-}
-
-func (m *model) solveList(ctx context.Context, order []int, method Method, search Search) (*Solution, error) {
-	solution, err := m.solveRule(ctx, m.sameList(order), method, search)
-	if err == nil {
-		solution.Plan.Order = m.namesInOrder(order)
-	}
-	return solution, err
-}
-
-func (m *model) solveRule(ctx context.Context, rule scheduling.Policy, method Method, search Search) (*Solution, error) {
-	search.Say("evaluating exactly")
-	forecast, err := m.evaluate(ctx, rule, m.exactBudget().share(2))
+// List follows a given order. The rule is a *[ListRule].
+func List(
+	ctx context.Context, problem policies.Problem[scheduling.Params, ListOptions],
+) (policies.Solution[scheduling.Policy], error) {
+	j, err := newJob(problem)
 	if err != nil {
-		return nil, err
+		return solution{}, err
 	}
-	return m.describe(ctx, rule, forecast, method, search)
+	return j.solveList(ctx, placesIn(componentNames(j.Params), j.order), "the given order")
 }
 
-// CheckFit refuses a rule of this package that was solved for other teams or components.
-func CheckFit(rule scheduling.Policy, params *scheduling.Params) error {
-	if ours, ok := rule.(interface{ fits(*scheduling.Params) bool }); ok && !ours.fits(params) {
-		return errors.New("the policy was solved for other teams or components; " +
-			"its assumes may change their values, but not their names or their order")
+// CoupledFirst is the *[ListRule] that begins with the most strongly coupled components (§4).
+func CoupledFirst(
+	ctx context.Context, problem policies.Problem[scheduling.Params, RuleOptions],
+) (policies.Solution[scheduling.Policy], error) {
+	j, err := newJob(problem)
+	if err != nil {
+		return solution{}, err
 	}
-	return nil
+	return j.solveList(ctx, descending(j.couplings(1)), "the most coupled first")
 }
 
-func (m *model) fits(other *scheduling.Params) bool {
-	return m.Params == other || (slices.EqualFunc(m.Teams, other.Teams, func(a, b scheduling.Team) bool { return a.Name == b.Name }) &&
-		slices.EqualFunc(m.Components, other.Components, func(a, b scheduling.Component) bool { return a.Name == b.Name }))
+// CoupledLast is the *[ListRule] that ends with the most strongly coupled components (§4).
+func CoupledLast(
+	ctx context.Context, problem policies.Problem[scheduling.Params, RuleOptions],
+) (policies.Solution[scheduling.Policy], error) {
+	j, err := newJob(problem)
+	if err != nil {
+		return solution{}, err
+	}
+	return j.solveList(ctx, descending(j.couplings(-1)), "the most coupled last")
 }
 
-// lists is the list policy with an order for each team.
-type lists struct {
-	*model
-	orders [][]int
+// ClosestToCompletion is the *[Ranking] by the least rework and expected net time left (§1).
+func ClosestToCompletion(
+	ctx context.Context, problem policies.Problem[scheduling.Params, RuleOptions],
+) (policies.Solution[scheduling.Policy], error) {
+	j, err := newJob(problem)
+	if err != nil {
+		return solution{}, err
+	}
+	return j.solveRule(ctx, &Ranking{j.model, leastLeft}, &Plan{Method: "the least expected work left first"})
 }
 
-func (m *model) sameList(order []int) *lists {
-	return &lists{m, slices.Repeat([][]int{order}, len(m.Teams))}
+// LongestWorked is the *[Ranking] by the most net time spent, with completed components first (§1).
+func LongestWorked(
+	ctx context.Context, problem policies.Problem[scheduling.Params, RuleOptions],
+) (policies.Solution[scheduling.Policy], error) {
+	j, err := newJob(problem)
+	if err != nil {
+		return solution{}, err
+	}
+	return j.solveRule(ctx, &Ranking{j.model, mostSpent}, &Plan{Method: "the most net time spent first"})
 }
 
-func (l *lists) Assign(status *scheduling.Status, next scheduling.Assignment) {
+func (j *job) solveList(ctx context.Context, order []int, method string) (solution, error) {
+	return j.solveRule(ctx, j.sameList(order), &Plan{Method: method, Order: j.namesInOrder(order)})
+}
+
+func (j *job) solveRule(ctx context.Context, rule scheduling.Policy, plan *Plan) (solution, error) {
+	j.say("evaluating exactly")
+	forecast, err := j.evaluate(ctx, rule, j.exactBudget().share(2))
+	if err != nil {
+		return solution{}, err
+	}
+	return j.describe(ctx, rule, forecast, plan)
+}
+
+// A ListRule leaves a team on its component while that is ready. Free teams take the first ready
+// components of an order that nobody has.
+type ListRule struct {
+	model  *model
+	orders [][]int // by team
+}
+
+func (m *model) sameList(order []int) *ListRule {
+	return &ListRule{m, slices.Repeat([][]int{order}, len(m.Teams))}
+}
+
+// Assign implements [scheduling.Policy].
+func (l *ListRule) Assign(status *scheduling.Status, next scheduling.Assignment) {
 	free := keep(status.Previous, status.Ready, next)
 	for team := 0; team < len(next) && free != 0; team++ {
 		if next[team] != scheduling.Idle {
@@ -124,17 +108,18 @@ func (l *lists) Assign(status *scheduling.Status, next scheduling.Assignment) {
 // ones that nobody has.
 func keep(previous scheduling.Assignment, wanted scheduling.Set, next scheduling.Assignment) scheduling.Set {
 	for team, c := range previous {
-		if next[team] = scheduling.Idle; c != scheduling.Idle && wanted.Has(c) {
+		next[team] = scheduling.Idle
+		if c != scheduling.Idle && wanted.Has(c) {
 			next[team], wanted = c, wanted.Without(c)
 		}
 	}
 	return wanted
 }
 
-// A ranking staffs the most urgent ready components, and takes teams off the others for it.
-type ranking struct {
-	*model
-	by urgency
+// A Ranking staffs the most urgent ready components, and takes teams off the others for it.
+type Ranking struct {
+	model *model
+	by    urgency
 }
 
 // An urgency says what puts a component first.
@@ -145,15 +130,16 @@ const (
 	mostSpent urgency = "most spent"
 )
 
-func (r *ranking) urgency(c int, status *scheduling.Status) float64 {
+func (r *Ranking) urgency(c int, status *scheduling.Status) float64 {
 	work := status.Work[c]
 	if r.by == mostSpent {
 		return float64(work.Progress)
 	}
-	return -float64(r.reworkThatCounts(status.Elapsed, work)) - netLeft(r.usual[c], work)
+	return -float64(r.model.reworkThatCounts(status.Elapsed, work)) - netLeft(r.model.usual[c], work)
 }
 
-func (r *ranking) Assign(status *scheduling.Status, next scheduling.Assignment) {
+// Assign implements [scheduling.Policy].
+func (r *Ranking) Assign(status *scheduling.Status, next scheduling.Assignment) {
 	var urgencies [64]float64
 	for c := range status.Ready.All() {
 		urgencies[c] = r.urgency(c, status)
@@ -182,7 +168,7 @@ func (r *ranking) Assign(status *scheduling.Status, next scheduling.Assignment) 
 func (m *model) couplings(sign float64) []float64 {
 	strengths := make([]float64, len(m.parts))
 	for finder := range m.parts {
-		for _, s := range m.givenSpreads(scheduling.Set(0).With(finder)) {
+		for _, s := range m.givenCases(scheduling.Set(0).With(finder)) {
 			for c, chance := range s.changes {
 				if c != finder {
 					strengths[finder] += sign * s.chance * chance

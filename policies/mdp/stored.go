@@ -9,10 +9,12 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/plansim/plansim/policies"
 	"github.com/plansim/plansim/processes/scheduling"
 )
 
-// storedRule is what a rule holds beyond what follows from its parameters and its search.
+// storedRule is what a rule holds beyond what follows from its problem. Folders keep it, so
+// the names of its fields, and the values of urgency and key, must not change.
 type storedRule struct {
 	Urgency    urgency // of a ranking
 	Orders     [][]int // of lists, or those of a strategy
@@ -22,17 +24,19 @@ type storedRule struct {
 	Choices    []scheduling.Assignment
 }
 
-// State returns what [Restore] needs to make the rule again.
-func (s *Solution) State() ([]byte, error) {
+// store returns the state that Restore needs.
+func store(rule scheduling.Policy) ([]byte, error) {
 	var stored storedRule
-	switch rule := s.Rule.(type) {
-	case *ranking:
+	switch rule := rule.(type) {
+	case *Ranking:
 		stored.Urgency = rule.by
-	case *lists:
+	case *ListRule:
 		stored.Orders = rule.orders
-	case *strategy:
+	case *Strategy:
 		stored = storedRule{Orders: rule.base.orders, IsStrategy: true, Latest: rule.latest}
-		stored.States = slices.SortedFunc(maps.Keys(rule.table), func(a, b key) int { return cmp.Or(cmp.Compare(a.A, b.A), cmp.Compare(a.B, b.B)) })
+		stored.States = slices.SortedFunc(maps.Keys(rule.table), func(a, b key) int {
+			return cmp.Or(cmp.Compare(a.A, b.A), cmp.Compare(a.B, b.B))
+		})
 		for _, state := range stored.States {
 			stored.Choices = append(stored.Choices, rule.table[state])
 		}
@@ -42,23 +46,27 @@ func (s *Solution) State() ([]byte, error) {
 	return state.Bytes(), err
 }
 
-// Restore makes a rule again from its [Solution.State], and the parameters and the search
-// that it was solved with.
-func Restore(params *scheduling.Params, search Search, state []byte) (scheduling.Policy, error) {
+// Restore makes a rule again from the State of a solution of any solver here, and the problem
+// that it was solved for.
+func Restore[O any](problem policies.Problem[scheduling.Params, O], saved policies.Stored) (scheduling.Policy, error) {
+	j, err := newJob(problem)
+	if err != nil {
+		return nil, err
+	}
 	var stored storedRule
-	if err := gob.NewDecoder(bytes.NewReader(state)).Decode(&stored); err != nil {
+	if err := gob.NewDecoder(bytes.NewReader(saved.State)).Decode(&stored); err != nil {
 		return nil, fmt.Errorf("reading its saved rule: %w", err)
 	}
-	m := newModel(params)
+	m := j.model
 	switch {
 	case stored.Urgency != "":
-		return &ranking{m, stored.Urgency}, nil
+		return &Ranking{m, stored.Urgency}, nil
 	case !stored.fits(m):
 		return nil, errors.New("its saved rule is for other teams or components")
 	case !stored.IsStrategy:
-		return &lists{m, stored.Orders}, nil
+		return &ListRule{m, stored.Orders}, nil
 	}
-	s := m.newStrategy(&lists{m, stored.Orders}, search)
+	s := j.newStrategy(&ListRule{m, stored.Orders})
 	for i, state := range stored.States {
 		s.enter(state, stored.Latest, stored.Choices[i])
 	}

@@ -10,8 +10,8 @@ import (
 	"github.com/plansim/plansim/processes/scheduling"
 )
 
-// String is the plan in a sentence.
-func (p *Plan) String() string {
+// advice is the plan in a sentence.
+func (p *Plan) advice() string {
 	advice := "start with " + p.Situations[0].Decision
 	if p.Order != nil {
 		advice = fmt.Sprintf("take the components in the order %s; %s", strings.Join(p.Order, ", "), advice)
@@ -22,10 +22,13 @@ func (p *Plan) String() string {
 	return advice
 }
 
-// Tables lays the situations out for a screen.
-func (p *Plan) Tables() []policies.Table {
+// tables lays the situations out for a screen.
+func (p *Plan) tables() []policies.Table {
 	const stateWidth, decisionWidth = 48, 30
-	t := policies.Table{Title: "Decisions in the likeliest situations", Columns: []string{"slice", "chance", "situation", "decision"}}
+	t := policies.Table{
+		Title:   "Decisions in the likeliest situations",
+		Columns: []string{"slice", "chance", "situation", "decision"},
+	}
 	for _, s := range p.Situations {
 		state, decision := wrap(s.State, stateWidth), wrap(s.Decision, decisionWidth)
 		cells := [][]string{{fmt.Sprint(s.Elapsed)}, {fmt.Sprintf("%.1f%%", 100*s.Chance)}, state, decision}
@@ -47,7 +50,8 @@ func wrap(text string, width int) []string {
 	lines := []string{""}
 	for _, piece := range strings.Split(strings.NewReplacer(", ", ",\n", "; ", ";\n").Replace(text), "\n") {
 		last := &lines[len(lines)-1]
-		if longer := strings.TrimPrefix(*last+" "+piece, " "); *last == "" || utf8.RuneCountInString(longer) <= width {
+		longer := strings.TrimPrefix(*last+" "+piece, " ")
+		if *last == "" || utf8.RuneCountInString(longer) <= width {
 			*last = longer
 		} else {
 			lines = append(lines, piece)
@@ -88,7 +92,8 @@ func (m *model) stateInWords(status *scheduling.Status) string {
 func (m *model) assignmentInWords(assignment scheduling.Assignment) string {
 	jobs := make([]string, len(assignment))
 	for team, c := range assignment {
-		if jobs[team] = m.Teams[team].Name + " waiting"; c != scheduling.Idle {
+		jobs[team] = m.Teams[team].Name + " waiting"
+		if c != scheduling.Idle {
 			jobs[team] = m.Teams[team].Name + " on " + m.Components[c].Name
 		}
 	}

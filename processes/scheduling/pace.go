@@ -149,7 +149,8 @@ func (p *Pace) recordedOdds(report *input.Report, key string, deadline int) []Od
 				p.Records.Place(row))
 			return nil
 		case first > net+negligible:
-			report.Errorf(key+".records", "%s has its first problem at %v, after its net time of %v; give it in net slices",
+			report.Errorf(key+".records",
+				"%s has its first problem at %v, after its net time of %v; give it in net slices",
 				p.Records.Place(row), first, net)
 			return nil
 		case first > 0:

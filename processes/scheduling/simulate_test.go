@@ -81,7 +81,8 @@ func TestAProjectPhaseByPhase(t *testing.T) {
 		"4 red reworks api, blue waits", "6 red completes api",
 		"6 red builds ui, blue waits", "7 red completes ui", "7 finished on time",
 	}
-	if err != nil || !slices.Equal(story, want) || outcome != (scheduling.Outcome{Cost: 49, Duration: 7, OnTime: true}) {
+	if err != nil || !slices.Equal(story, want) ||
+		outcome != (scheduling.Outcome{Cost: 49, Duration: 7, OnTime: true}) {
 		t.Errorf("%+v, %v\n%s", outcome, err, strings.Join(story, "\n"))
 	}
 }
