@@ -14,13 +14,14 @@ var coordinationStarter string
 
 // Coordination is the model of Feng, Mookerjee and Sethi (2005).
 var Coordination = &experiments.Model[coordination.Params, coordination.Policy]{
-	Name:     "coordination",
-	Summary:  "when to stop developing and integrate (Feng, Mookerjee and Sethi, 2005)",
-	Starter:  coordinationStarter,
-	Check:    (*coordination.Params).Check,
-	Metrics:  coordinationMetrics,
-	Simulate: simulateCoordination,
-	Charts:   coordinationCharts,
+	Name:       "coordination",
+	Summary:    "when to stop developing and integrate (Feng, Mookerjee and Sethi, 2005)",
+	Starter:    coordinationStarter,
+	Check:      (*coordination.Params).Check,
+	Metrics:    coordinationMetrics,
+	AllMetrics: coordinationMetrics(&coordination.Params{Deadline: new(1.0)}),
+	Simulate:   simulateCoordination,
+	Charts:     coordinationCharts,
 }
 
 func simulateCoordination(
@@ -31,43 +32,65 @@ func simulateCoordination(
 	run.Record("coordinations", float64(outcome.Coordinations))
 	run.Record("duration", outcome.Duration)
 	run.Record("residual_faults", outcome.ResidualFaults)
+	if params.Deadline != nil {
+		run.Record("on_time", yesNo(outcome.OnTime))
+	}
 	return err
 }
 
-func coordinationMetrics(*coordination.Params) []experiments.Metric {
-	return []experiments.Metric{
+func coordinationMetrics(params *coordination.Params) []experiments.Metric {
+	metrics := []experiments.Metric{
 		{Name: "cost", Unit: "person-hours", Better: experiments.Lower,
 			Doc: "all coordinations, and the penalty for faults shipped"},
 		{Name: "coordinations", Doc: "how often the team stopped to coordinate"},
-		{Name: "duration", Unit: "hours", Better: experiments.Lower, Doc: "development time + cost / team_size"},
+		{Name: "duration", Unit: "hours", Better: experiments.Lower,
+			Doc: "development and coordinations; the penalty takes no time"},
 		{Name: "residual_faults", Better: experiments.Lower, Minor: true,
 			Doc: "faults shipped; 0 unless residual_penalty is set"},
 	}
+	if params.Deadline != nil {
+		metrics = append(metrics, experiments.Metric{Name: "on_time", Better: experiments.Higher, YesNo: true,
+			Doc: "whether the duration is within the deadline; only with deadline"})
+	}
+	return metrics
 }
+
+type coordinationPolicy[O any] = experiments.Policy[coordination.Params, coordination.Policy, O]
 
 func init() {
 	experiments.Register(Coordination)
-	addCoordinationPolicy[*threshold.Thresholds]("threshold", threshold.Optimal,
-		"coordinate once the faults reach the release's optimal threshold")
-	addCoordinationPolicy[*threshold.Schedule]("release-based", threshold.ReleaseBased,
-		"coordinate at the best releases, chosen in advance")
-	addCoordinationPolicy[*threshold.FaultLimit]("fixed-threshold", threshold.FixedThreshold,
-		"coordinate once the faults reach one threshold")
-	addCoordinationPolicy[*threshold.Cadence]("every", threshold.Every,
-		"coordinate every so many releases")
-	addCoordinationPolicy[*threshold.Period]("periodic", threshold.Periodic,
-		"coordinate at the first release after so many hours of development")
-	addCoordinationPolicy[*threshold.Staffing]("staff-for-deadline", threshold.StaffForDeadline,
-		"the smallest team that is expected to meet a deadline under threshold")
+	addCoordinationPolicy[*threshold.Thresholds](coordinationPolicy[struct{}]{
+		Kind: "threshold", Summary: "coordinate once the faults reach the release's optimal threshold",
+		Solve: threshold.Optimal,
+	})
+	addCoordinationPolicy[*threshold.Schedule](coordinationPolicy[struct{}]{
+		Kind: "release-based", Summary: "coordinate at the best releases, chosen in advance",
+		Solve: threshold.ReleaseBased,
+	})
+	addCoordinationPolicy[*threshold.FaultLimit](coordinationPolicy[threshold.FixedThresholdOptions]{
+		Kind: "fixed-threshold", Summary: "coordinate once the faults reach one threshold",
+		Solve: threshold.FixedThreshold,
+	})
+	addCoordinationPolicy[*threshold.Cadence](coordinationPolicy[threshold.EveryOptions]{
+		Kind: "every", Summary: "coordinate every so many releases",
+		Solve: threshold.Every,
+	})
+	addCoordinationPolicy[*threshold.Period](coordinationPolicy[threshold.PeriodicOptions]{
+		Kind: "periodic", Summary: "coordinate at the first release after so many hours of development",
+		Solve: threshold.Periodic,
+	})
+	addCoordinationPolicy[*threshold.Staffing](coordinationPolicy[threshold.DeadlineOptions]{
+		Kind: "staff-for-deadline", Summary: "the smallest team that is expected to meet a deadline under threshold",
+		Check: threshold.CheckStaffForDeadline, Solve: threshold.StaffForDeadline,
+	})
+	addCoordinationPolicy[*threshold.Shipping](coordinationPolicy[threshold.DeadlineOptions]{
+		Kind: "ship-for-deadline", Summary: "ship the fewest faults with which the team is expected to meet a deadline",
+		Check: threshold.CheckShipForDeadline, Solve: threshold.ShipForDeadline,
+	})
 }
 
-type coordinationSolver[O any] = func(
-	context.Context, experiments.Problem[coordination.Params, O],
-) (experiments.Solution[coordination.Policy], error)
-
-// addCoordinationPolicy adds a solver whose rule has the type R, and is its own plan.
-func addCoordinationPolicy[R coordination.Policy, O any](kind string, solve coordinationSolver[O], summary string) {
-	experiments.AddPolicy(Coordination, experiments.Policy[coordination.Params, coordination.Policy, O]{
-		Kind: kind, Summary: summary, Solve: solve, Restore: fromPlan[R, coordination.Params, coordination.Policy, O],
-	})
+// addCoordinationPolicy adds a policy whose rule has the type R, and is its own plan.
+func addCoordinationPolicy[R coordination.Policy, O any](policy coordinationPolicy[O]) {
+	policy.Restore = fromPlan[R, coordination.Params, coordination.Policy, O]
+	experiments.AddPolicy(Coordination, policy)
 }

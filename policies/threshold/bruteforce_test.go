@@ -19,7 +19,7 @@ func tree(p *params, policy coordination.Policy, at coordination.Status) (means 
 	if at.Release == p.Modules {
 		if at.Faults > 0 {
 			cost := *p.ResidualPenalty * at.Faults
-			means = [4]float64{cost, 0, cost / team, at.Faults}
+			means = [4]float64{cost, 0, 0, at.Faults}
 		}
 		return means
 	}
@@ -153,7 +153,11 @@ func countTree(p *params, policy coordination.Policy) (means [4]float64) {
 			chances[count] += chance
 		}
 	}
-	means[2] += means[0] / team
+	work := means[0]
+	if p.ResidualPenalty != nil {
+		work -= means[3] * *p.ResidualPenalty
+	}
+	means[2] += work / team
 	return means
 }
 

@@ -15,6 +15,7 @@ import (
 type forecast struct {
 	cost, coordinations, duration, residual policies.Prediction
 
+	deadline *float64  // the project's
 	chances  []float64 // of coordinating at each release
 	elapsed  []float64 // expected at each release
 	warnings []string
@@ -30,20 +31,20 @@ func (m *model) predict(p bandRule, e accuracy) (forecast, error) {
 	if err != nil {
 		return forecast{}, err
 	}
-	var out forecast
+	out := forecast{deadline: m.Deadline}
 	fine, team := ev.passes[0], float64(m.TeamSize)
 	// A chance is off by rounding and by the tails left out, however small it is.
 	noise := 4 * negligible * float64(m.Modules+10)
 	costNoise := noise * (m.overhead(m.Modules) + m.penalty()*fine.lastFaults)
 	out.cost = ev.estimate((*passTotals).cost, costNoise)
 	out.coordinations = ev.estimate(func(t *passTotals) float64 { return floats.Sum(t.chances) }, noise)
-	duration := func(t *passTotals) float64 { return floats.Sum(t.hours) + t.cost()/team }
-	out.duration = ev.estimate(duration, costNoise/team)
+	duration := func(t *passTotals) float64 { return floats.Sum(t.hours) + t.work()/team }
+	out.duration = ev.estimate(duration, noise*m.overhead(m.Modules)/team)
 	out.residual.Basis = out.cost.Basis
 	if m.ResidualPenalty != nil {
 		out.residual = ev.estimate(func(t *passTotals) float64 { return t.residual }, noise*fine.lastFaults)
 	}
-	if sum := out.duration.Value + out.duration.Error + fine.faults; !(sum < 1e300) {
+	if sum := out.cost.Value + out.cost.Error + out.duration.Value + fine.faults; !(sum < 1e300) {
 		return forecast{}, input.Errorf(p.key, "the expected faults or their cost pass the limit of 1e300; "+
 			"lower it, so that faults are cleared sooner")
 	}
@@ -83,7 +84,7 @@ func (m *model) judgeVariation(p bandRule, out *forecast, t *passTotals) {
 	out.coordinations.Jump = 1
 	out.residual.Jump = rare.shipped
 	out.cost.Jump = m.overhead(m.Modules) + min(rare.fixing, 1e306)
-	out.duration.Jump = rare.gap + out.cost.Jump/float64(m.TeamSize)
+	out.duration.Jump = rare.gap + (m.overhead(m.Modules)+min(rare.repairs, 1e306))/float64(m.TeamSize)
 	for _, metric := range []*policies.Prediction{&out.cost, &out.coordinations, &out.duration, &out.residual} {
 		if metric.Certain {
 			metric.Jump = 0

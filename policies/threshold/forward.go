@@ -8,6 +8,7 @@ import (
 // A passTotals holds the means that one pass finds for a project that is run by some rule.
 type passTotals struct {
 	overhead, fixing float64   // the two parts of the cost; fixing includes the penalty
+	repairs          float64   // fixing without the penalty
 	faults           float64   // all that arise
 	residual         float64   // those shipped
 	chances          []float64 // of coordinating, by release from 1
@@ -21,10 +22,14 @@ func (m *model) newPassTotals() *passTotals {
 
 func (t *passTotals) cost() float64 { return t.overhead + t.fixing }
 
+// work is the part of the cost that takes time.
+func (t *passTotals) work() float64 { return t.overhead + t.repairs }
+
 func (t *passTotals) coordinate(m *model, release int, chance, faults float64) {
 	t.chances[release-1] += chance
 	t.overhead += chance * m.overhead(release)
 	t.fixing += faults * m.FixCostAt(release)
+	t.repairs += faults * m.FixCostAt(release)
 	t.faults += faults
 	if release == m.Modules {
 		t.lastFaults += faults

@@ -121,7 +121,11 @@ func every(ctx context.Context, p *params, releases *int) (solved[*Cadence], err
 }
 
 func staffForDeadline(ctx context.Context, p *params, deadline float64) (solved[*Staffing], error) {
-	return solveAs[*Staffing](ctx, StaffForDeadline, p, &StaffForDeadlineOptions{deadline})
+	return solveAs[*Staffing](ctx, StaffForDeadline, p, &DeadlineOptions{&deadline})
+}
+
+func shipForDeadline(ctx context.Context, p *params, deadline float64) (solved[*Shipping], error) {
+	return solveAs[*Shipping](ctx, ShipForDeadline, p, &DeadlineOptions{&deadline})
 }
 
 // A solver is any of the above, whatever its rule's type.

@@ -30,15 +30,21 @@ func (m *model) optimal(e accuracy) (*Thresholds, forecast, error) {
 	if err != nil {
 		return nil, forecast{}, err
 	}
+	f, err := m.completePlan(rule, e)
+	return rule, f, err
+}
+
+// completePlan forecasts a project that is run by some thresholds, and fills in what their plan shows.
+func (m *model) completePlan(rule *Thresholds, e accuracy) (forecast, error) {
 	f, err := m.predict(rule.bands(), e)
 	if err != nil {
-		return nil, forecast{}, err
+		return forecast{}, err
 	}
 	rule.Probabilities = f.chances
 	if rule.ByTime != nil {
 		rule.summarise(f.elapsed)
 	}
-	return rule, f, nil
+	return f, nil
 }
 
 func (m *model) bestThresholds(e accuracy) (*Thresholds, error) {

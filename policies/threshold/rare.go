@@ -18,6 +18,7 @@ const (
 type rareProject struct {
 	gap     float64 // the longest, in hours
 	fixing  float64 // the most that one cycle's faults cost, fixed or shipped
+	repairs float64 // the same, if they are fixed
 	shipped float64 // faults
 }
 
@@ -85,13 +86,14 @@ func (m *model) rareProject(p bandRule, meanFaults float64) rareProject {
 			}
 		}
 		if faults >= limit {
-			rare.fixing = max(rare.fixing, faults*m.FixCostAt(release))
+			rare.repairs = max(rare.repairs, faults*m.FixCostAt(release))
 		}
 		rare.shipped = min(faults, limit)
 	}
-	rare.fixing = max(rare.fixing, rare.shipped*m.penalty())
+	rare.fixing = max(rare.repairs, rare.shipped*m.penalty())
 	if m.randomFaults() { // a whole fault may be born, however few are expected
 		rare.shipped++
+		rare.repairs += slices.Max(m.FixCost)
 		rare.fixing += max(slices.Max(m.FixCost), m.penalty())
 	}
 	return rare

@@ -13,7 +13,7 @@ import (
 	"github.com/plansim/plansim/processes/input"
 )
 
-// Limits on the search for a team.
+// Limits on the search for a team. That on work also bounds the search for a price.
 const (
 	maxTeam       = 100_000
 	maxTrials     = 200
@@ -59,19 +59,15 @@ func impliedEffort(p *coordination.Params) float64 {
 	return hours * float64(p.TeamSize)
 }
 
-// StaffForDeadlineOptions are the keys of [StaffForDeadline].
-type StaffForDeadlineOptions struct {
-	Deadline float64 `key:"deadline" above:"0" unit:"hours" doc:"the longest expected duration"`
-}
-
 // StaffForDeadline finds the smallest team whose expected duration under [Optimal] is at
 // most the deadline (§3.6). The rule is a [*Staffing].
 func StaffForDeadline(
-	ctx context.Context, problem policies.Problem[coordination.Params, StaffForDeadlineOptions],
+	ctx context.Context, problem policies.Problem[coordination.Params, DeadlineOptions],
 ) (policies.Solution[coordination.Policy], error) {
-	p, deadline := problem.Params, optionsOf(problem).Deadline
-	if !(deadline > 0 && deadline < never) {
-		return solution{}, input.Errorf("deadline", "is %g; it must be a number of hours above 0", deadline)
+	p := problem.Params
+	deadline, refusal := optionsOf(problem).deadline(p)
+	if refusal != nil {
+		return solution{}, refusal
 	}
 	s, err := newTeamSearch(ctx, p, deadline)
 	if err != nil {
@@ -116,7 +112,7 @@ type teamSearch struct {
 	*workMeter
 	project  *coordination.Params
 	deadline float64
-	// What no team can go below, in person-hours.
+	// What no team can go below, in person-hours of work.
 	leastEffort, leastFixing float64
 	trials                   []*trial // by team size
 }
@@ -124,8 +120,8 @@ type teamSearch struct {
 type trial struct {
 	team     int
 	duration float64
-	// isBound says that the project has neither from_time nor random counts for this team, and so
-	// for no larger one. Its cost then bounds those of other teams.
+	// isBound says that the project has no from_time, random counts or penalty for this team, and
+	// so for no larger one. Its duration then follows from its cost, which bounds those of other teams.
 	isBound bool
 }
 
@@ -136,6 +132,9 @@ func newTeamSearch(ctx context.Context, project *coordination.Params, deadline f
 		return nil, err
 	}
 	cheapest := slices.Min(alone.FixCost)
+	if project.ResidualPenalty != nil {
+		cheapest = 0 // shipping a fault takes no time
+	}
 	for release := 1; release <= alone.Modules; release++ {
 		mean, growth := never, never
 		for _, gap := range alone.pacesOf(release) {
@@ -212,7 +211,7 @@ func (s *teamSearch) solve(team int, careful bool) (teamOptimum, error) {
 		e = rough
 	}
 	rule, f, err := m.optimal(e)
-	return teamOptimum{rule, f, !m.timed() && !m.randomFaults()}, err
+	return teamOptimum{rule, f, !m.timed() && !m.randomFaults() && m.forced(m.Modules)}, err
 }
 
 // nextTeam picks from the run of untried teams that holds the most promising one.

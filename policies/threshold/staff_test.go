@@ -42,6 +42,21 @@ func TestStaffingAgainstEveryTeam(t *testing.T) {
 	}
 }
 
+// A larger team ships more and so takes less time, which the bounds from the cost would miss.
+func TestStaffingWhenFaultsMayBeShipped(t *testing.T) {
+	p := project(modules(12), penalty(30), gap(oneOf(4, 12)), comprehension(0.25))
+	var durations []float64
+	for team := 1; team <= 30; team++ {
+		durations = append(durations, must(optimal(t.Context(), p.Staffed(team))).duration.Value)
+	}
+	for _, deadline := range []float64{400, 170, 120, 90, 60, 35} {
+		want := 1 + slices.IndexFunc(durations, func(d float64) bool { return d <= deadline })
+		if got := must(staffForDeadline(t.Context(), p, deadline)).Rule.TeamSize; got != want {
+			t.Errorf("deadline %v: a team of %d, want %d", deadline, got, want)
+		}
+	}
+}
+
 func TestStaffingWithoutAnEffort(t *testing.T) {
 	p := project(modules(20))
 	s := must(staffForDeadline(t.Context(), p, 400))

@@ -2,8 +2,9 @@
 // Mookerjee and Sethi (2005), and predicts what each rule will cost.
 //
 // The solvers follow the contract of package policies. Each predicts the metrics "cost",
-// "coordinations", "duration" and "residual_faults". Its plan is its rule, which encoding/json
-// stores and restores exactly. The methods are described in docs/maintainers/coordination.md.
+// "coordinations", "duration" and "residual_faults", and "on_time" where the duration cannot vary.
+// Its plan is its rule, which encoding/json stores and restores exactly. The methods are
+// described in docs/maintainers/coordination.md.
 package threshold
 
 import (
@@ -11,6 +12,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/plansim/plansim/internal/numeric"
 	"github.com/plansim/plansim/policies"
 	"github.com/plansim/plansim/processes/coordination"
 )
@@ -26,12 +28,17 @@ type (
 )
 
 func solutionOf(rule describedRule, f forecast) solution {
-	return solution{
-		Rule: rule, Plan: rule, Advice: rule.String(), Warnings: f.warnings,
-		Predictions: map[string]policies.Prediction{
-			"cost": f.cost, "coordinations": f.coordinations, "duration": f.duration, "residual_faults": f.residual,
-		},
+	predictions := map[string]policies.Prediction{
+		"cost": f.cost, "coordinations": f.coordinations, "duration": f.duration, "residual_faults": f.residual,
 	}
+	if f.deadline != nil && f.duration.Certain { // the passes give means only
+		onTime := policies.Prediction{Basis: f.duration.Basis, Certain: true}
+		if numeric.Reached(*f.deadline, f.duration.Value) {
+			onTime.Value = 1
+		}
+		predictions["on_time"] = onTime
+	}
+	return solution{Rule: rule, Plan: rule, Advice: rule.String(), Warnings: f.warnings, Predictions: predictions}
 }
 
 // optionsOf returns a problem's options, or the defaults if it has none.

@@ -48,6 +48,8 @@ type Params struct {
 	ResidualPenalty *float64 `key:"residual_penalty" above:"0" unit:"person-hours" doc:"cost of each fault shipped; if set, the last release need not coordinate"`
 	// L, §3.6
 	DevelopmentEffort *float64 `key:"development_effort" above:"0" unit:"person-hours" doc:"if set, times between releases are scaled to the mean development_effort / (modules * team_size)"`
+	// T, §3.6
+	Deadline *float64 `key:"deadline" above:"0" unit:"hours" doc:"when the product is due; adds the metric on_time"`
 
 	FaultCounts FaultCounts `key:"fault_counts" oneof:"expected,random" default:"expected" doc:"the paper's fault curve, or whole faults born at random with that mean"`
 }

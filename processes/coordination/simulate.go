@@ -14,8 +14,9 @@ import (
 type Outcome struct {
 	Cost           float64 // of all coordinations, and the penalty for faults shipped
 	Coordinations  int
-	Duration       float64 // development time + Cost / team size
+	Duration       float64 // of development and coordinations; the penalty takes no time
 	ResidualFaults float64
+	OnTime         bool // it has shipped by the deadline, if there is one
 }
 
 // Options let others follow a project. Any field may be nil. The callbacks run in the team's
@@ -126,8 +127,9 @@ func (r *Run) run(team *engine.Process) {
 			sim.Notef("ships %.2f faults", faults)
 		}
 		r.outcome.ResidualFaults = faults
-		r.spend(team, *p.ResidualPenalty*faults)
+		r.outcome.Cost += *p.ResidualPenalty * faults
 	}
+	r.outcome.OnTime = p.Deadline == nil || numeric.Reached(*p.Deadline, r.outcome.Duration)
 }
 
 // develop builds and releases the next module.
@@ -174,18 +176,13 @@ func (r *Run) coordinate(team *engine.Process) {
 	if sim := team.Sim(); sim.Tracing() {
 		sim.Notef("coordinates: fixes %.2f faults for %.1f person-hours", before.Faults, cost)
 	}
-	r.spend(team, cost)
+	hours := cost / float64(r.params.TeamSize)
+	team.Sleep(hours)
+	r.outcome.Cost += cost
+	r.outcome.Duration += hours
 	r.status.Faults, r.status.Since = 0, 0
 	r.outcome.Coordinations++
 	if r.options.OnCoordinated != nil {
 		r.options.OnCoordinated(before, cost)
 	}
-}
-
-// spend keeps the whole team busy for some person-hours.
-func (r *Run) spend(team *engine.Process, cost float64) {
-	hours := cost / float64(r.params.TeamSize)
-	team.Sleep(hours)
-	r.outcome.Cost += cost
-	r.outcome.Duration += hours
 }

@@ -67,10 +67,22 @@ func TestProjectsWorkedByHand(t *testing.T) {
 		p := doubling()
 		c.change(p)
 		got := simulate(t, 1, p, afterFirst)
-		miss := math.Abs(got.Cost-c.cost) + math.Abs(got.Duration-c.hours-c.cost/2) +
+		duration := c.hours + (c.cost-20*c.shipped)/2 // the penalty takes no time
+		miss := math.Abs(got.Cost-c.cost) + math.Abs(got.Duration-duration) +
 			math.Abs(got.ResidualFaults-c.shipped)
 		if miss > 1e-9 || float64(got.Coordinations) != c.coordinations {
 			t.Errorf("%s: got %+v, want %+v", name, got, c)
+		}
+	}
+}
+
+func TestFinishingAtTheDeadlineIsOnTime(t *testing.T) {
+	p := doubling()
+	p.Modules, p.InterRelease[0], p.ResidualPenalty = 3, pace(0.1, 1, 0), new(20.0)
+	for deadline, want := range map[float64]bool{0.3: true, 0.2999: false} { // 0.1 + 0.1 + 0.1 > 0.3
+		p.Deadline = &deadline
+		if got := simulate(t, 1, p, never); got.OnTime != want {
+			t.Errorf("deadline %v: %+v", deadline, got)
 		}
 	}
 }

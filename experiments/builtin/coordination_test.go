@@ -1,0 +1,36 @@
+package builtin_test
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/plansim/plansim/experiments"
+)
+
+// runFaultModel returns the policies of an experiment's first scenario. The settings are paths and values in turn.
+func runFaultModel(t *testing.T, file string, settings ...string) []experiments.PolicyResult {
+	t.Helper()
+	var overrides []experiments.Override
+	for pair := range slices.Chunk(settings, 2) {
+		overrides = append(overrides, experiments.Override{Path: pair[0], Value: pair[1]})
+	}
+	e, err := experiments.Load(file, overrides...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	results, err := e.Run(t.Context(), experiments.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return results.Scenarios[0].Policies
+}
+
+func TestTheResidualPenaltyTakesNoTime(t *testing.T) {
+	metrics := runFaultModel(t, "testdata/coordination-penalty.toml", "deadline", "100")[0].Metrics
+	for name, want := range map[string]float64{"duration": 100, "on_time": 1, "cost": 11 * 20 * (math.E - 1)} {
+		if got := metrics[name]; math.Abs(*got.Mean-want)+math.Abs(*got.Analytic-want) > 1e-9 {
+			t.Errorf("%s is %v, and predicted as %v; want %v", name, *got.Mean, *got.Analytic, want)
+		}
+	}
+}
