@@ -1,6 +1,9 @@
 package random
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // A Distribution describes a random quantity X. Those of this package are
 // immutable, safe to share between goroutines, and have a String method.
@@ -30,3 +33,18 @@ const unresolvedCV = 1e-18
 
 // isConstant reports whether a mean and a coefficient of variation leave no room to vary.
 func isConstant(mean, cv float64) bool { return mean == 0 || math.Abs(cv) < unresolvedCV }
+
+// HasAtoms reports whether some single value may have a chance above 0, so that draws can tie. It is
+// true for a distribution from outside this package, of which that is not known.
+func HasAtoms(d Distribution) bool {
+	switch d := d.(type) {
+	case Exponential, Gamma, Lognormal, Weibull, Uniform, Triangular, PERT:
+		_, isPoint := singlePoint(d)
+		return isPoint
+	case truncated:
+		return HasAtoms(d.whole)
+	case *mixture:
+		return slices.ContainsFunc(d.parts, func(part Part) bool { return HasAtoms(part.Distribution) })
+	}
+	return true
+}

@@ -13,7 +13,9 @@ import (
 
 func catalogue() []Distribution {
 	observed := must(NewEmpirical([]float64{3, 1, 2, 3, 10, 0.1, 3}))
+	mixed := must(NewMixture(Part{0.1, observed}, Part{0.7, Exponential{2}}, Part{0.3, Uniform{20, 30}}))
 	return []Distribution{
+		mixed, Scale(mixed, 3), must(Truncate(mixed, 22)), must(NewMixture(Part{1, mixed}, Part{2, Constant{1}})),
 		Constant{4}, Exponential{0.2},
 		Gamma{0.1, 3}, Gamma{0.9, 1}, Gamma{1, 2}, Gamma{7.5, 0.1}, GammaWithMean(5, 1e-6),
 		Lognormal{1, 0.5}, Lognormal{1, 0}, LognormalWithMean(5, 1e-6),

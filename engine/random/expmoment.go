@@ -26,6 +26,8 @@ func ExpMoment(d Distribution, s float64) float64 {
 		return d.ExpMoment(s)
 	case empirical:
 		return empiricalExpMoment(d, s)
+	case *mixture:
+		return d.expMoment(s)
 	case scaled:
 		return ExpMoment(d.original, s*d.factor)
 	case truncated:

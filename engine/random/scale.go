@@ -6,7 +6,7 @@ import (
 )
 
 // Scale returns the distribution of factor * X, of the same family as d. It takes
-// constant time, and panics unless factor is positive and finite.
+// constant time for each part, and panics unless factor is positive and finite.
 func Scale(d Distribution, factor float64) Distribution {
 	if !(factor > 0) || math.IsInf(factor, 1) {
 		panic(fmt.Sprintf("random: Scale needs a positive, finite factor, not %v", factor))
@@ -35,6 +35,8 @@ func Scale(d Distribution, factor float64) Distribution {
 		return empirical{d.data, d.factor * factor}
 	case truncated:
 		return truncated{Scale(d.whole, factor), d.limit * factor, d.kept, d.mean * factor, d.variance * factor * factor}
+	case *mixture:
+		return d.scale(factor)
 	case scaled:
 		return scaled{d.original, d.factor * factor}
 	}

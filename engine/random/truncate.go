@@ -26,6 +26,8 @@ func Truncate(d Distribution, limit float64) (Distribution, error) {
 		return d.upTo(limit), nil
 	case Uniform:
 		return Uniform{d.Min, limit}, nil
+	case *mixture:
+		return d.truncate(limit)
 	case truncated:
 		return Truncate(d.whole, limit)
 	}

@@ -71,12 +71,33 @@ func TestEveryFormOfDistributionHasItsMoments(t *testing.T) {
 		`"uniform", min = 1, max = 99, truncate = 7`: {4, 3},
 		`"triangular", min = 0, mode = 0, max = 6`:   {2, 2},
 		`"pert", min = 0, mode = 3, max = 12`:        {4, 4},
+		`"mixture", parts = [{weight = 3, dist = "constant", value = 2}, {weight = 1, dist = "exponential", mean = 6}]`: {
+			3, 12,
+		},
 		`"empirical", values = [1, 5]`:               {3, 4},
 		`"empirical", file = "d.csv", column="good"`: {3, 4},
 	} {
 		s, faults := fill(t, "effort = { dist = "+keys+" }")
 		if faults != nil || math.Abs(s.Effort.Mean()-want[0]) > 1e-9 || math.Abs(s.Effort.Variance()-want[1]) > 1e-9 {
 			t.Errorf("%s: got %v, faults %q", keys, s.Effort, faults)
+		}
+	}
+}
+
+func TestEachSlipInAMixtureGetsOneMessage(t *testing.T) {
+	for parts, want := range map[string]string{
+		"":                               "effort.parts: a mixture needs at least one part",
+		"3":                              "effort.parts.1: must be a table",
+		"{dist = 'constant', value = 1}": "effort.parts.1.weight: missing",
+		"{weight = 0, dist = 'constant', value = 1}":  "a weight above 0",
+		"{weight = 1, dist = 'exponential', rat = 1}": `did you mean "rate"?`,
+		"{weight = 1, dist = 'constant', value = -1}": "effort.parts.1: takes values from -1 to -1",
+		"{weight = 1, dist = 'mixture', parts = []}":  "is itself a mixture",
+		strings.Repeat("{},", 101):                    "the limit is 100",
+	} {
+		_, faults := fill(t, "effort = {dist = 'mixture', parts = ["+parts+"]}")
+		if len(faults) != 1 || !strings.Contains(faults[0], want) {
+			t.Errorf("%s\ngot  %q\nwant %s", parts, faults, want)
 		}
 	}
 }

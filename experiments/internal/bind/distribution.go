@@ -14,48 +14,72 @@ import (
 
 // distributionKeys are the keys of all families, with their ranges.
 type distributionKeys struct {
-	Dist     string    `key:"dist,optional" doc:"the family"`
-	Truncate *float64  `key:"truncate" doc:"conditions the distribution on being at most this"`
-	Value    float64   `key:"value,optional" doc:"of a constant"`
-	Rate     float64   `key:"rate,optional" above:"0" doc:"of an exponential: 1 / mean"`
-	Mean     float64   `key:"mean,optional" above:"0" doc:"of an exponential, or with cv of a gamma or lognormal"`
-	CV       float64   `key:"cv,optional" min:"0" max:"1000" doc:"standard deviation / mean"`
-	Shape    float64   `key:"shape,optional" above:"0" doc:"of a gamma or weibull, with scale"`
-	Scale    float64   `key:"scale,optional" above:"0" doc:"of a gamma or weibull, with shape"`
-	MeanLog  float64   `key:"meanlog,optional" min:"-70" max:"70" doc:"the mean of a lognormal's logarithm"`
-	SDLog    float64   `key:"sdlog,optional" min:"0" max:"15" doc:"the standard deviation of a lognormal's logarithm"`
-	Min      float64   `key:"min,optional" doc:"of a uniform, triangular or pert"`
-	Mode     float64   `key:"mode,optional" doc:"of a triangular or pert"`
-	Max      float64   `key:"max,optional" doc:"of a uniform, triangular or pert"`
-	Values   []float64 `key:"values,optional" doc:"of an empirical, each drawn with equal chance"`
-	File     string    `key:"file,optional" doc:"a data file with an empirical's values"`
-	Column   string    `key:"column,optional" doc:"of that file"`
-	Sheet    string    `key:"sheet,optional" doc:"of that file, if it is a workbook"`
-	Decimal  string    `key:"decimal,optional" oneof:"point,comma" doc:"that file's decimal mark"`
+	Dist     string       `key:"dist,optional" doc:"the family"`
+	Truncate *float64     `key:"truncate" doc:"conditions the distribution on being at most this"`
+	Value    float64      `key:"value,optional" doc:"of a constant"`
+	Rate     float64      `key:"rate,optional" above:"0" doc:"of an exponential: 1 / mean"`
+	Mean     float64      `key:"mean,optional" above:"0" doc:"of an exponential, or with cv of a gamma or lognormal"`
+	CV       float64      `key:"cv,optional" min:"0" max:"1000" doc:"standard deviation / mean"`
+	Shape    float64      `key:"shape,optional" above:"0" doc:"of a gamma or weibull, with scale"`
+	Scale    float64      `key:"scale,optional" above:"0" doc:"of a gamma or weibull, with shape"`
+	MeanLog  float64      `key:"meanlog,optional" min:"-70" max:"70" doc:"the mean of a lognormal's logarithm"`
+	SDLog    float64      `key:"sdlog,optional" min:"0" max:"15" doc:"the standard deviation of a lognormal's logarithm"`
+	Min      float64      `key:"min,optional" doc:"of a uniform, triangular or pert"`
+	Mode     float64      `key:"mode,optional" doc:"of a triangular or pert"`
+	Max      float64      `key:"max,optional" doc:"of a uniform, triangular or pert"`
+	Values   []float64    `key:"values,optional" doc:"of an empirical, each drawn with equal chance"`
+	File     string       `key:"file,optional" doc:"a data file with an empirical's values"`
+	Column   string       `key:"column,optional" doc:"of that file"`
+	Sheet    string       `key:"sheet,optional" doc:"of that file, if it is a workbook"`
+	Decimal  string       `key:"decimal,optional" oneof:"point,comma" doc:"that file's decimal mark"`
+	Parts    []*tree.Node `key:"parts,optional" doc:"of a mixture: distributions, each with a weight"`
 }
+
+// partKeys are those that a part of a mixture has beside its distribution's.
+type partKeys struct {
+	Weight float64 `key:"weight" min:"0" doc:"its chance, in proportion to the other parts'"`
+}
+
+const mostParts = 100
 
 // A form is one way to give a distribution of some family.
 type form struct {
 	family string
 	keys   []string
-	build  func(k *distributionKeys) random.Distribution // nil for empirical ones
+	build  func(k *distributionKeys) random.Distribution // nil for those that can fail
 }
 
 var forms = []form{
-	{"constant", []string{"value"}, func(k *distributionKeys) random.Distribution { return random.Constant{Value: k.Value} }},
-	{"exponential", []string{"rate"}, func(k *distributionKeys) random.Distribution { return random.Exponential{Rate: k.Rate} }},
-	{"exponential", []string{"mean"}, func(k *distributionKeys) random.Distribution { return random.Exponential{Rate: 1 / k.Mean} }},
-	{"gamma", []string{"mean", "cv"}, func(k *distributionKeys) random.Distribution { return random.GammaWithMean(k.Mean, k.CV) }},
-	{"gamma", []string{"shape", "scale"}, func(k *distributionKeys) random.Distribution { return random.Gamma{Shape: k.Shape, Scale: k.Scale} }},
-	{"lognormal", []string{"mean", "cv"}, func(k *distributionKeys) random.Distribution { return random.LognormalWithMean(k.Mean, k.CV) }},
+	{"constant", []string{"value"}, func(k *distributionKeys) random.Distribution {
+		return random.Constant{Value: k.Value}
+	}},
+	{"exponential", []string{"rate"}, func(k *distributionKeys) random.Distribution {
+		return random.Exponential{Rate: k.Rate}
+	}},
+	{"exponential", []string{"mean"}, func(k *distributionKeys) random.Distribution {
+		return random.Exponential{Rate: 1 / k.Mean}
+	}},
+	{"gamma", []string{"mean", "cv"}, func(k *distributionKeys) random.Distribution {
+		return random.GammaWithMean(k.Mean, k.CV)
+	}},
+	{"gamma", []string{"shape", "scale"}, func(k *distributionKeys) random.Distribution {
+		return random.Gamma{Shape: k.Shape, Scale: k.Scale}
+	}},
+	{"lognormal", []string{"mean", "cv"}, func(k *distributionKeys) random.Distribution {
+		return random.LognormalWithMean(k.Mean, k.CV)
+	}},
 	{"lognormal", []string{"meanlog", "sdlog"}, func(k *distributionKeys) random.Distribution {
 		if k.SDLog == 0 {
 			return random.Constant{Value: math.Exp(k.MeanLog)}
 		}
 		return random.Lognormal{MeanLog: k.MeanLog, SDLog: k.SDLog}
 	}},
-	{"weibull", []string{"shape", "scale"}, func(k *distributionKeys) random.Distribution { return random.Weibull{Shape: k.Shape, Scale: k.Scale} }},
-	{"uniform", []string{"min", "max"}, func(k *distributionKeys) random.Distribution { return random.Uniform{Min: k.Min, Max: k.Max} }},
+	{"weibull", []string{"shape", "scale"}, func(k *distributionKeys) random.Distribution {
+		return random.Weibull{Shape: k.Shape, Scale: k.Scale}
+	}},
+	{"uniform", []string{"min", "max"}, func(k *distributionKeys) random.Distribution {
+		return random.Uniform{Min: k.Min, Max: k.Max}
+	}},
 	{"triangular", []string{"min", "mode", "max"}, func(k *distributionKeys) random.Distribution {
 		return random.Triangular{Min: k.Min, Mode: k.Mode, Max: k.Max}
 	}},
@@ -64,6 +88,7 @@ var forms = []form{
 	}},
 	{"empirical", []string{"values"}, nil},
 	{"empirical", []string{"file", "column"}, nil},
+	{"mixture", []string{"parts"}, nil},
 }
 
 // distribution returns the distribution that a value gives, or nil if it is bad. The table
@@ -80,7 +105,8 @@ func (b *Binder) distribution(n *tree.Node, path string, f *field, others []stri
 	}
 	d := b.built[n]
 	if d == nil {
-		if d = b.build(n, path, f, others); d == nil {
+		d = b.build(n, path, f, others)
+		if d == nil {
 			return nil
 		}
 		if b.built == nil {
@@ -89,7 +115,8 @@ func (b *Binder) distribution(n *tree.Node, path string, f *field, others []stri
 		b.built[n] = d
 	}
 	// A continuous distribution never takes the end of its range, so that end may touch an open bound.
-	if low, high := d.Quantile(0), d.Quantile(1); low < f.low || high > f.high || (!f.allows(low) && d.CDF(low) > 0) {
+	low, high := d.Quantile(0), d.Quantile(1)
+	if low < f.low || high > f.high || (!f.allows(low) && d.CDF(low) > 0) {
 		b.refuse(n, path, "takes values from %v to %v, but each must be a number%s", low, high, f.bounds())
 	}
 	return d
@@ -98,7 +125,8 @@ func (b *Binder) distribution(n *tree.Node, path string, f *field, others []stri
 func (b *Binder) build(n *tree.Node, path string, f *field, others []string) random.Distribution {
 	chosen, allowed := b.chooseForm(n, path, others)
 	var keys distributionKeys
-	if !Fill(b, n.Filter(func(key string) bool { return slices.Contains(allowed, key) }), path, &keys) || chosen == nil {
+	own := n.Filter(func(key string) bool { return slices.Contains(allowed, key) })
+	if !Fill(b, own, path, &keys) || chosen == nil {
 		return nil
 	}
 	var d random.Distribution
@@ -106,15 +134,19 @@ func (b *Binder) build(n *tree.Node, path string, f *field, others []string) ran
 	case keys.Min > keys.Max:
 		b.refuse(n, path, "min (%v) must not exceed max (%v)", keys.Min, keys.Max)
 	case slices.Contains(chosen.keys, "mode") && (keys.Mode < keys.Min || keys.Mode > keys.Max):
-		b.refuse(n.Get("mode"), tree.Join(path, "mode"), "must lie between min (%v) and max (%v), not at %v", keys.Min, keys.Max, keys.Mode)
-	case chosen.build == nil:
+		b.refuse(n.Get("mode"), tree.Join(path, "mode"),
+			"must lie between min (%v) and max (%v), not at %v", keys.Min, keys.Max, keys.Mode)
+	case chosen.family == "mixture":
+		d = b.mixture(n.Get("parts"), tree.Join(path, "parts"), f)
+	case chosen.family == "empirical":
 		d = b.empirical(n, path, f, &keys)
 	default:
 		d = chosen.build(&keys)
 	}
 	if d != nil && keys.Truncate != nil {
 		var err error
-		if d, err = random.Truncate(d, *keys.Truncate); err != nil {
+		d, err = random.Truncate(d, *keys.Truncate)
+		if err != nil {
 			b.refuse(n.Get("truncate"), tree.Join(path, "truncate"), "%v", err)
 			return nil
 		}
@@ -122,6 +154,35 @@ func (b *Binder) build(n *tree.Node, path string, f *field, others []string) ran
 	if d != nil && !(math.Abs(d.Mean()) <= largest) {
 		b.refuse(n, path, "has a mean of %.3g; the limit on any number is ±%g", d.Mean(), largest)
 		return nil
+	}
+	return d
+}
+
+// mixture takes a list of tables.
+func (b *Binder) mixture(list *tree.Node, path string, f *field) random.Distribution {
+	if len(list.Items) > mostParts {
+		b.refuse(list, path, "has %d parts; the limit is %d, so use an empirical distribution", len(list.Items), mostParts)
+		return nil
+	}
+	before := b.unusable
+	var parts []random.Part
+	for i, item := range list.Items {
+		path := tree.Join(path, list.Label(i))
+		if dist := item.Get("dist"); dist != nil && dist.Text == "mixture" {
+			b.refuse(dist, path, "is itself a mixture; list its parts here, with their weights multiplied by its own")
+			continue
+		}
+		var keys partKeys
+		Fill(b, item.Filter(func(key string) bool { return key == "weight" }), path, &keys)
+		d := b.distribution(item, path, f, []string{"weight"})
+		parts = append(parts, random.Part{Weight: keys.Weight, Distribution: d})
+	}
+	if b.unusable > before {
+		return nil
+	}
+	d, err := random.NewMixture(parts...)
+	if err != nil {
+		b.refuse(list, path, "%v", err)
 	}
 	return d
 }
@@ -143,7 +204,8 @@ func (b *Binder) chooseForm(n *tree.Node, path string, others []string) (chosen 
 			given = append(given, key)
 		}
 	}
-	if allowed = append(allowed, "dist", "truncate"); slices.Contains(given, "file") {
+	allowed = append(allowed, "dist", "truncate")
+	if slices.Contains(given, "file") {
 		allowed = append(allowed, "sheet", "decimal")
 	}
 	misspelt := b.rejectUnknown(n, path, slices.Concat(allowed, others))

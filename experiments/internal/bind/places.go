@@ -147,8 +147,22 @@ func (m *mapper) table(p *jsonschema.Place, t reflect.Type) {
 
 // distribution lets a place have a distribution, beside any keys that it has already.
 func (m *mapper) distribution(p *jsonschema.Place, f *field) {
-	others := slices.Sorted(maps.Keys(p.Value.Properties))
+	part := m.place("part", &field{}, reflect.TypeFor[partKeys]())
+	unbounded := &field{low: math.Inf(-1), high: math.Inf(1)}
+	m.allowFamilies(part, unbounded, m.place("distribution", f, reflect.TypeFor[distributionKeys]()))
+	part.Value.Type = jsonschema.Types{jsonschema.Object}
+
 	keys := m.place("distribution", f, reflect.TypeFor[distributionKeys]())
+	parts := keys.At("parts")
+	parts.Value.Items = m.Value(part)
+	// A path into a part goes unchecked, since spelling those out would double the schema.
+	parts.Within = []*jsonschema.Place{{Name: parts.Name + ".ANY", Label: jsonschema.Rest, Value: &jsonschema.Schema{}}}
+	m.allowFamilies(p, f, keys)
+}
+
+// allowFamilies lets a place have the keys of any one family.
+func (m *mapper) allowFamilies(p *jsonschema.Place, f *field, keys *jsonschema.Place) {
+	others := slices.Sorted(maps.Keys(p.Value.Properties))
 	allowed, ways := map[string][]string{}, map[string]*jsonschema.Schema{}
 	for _, form := range forms {
 		if ways[form.family] == nil {
