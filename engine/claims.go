@@ -4,34 +4,31 @@ package engine
 // default priority, which in most models is all of them, are spared the heap.
 type claimQueue struct {
 	plain  list[*request]
-	ranked ranking[*request]
+	ranked Queue[*request]
 }
 
-func (c *claimQueue) len() int { return c.plain.length + len(c.ranked.heap) }
+func (c *claimQueue) len() int { return c.plain.length + c.ranked.Len() }
 
 func (c *claimQueue) push(q *request) {
 	if q.claim.Priority == 0 {
 		c.plain.pushBack(&q.link)
-	} else {
-		c.ranked.push(q, q.claim.Priority, behind, &q.position)
+		return
 	}
+	q.place = c.ranked.NewPlace(q.claim.Priority)
+	c.ranked.Push(q, &q.place)
 }
 
 func (c *claimQueue) remove(q *request) {
-	if q.claim.Priority == 0 {
+	if !c.ranked.Remove(&q.place) {
 		q.link.unlink()
-	} else {
-		c.ranked.remove(q.position)
 	}
 }
 
 // first returns nil if none waits.
 func (c *claimQueue) first() *request {
-	switch heap := c.ranked.heap; {
-	case len(heap) > 0 && (heap[0].rank < 0 || c.plain.head == nil):
-		return heap[0].value
-	case c.plain.head != nil:
-		return c.plain.head.value
+	ranked, ok := c.ranked.First()
+	if c.plain.head == nil || (ok && ranked.claim.Priority < 0) {
+		return ranked
 	}
-	return nil
+	return c.plain.head.value
 }

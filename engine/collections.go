@@ -108,13 +108,6 @@ func (r *ring[T]) push(value T) {
 	r.length++
 }
 
-// pushFront needs room.
-func (r *ring[T]) pushFront(value T) {
-	r.start = (r.start - 1) & (len(r.slots) - 1)
-	r.slots[r.start] = value
-	r.length++
-}
-
 func (r *ring[T]) pop() (value T) {
 	value, r.slots[r.start] = r.slots[r.start], value
 	r.start = (r.start + 1) & (len(r.slots) - 1)
@@ -133,38 +126,43 @@ func (r *ring[T]) remove(i int) T {
 
 // A ranking is a heap that gives the lowest rank first, and the oldest among equals.
 type ranking[T any] struct {
-	heap   []ranked[T]
-	pushed int64
+	heap     []ranked[T]
+	arrivals uint64
 }
 
 type ranked[T any] struct {
 	value    T
-	rank     float64
-	turn     int64 // among equals
-	position *int  // kept equal to the index in the heap, unless nil
+	turn     turn
+	position *int // unless nil, kept at 1 more than the index in the heap, and 0 after removal
 }
 
-func (r *ranked[T]) precedes(other *ranked[T]) bool {
-	return r.rank < other.rank || (r.rank == other.rank && r.turn < other.turn)
+type turn struct {
+	rank    float64
+	arrival uint64
 }
 
-// A side says where a newcomer goes among its equals.
-type side bool
+func (t turn) precedes(other turn) bool {
+	return t.rank < other.rank || (t.rank == other.rank && t.arrival < other.arrival)
+}
 
-const behind, ahead side = false, true
+func (r *ranked[T]) precedes(other *ranked[T]) bool { return r.turn.precedes(other.turn) }
 
-func (r *ranking[T]) push(value T, rank float64, at side, position *int) {
-	r.pushed++
-	added := ranked[T]{value, rank, r.pushed, position}
-	if at == ahead {
-		added.turn = -r.pushed
-	}
+func (r *ranking[T]) newTurn(rank float64) turn {
+	r.arrivals++
+	return turn{rank, r.arrivals}
+}
+
+func (r *ranking[T]) push(value T, at turn, position *int) {
+	added := ranked[T]{value, at, position}
 	r.heap = append(r.heap, added)
 	r.settle(len(r.heap)-1, &added)
 }
 
 func (r *ranking[T]) remove(i int) T {
 	value, last := r.heap[i].value, len(r.heap)-1
+	if position := r.heap[i].position; position != nil {
+		*position = 0
+	}
 	moved := r.heap[last]
 	r.heap[last] = ranked[T]{}
 	r.heap = r.heap[:last]
@@ -196,6 +194,6 @@ func (r *ranking[T]) settle(i int, item *ranked[T]) {
 func (r *ranking[T]) set(i int, item *ranked[T]) {
 	r.heap[i] = *item
 	if item.position != nil {
-		*item.position = i
+		*item.position = i + 1
 	}
 }

@@ -1,152 +1,71 @@
 package engine
 
-import "math"
-
-// A Priority orders events that fall on the same instant. Lower runs first; the default is 0.
-type Priority int16
-
-// A wait gives up after all else at its instant, so that what comes just in time is taken.
-// That takes a priority beyond any that a model can give.
-const giveUpPriority = math.MaxInt16 + 1
-
-const sequenceBits = 47
-
-// A task is what an event does: resume a process or call a function.
-type task struct {
-	time     float64
-	order    uint64 // priority, then sequence number; 0 unless it is pending
-	next     *task  // in the queue, or among the spare ones
-	process  *Process
-	callback func()
+// A Queue is a waiting line for a model that serves it by its own rules. It gives the lowest rank
+// first, and the oldest [Place] among equals. An item that is pushed again with the place that it had,
+// as pre-empted work is, thus goes ahead of the equals that came after it. The zero Queue is empty.
+//
+// Push, Pop and Remove take logarithmic time, and allocate nothing once the queue has been as long.
+type Queue[T any] struct {
+	ranking ranking[T]
 }
 
-const nearRoom = 24
-
-// eventQueue keeps the next few events, which in most models are all there are, in a sorted
-// list. The rest wait in a backlog. The list is empty only if the backlog is.
-type eventQueue struct {
-	first    *task // end, if there is none
-	count    int
-	limit    float64 // all before this time is in the list
-	sequence uint64
-	end      task // at an infinite time, so that no walk has to test for it
-	far      backlog
-	spilled  [nearRoom]entry // scratch space, too large for a process's stack
+// A Place is an item's turn in a [Queue]. Keep it in the item, and do not copy it while it is queued.
+type Place struct {
+	turn     turn
+	position int // in the heap, from 1; 0 unless it is queued
 }
 
-func (q *eventQueue) open() {
-	q.first, q.limit, q.end.time = &q.end, math.Inf(1), math.Inf(1)
-}
+// Before reports whether the place is served before another of the same queue.
+func (p *Place) Before(other *Place) bool { return p.turn.precedes(other.turn) }
 
-// add schedules a task that is not pending. The hottest callers spell these lines out, since
-// each part is small enough to be inlined and the whole is not.
-func (q *eventQueue) add(t *task, time float64, priority int) {
-	if q.stamp(t, time, priority) {
-		q.insert(t)
-	} else {
-		q.place(t)
+// Rank returns the rank with which the place was made.
+func (p *Place) Rank() float64 { return p.turn.rank }
+
+// Queued reports whether the place's item is in the queue.
+func (p *Place) Queued() bool { return p.position > 0 }
+
+// NewPlace returns a place behind all earlier ones of the same rank, which must not be NaN. It queues nothing.
+func (q *Queue[T]) NewPlace(rank float64) Place { return Place{turn: q.ranking.newTurn(rank)} }
+
+// Push queues an item at its place. It panics if the place is queued already.
+func (q *Queue[T]) Push(item T, place *Place) {
+	if place.Queued() {
+		panic("engine: a place was pushed while it was queued")
 	}
+	q.ranking.push(item, place.turn, &place.position)
 }
 
-// stamp gives a task its turn, and reports whether it can simply be inserted.
-func (q *eventQueue) stamp(t *task, time float64, priority int) bool {
-	q.sequence++
-	t.time, t.order = time, uint64(priority-math.MinInt16)<<sequenceBits|q.sequence
-	return time < q.limit && q.count < nearRoom
+// Len returns the number of items.
+func (q *Queue[T]) Len() int { return len(q.ranking.heap) }
+
+// First returns the item that is next, if there is one.
+func (q *Queue[T]) First() (item T, ok bool) {
+	if q.Len() == 0 {
+		return item, false
+	}
+	return q.ranking.heap[0].value, true
 }
 
-func (q *eventQueue) insert(t *task) {
-	at, next := &q.first, q.first
-	for next.time < t.time || (next.time == t.time && next.order < t.order) {
-		at, next = &next.next, next.next
+// Pop takes the item that is next, if there is one.
+func (q *Queue[T]) Pop() (item T, ok bool) {
+	if q.Len() == 0 {
+		return item, false
 	}
-	t.next, *at = next, t
-	q.count++
+	return q.ranking.remove(0), true
 }
 
-// place takes any task. One at an infinite time is held nowhere.
-func (q *eventQueue) place(t *task) {
-	switch e := entryOf(t); {
-	case t.time > math.MaxFloat64:
-	case q.far.covers(e):
-		q.far.add(e)
-	default:
-		if q.insert(t); q.count > nearRoom {
-			q.spill()
-		}
+// Remove takes out the item at a place of this queue, and reports whether it was queued.
+func (q *Queue[T]) Remove(place *Place) bool {
+	if !place.Queued() {
+		return false
 	}
+	q.ranking.remove(place.position - 1)
+	return true
 }
 
-// spill moves the later half of the list to the backlog.
-func (q *eventQueue) spill() {
-	q.count /= 2
-	kept := q.first
-	for range q.count - 1 {
-		kept = kept.next
+// Clear takes out all items, and keeps the memory.
+func (q *Queue[T]) Clear() {
+	for q.Len() > 0 {
+		q.ranking.remove(q.Len() - 1)
 	}
-	later := q.spilled[:0]
-	for t := kept.next; t != &q.end; t = t.next {
-		later = append(later, entryOf(t))
-	}
-	q.far.push(later[0], later)
-	kept.next, q.limit = &q.end, q.far.start()
-}
-
-// cancel withdraws a task if it is pending.
-func (q *eventQueue) cancel(t *task) {
-	if t.order != 0 {
-		q.cancelPending(t)
-	}
-}
-
-func (q *eventQueue) cancelPending(t *task) {
-	e := entryOf(t)
-	switch t.order = 0; {
-	case t.time > math.MaxFloat64:
-	case q.far.covers(e):
-		q.far.noteStale()
-		q.limit = q.far.start()
-	default:
-		at := &q.first
-		for *at != t {
-			at = &(*at).next
-		}
-		*at = t.next
-		q.shrink()
-	}
-}
-
-func (q *eventQueue) len() int { return q.count + q.far.len() }
-
-// isAboutToRefill reports whether taking one more task would empty the list but not the backlog.
-func (q *eventQueue) isAboutToRefill() bool { return len(q.far.buckets) > 0 && q.count == 1 }
-
-// shrink follows the unlinking of a task.
-func (q *eventQueue) shrink() {
-	if q.count--; q.count == 0 && len(q.far.buckets) > 0 {
-		q.refill()
-	}
-}
-
-func (q *eventQueue) refill() {
-	for q.count == 0 && len(q.far.buckets) > 0 {
-		for _, e := range q.far.popEarliest(nearRoom / 2) {
-			q.insert(e.task)
-		}
-	}
-	q.limit = q.far.start()
-}
-
-// drain empties the queue, and shows visit the pending tasks in no order.
-func (q *eventQueue) drain(visit func(*task)) {
-	for t := q.first; t != &q.end; t = q.first {
-		q.first = t.next
-		visit(t)
-	}
-	for len(q.far.buckets) > 0 {
-		for _, e := range q.far.popEarliest(math.MaxInt) {
-			visit(e.task)
-		}
-	}
-	q.count, q.limit = 0, math.Inf(1)
 }

@@ -149,37 +149,3 @@ func TestWorkKeepsWhatIsLeftOfIt(t *testing.T) {
 	s.play("0 left 0, running false", "2 left 4, running true", "3 false true false", "5 left 3, running false",
 		"11 left 2, running true", "13 done", "20 left 0, running false")
 }
-
-func TestAnItemThatIsPutBackGoesAheadOfItsEquals(t *testing.T) {
-	s := newScene(t)
-	plain := engine.NewStore[string](s.Simulation, "plain", 3)
-	ranked := engine.NewPriorityStore(s.Simulation, "ranked", 3, func(item string) float64 { return float64(item[0]) })
-	for _, store := range []*engine.Store[string]{plain, ranked} {
-		store.TryPut("b3")
-		store.TryPut("a1")
-		store.TryPut("b4")
-		store.PutBack("b2")
-		store.PutBack("b1")
-		var order []string
-		for store.Len() > 0 {
-			item, _ := store.TryGet()
-			order = append(order, item)
-		}
-		s.say("%v", order)
-	}
-	s.expect("0 [b1 b2 b3 a1 b4]", "0 [a1 b1 b2 b3 b4]")
-}
-
-func TestAPutterWaitsUntilAnOverfullStoreHasRoom(t *testing.T) {
-	s := newScene(t)
-	store := engine.NewStore[int](s.Simulation, "store", 1)
-	store.TryPut(1)
-	store.PutBack(0)
-	s.Spawn("putter", func(p *engine.Process) {
-		store.Put(p, 2)
-		s.say("put")
-	})
-	s.At(1, func() { store.TryGet() })
-	s.At(2, func() { store.TryGet() })
-	s.play("2 put")
-}

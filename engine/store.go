@@ -86,26 +86,7 @@ func (s *Store[T]) hasPlainItem() bool {
 	return s.inOrder.length > 0 && s.putters.head == nil && !s.isWatched()
 }
 
-// PutBack adds an item ahead of its equals, as for work that was pre-empted. It never waits, and
-// may fill the store beyond its capacity.
-func (s *Store[T]) PutBack(item T) {
-	if !s.handToGetter(item) {
-		s.add(item, ahead)
-	}
-}
-
 func (s *Store[T]) offer(item T) bool {
-	if s.handToGetter(item) {
-		return true
-	}
-	if s.Len() >= s.capacity {
-		return false
-	}
-	s.add(item, behind)
-	return true
-}
-
-func (s *Store[T]) handToGetter(item T) bool {
 	for at := s.getters.head; at != nil; at = at.next {
 		if getter := at.value; getter.want.matches == nil || getter.want.matches(item) {
 			getter.want.item = item
@@ -113,7 +94,11 @@ func (s *Store[T]) handToGetter(item T) bool {
 			return true
 		}
 	}
-	return false
+	if s.Len() >= s.capacity {
+		return false
+	}
+	s.shelve(item)
+	return true
 }
 
 // Get takes the next item, waiting for one if need be. It returns false if the wait failed.
@@ -150,9 +135,9 @@ func (s *Store[T]) TryGet() (T, bool) {
 // store does, it takes one straight from a waiting putter.
 func (s *Store[T]) TryGetMatching(matches func(T) bool) (item T, ok bool) {
 	if i := s.find(matches); i >= 0 {
-		item = s.remove(i)
-		if at := s.putters.head; at != nil && s.Len() < s.capacity {
-			s.add(at.value.want, behind)
+		item = s.unshelve(i)
+		if at := s.putters.head; at != nil {
+			s.shelve(at.value.want)
 			at.value.serve()
 		}
 		return item, true
@@ -185,26 +170,19 @@ func (s *Store[T]) find(matches func(T) bool) int {
 	return best
 }
 
-func (s *Store[T]) add(item T, at side) {
-	switch {
-	case s.rank != nil:
-		rank := s.rank(item)
-		if math.IsNaN(rank) {
-			s.sim.failf("an item's rank in a priority store is NaN")
-			return
-		}
-		s.byRank.push(item, rank, at, nil)
-	case at == ahead:
-		s.inOrder.makeRoom()
-		s.inOrder.pushFront(item)
-	default:
+func (s *Store[T]) shelve(item T) {
+	if s.rank == nil {
 		s.inOrder.makeRoom()
 		s.inOrder.push(item)
+	} else if rank := s.rank(item); math.IsNaN(rank) {
+		s.sim.failf("an item's rank in a priority store is NaN")
+	} else {
+		s.byRank.push(item, s.byRank.newTurn(rank), nil)
 	}
 	s.observe(float64(s.Len()))
 }
 
-func (s *Store[T]) remove(i int) (item T) {
+func (s *Store[T]) unshelve(i int) (item T) {
 	if s.rank == nil {
 		item = s.inOrder.remove(i)
 	} else {

@@ -12,7 +12,7 @@ type request struct {
 	claim      Claim
 	asked      float64
 	held       bool
-	position   int            // among the ranked claims that wait
+	place      Place          // among the ranked claims that wait
 	link       link[*request] // among the other claims that wait, and then among the holders
 
 	owner               Handle
