@@ -126,6 +126,9 @@ func (s *Schedule[N]) At(time float64) N {
 	return s.values[period]
 }
 
+// Max returns the largest value.
+func (s *Schedule[N]) Max() N { return slices.Max(s.values) }
+
 // Integral returns the area under the schedule between two finite times, such as the hours on duty
 // or the expected number of arrivals.
 func (s *Schedule[N]) Integral(from, to float64) float64 {
@@ -176,7 +179,16 @@ func (s *Schedule[N]) Gaps(sim *Simulation, exp func() float64) func() float64 {
 // Follow starts the schedule now. It calls set at once, and again at each change, as an event with the
 // given priority. A schedule that repeats has events for ever, so end the run by time or call stop.
 func (s *Schedule[N]) Follow(sim *Simulation, priority Priority, set func(N)) (stop func()) {
-	origin, cycles, period := sim.now, 0.0, 0
+	return s.FollowSince(sim, sim.now, priority, set)
+}
+
+// FollowSince is Follow for a schedule whose time 0 was at an origin that is now or earlier.
+func (s *Schedule[N]) FollowSince(sim *Simulation, origin float64, priority Priority, set func(N)) (stop func()) {
+	if !(origin <= sim.now) {
+		sim.failf("a schedule's origin must be now or earlier, not %v", origin)
+		return func() {}
+	}
+	cycles, _, period := s.locate(sim.now - origin)
 	var timer Timer
 	var change func()
 	change = func() {

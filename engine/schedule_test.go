@@ -2,6 +2,7 @@ package engine_test
 
 import (
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -55,6 +56,10 @@ func TestAScheduleAgreesWithATableOfItsHours(t *testing.T) {
 			}
 			followed = value
 		})
+		if schedule.Max() != slices.Max(table) {
+			t.Fatalf("the largest of %v is not %d", table, schedule.Max())
+		}
+		followedLate := -1
 		from, area := rapid.IntRange(0, 30).Draw(t, "start"), 0.0
 		for hour, want := range table {
 			time := float64(hour)
@@ -64,6 +69,12 @@ func TestAScheduleAgreesWithATableOfItsHours(t *testing.T) {
 			}
 			if hour < from {
 				continue
+			}
+			if hour == from {
+				schedule.FollowSince(sim, origin, 0, func(value int) { followedLate = value })
+			}
+			if followedLate != want {
+				t.Fatalf("hour %d: FollowSince gives %d, want %d", hour, followedLate, want)
 			}
 			for _, end := range []float64{time + 0.5, time + 1} {
 				area += float64(want) / 2
@@ -140,7 +151,7 @@ func TestWorkKeepsWhatIsLeftOfIt(t *testing.T) {
 	var work engine.Work
 	look := func() { s.say("left %v, running %v", work.Left(), work.Running()) }
 	s.At(1, func() { work.Start(s.Simulation, 1, s.sayer("dropped")) })
-	s.At(1, func() { work.Start(s.Simulation, 5, s.sayer("done")) })
+	s.At(1, func() { work.StartUntil(s.Simulation, 6, s.sayer("done")) })
 	s.At(3, func() { s.say("%v %v %v", work.Resume(), work.Pause(), work.Pause()) })
 	s.At(10, func() { work.Resume() })
 	for _, time := range []float64{0, 2, 5, 11, 20} {

@@ -18,6 +18,13 @@ func (w *Work) Start(sim *Simulation, duration float64, done func()) {
 	w.run(duration)
 }
 
+// StartUntil is Start for work that ends at an exact time, unless it is paused.
+func (w *Work) StartUntil(sim *Simulation, time float64, done func()) {
+	w.timer.Cancel()
+	w.sim, w.done, w.paused, w.ends = sim, done, false, time
+	w.timer = sim.At(time, done)
+}
+
 func (w *Work) run(duration float64) {
 	w.paused, w.ends = false, w.sim.now+duration
 	w.timer = w.sim.After(duration, w.done)
