@@ -36,7 +36,8 @@ func (q Queue) Load() float64 { return q.ArrivalRate * q.ServiceMean / float64(q
 func (q Queue) check(others ...float64) error {
 	for _, x := range append(others, q.ArrivalRate, q.ServiceMean) {
 		if !(x >= 0) || math.IsInf(x, 1) || q.Servers < 1 {
-			return fmt.Errorf("a queue needs a server, and numbers that are finite and not negative; got %+v and %v", q, others)
+			return fmt.Errorf("a queue needs a server, and numbers that are finite and not negative; got %+v and %v", q,
+				others)
 		}
 	}
 	return nil
@@ -45,7 +46,9 @@ func (q Queue) check(others ...float64) error {
 // measures completes the averages by Little's law.
 func (q Queue) measures(waiting, pWait, pAdmitted float64) Measures {
 	admitted := q.ArrivalRate * pAdmitted
-	m := Measures{Utilisation: q.Load() * pAdmitted, Waiting: waiting, InSystem: waiting + admitted*q.ServiceMean, PWait: pWait}
+	m := Measures{
+		Utilisation: q.Load() * pAdmitted, Waiting: waiting, InSystem: waiting + admitted*q.ServiceMean, PWait: pWait,
+	}
 	if waiting > 0 {
 		m.Wait = waiting / admitted
 	}
@@ -73,7 +76,8 @@ func (q Queue) MMm() (Measures, error) { return q.AllenCunneen(1, 1) }
 // of service. cv is its standard deviation over its mean.
 func (q Queue) PollaczekKhinchine(cv float64) (Measures, error) {
 	if q.Servers != 1 {
-		return Measures{}, fmt.Errorf("the Pollaczek–Khinchine formula is for one server, not %d; use AllenCunneen", q.Servers)
+		return Measures{}, fmt.Errorf("the Pollaczek–Khinchine formula is for one server, not %d; use AllenCunneen",
+			q.Servers)
 	}
 	return q.AllenCunneen(1, cv)
 }
@@ -123,7 +127,9 @@ func (q Queue) MMmK(capacity int) (Measures, error) {
 type series struct{ terms, sum, moment, power float64 }
 
 func (a series) then(b series) series {
-	return series{a.terms + b.terms, a.sum + a.power*b.sum, a.moment + a.power*(b.moment+a.terms*b.sum), a.power * b.power}
+	return series{
+		a.terms + b.terms, a.sum + a.power*b.sum, a.moment + a.power*(b.moment+a.terms*b.sum), a.power * b.power,
+	}
 }
 
 // geometric sums by doubling, since the closed forms cancel as the ratio nears 1.

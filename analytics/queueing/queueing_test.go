@@ -32,17 +32,44 @@ func TestFormulasMatchOctave(t *testing.T) {
 		want     []float64 // utilisation, response, in system, and the chance of waiting or else of being lost
 	}{
 		{queueing.Queue{ArrivalRate: 0.9, ServiceMean: 1, Servers: 1}, 0, 1, []float64{0.9, 10, 9, 0.9}},
-		{queueing.Queue{ArrivalRate: 4, ServiceMean: 1, Servers: 5}, 0, 1, []float64{0.8, 1.554112554, 6.216450216, 0.5541125541}},
-		{queueing.Queue{ArrivalRate: 0.076, ServiceMean: 1 / 0.0099850224663, Servers: 10}, 0, 1, []float64{0.76114, 113.8987657, 8.656306191, 0.32791115}},
-		{queueing.Queue{ArrivalRate: 950, ServiceMean: 1, Servers: 1000}, 0, 1, []float64{0.95, 1.001365068, 951.2968149, 0.06825341538}},
-		{queueing.Queue{ArrivalRate: 4900, ServiceMean: 1, Servers: 5000}, 0, 1, []float64{0.98, 1.000999379, 4904.896956, 0.09993787723}},
-		{queueing.Queue{ArrivalRate: 0.9, ServiceMean: 1, Servers: 1}, 5, 1, []float64{0.786579705, 2.790285952, 2.194782301, 0.12602255}},
-		{queueing.Queue{ArrivalRate: 1.5, ServiceMean: 1, Servers: 1}, 8, 1, []float64{0.9866464973, 6.32482157, 6.240363048, 0.3422356685}},
-		{queueing.Queue{ArrivalRate: 4, ServiceMean: 1, Servers: 3}, 10, 1, []float64{0.9789337655, 2.593078328, 7.615355796, 0.2657996758}},
-		{queueing.Queue{ArrivalRate: 20, ServiceMean: 1, Servers: 22}, 22, 1, []float64{0.8120600459, 1, 17.86532101, 0.1067339495}},
+		{
+			queueing.Queue{ArrivalRate: 4, ServiceMean: 1, Servers: 5}, 0, 1,
+			[]float64{0.8, 1.554112554, 6.216450216, 0.5541125541},
+		},
+		{
+			queueing.Queue{ArrivalRate: 0.076, ServiceMean: 1 / 0.0099850224663, Servers: 10}, 0, 1,
+			[]float64{0.76114, 113.8987657, 8.656306191, 0.32791115},
+		},
+		{
+			queueing.Queue{ArrivalRate: 950, ServiceMean: 1, Servers: 1000}, 0, 1,
+			[]float64{0.95, 1.001365068, 951.2968149, 0.06825341538},
+		},
+		{
+			queueing.Queue{ArrivalRate: 4900, ServiceMean: 1, Servers: 5000}, 0, 1,
+			[]float64{0.98, 1.000999379, 4904.896956, 0.09993787723},
+		},
+		{
+			queueing.Queue{ArrivalRate: 0.9, ServiceMean: 1, Servers: 1}, 5, 1,
+			[]float64{0.786579705, 2.790285952, 2.194782301, 0.12602255},
+		},
+		{
+			queueing.Queue{ArrivalRate: 1.5, ServiceMean: 1, Servers: 1}, 8, 1,
+			[]float64{0.9866464973, 6.32482157, 6.240363048, 0.3422356685},
+		},
+		{
+			queueing.Queue{ArrivalRate: 4, ServiceMean: 1, Servers: 3}, 10, 1,
+			[]float64{0.9789337655, 2.593078328, 7.615355796, 0.2657996758},
+		},
+		{
+			queueing.Queue{ArrivalRate: 20, ServiceMean: 1, Servers: 22}, 22, 1,
+			[]float64{0.8120600459, 1, 17.86532101, 0.1067339495},
+		},
 		{queueing.Queue{ArrivalRate: 0.8, ServiceMean: 1, Servers: 1}, 0, 0, []float64{0.8, 3, 2.4}},
 		{queueing.Queue{ArrivalRate: 0.8, ServiceMean: 1, Servers: 1}, 0, 0.5, []float64{0.8, 3.5, 2.8}},
-		{queueing.Queue{ArrivalRate: 0.6, ServiceMean: 1.2, Servers: 1}, 0, 2, []float64{0.72, 8.914285714, 5.348571429}},
+		{
+			queueing.Queue{ArrivalRate: 0.6, ServiceMean: 1.2, Servers: 1}, 0, 2,
+			[]float64{0.72, 8.914285714, 5.348571429},
+		},
 	} {
 		m, err := c.queue.MMm()
 		chance := m.PWait
@@ -62,7 +89,8 @@ func birthDeath(q queueing.Queue, capacity int) []float64 {
 	weight, total, waiting, busy := number(1), number(1), number(0), number(0)
 	for n := 1; n <= capacity; n++ {
 		weight.Mul(weight, number(q.ArrivalRate*q.ServiceMean)).Quo(weight, number(float64(min(n, q.Servers))))
-		if total.Add(total, weight); n >= q.Servers {
+		total.Add(total, weight)
+		if n >= q.Servers {
 			busy.Add(busy, weight)
 			waiting.Add(waiting, number(0).Mul(weight, number(float64(n-q.Servers))))
 		}
@@ -77,7 +105,8 @@ func TestFormulasHoldAtTenThousandServers(t *testing.T) {
 		want := birthDeath(q, 14_000)
 		m, err := q.MMmK(14_000)
 		near(t, []float64{m.Waiting, m.PWait, m.PLost}, want, 1e-10, fmt.Sprint(load, err))
-		if m, err = q.MMm(); load <= 0.99 { // the line never gets 4,000 long
+		m, err = q.MMm()
+		if load <= 0.99 { // the line never gets 4,000 long
 			near(t, []float64{m.Waiting, m.PWait}, want[:2], 1e-10, fmt.Sprint(load, err))
 		} else if load >= 1 && !errors.Is(err, queueing.ErrOverloaded) {
 			t.Errorf("load %v: got %+v, %v", load, m, err)
@@ -87,7 +116,10 @@ func TestFormulasHoldAtTenThousandServers(t *testing.T) {
 
 func TestFiniteQueuesMatchTheirBalanceEquations(t *testing.T) {
 	rapid.Check(t, func(rt *rapid.T) {
-		q := queueing.Queue{ArrivalRate: rapid.Float64Range(0, 30).Draw(rt, "rate"), ServiceMean: 0.7, Servers: rapid.IntRange(1, 20).Draw(rt, "servers")}
+		q := queueing.Queue{
+			ArrivalRate: rapid.Float64Range(0, 30).Draw(rt, "rate"), ServiceMean: 0.7,
+			Servers: rapid.IntRange(1, 20).Draw(rt, "servers"),
+		}
 		capacity := q.Servers + rapid.IntRange(0, 40).Draw(rt, "places")
 		m, err := q.MMmK(capacity)
 		near(rt, []float64{m.Waiting, m.PWait, m.PLost}, birthDeath(q, capacity), 1e-11, err)
@@ -98,7 +130,8 @@ func TestTrafficBalancesEveryNode(t *testing.T) {
 	rapid.Check(t, func(rt *rapid.T) {
 		n := rapid.IntRange(1, 8).Draw(rt, "nodes")
 		external := rapid.SliceOfN(rapid.SampledFrom([]float64{0, 0, 1, 2.5}), n, n).Draw(rt, "external")
-		routing := rapid.SliceOfN(rapid.SliceOfN(rapid.SampledFrom([]float64{0, 0.1 / float64(n), 0.99 / float64(n)}), n, n), n, n).Draw(rt, "routing")
+		routing := rapid.SliceOfN(rapid.SliceOfN(rapid.SampledFrom([]float64{0, 0.1 / float64(n), 0.99 / float64(n)}),
+			n, n), n, n).Draw(rt, "routing")
 		rates, err := queueing.Traffic(external, routing)
 		if err != nil {
 			rt.Fatal(err)

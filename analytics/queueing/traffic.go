@@ -50,7 +50,8 @@ func checkNetwork(external []float64, routing [][]float64) error {
 			total, valid = total+share, valid && share >= 0
 		}
 		if !valid || total > 1+1e-9 {
-			return fmt.Errorf("node %d needs a rate of 0 or more, and a share for each node that sum to 1 at most; got %v and %v", i, external[i], shares)
+			return fmt.Errorf("node %d needs a rate of 0 or more, and a share for each node that sum to 1 at most; "+
+				"got %v and %v", i, external[i], shares)
 		}
 	}
 	return nil

@@ -6,14 +6,12 @@ import (
 	"math"
 
 	"github.com/plansim/plansim/analytics/stats"
-	"github.com/plansim/plansim/experiments"
 	"github.com/plansim/plansim/experiments/chart"
 	"github.com/plansim/plansim/policies/staffing"
-	"github.com/plansim/plansim/processes/maintenance"
 )
 
 // maintenanceCharts has the likelihood by people. That by date is finish_time's curve.
-func maintenanceCharts(_ context.Context, policy experiments.Solved[maintenance.Params, maintenance.Policy]) ([]chart.Chart, error) {
+func maintenanceCharts(_ context.Context, policy solvedStaffing) ([]chart.Chart, error) {
 	plan, ok := policy.Plan.(*staffing.DeadlinePlan)
 	if !ok {
 		return nil, nil
@@ -21,21 +19,23 @@ func maintenanceCharts(_ context.Context, policy experiments.Solved[maintenance.
 	likelihood, finish := chart.Series{Style: chart.Joined}, chart.Series{Style: chart.Joined}
 	for _, r := range plan.ByPeople {
 		low, high := stats.WilsonInterval(int(math.Round(r.Likelihood*float64(r.Trials))), r.Trials, 0.95)
-		likelihood.Points = append(likelihood.Points, chart.Point{X: float64(r.People), Y: r.Likelihood, YInterval: &[2]float64{low, high}})
+		point := chart.Point{X: float64(r.People), Y: r.Likelihood, YInterval: &[2]float64{low, high}}
+		likelihood.Points = append(likelihood.Points, point)
 		finish.Points = append(finish.Points, chart.Point{X: float64(r.People), Y: r.FinishTime})
 	}
+	onTime := chart.Axis{Label: "on time", Percent: true, Include: []float64{0, 1}}
 	finishing := chart.Panel{Y: chart.Axis{Label: "mean finish (hours)"}, Series: []chart.Series{finish}}
 	if deadline := policy.Params.Deadline; deadline != nil && !policy.Assumes {
 		finishing.Levels = []chart.Mark{{At: *deadline, Label: "deadline"}}
 	}
 	return []chart.Chart{{
 		Title: "Likelihood by people",
-		Caption: fmt.Sprintf("Of meeting the deadline in the policy's own trials, with 95%% intervals. Unlimited staff would reach %.0f%%.",
-			100*plan.Unlimited.Likelihood),
+		Caption: fmt.Sprintf("Of meeting the deadline in the policy's own trials, with 95%% intervals. "+
+			"Unlimited staff would reach %.0f%%.", 100*plan.Unlimited.Likelihood),
 		X:     chart.Axis{Label: "people", Whole: true},
 		Marks: []chart.Mark{{At: float64(plan.TotalPeople), Label: fmt.Sprintf("chosen: %d", plan.TotalPeople)}},
 		Panels: []chart.Panel{
-			{Y: chart.Axis{Label: "on time", Percent: true, Include: []float64{0, 1}}, Series: []chart.Series{likelihood}},
+			{Y: onTime, Series: []chart.Series{likelihood}},
 			finishing,
 		},
 	}}, nil

@@ -40,12 +40,15 @@ func antoniolStaffings(ctx context.Context, lab reproduce.Lab) (checks []reprodu
 			return nil, err
 		}
 		policy, name := solved[0].Policies[0], fmt.Sprintf("people in %d-%d-%d", s.assessment, s.analysis, s.enactment)
-		checks = append(checks, reproduce.Figure(name, s.people, float64(planOf[staffing.Roster](policy).TotalPeople), 0))
+		checks = append(checks,
+			reproduce.Figure(name, s.people, float64(planOf[staffing.Roster](policy).TotalPeople), 0))
 		waits = append(waits, predictedMean(policy, "wait"))
 	}
 	return append(checks,
-		reproduce.Figure("hours of waiting in 3-9-8, beside the foot of the axis", "50", waits[0], 0).Differs("13.9", 0, antoniolUnknown),
-		reproduce.Claim("With the same 47 people, 3-10-7 does better than 2-9-9", waits[1] < waits[2], "waits of %.1f and %.1f hours", waits[1], waits[2]),
+		reproduce.Figure("hours of waiting in 3-9-8, beside the foot of the axis", "50", waits[0], 0).Differs("13.9", 0,
+			antoniolUnknown),
+		reproduce.Claim("With the same 47 people, 3-10-7 does better than 2-9-9", waits[1] < waits[2],
+			"waits of %.1f and %.1f hours", waits[1], waits[2]),
 	), nil
 }
 
@@ -68,15 +71,18 @@ func antoniolLikelihood(ctx context.Context, lab reproduce.Lab) ([]reproduce.Che
 	return []reproduce.Check{
 		reproduce.Figure("% done by 30 September, beside the foot of the axis", "50", 100**onTime.Mean, 0).
 			Differs("41", standardErrors*100**onTime.SE, antoniolUnknown),
-		reproduce.Claim("Rework of 0, 5, 15 and 25% makes 31 October ever less likely", strictlyFalling(likelihoods), "%s", listNumbers("%.0f%%", likelihoods)),
-		reproduce.Claim("Steady-state formulas are too gloomy for so short a project (§VII)", *wait.Analytic > wait.CI[1],
+		reproduce.Claim("Rework of 0, 5, 15 and 25% makes 31 October ever less likely", strictlyFalling(likelihoods),
+			"%s", listNumbers("%.0f%%", likelihoods)),
+		reproduce.Claim("Steady-state formulas are too gloomy for so short a project (§VII)",
+			*wait.Analytic > wait.CI[1],
 			"a wait of %.1f hours; simulated, %.1f", *wait.Analytic, *wait.Mean),
 	}, nil
 }
 
 func antoniolRestaffing(ctx context.Context, lab reproduce.Lab) ([]reproduce.Check, error) {
 	// Each review simulates the rest of the project, so few projects and trials must do.
-	run, err := lab.Run(ctx, antoniolProject, "replications=8", `policy=[{kind="fixed"}, {kind="restaff", after=10, every=80, trials=5}]`)
+	run, err := lab.Run(ctx, antoniolProject, "replications=8",
+		`policy=[{kind="fixed"}, {kind="restaff", after=10, every=80, trials=5}]`)
 	if err != nil {
 		return nil, err
 	}
@@ -84,6 +90,7 @@ func antoniolRestaffing(ctx context.Context, lab reproduce.Lab) ([]reproduce.Che
 	return []reproduce.Check{
 		reproduce.Claim("Staffing again every ten days takes fewer people than the fixed 46; the study's run averaged 36",
 			run[0].Comparison(restaffed.Name, "staff_time").CI[1] < 0, "about %.0f, in %d projects",
-			simulatedMean(restaffed, "staff_time")/simulatedMean(restaffed, "finish_time"), restaffed.Metrics["staff_time"].N),
+			simulatedMean(restaffed, "staff_time")/simulatedMean(restaffed, "finish_time"),
+			restaffed.Metrics["staff_time"].N),
 	}, nil
 }

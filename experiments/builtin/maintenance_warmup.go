@@ -4,14 +4,13 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/plansim/plansim/experiments"
 	"github.com/plansim/plansim/internal/queues"
 	"github.com/plansim/plansim/policies/staffing"
 	"github.com/plansim/plansim/processes/maintenance"
 )
 
 // chooseWarmup settles warmup = "auto" for one policy, and holds the predictions to it.
-func chooseWarmup(ctx context.Context, policy experiments.Solved[maintenance.Params, maintenance.Policy]) error {
+func chooseWarmup(ctx context.Context, policy solvedStaffing) error {
 	if policy.Params.Warmup != maintenance.AutoWarmup {
 		return nil
 	}
@@ -30,7 +29,7 @@ func chooseWarmup(ctx context.Context, policy experiments.Solved[maintenance.Par
 	if policy.Assumes {
 		return nil
 	}
-	for name, prediction := range maintenancePredictions(policy.Params, w.Forecast) {
+	for name, prediction := range w.Predictions {
 		if _, known := policy.Predictions[name]; known && name != "finish_time" && name != "staff_time" {
 			policy.Predictions[name] = prediction
 		}

@@ -18,6 +18,7 @@ import (
 // Work is counted in visits: one request at one stage in one trial.
 const (
 	usualTrials, fewestTrials = 2000, 20
+	mostTrials                = 1_000_000
 	usualVisitsPerStaffing    = 1e6
 	mostVisitsPerStaffing     = 1e7
 	searchBudget              = 1.5e8
@@ -25,10 +26,10 @@ const (
 	fewestStaffings, mostStaffings = 40, 2000
 )
 
-// DeadlineTarget is what [ForDeadline] staffs for.
-type DeadlineTarget struct {
+// DeadlineOptions are the keys of [ForDeadline].
+type DeadlineOptions struct {
 	Likelihood *float64 `key:"likelihood" above:"0" max:"1" doc:"of meeting the deadline; by default it is met on average"`
-	MaxLost    float64  `key:"max_lost" min:"0" max:"1" default:"1" doc:"the largest share of requests that full stages may lose"`
+	MaxLost    *float64 `key:"max_lost" min:"0" max:"1" default:"1" doc:"the largest share of requests that full stages may lose"`
 	Trials     *int     `key:"trials" min:"1" max:"1000000" doc:"simulations of each staffing; by default 2000, fewer for a large project and five times as many for a close call"`
 }
 
@@ -43,70 +44,84 @@ func visitsPerTrial(p *maintenance.Params) float64 {
 	return float64(p.Total()) * max(1, floats.Sum(newNetwork(p).visits))
 }
 
-func (t DeadlineTarget) trials(visits float64) int {
-	if t.Trials != nil {
-		return *t.Trials
-	}
-	return int(min(max(usualVisitsPerStaffing/visits, fewestTrials), usualTrials))
+func (o DeadlineOptions) trials(visits float64) int {
+	return valueOr(o.Trials, int(min(max(usualVisitsPerStaffing/visits, fewestTrials), usualTrials)))
 }
 
-// Check reports what keeps the search from being made.
-func (t DeadlineTarget) Check(p *maintenance.Params, report *input.Report) {
+// Check reports what keeps the search from being made. [ForDeadline] calls it.
+func (o DeadlineOptions) Check(p *maintenance.Params, report *input.Report) {
 	requireDeadline(p, report)
-	if visits := visitsPerTrial(p); visits*float64(t.trials(visits)) > mostVisitsPerStaffing {
-		report.Errorf("trials", "%d trials of %.3g visits to stages each are past the limit of %.3g visits for one staffing; "+
-			"give fewer trials or requests, or use staff-for-wait", t.trials(visits), visits, mostVisitsPerStaffing)
-	}
-}
-
-func requireDeadline(p *maintenance.Params, report *input.Report) {
-	if p.Deadline == nil {
-		report.Errorf("", "needs a deadline; set deadline under [parameters]")
+	checkLikelihood(report, "likelihood", o.Likelihood)
+	checkMaxLost(report, o.MaxLost)
+	visits := visitsPerTrial(p)
+	count := o.trials(visits)
+	checkCount(report, "trials", count, mostTrials)
+	if visits*float64(count) > mostVisitsPerStaffing {
+		report.Errorf("trials", "%d trials of %.3g visits to stages each are past the limit of %.3g visits for one "+
+			"staffing; give fewer trials or requests, or use staff-for-wait", count, visits, mostVisitsPerStaffing)
 	}
 }
 
 // ForDeadline finds by simulation the fewest people who meet the deadline (§V-D.2–3).
-func ForDeadline(ctx context.Context, p *maintenance.Params, target DeadlineTarget, in policies.Setting) (Solution[*DeadlinePlan], error) {
+// The rule is a *[DeadlinePlan].
+func ForDeadline(
+	ctx context.Context, problem policies.Problem[maintenance.Params, DeadlineOptions],
+) (policies.Solution[maintenance.Policy], error) {
+	p, options := problem.Params, valueOr(problem.Options, DeadlineOptions{})
+	n, err := checkedNetwork(p, options.Check)
+	if err != nil {
+		return solution{}, err
+	}
 	estimated, _ := p.Estimated()
-	visits := visitsPerTrial(p)
-	t := &trials{project: estimated, deadline: *p.Deadline, likelihood: target.Likelihood, count: target.trials(visits), seed: in.Seed, workers: in.Workers}
-	t.lookCloser = target.Trials == nil
+	visits, maxLost := visitsPerTrial(p), valueOr(options.MaxLost, 1)
+	t := &trials{
+		project: estimated, deadline: *p.Deadline, likelihood: options.Likelihood,
+		count: options.trials(visits), lookCloser: options.Trials == nil,
+		seed: problem.Seed, workers: problem.Workers,
+	}
 	working := p.Working()
 	for i, expected := range estimated.Working() {
 		working[i] = working[i] || expected
 	}
-	s, allowed := newSearch(p, working, p.Total()), t.count*int(min(max(searchBudget/visits/float64(t.count), fewestStaffings), mostStaffings))
-	unlimited := t.aim(ctx, s, target.MaxLost, allowed)
-	s.backfires = slices.Contains(feedsLosses(estimated), true)
-	meets, floor := s.meets, slices.Clone(s.least)
+	s := newSearch(p, working, p.Total())
+	budget := t.count * int(min(max(searchBudget/visits/float64(t.count), fewestStaffings), mostStaffings))
+	unlimited := t.setTarget(ctx, s, maxLost, budget)
+	s.moreCanHurt = slices.Contains(feedsLosses(estimated), true)
+	meets, least := s.meets, slices.Clone(s.least)
 	s.meets = func(teams []int) bool {
-		in.Say("%d staffings tried", len(t.tried))
+		problem.Say("%d staffings tried", len(t.tried))
 		return meets(teams)
 	}
 	teams, exhaustive := s.fewest()
 	chosen := t.reach(ctx, teams)
-	path := t.around(ctx, chosen, floor, s.most, t.spent+allowed/2)
+	path := t.around(ctx, chosen, least, s.most, t.spent+budget/2)
 	if t.err != nil {
-		return Solution[*DeadlinePlan]{}, t.err
+		return solution{}, t.err
 	}
 
 	unlimited.Teams, unlimited.People = nil, 0
+	plan := &DeadlinePlan{Unlimited: unlimited, ByPeople: path}
+	plan.Roster = newRoster(p, teams)
+	plan.Feasible = queues.IsOnTime(chosen.date, t.deadline) && chosen.lost <= maxLost
+	plan.Exhaustive = exhaustive && !s.moreCanHurt
+	solved := n.solutionOf(plan)
+	solved.Tables = []policies.Table{plan.table()}
+	solved.Predictions["on_time"] = approximately(chosen.Likelihood)
+	solved.Predictions["finish_time"] = approximately(chosen.FinishTime)
+	solved.Predictions["staff_time"] = approximately(chosen.FinishTime * float64(chosen.People))
+	solved.Warnings = append(solved.Warnings, warnOfLosses(chosen.lost, maxLost)...)
 	shortfall, missed := t.outOfReach(unlimited)
-	plan := &DeadlinePlan{Search{newRoster(p, teams), queues.IsOnTime(chosen.date, t.deadline) && chosen.lost <= target.MaxLost, exhaustive && !s.backfires}, unlimited, path}
-	solution := solved(p, teams, plan)
-	solution.Forecast.OnTime, solution.Forecast.FinishTime = &policies.Estimate{Value: chosen.Likelihood}, &policies.Estimate{Value: chosen.FinishTime}
-	solution.Forecast.StaffTime = &policies.Estimate{Value: chosen.FinishTime * float64(chosen.People)}
-	solution.warnOfLosses(chosen.lost, target.MaxLost)
 	if missed && !plan.Feasible {
-		solution.Warnings = append(solution.Warnings, shortfall+"; this is the smallest staffing that comes within 1% of that time")
+		solved.Warnings = append(solved.Warnings,
+			shortfall+"; this is the smallest staffing that comes within 1% of that time")
 	}
-	if chosen.lost > target.MaxLost {
-		solution.Warnings = append(solution.Warnings, lostAnyway(unlimited.lost))
+	if chosen.lost > maxLost {
+		solved.Warnings = append(solved.Warnings, lostAnyway(unlimited.lost))
 	}
 	if !exhaustive {
-		solution.Warnings = append(solution.Warnings, notExhaustive)
+		solved.Warnings = append(solved.Warnings, notExhaustive)
 	}
-	return solution, nil
+	return solved, nil
 }
 
 // around returns likelihood against people. From the chosen staffing it takes away, and then
@@ -119,7 +134,8 @@ func (t *trials) around(ctx context.Context, chosen Reach, least, most []int, bu
 			var options []Reach
 			for i, count := range at.Teams {
 				teams := slices.Clone(at.Teams)
-				if teams[i] = min(max(count+direction*max(1, count/20), least[i]), most[i]); teams[i] != count {
+				teams[i] = min(max(count+direction*max(1, count/20), least[i]), most[i])
+				if teams[i] != count {
 					options = append(options, t.reach(ctx, teams))
 				}
 			}
@@ -134,15 +150,16 @@ func (t *trials) around(ctx context.Context, chosen Reach, least, most []int, bu
 	return slices.SortedFunc(maps.Values(path), func(a, b Reach) int { return a.People - b.People })
 }
 
-// Tables sets the likelihood against the people.
-func (p *DeadlinePlan) Tables() []policies.Table {
+// table sets the likelihood against the people.
+func (p *DeadlinePlan) table() policies.Table {
 	t := policies.Table{
 		Title:   "likelihood against people, in its own trials",
 		Columns: []string{"people", "teams", "on time", "mean finish", ""},
 	}
 	decimals := max(0, 3-len(strconv.Itoa(int(p.Unlimited.FinishTime))))
 	add := func(people string, r Reach, remark string) {
-		t.Rows = append(t.Rows, []string{people, shorthand(r.Teams), percent(r.Likelihood), strconv.FormatFloat(r.FinishTime, 'f', decimals, 64), remark})
+		finish := strconv.FormatFloat(r.FinishTime, 'f', decimals, 64)
+		t.Rows = append(t.Rows, []string{people, shorthand(r.Teams), percent(r.Likelihood), finish, remark})
 	}
 	for _, r := range p.ByPeople {
 		remark := ""
@@ -152,5 +169,5 @@ func (p *DeadlinePlan) Tables() []policies.Table {
 		add(strconv.Itoa(r.People), r, remark)
 	}
 	add("unlimited", p.Unlimited, "")
-	return []policies.Table{t}
+	return t
 }

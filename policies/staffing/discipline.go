@@ -28,7 +28,8 @@ func (n *network) loadShares(stage int) *loadShares {
 			end++
 		}
 		for range end - first {
-			shares.shorter, shares.noLonger = append(shares.shorter, upTo[first]), append(shares.noLonger, upTo[end])
+			shares.shorter = append(shares.shorter, upTo[first])
+			shares.noLonger = append(shares.noLonger, upTo[end])
 		}
 	}
 	n.byEffort[stage] = shares

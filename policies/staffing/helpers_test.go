@@ -2,6 +2,7 @@ package staffing
 
 import (
 	"context"
+	"strings"
 
 	"pgregory.net/rapid"
 
@@ -36,51 +37,70 @@ func project(t rapid.TB, requests, warmup int, change func(*maintenance.Params),
 		change(p)
 	}
 	var report input.Report
-	if p.Check(&report); report.Errors != nil {
+	p.Check(&report)
+	if report.Errors != nil {
 		t.Fatal(report.Errors)
 	}
 	return p
 }
 
-func flatten(f Forecast) []*policies.Estimate {
-	all := []*policies.Estimate{f.Response, f.Wait, f.Lost, f.OnTime, f.StaffTime}
-	for _, s := range f.Stages {
-		all = append(all, s.Wait, s.QueueLength, s.Utilisation)
-	}
-	for _, c := range f.Classes {
-		all = append(all, c.Response, c.Wait)
-	}
-	return all
-}
-
-// measured lists an outcome in the order of flatten.
-func measured(o maintenance.Outcome) []float64 {
-	all := []float64{o.Response, o.Wait, float64(o.Lost), 0, o.StaffTime}
-	if o.OnTime {
-		all[onTime] = 1
-	}
-	for _, s := range o.Stages {
-		all = append(all, s.Wait, s.QueueLength, s.Utilisation)
-	}
-	for _, c := range o.Classes {
-		all = append(all, c.Response, c.Wait)
-	}
-	return all
-}
-
-// The places of some figures in what flatten returns.
-const response, wait, lost, onTime, staffTime = 0, 1, 2, 3, 4
-
-func simulate(t rapid.TB, p *maintenance.Params, policy maintenance.Policy, replications int) []stats.Sample {
+// solve fails the test if the solver does, and returns its rule as an R.
+func solve[R, O any](
+	t rapid.TB, solver func(context.Context, policies.Problem[maintenance.Params, O]) (solution, error),
+	p *maintenance.Params, options O,
+) (R, solution) {
 	t.Helper()
-	samples := make([]stats.Sample, len(flatten(blankForecast(p))))
+	problem := policies.Problem[maintenance.Params, O]{Params: p, Options: &options, Seed: 7, Workers: 1}
+	solved, err := solver(context.Background(), problem)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return solved.Rule.(R), solved
+}
+
+func fixed(t rapid.TB, p *maintenance.Params) solution {
+	t.Helper()
+	_, solved := solve[*Roster](t, Fixed, p, FixedOptions{})
+	return solved
+}
+
+func warningsOf(s solution) string { return strings.Join(s.Warnings, "\n") }
+
+// measured gives an outcome by metric.
+func measured(p *maintenance.Params, o maintenance.Outcome) map[string]float64 {
+	all := map[string]float64{
+		"response": o.Response, "wait": o.Wait, "lost": float64(o.Lost), "on_time": 0,
+		"staff_time": o.StaffTime, "finish_time": o.FinishTime,
+	}
+	if o.OnTime {
+		all["on_time"] = 1
+	}
+	for i, s := range o.Stages {
+		name := p.Stages[i].Name
+		all[name+".wait"], all[name+".queue_length"], all[name+".utilisation"] = s.Wait, s.QueueLength, s.Utilisation
+	}
+	for i, c := range o.Classes {
+		name := p.Classes[i].Name
+		all[name+".response"], all[name+".wait"] = c.Response, c.Wait
+	}
+	return all
+}
+
+func simulate(t rapid.TB, p *maintenance.Params, policy maintenance.Policy, replications int) map[string]*stats.Sample {
+	t.Helper()
+	samples := map[string]*stats.Sample{}
+	sim := engine.New()
 	for i := range replications {
-		outcome, err := maintenance.Simulate(context.Background(), engine.New(), random.NewSource(1, i), p, policy)
+		sim.Reset()
+		outcome, err := maintenance.Simulate(context.Background(), sim, random.NewSource(1, i), p, policy)
 		if err != nil {
 			t.Fatal(err)
 		}
-		for j, value := range measured(outcome) {
-			samples[j].Add(value)
+		for metric, value := range measured(p, outcome) {
+			if samples[metric] == nil {
+				samples[metric] = &stats.Sample{}
+			}
+			samples[metric].Add(value)
 		}
 	}
 	return samples

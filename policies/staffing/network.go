@@ -11,25 +11,8 @@ import (
 	"github.com/plansim/plansim/analytics/queueing"
 	"github.com/plansim/plansim/engine/random"
 	"github.com/plansim/plansim/internal/queues"
-	"github.com/plansim/plansim/processes/input"
 	"github.com/plansim/plansim/processes/maintenance"
 )
-
-// maxVisits bounds the stages that a request passes on average, rework included.
-const maxVisits = 10_000
-
-// Check refuses a project whose requests would circle almost for ever.
-func Check(p *maintenance.Params, report *input.Report) {
-	estimated, _ := p.Estimated()
-	visits, err := queueing.Traffic(estimated.Entry, routingOf(estimated))
-	if err != nil {
-		report.Errorf("stage", "requests can hardly leave; make some stage's next shares sum to clearly less than 1")
-	} else if total := floats.Sum(visits); total > maxVisits {
-		busiest := floats.MaxIdx(visits)
-		report.Errorf(queues.StageKey(busiest, p.Stages[busiest].Name, "next"),
-			"a request would pass %.3g stages on average, and the limit is %d; lower the shares of rework", total, maxVisits)
-	}
-}
 
 // A network is a project as the steady-state formulas see it.
 type network struct {
@@ -56,22 +39,22 @@ func newNetwork(p *maintenance.Params) *network {
 	estimated, _ := p.Estimated()
 	n := &network{Params: new(*estimated), replayed: estimated != p}
 	n.Warmup = max(n.Warmup, 0)                                  // one that is yet to be chosen is none
-	n.visits, _ = queueing.Traffic(n.Entry, routingOf(n.Params)) // Check has seen that it can be solved
+	n.visits, _ = queueing.Traffic(n.Entry, routingOf(n.Params)) // checkVisits reports a failure
 	for i := range n.Stages {
 		service := momentsOf(n.Stages[i].Effort)
 		service.mean /= n.Stages[i].Speed()
 		n.service = append(n.service, service)
 	}
 	if *n.Requests > 0 && n.Arrivals.Mean() > 1e-100 {
-		gap, batch := momentsOf(n.Arrivals), n.surveyBatches()
+		gap, batch := momentsOf(n.Arrivals), n.sampleBatches()
 		// For batches this is the variance of the count over its mean, which is what matters under heavy load.
 		n.rate, n.arrivalSCV = batch.mean/gap.mean, batch.mean*(gap.scv+batch.scv)
 	}
 	return n
 }
 
-// surveyBatches fills in batches, and returns their moments.
-func (n *network) surveyBatches() moments {
+// sampleBatches fills in batches, and returns their moments.
+func (n *network) sampleBatches() moments {
 	if n.Batch == nil {
 		return moments{mean: 1}
 	}
@@ -115,9 +98,10 @@ func (n *network) settle(teams []int) *steadyState {
 	s := &steadyState{network: n, measures: make([]queueing.Measures, len(teams))}
 	for i, count := range teams {
 		servers := max(1, min(count, n.Stages[i].Room())) // only a stage without work has none
-		s.queues = append(s.queues, queueing.Queue{ArrivalRate: n.rate * n.visits[i], ServiceMean: n.service[i].mean, Servers: servers})
+		q := queueing.Queue{ArrivalRate: n.rate * n.visits[i], ServiceMean: n.service[i].mean, Servers: servers}
+		s.queues = append(s.queues, q)
 	}
-	s.charge()
+	s.countWork()
 	s.thinByLosses()
 	for i, q := range s.queues {
 		// A load of 1 may come out a hair below it.
@@ -131,7 +115,8 @@ func (n *network) settle(teams []int) *steadyState {
 	s.linkVariability()
 	for i, q := range s.queues {
 		if !n.isLossy(i) {
-			s.measures[i], _ = q.AllenCunneen(math.Sqrt(s.arrivalSCV[i]), math.Sqrt(n.service[i].scv)) // the load is below 1
+			// The load is below 1, so there is no error.
+			s.measures[i], _ = q.AllenCunneen(math.Sqrt(s.arrivalSCV[i]), math.Sqrt(n.service[i].scv))
 		}
 		s.measures[i].Wait = s.corrected(i)
 	}
@@ -157,8 +142,8 @@ func (s *steadyState) corrected(stage int) float64 {
 	return min(wait, turn*float64(s.Stages[stage].Room()-q.Servers))
 }
 
-// charge counts one pass over the stages.
-func (s *steadyState) charge() {
+// countWork counts one pass over the stages.
+func (s *steadyState) countWork() {
 	stages := float64(len(s.queues))
 	for _, q := range s.queues {
 		s.work += 1000 + stages*(20+stages/3) + min(float64(q.Servers), 2*q.ArrivalRate*q.ServiceMean+200)
@@ -168,7 +153,7 @@ func (s *steadyState) charge() {
 // thinByLosses takes from each stage's flow what is lost before it, until flows and losses fit each other.
 func (s *steadyState) thinByLosses() {
 	for round := 0; round < 500 && hasLosses(s.Params); round++ {
-		s.charge()
+		s.countWork()
 		routing := routingOf(s.Params)
 		for i, q := range s.queues {
 			if s.isLossy(i) {
@@ -206,7 +191,8 @@ func (s *steadyState) linkVariability() {
 			for from, q := range s.queues {
 				if share := s.Stages[from].Onward[to]; share > 0 {
 					busy := min(q.Load(), 1)
-					leaving := 1 + (1-busy*busy)*(s.arrivalSCV[from]-1) + busy*busy*(s.service[from].scv-1)/math.Sqrt(float64(q.Servers))
+					leaving := 1 + (1-busy*busy)*(s.arrivalSCV[from]-1) +
+						busy*busy*(s.service[from].scv-1)/math.Sqrt(float64(q.Servers))
 					sum += q.ArrivalRate * (1 - s.measures[from].PLost) * share * thinned(share, leaving)
 				}
 			}
@@ -221,7 +207,8 @@ func (s *steadyState) survival() []float64 {
 	exits, backwards := make([]float64, len(s.queues)), mat.NewDense(len(s.queues), len(s.queues), nil)
 	for i, stage := range s.Stages {
 		backwards.Set(i, i, 1)
-		if exits[i] = 1; s.visits[i] == 0 {
+		exits[i] = 1
+		if s.visits[i] == 0 {
 			continue
 		}
 		for j, share := range stage.Onward {

@@ -14,7 +14,8 @@ func outlook(expected *maintenance.Params, status *maintenance.Status) *maintena
 	rest := *expected
 	rest.Requests, rest.Backlog, rest.Warmup = new(max(0, *expected.Requests-status.Arrived)), 0, 0
 	if *rest.Requests > 0 {
-		rest.Arrivals = refit(expected.Arrivals, status.Batches, status.LastArrival, []float64{status.Now - status.LastArrival})
+		sinceLast := []float64{status.Now - status.LastArrival}
+		rest.Arrivals = refit(expected.Arrivals, status.Batches, status.LastArrival, sinceLast)
 	}
 	rest.Stages = slices.Clone(expected.Stages)
 	entered, total := make([]int, len(status.Stages)), 0
@@ -42,11 +43,11 @@ func reshare(expected []float64, counts []int, total int) []float64 {
 // is as variable as the exponential, the rest of one if it is constant, and a blend between.
 func refit(expected random.Distribution, finished int, sum float64, unfinished []float64) random.Distribution {
 	prior := momentsOf(expected)
-	forgetful, mean := min(prior.scv, 1), prior.mean
+	memoryless, mean := min(prior.scv, 1), prior.mean
 	for range 50 {
 		total := prior.mean + sum
 		for _, spent := range unfinished {
-			total += spent + forgetful*mean + (1-forgetful)*max(mean-spent, 0)
+			total += spent + memoryless*mean + (1-memoryless)*max(mean-spent, 0)
 		}
 		mean = total / float64(1+finished+len(unfinished))
 	}

@@ -1,11 +1,13 @@
 package staffing
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
 	"slices"
 
+	"github.com/plansim/plansim/policies"
 	"github.com/plansim/plansim/processes/input"
 	"github.com/plansim/plansim/processes/maintenance"
 )
@@ -17,36 +19,50 @@ const (
 	mostVisitsPerProject = 2e7
 )
 
-// RestaffTarget is how [Restaff] works.
-type RestaffTarget struct {
+// RestaffOptions are the keys of [Restaff]. A field that is 0 or nil has its default.
+type RestaffOptions struct {
 	After      int      `key:"after" min:"1" default:"10" doc:"requests before the first review; until then the file's teams work"`
 	Every      *float64 `key:"every" above:"0" unit:"hours" doc:"between reviews; by default a twentieth of the deadline"`
 	Likelihood *float64 `key:"likelihood" above:"0" max:"1" doc:"of meeting the deadline, as judged at each review; by default it is met on average"`
-	MaxLost    float64  `key:"max_lost" min:"0" max:"1" default:"1" doc:"the largest share of the remaining requests that full stages may lose"`
+	MaxLost    *float64 `key:"max_lost" min:"0" max:"1" default:"1" doc:"the largest share of the remaining requests that full stages may lose"`
 	Trials     int      `key:"trials" min:"1" max:"10000" default:"20" doc:"simulations of each staffing at each review"`
 }
 
-func (t RestaffTarget) period(deadline float64) float64 {
-	if t.Every != nil {
-		return *t.Every
+// rule fills in the defaults.
+func (o RestaffOptions) rule(p *maintenance.Params, seed uint64) *Restaffing {
+	expected, _ := p.Estimated()
+	return &Restaffing{
+		Roster: newRoster(p, p.Teams()), After: cmp.Or(o.After, 10), Every: valueOr(o.Every, *p.Deadline/usualReviews),
+		Likelihood: o.Likelihood, MaxLost: valueOr(o.MaxLost, 1), Trials: cmp.Or(o.Trials, 20),
+		expected: expected, seed: seed,
 	}
-	return deadline / usualReviews
 }
 
-// Check reports what keeps the policy from being run.
-func (t RestaffTarget) Check(p *maintenance.Params, report *input.Report) {
-	if _, hindsight := p.Estimated(); hindsight {
-		report.Errorf("", "may not look ahead in the trace; give arrivals, and each stage's effort and next, as the manager's first estimates")
+// Check reports what keeps the policy from being run. [Restaff] calls it.
+func (o RestaffOptions) Check(p *maintenance.Params, report *input.Report) {
+	_, hindsight := p.Estimated()
+	if hindsight {
+		report.Errorf("", "may not look ahead in the trace; "+
+			"give arrivals, and each stage's effort and next, as the manager's first estimates")
 	}
-	if requireDeadline(p, report); p.Deadline == nil {
+	requireDeadline(p, report)
+	if p.Deadline == nil {
 		return
 	}
-	switch reviews := math.Ceil(*p.Deadline / t.period(*p.Deadline)); {
+	r := o.rule(p, 0)
+	checkCount(report, "after", r.After, math.MaxInt)
+	checkPositive(report, "every", o.Every)
+	checkLikelihood(report, "likelihood", o.Likelihood)
+	checkMaxLost(report, o.MaxLost)
+	checkCount(report, "trials", r.Trials, 10_000)
+	reviews, visits := math.Ceil(*p.Deadline/r.Every), visitsPerTrial(p)
+	switch {
 	case reviews > mostReviews:
-		report.Errorf("every", "makes %.3g reviews before the deadline, and the limit is %d; give %.3g or more", reviews, mostReviews, *p.Deadline/mostReviews)
-	case reviews*float64(t.Trials)*visitsPerTrial(p) > mostVisitsPerProject:
-		report.Errorf("", "%.0f reviews × %d trials × %.3g visits to stages are past the limit of %.3g; review less often, or give fewer trials or requests",
-			reviews, t.Trials, visitsPerTrial(p), mostVisitsPerProject)
+		report.Errorf("every", "makes %.3g reviews before the deadline, and the limit is %d; give %.3g or more",
+			reviews, mostReviews, *p.Deadline/mostReviews)
+	case reviews*float64(r.Trials)*visits > mostVisitsPerProject:
+		report.Errorf("", "%.0f reviews × %d trials × %.3g visits to stages are past the limit of %.3g; "+
+			"review less often, or give fewer trials or requests", reviews, r.Trials, visits, mostVisitsPerProject)
 	}
 }
 
@@ -63,28 +79,48 @@ type Restaffing struct {
 	seed     uint64
 }
 
-// Rule returns the rule of [Restaff], without the trials that look for something to warn of.
-func (t RestaffTarget) Rule(p *maintenance.Params, seed uint64) *Restaffing {
-	expected, _ := p.Estimated()
-	return &Restaffing{newRoster(p, p.Teams()), t.After, t.period(*p.Deadline), t.Likelihood, t.MaxLost, t.Trials, expected, seed}
+// Restaff estimates again from what it has seen as the project goes, and staffs again for the
+// deadline. The rule is a *[Restaffing]. Its work is done during the project, so it predicts nothing.
+func Restaff(
+	ctx context.Context, problem policies.Problem[maintenance.Params, RestaffOptions],
+) (policies.Solution[maintenance.Policy], error) {
+	p, options := problem.Params, valueOr(problem.Options, RestaffOptions{})
+	if _, err := checkedNetwork(p, options.Check); err != nil {
+		return solution{}, err
+	}
+	r := options.rule(p, problem.Seed)
+	solved := newSolution(r)
+	t := &trials{
+		project: r.expected, deadline: *p.Deadline, likelihood: r.Likelihood,
+		count: 10 * r.Trials, seed: r.seed, workers: 1,
+	}
+	unlimited := t.reach(ctx, newSearch(r.expected, r.expected.Working(), p.Total()).most)
+	shortfall, missed := t.outOfReach(unlimited)
+	if missed {
+		solved.Warnings = append(solved.Warnings,
+			shortfall+"; each review then staffs to come within 1% of their time")
+	}
+	if hasLosses(p) && r.MaxLost == 1 {
+		solved.Warnings = append(solved.Warnings,
+			"it may meet the deadline by losing requests to full stages; bound that with max_lost")
+	}
+	return solved, t.err
 }
 
-// Restaff returns the rule. Its work is done during the project, so it predicts nothing.
-func Restaff(ctx context.Context, p *maintenance.Params, target RestaffTarget, seed uint64) (Solution[*Restaffing], error) {
-	solution := Solution[*Restaffing]{Rule: target.Rule(p, seed), Forecast: blankForecast(p)}
-	expected := solution.Rule.expected
-	t := &trials{project: expected, deadline: *p.Deadline, likelihood: target.Likelihood, count: 10 * target.Trials, seed: seed, workers: 1}
-	if shortfall, missed := t.outOfReach(t.reach(ctx, newSearch(expected, expected.Working(), p.Total()).most)); missed {
-		solution.Warnings = append(solution.Warnings, shortfall+"; each review then staffs to come within 1% of their time")
+// RestoreRestaffing makes the rule that [Restaff] gave for this problem again, without solving it.
+func RestoreRestaffing(
+	problem policies.Problem[maintenance.Params, RestaffOptions], _ policies.Stored,
+) (maintenance.Policy, error) {
+	options := valueOr(problem.Options, RestaffOptions{})
+	if _, err := checkedNetwork(problem.Params, options.Check); err != nil {
+		return nil, err
 	}
-	if hasLosses(p) && target.MaxLost == 1 {
-		solution.Warnings = append(solution.Warnings, "it may meet the deadline by losing requests to full stages; bound that with max_lost")
-	}
-	return solution, t.err
+	return options.rule(problem.Params, problem.Seed), nil
 }
 
 func (r *Restaffing) String() string {
-	return fmt.Sprintf("start with teams %s; staff again after %d requests, then every %.4g hours", shorthand(r.Teams()), r.After, r.Every)
+	return fmt.Sprintf("start with teams %s; staff again after %d requests, then every %.4g hours",
+		shorthand(r.Teams()), r.After, r.Every)
 }
 
 // Reviews implements [maintenance.Restaffer].
@@ -107,7 +143,8 @@ func (r *Restaffing) Restaff(ctx context.Context, status *maintenance.Status) ([
 	}
 	rest := outlook(r.expected, status)
 	t := &trials{
-		project: rest, deadline: *r.expected.Deadline - status.Now, likelihood: r.Likelihood, count: r.Trials, workers: 1, hasty: true,
+		project: rest, deadline: *r.expected.Deadline - status.Now, likelihood: r.Likelihood,
+		count: r.Trials, workers: 1, verdictOnly: true,
 		// With one seed for all reviews, the luck of these few trials would tilt every replication alike.
 		seed: r.seed ^ math.Float64bits(status.Now),
 	}
@@ -119,7 +156,7 @@ func (r *Restaffing) Restaff(ctx context.Context, status *maintenance.Status) ([
 		requests, starts[i] = requests+present, starts[i]+float64(present+stage.Teams)
 	}
 	s := newSearch(rest, reachedFrom(rest, starts), requests)
-	t.aim(ctx, s, r.MaxLost, staffingsPerReview*t.count)
+	t.setTarget(ctx, s, r.MaxLost, staffingsPerReview*t.count)
 	teams := s.near(current)
 	return teams, t.err
 }

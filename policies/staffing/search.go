@@ -13,11 +13,11 @@ import (
 type search struct {
 	*maintenance.Params
 	least, most []int
-	// backfires says that more teams can do worse after all, so that no bound can be trusted.
-	backfires bool
-	meets     func(teams []int) bool
-	// tired reports that the work allowed is done, or that meets has failed and now only says yes.
-	tired func() bool
+	// moreCanHurt says that more teams can do worse after all, so that no bound can be trusted.
+	moreCanHurt bool
+	meets       func(teams []int) bool
+	// mustStop reports that the work allowed is done, or that meets has failed and now only says yes.
+	mustStop func() bool
 }
 
 // newSearch allows each stage that gets work from one team to as many as can have any.
@@ -34,7 +34,7 @@ func newSearch(p *maintenance.Params, working []bool, requests int) *search {
 // fewest returns the best staffing found, and whether all with fewer people were ruled out.
 func (s *search) fewest() (teams []int, exhaustive bool) {
 	// No stage can do with fewer teams than it needs when all others have plenty.
-	for i := 0; i < len(s.least) && !s.tired() && !s.backfires; i++ {
+	for i := 0; i < len(s.least) && !s.mustStop() && !s.moreCanHurt; i++ {
 		trial := slices.Clone(s.most)
 		s.least[i] += firstThat(s.most[i]-s.least[i], func(extra int) bool {
 			trial[i] = s.least[i] + extra
@@ -44,7 +44,7 @@ func (s *search) fewest() (teams []int, exhaustive bool) {
 	for teams = s.near(s.least); ; {
 		cheaper := s.within(slices.Clone(s.least), 0, people(s.Params, teams)-1-people(s.Params, s.least))
 		if cheaper == nil {
-			return teams, !s.tired()
+			return teams, !s.mustStop()
 		}
 		teams = s.trim(cheaper)
 	}
@@ -81,10 +81,11 @@ func (s *search) trim(teams []int) []int {
 		order[i] = i
 	}
 	slices.SortStableFunc(order, func(i, j int) int { return s.Stages[j].TeamSize - s.Stages[i].TeamSize })
-	for slices.Max(steps) > 0 && !s.tired() {
+	for slices.Max(steps) > 0 && !s.mustStop() {
 		for _, i := range order {
 			step := min(steps[i], teams[i]-s.least[i])
-			if teams[i] -= step; step > 0 && s.meets(teams) {
+			teams[i] -= step
+			if step > 0 && s.meets(teams) {
 				steps[i] = 2 * step
 			} else {
 				teams[i], steps[i] = teams[i]+step, step/2
@@ -98,21 +99,23 @@ func (s *search) trim(teams []int) []int {
 // stages from the given one on, or nil. It gives up on a branch that fails even when each
 // of those stages gets all the spare people.
 func (s *search) within(teams []int, from, spare int) []int {
-	if spare < 0 || s.tired() {
+	if spare < 0 || s.mustStop() {
 		return nil
 	}
-	lavish := slices.Clone(teams)
+	generous := slices.Clone(teams)
 	for i := from; i < len(teams); i++ {
-		lavish[i] = min(teams[i]+spare/s.Stages[i].TeamSize, s.most[i])
+		generous[i] = min(teams[i]+spare/s.Stages[i].TeamSize, s.most[i])
 	}
 	switch {
-	case !s.meets(lavish):
+	case !s.meets(generous):
 		return nil
-	case people(s.Params, lavish) <= people(s.Params, teams)+spare:
-		return lavish
+	case people(s.Params, generous) <= people(s.Params, teams)+spare:
+		return generous
 	}
-	for trial := slices.Clone(teams); trial[from] <= lavish[from]; trial[from]++ {
-		if found := s.within(trial, from+1, spare-(trial[from]-teams[from])*s.Stages[from].TeamSize); found != nil {
+	for trial := slices.Clone(teams); trial[from] <= generous[from]; trial[from]++ {
+		added := (trial[from] - teams[from]) * s.Stages[from].TeamSize
+		found := s.within(trial, from+1, spare-added)
+		if found != nil {
 			return found
 		}
 	}

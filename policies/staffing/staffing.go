@@ -1,126 +1,64 @@
 // Package staffing decides how many teams each stage of a maintenance project needs
 // (Antoniol et al., 2004), and predicts what follows from queueing theory.
 //
-// Every solver takes parameters that have passed their own Check and this package's. It
-// returns an *input.Error for a problem that it cannot take on. The method is described
-// in docs/maintenance.md.
+// The solvers are [Fixed], [ForWait], [ForDeadline] and [Restaff]. Each takes parameters that
+// have passed their own Check. docs/staffing.md describes the policies, and
+// docs/maintainers/staffing.md their methods.
 package staffing
 
 import (
+	"context"
 	"fmt"
-	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/plansim/plansim/policies"
 	"github.com/plansim/plansim/processes/input"
 	"github.com/plansim/plansim/processes/maintenance"
 )
 
-// A Forecast has nil for what is not predicted.
-type Forecast struct {
-	FinishTime, OnTime, StaffTime, Lost *policies.Estimate
-	Times
-	Stages  []StageForecast
-	Classes []Times
-}
+type solution = policies.Solution[maintenance.Policy]
 
-// Times are the predicted [maintenance.Times].
-type Times struct{ Response, Wait *policies.Estimate }
+// FixedOptions are the keys of [Fixed].
+type FixedOptions struct{}
 
-// A StageForecast is the predicted [maintenance.StageOutcome].
-type StageForecast struct{ Wait, QueueLength, Utilisation *policies.Estimate }
+// Check reports what is wrong with the options. [Fixed] calls it.
+func (FixedOptions) Check(*maintenance.Params, *input.Report) {}
 
-func blankForecast(p *maintenance.Params) Forecast {
-	return Forecast{Stages: make([]StageForecast, len(p.Stages)), Classes: make([]Times, len(p.Classes))}
-}
-
-// A Solution is a rule and its forecast. The JSON form of the rule is its plan.
-type Solution[R maintenance.Policy] struct {
-	Rule     R
-	Forecast Forecast
-	Warnings []string
-}
-
-// A Roster is the same teams from start to finish.
-type Roster struct {
-	Stages        []string       `json:"stages"` // in file order
-	TeamsByStage  map[string]int `json:"teams"`
-	PeopleByStage map[string]int `json:"people"`
-	TotalPeople   int            `json:"total_people"`
-}
-
-func newRoster(p *maintenance.Params, teams []int) Roster {
-	r := Roster{TeamsByStage: map[string]int{}, PeopleByStage: map[string]int{}, TotalPeople: people(p, teams)}
-	for i, stage := range p.Stages {
-		r.Stages = append(r.Stages, stage.Name)
-		r.TeamsByStage[stage.Name], r.PeopleByStage[stage.Name] = teams[i], teams[i]*stage.TeamSize
+// Fixed keeps the teams that the parameters give. The rule is a *[Roster].
+func Fixed(
+	_ context.Context, problem policies.Problem[maintenance.Params, FixedOptions],
+) (policies.Solution[maintenance.Policy], error) {
+	p, options := problem.Params, valueOr(problem.Options, FixedOptions{})
+	n, err := checkedNetwork(p, options.Check)
+	if err != nil {
+		return solution{}, err
 	}
-	return r
+	return n.solutionOf(new(newRoster(p, p.Teams()))), nil
 }
 
-// Teams implements [maintenance.Policy].
-func (r *Roster) Teams() []int {
-	teams := make([]int, len(r.Stages))
-	for i, name := range r.Stages {
-		teams[i] = r.TeamsByStage[name]
-	}
-	return teams
+// newSolution makes a solution whose plan is the JSON of its rule.
+func newSolution(rule maintenance.Policy) solution {
+	return solution{Rule: rule, Plan: rule, Advice: fmt.Sprint(rule), Predictions: map[string]policies.Prediction{}}
 }
 
-// Fit refuses a project that the roster cannot staff, as when it was drawn up under other assumptions.
-func (r *Roster) Fit(p *maintenance.Params) error {
-	if !slices.EqualFunc(r.Stages, p.Stages, func(name string, stage maintenance.Stage) bool { return name == stage.Name }) {
-		return input.Errorf("", "assumes must keep the stages' names and their order")
-	}
-	for i, working := range p.Working() {
-		if working && r.TeamsByStage[r.Stages[i]] == 0 {
-			return input.Errorf("", "assumes that stage %q gets no work and gives it no team, but it does; assume a share above 0", r.Stages[i])
-		}
-	}
-	return nil
-}
-
-func (r *Roster) String() string {
-	var parts []string
-	for _, name := range r.Stages {
-		parts = append(parts, fmt.Sprintf("%s %d", name, r.TeamsByStage[name]))
-	}
-	if r.TotalPeople == 1 {
-		return "1 person; teams: " + strings.Join(parts, ", ")
-	}
-	return fmt.Sprintf("%d people; teams: %s", r.TotalPeople, strings.Join(parts, ", "))
-}
-
-// shorthand writes teams as the paper does: 3-9-8.
-func shorthand(teams []int) string {
-	parts := make([]string, len(teams))
-	for i, count := range teams {
-		parts[i] = strconv.Itoa(count)
-	}
-	return strings.Join(parts, "-")
-}
-
-// teamList is the plainest policy, for trials.
-type teamList []int
-
-func (t teamList) Teams() []int { return t }
-
-// Fixed keeps the teams that the parameters give.
-func Fixed(p *maintenance.Params) Solution[*Roster] {
-	return solved(p, p.Teams(), new(newRoster(p, p.Teams())))
-}
-
-// solved adds to a rule with constant teams what the formulas say of it.
-func solved[R maintenance.Policy](p *maintenance.Params, teams []int, rule R) Solution[R] {
-	forecast, warnings := newNetwork(p).forecast(teams)
-	return Solution[R]{rule, forecast, warnings}
+// solutionOf adds to a rule with constant teams what the formulas say of it.
+func (n *network) solutionOf(rule maintenance.Policy) solution {
+	s := newSolution(rule)
+	s.Predictions, s.Warnings = n.predict(rule.Teams())
+	return s
 }
 
 // warnOfLosses points out a staffing that meets its target by turning requests away.
-func (s *Solution[R]) warnOfLosses(share, maxLost float64) {
-	if maxLost == 1 && share > 0.01 {
-		s.Warnings = append(slices.Clip(s.Warnings), fmt.Sprintf(
-			"this staffing loses about %.0f%% of the requests to full stages, which helps it to meet its target; bound that with max_lost", 100*share))
+func warnOfLosses(share, maxLost float64) []string {
+	if maxLost < 1 || share <= 0.01 {
+		return nil
 	}
+	return []string{fmt.Sprintf("this staffing loses about %.0f%% of the requests to full stages, "+
+		"which helps it to meet its target; bound that with max_lost", 100*share)}
 }
+
+func lostAnyway(share float64) string {
+	return fmt.Sprintf("no staffing meets max_lost: the best found still loses %.3g%% of the requests; "+
+		"raise a stage's capacity", 100*share)
+}
+
+const notExhaustive = "the search reached its limit on work, so fewer people may do"

@@ -68,17 +68,17 @@ func (s *steadyState) drainTime() (longest float64) {
 	return longest
 }
 
-// spell is the waiting, in all, that one rare spell of congestion at a stage causes: a long
+// congestion is the waiting, in all, that one rare spell of congestion at a stage causes: a long
 // busy period, or with one team an effort that a hundred runs see once.
-func (s *steadyState) spell(stage int) float64 {
+func (s *steadyState) congestion(stage int) float64 {
 	q, slack := s.queues[stage], s.slack(stage)
-	spell := q.ServiceMean / float64(q.Servers) / (slack * slack * slack)
+	congestion := q.ServiceMean / float64(q.Servers) / (slack * slack * slack)
 	if q.Servers == 1 && !s.isLossy(stage) {
 		rarity := min(0.5, max(0.01/(q.ArrivalRate*s.window()), 1e-15))
 		longest := s.Stages[stage].Effort.Quantile(1-rarity) / s.Stages[stage].Speed()
-		spell = max(spell, q.ArrivalRate*longest*longest/(2*slack))
+		congestion = max(congestion, q.ArrivalRate*longest*longest/(2*slack))
 	}
-	return spell
+	return congestion
 }
 
 // burstOfLosses is how many requests are lost once a stage is full.

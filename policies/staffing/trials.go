@@ -30,7 +30,7 @@ type Reach struct {
 	FinishTime float64 `json:"finish_time"` // on average
 	Trials     int     `json:"trials"`
 
-	finishes []float64 // by trial, if a ballot may follow
+	finishes []float64 // by trial, if a deadlineTest may follow
 	spread   float64   // of the finish time
 	date     float64   // by which the project is over with the likelihood wanted, or else on average
 	lost     float64   // the share of requests
@@ -38,15 +38,15 @@ type Reach struct {
 
 // trials judge staffings by simulation, all on the same random projects.
 type trials struct {
-	project    *maintenance.Params
-	pending    []maintenance.Pending
-	deadline   float64
-	likelihood *float64
-	count      int
-	lookCloser bool // at a close call
-	hasty      bool // only a yes or no is wanted of each staffing
-	seed       uint64
-	workers    int
+	project     *maintenance.Params
+	pending     []maintenance.Pending
+	deadline    float64
+	likelihood  *float64
+	count       int
+	lookCloser  bool // at a close call
+	verdictOnly bool // only a yes or no is wanted of each staffing
+	seed        uint64
+	workers     int
 
 	tried map[string]Reach
 	spent int // trials
@@ -84,12 +84,13 @@ func (t *trials) simulate(ctx context.Context, teams []int, count int) Reach {
 	t.spent += count
 	t.err = cmp.Or(t.err, montecarlo.Run(ctx, montecarlo.Job[maintenance.Outcome]{
 		Replications: count, Workers: t.workers,
-		Replicate: func(ctx context.Context, sim *engine.Simulation, trial int, outcome *maintenance.Outcome) (err error) {
-			*outcome, err = t.play(ctx, sim, teams, trial)
+		Replicate: func(ctx context.Context, sim *engine.Simulation, trial int, o *maintenance.Outcome) (err error) {
+			*o, err = t.play(ctx, sim, teams, trial)
 			return err
 		},
 		Fold: func(_ int, outcome *maintenance.Outcome) error {
-			if finishes = append(finishes, outcome.FinishTime); queues.IsOnTime(outcome.FinishTime, t.deadline) {
+			finishes = append(finishes, outcome.FinishTime)
+			if queues.IsOnTime(outcome.FinishTime, t.deadline) {
 				onTime++
 			}
 			r.lost += float64(outcome.Lost)
@@ -106,17 +107,20 @@ func (t *trials) simulate(ctx context.Context, teams []int, count int) Reach {
 		requests += work.Waiting + len(work.Underway)
 	}
 	r.lost /= float64(count) * float64(max(1, requests))
-	if t.hasty {
+	if t.verdictOnly {
 		r.finishes = slices.Clone(finishes)
 	}
-	if r.date = r.FinishTime; t.likelihood != nil {
+	r.date = r.FinishTime
+	if t.likelihood != nil {
 		slices.Sort(finishes)
 		r.date = finishes[t.needed(count)-1]
 	}
 	return r
 }
 
-func (t *trials) play(ctx context.Context, sim *engine.Simulation, teams []int, trial int) (maintenance.Outcome, error) {
+func (t *trials) play(
+	ctx context.Context, sim *engine.Simulation, teams []int, trial int,
+) (maintenance.Outcome, error) {
 	return maintenance.Continue(ctx, sim, random.NewSource(t.seed, trial), t.project, teamList(teams), t.pending)
 }
 
@@ -125,9 +129,9 @@ func (t *trials) needed(count int) int {
 	return max(1, int(math.Ceil(*t.likelihood*float64(count)-1e-9)))
 }
 
-// aim sets a search's target: the deadline if unlimited staff can meet it, and else nearly
-// what they reach. It may spend so many trials. aim returns their reach.
-func (t *trials) aim(ctx context.Context, s *search, maxLost float64, budget int) (unlimited Reach) {
+// setTarget sets a search's target: the deadline if unlimited staff can meet it, and else nearly
+// what they reach. It may spend so many trials. It returns their reach.
+func (t *trials) setTarget(ctx context.Context, s *search, maxLost float64, budget int) (unlimited Reach) {
 	unlimited = t.reach(ctx, s.most)
 	if unlimited.lost > maxLost {
 		unlimited = t.throttle(ctx, s, unlimited, maxLost)
@@ -139,14 +143,14 @@ func (t *trials) aim(ctx context.Context, s *search, maxLost float64, budget int
 	if unlimited.lost > maxLost {
 		maxLost = unlimited.lost * closeEnough
 	}
-	s.tired = func() bool { return t.err != nil || t.spent >= budget }
+	s.mustStop = func() bool { return t.err != nil || t.spent >= budget }
 	s.meets = func(teams []int) bool {
 		r := t.reach(ctx, teams)
 		return t.err != nil || (queues.IsOnTime(r.date, date) && r.lost <= maxLost)
 	}
-	if t.hasty && t.likelihood != nil && maxLost >= 1 && t.err == nil {
-		b := t.newBallot(unlimited, date)
-		s.meets = func(teams []int) bool { return b.meets(ctx, teams) }
+	if t.verdictOnly && t.likelihood != nil && maxLost >= 1 && t.err == nil {
+		test := t.newDeadlineTest(unlimited, date)
+		s.meets = func(teams []int) bool { return test.meets(ctx, teams) }
 	}
 	return unlimited
 }
@@ -173,7 +177,8 @@ func (t *trials) throttle(ctx context.Context, s *search, best Reach, maxLost fl
 				teams[i], changed = count/2, true
 			}
 		}
-		if r := t.reach(ctx, teams); r.lost < best.lost && t.err == nil {
+		r := t.reach(ctx, teams)
+		if r.lost < best.lost && t.err == nil {
 			best, s.most = r, slices.Clone(teams)
 		}
 	}
@@ -186,8 +191,9 @@ func (t *trials) outOfReach(unlimited Reach) (warning string, missed bool) {
 	if t.likelihood != nil {
 		reached = fmt.Sprintf("need %.5g hours for the likelihood wanted", unlimited.date)
 	}
-	return fmt.Sprintf("no staffing meets the target: unlimited staff would meet the deadline with a likelihood of %s, and %s",
-		percent(unlimited.Likelihood), reached), !queues.IsOnTime(unlimited.date, t.deadline)
+	warning = fmt.Sprintf("no staffing meets the target: unlimited staff would meet the deadline "+
+		"with a likelihood of %s, and %s", percent(unlimited.Likelihood), reached)
+	return warning, !queues.IsOnTime(unlimited.date, t.deadline)
 }
 
 // percent rounds a likelihood down, so that it never claims a target that was just missed.

@@ -7,6 +7,7 @@ import (
 	"github.com/plansim/plansim/engine"
 	"github.com/plansim/plansim/engine/random"
 	"github.com/plansim/plansim/internal/queues"
+	"github.com/plansim/plansim/policies"
 	"github.com/plansim/plansim/processes/maintenance"
 )
 
@@ -19,9 +20,9 @@ const (
 
 // A Warmup is how many arrivals to leave out, and what can then be predicted.
 type Warmup struct {
-	Requests int
-	Forecast Forecast
-	Warnings []string
+	Requests    int
+	Predictions map[string]policies.Prediction // by metric
+	Warnings    []string
 }
 
 // FindWarmup applies MSER-5 to the responses of some pilot runs, averaged request by request.
@@ -35,12 +36,15 @@ func FindWarmup(ctx context.Context, p *maintenance.Params, policy maintenance.P
 		runs = fewestPilots
 	}
 	batches := make([]engine.Tally, (*pilot.Requests+batchSize-1)/batchSize)
-	observed := queues.Measured{Staffer: policy, Observe: func(arrival int, response float64) { batches[arrival/batchSize].Add(response) }}
+	observed := queues.Measured{
+		Staffer: policy, Observe: func(arrival int, response float64) { batches[arrival/batchSize].Add(response) },
+	}
 	sim := engine.New()
 	defer sim.Close()
 	for run := range runs {
 		sim.Reset()
-		if _, err := maintenance.Simulate(ctx, sim, random.NewSource(seed, run).Sub("warm-up"), &pilot, observed); err != nil {
+		if _, err := maintenance.Simulate(ctx, sim, random.NewSource(seed, run).Sub("warm-up"), &pilot,
+			observed); err != nil {
 			return Warmup{}, err
 		}
 	}
@@ -52,18 +56,18 @@ func FindWarmup(ctx context.Context, p *maintenance.Params, policy maintenance.P
 		}
 	}
 	drop, settled := stats.MSER(series)
-	w := Warmup{Requests: batchSize, Forecast: blankForecast(p)}
+	w := Warmup{Requests: batchSize}
 	if drop > 0 {
 		w.Requests = starts[drop]
 	}
 	if !settled {
-		w.Warnings = []string{"the run never settled: responses still drift after half of the requests, so no warm-up " +
-			"gives a steady state; simulate more requests, or see whether a stage is overloaded"}
+		w.Warnings = []string{"the run never settled: responses still drift after half of the requests, " +
+			"so no warm-up gives a steady state; simulate more requests, or see whether a stage is overloaded"}
 	} else if !restaffs {
 		n := newNetwork(p)
 		n.Warmup = w.Requests
 		if n.rate > 0 && len(n.settle(policy.Teams()).overloaded) == 0 { // which the policy has warned of
-			w.Forecast, w.Warnings = n.forecast(policy.Teams())
+			w.Predictions, w.Warnings = n.predict(policy.Teams())
 		}
 	}
 	return w, nil
