@@ -18,7 +18,8 @@ func engineHolder(b *testing.B, pending int, draws *random.Stream) func(int) {
 	var again func()
 	again = func() {
 		sim.After(draws.Exp(), again)
-		if left--; left == 0 {
+		left--
+		if left == 0 {
 			sim.Stop()
 		}
 	}
@@ -79,7 +80,9 @@ func BenchmarkHold(b *testing.B) {
 	for pending := 10; pending <= sized(1e7); pending *= 10 {
 		b.Run(fmt.Sprint(pending), func(b *testing.B) {
 			events := max(pending, sized(2e6))
-			for name, fill := range map[string]holder{"engine": engineHolder, "binary-heap": heapHolder(2), "4-ary-heap": heapHolder(4)} {
+			for name, fill := range map[string]holder{
+				"engine": engineHolder, "binary-heap": heapHolder(2), "4-ary-heap": heapHolder(4),
+			} {
 				hold := fill(b, pending, random.NewSource(1, 1).Stream("hold"))
 				hold(pending)
 				start := time.Now()

@@ -114,7 +114,8 @@ func (w *watch) start(target Awaitable) {
 }
 
 func (w *watch) join(ws *watchers) {
-	if w.joined++; w.joined == 1 {
+	w.joined++
+	if w.joined == 1 {
 		w.first.value = w
 		ws.pushBack(&w.first)
 		return

@@ -24,7 +24,7 @@ type bucket struct {
 	entries []entry
 }
 
-// An entry has a copy of its task's turn, so that sorting need not visit the task.
+// An entry has a copy of its task's time and order, so that sorting need not visit the task.
 type entry struct {
 	time  uint64 // the bits of a float that is not negative sort as the float does
 	order uint64
@@ -74,7 +74,8 @@ func (b *backlog) push(floor entry, entries []entry) {
 	b.held += len(entries)
 }
 
-// popEarliest removes up to most of the earliest entries, and lends them in no order.
+// popEarliest removes up to most of the earliest entries, and returns them in no order.
+// They are in memory that the next change reuses.
 func (b *backlog) popEarliest(most int) []entry {
 	for len(b.buckets[len(b.buckets)-1].entries) > most {
 		b.split()
@@ -123,7 +124,8 @@ func roughMedian(entries []entry, depth int) entry {
 // noteStale counts a cancelled entry. Sweeping at half keeps time-outs that rarely fire from
 // filling memory, at a constant cost each.
 func (b *backlog) noteStale() {
-	if b.stale++; b.stale <= nearRoom || 2*b.stale <= b.held {
+	b.stale++
+	if b.stale <= listRoom || 2*b.stale <= b.held {
 		return
 	}
 	for i := range b.buckets {

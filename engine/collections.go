@@ -10,17 +10,18 @@ type pool[T any] struct {
 
 func (p *pool[T]) get() *T {
 	if len(p.free) == 0 {
-		p.stock()
+		p.grow()
 	}
 	value := p.free[len(p.free)-1]
 	p.free = p.free[:len(p.free)-1]
 	return value
 }
 
-// stock makes many at once, since the allocator's calls double the stack of a process that makes one.
-func (p *pool[T]) stock() {
+// grow makes many at once, since the allocator's calls double the stack of a process that makes one.
+func (p *pool[T]) grow() {
 	values := make([]T, min(1+p.made/8, 256))
-	if p.made += len(values); cap(p.free) < p.made {
+	p.made += len(values)
+	if cap(p.free) < p.made {
 		p.free = make([]*T, 0, 2*p.made)
 	}
 	for i := range values {

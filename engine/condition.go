@@ -5,7 +5,7 @@ import "fmt"
 // A Condition lets processes wait for any state of the model. Whoever changes that state
 // calls Notify.
 type Condition struct {
-	waiting line[func() bool]
+	waiting waitList[func() bool]
 }
 
 // NewCondition returns a condition with the name that traces and deadlock reports show.
@@ -30,7 +30,8 @@ func (c *Condition) WaitUntil(p *Process, holds func() bool) bool {
 func (c *Condition) Notify() {
 	for at := c.waiting.head; at != nil; {
 		waiter := at.value
-		if at = at.next; waiter.want() {
+		at = at.next
+		if waiter.want() {
 			waiter.serve()
 		}
 	}

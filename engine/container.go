@@ -8,18 +8,18 @@ type Amount interface{ ~int | ~int64 | ~float64 }
 // A Container holds an amount of one undivided good, such as fuel or money. Getters are
 // served strictly oldest first, and so are putters: a small amount never jumps a large one.
 type Container[N Amount] struct {
-	stock
+	contents
 	level, capacity  N
-	getters, putters line[N]
+	getters, putters waitList[N]
 }
 
 // NewContainer returns a container that holds up to capacity and starts at level.
 func NewContainer[N Amount](sim *Simulation, name string, capacity, level N) *Container[N] {
-	c := &Container[N]{stock: stock{sim: sim, name: name}, level: level, capacity: capacity}
+	c := &Container[N]{contents: contents{sim: sim, name: name}, level: level, capacity: capacity}
 	c.checkAmount(level)
 	c.getters.describe = func(amount N) string { return fmt.Sprintf("%v from container %q", amount, name) }
 	c.putters.describe = func(amount N) string { return fmt.Sprintf("room for %v in container %q", amount, name) }
-	c.getters.left, c.putters.left = c.settle, c.settle
+	c.getters.onLeave, c.putters.onLeave = c.settle, c.settle
 	return c
 }
 

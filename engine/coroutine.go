@@ -1,35 +1,34 @@
 package engine
 
-import "iter"
-
-// A seat is where one goroutine is parked. It is an iter.Pull iterator: next waits for a call
-// of yield, and yield waits for a call of next. So whoever makes the call that is due sits
-// down, and the one who sat there runs. Any goroutine thus reaches any other in one switch,
-// where going through a scheduler would take two.
+// A switchPoint is where one goroutine is parked. It is an iter.Pull iterator: calling next or
+// yield parks the caller there, and resumes the goroutine that was parked there. The two calls
+// must alternate. Any goroutine thus reaches any other in one switch, where going through the
+// run loop would take two.
 //
-// Package iter forbids only calls of next that overlap, and these never do. It does not say
-// which goroutine may call yield; that any may is what the tests of this package hold it to.
-type seat struct {
+// Package iter does not promise that any goroutine may call yield; see [choosePull].
+type switchPoint struct {
 	next   func() (struct{}, bool)
 	yield  func(struct{}) bool
 	inNext bool       // which call the parked goroutine made
-	owner  *coroutine // the goroutine that runs the iterator, wherever it is parked
+	owner  *coroutine // the goroutine that runs the iterator's function, wherever it is parked
 }
 
 // A coroutine is a goroutine that takes turns: a process's, or that of the run loop.
 type coroutine struct {
-	parkedAt *seat
+	parkedAt *switchPoint
 }
 
-// claim returns the seat, on which the caller must call sit at once.
-func (c *coroutine) claim(at *seat) *seat {
+// parkAt notes that the coroutine is about to park at a point, and returns the point.
+// The caller must call swap on it at once.
+func (c *coroutine) parkAt(at *switchPoint) *switchPoint {
 	c.parkedAt, at.inNext = at, !at.inNext
 	return at
 }
 
-// sit switches goroutines, unless the seat is nil. It is apart from claim, and takes its calls
-// as arguments, so as to be inlined: after a switch the CPU mispredicts the return from every frame.
-func (at *seat) sit() {
+// swap switches goroutines, unless the point is nil. After a switch the CPU mispredicts the return
+// from every frame, so swap must be inlined. It is small enough only apart from parkAt, and with
+// its calls passed as arguments.
+func (at *switchPoint) swap() {
 	if at != nil {
 		callEither(at.inNext, at.next, at.yield)
 	}
@@ -43,37 +42,39 @@ func callEither(first bool, next func() (struct{}, bool), yield func(struct{}) b
 	}
 }
 
-// start parks a new goroutine for the process in a new seat.
-func (p *Process) start() {
-	at := &seat{owner: &p.coroutine}
-	at.next, _ = iter.Pull(func(yield func(struct{}) bool) {
+// startCoroutine parks a new goroutine for the process at a new point.
+func (p *Process) startCoroutine() {
+	at := &switchPoint{owner: &p.coroutine}
+	at.next = chosenPull()(func(yield func(struct{}) bool) {
 		at.yield = yield
-		defer p.sim.dismiss(&p.coroutine)
-		p.serve()
+		defer p.sim.endCoroutines(&p.coroutine)
+		p.runProcesses()
 	})
-	p.parkedAt, p.sim.seats = at, appendDoubling(p.sim.seats, at)
+	p.parkedAt, p.sim.switchPoints = at, appendDoubling(p.sim.switchPoints, at)
 }
 
-// dismiss ends all coroutines, the newest first. Each goroutine that it wakes joins in, and
-// returns when its own turn comes. An iterator may end only while somebody waits in its next.
-func (s *Simulation) dismiss(self *coroutine) {
-	s.dismissing = true
+// endCoroutines ends all coroutines, the newest first. Each goroutine that it resumes calls it
+// too, and returns from it once it is the newest. An iterator's function may return only while some
+// goroutine is parked in its next, so the loop switches until that is so.
+func (s *Simulation) endCoroutines(self *coroutine) {
+	s.ending = true
 	returned := false
 	defer func() {
 		if !returned { // next has passed on a runtime.Goexit
-			s.dismiss(self)
+			s.endCoroutines(self)
 		}
 	}()
-	for !returned && len(s.seats) > 0 {
-		switch last := s.seats[len(s.seats)-1]; {
+	for !returned && len(s.switchPoints) > 0 {
+		switch last := s.switchPoints[len(s.switchPoints)-1]; {
 		case last.owner == self && last.inNext:
-			s.seats, returned = s.seats[:len(s.seats)-1], true
+			s.switchPoints, returned = s.switchPoints[:len(s.switchPoints)-1], true
 		case last.owner == self:
-			self.claim(s.seats[0]).sit() // another seat: were this the only one, the run loop would be in next
+			// There is another point: were this the only one, the run loop would be in its next.
+			self.parkAt(s.switchPoints[0]).swap()
 		case last.inNext:
-			self.claim(last.owner.parkedAt).sit()
+			self.parkAt(last.owner.parkedAt).swap()
 		default:
-			self.claim(last).sit()
+			self.parkAt(last).swap()
 		}
 	}
 	returned = true

@@ -40,7 +40,8 @@ func TestCloseEndsEveryGoroutineWhereverItIsParked(t *testing.T) {
 		if <-returned == exited {
 			t.Fatalf("a process exited: %v, but so should the caller of Run, and only then", exited)
 		}
-		if sim.Close(); ended != started || sim.Err() != nil {
+		sim.Close()
+		if ended != started || sim.Err() != nil {
 			t.Fatalf("%d of %d processes ended; error %v", ended, started, sim.Err())
 		}
 	})

@@ -29,8 +29,8 @@ type unwinding struct{}
 // Fail stops the run with an [*Error] that wraps err. Inside a process it does not return.
 func (s *Simulation) Fail(err error) {
 	s.record(err, "")
-	if p := s.turn; p != nil {
-		p.cancelled, p.attention = true, true
+	if p := s.current; p != nil {
+		p.cancelled, p.disturbed = true, true
 		panic(unwinding{})
 	}
 }
@@ -52,8 +52,8 @@ func (s *Simulation) record(err error, stack string) {
 		return
 	}
 	s.err = &Error{Time: s.now, Err: err, Stack: stack}
-	if s.turn != nil {
-		s.err.Process = s.turn.String()
+	if s.current != nil {
+		s.err.Process = s.current.String()
 	}
 }
 

@@ -33,7 +33,7 @@ func (e *Event[T]) Trigger(value T) bool {
 	}
 	e.value, e.done = value, true
 	if e.sim.trace != nil {
-		e.sim.emit(e.sim.turn, Triggers, e.String())
+		e.sim.emit(e.sim.current, Triggers, e.String())
 	}
 	e.watchers.notify()
 	return true

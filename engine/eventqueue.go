@@ -20,7 +20,7 @@ type task struct {
 	callback func()
 }
 
-const nearRoom = 24
+const listRoom = 24
 
 // eventQueue keeps the next few events, which in most models are all there are, in a sorted
 // list. The rest wait in a backlog. The list is empty only if the backlog is.
@@ -31,28 +31,28 @@ type eventQueue struct {
 	sequence uint64
 	end      task // at an infinite time, so that no walk has to test for it
 	far      backlog
-	spilled  [nearRoom]entry // scratch space, too large for a process's stack
+	spilled  [listRoom]entry // scratch space, too large for a process's stack
 }
 
 func (q *eventQueue) open() {
 	q.first, q.limit, q.end.time = &q.end, math.Inf(1), math.Inf(1)
 }
 
-// add schedules a task that is not pending. The hottest callers spell these lines out, since
-// each part is small enough to be inlined and the whole is not.
+// add schedules a task that is not pending. The hottest callers repeat its body, since
+// the compiler inlines each part but not the whole.
 func (q *eventQueue) add(t *task, time float64, priority int) {
-	if q.stamp(t, time, priority) {
+	if q.setOrder(t, time, priority) {
 		q.insert(t)
 	} else {
 		q.place(t)
 	}
 }
 
-// stamp gives a task its turn, and reports whether it can simply be inserted.
-func (q *eventQueue) stamp(t *task, time float64, priority int) bool {
+// setOrder gives a task its time and order, and reports whether it can simply be inserted.
+func (q *eventQueue) setOrder(t *task, time float64, priority int) bool {
 	q.sequence++
 	t.time, t.order = time, uint64(priority-math.MinInt16)<<sequenceBits|q.sequence
-	return time < q.limit && q.count < nearRoom
+	return time < q.limit && q.count < listRoom
 }
 
 func (q *eventQueue) insert(t *task) {
@@ -64,14 +64,15 @@ func (q *eventQueue) insert(t *task) {
 	q.count++
 }
 
-// place takes any task. One at an infinite time is held nowhere.
+// place puts a task in the list or the backlog. One at an infinite time goes in neither.
 func (q *eventQueue) place(t *task) {
 	switch e := entryOf(t); {
 	case t.time > math.MaxFloat64:
 	case q.far.covers(e):
 		q.far.add(e)
 	default:
-		if q.insert(t); q.count > nearRoom {
+		q.insert(t)
+		if q.count > listRoom {
 			q.spill()
 		}
 	}
@@ -121,23 +122,24 @@ func (q *eventQueue) len() int { return q.count + q.far.len() }
 // isAboutToRefill reports whether taking one more task would empty the list but not the backlog.
 func (q *eventQueue) isAboutToRefill() bool { return len(q.far.buckets) > 0 && q.count == 1 }
 
-// shrink follows the unlinking of a task.
+// shrink must be called after a task is unlinked from the list.
 func (q *eventQueue) shrink() {
-	if q.count--; q.count == 0 && len(q.far.buckets) > 0 {
+	q.count--
+	if q.count == 0 && len(q.far.buckets) > 0 {
 		q.refill()
 	}
 }
 
 func (q *eventQueue) refill() {
 	for q.count == 0 && len(q.far.buckets) > 0 {
-		for _, e := range q.far.popEarliest(nearRoom / 2) {
+		for _, e := range q.far.popEarliest(listRoom / 2) {
 			q.insert(e.task)
 		}
 	}
 	q.limit = q.far.start()
 }
 
-// drain empties the queue, and shows visit the pending tasks in no order.
+// drain empties the queue, and calls visit for each pending task, in no order.
 func (q *eventQueue) drain(visit func(*task)) {
 	for t := q.first; t != &q.end; t = q.first {
 		q.first = t.next

@@ -39,12 +39,15 @@ func TestLongQueuesRunAsASortedSliceWould(t *testing.T) {
 		for range 12 {
 			delay := delayPatterns[r.IntN(len(delayPatterns))]
 			for range r.IntN(300) {
-				b := booking{time: sim.Now() + delay(r, booked), priority: engine.Priority(r.IntN(3) - 1), number: booked}
+				b := booking{
+					time: sim.Now() + delay(r, booked), priority: engine.Priority(r.IntN(3) - 1), number: booked,
+				}
 				b.timer = sim.Schedule(b.time, b.priority, func() { ran = b.number })
 				pending, booked = append(pending, b), booked+1
 			}
 			share := []float64{0, 0.1, 0.9, 1}[r.IntN(4)]
-			pending = slices.DeleteFunc(pending, func(b booking) bool { return r.Float64() < share && b.timer.Cancel() })
+			pending = slices.DeleteFunc(pending,
+				func(b booking) bool { return r.Float64() < share && b.timer.Cancel() })
 			slices.SortFunc(pending, func(a, b booking) int {
 				return cmp.Or(cmp.Compare(a.time, b.time), cmp.Compare(a.priority, b.priority), a.number-b.number)
 			})

@@ -56,7 +56,7 @@ func (h Handle) Interrupt(cause error) bool {
 	if cause == nil {
 		in.Cause = ErrInterrupted
 	}
-	if by := h.process.sim.turn; by != nil {
+	if by := h.process.sim.current; by != nil {
 		in.By = by.Handle()
 	}
 	h.process.interrupt(in)
@@ -79,7 +79,7 @@ func (p *Process) TakeInterrupt() (Interrupt, bool) {
 	}
 	oldest := p.interrupts[0]
 	p.interrupts = slices.Delete(p.interrupts, 0, 1)
-	p.unread, p.attention = false, p.cancelled || len(p.interrupts) > 0
+	p.unread, p.disturbed = false, p.cancelled || len(p.interrupts) > 0
 	return oldest, true
 }
 

@@ -48,7 +48,8 @@ func TestAnEmptyTallyHasNoStatistics(t *testing.T) {
 	if !math.IsNaN(tally.Mean()) || !math.IsNaN(tally.Min()) || !math.IsNaN(tally.Max()) {
 		t.Errorf("mean %v, min %v, max %v", tally.Mean(), tally.Min(), tally.Max())
 	}
-	if tally.Add(3); !math.IsNaN(tally.Variance()) {
+	tally.Add(3)
+	if !math.IsNaN(tally.Variance()) {
 		t.Errorf("variance of one observation: %v", tally.Variance())
 	}
 }

@@ -67,7 +67,7 @@ func (r *Resource) preempt(victims []*request, claimant *request) {
 		by = claimant.owner
 	}
 	// An interrupted process leaves its queues, which can cause pre-emptions elsewhere
-	// and come back here. So the books are settled before anyone is told.
+	// and come back here. So all units change hands before anyone is interrupted.
 	owners := r.evicted[:0]
 	for _, victim := range victims {
 		if r.sim.trace != nil {

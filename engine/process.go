@@ -18,7 +18,7 @@ const (
 	refused // its wait was interrupted before it began
 )
 
-// A blocker is a process's place in whatever it waits for.
+// A blocker is a process's entry in the queue of whatever it waits for.
 type blocker interface {
 	withdraw()
 	describe() string
@@ -32,7 +32,7 @@ type Process struct {
 	coroutine
 
 	state     processState
-	attention bool // an interrupt or a cancellation is waiting
+	disturbed bool // an interrupt or a cancellation is waiting
 	unread    bool // a wait failed for an interrupt that has not been taken
 	cancelled bool
 	priority  Priority
@@ -100,7 +100,7 @@ func (p *Process) SleepUntil(time float64) bool {
 // the CPU mispredicts the return from every frame.
 func (p *Process) sleep(until, delay float64) bool {
 	s := p.sim
-	if delay >= 0 && p.isCalm() && s.trace == nil {
+	if delay >= 0 && p.isUndisturbed() && s.trace == nil {
 		if until < s.queue.first.time && s.isDue(until) {
 			// The process is itself the next event, so only the clock has to move.
 			s.budget--
@@ -110,41 +110,41 @@ func (p *Process) sleep(until, delay float64) bool {
 	} else if !s.checkDelay(delay) {
 		return false
 	} else if deadline, ok := p.beginWait(); !ok || until > deadline {
-		return ok && p.block(alarm(until), deadline)
+		return ok && p.block(sleepEnd(until), deadline)
 	} else if s.trace != nil {
-		s.emitWait(p, Waits, alarm(until))
+		s.emitWait(p, Waits, sleepEnd(until))
 	}
 	p.state, p.since = sleeping, s.now
-	if s.queue.stamp(&p.task, until, int(p.priority)) {
+	if s.queue.setOrder(&p.task, until, int(p.priority)) {
 		s.queue.insert(&p.task)
 	} else {
 		s.queue.place(&p.task)
 	}
-	p.handOver().sit()
+	p.handOver().swap()
 	return p.resumesAs(sleeping) || p.endWait()
 }
 
-// An alarm is the end of a sleep.
-type alarm float64
+// A sleepEnd is the time at which a sleep ends.
+type sleepEnd float64
 
-func (alarm) withdraw()          {}
-func (a alarm) describe() string { return fmt.Sprintf("time %.9g", float64(a)) }
+func (sleepEnd) withdraw()          {}
+func (a sleepEnd) describe() string { return fmt.Sprintf("time %.9g", float64(a)) }
 
-// isCalm reports whether a wait may skip beginWait, since nothing would cut it short.
-func (p *Process) isCalm() bool {
-	return p.sim.turn == p && !p.attention && p.patience > math.MaxFloat64
+// isUndisturbed reports whether a wait may skip beginWait, since nothing would cut it short.
+func (p *Process) isUndisturbed() bool {
+	return p.sim.current == p && !p.disturbed && p.patience > math.MaxFloat64
 }
 
 // beginWait opens every call that can wait. It returns when to give up, and whether to go on.
 func (p *Process) beginWait() (deadline float64, ok bool) {
 	deadline, p.patience = p.sim.now+p.patience, math.Inf(1)
-	return deadline, (p.sim.turn == p && !p.attention) || p.refuseWait()
+	return deadline, (p.sim.current == p && !p.disturbed) || p.refuseWait()
 }
 
 // refuseWait deals with whatever keeps the process from waiting. It never returns true.
 func (p *Process) refuseWait() bool {
 	switch {
-	case p.sim.turn != p:
+	case p.sim.current != p:
 		p.sim.failf("process %s was made to wait from outside its own function; "+
 			"a callback cannot wait, and each process must use its own *Process", p)
 	case p.cancelled:
@@ -157,15 +157,15 @@ func (p *Process) refuseWait() bool {
 	return false
 }
 
-// block waits until wake is called, and otherwise withdraws the process from its place.
+// block waits until wake is called, and otherwise takes the process out of its queue.
 func (p *Process) block(on blocker, deadline float64) bool {
-	p.blockOn(on, deadline).sit()
+	p.blockOn(on, deadline).swap()
 	return p.resumesAs(woken) || p.endWait()
 }
 
-// blockOn is block up to the switch, for which it returns the seat.
-func (p *Process) blockOn(on blocker, deadline float64) *seat {
-	if p.attention { // joining a queue can set off a chain of pre-emptions that comes back here
+// blockOn does all of block before the switch, and returns the point to switch at.
+func (p *Process) blockOn(on blocker, deadline float64) *switchPoint {
+	if p.disturbed { // joining a queue can set off a chain of pre-emptions that comes back here
 		on.withdraw()
 		p.state = refused
 		return nil
@@ -180,7 +180,8 @@ func (p *Process) blockOn(on blocker, deadline float64) *seat {
 	return p.handOver()
 }
 
-// resumesAs is endWait's usual case, small enough to be inlined.
+// resumesAs ends a wait that left the process in the expected state, and reports whether it did.
+// It is the usual case of endWait, small enough to be inlined.
 func (p *Process) resumesAs(expected processState) bool {
 	if p.state != expected || p.sim.trace != nil {
 		return false
@@ -203,7 +204,7 @@ func (p *Process) endWait() bool {
 		if p.sim.trace != nil {
 			p.sim.emitWait(p, GivesUp, p.blockedOn)
 		}
-		p.leavePlace()
+		p.stopWaiting()
 		return false
 	default:
 		return true
@@ -219,11 +220,11 @@ func (p *Process) wake() {
 // cutShort ends the process's wait in failure. A wait that has already succeeded stands,
 // so that nothing handed to the process is lost.
 func (p *Process) cutShort() {
-	p.attention = true
+	p.disturbed = true
 	if p.state == sleeping || p.state == blocked {
 		p.state = cutOff
 		p.resumeNow()
-		p.leavePlace()
+		p.stopWaiting()
 	}
 }
 
@@ -232,7 +233,7 @@ func (p *Process) resumeNow() {
 	p.sim.queue.add(&p.task, p.sim.now, int(p.priority))
 }
 
-func (p *Process) leavePlace() {
+func (p *Process) stopWaiting() {
 	if on := p.blockedOn; on != nil {
 		p.blockedOn = nil
 		on.withdraw()

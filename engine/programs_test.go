@@ -80,7 +80,10 @@ type machine struct {
 }
 
 func load(sim *engine.Simulation, program [][]instruction) *machine {
-	m := &machine{sim: sim, resource: engine.NewResource(sim, "r", startCapacity), store: engine.NewStore[int](sim, "s", storeCapacity)}
+	m := &machine{
+		sim: sim, resource: engine.NewResource(sim, "r", startCapacity),
+		store: engine.NewStore[int](sim, "s", storeCapacity),
+	}
 	for i := range m.events {
 		m.events[i] = engine.NewEvent[int](sim, "e")
 	}
@@ -114,7 +117,8 @@ func (m *machine) execute(p *engine.Process, id int, in instruction, ticket *eng
 		if ticket.Held() {
 			return 0, p.Wait(*ticket)
 		}
-		*ticket, ok = m.resource.AcquireClaim(p.Within(in.Patience), engine.Claim{Units: in.Units, Priority: float64(in.Priority)})
+		*ticket, ok = m.resource.AcquireClaim(p.Within(in.Patience),
+			engine.Claim{Units: in.Units, Priority: float64(in.Priority)})
 		return 0, ok
 	case opPut:
 		return 0, m.store.Put(p.Within(in.Patience), id+1)
@@ -143,7 +147,15 @@ func (m *machine) execute(p *engine.Process, id int, in instruction, ticket *eng
 	return 0, true
 }
 
-func TestRandomProgramsRunAsOnTheReference(t *testing.T) {
+func TestRandomProgramsRunAsOnTheReference(t *testing.T) { checkRandomPrograms(t, 500) }
+
+func TestTheFallbackRunsAndEndsProcessesAlike(t *testing.T) {
+	engine.UseChannels(t)
+	checkRandomPrograms(t, 50)
+	TestCloseEndsEveryGoroutineWhereverItIsParked(t)
+}
+
+func checkRandomPrograms(t *testing.T, programs int) {
 	for name, drive := range map[string]func(*engine.Simulation) error{
 		"in one go": func(sim *engine.Simulation) error { return sim.Run(t.Context()) },
 		"traced": func(sim *engine.Simulation) error {
@@ -165,7 +177,7 @@ func TestRandomProgramsRunAsOnTheReference(t *testing.T) {
 		},
 	} {
 		sim := engine.New()
-		for seed := range 500 {
+		for seed := range programs {
 			program := randomProgram(random.NewSource(1, seed).Stream(name))
 			sim.Reset()
 			m := load(sim, program)
@@ -173,7 +185,8 @@ func TestRandomProgramsRunAsOnTheReference(t *testing.T) {
 				t.Fatalf("%s, program %d: %v", name, seed, err)
 			}
 			if want := runReference(program); !slices.Equal(m.log, want) {
-				t.Fatalf("%s, program %d: %+v\ngot:\n%s\nwant:\n%s", name, seed, program, strings.Join(m.log, "\n"), strings.Join(want, "\n"))
+				t.Fatalf("%s, program %d: %+v\ngot:\n%s\nwant:\n%s", name, seed, program, strings.Join(m.log, "\n"),
+					strings.Join(want, "\n"))
 			}
 		}
 		sim.Close()

@@ -40,7 +40,8 @@ func TestAQueueAgreesWithASortedList(t *testing.T) {
 				waiting = append(waiting, jobs[step])
 			}
 			first, ok := queue.First()
-			if queue.Len() != len(waiting) || ok != (len(waiting) > 0) || (ok && first != slices.MinFunc(waiting, order)) {
+			if queue.Len() != len(waiting) || ok != (len(waiting) > 0) ||
+				(ok && first != slices.MinFunc(waiting, order)) {
 				t.Fatalf("first %v of %d, but %v wait", first, queue.Len(), waiting)
 			}
 			for _, j := range jobs {

@@ -153,7 +153,8 @@ func (r *reference) attempt(a *actor, in instruction) bool {
 			return true
 		}
 		r.claimants = append(r.claimants, a)
-		if r.serveClaims(); a.held > 0 {
+		r.serveClaims()
+		if a.held > 0 {
 			return true
 		}
 	case opPut:
@@ -187,7 +188,8 @@ func (r *reference) attempt(a *actor, in instruction) bool {
 }
 
 func (r *reference) resume(a *actor, ok bool) {
-	if a.waiting = false; !ok && a.cancelled {
+	a.waiting = false
+	if !ok && a.cancelled {
 		r.end(a)
 		return
 	}
@@ -244,7 +246,8 @@ func (r *reference) release(a *actor) {
 
 func (r *reference) serveClaims() {
 	for len(r.claimants) > 0 {
-		first := slices.MinFunc(r.claimants, func(a, b *actor) int { return cmp.Compare(a.current().Priority, b.current().Priority) })
+		first := slices.MinFunc(r.claimants,
+			func(a, b *actor) int { return cmp.Compare(a.current().Priority, b.current().Priority) })
 		free := r.capacity
 		for _, holder := range r.holders {
 			free -= holder.held
@@ -254,7 +257,8 @@ func (r *reference) serveClaims() {
 			return
 		}
 		first.held, r.holders = units, append(r.holders, first)
-		if remove(&r.claimants, first); first.waiting {
+		remove(&r.claimants, first)
+		if first.waiting {
 			r.wake(first, true)
 		}
 	}

@@ -82,7 +82,7 @@ func (r *Resource) AcquireClaim(p *Process, claim Claim) (Ticket, bool) {
 	ticket := r.Request(p, claim)
 	if !ticket.Done() {
 		ticket.request.blocked = p
-		p.blockOn(ticket.request, deadline).sit() // block, less a frame
+		p.blockOn(ticket.request, deadline).swap() // as in block, whose frame would cost time
 		ok = p.resumesAs(woken) || p.endWait()
 	}
 	return ticket, ok
@@ -102,7 +102,8 @@ func (r *Resource) RequestFunc(claim Claim, granted, evicted func()) Ticket {
 
 func (r *Resource) submit(claim Claim, owner Handle, granted, evicted func()) Ticket {
 	if claim.Units < 0 || math.IsNaN(claim.Priority) {
-		r.sim.failf("resource %q: a claim needs units of zero or more and a priority that is a number, not %+v", r.name, claim)
+		r.sim.failf("resource %q: a claim needs units of zero or more and a priority that is a number, not %+v",
+			r.name, claim)
 		return Ticket{}
 	}
 	claim.Units = max(claim.Units, 1)

@@ -100,7 +100,8 @@ func TestAnInterruptAndAPreemptionAtOneInstantBothArrive(t *testing.T) {
 			}
 		})
 		s.Spawn("boss", func(p *engine.Process) {
-			if p.Sleep(1); interruptFirst {
+			p.Sleep(1)
+			if interruptFirst {
 				victim.Interrupt(errors.New("phone"))
 			}
 			ticket, _ := r.AcquireClaim(p, engine.Claim{Preempt: true})
@@ -131,11 +132,13 @@ func TestPreemptionOnOneResourceWhileQueueingForAnother(t *testing.T) {
 		onB, ok := b.Acquire(p)
 		defer onB.Release()
 		in, _ := p.TakeInterrupt()
-		s.say("got b %v, lost %s to %v, holds a %v, b has %d waiting", ok, in.Resource.Name(), in.By, onA.Held(), b.Waiting())
+		s.say("got b %v, lost %s to %v, holds a %v, b has %d waiting", ok, in.Resource.Name(), in.By, onA.Held(),
+			b.Waiting())
 	})
 	s.use("boss", a, engine.Claim{Preempt: true}, 2, 1)
 	s.use("next for b", b, engine.Claim{}, 1, 1)
-	s.play("0 owner of b in", "2 boss in", "2 got b false, lost a to boss#3, holds a false, b has 1 waiting", "5 next for b in")
+	s.play("0 owner of b in", "2 boss in", "2 got b false, lost a to boss#3, holds a false, b has 1 waiting",
+		"5 next for b in")
 	s.expectIdle(a, b)
 }
 
@@ -147,7 +150,8 @@ func TestAProcessGivesUpAndAsksAgain(t *testing.T) {
 		for {
 			ticket, ok := r.Acquire(p.Within(2))
 			s.say("%v with %d waiting", ok, r.Waiting())
-			if ticket.Release(); ok {
+			ticket.Release()
+			if ok {
 				return
 			}
 		}
@@ -185,7 +189,8 @@ func TestCapacityDropsToZeroAndComesBack(t *testing.T) {
 		s.use("first", r, engine.Claim{}, 1, 1)
 		s.use("second", r, engine.Claim{}, 4, 1)
 		s.At(2, func() {
-			if r.SetCapacity(0); evict {
+			r.SetCapacity(0)
+			if evict {
 				r.EvictSurplus()
 			}
 		})
@@ -240,7 +245,9 @@ func (s *scramble) compete(p *engine.Process) {
 		var mine []engine.Ticket
 		for range 2 {
 			r := s.resources[s.draws.IntN(2)]
-			claim := engine.Claim{Units: 1 + s.draws.IntN(2), Priority: float64(s.draws.IntN(4)), Preempt: s.draws.Bernoulli(0.6)}
+			claim := engine.Claim{
+				Units: 1 + s.draws.IntN(2), Priority: float64(s.draws.IntN(4)), Preempt: s.draws.Bernoulli(0.6),
+			}
 			if ticket, ok := r.AcquireClaim(p.Within(float64(s.draws.IntN(4))), claim); ok {
 				mine, s.holdings = append(mine, ticket), append(s.holdings, holding{ticket, r, claim.Units})
 			}
@@ -269,7 +276,8 @@ func (s *scramble) listen(p *engine.Process) {
 func (s *scramble) strike() {
 	s.handles[s.draws.IntN(len(s.handles))].Interrupt(nil)
 	r := s.resources[s.draws.IntN(2)]
-	if r.SetCapacity(s.draws.IntN(5)); s.draws.Bernoulli(0.5) {
+	r.SetCapacity(s.draws.IntN(5))
+	if s.draws.Bernoulli(0.5) {
 		r.EvictSurplus()
 	}
 }
@@ -288,7 +296,10 @@ func TestTheBooksBalanceUnderRandomPreemption(t *testing.T) {
 		sim := engine.New()
 		defer sim.Close()
 		a, b := engine.NewResource(sim, "a", 3), engine.NewResource(sim, "b", 2)
-		s := &scramble{draws: random.NewSource(rapid.Uint64().Draw(rt, "seed"), 0).Stream("all"), resources: [2]*engine.Resource{a, b}}
+		s := &scramble{
+			draws:     random.NewSource(rapid.Uint64().Draw(rt, "seed"), 0).Stream("all"),
+			resources: [2]*engine.Resource{a, b},
+		}
 		for range 12 {
 			s.handles = append(s.handles, sim.Spawn("p", s.compete))
 		}
@@ -297,7 +308,8 @@ func TestTheBooksBalanceUnderRandomPreemption(t *testing.T) {
 		}
 		for time := 0.5; sim.Pending() > 0; time++ {
 			if err := sim.RunUntil(t.Context(), time); err != nil || a.InUse() != s.held(a) || b.InUse() != s.held(b) {
-				rt.Fatalf("at %v: error %v; in use %d and %d, held %d and %d", time, err, a.InUse(), b.InUse(), s.held(a), s.held(b))
+				rt.Fatalf("at %v: error %v; in use %d and %d, held %d and %d", time, err, a.InUse(), b.InUse(),
+					s.held(a), s.held(b))
 			}
 		}
 		if left := len(sim.Unfinished()) + a.Waiting() + b.Waiting(); left > 0 || s.lost != s.told {
@@ -365,7 +377,8 @@ func TestAHolderThatEndedIsStillNamed(t *testing.T) {
 	s.use("next", r, engine.Claim{}, 1, 1)
 	s.At(2, func() { r.SetCapacity(0) })
 	s.runUntil(4)
-	if got := s.Unfinished()[0].For; got != `1 of resource "r" (capacity 0, held by forgetful#1, which has ended)` || monitor.Utilisation() != 1 {
+	got := s.Unfinished()[0].For
+	if got != `1 of resource "r" (capacity 0, held by forgetful#1, which has ended)` || monitor.Utilisation() != 1 {
 		t.Errorf("waits for %s; utilisation %v", got, monitor.Utilisation())
 	}
 }

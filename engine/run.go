@@ -48,10 +48,10 @@ func (s *Simulation) RunUntilDone(ctx context.Context, target Awaitable) error {
 
 // Step runs the next event, and reports whether there was one.
 func (s *Simulation) Step() (bool, error) {
-	if !s.checkAtRest("Step") || s.err != nil || s.Pending() == 0 {
+	if !s.checkNotRunning("Step") || s.err != nil || s.Pending() == 0 {
 		return false, s.Err()
 	}
-	s.spendUntil(math.MaxFloat64, 1)
+	s.runEventsUntil(math.MaxFloat64, 1)
 	s.sampleLast()
 	return true, s.Err()
 }
@@ -60,7 +60,7 @@ func (s *Simulation) Step() (bool, error) {
 func (s *Simulation) Stop() { s.stopped, s.budget = true, 0 }
 
 func (s *Simulation) run(ctx context.Context, horizon float64) error {
-	if !s.checkAtRest("Run") {
+	if !s.checkNotRunning("Run") {
 		return s.Err()
 	}
 	s.stopped = false
@@ -69,28 +69,28 @@ func (s *Simulation) run(ctx context.Context, horizon float64) error {
 			s.sampleLast()
 			return err
 		}
-		s.spendUntil(horizon, eventsPerCheck)
+		s.runEventsUntil(horizon, eventsPerCheck)
 	}
 	s.sampleLast()
 	return s.Err()
 }
 
-// spendUntil runs up to budget events, the first of which must be due by the horizon. It stops at the
+// runEventsUntil runs up to budget events, the first of which must be due by the horizon. It stops at the
 // next sample as at a horizon, so that no event has to ask whether a sample is due.
-func (s *Simulation) spendUntil(horizon float64, budget int) {
+func (s *Simulation) runEventsUntil(horizon float64, budget int) {
 	s.horizon = horizon + 0 // not -0
 	if s.sampler != nil {
 		s.sampleBefore(s.Peek())
 		s.horizon = min(s.horizon, s.NextSample())
 	}
 	if s.err == nil {
-		s.spend(budget)
+		s.runEvents(budget)
 	}
 }
 
-// spend runs up to budget events. Callbacks run only here, never on a process's stack,
+// runEvents runs up to budget events. Callbacks run only here, never on a process's stack,
 // so that a panic in one cannot unwind a process that has no part in it.
-func (s *Simulation) spend(budget int) {
+func (s *Simulation) runEvents(budget int) {
 	s.budget, s.running = budget, true
 	defer func() {
 		s.budget, s.running = 0, false

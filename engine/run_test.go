@@ -69,7 +69,8 @@ func TestAnInfiniteDelayNeverFires(t *testing.T) {
 	sleeper := s.Spawn("sleeper", func(p *engine.Process) { s.say("slept %v", p.Sleep(math.Inf(1))) })
 	s.runUntil(math.Inf(1))
 	if s.Now() != 0 || !timer.Pending() || s.Pending() != 0 || len(s.Unfinished()) != 1 {
-		t.Errorf("now %v, timer pending %v, %d events, unfinished %v", s.Now(), timer.Pending(), s.Pending(), s.Unfinished())
+		t.Errorf("now %v, timer pending %v, %d events, unfinished %v", s.Now(), timer.Pending(), s.Pending(),
+			s.Unfinished())
 	}
 	timer.Cancel()
 	sleeper.Interrupt(nil)
@@ -187,7 +188,8 @@ func TestADeadlockSaysWhoWaitsForWhat(t *testing.T) {
 			second.Acquire(p)
 		}
 	}
-	err := s.RunUntilDone(t.Context(), engine.AllOf(s.Spawn("ann", diner(fork, knife)), s.Spawn("bob", diner(knife, fork))))
+	err := s.RunUntilDone(t.Context(),
+		engine.AllOf(s.Spawn("ann", diner(fork, knife)), s.Spawn("bob", diner(knife, fork))))
 	const want = `at time 1 the events ran out while waiting for all of (ann#1, bob#2)
   ann#1 waits for 1 of resource "knife" (capacity 1, held by bob#2) since 1
   bob#2 waits for 1 of resource "fork" (capacity 1, held by ann#1) since 1`
@@ -201,7 +203,8 @@ func TestAContextEndsAnEndlessRun(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	s.Spawn("endless", func(p *engine.Process) {
 		for {
-			if p.Sleep(1); p.Now() == 1000 {
+			p.Sleep(1)
+			if p.Now() == 1000 {
 				cancel()
 			}
 		}
@@ -224,7 +227,8 @@ func TestAPanicNamesItsProcessAndSparesTheOthers(t *testing.T) {
 	})
 	err := s.Run(t.Context())
 	failure, ok := errors.AsType[*engine.Error](err)
-	if !ok || failure.Process != "baker#2" || failure.Time != 2 || !errors.Is(err, cause) || !strings.Contains(failure.Stack, "run_test.go") {
+	if !ok || failure.Process != "baker#2" || failure.Time != 2 || !errors.Is(err, cause) ||
+		!strings.Contains(failure.Stack, "run_test.go") {
 		t.Errorf("got %#v", err)
 	}
 	s.expect()
@@ -234,13 +238,17 @@ func TestMisuseIsAnError(t *testing.T) {
 	for phrase, misuse := range map[string]func(*scene, *engine.Process){
 		"panic: in a callback":   func(s *scene, _ *engine.Process) { s.After(1, func() { panic("in a callback") }) },
 		"a callback cannot wait": func(s *scene, p *engine.Process) { s.After(1, func() { p.Sleep(1) }) },
-		"must use its own":       func(s *scene, p *engine.Process) { s.Spawn("thief", func(*engine.Process) { p.Sleep(1) }) },
-		"Close was called":       func(s *scene, _ *engine.Process) { s.Close() },
-		"Run was called":         func(s *scene, _ *engine.Process) { _ = s.Run(t.Context()) },
-		"own words":              func(s *scene, _ *engine.Process) { s.Fail(errors.New("own words")) },
-		`resource "r"`:           func(s *scene, _ *engine.Process) { engine.NewResource(s.Simulation, "r", -1) },
-		`store "s"`:              func(s *scene, _ *engine.Process) { engine.NewStore[int](s.Simulation, "s", -1) },
-		`container "c"`:          func(s *scene, p *engine.Process) { engine.NewContainer(s.Simulation, "c", 5, 0).Get(p, 6) },
+		"must use its own": func(s *scene, p *engine.Process) {
+			s.Spawn("thief", func(*engine.Process) { p.Sleep(1) })
+		},
+		"Close was called": func(s *scene, _ *engine.Process) { s.Close() },
+		"Run was called":   func(s *scene, _ *engine.Process) { _ = s.Run(t.Context()) },
+		"own words":        func(s *scene, _ *engine.Process) { s.Fail(errors.New("own words")) },
+		`resource "r"`:     func(s *scene, _ *engine.Process) { engine.NewResource(s.Simulation, "r", -1) },
+		`store "s"`:        func(s *scene, _ *engine.Process) { engine.NewStore[int](s.Simulation, "s", -1) },
+		`container "c"`: func(s *scene, p *engine.Process) {
+			engine.NewContainer(s.Simulation, "c", 5, 0).Get(p, 6)
+		},
 		"a priority that is a number": func(s *scene, p *engine.Process) {
 			engine.NewResource(s.Simulation, "r", 1).AcquireClaim(p, engine.Claim{Priority: math.NaN()})
 		},

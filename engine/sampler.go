@@ -70,7 +70,7 @@ func (one *series) value() float64 {
 // SetSampler has the sampler forget its values and follow this simulation, until Reset or until
 // it is replaced; nil turns sampling off. Call it before the model publishes.
 func (s *Simulation) SetSampler(sampler *Sampler) {
-	if !s.checkAtRest("SetSampler") {
+	if !s.checkNotRunning("SetSampler") {
 		return
 	}
 	s.sampler = nil

@@ -5,7 +5,7 @@ type Simulation struct {
 	now   float64
 	queue eventQueue
 
-	turn    *Process // the process that runs, or is being switched to
+	current *Process // the process that runs, or is being switched to
 	budget  int      // events left before control must return to the run loop
 	horizon float64
 	running bool
@@ -13,10 +13,10 @@ type Simulation struct {
 	closing bool // nobody is served any more, so that the statistics stay as they were
 	err     *Error
 
-	loop       coroutine // the caller of Run
-	seats      []*seat
-	dismissing bool // the coroutines are ending
-	exited     bool // a process has called runtime.Goexit
+	loop         coroutine // the caller of Run
+	switchPoints []*switchPoint
+	ending       bool // the coroutines are ending
+	exited       bool // a process has called runtime.Goexit
 
 	processes []*Process // live and idle
 	idle      pool[Process]
@@ -56,7 +56,7 @@ func (s *Simulation) Err() error {
 // Finish ends every process, running its deferred calls, and drops all events. The clock
 // and the monitors can still be read. It returns what Err does.
 func (s *Simulation) Finish() error {
-	if s.checkAtRest("Finish") {
+	if s.checkNotRunning("Finish") {
 		s.clear()
 	}
 	return s.Err()
@@ -64,14 +64,14 @@ func (s *Simulation) Finish() error {
 
 // Close finishes the simulation and frees all its goroutines. Closing twice is harmless.
 func (s *Simulation) Close() {
-	if !s.checkAtRest("Close") {
+	if !s.checkNotRunning("Close") {
 		return
 	}
 	s.clear()
 	defer func() {
-		s.processes, s.idle, s.watches, s.seats, s.dismissing = nil, pool[Process]{}, pool[watch]{}, nil, false
+		s.processes, s.idle, s.watches, s.switchPoints, s.ending = nil, pool[Process]{}, pool[watch]{}, nil, false
 	}()
-	s.dismiss(&s.loop)
+	s.endCoroutines(&s.loop)
 }
 
 // Reset finishes the simulation and returns to time 0, but keeps the memory and
@@ -79,7 +79,7 @@ func (s *Simulation) Close() {
 // hook stays, and the log hook and the sampler go. Resources, events, timers and monitors
 // made before must not be used after.
 func (s *Simulation) Reset() {
-	if !s.checkAtRest("Reset") {
+	if !s.checkNotRunning("Reset") {
 		return
 	}
 	s.clear()
@@ -87,7 +87,7 @@ func (s *Simulation) Reset() {
 	s.log, s.sampler = nil, nil
 }
 
-func (s *Simulation) checkAtRest(method string) bool {
+func (s *Simulation) checkNotRunning(method string) bool {
 	if s.running {
 		s.failf("%s was called from inside the simulation; call Stop there instead", method)
 		return false

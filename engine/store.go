@@ -11,17 +11,17 @@ const Unbounded = math.MaxInt
 // A Store passes items from those who put them to those who get them. Items leave oldest
 // first, or by rank in a store from [NewPriorityStore]. Waiting processes are served oldest first.
 type Store[T any] struct {
-	stock
+	contents
 	capacity int
 	rank     func(T) float64 // nil for first in, first out
 	inOrder  ring[T]
 	byRank   ranking[T]
-	getters  line[wish[T]]
-	putters  line[T]
+	getters  waitList[getRequest[T]]
+	putters  waitList[T]
 }
 
-// A wish is a getter's filter, and the item once there is one.
-type wish[T any] struct {
+// A getRequest is a getter's filter, and the item once there is one.
+type getRequest[T any] struct {
 	matches func(T) bool
 	item    T
 }
@@ -32,8 +32,8 @@ func NewStore[T any](sim *Simulation, name string, capacity int) *Store[T] {
 	if capacity < 0 {
 		sim.failf("store %q: the capacity must be zero or more, not %d", name, capacity)
 	}
-	s := &Store[T]{stock: stock{sim: sim, name: name}, capacity: capacity}
-	s.getters.describe = func(wish[T]) string { return fmt.Sprintf("an item from store %q", name) }
+	s := &Store[T]{contents: contents{sim: sim, name: name}, capacity: capacity}
+	s.getters.describe = func(getRequest[T]) string { return fmt.Sprintf("an item from store %q", name) }
 	s.putters.describe = func(T) string { return fmt.Sprintf("room in store %q", name) }
 	return s
 }
@@ -54,7 +54,7 @@ func (s *Store[T]) Monitor() *Level { return s.monitorFrom(float64(s.Len())) }
 
 // Put adds an item, waiting for room if need be, and reports whether it did.
 func (s *Store[T]) Put(p *Process, item T) bool {
-	if p.isCalm() && s.hasPlainRoom() {
+	if p.isUndisturbed() && s.hasPlainRoom() {
 		s.inOrder.push(item)
 		return true
 	}
@@ -103,7 +103,7 @@ func (s *Store[T]) offer(item T) bool {
 
 // Get takes the next item, waiting for one if need be. It returns false if the wait failed.
 func (s *Store[T]) Get(p *Process) (T, bool) {
-	if p.isCalm() && s.hasPlainItem() {
+	if p.isUndisturbed() && s.hasPlainItem() {
 		return s.inOrder.pop(), true
 	}
 	return s.GetMatching(p, nil)
@@ -116,10 +116,11 @@ func (s *Store[T]) GetMatching(p *Process, matches func(T) bool) (item T, ok boo
 	if !ok {
 		return item, false
 	}
-	if item, ok = s.TryGetMatching(matches); ok {
+	item, ok = s.TryGetMatching(matches)
+	if ok {
 		return item, true
 	}
-	granted, ok := s.getters.wait(p, wish[T]{matches: matches}, deadline)
+	granted, ok := s.getters.wait(p, getRequest[T]{matches: matches}, deadline)
 	return granted.item, ok
 }
 

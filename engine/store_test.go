@@ -67,7 +67,8 @@ func TestStoresMatchASortedSlice(t *testing.T) {
 		sim, capacity := engine.New(), rapid.IntRange(0, 30).Draw(rt, "capacity")
 		store, ranks := engine.NewStore[item](sim, "store", capacity), 0
 		if rapid.Bool().Draw(rt, "by priority") {
-			store, ranks = engine.NewPriorityStore(sim, "store", capacity, func(it item) float64 { return float64(it.rank) }), 5
+			store, ranks = engine.NewPriorityStore(sim, "store", capacity,
+				func(it item) float64 { return float64(it.rank) }), 5
 		}
 		var model []item
 		for serial := range 200 {

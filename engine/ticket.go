@@ -64,7 +64,7 @@ func (q *request) withdraw() {
 	r.serve()
 }
 
-// end takes the request off the resource's books and voids its ticket.
+// end takes the request out of the holders or the queue, and makes its ticket stale.
 func (q *request) end() {
 	r := q.resource
 	if q.held {

@@ -36,7 +36,7 @@ func (s *Simulation) call(time, delay float64, priority Priority, callback func(
 		t = new(task)
 	}
 	s.spareTask, t.callback = t.next, callback
-	if s.queue.stamp(t, time, int(priority)) {
+	if s.queue.setOrder(t, time, int(priority)) {
 		s.queue.insert(t)
 	} else {
 		s.queue.place(t)

@@ -62,14 +62,14 @@ func (s *Simulation) Log(kind eventlog.Kind, entry eventlog.Entry) {
 	}
 	if s.trace != nil {
 		record.Detail = kind.Tell(entry)
-		s.emitRecord(s.turn, record)
+		s.emitRecord(s.current, record)
 	}
 }
 
 // Notef adds a line in the model's own words to the trace.
 func (s *Simulation) Notef(format string, args ...any) {
 	if s.trace != nil {
-		s.emit(s.turn, Notes, fmt.Sprintf(format, args...))
+		s.emit(s.current, Notes, fmt.Sprintf(format, args...))
 	}
 }
 
@@ -88,7 +88,7 @@ func (s *Simulation) emitWait(p *Process, action Action, on blocker) {
 	switch on := on.(type) {
 	case *request:
 		record.Entry, record.HasValue = on.entry(), true
-	case alarm:
+	case sleepEnd:
 		record.Value, record.HasValue = float64(on), true
 	}
 	s.emitRecord(p, record)

@@ -33,7 +33,7 @@ func (s *Simulation) Unfinished() []Waiter {
 		case running:
 			continue
 		case sleeping:
-			w.For = alarm(w.Due).describe()
+			w.For = sleepEnd(w.Due).describe()
 		case blocked:
 			w.For = p.blockedOn.describe()
 		default:

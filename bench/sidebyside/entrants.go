@@ -49,7 +49,9 @@ func entrants(ctx context.Context, dir, python string, customers int) ([]*entran
 		return nil, err
 	}
 	plansim, file := filepath.Join(dir, "plansim.exe"), filepath.Join(dir, "mm1.toml")
-	if output, err := exec.CommandContext(ctx, "go", "build", "-o", plansim, "github.com/plansim/plansim/cmd/plansim").CombinedOutput(); err != nil {
+	output, err := exec.CommandContext(ctx, "go", "build", "-o", plansim,
+		"github.com/plansim/plansim/cmd/plansim").CombinedOutput()
+	if err != nil {
 		return nil, fmt.Errorf("building plansim: %w\n%s", err, output)
 	}
 	if err := os.WriteFile(file, fmt.Appendf(nil, maintenanceFile, replications, customers), 0o600); err != nil {
@@ -62,7 +64,9 @@ func entrants(ctx context.Context, dir, python string, customers int) ([]*entran
 	}
 	engine := func(name, style, against string) *entrant {
 		return &entrant{name: name, style: style, against: against, queues: 1, mean: firstNumber,
-			command: func(seed string) []string { return []string{self, "-style", style, "-seed", seed, "-customers", count} }}
+			command: func(seed string) []string {
+				return []string{self, "-style", style, "-seed", seed, "-customers", count}
+			}}
 	}
 	return []*entrant{
 		simpy("store"), engine("plansim", "store", "store"), engine("plansim", "callbacks", "store"),
@@ -76,7 +80,10 @@ func entrants(ctx context.Context, dir, python string, customers int) ([]*entran
 }
 
 func peer(name, program, style string) *entrant {
-	return &entrant{name: name, style: style, against: style, queues: 1, mean: firstNumber, command: func(string) []string { return []string{program} }}
+	return &entrant{
+		name: name, style: style, against: style, queues: 1, mean: firstNumber,
+		command: func(string) []string { return []string{program} },
+	}
 }
 
 // findSimPy also tries the system's Python, since Debian's packages serve only that one.

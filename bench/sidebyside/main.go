@@ -14,7 +14,8 @@ import (
 )
 
 var styles = map[string]mm1.Style{
-	"store": mm1.Store, "process-per-customer": mm1.ProcessPerCustomer, "callbacks": mm1.Callbacks, "lindley": mm1.Lindley,
+	"store": mm1.Store, "process-per-customer": mm1.ProcessPerCustomer, "callbacks": mm1.Callbacks,
+	"lindley": mm1.Lindley,
 }
 
 func main() {
@@ -33,13 +34,15 @@ func run(ctx context.Context) error {
 	seed := flag.Uint64("seed", 1, "the seed for -style")
 	var peers []*entrant
 	for _, simpyStyle := range []string{"store", "process-per-customer"} {
-		flag.Func(simpyStyle, "add a peer in this style, as `NAME=PROGRAM`; the program prints its mean first", func(text string) error {
-			name, program, ok := strings.Cut(text, "=")
-			if peers = append(peers, peer(name, program, simpyStyle)); !ok {
-				return errors.New("write NAME=PROGRAM")
-			}
-			return nil
-		})
+		flag.Func(simpyStyle, "add a peer in this style, as `NAME=PROGRAM`; the program prints its mean first",
+			func(text string) error {
+				name, program, ok := strings.Cut(text, "=")
+				peers = append(peers, peer(name, program, simpyStyle))
+				if !ok {
+					return errors.New("write NAME=PROGRAM")
+				}
+				return nil
+			})
 	}
 	flag.Parse()
 	if r.customers < 1 || r.rounds < 1 {
@@ -59,7 +62,8 @@ func run(ctx context.Context) error {
 		return err
 	}
 	defer func() { _ = os.RemoveAll(dir) }()
-	if r.entrants, err = entrants(ctx, dir, *python, r.customers); err != nil {
+	r.entrants, err = entrants(ctx, dir, *python, r.customers)
+	if err != nil {
 		return err
 	}
 	r.entrants = append(r.entrants, peers...)

@@ -63,7 +63,8 @@ func (r *race) print(out io.Writer) error {
 	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "simulator\tstyle\tmillion customers a CPU second\ttimes SimPy (range)\tmean time in the system")
 	for _, e := range r.entrants {
-		simpy := r.entrants[slices.IndexFunc(r.entrants, func(other *entrant) bool { return other.isSimPy && other.style == e.against })]
+		simpy := r.entrants[slices.IndexFunc(r.entrants,
+			func(other *entrant) bool { return other.isSimPy && other.style == e.against })]
 		ratios := make([]float64, r.rounds)
 		for round := range ratios {
 			ratios[round] = e.speeds[round] / simpy.speeds[round]
@@ -73,10 +74,13 @@ func (r *race) print(out io.Writer) error {
 			mean += one / float64(len(e.means))
 		}
 		if !(math.Abs(mean-trueMean) <= allowed) {
-			wrong = append(wrong, fmt.Errorf("%s, %s: the mean is %.3f, and should be %.3f ± %.3f", e.name, e.style, mean, trueMean, allowed))
+			wrong = append(wrong,
+				fmt.Errorf("%s, %s: the mean is %.3f, and should be %.3f ± %.3f", e.name, e.style, mean, trueMean,
+					allowed))
 		}
 		fmt.Fprintf(table, "%s\t%s\t%.3g\t%.1f (%.1f–%.1f)\t%.2f, should be %.0f ± %.2f\n",
-			e.name, e.style, median(e.speeds), median(ratios), slices.Min(ratios), slices.Max(ratios), mean, trueMean, allowed)
+			e.name, e.style, median(e.speeds), median(ratios), slices.Min(ratios), slices.Max(ratios), mean, trueMean,
+			allowed)
 	}
 	return errors.Join(append(wrong, table.Flush())...)
 }

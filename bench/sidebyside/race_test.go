@@ -6,9 +6,15 @@ import (
 )
 
 func TestTheRatioIsByRoundAndAWrongMeanFails(t *testing.T) {
-	fast := &entrant{name: "fast", style: "callbacks", against: "store", queues: 1, speeds: []float64{10, 40, 90}, means: []float64{9.9, 10.1, 10.2}}
+	fast := &entrant{
+		name: "fast", style: "callbacks", against: "store", queues: 1, speeds: []float64{10, 40, 90},
+		means: []float64{9.9, 10.1, 10.2},
+	}
 	r := race{customers: 1e6, rounds: 3, entrants: []*entrant{
-		{name: "SimPy", style: "store", against: "store", isSimPy: true, queues: 1, speeds: []float64{1, 2, 3}, means: []float64{10}}, fast,
+		{
+			name: "SimPy", style: "store", against: "store", isSimPy: true, queues: 1, speeds: []float64{1, 2, 3},
+			means: []float64{10},
+		}, fast,
 	}}
 	var out strings.Builder
 	if err := r.print(&out); err != nil || !strings.Contains(out.String(), "20.0 (10.0–30.0)") {

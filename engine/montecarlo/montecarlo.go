@@ -134,7 +134,8 @@ func (r *runner[R]) claim(b *batch[R], size int) bool {
 	if size <= 0 {
 		return false
 	}
-	if b.results = b.results[:cap(b.results)]; len(b.results) < size {
+	b.results = b.results[:cap(b.results)]
+	if len(b.results) < size {
 		b.results = append(b.results, make([]R, size-len(b.results))...)
 	}
 	b.results = b.results[:size]
@@ -143,7 +144,8 @@ func (r *runner[R]) claim(b *batch[R], size int) bool {
 
 func (r *runner[R]) fill(ctx context.Context, sim *engine.Simulation, b *batch[R]) {
 	for i := range b.results {
-		if b.err = ctx.Err(); b.err == nil {
+		b.err = ctx.Err()
+		if b.err == nil {
 			b.err = r.replicate(ctx, sim, b.first+i, &b.results[i])
 		}
 		if b.err != nil {

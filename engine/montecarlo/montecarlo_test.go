@@ -124,17 +124,21 @@ func TestMemoryForResultsIsReused(t *testing.T) {
 }
 
 func TestDeferredCallsCountInTheirOwnReplication(t *testing.T) {
-	for failing, want := range map[int]string{-1: "<nil>", 700: "in process job#1: panic: in a deferred call", 701: "replication 701: panic: outright"} {
+	for failing, want := range map[int]string{
+		-1: "<nil>", 700: "in process job#1: panic: in a deferred call", 701: "replication 701: panic: outright",
+	} {
 		total := 0.0
 		err := montecarlo.Run(t.Context(), montecarlo.Job[float64]{
 			Replications: 1000, Workers: 3,
 			Replicate: func(ctx context.Context, sim *engine.Simulation, replication int, busy *float64) error {
-				if *busy = 0; replication == failing && failing == 701 {
+				*busy = 0
+				if replication == failing && failing == 701 {
 					panic("outright")
 				}
 				sim.Spawn("job", func(p *engine.Process) {
 					defer func() {
-						if *busy += p.Now(); replication == failing {
+						*busy += p.Now()
+						if replication == failing {
 							panic("in a deferred call")
 						}
 					}()
@@ -144,14 +148,17 @@ func TestDeferredCallsCountInTheirOwnReplication(t *testing.T) {
 			},
 			Fold: func(_ int, busy *float64) error { total += *busy; return nil },
 		})
-		if !strings.Contains(fmt.Sprint(err), want) || (err == nil && total != 1000) || (err != nil && total != float64(failing)) {
+		if !strings.Contains(fmt.Sprint(err), want) || (err == nil && total != 1000) ||
+			(err != nil && total != float64(failing)) {
 			t.Errorf("total %v, error %v; want %s", total, err, want)
 		}
 	}
 }
 
 func TestAWorkerThatDiesFailsTheRun(t *testing.T) {
-	for place, want := range map[string]string{"replication": "Goexit", "process": "Goexit", "fold": "Goexit", "panicking fold": "panic: oops"} {
+	for place, want := range map[string]string{
+		"replication": "Goexit", "process": "Goexit", "fold": "Goexit", "panicking fold": "panic: oops",
+	} {
 		for workers := 1; workers <= 2; workers++ {
 			ctx, cancel := context.WithTimeout(t.Context(), 10*time.Second)
 			exitIn := func(here string, replication int) {
@@ -167,13 +174,15 @@ func TestAWorkerThatDiesFailsTheRun(t *testing.T) {
 					return sim.Run(ctx)
 				},
 				Fold: func(replication int, _ *int) error {
-					if exitIn("fold", replication); place == "panicking fold" {
+					exitIn("fold", replication)
+					if place == "panicking fold" {
 						panic("oops")
 					}
 					return nil
 				},
 			})
-			if cancel(); !strings.Contains(fmt.Sprint(err), want) {
+			cancel()
+			if !strings.Contains(fmt.Sprint(err), want) {
 				t.Errorf("in a %s, on %d workers: error %v, want %s", place, workers, err, want)
 			}
 		}

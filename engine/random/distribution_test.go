@@ -26,7 +26,8 @@ func catalogue() []Distribution {
 		observed, Scale(observed, 0.1), must(Truncate(observed, 3)), Scale(foreign{observed}, 0.3),
 		must(Truncate(Lognormal{0, 2}, 30)), must(Truncate(Exponential{1}, 1e-9)), must(Truncate(Gamma{20, 1}, 5)),
 		must(Truncate(PERT{0, 0, 1}, 0.3)), must(Truncate(Triangular{0, 1, 4}, 2)), must(Truncate(Uniform{1, 4}, 2)),
-		Scale(must(Truncate(Weibull{0.5, 1}, 4)), 3), must(Truncate(foreign{Exponential{1}}, 2)), Scale(foreign{Weibull{2, 1}}, 3),
+		Scale(must(Truncate(Weibull{0.5, 1}, 4)), 3), must(Truncate(foreign{Exponential{1}}, 2)),
+		Scale(foreign{Weibull{2, 1}}, 3),
 	}
 }
 
@@ -62,8 +63,10 @@ func TestParametersMeanWhatTheyDoInGonum(t *testing.T) {
 func TestLargeGammaTailMeetsMathext(t *testing.T) {
 	for z := -8.0; z <= 8; z += 0.5 {
 		y := largeShape + z*math.Sqrt(largeShape)
-		checkClose(t, fmt.Sprint("below ", z), largeGammaTail(largeShape, y, below), mathext.GammaIncReg(largeShape, y), 1e-10)
-		checkClose(t, fmt.Sprint("above ", z), largeGammaTail(largeShape, y, above), mathext.GammaIncRegComp(largeShape, y), 1e-10)
+		checkClose(t, fmt.Sprint("below ", z), largeGammaTail(largeShape, y, below), mathext.GammaIncReg(largeShape, y),
+			1e-10)
+		checkClose(t, fmt.Sprint("above ", z), largeGammaTail(largeShape, y, above),
+			mathext.GammaIncRegComp(largeShape, y), 1e-10)
 	}
 }
 
@@ -83,7 +86,8 @@ func TestWithMeanHoldsAtAnyCV(t *testing.T) {
 				checkQuantile(t, d, p)
 			}
 			kept := must(Truncate(d, 6))
-			if x, moment := kept.Sample(s), ExpMoment(kept, 1); !(x >= 0 && x <= 6 && kept.Mean() <= 6 && moment >= 1 && moment <= math.Exp(6)) {
+			x, moment := kept.Sample(s), ExpMoment(kept, 1)
+			if !(x >= 0 && x <= 6 && kept.Mean() <= 6 && moment >= 1 && moment <= math.Exp(6)) {
 				t.Errorf("%v: sample %v, mean %v, E[e^X] %v", kept, x, kept.Mean(), moment)
 			}
 		}
@@ -171,7 +175,8 @@ func anyContinuous(t *rapid.T) Distribution {
 	low := scale * float64(rapid.IntRange(-2, 2).Draw(t, "low"))
 	mode := low + scale*rapid.Float64Range(0, 1).Draw(t, "mode")
 	return rapid.SampledFrom([]Distribution{
-		Exponential{1 / scale}, Gamma{shape * shape * shape, scale}, Lognormal{math.Log(scale), shape / 2}, Weibull{shape * 2, scale},
+		Exponential{1 / scale}, Gamma{shape * shape * shape, scale}, Lognormal{math.Log(scale), shape / 2},
+		Weibull{shape * 2, scale},
 		Uniform{low, low + scale}, Triangular{low, mode, low + scale}, PERT{low, mode, low + scale},
 	}).Draw(t, "distribution")
 }
@@ -185,7 +190,8 @@ func TestQuantileInvertsCDF(t *testing.T) {
 func TestTruncationAndScalingCommute(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		d := anyContinuous(t)
-		limit := max(d.Quantile(rapid.Float64Range(0.01, 0.999).Draw(t, "kept")), d.Quantile(0)+1e-3*(d.Mean()-d.Quantile(0)))
+		limit := max(d.Quantile(rapid.Float64Range(0.01, 0.999).Draw(t, "kept")),
+			d.Quantile(0)+1e-3*(d.Mean()-d.Quantile(0)))
 		a, b := Scale(must(Truncate(d, limit)), 3), must(Truncate(Scale(d, 3), 3*limit))
 		if spread := math.Sqrt(a.Variance()); !(math.Abs(a.Mean()-b.Mean()) <= 1e-10*spread) {
 			t.Errorf("means %v and %v", a.Mean(), b.Mean())

@@ -23,7 +23,8 @@ func partialMoment(d Distribution, n, limit float64) float64 {
 	case Lognormal:
 		return math.Exp(n*d.MeanLog+n*n*d.SDLog*d.SDLog/2) * normalCDF((math.Log(limit)-d.MeanLog)/d.SDLog-n*d.SDLog)
 	case Weibull:
-		return math.Pow(d.Scale, n) * math.Gamma(1+n/d.Shape) * mathext.GammaIncReg(1+n/d.Shape, math.Pow(limit/d.Scale, d.Shape))
+		return math.Pow(d.Scale, n) * math.Gamma(1+n/d.Shape) * mathext.GammaIncReg(1+n/d.Shape,
+			math.Pow(limit/d.Scale, d.Shape))
 	case PERT: // on [0, 1]
 		a, b := d.shapes()
 		return mathext.Beta(a+n, b) / mathext.Beta(a, b) * mathext.RegIncBeta(a+n, b, limit)

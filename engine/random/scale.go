@@ -34,7 +34,9 @@ func Scale(d Distribution, factor float64) Distribution {
 	case empirical:
 		return empirical{d.data, d.factor * factor}
 	case truncated:
-		return truncated{Scale(d.whole, factor), d.limit * factor, d.kept, d.mean * factor, d.variance * factor * factor}
+		return truncated{
+			Scale(d.whole, factor), d.limit * factor, d.kept, d.mean * factor, d.variance * factor * factor,
+		}
 	case *mixture:
 		return d.scale(factor)
 	case scaled:

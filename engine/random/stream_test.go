@@ -31,7 +31,9 @@ func TestPinnedOutput(t *testing.T) {
 	fork := s.Fork(3)
 	got := fmt.Sprintf("%x %x %x %d", s.Uint64(), fork.Uint64(), source.Sub("search").Stream("").Uint64(), s.IntN(1000))
 	// Ten digits, because math.Exp differs in its last bit between processors.
-	for _, x := range []float64{s.Float64(), s.Exp(), s.Norm(), s.Gamma(0.5), s.Gamma(4), s.Poisson(3), s.Poisson(1e6)} {
+	for _, x := range []float64{
+		s.Float64(), s.Exp(), s.Norm(), s.Gamma(0.5), s.Gamma(4), s.Poisson(3), s.Poisson(1e6),
+	} {
 		got += fmt.Sprintf(" %.10g", x)
 	}
 	const want = "e8fe6786574b05d4 1a2342dd8e52d57c b4e9e7c8a0e4e0e9 541 0.373660753 0.1549622116 0.3164978316 0.1552450805 4.094386061 2 1000514"
@@ -60,7 +62,9 @@ func TestForkIgnoresAndLeavesThePosition(t *testing.T) {
 func TestRelatedIdentitiesDoNotCollide(t *testing.T) {
 	seen, count := map[uint64]bool{}, 0
 	add := func(s Stream) { seen[s.Uint64()] = true; count++ }
-	names := []string{"", "\x00", "\x00\x00", "a", "a\x00", "\x00a", "ab", "ba", "12345678", "123456789", strings.Repeat("a", 16)}
+	names := []string{
+		"", "\x00", "\x00\x00", "a", "a\x00", "\x00a", "ab", "ba", "12345678", "123456789", strings.Repeat("a", 16),
+	}
 	for seed := range 20 {
 		for replication := range 20 {
 			source := NewSource(uint64(seed), replication)
@@ -223,7 +227,8 @@ func TestPoissonAgainstItsChances(t *testing.T) {
 
 func TestLogPoissonChance(t *testing.T) {
 	for _, count := range []float64{0, 99, 100, 150, 400} {
-		checkClose(t, fmt.Sprint(count), logPoissonChance(count, 120.5), distuv.Poisson{Lambda: 120.5}.LogProb(count), 1e-12)
+		checkClose(t, fmt.Sprint(count), logPoissonChance(count, 120.5), distuv.Poisson{Lambda: 120.5}.LogProb(count),
+			1e-12)
 	}
 }
 
@@ -239,7 +244,9 @@ func TestHugeMeansAndShapesAreNormal(t *testing.T) {
 func TestPoissonAndGammaEndOnAnyArgument(t *testing.T) {
 	s := streamFor(t)
 	for _, next := range []func(float64) float64{s.Poisson, s.Gamma} {
-		for argument, want := range map[float64]float64{-1: 0, 0: 0, 5e-324: 0, 1e300: 1e300, math.Inf(1): math.Inf(1)} {
+		for argument, want := range map[float64]float64{
+			-1: 0, 0: 0, 5e-324: 0, 1e300: 1e300, math.Inf(1): math.Inf(1),
+		} {
 			checkClose(t, fmt.Sprint(argument), next(argument), want, 0)
 		}
 		if got := next(math.NaN()); !math.IsNaN(got) {

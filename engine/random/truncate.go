@@ -47,7 +47,8 @@ func noChance(d Distribution, limit float64) error {
 	lowest := d.Quantile(0)
 	switch {
 	case limit > lowest:
-		return fmt.Errorf("%v has next to no chance of being at most %v; use a limit nearer its median, %.6g", d, limit, d.Quantile(0.5))
+		return fmt.Errorf("%v has next to no chance of being at most %v; use a limit nearer its median, %.6g",
+			d, limit, d.Quantile(0.5))
 	case d.CDF(lowest) > 0:
 		return fmt.Errorf("%v has no chance of being at most %v; use a limit of at least %v", d, limit, lowest)
 	}

@@ -74,10 +74,12 @@ func Callbacks(sim *engine.Simulation, arrivals, work *random.Stream, customers 
 	present := engine.NewStore[float64](sim, "present", engine.Unbounded)
 	var arrive, finish func()
 	arrive = func() {
-		if present.TryPut(sim.Now()); present.Len() == 1 {
+		present.TryPut(sim.Now())
+		if present.Len() == 1 {
 			sim.After(work.Exp()/ServiceRate, finish)
 		}
-		if customers--; customers > 0 {
+		customers--
+		if customers > 0 {
 			sim.After(arrivals.Exp()/ArrivalRate, arrive)
 		}
 	}

@@ -4,10 +4,11 @@ import "runtime"
 
 // resume switches from the run loop to a process, and returns when no process is due.
 func (s *Simulation) resume(p *Process) {
-	if s.turn = p; p.parkedAt == nil { // not before, since a process may never start
-		p.start()
+	s.current = p
+	if p.parkedAt == nil { // not before, since a process may never start
+		p.startCoroutine()
 	}
-	s.loop.claim(p.parkedAt).sit()
+	s.loop.parkAt(p.parkedAt).swap()
 	if s.exited {
 		s.exited, s.running = false, false
 		s.Close()
@@ -15,38 +16,39 @@ func (s *Simulation) resume(p *Process) {
 	}
 }
 
-// handOver moves on to the next event, and returns the seat of whoever must run it: a process,
-// or else the run loop. It returns nil if that is p itself.
+// handOver moves on to the next event, and returns the point at which its process is parked,
+// or else that of the run loop. It returns nil if the next event is p's own.
 //
 // Making a coroutine and sorting the backlog are left to the run loop. Their calls go so
 // deep that they would double the stack of every process.
-func (p *Process) handOver() *seat {
+func (p *Process) handOver() *switchPoint {
 	s := p.sim
 	next := s.queue.first
 	if !s.isDue(next.time) || next.process == nil || next.process.parkedAt == nil || s.queue.isAboutToRefill() {
-		s.turn = nil
-		return p.claim(s.loop.parkedAt)
+		s.current = nil
+		return p.parkAt(s.loop.parkedAt)
 	}
 	s.advanceTo(next)
 	s.queue.count--
-	if s.turn = next.process; s.turn == p {
+	s.current = next.process
+	if s.current == p {
 		return nil
 	}
-	return p.claim(s.turn.parkedAt)
+	return p.parkAt(s.current.parkedAt)
 }
 
-// serve runs each process that is spawned on this coroutine, until the simulation is dismissing.
-func (p *Process) serve() {
+// runProcesses runs each process that is spawned on this coroutine, until the coroutines end.
+func (p *Process) runProcesses() {
 	s := p.sim
 	defer func() {
-		if !s.dismissing { // runtime.Goexit, as in a test's Fatal, is for the caller of Run
+		if !s.ending { // runtime.Goexit, as in a test's Fatal, is passed on to the caller of Run
 			s.exited, s.budget = true, 0
-			p.handOver().sit()
+			p.handOver().swap()
 		}
 	}()
-	for !s.dismissing {
+	for !s.ending {
 		p.runBody()
-		p.handOver().sit()
+		p.handOver().swap()
 	}
 }
 
@@ -72,10 +74,10 @@ func (p *Process) retire() {
 	s := p.sim
 	s.queue.cancel(&p.task)
 	p.state, p.body, p.interrupts = idle, nil, p.interrupts[:0]
-	p.attention, p.unread, p.cancelled = false, false, false
+	p.disturbed, p.unread, p.cancelled = false, false, false
 	p.generation++
 	s.idle.put(p)
-	p.leavePlace()
+	p.stopWaiting()
 	p.watchers.notify()
 	if s.trace != nil {
 		s.emit(p, Ends, "")
@@ -89,7 +91,7 @@ func (p *Process) terminate() {
 		return
 	}
 	p.sim.queue.cancel(&p.task)
-	p.state, p.cancelled, p.attention = cutOff, true, true
-	p.leavePlace()
+	p.state, p.cancelled, p.disturbed = cutOff, true, true
+	p.stopWaiting()
 	p.sim.resume(p)
 }
