@@ -21,6 +21,9 @@ var Releases = &experiments.Model[releases.Params, releases.Policy]{
 	Starter:  releasesStarter,
 	Check:    checkReleases,
 	Metrics:  releasesMetrics,
+	Series:   releasesSeries,
+	TimeUnit: "days",
+	Events:   releases.Events(),
 	Simulate: simulateReleases,
 	Charts:   releasesCharts,
 }
@@ -54,6 +57,13 @@ func releasesMetrics(*releases.Params) []experiments.Metric {
 	}
 }
 
+func releasesSeries(*releases.Params) []experiments.Series {
+	return []experiments.Series{
+		{Name: releases.PointsSeries, Unit: "points", Main: true, Doc: "the estimated size of the features delivered"},
+		{Name: releases.NPVSeries, Doc: "the net present value of the payments so far"},
+	}
+}
+
 type releasesPolicy[O any] = experiments.Policy[releases.Params, releases.Policy, O]
 
 func init() {
@@ -67,9 +77,9 @@ func init() {
 		Kind: "replan", Summary: "the optimal plan, solved again after each release from what was really built",
 		Solve: milp.Replan, Restore: milp.Restore[milp.ReplanOptions], Exports: releasesExports[milp.ReplanOptions](),
 	})
-	experiments.AddPolicy(Releases, releasesPolicy[struct{}]{
+	experiments.AddPolicy(Releases, releasesPolicy[milp.GreedyOptions]{
 		Kind: "greedy", Summary: "the best saving per point first",
-		Solve: milp.Greedy, Restore: milp.Restore[struct{}],
+		Solve: milp.Greedy, Restore: milp.Restore[milp.GreedyOptions],
 	})
 	experiments.AddPolicy(Releases, releasesPolicy[milp.GivenOptions]{
 		Kind: "plan", Summary: "your own releases",

@@ -12,6 +12,9 @@ const MaxItems = 512
 // Room is the most points that fit a capacity. It forgives rounding, so that 0.1 and 0.2 fit 0.3.
 func Room(capacity float64) float64 { return capacity * (1 + 1e-12) }
 
+// DayRounding is the share of a day by which a time may fall short of a day's end, and count as that end.
+const DayRounding = 1e-9
+
 // A Driver is a flow whose throughput sets that of others: an input of an input-driven service,
 // or an output of an output-driven one. It lists what one unit of throughput uses and makes,
 // beginning with the unit itself.

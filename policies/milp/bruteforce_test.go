@@ -59,7 +59,7 @@ func columnsOf(p *releases.Params, s *releases.Service) (columns []column) {
 }
 
 // equations has a column for each driver, one for each demand's surplus, and the right-hand side.
-func equations(p *releases.Params, columns []column) (rows [][]float64) {
+func equations(p *releases.Params, period int, columns []column) (rows [][]float64) {
 	made, used := map[string]bool{}, map[string]bool{}
 	for i := range p.Services {
 		for _, c := range columnsOf(p, &p.Services[i]) {
@@ -83,7 +83,7 @@ func equations(p *releases.Params, columns []column) (rows [][]float64) {
 		row := add(func(c column) float64 {
 			return map[bool]float64{true: c.made[flow], false: c.used[flow]}[made[flow]]
 		})
-		row[len(columns)+i], row[len(row)-1] = -1, p.Demand[flow]
+		row[len(columns)+i], row[len(row)-1] = -1, p.MeanDemand(flow, period)
 	}
 	for flow := range made {
 		if used[flow] {
@@ -130,13 +130,13 @@ func vertex(given [][]float64, chosen uint) (values map[int]float64) {
 	return values
 }
 
-func leastDailyCost(p *releases.Params, services []*releases.Service) float64 {
+func leastDailyCost(p *releases.Params, period int, services []*releases.Service) float64 {
 	var columns []column
 	fixed, least := 0.0, math.Inf(1)
 	for _, s := range services {
 		columns, fixed = append(columns, columnsOf(p, s)...), fixed+s.CostPerDay
 	}
-	rows := equations(p, columns)
+	rows := equations(p, period, columns)
 	for chosen := range uint(1) << (len(columns) + len(p.Demand)) {
 		if bits.OnesCount(chosen) > len(rows) {
 			continue
@@ -153,10 +153,10 @@ func leastDailyCost(p *releases.Params, services []*releases.Service) float64 {
 }
 
 // costsBySet gives the least daily cost for each set of features, as a bit mask.
-func costsBySet(p *releases.Params) []float64 {
+func costsBySet(p *releases.Params, period int) []float64 {
 	costs := slices.Repeat([]float64{math.Inf(1)}, 1<<len(p.Features))
 	for _, services := range everyConfiguration(p, p.Root) {
-		cost, required := leastDailyCost(p, services), 0
+		cost, required := leastDailyCost(p, period, services), 0
 		for _, s := range services {
 			required |= mask(p, s.Requires)
 		}
@@ -178,16 +178,23 @@ func mask(p *releases.Params, names []string) (features int) {
 
 // bruteForce returns the highest NPV, or -Inf if the demand cannot be served.
 func bruteForce(p *releases.Params) float64 {
-	costs, best := costsBySet(p), math.Inf(-1)
+	costs, best := [][]float64{costsBySet(p, 0)}, math.Inf(-1)
+	for period := 1; period <= len(p.ReleaseDays); period++ {
+		if p.DemandByPeriod == nil {
+			costs = append(costs, costs[0])
+		} else {
+			costs = append(costs, costsBySet(p, period))
+		}
+	}
 	var try func(plan [][]int, built int, daily []float64)
 	try = func(plan [][]int, built int, daily []float64) {
-		daily = append(daily, costs[built])
+		daily = append(daily, costs[len(plan)][built])
 		if len(plan) == len(p.ReleaseDays) {
 			npv, _ := evaluate(p, plan, daily)
 			best = max(best, npv)
 			return
 		}
-		for added := range costs {
+		for added := range costs[0] {
 			var features []int
 			points, after := 0.0, 0
 			for i, f := range p.Features {
@@ -200,7 +207,7 @@ func bruteForce(p *releases.Params) float64 {
 			}
 		}
 	}
-	if !math.IsInf(costs[0], 1) {
+	if !math.IsInf(costs[0][0], 1) {
 		try(nil, mask(p, p.Built), nil)
 	}
 	return best

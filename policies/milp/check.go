@@ -33,10 +33,19 @@ func prepare(p *releases.Params, checks ...func(*releases.Params, *input.Report)
 	return newProject(p), nil
 }
 
-// CheckDemand reports the demands that cannot be served before the first release. The
-// parameters must have passed their own Check.
+// CheckDemand reports the demands that cannot be served without new features, on which no
+// plan may count. The parameters must have passed their own Check.
 func CheckDemand(p *releases.Params, report *input.Report) {
-	pr := newProject(p)
+	pr, before := newProject(p), len(report.Errors)
+	for period, demand := range pr.demands {
+		if !pr.demands.repeats(period) && len(report.Errors) == before {
+			pr.checkDemand(demand, report)
+		}
+	}
+}
+
+func (pr *project) checkDemand(demand []float64, report *input.Report) {
+	p := pr.Params
 	cost := func(demand []float64, open set.Set) float64 {
 		choice := pr.network.For(demand).Cheapest(context.Background(), open)
 		if choice.Incomplete {
@@ -46,7 +55,7 @@ func CheckDemand(p *releases.Params, report *input.Report) {
 	}
 	fails := func(demand []float64, open set.Set) bool { return math.IsInf(cost(demand, open), 1) }
 	now := pr.open(pr.base.Built)
-	daily := cost(pr.demand, now)
+	daily := cost(demand, now)
 	if daily <= maxDailyCost {
 		return
 	}
@@ -57,22 +66,26 @@ func CheckDemand(p *releases.Params, report *input.Report) {
 	}
 	const withoutFeatures = "add a service that requires no feature, or list the features under built"
 	flows := `"` + strings.Join(p.Demanded(), `", "`) + `"`
-	if fails(make([]float64, len(pr.demand)), now) {
+	if fails(make([]float64, len(demand)), now) {
 		report.Errorf("root", "no configuration can serve %s before the first release, "+
 			"since each has a service that requires a feature; %s", flows, withoutFeatures)
 		return
 	}
 	before := len(report.Errors)
 	for i, flow := range p.Demanded() {
-		alone := make([]float64, len(pr.demand))
-		alone[i] = pr.demand[i]
+		key := "demand." + flow
+		if p.DemandByPeriod[flow] != nil {
+			key = "demand_by_period." + flow
+		}
+		alone := make([]float64, len(demand))
+		alone[i] = demand[i]
 		switch {
 		case fails(alone, pr.network.Atomic):
-			report.Errorf("demand."+flow, "no configuration can serve %q; "+
+			report.Errorf(key, "no configuration can serve %q; "+
 				"a flow that one service makes and another uses must balance, "+
 				"so see that each has a maker and a user that can run together, with ratios above 0", flow)
 		case fails(alone, now):
-			report.Errorf("demand."+flow, "no configuration can serve %q before the first release; %s", flow,
+			report.Errorf(key, "no configuration can serve %q before the first release; %s", flow,
 				withoutFeatures)
 		}
 	}

@@ -33,10 +33,13 @@ func (p *Plan) String() string {
 		money(math.Abs(p.NPV-p.AsIsNPV)), versus)
 	switch {
 	case p.Status == Proved:
-		return text + "; proved optimal"
+		text += "; proved optimal"
 	case p.Bound != nil:
-		return text + fmt.Sprintf("; not proved optimal, but no plan beats %s (%.2g%% more)", money(*p.Bound),
+		text += fmt.Sprintf("; not proved optimal, but no plan beats %s (%.2g%% more)", money(*p.Bound),
 			100*p.gap())
+	}
+	if p.WorkAhead != nil {
+		text += "; working ahead makes the NPV " + money(p.WorkAhead.NPV)
 	}
 	return text
 }

@@ -22,6 +22,24 @@ type Payment struct {
 // evaluate prices a plan as Appendix 1 does. The plan is the features of each release, or nil
 // for no software project at all, and what the services cost a day in each period.
 func evaluate(p *releases.Params, features [][]int, servicesPerDay []float64) (npv float64, cashFlow []Payment) {
+	starts, first := []start{}, firstDays(p)
+	for release := range features {
+		for _, f := range features[release] {
+			starts = append(starts, start{f, first[release]})
+		}
+	}
+	if features == nil {
+		starts = nil
+	}
+	return evaluateStarts(p, starts, servicesPerDay)
+}
+
+// A start is the day on which a feature's resources must be at hand.
+type start struct{ feature, day int }
+
+// evaluateStarts is evaluate for features that may start on any day. The starts must be in the order
+// of their days, and are nil for no software project.
+func evaluateStarts(p *releases.Params, starts []start, servicesPerDay []float64) (npv float64, cashFlow []Payment) {
 	days := map[int]*Payment{}
 	on := func(day int) *Payment {
 		if days[day] == nil {
@@ -32,19 +50,17 @@ func evaluate(p *releases.Params, features [][]int, servicesPerDay []float64) (n
 	for day, amount := range payments(p, p.PayDays, servicesPerDay) { // A2, 5 and 6
 		on(day).Business -= amount
 	}
-	if features != nil {
+	if starts != nil {
 		for day, amount := range payments(p, p.Development.PayDays, softwarePerDay(p)) { // A8, 9 and 10
 			on(day).Software -= amount
 		}
 	}
-	bought, first := boughtAlready(p), firstDays(p)
-	for release := range features { // A8, 11 to 15
-		for _, f := range features[release] {
-			for _, resource := range p.Features[f].Resources {
-				if !bought[resource] {
-					bought[resource] = true
-					on(first[release]).Resources -= p.Resources[resource]
-				}
+	bought := boughtAlready(p)
+	for _, s := range starts { // A8, 11 to 15
+		for _, resource := range p.Features[s.feature].Resources {
+			if !bought[resource] {
+				bought[resource] = true
+				on(s.day).Resources -= p.Resources[resource]
 			}
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/plansim/plansim/policies/milp/internal/network"
 	"github.com/plansim/plansim/policies/milp/internal/program"
 	"github.com/plansim/plansim/policies/milp/internal/search"
 	"github.com/plansim/plansim/policies/milp/internal/set"
@@ -67,10 +68,8 @@ func (pr *project) formulate(ctx context.Context) (*formulation, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &formulation{
-		project: pr, unit: 1, ceilings: pr.network.For(pr.demand).Ceilings(ctx, asIs.Cost),
-		needs: make([]set.Set, len(pr.Services)),
-	}
+	f := &formulation{project: pr, unit: 1, needs: make([]set.Set, len(pr.Services))}
+	f.findCeilings(ctx, asIs)
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
@@ -83,8 +82,8 @@ func (pr *project) formulate(ctx context.Context) (*formulation, error) {
 	}
 	// Solvers' tolerances suit costs near 1, which a total in the thousands gives.
 	total := pr.softwareCost()
-	for _, weight := range pr.weights {
-		total += weight * asIs.Cost
+	for period, weight := range pr.weights {
+		total += weight * asIs[period].Cost
 	}
 	if total > 1e-200 {
 		f.unit = math.Pow10(int(math.Floor(math.Log10(total))) - 3)
@@ -106,6 +105,21 @@ func (pr *project) formulate(ctx context.Context) (*formulation, error) {
 			`plan fewer releases, or leave it to solver = "builtin"`, english.Sprint(maxTerms))
 	}
 	return f, ctx.Err()
+}
+
+// findCeilings takes for each driver the highest of the periods' ceilings.
+func (f *formulation) findCeilings(ctx context.Context, asIs []network.Choice) {
+	f.ceilings = f.network.For(f.demands[0]).Ceilings(ctx, asIs[0].Cost)
+	for period := 1; period < len(f.demands); period++ {
+		if f.demands.repeats(period) {
+			continue
+		}
+		for s, ceilings := range f.network.For(f.demands[period]).Ceilings(ctx, asIs[period].Cost) {
+			for j, ceiling := range ceilings {
+				f.ceilings[s][j] = max(f.ceilings[s][j], ceiling)
+			}
+		}
+	}
 }
 
 func (f *formulation) addNeeds(needs *set.Set, features []int) {
@@ -248,7 +262,7 @@ func (f *formulation) addFlows(period int) {
 	}
 	for row, terms := range rows {
 		if row < f.network.Demands {
-			f.Require(name("demand", row, period), terms, program.AtLeast, f.demand[row])
+			f.Require(name("demand", row, period), terms, program.AtLeast, f.demands[period][row])
 		} else {
 			f.Require(name("balance", row-f.network.Demands, period), terms, program.Equal, 0)
 		}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/plansim/plansim/engine"
 	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/internal/names"
 	"github.com/plansim/plansim/policies"
 	"github.com/plansim/plansim/processes/input"
 	"github.com/plansim/plansim/processes/releases"
@@ -193,6 +194,10 @@ func randomProject(t failer, seed uint64, features, releaseCount, stages int) *r
 		parts, m.Demand["report"] = append(parts, m.choice("data", "report", 0, false)), 15
 	}
 	m.Root = m.add(releases.Service{AllOf: parts})
+	if m.IntN(3) == 0 {
+		changing := names.Sorted(m.Demand)[0]
+		m.DemandByPeriod = map[string][]float64{changing: {m.between(1, 30), m.between(1, 200), m.between(1, 90)}}
+	}
 	return checked(t, m.Params)
 }
 

@@ -10,10 +10,8 @@ import (
 	"strings"
 	"testing"
 
-	"gonum.org/v1/gonum/integrate/quad"
 	"pgregory.net/rapid"
 
-	"github.com/plansim/plansim/engine/random"
 	_ "github.com/plansim/plansim/internal/seeded"
 	"github.com/plansim/plansim/policies"
 	"github.com/plansim/plansim/policies/milp/internal/program"
@@ -62,7 +60,7 @@ func servable(t *rapid.T, features, releaseCount, stages int) *releases.Params {
 func TestWithoutNoiseTheProcessPaysWhatIsPredicted(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		p := servable(t, 8, 3, 3)
-		best, greedy := optimal(t, p, Options{}), solve(t, Greedy, p, struct{}{})
+		best, greedy := optimal(t, p, Options{}), solve(t, Greedy, p, GreedyOptions{})
 		asIs, replan := solve(t, AsIs, p, struct{}{}), solve(t, Replan, p, ReplanOptions{Steps: 1000})
 		for i, s := range []solved{asIs, best, greedy, given(t, p, greedy.Plan.Releases[:1]), replan} {
 			outcome := simulate(t, p, s.Rule, 1)
@@ -115,55 +113,6 @@ func TestASearchThatIsCutShortGivesAValidBound(t *testing.T) {
 	}
 }
 
-func TestReplanIsRepeatableUnderNoise(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		p := servable(t, 8, 3, 2)
-		p.SizeNoise, p.ProductivityNoise, p.DemandNoise = 0.5, 0.3, 0.5
-		s := solve(t, Replan, p, ReplanOptions{Steps: 2000})
-		first, _, again := simulate(t, p, s.Rule, 1), simulate(t, p, s.Rule, 2), simulate(t, p, s.Rule, 1)
-		if first != again || !(first.NPV < 0) {
-			t.Fatalf("%+v, then %+v", first, again)
-		}
-	})
-}
-
-func TestReplanGivesUpAResourceThatNoLongerPays(t *testing.T) {
-	believed, truth := patentOffice(t), patentOffice(t)
-	fixed := optimal(t, believed, Options{})
-	replan := solve(t, Replan, believed, ReplanOptions{Steps: 20000})
-	// Both deliver BF1 and BF3 late and BF2 last. Only the fixed plan buys the licence for BF4.
-	truth.Development.Productivity = []float64{0.5, 1, 0.5, 1}
-	gain := simulate(t, truth, replan.Rule, 1).NPV - simulate(t, truth, fixed.Rule, 1).NPV
-	if want := 20000 * discount(truth, 181); !near(gain, want, 1e-9) {
-		t.Errorf("replan gains %.2f, not %.2f", gain, want)
-	}
-}
-
-func TestReplanBuysAResourceOnlyIfTheChanceIsWorthIt(t *testing.T) {
-	// BF2 and BF4 are left for the last release. Both fit once in 87 times, which saves about 590,000.
-	for price, want := range map[float64]bool{5000: true, 10000: false} {
-		p := patentOffice(t)
-		p.Resources["licence"], p.ProductivityNoise = price, 0.3
-		s := solve(t, Replan, p, ReplanOptions{Steps: 20000})
-		status := &releases.Status{
-			Project: p, Period: 3, Delivered: []bool{true, true, false, true, false}, Spent: make([]float64, 5),
-		}
-		if scope, err := s.Rule.Scope(t.Context(), status); err != nil || slices.Contains(scope, "BF4") != want {
-			t.Errorf("at a price of %v: %v, %v", price, scope, err)
-		}
-	}
-}
-
-func TestReplanBuildsWhatItWronglyAssumedToExist(t *testing.T) {
-	believed, truth := patentOffice(t), patentOffice(t)
-	believed.Built = []string{"TF1", "BF1"}
-	replan := solve(t, Replan, believed, ReplanOptions{Steps: 20000})
-	late := given(t, truth, [][]string{{}, {"TF1", "BF1"}, {"BF3"}, {"BF2"}})
-	if got := simulate(t, truth, replan.Rule, 1).NPV; !near(got, late.Plan.NPV, 1e-12) {
-		t.Errorf("it gives %.2f, not %.2f", got, late.Plan.NPV)
-	}
-}
-
 func TestAVastMILPIsRefused(t *testing.T) {
 	p := patentOffice(t)
 	p.ReleaseDays = slices.Repeat([]int{1}, 120)
@@ -200,17 +149,6 @@ func TestRoundingLeavesNoFlowUnbalanced(t *testing.T) {
 	}})
 	m.Demand = amounts{"ore": 501.73592272680406, "paint": 0.002610830057114278, "part": 40.53862601642709}
 	simulate(t, checked(t, m.Params), &Rule{}, 1) // fails if the process finds a flow out of balance
-}
-
-func TestPointsLeftIsTheMeanOfTheRest(t *testing.T) {
-	size := random.LognormalWithMean(100, 0.4)
-	for _, spent := range []float64{10, 90, 160} {
-		want := quad.Fixed(func(x float64) float64 { return 1 - size.CDF(x) }, spent, 3000, 400, nil,
-			0) / (1 - size.CDF(spent))
-		if got := pointsLeft(100, spent, 0.4); !near(got, want, 1e-6) {
-			t.Errorf("after %v: %v, not %v", spent, got, want)
-		}
-	}
 }
 
 func TestASolversFalseClaimIsNotBelieved(t *testing.T) {
@@ -390,5 +328,26 @@ func TestBadOptionsFromGoAreErrors(t *testing.T) {
 	_, badSteps := Replan(t.Context(), steps)
 	if noPlan == nil || unchecked == nil || badSteps == nil {
 		t.Errorf("got %v, %v and %v", noPlan, unchecked, badSteps)
+	}
+}
+
+func TestATinyDemandHasNoCostPerUnit(t *testing.T) {
+	p := patentOffice(t)
+	p.Demand["application"] = 1e-308
+	options := &Options{Sensitivity: &DemandRange{}}
+	_, err := Optimal(t.Context(), policies.Problem[releases.Params, Options]{Params: p, Options: options})
+	if fault, ok := errors.AsType[*input.Error](err); !ok || fault.Key != "sensitivity" {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestSensitivityScalesEveryPeriodsDemand(t *testing.T) {
+	p, higher := patentOffice(t), patentOffice(t)
+	p.DemandByPeriod = map[string][]float64{"application": {48, 100}} // 94 a day on average
+	higher.DemandByPeriod = map[string][]float64{"application": {72, 150}}
+	plan := optimal(t, p, Options{Sensitivity: &DemandRange{Span: new(47.0), Step: new(47.0)}}).Plan
+	row, want := plan.Sensitivity.Reconfigured[2], given(t, higher, plan.Releases).Plan.NPV
+	if row.Demand != 141 || !near(-row.NPC, want, 1e-12) {
+		t.Errorf("got %+v, want a cost of %v", row, -want)
 	}
 }

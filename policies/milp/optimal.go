@@ -31,6 +31,7 @@ type Options struct {
 	TimeLimit   *float64     `key:"time_limit" above:"0" max:"1e6" unit:"seconds" doc:"by default builtin stops after a fixed amount of work, and the others after 600 seconds"`
 	Gap         float64      `key:"gap" min:"0" max:"1" default:"0" doc:"stop once the bound is within this share of the NPV"`
 	Sensitivity *DemandRange `key:"sensitivity" doc:"asks for both demand sensitivity analyses; {} will do"`
+	WorkAhead   bool         `key:"work_ahead" default:"false" doc:"a team that is done early starts on the later releases"`
 }
 
 // Check reports what is wrong with the options.
@@ -70,7 +71,7 @@ func Optimal(
 	if err != nil {
 		return solution{}, err
 	}
-	plan, err := pr.plan(ctx, found.decisions)
+	plan, err := pr.plan(ctx, found.decisions, options.WorkAhead)
 	if err != nil {
 		return solution{}, err
 	}
@@ -137,7 +138,7 @@ func (pr *project) solveBuiltin(
 	result := search.Solve(ctx, problem, limits, nil)
 	found := solverResult{bound: -result.Bound, proved: result.Proved}
 	if !result.Incomplete {
-		found.decisions = pr.configure(ctx, result.Plan, pr.demand, nil)
+		found.decisions = pr.configure(ctx, result.Plan, pr.demands, nil)
 	}
 	if ctx.Err() == nil && (result.Incomplete || found.incomplete) {
 		return solverResult{},
@@ -188,11 +189,11 @@ func (pr *project) verify(
 		return solverResult{}, err
 	}
 	greedy := search.Greedy(ctx, problem, defaultWork/10)
-	found := solverResult{decisions: pr.configure(ctx, greedy.Plan, pr.demand, nil), bound: -greedy.Bound}
+	found := solverResult{decisions: pr.configure(ctx, greedy.Plan, pr.demands, nil), bound: -greedy.Bound}
 	if greedy.Incomplete || found.incomplete {
 		found.bound = -pr.softwareCost()
 	}
-	npv := pr.npv(found.decisions, pr.demand)
+	npv := pr.npv(found.decisions, pr.demands)
 	slack := solverTolerance * max(-npv, f.unit)
 	if answer.Values == nil {
 		found.warn("%s found no plan within its time limit, so this one is the greedy plan", solver)
@@ -202,7 +203,7 @@ func (pr *project) verify(
 			return solverResult{}, fmt.Errorf(
 				"%s returned a plan that breaks a rule, probably by rounding; try another solver: %w", solver, err)
 		}
-		value := pr.npv(theirs, pr.demand)
+		value := pr.npv(theirs, pr.demands)
 		if value >= npv-slack/1e3 {
 			found.decisions, npv = theirs, value
 		} else {
@@ -238,10 +239,10 @@ func (pr *project) checkAndTidy(ctx context.Context, problem *search.Problem, th
 	}
 	tidied := search.Tidy(ctx, problem, theirs.features)
 	if !tidied.Incomplete {
-		c := pr.configure(ctx, tidied.Plan, pr.demand, nil)
+		c := pr.configure(ctx, tidied.Plan, pr.demands, nil)
 		if !c.incomplete {
 			return c, nil
 		}
 	}
-	return pr.configure(ctx, theirs.features, pr.demand, theirs.configurations), nil
+	return pr.configure(ctx, theirs.features, pr.demands, theirs.configurations), nil
 }

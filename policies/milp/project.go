@@ -17,7 +17,7 @@ import (
 type project struct {
 	*releases.Params
 	network   *network.Network
-	demand    []float64
+	demands   demands
 	resources []string
 	weights   []float64 // the present cost of spending 1 on each day of a period
 	// base is the problem before the first release, but for its chooser and its sunk cost.
@@ -26,9 +26,7 @@ type project struct {
 
 func newProject(p *releases.Params) *project {
 	pr := &project{Params: p, network: network.New(p), resources: names.Sorted(p.Resources)}
-	for _, flow := range p.Demanded() {
-		pr.demand = append(pr.demand, p.Demand[flow])
-	}
+	pr.demands = plannedDemands(p)
 	first, next := firstDays(p), 0
 	pr.weights = make([]float64, len(p.ReleaseDays)+1)
 	for period := range pr.weights {
@@ -55,7 +53,7 @@ func newProject(p *releases.Params) *project {
 	for release := range p.ReleaseDays {
 		pr.base.Releases = append(pr.base.Releases, search.Release{
 			Room: business.Room(p.Capacity(release)), Discount: discount(p, first[release]),
-			Weight: pr.weights[release+1],
+			Weight: pr.weights[release+1], Demand: pr.demands[release+1],
 		})
 	}
 	pr.base.Prices = pr.prices(boughtAlready(p))
@@ -100,13 +98,20 @@ func (pr *project) open(features set.Set) (open set.Set) {
 	return open
 }
 
-// asIs returns the cheapest configuration that needs no new feature.
-func (pr *project) asIs(ctx context.Context) (network.Choice, error) {
-	choice := pr.network.For(pr.demand).Cheapest(ctx, pr.open(pr.base.Built))
-	if ctx.Err() == nil && math.IsInf(choice.Cost, 1) {
-		return choice, errTooTangled("no configuration that serves the demand was found in time", "simplify the tree")
+// asIs returns each period's cheapest configuration that needs no new feature.
+func (pr *project) asIs(ctx context.Context) ([]network.Choice, error) {
+	choices, open := make([]network.Choice, len(pr.demands)), pr.open(pr.base.Built)
+	for period, demand := range pr.demands {
+		if pr.demands.repeats(period) {
+			choices[period] = choices[period-1]
+			continue
+		}
+		choices[period] = pr.network.For(demand).Cheapest(ctx, open)
+		if ctx.Err() == nil && math.IsInf(choices[period].Cost, 1) {
+			return nil, errTooTangled("no configuration that serves the demand was found in time", "simplify the tree")
+		}
 	}
-	return choice, ctx.Err()
+	return choices, ctx.Err()
 }
 
 // softwareCost is the present cost of the team and of operations, which no plan changes.
@@ -117,10 +122,14 @@ func (pr *project) softwareCost() float64 {
 
 // problem returns the search over all releases, whose cost is minus the NPV.
 func (pr *project) problem(ctx context.Context) (*search.Problem, error) {
-	first, err := pr.asIs(ctx)
+	asIs, err := pr.asIs(ctx)
+	if err != nil {
+		return nil, err
+	}
 	problem := pr.base
-	problem.Chooser, problem.Sunk = pr.network.For(pr.demand), pr.softwareCost()+pr.weights[0]*first.Cost
-	return &problem, err
+	problem.Chooser = pr.network.For(pr.demands[0])
+	problem.Sunk = pr.softwareCost() + pr.weights[0]*asIs[0].Cost
+	return &problem, nil
 }
 
 // decisions are a plan in numbers.
@@ -132,12 +141,14 @@ type decisions struct {
 
 // configure gives each period of a plan its cheapest configuration. Where the search for it is
 // cut short, that of another solver, if given, may be better.
-func (pr *project) configure(ctx context.Context, features search.Plan, demand []float64, given []set.Set) decisions {
-	c, chooser, built := decisions{features: features}, pr.network.For(demand), pr.base.Built
+func (pr *project) configure(ctx context.Context, features search.Plan, d demands, given []set.Set) decisions {
+	c, chooser, built := decisions{features: features}, pr.network.For(nil), pr.base.Built
 	var choice network.Choice
 	var was set.Set
 	for period := range pr.weights {
-		if open := pr.open(built); open != was {
+		chooser.SetDemand(d[period])
+		open := pr.open(built)
+		if open != was || !d.repeats(period) {
 			choice, was = chooser.Cheapest(ctx, open), open
 		}
 		c.incomplete = c.incomplete || choice.Incomplete
@@ -157,13 +168,14 @@ func (pr *project) configure(ctx context.Context, features search.Plan, demand [
 }
 
 // dailyCosts gives what each period's services cost a day, or +Inf where they cannot serve the demand.
-func (pr *project) dailyCosts(c decisions, demand []float64) (costs []float64) {
-	chooser := pr.network.For(demand)
+func (pr *project) dailyCosts(c decisions, d demands) (costs []float64) {
+	chooser := pr.network.For(nil)
 	for period, services := range c.configurations {
-		if period > 0 && services == c.configurations[period-1] {
+		if d.repeats(period) && services == c.configurations[period-1] {
 			costs = append(costs, costs[period-1])
 			continue
 		}
+		chooser.SetDemand(d[period])
 		operations := make([]releases.Operation, len(pr.Services))
 		cost := chooser.Run(services, operations)
 		if !math.IsInf(cost, 1) {
@@ -174,7 +186,7 @@ func (pr *project) dailyCosts(c decisions, demand []float64) (costs []float64) {
 	return costs
 }
 
-func (pr *project) npv(c decisions, demand []float64) float64 {
-	npv, _ := evaluate(pr.Params, c.features, pr.dailyCosts(c, demand))
+func (pr *project) npv(c decisions, d demands) float64 {
+	npv, _ := evaluate(pr.Params, c.features, pr.dailyCosts(c, d))
 	return npv
 }

@@ -6,8 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/stat/distuv"
-
 	"github.com/plansim/plansim/policies"
 	"github.com/plansim/plansim/policies/milp/internal/search"
 	"github.com/plansim/plansim/policies/milp/internal/set"
@@ -23,7 +21,8 @@ type ReplanOptions struct {
 	TimeLimit *float64 `key:"time_limit" above:"0" max:"1e6" unit:"seconds" doc:"for the first plan, as in optimal"`
 	Gap       float64  `key:"gap" min:"0" max:"1" default:"0" doc:"stop once the bound is within this share of the NPV"`
 	// Steps is the most work for each later plan. Zero means 20,000.
-	Steps int `key:"steps" min:"1000" max:"100000000" default:"20000" doc:"the most work for each later plan; a step is about a microsecond"`
+	Steps     int  `key:"steps" min:"1000" max:"100000000" default:"20000" doc:"the most work for each later plan; a step is about a microsecond"`
+	WorkAhead bool `key:"work_ahead" default:"false" doc:"a team that is done early starts on the later releases"`
 }
 
 // Replan starts as [Optimal] does, and solves again after each release from what was really
@@ -37,12 +36,17 @@ func Replan(
 	}
 	s, err := Optimal(ctx, policies.Problem[releases.Params, Options]{
 		Params: problem.Params, Seed: problem.Seed, Status: problem.Status,
-		Options: &Options{Solver: options.Solver, TimeLimit: options.TimeLimit, Gap: options.Gap},
+		Options: &Options{
+			Solver: options.Solver, TimeLimit: options.TimeLimit, Gap: options.Gap, WorkAhead: options.WorkAhead,
+		},
 	})
 	if err != nil {
 		return solution{}, err
 	}
 	s.Rule = newReplanner(s.Rule.(*Rule), problem)
+	if options.WorkAhead { // a team that gets ahead of the plan is given a new one
+		approximate(&s)
+	}
 	return s, nil
 }
 
@@ -71,38 +75,104 @@ func (r *Replanner) Operate(ctx context.Context, status *releases.Status, operat
 	return r.first.Operate(ctx, status, operations)
 }
 
-// Scope keeps to the first plan while all has gone by it, since nothing new is then known.
+// Scope lists the features of the release that begins.
 func (r *Replanner) Scope(ctx context.Context, status *releases.Status) ([]string, error) {
-	if status.Period >= len(r.first.Releases) || r.isOnPlan(status) {
+	scope, _, changed := r.replan(ctx, status)
+	if !changed {
 		return r.first.Scope(ctx, status)
-	}
-	problem := r.remaining(ctx, status)
-	defer problem.Chooser.Release()
-	plan := search.Solve(ctx, problem, r.limits, r.firstFeatures).Plan
-	// Room that is left over goes to what is due later, and then to what is no longer expected
-	// to fit but is worth a try.
-	ahead, spares := set.Of(slices.Concat(plan...)...), []int{}
-	for _, f := range r.firstFeatures {
-		if !problem.Built.Has(f) && !ahead.Has(f) && r.isWorthATry(ctx, problem, ahead, f) {
-			ahead.Add(f)
-			spares = append(spares, f)
-		}
-	}
-	scope, points := []int{}, 0.0
-	for release, features := range append(plan, spares) {
-		for _, f := range features {
-			if release == 0 || points < r.believed.Capacity(status.Period) {
-				scope, points = append(scope, f), points+problem.Features[f].Size
-			}
-		}
 	}
 	return r.believed.featureNames(scope), ctx.Err()
 }
 
+// Ahead lists the features of the later releases, if the team works ahead.
+func (r *Replanner) Ahead(ctx context.Context, status *releases.Status) ([]string, error) {
+	if !r.first.WorkAhead {
+		return nil, nil
+	}
+	_, later, changed := r.replan(ctx, status)
+	if !changed {
+		return r.first.Ahead(ctx, status)
+	}
+	return r.believed.featureNames(later), ctx.Err()
+}
+
+// replan keeps to the first plan while all has gone by it, since nothing new is then known.
+func (r *Replanner) replan(ctx context.Context, status *releases.Status) (scope, later []int, changed bool) {
+	if status.Period >= len(r.first.Releases) {
+		return nil, nil, false
+	}
+	learned := r.believed.learn(status)
+	if learned == nil && r.isOnPlan(status) {
+		return nil, nil, false
+	}
+	problem := r.remaining(ctx, status)
+	defer problem.Chooser.Release()
+	if learned != nil {
+		r.expect(ctx, problem, learned[status.Period+1:])
+	}
+	plan := search.Solve(ctx, problem, r.limits, r.firstFeatures).Plan
+	scope, later = plan[0], slices.Concat(plan[1:]...)
+	later = append(later, r.spares(ctx, status, problem, plan)...)
+	if !r.first.WorkAhead {
+		scope = r.fill(problem, status, scope, later)
+	}
+	return scope, later, true
+}
+
+// expect gives the periods to come other demands, where the business can serve those as it is.
+func (r *Replanner) expect(ctx context.Context, problem *search.Problem, expected demands) {
+	problem.Releases = slices.Clone(problem.Releases)
+	open := r.believed.open(problem.Built)
+	for t, demand := range expected {
+		problem.Chooser.SetDemand(demand)
+		if problem.Chooser.Cheapest(ctx, open).Cost <= maxDailyCost {
+			problem.Releases[t].Demand = demand
+		}
+	}
+}
+
+// spares lists the features of the first plan that are no longer expected to fit, but are worth a try.
+func (r *Replanner) spares(
+	ctx context.Context, status *releases.Status, problem *search.Problem, plan search.Plan,
+) (spares []int) {
+	ahead := set.Of(slices.Concat(plan...)...)
+	for _, f := range r.firstFeatures {
+		if !problem.Built.Has(f) && !ahead.Has(f) && r.isWorthATry(ctx, status, problem, ahead, f) {
+			ahead.Add(f)
+			spares = append(spares, f)
+		}
+	}
+	return spares
+}
+
+// fill adds later features to a scope while the release has room by the estimates. So that a lucky
+// team is not idle, it also adds those that the first plan has due, unless a purchase for them can wait.
+func (r *Replanner) fill(problem *search.Problem, status *releases.Status, scope, later []int) []int {
+	due, points := set.Of(r.firstFeatures[:r.first.due(status.Period)]...), 0.0
+	for _, f := range scope {
+		points += problem.Features[f].Size
+	}
+	for _, f := range later {
+		canWait := len(problem.Releases) > 1 && stillToBuy(problem, f) > 0
+		if points < r.believed.Capacity(status.Period) || (due.Has(f) && !canWait) {
+			scope = append(scope, f)
+			points += problem.Features[f].Size
+		}
+	}
+	return scope
+}
+
+// stillToBuy is the price of a feature's resources that are not bought.
+func stillToBuy(problem *search.Problem, f int) float64 {
+	return problem.Features[f].Resources.SumBeyond(&set.Set{}, problem.Prices)
+}
+
 // isWorthATry weighs the price of a feature's resources against what it would save after the last
 // release, and the chance that it gets done by then behind the features ahead of it.
-func (r *Replanner) isWorthATry(ctx context.Context, problem *search.Problem, ahead set.Set, f int) bool {
-	price := problem.Features[f].Resources.SumBeyond(&set.Set{}, problem.Prices) * problem.Releases[0].Discount
+func (r *Replanner) isWorthATry(
+	ctx context.Context, status *releases.Status, problem *search.Problem, ahead set.Set, f int,
+) bool {
+	price := stillToBuy(problem, f) * problem.Releases[0].Discount
 	if price == 0 {
 		return true
 	}
@@ -112,30 +182,18 @@ func (r *Replanner) isWorthATry(ctx context.Context, problem *search.Problem, ah
 	}
 	var work, room total
 	for other := range ahead.Union(set.Of(f)).All() {
-		work.add(problem.Features[other].Size, r.believed.SizeNoise)
+		feature := &r.believed.Features[other]
+		cv := spreadLeft(feature.Size, spentOn(status, feature.Name), r.believed.SizeNoise)
+		work.add(problem.Features[other].Size, cv)
 	}
 	for _, release := range problem.Releases {
 		room.add(release.Room, r.believed.ProductivityNoise)
 	}
+	last := problem.Releases[len(problem.Releases)-1]
+	problem.Chooser.SetDemand(last.Demand)
 	daily := func(features set.Set) float64 { return problem.Chooser.Cheapest(ctx, r.believed.open(features)).Cost }
-	saving := (daily(without) - daily(without.Union(set.Of(f)))) * problem.Releases[len(problem.Releases)-1].Weight
+	saving := (daily(without) - daily(without.Union(set.Of(f)))) * last.Weight
 	return work.chanceWithin(room)*saving > price
-}
-
-// A total is a sum of independent amounts, taken to be lognormal.
-type total struct{ mean, variance float64 }
-
-func (t *total) add(mean, cv float64) { t.mean, t.variance = t.mean+mean, t.variance+mean*cv*mean*cv }
-
-// chanceWithin is the chance that t is at most the limit.
-func (t *total) chanceWithin(limit total) float64 {
-	own, other := math.Log1p(t.variance/t.mean/t.mean), math.Log1p(limit.variance/limit.mean/limit.mean)
-	if own+other > 0 {
-		return distuv.UnitNormal.CDF((math.Log(limit.mean/t.mean) + (own-other)/2) / math.Sqrt(own+other))
-	} else if t.mean <= limit.mean {
-		return 1
-	}
-	return 0
 }
 
 func (r *Replanner) isOnPlan(status *releases.Status) bool {
@@ -154,19 +212,29 @@ func isDelivered(status *releases.Status, name string) bool {
 	return f >= 0 && status.Delivered[f]
 }
 
+func spentOn(status *releases.Status, name string) float64 {
+	f := status.Project.FeatureIndex(name)
+	if f < 0 {
+		return 0
+	}
+	return status.Spent[f]
+}
+
 // remaining is the problem that is left, as the policy believes it to be. It lets work carry
 // over, as the team does. Otherwise a small leftover would seem to block a whole release.
 func (r *Replanner) remaining(ctx context.Context, status *releases.Status) *search.Problem {
 	problem := r.believed.base
 	problem.Carry = true
-	problem.Chooser, problem.Releases = r.believed.network.For(r.believed.demand), problem.Releases[status.Period:]
+	problem.Chooser, problem.Releases = r.believed.network.For(r.believed.demands[status.Period]),
+		problem.Releases[status.Period:]
 	problem.Features, problem.Prices = slices.Clone(problem.Features), r.believed.prices(status.Bought)
 	var delivered set.Set
 	for i, feature := range r.believed.Features {
+		spent := spentOn(status, feature.Name)
 		if isDelivered(status, feature.Name) {
 			delivered.Add(i)
-		} else if f := status.Project.FeatureIndex(feature.Name); f >= 0 && status.Spent[f] > 0 {
-			problem.Features[i].Size = pointsLeft(feature.Size, status.Spent[f], r.believed.SizeNoise)
+		} else if spent > 0 {
+			problem.Features[i].Size = pointsLeft(feature.Size, spent, r.believed.SizeNoise)
 		}
 	}
 	// A feature that was wrongly assumed to exist is still to build, unless the believed
@@ -177,18 +245,4 @@ func (r *Replanner) remaining(ctx context.Context, status *releases.Status) *sea
 	}
 	problem.Built = problem.Built.Union(delivered)
 	return &problem
-}
-
-// pointsLeft is the mean of what a feature still takes, given that it is unfinished after some
-// points, but no more than its estimate. Past an estimate that was thought exact, it is a tenth of that.
-func pointsLeft(estimate, spent, cv float64) float64 {
-	left := estimate - spent
-	if sigma := math.Sqrt(math.Log1p(cv * cv)); sigma > 0 {
-		z := math.Log(estimate/spent) / sigma
-		left = estimate*distuv.UnitNormal.CDF(z+sigma/2)/distuv.UnitNormal.CDF(z-sigma/2) - spent
-	}
-	if !(left > 0) {
-		return estimate / 10
-	}
-	return min(left, estimate)
 }

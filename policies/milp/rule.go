@@ -22,6 +22,8 @@ type Rule struct {
 	Releases [][]string
 	// Configurations, if set, are run in their periods whenever their features allow.
 	Configurations [][]string
+	// WorkAhead has a team that is done early start on the later releases.
+	WorkAhead bool `json:",omitempty"`
 
 	flatten sync.Once
 	planned []string // the releases' features, one after another
@@ -50,13 +52,25 @@ func (r *Rule) features() []string {
 	return r.planned
 }
 
+// due counts the features that are planned up to a release.
+func (r *Rule) due(release int) (count int) {
+	for _, names := range r.Releases[:min(release+1, len(r.Releases))] {
+		count += len(names)
+	}
+	return count
+}
+
 // Scope lists all that is planned up to this release.
 func (r *Rule) Scope(_ context.Context, status *releases.Status) ([]string, error) {
-	due := 0
-	for _, names := range r.Releases[:min(status.Period+1, len(r.Releases))] {
-		due += len(names)
+	return slices.Clip(r.features()[:r.due(status.Period)]), nil
+}
+
+// Ahead lists the features of the later releases, if the team works ahead.
+func (r *Rule) Ahead(_ context.Context, status *releases.Status) ([]string, error) {
+	if !r.WorkAhead {
+		return nil, nil
 	}
-	return r.features()[:due:due], nil
+	return r.features()[r.due(status.Period):], nil
 }
 
 // Operate runs the cheapest services that the delivered features allow.

@@ -10,7 +10,11 @@ import (
 	"github.com/plansim/plansim/processes/releases"
 )
 
-const maxSensitivitySteps = 500
+const (
+	maxSensitivitySteps = 500
+	// leastDemand keeps the cost per unit from overflowing.
+	leastDemand = 1e-200
+)
 
 // A DemandRange asks for the sensitivity analyses of §6.
 type DemandRange struct {
@@ -25,7 +29,7 @@ func (d *DemandRange) resolve(p *releases.Params) (flow string, span, step float
 	if flow == "" && len(p.Demanded()) == 1 {
 		flow = p.Demanded()[0]
 	}
-	span = p.Demand[flow] / 10
+	span = averageDemand(p, flow) / 10
 	if d.Span != nil {
 		span = *d.Span
 	}
@@ -36,12 +40,27 @@ func (d *DemandRange) resolve(p *releases.Params) (flow string, span, step float
 	return flow, span, step
 }
 
+// averageDemand is a flow's demand over all days of the horizon.
+func averageDemand(p *releases.Params, flow string) float64 {
+	first, initial := firstDays(p), p.MeanDemand(flow, 0)
+	excess := 0.0 // over the initial demand, so that a constant one comes out exactly
+	for period := range len(p.ReleaseDays) + 1 {
+		excess += (p.MeanDemand(flow, period) - initial) * float64(first[period+1]-first[period])
+	}
+	return initial + excess/float64(p.Horizon)
+}
+
 func (d *DemandRange) check(p *releases.Params, report *input.Report) {
-	switch flow, span, step := d.resolve(p); {
+	flow, span, step := d.resolve(p)
+	demand := averageDemand(p, flow)
+	switch {
 	case !slices.Contains(p.Demanded(), flow):
 		report.Errorf("sensitivity.flow", "must name a flow of demand; %s", spelling.Suggest(flow, p.Demanded()))
-	case span >= p.Demand[flow]:
-		report.Errorf("sensitivity.span", "must be less than the demand for %q, which is %g", flow, p.Demand[flow])
+	case span >= demand:
+		report.Errorf("sensitivity.span", "must be less than the demand for %q, which is %g", flow, demand)
+	case demand-span < leastDemand:
+		report.Errorf("sensitivity", "the demand for %q falls to %.3g a day, which is too little to give a cost "+
+			"per unit; count it in smaller units, or leave sensitivity out", flow, demand-span)
 	case !(step > 0) || step > span || !(span/step <= maxSensitivitySteps):
 		report.Errorf("sensitivity.step", "must go into the span of %g between 1 and %d times", span,
 			maxSensitivitySteps)
@@ -69,10 +88,13 @@ type DemandCost struct {
 func (pr *project) analyse(ctx context.Context, planned decisions, asked *DemandRange) *Sensitivity {
 	flow, span, step := asked.resolve(pr.Params)
 	s, steps := &Sensitivity{Flow: flow}, int(math.Floor(span/step+1e-9))
+	average, place := averageDemand(pr.Params, flow), slices.Index(pr.Demanded(), flow)
 	for i := -steps; i <= steps && ctx.Err() == nil; i++ {
-		demand, delta := slices.Clone(pr.demand), float64(i)*step
-		amount := pr.Demand[flow] + delta
-		demand[slices.Index(pr.Demanded(), flow)] = amount
+		demand, delta := pr.demands.clone(), float64(i)*step
+		amount := average + delta
+		for _, amounts := range demand {
+			amounts[place] += delta * (amounts[place] / average)
+		}
 		row := func(costs []float64) DemandCost {
 			npv, _ := evaluate(pr.Params, planned.features, costs)
 			return DemandCost{Demand: amount, Delta: delta, NPC: -npv, UnitCost: -npv / amount}

@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"errors"
 	"math"
-	"slices"
 
 	"github.com/plansim/plansim/policies"
 	"github.com/plansim/plansim/policies/milp/internal/search"
@@ -39,6 +38,15 @@ type Plan struct {
 	CashFlow     []Payment    `json:"cash_flow"`
 	AsIsCashFlow []Payment    `json:"as_is_cash_flow"`
 	Sensitivity  *Sensitivity `json:"sensitivity,omitempty"`
+	// WorkAhead is set if the team works ahead.
+	WorkAhead *Ahead `json:"work_ahead,omitempty"`
+}
+
+// Ahead is what becomes of a plan if the team works ahead and all estimates hold.
+type Ahead struct {
+	Releases [][]string `json:"releases"` // as delivered
+	NPV      float64    `json:"npv"`
+	CashFlow []Payment  `json:"cash_flow"`
 }
 
 // A Period is a release, or the time after the last.
@@ -55,7 +63,13 @@ type solution = policies.Solution[releases.Policy]
 
 // GivenOptions are the keys of [Given].
 type GivenOptions struct {
-	Releases [][]string `key:"releases,optional" doc:"the features of each release, most urgent first; give at least []"`
+	Releases  [][]string `key:"releases,optional" doc:"the features of each release, most urgent first; give at least []"`
+	WorkAhead bool       `key:"work_ahead" default:"false" doc:"a team that is done early starts on the later releases"`
+}
+
+// GreedyOptions are the keys of [Greedy].
+type GreedyOptions struct {
+	WorkAhead bool `key:"work_ahead" default:"false" doc:"a team that is done early starts on the later releases"`
 }
 
 // AsIs builds nothing, pays for no software, and runs the cheapest services that it has (§5).
@@ -67,7 +81,7 @@ func AsIs(
 	if err != nil {
 		return solution{}, err
 	}
-	return pr.follow(ctx, nil)
+	return pr.follow(ctx, nil, false)
 }
 
 // Given follows the user's own plan. Its rule is a *[Rule].
@@ -83,12 +97,12 @@ func Given(
 	for release, names := range options.Releases {
 		features[release] = pr.featureNumbers(names)
 	}
-	return pr.follow(ctx, features)
+	return pr.follow(ctx, features, options.WorkAhead)
 }
 
 // Greedy builds first what saves the most a day per point. Its rule is a *[Rule].
 func Greedy(
-	ctx context.Context, problem policies.Problem[releases.Params, struct{}],
+	ctx context.Context, problem policies.Problem[releases.Params, GreedyOptions],
 ) (policies.Solution[releases.Policy], error) {
 	pr, err := prepare(problem.Params)
 	if err != nil {
@@ -98,13 +112,14 @@ func Greedy(
 	if err != nil {
 		return solution{}, err
 	}
-	return pr.follow(ctx, search.Greedy(ctx, all, defaultWork).Plan)
+	options := cmp.Or(problem.Options, &GreedyOptions{})
+	return pr.follow(ctx, search.Greedy(ctx, all, defaultWork).Plan, options.WorkAhead)
 }
 
 // follow makes the solution that builds some features, and runs the cheapest services that they allow.
-func (pr *project) follow(ctx context.Context, features search.Plan) (solution, error) {
-	chosen := pr.configure(ctx, features, pr.demand, nil)
-	plan, err := pr.plan(ctx, chosen)
+func (pr *project) follow(ctx context.Context, features search.Plan, workAhead bool) (solution, error) {
+	chosen := pr.configure(ctx, features, pr.demands, nil)
+	plan, err := pr.plan(ctx, chosen, workAhead)
 	if err != nil {
 		return solution{}, err
 	}
@@ -112,13 +127,13 @@ func (pr *project) follow(ctx context.Context, features search.Plan) (solution, 
 }
 
 // plan prices the decisions, and gives their features and services by name.
-func (pr *project) plan(ctx context.Context, c decisions) (Plan, error) {
+func (pr *project) plan(ctx context.Context, c decisions, workAhead bool) (Plan, error) {
 	asIs, err := pr.asIs(ctx)
 	if err != nil {
 		return Plan{}, err
 	}
 	plan := Plan{Status: Feasible, Releases: [][]string{}}
-	costs, first, idle := pr.dailyCosts(c, pr.demand), firstDays(pr.Params), decisions{}
+	costs, first, idle := pr.dailyCosts(c, pr.demands), firstDays(pr.Params), decisions{}
 	for period, services := range c.configurations {
 		var names []string
 		for s := range services.All() {
@@ -133,21 +148,39 @@ func (pr *project) plan(ctx context.Context, c decisions) (Plan, error) {
 			}
 		}
 		plan.Configurations, plan.Periods = append(plan.Configurations, names), append(plan.Periods, details)
-		idle.configurations = append(idle.configurations, asIs.Services)
+		idle.configurations = append(idle.configurations, asIs[period].Services)
 	}
 	plan.NPV, plan.CashFlow = evaluate(pr.Params, c.features, costs)
-	plan.AsIsNPV, plan.AsIsCashFlow = evaluate(pr.Params, nil, pr.dailyCosts(idle, pr.demand))
+	plan.AsIsNPV, plan.AsIsCashFlow = evaluate(pr.Params, nil, pr.dailyCosts(idle, pr.demands))
 	if sum := plan.NPV + plan.AsIsNPV; math.IsNaN(sum) || math.IsInf(sum, 0) {
 		return Plan{}, errors.New("the flows of its services cannot be balanced to working precision; " +
 			"choose units that bring the ratios closer to 1")
 	}
+	if workAhead {
+		plan.WorkAhead = pr.priceAhead(ctx, c)
+	}
 	return plan, nil
+}
+
+func (pr *project) priceAhead(ctx context.Context, c decisions) *Ahead {
+	delivered, starts := pr.workAhead(c.features)
+	running := c
+	if !c.incomplete { // else the rule keeps to the plan's configurations
+		running = pr.configure(ctx, delivered, pr.demands, nil)
+	}
+	ahead := &Ahead{}
+	for _, features := range delivered {
+		ahead.Releases = append(ahead.Releases, pr.featureNames(features))
+	}
+	ahead.NPV, ahead.CashFlow = evaluateStarts(pr.Params, starts, pr.dailyCosts(running, pr.demands))
+	return ahead
 }
 
 // solution gives a plan its rule, its predictions and its description.
 func (pr *project) solution(c decisions, plan Plan) (solution, error) {
-	s := solution{Plan: plan, Advice: plan.String(), Tables: plan.tables(), Predictions: pr.predictions(&plan)}
-	rule := &Rule{}
+	s := solution{Plan: plan, Advice: plan.String(), Tables: plan.tables()}
+	pr.predict(&s, &plan)
+	rule := &Rule{WorkAhead: plan.WorkAhead != nil}
 	if c.features != nil {
 		rule.Releases = plan.Releases
 	}
@@ -159,19 +192,4 @@ func (pr *project) solution(c decisions, plan Plan) (solution, error) {
 	state, err := json.Marshal(rule)
 	s.Rule, s.State = rule, state
 	return s, err
-}
-
-// predictions gives the plan's own figures, which are exact where no noise touches them.
-func (pr *project) predictions(plan *Plan) map[string]policies.Prediction {
-	predict := func(value float64, certain bool) policies.Prediction {
-		if certain {
-			return policies.Prediction{Value: value, Basis: policies.Exact, Certain: true}
-		}
-		return policies.Prediction{Value: value, Basis: policies.Approximate}
-	}
-	onTime := len(slices.Concat(plan.Releases...)) == 0 || (pr.SizeNoise == 0 && pr.ProductivityNoise == 0)
-	return map[string]policies.Prediction{
-		"npv":     predict(plan.NPV, onTime && pr.DemandNoise == 0),
-		"slipped": predict(0, onTime),
-	}
 }

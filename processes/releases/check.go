@@ -23,7 +23,7 @@ func (p *Params) Check(report *input.Report) {
 	}
 	p.featureIndex = names.NewIndex(report, "feature", p.Features, func(f Feature) string { return f.Name })
 	p.serviceIndex = names.NewIndex(report, "service", p.Services, func(s Service) string { return s.Name })
-	p.demanded = names.Sorted(p.Demand)
+	p.checkDemand(report)
 	p.checkCalendar(report)
 	p.checkFeatures(report)
 	if p.checkTeam(report) {
@@ -45,6 +45,20 @@ func (p *Params) checkSizes(report *input.Report) bool {
 	names.Limit(report, "resources", len(p.Resources), business.MaxItems)
 	names.Limit(report, "roles", len(p.Roles), business.MaxItems)
 	return len(report.Errors) == before
+}
+
+func (p *Params) checkDemand(report *input.Report) {
+	p.demanded = slices.Concat(names.Sorted(p.Demand), names.Sorted(p.DemandByPeriod))
+	slices.Sort(p.demanded)
+	p.demanded = slices.Compact(p.demanded)
+	periods := len(p.ReleaseDays) + 1
+	for _, flow := range names.Sorted(p.DemandByPeriod) {
+		count := len(p.DemandByPeriod[flow])
+		if count == 0 || count > periods {
+			report.Errorf("demand_by_period."+flow,
+				"has %d numbers; give from 1 to %d, for the releases and then the time after the last", count, periods)
+		}
+	}
 }
 
 func (p *Params) checkCalendar(report *input.Report) {

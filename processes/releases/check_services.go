@@ -108,10 +108,16 @@ func (p *Params) checkFlows(report *input.Report) {
 		return
 	}
 	p.numberFlows(flows)
+	isDemanded := false
 	for _, flow := range p.demanded {
-		names.Check(report, "demand."+flow, "flow", []string{flow}, flows)
+		key, amounts := "demand_by_period."+flow, p.DemandByPeriod[flow]
+		if amounts == nil {
+			key, amounts = "demand."+flow, []float64{p.Demand[flow]}
+		}
+		names.Check(report, key, "flow", []string{flow}, flows)
+		isDemanded = isDemanded || slices.ContainsFunc(amounts, func(amount float64) bool { return amount > 0 })
 	}
-	if !slices.ContainsFunc(p.demanded, func(flow string) bool { return p.Demand[flow] > 0 }) {
+	if !isDemanded && len(flows) > 0 {
 		report.Warnf("demand", "nothing is demanded, so the services have only their fixed costs")
 	}
 }

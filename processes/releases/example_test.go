@@ -43,7 +43,8 @@ func Example() {
 		},
 	}
 	var report input.Report
-	if params.Check(&report); report.Errors != nil {
+	params.Check(&report)
+	if report.Errors != nil {
 		fmt.Println(report.Errors)
 		return
 	}

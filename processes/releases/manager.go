@@ -1,12 +1,12 @@
 package releases
 
 import (
-	"cmp"
+	"context"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/plansim/plansim/engine"
+	"github.com/plansim/plansim/engine/eventlog"
 	"github.com/plansim/plansim/internal/reuse"
 	"github.com/plansim/plansim/processes/internal/ledger"
 )
@@ -45,9 +45,14 @@ func (r *Run) manage(p *engine.Process) error {
 func (r *Run) beginPeriod(period, day int) error {
 	params := r.params
 	r.status.Period = period
+	if period > 0 {
+		r.status.PastDemand = append(r.status.PastDemand, r.status.Demand)
+	}
+	flows := len(params.demanded)
+	r.status.Demand = r.demands[period*flows : (period+1)*flows]
 	demands := r.source.Sub("demand")
 	for i, flow := range params.demanded {
-		r.status.Demand[i] = params.Demand[flow] * noise(demands, flow, period, params.DemandNoise)
+		r.status.Demand[i] = params.MeanDemand(flow, period) * noise(demands, flow, period, params.DemandNoise)
 	}
 	for i, old := range r.operations {
 		r.operations[i] = Operation{Throughput: reuse.Zeroed(old.Throughput, len(params.Services[i].drivers))}
@@ -61,7 +66,7 @@ func (r *Run) beginPeriod(period, day int) error {
 	}
 	r.business.SetRate(float64(day), cost)
 	if r.sim.Tracing() {
-		r.sim.Notef("runs %s for %.2f a day", strings.Join(r.runningServices(), ", "), cost)
+		r.sim.Log(operated, eventlog.Entry{Resource: strings.Join(r.runningServices(), ", "), Value: cost})
 	}
 	return nil
 }
@@ -80,17 +85,19 @@ func (r *Run) runRelease(p *engine.Process, from, to int) error {
 	if err := r.chooseScope(); err != nil {
 		return err
 	}
-	for _, feature := range r.scope {
+	for _, feature := range r.queue[:r.scopeSize] {
+		r.logFeature(&scoped, feature, float64(r.status.Period+1))
 		r.buyResources(feature, from+1)
 	}
 	number := r.status.Period
 	productivity := noise(r.source, "productivity", number, r.params.ProductivityNoise)
-	r.finished = r.finished[:0]
+	r.finished, r.inHand = r.finished[:0], -1
 	r.release = Release{
 		Number: number, End: r.ledger.Time(to), Capacity: r.params.Capacity(number) * productivity, run: r,
 	}
 	if r.options.Team == nil {
-		return r.develop(p, &r.release)
+		develop(p, &r.release)
+		return nil
 	}
 	if err := r.options.Team(p, &r.release); err != nil {
 		return err
@@ -104,24 +111,30 @@ func (r *Run) runRelease(p *engine.Process, from, to int) error {
 
 // chooseScope asks the policy for the release's features.
 func (r *Run) chooseScope() error {
-	names, err := r.policy.Scope(r.options.Context, &r.status)
+	r.queue, r.passed = r.queue[:0], 0
+	if err := r.enqueue(r.policy.Scope); err != nil {
+		return err
+	}
+	r.scopeSize = len(r.queue)
+	if policy, ok := r.policy.(AheadPolicy); ok {
+		return r.enqueue(policy.Ahead)
+	}
+	return nil
+}
+
+func (r *Run) enqueue(ask func(context.Context, *Status) ([]string, error)) error {
+	names, err := ask(r.options.Context, &r.status)
 	if err != nil {
 		return err
 	}
-	r.scope, r.passed = r.scope[:0], 0
 	for _, name := range names {
 		feature := r.params.FeatureIndex(name)
 		if feature < 0 {
 			return fmt.Errorf("the policy builds %q, which the project's backlog does not have", name)
 		}
 		if !r.status.Delivered[feature] {
-			r.scope = append(r.scope, feature)
+			r.queue = append(r.queue, feature)
 		}
-	}
-	if r.sim.Tracing() {
-		isDelivered := func(name string) bool { return r.status.Delivered[r.params.FeatureIndex(name)] }
-		list := strings.Join(slices.DeleteFunc(slices.Clone(names), isDelivered), ", ")
-		r.sim.Notef("starts release %d with %s", r.status.Period+1, cmp.Or(list, "nothing to build"))
 	}
 	return nil
 }
@@ -135,17 +148,18 @@ func (r *Run) buyResources(feature, day int) {
 		r.status.Bought[resource] = true
 		price := r.params.Resources[resource]
 		r.ledger.Spend(price, day)
-		if r.sim.Tracing() {
-			r.sim.Notef("buys %s for %.2f", resource, price)
-		}
-		r.reportPayment(price)
+		r.reportPayment(&bought, resource, price)
 	}
 }
 
 // deliver ends a release.
 func (r *Run) deliver(release int) {
-	if r.options.OnDelivery != nil {
-		for _, feature := range r.finished {
+	r.putDown()
+	for _, feature := range r.finished {
+		size := r.params.Features[feature].Size
+		r.pointsDelivered += size
+		r.logFeature(&delivered, feature, size)
+		if r.options.OnDelivery != nil {
 			r.options.OnDelivery(feature, release)
 		}
 	}
@@ -162,7 +176,7 @@ func (r *Run) countSlips(due []string) {
 		}
 		r.slipped++
 		if r.sim.Tracing() {
-			r.sim.Notef("%s slips", name)
+			r.sim.Log(slipped, eventlog.Entry{Case: name})
 		}
 	}
 }

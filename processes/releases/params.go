@@ -23,7 +23,9 @@ type Params struct {
 	ReleaseDays []int `key:"release_days" min:"1" max:"100000" unit:"days" doc:"the length of each release"`
 	// LaborPayDay
 	PayDays []int              `key:"pay_days" min:"1" doc:"the days on which the business pays what its services have cost"`
-	Demand  map[string]float64 `key:"demand" min:"0" max:"1e12" unit:"per day" doc:"the least amount of each flow named, be it an input or an output"`
+	Demand  map[string]float64 `key:"demand,optional" min:"0" max:"1e12" unit:"per day" doc:"the least amount of each flow named, be it an input or an output"`
+	// DemandByPeriod takes the place of Demand for the flows that it names. See [Params.MeanDemand].
+	DemandByPeriod map[string][]float64 `key:"demand_by_period,optional" min:"0" max:"1e12" unit:"per day" doc:"in place of demand, a flow's amount in each period; the last number lasts"`
 	// Rate
 	Roles map[string]float64 `key:"roles,optional" min:"0" max:"1e15" unit:"per day" doc:"the cost of one day's work in each role"`
 	// ResCost
@@ -102,8 +104,16 @@ func (p *Params) FeatureIndex(name string) int { return p.featureIndex.Place(nam
 // ServiceIndex returns a service's place in Services, or -1.
 func (p *Params) ServiceIndex(name string) int { return p.serviceIndex.Place(name) }
 
-// Demanded lists the flows of Demand in the order of their names.
+// Demanded lists the flows of Demand and DemandByPeriod in the order of their names.
 func (p *Params) Demanded() []string { return p.demanded }
+
+// MeanDemand is a flow's daily demand in a period, counted from 0, before noise.
+func (p *Params) MeanDemand(flow string, period int) float64 {
+	if amounts := p.DemandByPeriod[flow]; len(amounts) > 0 {
+		return amounts[min(period, len(amounts)-1)]
+	}
+	return p.Demand[flow]
+}
 
 // velocity is the points a day that the team expects to finish in a release, counted from 0.
 func (p *Params) velocity(release int) float64 {

@@ -13,6 +13,8 @@ type Status struct {
 	Spent     []float64 // points of work on each feature so far
 	Bought    map[string]bool
 	Demand    []float64 // in this period, for each of Project.Demanded
+	// PastDemand has the Demand of each earlier period.
+	PastDemand [][]float64
 }
 
 // An Operation is what an atomic service does in a period.
@@ -35,4 +37,12 @@ type Policy interface {
 	// Operate chooses the services that run in the period that begins. It is given an
 	// operation for each of Project.Services, all idle and with throughputs of 0.
 	Operate(ctx context.Context, status *Status, operations []Operation) error
+}
+
+// An AheadPolicy is a Policy whose team may work ahead.
+type AheadPolicy interface {
+	Policy
+	// Ahead is asked after Scope. It lists the features to turn to, most urgent first, when none of
+	// the scope is left to work on. Their resources are bought only as work on them starts.
+	Ahead(context.Context, *Status) ([]string, error)
 }

@@ -42,8 +42,10 @@ type Run struct {
 	runState
 	status     Status
 	trueSize   []float64
-	scope      []int // the release's features, most urgent first
-	finished   []int // in this release
+	queue      []int // the release's scope and then the features ahead, most urgent first
+	begun      []bool
+	demands    []float64 // of all periods, one after another
+	finished   []int     // in this release
 	operations []Operation
 	running    []bool    // by service, composite ones included
 	traffic    []traffic // by flow
@@ -64,7 +66,10 @@ type runState struct {
 	manager, businessPayer, softwarePayer engine.Handle
 
 	release            Release
-	passed             int // features at the head of the scope that are finished
+	scopeSize          int // the features at the head of the queue that are the scope
+	passed             int // those at its head that are finished
+	inHand             int // the feature that the team works on, or -1
+	pointsDelivered    float64
 	ledger             ledger.Ledger
 	business, software ledger.Account
 	slipped            int
@@ -114,9 +119,12 @@ func Simulate(
 
 func newRun() *Run {
 	r := &Run{status: Status{Bought: map[string]bool{}}}
-	paid := r.reportPayday
-	r.businessBody = func(p *engine.Process) { r.ledger.PayOn(p, r.params.PayDays, &r.business, paid) }
-	r.softwareBody = func(p *engine.Process) { r.ledger.PayOn(p, r.params.Development.PayDays, &r.software, paid) }
+	paidBusiness := func(amount float64) { r.reportPayment(&paid, "business", amount) }
+	paidSoftware := func(amount float64) { r.reportPayment(&paid, "software", amount) }
+	r.businessBody = func(p *engine.Process) { r.ledger.PayOn(p, r.params.PayDays, &r.business, paidBusiness) }
+	r.softwareBody = func(p *engine.Process) {
+		r.ledger.PayOn(p, r.params.Development.PayDays, &r.software, paidSoftware)
+	}
 	r.managerBody = func(p *engine.Process) {
 		r.err = r.manage(p)
 		if r.err != nil {
@@ -149,6 +157,9 @@ func (r *Run) start(
 	}
 	r.resetBusiness()
 	r.resetBacklog()
+	if sim.Sampling() {
+		r.publishSeries()
+	}
 	r.manager = sim.Spawn("manager", r.managerBody)
 	r.businessPayer = sim.Spawn("business", r.businessBody)
 	if r.promise != nil {
@@ -160,7 +171,8 @@ func (r *Run) start(
 func (r *Run) resetBusiness() {
 	p := r.params
 	r.status.Project = p
-	r.status.Demand = reuse.Zeroed(r.status.Demand, len(p.demanded))
+	r.status.PastDemand = r.status.PastDemand[:0]
+	r.demands = reuse.Resized(r.demands, len(p.demanded)*(len(p.ReleaseDays)+1))
 	r.running = reuse.Zeroed(r.running, len(p.Services))
 	r.traffic = reuse.Zeroed(r.traffic, len(p.flows))
 	r.operations = reuse.Resized(r.operations, len(p.Services))
@@ -171,6 +183,7 @@ func (r *Run) resetBacklog() {
 	p, status := r.params, &r.status
 	status.Delivered = reuse.Zeroed(status.Delivered, len(p.Features))
 	status.Spent = reuse.Zeroed(status.Spent, len(p.Features))
+	r.begun = reuse.Zeroed(r.begun, len(p.Features))
 	r.trueSize = reuse.Resized(r.trueSize, len(p.Features))
 	sizes := r.source.Sub("size")
 	for i := range p.Features {
@@ -194,17 +207,4 @@ func noise(source random.Source, name string, period int, cv float64) float64 {
 	}
 	stream, variance := source.Stream(name).Fork(period), math.Log1p(cv*cv)
 	return math.Exp(math.Sqrt(variance)*stream.Norm() - variance/2)
-}
-
-func (r *Run) reportPayday(amount float64) {
-	if r.sim.Tracing() {
-		r.sim.Notef("pays %.2f", amount)
-	}
-	r.reportPayment(amount)
-}
-
-func (r *Run) reportPayment(amount float64) {
-	if r.options.OnPayment != nil {
-		r.options.OnPayment(amount)
-	}
 }

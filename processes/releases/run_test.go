@@ -174,6 +174,12 @@ func TestFaultsAreReported(t *testing.T) {
 		"development.team_size: has 3 numbers": func(p *Params) {
 			p.Development.TeamSize = []float64{1, 2, 3}
 		},
+		"demand_by_period.order: has 4 numbers": func(p *Params) {
+			p.DemandByPeriod = map[string][]float64{"order": {1, 2, 3, 4}}
+		},
+		`demand_by_period.box: unknown flow`: func(p *Params) {
+			p.DemandByPeriod = map[string][]float64{"box": {1}}
+		},
 		"service.shop: is made of other services": func(p *Params) { p.Services[0].CostPerDay = 1 },
 		"service.hand: has both outputs_per_input": func(p *Params) {
 			p.Services[1].InputsPerOutput = ratios{"x": nil}

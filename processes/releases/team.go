@@ -20,21 +20,31 @@ type Release struct {
 
 // Scope lists the unfinished features that the policy chose, most urgent first.
 func (r *Release) Scope() []int {
-	return slices.DeleteFunc(slices.Clone(r.run.scope), r.run.isFinished)
+	return slices.DeleteFunc(slices.Clone(r.run.queue[:r.run.scopeSize]), r.run.isFinished)
 }
 
-// Next returns the most urgent unfinished feature whose prerequisites are finished, or -1 if there is none.
-func (r *Release) Next() (feature int, err error) {
+// Next takes up the most urgent unfinished feature whose prerequisites are finished, and reports
+// whether there is one. If the policy works ahead, it goes on past the scope while there is time.
+func (r *Release) Next() (feature int, ok bool) {
 	run := r.run
-	for run.passed < len(run.scope) && run.isFinished(run.scope[run.passed]) {
+	for run.passed < len(run.queue) && run.isFinished(run.queue[run.passed]) {
 		run.passed++
 	}
-	for _, feature := range run.scope[run.passed:] {
-		if run.isReady(feature) {
-			return feature, nil
-		}
+	place := slices.IndexFunc(run.queue[run.passed:], run.isReady)
+	if place < 0 {
+		return 0, false
 	}
-	return -1, nil
+	place += run.passed
+	feature = run.queue[place]
+	if place >= run.scopeSize {
+		today := int(run.ledger.Day(run.sim.Now())+business.DayRounding) + 1
+		if run.ledger.Time(today) > r.End {
+			return 0, false
+		}
+		run.buyResources(feature, today)
+	}
+	run.takeUp(feature)
+	return feature, true
 }
 
 // Left returns the true points that a feature still takes.
@@ -55,10 +65,27 @@ func (r *Release) Finish(feature int) {
 	run.status.Delivered[feature] = true
 	run.status.Spent[feature] = run.trueSize[feature]
 	run.finished = append(run.finished, feature)
-	if run.sim.Tracing() {
-		f := &run.params.Features[feature]
-		run.sim.Notef("finishes %s: %.1f points, estimated at %g", f.Name, run.trueSize[feature], f.Size)
+	run.logFeature(&finished, feature, run.trueSize[feature])
+}
+
+func (r *Run) takeUp(feature int) {
+	if feature == r.inHand {
+		return
 	}
+	r.putDown()
+	if r.begun[feature] {
+		r.logFeature(&resumed, feature, r.status.Spent[feature])
+	} else {
+		r.logFeature(&started, feature, r.params.Features[feature].Size)
+	}
+	r.inHand, r.begun[feature] = feature, true
+}
+
+func (r *Run) putDown() {
+	if r.inHand >= 0 && !r.isFinished(r.inHand) {
+		r.logFeature(&paused, r.inHand, r.status.Spent[r.inHand])
+	}
+	r.inHand = -1
 }
 
 func (r *Run) isFinished(feature int) bool { return r.status.Delivered[feature] }
@@ -70,22 +97,17 @@ func (r *Run) isReady(feature int) bool {
 
 // develop is the model's own team. It works on one feature at a time and at an even pace, until
 // the scope or the time runs out.
-func (r *Run) develop(p *engine.Process, release *Release) error {
+func develop(p *engine.Process, release *Release) {
 	start, used := p.Now(), 0.0
 	for {
-		feature, err := release.Next()
-		if feature < 0 {
-			return err
+		feature, ok := release.Next()
+		if !ok {
+			return
 		}
 		left := release.Left(feature)
 		if used+left > business.Room(release.Capacity) {
 			release.Spend(feature, max(0, release.Capacity-used))
-			p.SleepUntil(release.End)
-			if r.sim.Tracing() {
-				r.sim.Notef("carries %s over with %.1f of %.1f points done",
-					r.params.Features[feature].Name, r.status.Spent[feature], r.trueSize[feature])
-			}
-			return nil
+			return
 		}
 		used += left
 		if left > 0 {

@@ -17,6 +17,10 @@ type Ledger struct {
 	DiscountRate     float64 // per day
 	// NPV is the present value of the payments so far. Costs are negative.
 	NPV float64
+
+	// The latest payments may be entered before their day ends.
+	lastDay      int
+	lastDayValue float64
 }
 
 // Time returns the time at which a day ends.
@@ -25,9 +29,24 @@ func (l *Ledger) Time(day int) float64 { return l.Start + float64(day)*l.DayLeng
 // Day returns the days that have passed at a time.
 func (l *Ledger) Day(time float64) float64 { return (time - l.Start) / l.DayLength }
 
-// Spend enters a payment.
+// Spend enters a payment that is made at the end of a day, at the latest the present one.
 func (l *Ledger) Spend(amount float64, day int) {
-	l.NPV -= amount / math.Pow(1+l.DiscountRate, float64(day))
+	value := amount / math.Pow(1+l.DiscountRate, float64(day))
+	l.NPV -= value
+	if day > l.lastDay {
+		l.lastDay, l.lastDayValue = day, 0
+	}
+	if day == l.lastDay {
+		l.lastDayValue -= value
+	}
+}
+
+// PaidBy returns NPV without the payments of a day that has not ended. The time must be the present.
+func (l *Ledger) PaidBy(now float64) float64 {
+	if now < l.Time(l.lastDay) {
+		return l.NPV - l.lastDayValue
+	}
+	return l.NPV
 }
 
 // PayOn waits for each of the days, pays what the account owes, and tells paid of the amount.

@@ -269,7 +269,7 @@ type Choice struct {
 	Incomplete bool
 }
 
-// A Chooser solves a network for one demand. It belongs to one goroutine.
+// A Chooser solves a network for one demand at a time. It belongs to one goroutine.
 type Chooser struct {
 	*Network
 	// Work counts the steps taken so far. A step is about a microsecond.
@@ -293,6 +293,9 @@ func (n *Network) For(demand []float64) *Chooser {
 	c.Work, c.demand = 0, demand
 	return c
 }
+
+// SetDemand changes the amounts that the chooser serves.
+func (c *Chooser) SetDemand(demand []float64) { c.demand = demand }
 
 // Release lets a later For on the same processor use the chooser's memory.
 func (c *Chooser) Release() { c.spare.Put(c) }

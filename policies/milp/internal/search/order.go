@@ -57,13 +57,14 @@ func (fl *firstFit) place(f int) {
 // greedy keeps adding the upgrade that saves the most a day per point, of those that fit and lower the cost.
 func (s *solver) greedy(limit float64) {
 	var bundles []set.Set
+	last := s.unplanned - 1
 	for _, services := range slices.Concat(s.Chooser.Upgrades,
-		[]set.Set{s.cheapest(s.reachable[s.unplanned-1]).services}) {
+		[]set.Set{s.cheapest(last, s.reachable[last]).services}) {
 		var bundle set.Set
 		for service := range services.All() {
 			bundle = bundle.Union(s.needs[service])
 		}
-		if services.Within(&s.reachable[s.unplanned-1]) && !slices.Contains(bundles, bundle) {
+		if services.Within(&s.reachable[last]) && !slices.Contains(bundles, bundle) {
 			bundles = append(bundles, bundle)
 		}
 	}
@@ -101,7 +102,17 @@ func (s *solver) bestPerPoint(bundles []set.Set, chosen set.Set, limit float64) 
 	return best
 }
 
-func (s *solver) dailyCostWith(features set.Set) float64 {
+// dailyCostWith is the cost of a day on which some features are built, as a weighted mean over the periods.
+func (s *solver) dailyCostWith(features set.Set) (cost float64) {
+	open := s.openedBy(features)
+	for _, d := range s.demands {
+		cost += d.share * s.cheapestFor(d, open).cost
+	}
+	return cost
+}
+
+// openedBy returns the services that can run once some features are built.
+func (s *solver) openedBy(features set.Set) set.Set {
 	s.work += 0.01 * float64(len(s.locked))
 	open := s.free
 	for _, service := range s.locked {
@@ -109,7 +120,7 @@ func (s *solver) dailyCostWith(features set.Set) float64 {
 			open.Add(service)
 		}
 	}
-	return s.cheapest(open).cost
+	return open
 }
 
 // anneal searches over orders, from that of the best plan, until the work reaches a limit.

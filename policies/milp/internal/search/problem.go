@@ -37,9 +37,10 @@ type Feature struct {
 
 // A Release is a release and the period after it.
 type Release struct {
-	Room     float64 // points
-	Discount float64 // on its first day
-	Weight   float64 // the present cost of spending 1 on each day of the period after it
+	Room     float64   // points
+	Discount float64   // on its first day
+	Weight   float64   // the present cost of spending 1 on each day of the period after it
+	Demand   []float64 // in that period
 }
 
 // A Plan lists the features of each release.
@@ -51,10 +52,17 @@ type schedule []int
 // maxCached bounds the memory for the costs of sets of services, to some 60 MB.
 const maxCached = 200_000
 
-// A configuration is the cheapest configuration of some open services.
+// A configuration is the cheapest way to run some open services.
 type configuration struct {
 	cost            float64 // per day
 	services, needs set.Set
+}
+
+// A demand is that of one or more periods.
+type demand struct {
+	amounts []float64
+	share   float64 // of the weight of all periods
+	cache   map[set.Set]*configuration
 }
 
 // A solver is the state that the searches share.
@@ -73,10 +81,12 @@ type solver struct {
 	roomUpTo  []float64 // the room in the releases up to each
 	reachable []set.Set // services that could run after each release
 
-	cache      map[set.Set]*configuration
-	opening    []set.Set
-	paidIn     []int
-	incomplete bool
+	demands     []*demand // those that differ
+	demandAfter []*demand // by release
+	cached      int
+	opening     []set.Set
+	paidIn      []int
+	incomplete  bool
 
 	best       schedule
 	bestCost   float64
@@ -91,9 +101,10 @@ type solver struct {
 
 func newSolver(ctx context.Context, p *Problem) *solver {
 	s := &solver{
-		Problem: p, ctx: ctx, unplanned: len(p.Releases), cache: map[set.Set]*configuration{},
+		Problem: p, ctx: ctx, unplanned: len(p.Releases),
 		opening: make([]set.Set, len(p.Releases)+1), paidIn: make([]int, len(p.Prices)), bestCost: math.Inf(1),
 	}
+	s.groupDemands()
 	order := s.findNeeds()
 	s.findReachable()
 	var wanted set.Set
@@ -106,10 +117,30 @@ func newSolver(ctx context.Context, p *Problem) *solver {
 	s.bound = p.Sunk
 	for t, release := range p.Releases {
 		if !s.incomplete { // otherwise the bound would be void, and slow to find
-			s.bound += release.Weight * s.cheapest(s.reachable[t]).cost
+			s.bound += release.Weight * s.cheapest(t, s.reachable[t]).cost
 		}
 	}
 	return s
+}
+
+// groupDemands lets the periods with the same demand share their configurations.
+func (s *solver) groupDemands() {
+	total := 0.0
+	for _, release := range s.Releases {
+		i := slices.IndexFunc(s.demands, func(d *demand) bool { return slices.Equal(d.amounts, release.Demand) })
+		if i < 0 {
+			i = len(s.demands)
+			s.demands = append(s.demands, &demand{amounts: release.Demand, cache: map[set.Set]*configuration{}})
+		}
+		s.demandAfter = append(s.demandAfter, s.demands[i])
+		s.demands[i].share += release.Weight
+		total += release.Weight
+	}
+	for _, d := range s.demands {
+		if total > 0 {
+			d.share /= total
+		}
+	}
 }
 
 // findNeeds returns the features that any service needs, each after its prerequisites.
@@ -174,20 +205,30 @@ func (s *solver) isPast(limit float64) bool {
 	return s.stopped || s.incomplete || s.spent() > limit
 }
 
-func (s *solver) cheapest(open set.Set) *configuration {
-	if known := s.cache[open]; known != nil {
+// cheapest returns the best configuration for the period after release t.
+func (s *solver) cheapest(t int, open set.Set) *configuration {
+	return s.cheapestFor(s.demandAfter[t], open)
+}
+
+func (s *solver) cheapestFor(d *demand, open set.Set) *configuration {
+	if known := d.cache[open]; known != nil {
 		return known
 	}
+	s.Chooser.SetDemand(d.amounts)
 	choice := s.Chooser.Cheapest(s.ctx, open)
 	s.incomplete = s.incomplete || choice.Incomplete
 	found := &configuration{cost: choice.Cost, services: choice.Services}
 	for service := range choice.Services.Minus(s.free).All() {
 		found.needs = found.needs.Union(s.needs[service])
 	}
-	if len(s.cache) >= maxCached {
-		clear(s.cache)
+	if s.cached >= maxCached {
+		for _, other := range s.demands {
+			clear(other.cache)
+		}
+		s.cached = 0
 	}
-	s.cache[open] = found
+	d.cache[open] = found
+	s.cached++
 	return found
 }
 
@@ -209,7 +250,7 @@ func (s *solver) price(plan, due schedule) (cost float64, needed set.Set) {
 		if release.Weight == 0 {
 			continue
 		}
-		cheapest := s.cheapest(open)
+		cheapest := s.cheapest(t, open)
 		cost += release.Weight * cheapest.cost
 		if due != nil {
 			for f := range cheapest.needs.Minus(needed).All() {

@@ -62,7 +62,7 @@ func (p *proof) floor(t int) float64 {
 			built.Add(f)
 		}
 	}
-	ceiling := p.dailyCostWith(built)
+	ceiling := p.cheapest(t, p.openedBy(built)).cost
 	p.enumerate(t, set.Set{}, p.reachable[t], &ceiling, func(found *configuration) { ceiling = found.cost })
 	return ceiling
 }
@@ -93,7 +93,7 @@ func (p *proof) enumerate(t int, included, open set.Set, ceiling *float64, visit
 			open.Remove(service)
 		}
 	}
-	cheapest := p.cheapest(open)
+	cheapest := p.cheapest(t, open)
 	if cheapest.cost < *ceiling && cheapest.needs.SumBeyond(&included, p.sizes) <= room {
 		visit(cheapest)
 	}

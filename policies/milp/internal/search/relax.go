@@ -132,6 +132,7 @@ func (r *relaxation) evaluate(limit float64) (value float64, ok bool) {
 				r.surcharges[service] += r.multipliers[t][link] / release.Weight
 			}
 		}
+		r.Chooser.SetDemand(release.Demand)
 		choice := r.Chooser.AtLeast(r.ctx, r.reachable[t], r.surcharges)
 		if choice.Incomplete || r.isPast(limit) {
 			return 0, false

@@ -31,6 +31,7 @@ func randomProblem(t *testing.T, seed uint64) *Problem {
 	for release := range 3 {
 		p.Releases = append(p.Releases, Release{
 			Room: float64(9 + r.IntN(7)), Discount: math.Pow(0.7, float64(release)), Weight: float64(r.IntN(5)),
+			Demand: []float64{10 * float64(1+release*int(seed%3))},
 		})
 	}
 	params := &releases.Params{
