@@ -4,10 +4,15 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/plansim/plansim/internal/queues"
 	"github.com/plansim/plansim/policies/staffing"
 	"github.com/plansim/plansim/processes/maintenance"
 )
+
+// warmedUp is a rule with the warm-up that was chosen for it.
+type warmedUp struct {
+	maintenance.Policy
+	warmup int
+}
 
 // chooseWarmup settles warmup = "auto" for one policy, and holds the predictions to it.
 func chooseWarmup(ctx context.Context, policy solvedStaffing) error {
@@ -15,14 +20,14 @@ func chooseWarmup(ctx context.Context, policy solvedStaffing) error {
 		return nil
 	}
 	if chosen, restored := policy.Details["warmup"]; restored {
-		policy.Rule = queues.Measured{Staffer: policy.Rule, Warmup: int(chosen)}
+		policy.Rule = warmedUp{policy.Rule, int(chosen)}
 		return nil
 	}
 	w, err := staffing.FindWarmup(ctx, policy.Params, policy.Rule, policy.Seed)
 	if err != nil {
 		return err
 	}
-	policy.Rule = queues.Measured{Staffer: policy.Rule, Warmup: w.Requests}
+	policy.Rule = warmedUp{policy.Rule, w.Requests}
 	policy.Details = map[string]float64{"warmup": float64(w.Requests)}
 	policy.Advice += fmt.Sprintf("; warm-up: %d of %d requests", w.Requests, *policy.Params.Requests)
 	policy.Warnings = append(policy.Warnings, w.Warnings...)

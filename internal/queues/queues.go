@@ -12,17 +12,6 @@ import (
 // MaxTeams is the most teams that a stage may have.
 const MaxTeams = 1_000_000
 
-// A Staffer is a policy of the maintenance model.
-type Staffer interface{ Teams() []int }
-
-// Measured is a policy with a warm-up of its own.
-type Measured struct {
-	Staffer
-	Warmup int
-	// Observe, if set, is told the response of each arrival that is not lost, with its number from 0.
-	Observe func(arrival int, response float64)
-}
-
 // BatchSize is the number of requests for a draw of a batch.
 func BatchSize(draw float64) float64 { return max(1, math.Ceil(draw)) }
 

@@ -40,6 +40,10 @@ func newNetwork(p *maintenance.Params) *network {
 	n := &network{Params: new(*estimated), replayed: estimated != p}
 	n.Warmup = max(n.Warmup, 0)                                  // one that is yet to be chosen is none
 	n.visits, _ = queueing.Traffic(n.Entry, routingOf(n.Params)) // checkVisits reports a failure
+	if isBeyondFormulas(n.Params) {
+		n.service = make([]moments, len(n.Stages))
+		return n
+	}
 	for i := range n.Stages {
 		service := momentsOf(n.Stages[i].Effort)
 		service.mean /= n.Stages[i].Speed()
@@ -51,6 +55,15 @@ func newNetwork(p *maintenance.Params) *network {
 		n.rate, n.arrivalSCV = batch.mean/gap.mean, batch.mean*(gap.scv+batch.scv)
 	}
 	return n
+}
+
+// isBeyondFormulas reports whether the project has a key that the formulas do not know.
+func isBeyondFormulas(p *maintenance.Params) bool {
+	return p.Demand != nil || p.Pools != nil || p.ClassesDiffer() ||
+		slices.ContainsFunc(p.Stages, func(s maintenance.Stage) bool {
+			return s.Shifts != nil || s.Delay != nil || s.Patience != nil || s.WhenFull == maintenance.Block ||
+				s.Discipline == maintenance.Preemptive || s.Discipline == maintenance.Sharing
+		})
 }
 
 // sampleBatches fills in batches, and returns their moments.

@@ -7,7 +7,7 @@ import (
 
 // people counts those in so many teams at each stage.
 func people(p *maintenance.Params, teams []int) (people int) {
-	for i, count := range teams {
+	for i, count := range teams[:len(p.Stages)] {
 		people += count * p.Stages[i].TeamSize
 	}
 	return people

@@ -53,7 +53,7 @@ func (r *Roster) Fit(p *maintenance.Params) error {
 		return input.Errorf("", "assumes must keep the stages' names and their order")
 	}
 	for i, working := range p.Working() {
-		if working && r.TeamsByStage[r.Stages[i]] == 0 {
+		if working && r.TeamsByStage[r.Stages[i]] == 0 && p.Groups()[i].Staffed {
 			return input.Errorf("", "assumes that stage %q gets no work and gives it no team, but it does; "+
 				"assume a share above 0", r.Stages[i])
 		}

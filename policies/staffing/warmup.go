@@ -6,7 +6,6 @@ import (
 	"github.com/plansim/plansim/analytics/stats"
 	"github.com/plansim/plansim/engine"
 	"github.com/plansim/plansim/engine/random"
-	"github.com/plansim/plansim/internal/queues"
 	"github.com/plansim/plansim/policies"
 	"github.com/plansim/plansim/processes/maintenance"
 )
@@ -36,15 +35,17 @@ func FindWarmup(ctx context.Context, p *maintenance.Params, policy maintenance.P
 		runs = fewestPilots
 	}
 	batches := make([]engine.Tally, (*pilot.Requests+batchSize-1)/batchSize)
-	observed := queues.Measured{
-		Staffer: policy, Observe: func(arrival int, response float64) { batches[arrival/batchSize].Add(response) },
-	}
+	observed := maintenance.Options{OnDeparture: func(d maintenance.Departure) {
+		if arrival := d.Request - p.Backlog; arrival >= 0 && d.Fate == maintenance.Completed {
+			batches[arrival/batchSize].Add(d.Response)
+		}
+	}}
 	sim := engine.New()
 	defer sim.Close()
 	for run := range runs {
 		sim.Reset()
-		if _, err := maintenance.Simulate(ctx, sim, random.NewSource(seed, run).Sub("warm-up"), &pilot,
-			observed); err != nil {
+		source := random.NewSource(seed, run).Sub("warm-up")
+		if _, err := maintenance.SimulateWith(ctx, sim, source, &pilot, policy, observed); err != nil {
 			return Warmup{}, err
 		}
 	}

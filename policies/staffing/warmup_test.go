@@ -5,7 +5,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/plansim/plansim/internal/queues"
 	"github.com/plansim/plansim/policies"
 	"github.com/plansim/plansim/processes/maintenance"
 )
@@ -19,7 +18,8 @@ func TestTheWarmUpOutlastsABacklog(t *testing.T) {
 		w.Predictions["response"].Basis != policies.Exact {
 		t.Fatalf("got %+v, error %v", w, err)
 	}
-	got := simulate(t, p, queues.Measured{Staffer: teamList{1}, Warmup: w.Requests}, 40)["response"]
+	p.Warmup = w.Requests
+	got := simulate(t, p, teamList{1}, 40)["response"]
 	if math.Abs(got.Mean()-1) > 4.5*got.SE() || got.SE() > 0.02 {
 		t.Errorf("the response is %v ± %v, want 1", got.Mean(), got.SE())
 	}

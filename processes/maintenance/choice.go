@@ -33,7 +33,8 @@ func (c *choice) pick(draws *random.Stream) int {
 	u := draws.Float64()
 	if !c.certain {
 		for i, share := range c.shares {
-			if u -= share; u < 0 {
+			u -= share
+			if u < 0 {
 				return i
 			}
 		}

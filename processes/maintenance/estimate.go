@@ -3,8 +3,9 @@ package maintenance
 import (
 	"slices"
 
-	"github.com/plansim/plansim/engine/random"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/plansim/plansim/engine/random"
 )
 
 // Estimated returns the random project that a manager plans for. That is p itself unless p
@@ -17,23 +18,36 @@ func (p *Params) Estimated() (estimated *Params, hindsight bool) {
 	}
 	e := *p
 	e.Trace, e.recording, e.Stages = nil, nil, slices.Clone(p.Stages)
-	if e.Arrivals == nil {
+	if e.Arrivals == nil && e.Demand == nil {
 		gaps := slices.Clone(r.arrivals)
 		floats.Sub(gaps[1:], r.arrivals[:len(gaps)-1])
 		e.Arrivals, e.Batch, hindsight = resampled(gaps), nil, true
 	}
 	for i := range e.Stages {
-		if e.Stages[i].Effort == nil {
-			e.Stages[i].Effort = resampled(slices.DeleteFunc(slices.Clone(r.efforts[i]), func(x float64) bool { return x == 0 }))
+		if r.efforts[i] != nil && e.lacksEffort(i) {
+			efforts := slices.DeleteFunc(slices.Clone(r.efforts[i]), func(x float64) bool { return x == 0 })
+			e.Stages[i].Effort = resampled(efforts)
 			hindsight = true
 		}
 	}
 	routed := slices.ContainsFunc(p.Stages, func(s Stage) bool { return s.Next != nil || s.Entry != nil })
+	routed = routed || slices.ContainsFunc(p.Classes, func(c Class) bool { return c.Next != nil || c.Entry != nil })
 	if r.hasRoutes() && !routed && len(p.Stages) > 1 {
 		e.countRoutes(r)
 		hindsight = true
 	}
+	e.findTies()
 	return &e, hindsight
+}
+
+// lacksEffort reports whether some class has no effort for a stage.
+func (p *Params) lacksEffort(stage int) bool {
+	for class := range p.distinctClasses() {
+		if p.EffortOf(class, stage) == nil {
+			return true
+		}
+	}
+	return false
 }
 
 func resampled(values []float64) random.Distribution {
@@ -50,7 +64,8 @@ func (p *Params) countRoutes(r *recording) {
 		for request := range r.arrivals {
 			to := r.stageAfter(request, from)
 			if (from < 0 && to >= 0) || (from >= 0 && r.efforts[from][request] > 0) {
-				if total++; to >= 0 {
+				total++
+				if to >= 0 {
 					counts[to]++
 				}
 			}

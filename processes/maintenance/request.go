@@ -3,7 +3,9 @@ package maintenance
 import (
 	"fmt"
 
+	"github.com/plansim/plansim/engine"
 	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/internal/reuse"
 )
 
 // maxPresent bounds the memory that an overloaded project can take.
@@ -12,58 +14,125 @@ const maxPresent = 5_000_000
 // A request meets the same draws whenever it is served. Its class, first stage and first
 // effort are drawn in order of arrival, and the rest from a stream of its own.
 type request struct {
-	number  int
-	class   int
-	counted bool
-	arrival float64
-	wait    float64
-	visited []bool // with a trace: the stages whose recorded effort it has had
+	identity
 
 	stage   *stage
-	effort  float64
-	rank    float64
+	effort  float64 // of this visit
+	hours   float64 // that one team still needs for it, as of since
+	since   float64 // when it last began to wait, to be served or to be blocked
 	behind  *request
-	since   float64 // when it began to wait, or to be served
-	finish  func()  // made once, so that serving allocates nothing
-	serving int     // its index among those in service
+	finish  func() // made once, so that serving allocates nothing
+	serving int    // its index among those in service
 
-	forked bool
-	own    random.Stream
+	own     random.Stream
+	place   engine.Place
+	timers  *timers // made on first use
+	visited []bool  // with a trace: the stages whose recorded effort it has had
+}
+
+// An identity is the part of a request that starts afresh when its memory is reused.
+type identity struct {
+	number  int
+	class   int
+	arrival float64
+	wait    float64
+
+	counted   bool // it came after the warm-up
+	forked    bool // own has been started
+	submitted bool
+	recorded  bool // it is a row of the trace
+	leftover  bool // its next effort is drawn from BacklogEffort
+	paused    bool
+	patiences int32 // how many visits had a patience
+}
+
+// timers are what a request needs only at a station that is not plain.
+type timers struct {
+	work     engine.Work
+	patience engine.Timer
+	giveUp   func()
+	lag      float64 // that of a sharing station when work began
+}
+
+func (r *request) needTimers() *timers {
+	if r.timers == nil {
+		r.timers = &timers{giveUp: func() { r.stage.giveUp(r) }}
+	}
+	return r.timers
 }
 
 // ownDraws starts the request's stream when it is first needed, which with one stage is never.
-func (pr *project) ownDraws(r *request) *random.Stream {
+func (run *Run) ownDraws(r *request) *random.Stream {
 	if !r.forked {
-		r.forked, r.own = true, pr.later.Fork(r.number)
+		run.fork(r)
 	}
 	return &r.own
 }
 
-func (pr *project) newRequest() (r *request) {
-	if pr.present == maxPresent {
-		pr.sim.Fail(fmt.Errorf("more than %d requests are in the system at once, which is the limit; add teams, or simulate fewer requests", maxPresent))
-	}
-	if r = pr.spare; r != nil {
-		pr.spare = r.behind
-	} else {
-		r = allocateRequest()
-	}
-	r.number, r.counted, r.arrival, r.wait, r.forked = pr.admitted, pr.counting, pr.sim.Now(), 0, false
-	pr.admitted++
-	pr.present++
-	if pr.byClass != nil {
-		r.class = pr.classes.pick(&pr.classDraws)
-	}
-	if recorded := pr.recording; recorded != nil {
-		if r.visited = append(r.visited[:0], make([]bool, len(pr.stages))...); recorded.classes != nil && recorded.classes[r.number] > 0 {
-			r.class = recorded.classes[r.number] - 1
-		}
+func (run *Run) fork(r *request) { r.forked, r.own = true, run.later.Fork(r.number) }
+
+// newOwnRequest numbers the request, and draws its class.
+func (run *Run) newOwnRequest() *request {
+	a := &run.arrivals
+	r := run.newRequest(a.admitted)
+	a.admitted++
+	if len(run.params.Classes) > 0 {
+		r.class = a.class.pick(&a.classes)
 	}
 	return r
 }
 
-func allocateRequest() *request {
+func (run *Run) newRequest(number int) *request {
+	r := run.spare
+	if r == nil || run.present == maxPresent {
+		r = run.allocateRequest()
+	} else {
+		run.spare = r.behind
+	}
+	r.identity = identity{number: number, counted: run.counting, arrival: run.sim.Now()}
+	run.present++
+	return r
+}
+
+func (run *Run) allocateRequest() *request {
+	if run.present == maxPresent {
+		run.sim.Fail(fmt.Errorf("more than %d requests are in the system at once, which is the limit; "+
+			"add teams, or simulate fewer requests", maxPresent))
+	}
 	r := &request{}
 	r.finish = func() { r.stage.finish(r) }
 	return r
+}
+
+// replay makes the request the trace's of its number, unless pending work has used those up.
+func (r *request) replay(trace *recording, stages int) {
+	if r.number >= len(trace.arrivals) {
+		return
+	}
+	r.recorded, r.visited = true, reuse.Zeroed(r.visited, stages)
+	if trace.classes != nil && trace.classes[r.number] > 0 {
+		r.class = trace.classes[r.number] - 1
+	}
+}
+
+// complete lets a request leave that needs no more work.
+func (run *Run) complete(r *request) {
+	if r.counted {
+		run.departures.addCompleted(r, run.sim.Now())
+	}
+	if run.sim.Tracing() {
+		run.log(&departed, r, nil, run.sim.Now()-r.arrival)
+	}
+	run.retire(r, Completed)
+}
+
+func (run *Run) retire(r *request, fate Fate) {
+	r.behind, run.spare = run.spare, r
+	run.present--
+	if run.options.OnDeparture != nil {
+		run.options.OnDeparture(Departure{r.number, r.submitted, r.class, fate, run.sim.Now() - r.arrival, r.wait})
+	}
+	if run.arrivals.over && run.present == 0 && !run.open && !run.over {
+		run.finish()
+	}
 }

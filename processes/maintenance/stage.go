@@ -1,28 +1,41 @@
 package maintenance
 
 import (
-	"slices"
+	"math"
 
+	"github.com/plansim/plansim/engine"
 	"github.com/plansim/plansim/engine/random"
 )
 
+// Of the events at one instant, shifts change first. Work is paused only once all that ends then has
+// ended, and a request gives up only if none of that has let it begin.
+const (
+	shiftPriority  engine.Priority = math.MinInt16
+	pausePriority  engine.Priority = math.MaxInt16 - 1
+	giveUpPriority engine.Priority = math.MaxInt16
+)
+
+// A stage holds the requests at one step, and sends them on. Its station serves them.
 type stage struct {
-	*Stage
-	project *project
+	run     *Run
+	station *station
+	name    string
 	index   int
-	room    int
 	pace    float64 // hours for a unit of effort
-	onward  choice
 
-	teams     int
-	line      line
-	inService []*request
+	visit   visit
+	byClass []visit // nil unless the classes differ
 
-	sums                  usage   // see usageToDate
-	joined                float64 // the sum of the times at which those in the line joined it
-	warmedUp, lastArrival usage
-	visits                int // of requests after the warm-up
-	wait                  float64
+	present, room int
+	blocks        bool
+	entrants      list // the requests that are blocked for want of room here
+	impatient     int  // waiting requests that will give up
+
+	waiting, blocked occupancy
+	busy             float64 // team-hours, with the whole of the work in service
+	// Sums over the visits after the warm-up.
+	visits            int
+	wait, blockedTime float64
 
 	// What a review gets to see.
 	entered, done int
@@ -30,48 +43,72 @@ type stage struct {
 	sentTo        []int
 }
 
-func (s *stage) open(pr *project, index int, source random.Source) {
-	given := &pr.Stages[index]
+// A visit is how a class passes through a stage.
+type visit struct {
+	effort, patience random.Distribution
+	onward           choice
+}
+
+func (s *stage) reset(run *Run, index int) {
+	p := run.params
+	given := &p.Stages[index]
 	*s = stage{
-		Stage: given, project: pr, index: index, room: given.Room(), pace: 1 / given.Speed(), onward: newChoice(given.Onward),
-		line: newLine(pr.sim, source, given), inService: s.inService[:0],
+		run: run, station: &run.stations[p.GroupOf(index)], name: given.Name, index: index,
+		pace: 1 / given.Speed(), room: given.Room(), blocks: given.WhenFull == Block,
+	}
+	visitOf := func(class int) visit {
+		v := visit{p.EffortOf(class, index), p.PatienceOf(class, index), newChoice(p.OnwardOf(class, index))}
+		if v.patience != nil {
+			s.station.allowGivingUp()
+		}
+		return v
+	}
+	s.visit = visitOf(-1)
+	if run.arrivals.classEntry != nil {
+		s.byClass = make([]visit, len(p.Classes))
+		for class := range s.byClass {
+			s.byClass[class] = visitOf(class)
+		}
 	}
 }
 
-func (s *stage) setTeams(teams int) {
-	s.pay()
-	s.teams, s.inService = teams, slices.Grow(s.inService, min(teams, 32))
-	for len(s.inService) < s.teams && s.line.length > 0 {
-		s.start(s.line.next())
+func (s *stage) visitOf(r *request) *visit {
+	if s.byClass != nil {
+		return &s.byClass[r.class]
 	}
+	return &s.visit
 }
 
 func (s *stage) receive(r *request, draws *random.Stream) {
-	pr := s.project
 	// Even a request that is lost draws its effort, or the next one would get it.
-	if pr.recording == nil || !s.recallEffort(r) {
-		r.effort = s.Effort.Sample(draws)
+	if !r.recorded || !s.recallEffort(r) {
+		r.effort = s.visitOf(r).effort.Sample(draws)
 	}
-	if len(s.inService)+s.line.length >= s.room {
+	if r.leftover {
+		s.run.drawLeftover(r)
+	}
+	if s.present >= s.room {
 		s.turnAway(r)
 		return
 	}
-	r.stage, r.since = s, pr.sim.Now()
-	s.joined += r.since
-	if len(s.inService) < s.teams {
-		s.start(r)
-		return
+	s.present++
+	r.stage, r.hours, r.since = s, r.effort*s.pace, s.run.sim.Now()
+	s.waiting.enter(r.since)
+	switch st := s.station; {
+	case !st.plain:
+		st.receive(r)
+	case st.free > 0:
+		st.start(r)
+	default:
+		st.enqueue(r)
 	}
-	if pr.sim.Tracing() {
-		pr.sim.Notef("request %d waits at %s, with %d others", r.number+1, s.Name, s.line.length)
-	}
-	s.line.join(r)
 }
 
 // recallEffort gives a request its recorded effort on its first visit, and reports whether there is one.
 func (s *stage) recallEffort(r *request) bool {
-	efforts, again := s.project.recording.efforts[s.index], r.visited[s.index]
-	if r.visited[s.index] = true; again || efforts == nil {
+	efforts, again := s.run.params.recording.efforts[s.index], r.visited[s.index]
+	r.visited[s.index] = true
+	if again || efforts == nil {
 		return false
 	}
 	r.effort = efforts[r.number]
@@ -79,85 +116,105 @@ func (s *stage) recallEffort(r *request) bool {
 }
 
 func (s *stage) turnAway(r *request) {
-	pr := s.project
 	if r.counted {
-		pr.lost++
+		s.run.departures.lost++
 	}
-	if pr.sim.Tracing() {
-		pr.sim.Notef("request %d is lost: %s is full", r.number+1, s.Name)
+	if s.run.sim.Tracing() {
+		s.run.log(&lost, r, s, 0)
 	}
-	pr.retire(r)
+	s.run.retire(r, Lost)
 }
 
-func (s *stage) start(r *request) {
-	sim := s.project.sim
-	wait, hours := sim.Now()-r.since, r.effort*s.pace
-	if r.wait += wait; r.counted {
-		s.visits++
-		s.wait += wait
+// startPatience has a waiting request give up in time, if it is impatient.
+func (s *stage) startPatience(r *request, patience random.Distribution) {
+	// Each visit has a stream of its own, so that the draws do not depend on which visits had to wait.
+	run, parent := s.run, &s.run.patience
+	if r.submitted {
+		parent = &r.own
 	}
-	s.joined -= r.since
-	s.sums.waiting += wait
-	s.sums.busy += hours
-	r.since, r.serving, s.inService = sim.Now(), len(s.inService), append(s.inService, r)
-	sim.After(hours, r.finish)
-	if sim.Tracing() {
-		sim.Notef("request %d starts %s: %.2f person-hours", r.number+1, s.Name, r.effort)
+	run.scratch = parent.Fork(r.number)
+	if r.patiences > 1 {
+		run.scratch = run.scratch.Fork(int(r.patiences))
+	}
+	timers, end := r.needTimers(), run.sim.Now()+patience.Sample(&run.scratch)
+	timers.patience = run.sim.Schedule(run.align(end), giveUpPriority, timers.giveUp)
+	s.impatient++
+}
+
+func (s *stage) giveUp(r *request) {
+	s.station.line.remove(r)
+	s.present--
+	s.impatient--
+	waited := s.waiting.leave(r.since, s.run.sim.Now())
+	r.wait += waited
+	if r.counted {
+		s.run.departures.gaveUp++
+	}
+	if s.run.sim.Tracing() {
+		s.run.log(&gaveUp, r, s, waited)
+	}
+	s.run.retire(r, GaveUp)
+	if s.entrants.length > 0 {
+		s.letIn()
+		s.failIfDeadlocked() // whoever took the place may not give up
 	}
 }
 
-// finish frees the team before it sends the request on, so rework goes behind those who wait.
+// finish ends a request's work here.
 func (s *stage) finish(r *request) {
-	others := len(s.inService) - 1
-	if others >= s.teams { // a team that was let go leaves now
-		s.pay()
+	run := s.run
+	if run.sim.Tracing() {
+		run.log(&finished, r, s, r.effort)
 	}
-	last := s.inService[others]
-	s.inService[r.serving], last.serving = last, r.serving
-	s.inService = s.inService[:others]
 	s.done++
 	s.effortDone += r.effort
-	if others < s.teams && s.line.length > 0 {
-		s.start(s.line.next())
-	}
 
-	pr, next := s.project, -1
-	if pr.recording.hasRoutes() {
-		next = pr.recording.stageAfter(r.number, s.index)
-	} else if !s.onward.certain || s.onward.last >= 0 {
-		next = s.onward.pick(pr.ownDraws(r))
+	onward := -1
+	if choice := &s.visitOf(r).onward; r.recorded && run.params.recording.complete {
+		onward = run.params.recording.stageAfter(r.number, s.index)
+	} else if !choice.certain || choice.last >= 0 {
+		onward = choice.pick(run.ownDraws(r))
 	}
-	if next < 0 {
-		pr.leave(r)
-		return
-	}
-	if s.sentTo != nil {
-		s.sentTo[next]++
-	}
-	pr.stages[next].receive(r, pr.ownDraws(r))
-}
-
-// takeOver starts with work that is already there. What is underway keeps its team.
-func (s *stage) takeOver(work Pending) {
-	for _, spent := range work.Underway {
-		r := s.project.newRequest()
-		r.stage, r.since, r.effort = s, 0, s.effortLeft(r, spent)
-		s.start(r)
-	}
-	for range work.Waiting {
-		r := s.project.newRequest()
-		s.receive(r, s.project.ownDraws(r))
-	}
-}
-
-// effortLeft draws what remains of an effort that has outlasted what was spent. If the
-// distribution can hardly account for that, the request is taken to start afresh.
-func (s *stage) effortLeft(r *request, spent float64) (effort float64) {
-	const tries = 50
-	for range tries {
-		if effort = s.Effort.Sample(s.project.ownDraws(r)); effort >= spent {
-			return effort - spent
+	var next *stage
+	if onward >= 0 {
+		next = &run.stages[onward]
+		if s.sentTo != nil {
+			s.sentTo[onward]++
+		}
+		// Rework at the same stage keeps the place that it has.
+		if next.blocks && next != s && next.present >= next.room {
+			s.block(r, next)
+			return
 		}
 	}
-	return effort
+
+	if st := s.station; st.plain && st.free >= 0 {
+		st.takeOutOfService(r)
+		st.free++
+	} else {
+		st.release(r)
+	}
+	s.sendOn(r, next)
+	if s.entrants.length > 0 {
+		s.letIn()
+	}
+}
+
+// sendOn passes a request that has freed its team to the next stage, or lets it leave if that is nil.
+// The team first takes one that waits, so rework goes behind them, unless the request could interrupt it.
+func (s *stage) sendOn(r *request, next *stage) {
+	st := s.station
+	s.present--
+	rejoins := st.preempts && next != nil && next.station == st
+	if st.line.length > 0 && st.free > 0 && !rejoins {
+		st.start(st.line.next())
+	}
+	if next == nil {
+		s.run.complete(r)
+	} else {
+		next.receive(r, s.run.ownDraws(r))
+	}
+	if !st.plain {
+		st.startWaiting()
+	}
 }

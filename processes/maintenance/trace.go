@@ -27,7 +27,7 @@ func (r *recording) hasRoutes() bool { return r != nil && r.complete }
 
 // orColumns offers the other cure for a missing effort, if there is a trace.
 func (p *Params) orColumns() string {
-	if p.recording == nil {
+	if p.recording == nil || p.recording.complete {
 		return ""
 	}
 	absent := slices.IndexFunc(p.recording.efforts, func(efforts []float64) bool { return efforts == nil })
@@ -69,17 +69,19 @@ func (p *Params) readTrace(report *input.Report) bool {
 		return false
 	}
 	r.arrivals = r.arrivals[:*p.Requests]
-	for _, stage := range p.Stages {
+	for i := range p.Stages {
+		stage := &p.Stages[i]
 		efforts := t.column(stage.Name, *p.Requests)
 		if efforts == nil && len(p.Stages) == 1 {
 			efforts = t.column("effort", *p.Requests)
 		}
-		if efforts == nil && stage.Effort != nil {
+		if efforts == nil && !p.lacksEffort(i) {
 			report.Warnf("trace", "%s has no column %q, so that stage's efforts and all routes are drawn at random", p.Trace.Name(), stage.Name)
 		}
 		r.efforts, r.complete = append(r.efforts, efforts), r.complete && efforts != nil
 	}
-	if p.recording = r; len(p.Classes) > 0 {
+	p.recording = r
+	if len(p.Classes) > 0 {
 		r.classes = t.classes(p)
 	}
 	if len(report.Errors) == before {
@@ -108,7 +110,8 @@ func (t *traceReader) classes(p *Params) []int {
 		if !ok || position >= len(classes) {
 			continue
 		}
-		if classes[position] = classOf(text, names); classes[position] > 0 {
+		classes[position] = classOf(text, names)
+		if classes[position] > 0 {
 			continue
 		}
 		if text != "" && !slices.Contains([]string{"na", "n/a", "nan", "0"}, strings.ToLower(text)) {
@@ -150,7 +153,7 @@ func (p *Params) checkRecording(report *input.Report) {
 	} else if empty > 0 {
 		report.Warnf("trace", "%d of the requests in %s have no effort, and count as served at once; delete their rows if they should not", empty, p.Trace.Name())
 	}
-	if p.Batch != nil && p.Arrivals == nil {
+	if p.Batch != nil && p.Arrivals == nil && p.Demand == nil {
 		report.Warnf("batch", "has no effect, since the trace gives the arrivals")
 	}
 }
