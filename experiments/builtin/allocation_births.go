@@ -73,7 +73,7 @@ func meanBirths(ctx context.Context, p *allocation.Params, rule allocation.Polic
 
 func tooManyFaults(p *allocation.Params, births float64, finding string) error {
 	finding += fmt.Sprintf(", and at most %.0e can be simulated", float64(maxBirths))
-	modules := float64(p.Modules)
+	modules := float64(p.Modules) - p.Initial().Built
 	if p.FaultsPerModule*modules+p.InterfaceFaults*modules*modules/2 > births/2 {
 		return input.Errorf("", "%s; lower modules, faults_per_module or interface_faults", finding)
 	}

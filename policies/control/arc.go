@@ -10,22 +10,36 @@ import (
 // together.
 type arc struct {
 	model
-	start float64 // N0, where a project that only builds meets it; +Inf if it never does
+	// cleaned is the state after the initial faults have been debugged for as long as that pays.
+	// Its time is infinite if it always does.
+	cleaned state
+	start   float64 // N0, where a project that only builds from there meets the arc; +Inf if it never does
 }
 
-// newArc solves A.24, which with z = k3 n is (e^z − 1 − z) / z² = k4 / (k4 + k2 k3).
+// newArc returns the arc of the optimal control.
 func newArc(m model) *arc {
+	if m.initial.built == 0 {
+		return &arc{model: m, start: m.firstMeeting()}
+	}
+	return m.arcFrom(m.tolerableFaults())
+}
+
+// firstMeeting solves A.24, which with z = k3 n is (e^z − 1 − z) / z² = k4 / (k4 + k2 k3).
+func (m model) firstMeeting() float64 {
 	switch {
 	case m.k2*m.k3 >= m.k4:
-		return &arc{m, 0}
+		return 0
 	case m.k3 == 0:
-		return &arc{m, math.Inf(1)}
+		return math.Inf(1)
 	}
 	// Both sides less 1/2, so that a root near 0 keeps its digits. The left side is 1 before z = 2.
 	excess := (m.k4 - m.k2*m.k3) / (2 * (m.k4 + m.k2*m.k3))
 	z := numeric.FirstWhere(0, 2, func(z float64) bool { return z*expTail(3, z) >= excess })
-	return &arc{m, z / m.k3}
+	return z / m.k3
 }
+
+// arcFaults is the height of the arc.
+func (m *model) arcFaults(built float64) float64 { return m.freshFaults(built) * built }
 
 // interfaceGrowth is the relative growth of freshFaults for each module, k4 / (k2 + k4 n).
 func (a *arc) interfaceGrowth(built float64) float64 {
@@ -54,7 +68,7 @@ func (a *arc) ratioAt(built float64) float64 {
 // relaxedFinish is when all is built by a project that never leaves the arc (A.10a, A.12).
 func (a *arc) relaxedFinish() float64 {
 	if a.modules <= a.start {
-		return a.shortest
+		return a.cleaned.time + a.shortest
 	}
-	return a.shortest + max(a.debuggingTo(a.modules), 0)
+	return a.cleaned.time + a.shortest + max(a.debuggingTo(a.modules), 0)
 }

@@ -32,7 +32,7 @@ func (m model) plan(c trajectory) Plan {
 // That no longer holds for a rule that reacts to the faults.
 func (m model) predictions(end state, reacts bool) map[string]policies.Prediction {
 	const accuracy = 1e-8 // with a wide margin over the quadrature and the clock's rounding
-	noiseless, faultless := m.params.WorkNoise == 0, m.k2 == 0 && m.k4 == 0
+	noiseless, faultless := m.params.WorkNoise == 0, m.k2 == 0 && m.k4 == 0 && m.initial.faults == 0
 	exact := noiseless && !reacts || faultless
 	faults := policies.Prediction{
 		Value: end.faults, Error: accuracy * end.faults, Basis: basis(exact), Certain: faultless,

@@ -47,6 +47,9 @@ func (p *Plan) tables() []policies.Table {
 			string(phase.Activity), figure(phase.Until), phase.shares(), figure(phase.Built), figure(phase.Faults),
 		})
 	}
+	if p.Derivatives.RelaxedFinish == nil {
+		return []policies.Table{phases}
+	}
 	slopes := policies.Table{
 		Title: "Derivatives", Columns: []string{"by", "modules before debugging (N0)", "unhurried finish (T0)"},
 	}

@@ -59,9 +59,16 @@ func OptimalDuration(
 // The saving falls as the duration grows, so there is one answer.
 func (a *arc) bestDuration() float64 {
 	delayCost, faultCost := orZero(a.params.DelayCost), orZero(a.params.FaultCost)
-	shortest, atFinish := a.shortest, a.freshFaults(a.modules)*a.modules
+	// Debugging at the start saves k5 m / n, and each fault removed would have multiplied until the end.
+	if first := a.initial; a.cleaned.time > 0 {
+		worthwhile := delayCost * first.built / (faultCost * a.k5 * math.Exp(a.k3*(a.modules-first.built)))
+		if worthwhile >= a.cleaned.faults {
+			return a.shortest + max(first.built/a.k5*math.Log(first.faults/worthwhile), 0)
+		}
+	}
+	shortest, atFinish := a.cleaned.time+a.shortest, a.arcFaults(a.modules)
 	if a.modules <= a.start {
-		atFinish = a.building(state{}, a.modules).at(a.modules).faults
+		atFinish = a.building(a.cleaned, a.modules).at(a.modules).faults
 	}
 	// Once all is built the saving is k5 m / N, and decays as m does.
 	if saving := faultCost * a.k5 * atFinish / a.modules; saving >= delayCost {

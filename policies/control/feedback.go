@@ -19,7 +19,7 @@ type FaultLimit struct {
 
 // At returns the faults above which the rule debugs, with a status's modules built.
 func (r *FaultLimit) At(status allocation.Status) float64 {
-	return r.freshFaults(status.Built) * status.Built
+	return r.arcFaults(status.Built)
 }
 
 // Decide implements allocation.Policy.
@@ -63,6 +63,9 @@ func Feedback(
 		return solution{}, input.Errorf("reserve", "is %v; it must be at least 0", reserve)
 	}
 	a, finishBy := newArc(newModel(p)), p.Duration-reserve
+	if a.initial.built > 0 { // the rule debugs down to the arc at the start too, which may be more than pays
+		a = a.arcFrom(a.arcFaults(a.initial.built))
+	}
 	c := a.finish(a.timetable(finishBy).trajectory(), p.Duration)
 	return solution{
 		Rule: &FaultLimit{a.model, finishBy}, Plan: a.plan(c), Predictions: a.predictions(c.end(), true),

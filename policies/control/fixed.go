@@ -82,11 +82,11 @@ func (m model) keepShare(share float64) (solution, Plan) {
 	if effort := share * m.params.Duration; effort < m.shortest*(1-2*allocation.Rounding) {
 		built = m.builtWith(effort)
 	}
-	first := m.building(state{}, built)
+	first := m.building(m.initial, built)
 	if share < 1 {
 		first = m.sharing(share, built)
 	}
-	c := m.finish(trajectory{}.then(first), m.params.Duration)
+	c := m.finish(trajectory{start: m.initial}.then(first), m.params.Duration)
 	plan := m.plan(c)
 	return solution{
 		Rule: Share(share), Plan: plan, Advice: c.describe(), Predictions: m.predictions(c.end(), false),

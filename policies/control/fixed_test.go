@@ -9,7 +9,7 @@ import (
 )
 
 func TestSurvivalMatchesClosedForms(t *testing.T) {
-	plain := func(a, b float64) float64 { integral, _ := survival(a, b); return integral }
+	plain := func(a, b float64) float64 { integral, _ := survival(a, b, math.Inf(1)); return integral }
 	rapid.Check(t, func(t *rapid.T) {
 		a, b, large := between(t, "a", 0.001, 100), between(t, "b", 0.001, 50), between(t, "large", 0.1, 1e20)
 		gamma := mathext.GammaIncReg(b+1, a) * math.Gamma(b+1)
@@ -17,7 +17,7 @@ func TestSurvivalMatchesClosedForms(t *testing.T) {
 		near(t, "a = 0", plain(0, large), 1/(large+1), 1e-12)
 		near(t, "a < 0, b = 0", plain(-large, 0), -math.Expm1(-large)/large, 1e-12)
 		near(t, "a < 0, b = 1", plain(-large, 1), (large+math.Expm1(-large))/(large*large), 1e-12)
-		_, weighted := survival(a, b)
+		_, weighted := survival(a, b, math.Inf(1))
 		near(t, "one more factor", weighted, plain(a, b+1), 1e-12)
 	})
 }

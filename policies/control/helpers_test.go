@@ -37,6 +37,19 @@ func between(t *rapid.T, label string, low, high float64) float64 {
 
 // anyProject meets all three regimes, and with zeros the limits of k1 to k4.
 func anyProject(t *rapid.T, zeros bool) *allocation.Params {
+	p := newProject(t, zeros)
+	if rapid.IntRange(0, 2).Draw(t, "inherited") > 0 {
+		slack := p.Duration / p.ShortestDuration()
+		p.InitialModules = new(int(between(t, "n(0)", 1, float64(p.Modules)-0.5)))
+		built := p.Initial().Built
+		p.InitialFaults = new(int(between(t, "m(0)", 0.1, 30) * built * (p.BirthRate(built, 0) + 0.05)))
+		p.Duration = slack * p.ShortestDuration()
+	}
+	return p
+}
+
+// newProject is anyProject without initial modules or faults, as in the paper.
+func newProject(t *rapid.T, zeros bool) *allocation.Params {
 	p := &allocation.Params{Modules: int(between(t, "N", 2, 200))}
 	n := float64(p.Modules)
 	p.BuildTime, p.BuildTimeGrowth = between(t, "k0", 0.2, 5), between(t, "k1", 0.05, 2)/n
@@ -119,22 +132,35 @@ func integrate(p *allocation.Params, rule allocation.Policy, weight float64, pau
 	k0, k1, k2 := p.BuildTime, p.BuildTimeGrowth, p.FaultsPerModule
 	k3, k4, k5 := p.FaultPropagation, p.InterfaceFaults, p.DebugRate
 	modules := float64(p.Modules)
-	marks := []float64{0, modules}
+	first, faults := p.Initial().Built, p.Initial().Faults
+	marks := []float64{first, modules}
+	pauses = slices.Clone(pauses)
 	if t, ok := rule.(*Timetable); ok {
 		marks = append(marks, t.join, t.leave)
+		if t.pause > 0 {
+			pauses = append(pauses, pause{first, weight * t.pause})
+		}
 	}
 	for _, stop := range pauses {
 		marks = append(marks, stop.built)
 	}
 	slices.Sort(marks)
 	marks = slices.Compact(marks)
+	pauseAt := func(built float64) {
+		for _, stop := range pauses {
+			if stop.built == built {
+				faults, time = faults*math.Exp(-k5*stop.time/built), time+stop.time
+			}
+		}
+	}
+	pauseAt(first)
 	for i, to := range marks[1:] {
 		from := marks[i]
-		mix := rule.Decide(allocation.Status{Effort: p.Work(0, (from+to)/2)}).Mix
+		mix := rule.Decide(allocation.Status{Time: p.Duration, Effort: p.Work(first, (from+to)/2)}).Mix
 		slopes := func(n, m float64) (dm, dt float64) {
 			debugging := 0.0
 			if mix != nil {
-				debugging = weight * mix.Ratio(k0*n+k1*n*n/2) * (k0 + k1*n)
+				debugging = weight * mix.Ratio(k0*(n-first)+k1*(n*n-first*first)/2) * (k0 + k1*n)
 			}
 			return k2 + k3*m + k4*n - k5*debugging*m/(n+1e-300), k0 + k1*n + debugging
 		}
@@ -149,11 +175,7 @@ func integrate(p *allocation.Params, rule allocation.Policy, weight float64, pau
 			m4, t4 := slopes(n+h, faults+h*m3)
 			faults, time = faults+h/6*(m1+2*m2+2*m3+m4), time+h/6*(t1+2*t2+2*t3+t4)
 		}
-		for _, stop := range pauses {
-			if stop.built == to {
-				faults, time = faults*math.Exp(-k5*stop.time/to), time+stop.time
-			}
-		}
+		pauseAt(to)
 	}
 	return faults, time
 }

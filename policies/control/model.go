@@ -14,13 +14,16 @@ import (
 //	dm/dt = (k2 + k3 m + k4 n) dn/dt − k5 (1 − u) m / n
 type model struct {
 	params                 *allocation.Params
+	initial                state
 	modules, shortest      float64
 	k0, k1, k2, k3, k4, k5 float64
 }
 
 func newModel(p *allocation.Params) model {
+	initial := p.Initial()
 	return model{
-		params: p, modules: float64(p.Modules), shortest: p.ShortestDuration(),
+		initial: state{built: initial.Built, faults: initial.Faults},
+		params:  p, modules: float64(p.Modules), shortest: p.ShortestDuration(),
 		k0: p.BuildTime, k1: p.BuildTimeGrowth, k2: p.FaultsPerModule,
 		k3: p.FaultPropagation, k4: p.InterfaceFaults, k5: p.DebugRate,
 	}
@@ -44,19 +47,24 @@ type state struct {
 
 // builtWith is the modules that an effort builds from the start (A.3).
 func (m *model) builtWith(effort float64) float64 {
-	return 2 * effort / (m.k0 + math.Sqrt(m.k0*m.k0+2*m.k1*effort))
+	pace := m.k0 + m.k1*m.initial.built
+	return m.initial.built + 2*effort/(pace+math.Sqrt(pace*pace+2*m.k1*effort))
 }
+
+// effortTo is the inverse of builtWith.
+func (m *model) effortTo(built float64) float64 { return m.params.Work(m.initial.built, built) }
 
 // freshFaults is what a new module brings to a system that has no faults.
 func (m *model) freshFaults(built float64) float64 { return m.k2 + m.k4*built }
 
 // building only builds (A.4, A.14).
 func (m model) building(from state, to float64) segment {
-	return segment{Build, from.built, to, func(built float64) state {
+	time := func(built float64) float64 { return from.time + m.params.Work(from.built, built) }
+	return segment{Build, from.built, to, time, func(built float64) state {
 		more := built - from.built
 		z := m.k3 * more
 		return state{
-			time: from.time + m.params.Work(from.built, built), share: 1, built: built,
+			time: time(built), share: 1, built: built,
 			faults: from.faults*math.Exp(z) + m.freshFaults(from.built)*more*expTail(1, z) +
 				m.k4*more*more*expTail(2, z),
 			offspring: from.offspring*math.Exp(z) + math.Expm1(z),
@@ -66,7 +74,7 @@ func (m model) building(from state, to float64) segment {
 
 // debugging only debugs (A.9).
 func (m model) debugging(from state, until float64) segment {
-	return segment{Debug, from.time, until, func(time float64) state {
+	return segment{Debug, from.time, until, func(time float64) float64 { return time }, func(time float64) state {
 		left := 1.0
 		if from.built > 0 {
 			left = math.Exp(-m.k5 * (time - from.time) / from.built)
@@ -79,29 +87,38 @@ func (m model) debugging(from state, until float64) segment {
 func (m model) sharing(share, to float64) segment {
 	debugging := m.k5 * (1 - share) / share
 	a, b := m.k3-m.k1*debugging, m.k0*debugging
-	return segment{Both, 0, to, func(built float64) state {
-		plain, weighted := survival(a*built, b)
+	time := func(built float64) float64 { return m.effortTo(built) / share }
+	from := m.initial
+	return segment{Both, from.built, to, time, func(built float64) state {
+		span, inherited := math.Inf(1), 0.0
+		if from.built > 0 {
+			span = math.Log1p((built - from.built) / from.built)
+			inherited = from.faults * math.Exp(a*(built-from.built)-b*span)
+		}
+		plain, weighted := survival(a*built, b, span)
 		plain *= built
 		return state{
-			time: m.params.Work(0, built) / share, share: share, built: built,
-			faults:    m.k2*plain + m.k4*built*built*weighted,
+			time: time(built), share: share, built: built,
+			faults:    m.k2*plain + m.k4*built*built*weighted + inherited,
 			offspring: m.k3 * plain,
 		}
 	}}
 }
 
-// survival is the integral in A.35, of e^(a (1 − x)) x^b over 0 < x < 1, for any sign of a,
+// survival is the integral in A.35, of e^(a (1 − x)) x^b over e^−span < x < 1, for any sign of a,
 // and the same with one more factor x. With x = e^−s they are smooth, and panels that double
 // in width follow them however narrow they are.
-func survival(a, b float64) (plain, weighted float64) {
+func survival(a, b, span float64) (plain, weighted float64) {
 	const negligible = -50
-	for from, to := 0.0, 2/(math.Abs(a)+b+1); -a*math.Expm1(-from)-(b+1)*from > negligible; from, to = to, 2*to {
+	from, to := 0.0, min(2/(math.Abs(a)+b+1), span)
+	for from < span && -a*math.Expm1(-from)-(b+1)*from > negligible {
 		for i, node := range &gauss.nodes {
 			s := from + node*(to-from)
 			rest := -math.Expm1(-s) // 1 − x
 			term := gauss.weights[i] * (to - from) * math.Exp(a*rest-(b+1)*s)
 			plain, weighted = plain+term, weighted+term*(1-rest)
 		}
+		from, to = to, min(2*to, span)
 	}
 	return plain, weighted
 }
@@ -115,10 +132,10 @@ var gauss = func() (rule struct{ nodes, weights [20]float64 }) {
 // births is the number of faults that are born along a trajectory, to a few digits.
 func (m model) births(c trajectory) float64 {
 	sum := 0.0
-	for _, l := range c {
-		if l.activity != Debug {
-			rate := func(built float64) float64 { return m.freshFaults(built) + m.k3*l.at(built).faults }
-			sum += quad.Fixed(rate, l.from, l.to, 24, quad.Legendre{}, 0)
+	for _, part := range c.segments {
+		if part.activity != Debug {
+			rate := func(built float64) float64 { return m.freshFaults(built) + m.k3*part.at(built).faults }
+			sum += quad.Fixed(rate, part.from, part.to, 24, quad.Legendre{}, 0)
 		}
 	}
 	return sum

@@ -27,11 +27,13 @@ type Theorem struct {
 	DebugFromModule *float64 `json:"n0,omitempty"`
 	DebugFrom       float64  `json:"t1"`
 	// RelaxedFinish is when all is built if there is no hurry. In a tight project it is too late.
-	RelaxedFinish float64 `json:"t0"`
+	// It is 0 if debugging the initial faults never stops paying.
+	RelaxedFinish float64 `json:"t0,omitzero"`
 	// A Tight project stops debugging here.
-	RushFromModule *float64    `json:"n2,omitempty"`
-	RushFrom       *float64    `json:"t2,omitempty"`
-	Derivatives    Derivatives `json:"derivatives"`
+	RushFromModule *float64 `json:"n2,omitempty"`
+	RushFrom       *float64 `json:"t2,omitempty"`
+	// Derivatives are left out if the project has initial modules.
+	Derivatives Derivatives `json:"derivatives,omitzero"`
 }
 
 // Optimal is the control of Theorem 1, which leaves the fewest faults among those that finish
@@ -61,16 +63,21 @@ type Timetable struct {
 	regime      Regime
 	duration    float64
 	join, leave float64 // the modules between which it follows the arc
-	slack       float64 // the time that building leaves for debugging
+	slack       float64 // the time that building and the pause leave for debugging
+	pause       float64 // the time that goes into the initial faults, before anything is built
 }
 
 // timetable stays on the arc for as long as the slack lasts (A.15, A.16).
 func (a *arc) timetable(duration float64) *Timetable {
+	slack := max(duration-a.shortest, 0)
+	pause := min(a.cleaned.time, slack)
 	t := &Timetable{
-		arc: a, duration: duration, slack: max(duration-a.shortest, 0),
+		arc: a, duration: duration, pause: pause, slack: slack - pause,
 		join: min(a.start, a.modules), leave: a.modules,
 	}
 	switch {
+	case pause < a.cleaned.time*(1-allocation.Rounding):
+		t.regime, t.join, t.leave = Tight, a.initial.built, a.initial.built
 	case a.modules <= a.start:
 		t.regime = Small
 	case t.slack >= a.debuggingTo(a.modules)*(1-allocation.Rounding):
@@ -85,7 +92,9 @@ func (a *arc) timetable(duration float64) *Timetable {
 
 // Decide implements allocation.Policy.
 func (t *Timetable) Decide(status allocation.Status) allocation.Stint {
-	switch join, leave := t.params.Work(0, t.join), t.params.Work(0, t.leave); {
+	switch join, leave := t.effortTo(t.join), t.effortTo(t.leave); {
+	case status.Time < t.pause:
+		return allocation.Stint{UntilTime: t.pause}
 	case status.Effort < join:
 		return allocation.Stint{UntilEffort: join}
 	case status.Effort < leave:
@@ -95,7 +104,7 @@ func (t *Timetable) Decide(status allocation.Status) allocation.Stint {
 	}
 }
 
-// At returns the share of effort that the plan puts on building, once a status's effort has gone into it.
+// At returns the share of effort that the plan puts on building, at a status's time and effort.
 func (t *Timetable) At(status allocation.Status) float64 {
 	switch stint := t.Decide(status); {
 	case stint.UntilEffort <= status.Effort:
@@ -121,37 +130,42 @@ func (t *Timetable) spentBy(built float64) float64 {
 
 // trajectory runs until all is built.
 func (t *Timetable) trajectory() trajectory {
+	c := trajectory{start: t.initial}.then(t.debugging(t.initial, t.pause))
 	if t.spentBy(t.leave) == 0 { // there is no slack, or building alone stays on the arc
-		return trajectory{t.building(state{}, t.modules)}
+		return c.then(t.building(c.end(), t.modules))
 	}
-	c := trajectory{}.then(t.building(state{}, t.join))
+	c = c.then(t.building(c.end(), t.join))
 	c = c.then(t.following(c.end()))
 	return c.then(t.building(c.end(), t.modules))
 }
 
 // following goes along the arc (A.6, A.8, A.11).
 func (t *Timetable) following(from state) segment {
-	return segment{Both, t.join, t.leave, func(built float64) state {
+	time := func(built float64) float64 { return t.pause + t.effortTo(built) + t.spentBy(built) }
+	return segment{Both, t.join, t.leave, time, func(built float64) state {
 		more := built - t.join
 		w := t.interfaceGrowth(t.join) * more
 		return state{
-			time: t.params.Work(0, built) + t.spentBy(built), share: 1 / (1 + t.ratioAt(built)), built: built,
-			faults:    t.freshFaults(built) * built,
+			time: time(built), share: 1 / (1 + t.ratioAt(built)), built: built,
+			faults:    t.arcFaults(built),
 			offspring: (1 + w) * (from.offspring + t.k3*more*(1-w*logTail(w))),
 		}
 	}}
 }
 
 func (t *Timetable) theorem() *Theorem {
-	theorem := &Theorem{
-		Regime: t.regime, DebugFrom: t.params.Work(0, t.join), RelaxedFinish: t.relaxedFinish(),
-		Derivatives: t.derivatives(),
+	theorem := &Theorem{Regime: t.regime, DebugFrom: t.pause + t.effortTo(t.join)}
+	if finish := t.relaxedFinish(); !math.IsInf(finish, 1) {
+		theorem.RelaxedFinish = finish
+	}
+	if t.initial.built == 0 {
+		theorem.Derivatives = t.derivatives()
 	}
 	if !math.IsInf(t.start, 1) {
 		theorem.DebugFromModule = new(t.start)
 	}
 	if t.regime == Tight {
-		theorem.RushFromModule, theorem.RushFrom = new(t.leave), new(t.params.Work(0, t.leave)+t.slack)
+		theorem.RushFromModule, theorem.RushFrom = new(t.leave), new(t.pause+t.effortTo(t.leave)+t.slack)
 	}
 	return theorem
 }

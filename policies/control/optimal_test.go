@@ -28,7 +28,12 @@ func TestNoPerturbationThatFinishesOnTimeLeavesFewerFaults(t *testing.T) {
 			moved := between(t, "moved", 0.001, 1)
 			pauses := make([]pause, rapid.IntRange(1, 3).Draw(t, "pauses"))
 			for i := range pauses {
-				built := float64(p.Modules) * min(1.1-between(t, "to go", 0.05, 1.09), 1)
+				first := p.Initial().Built
+				built := first + (float64(p.Modules)-first)*(1.1-between(t, "to go", 0.05, 1.09))
+				built = min(built, float64(p.Modules))
+				if first > 0 && rapid.Bool().Draw(t, "at the start") {
+					built = first
+				}
 				pauses[i] = pause{built, moved * (p.Duration - p.ShortestDuration()) / float64(len(pauses))}
 			}
 			if other := faultsOnTime(t, p, s.Rule, 1-moved, pauses); other < best*(1-1e-7) {
@@ -41,23 +46,38 @@ func TestNoPerturbationThatFinishesOnTimeLeavesFewerFaults(t *testing.T) {
 	}
 }
 
-// The search knows only the state equations: it spreads the slack over 60 pauses.
+func inherited(modules, faults int, duration float64) func(*allocation.Params) {
+	return func(p *allocation.Params) {
+		p.InitialModules, p.InitialFaults, p.Duration = &modules, &faults, duration
+	}
+}
+
+// The search knows only the state equations: it spreads the slack over 60 pauses, and one at the start.
 func TestADirectSearchFindsTheSameOptimum(t *testing.T) {
 	for _, change := range []func(*allocation.Params){
 		func(*allocation.Params) {},
 		func(p *allocation.Params) { p.Duration = 170 },
 		func(p *allocation.Params) { p.Modules, p.Duration = 30, 60 },
 		func(p *allocation.Params) { p.InterfaceFaults = 0.01 },
+		inherited(2, 40, 240),   // debugs to above the arc, falls below it, and meets it again
+		inherited(5, 4, 240),    // is above the arc, yet builds at once
+		inherited(40, 400, 200), // debugs down to the arc and stays on it
+		inherited(40, 900, 120), // spends all its slack at the start
+		inherited(40, 0, 200),
 	} {
 		p := example()
 		change(p)
 		const pauses = 60
-		h, slack := float64(p.Modules)/pauses, p.Duration-p.ShortestDuration()
+		first := p.Initial()
+		h, slack := (float64(p.Modules)-first.Built)/pauses, p.Duration-p.ShortestDuration()
 		logFaults := func(roots []float64) float64 {
-			total, m := floats.Dot(roots, roots), 0.0
+			total, m := floats.Dot(roots, roots), first.Faults
+			if first.Built > 0 {
+				m *= math.Exp(-p.DebugRate * slack * roots[0] * roots[0] / total / first.Built)
+			}
 			slope := p.BirthRate
-			for i, root := range roots {
-				n := float64(i) * h
+			for i, root := range roots[1:] {
+				n := first.Built + float64(i)*h
 				m1 := slope(n, m)
 				m2 := slope(n+h/2, m+h/2*m1)
 				m3 := slope(n+h/2, m+h/2*m2)
@@ -69,7 +89,7 @@ func TestADirectSearchFindsTheSameOptimum(t *testing.T) {
 		problem := optimize.Problem{Func: logFaults, Grad: func(grad, x []float64) {
 			fd.Gradient(grad, logFaults, x, &fd.Settings{Formula: fd.Central})
 		}}
-		found, err := optimize.Minimize(problem, slices.Repeat([]float64{1}, pauses),
+		found, err := optimize.Minimize(problem, slices.Repeat([]float64{1}, 1+pauses),
 			&optimize.Settings{GradientThreshold: 1e-6}, &optimize.BFGS{})
 		if err != nil {
 			t.Fatal(err)
@@ -105,7 +125,7 @@ func TestTheSwitchesSolveThePrintedEquations(t *testing.T) {
 
 func TestDerivativesMatchFiniteDifferences(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		p := anyProject(t, true)
+		p := newProject(t, true)
 		at := optimal(p).Plan
 		if p.FaultsPerModule*p.FaultPropagation == p.InterfaceFaults {
 			t.Skip("N0 jumps here")
@@ -151,7 +171,7 @@ func TestFaultsAreContinuousAcrossTheBorders(t *testing.T) {
 		return plans[0], plans[1]
 	}
 	t.Run("tight and relaxed", rapid.MakeCheck(func(t *rapid.T) {
-		p := anyProject(t, true)
+		p := newProject(t, true)
 		finish := optimal(p).Plan.RelaxedFinish
 		if finish < p.ShortestDuration()*1.001 {
 			t.Skip("never tight")
@@ -161,7 +181,7 @@ func TestFaultsAreContinuousAcrossTheBorders(t *testing.T) {
 		}
 	}))
 	t.Run("small and large", rapid.MakeCheck(func(t *rapid.T) {
-		p := anyProject(t, false)
+		p := newProject(t, false)
 		if rapid.Bool().Draw(t, "no slack") {
 			p.Duration = p.ShortestDuration()
 		}
@@ -174,14 +194,14 @@ func TestFaultsAreContinuousAcrossTheBorders(t *testing.T) {
 		}
 	}))
 	t.Run("concurrent from the start", rapid.MakeCheck(func(t *rapid.T) {
-		p := anyProject(t, false)
+		p := newProject(t, false)
 		below, above := across(t, p, &p.InterfaceFaults, p.FaultsPerModule*p.FaultPropagation)
 		if *below.DebugFromModule != 0 || *above.DebugFromModule <= 0 {
 			t.Fatalf("N0 goes from %v to %v", *below.DebugFromModule, *above.DebugFromModule)
 		}
 	}))
 	t.Run("a coefficient of zero", rapid.MakeCheck(func(t *rapid.T) {
-		p := anyProject(t, true)
+		p := newProject(t, true)
 		p.FaultsPerModule += 0.1
 		k := coefficients(p)[rapid.SampledFrom([]int{1, 3, 4}).Draw(t, "k")]
 		*k = 0

@@ -33,33 +33,37 @@ type Curves struct {
 type segment struct {
 	activity Activity
 	from, to float64
+	time     func(float64) float64 // that of the state, which takes longer to work out in full
 	at       func(float64) state
 }
 
-// A trajectory is the segments of a project, in order.
-type trajectory []segment
+// A trajectory is a project's state at the start, and its segments in order.
+type trajectory struct {
+	start    state
+	segments []segment
+}
 
 // then adds a segment, unless it is empty.
 func (c trajectory) then(next segment) trajectory {
 	if next.to > next.from {
-		return append(c, next)
+		c.segments = append(c.segments, next)
 	}
 	return c
 }
 
 func (c trajectory) end() state {
-	if len(c) == 0 {
-		return state{}
+	if len(c.segments) == 0 {
+		return c.start
 	}
-	last := c[len(c)-1]
+	last := c.segments[len(c.segments)-1]
 	return last.at(last.to)
 }
 
 func (c trajectory) phases() []Phase {
-	phases := make([]Phase, len(c))
-	for i, l := range c {
-		first, last := l.at(l.from), l.at(l.to)
-		phases[i] = Phase{l.activity, first.time, last.time, first.share, last.share, last.built, last.faults}
+	phases := make([]Phase, len(c.segments))
+	for i, part := range c.segments {
+		first, last := part.at(part.from), part.at(part.to)
+		phases[i] = Phase{part.activity, first.time, last.time, first.share, last.share, last.built, last.faults}
 	}
 	return phases
 }
@@ -67,10 +71,10 @@ func (c trajectory) phases() []Phase {
 func (c trajectory) curves() Curves {
 	const steps = 32 // in each segment
 	var curves Curves
-	for _, l := range c {
+	for _, part := range c.segments {
 		for i := range steps + 1 {
-			part := float64(i) / steps
-			at := l.at((1-part)*l.from + part*l.to)
+			done := float64(i) / steps
+			at := part.at((1-done)*part.from + done*part.to)
 			curves.Time, curves.Share = append(curves.Time, at.time), append(curves.Share, at.share)
 			curves.Built, curves.Faults = append(curves.Built, at.built), append(curves.Faults, at.faults)
 		}

@@ -11,7 +11,7 @@ package allocation
 // experiment file; a Go program must set such fields itself.
 type Params struct {
 	// N
-	Modules int `key:"modules" min:"1" max:"100000" doc:"modules to build"`
+	Modules int `key:"modules" min:"1" max:"100000" doc:"modules at the end, with any initial_modules"`
 	// T
 	Duration float64 `key:"duration" above:"0" unit:"time" doc:"when the project ends and its faults are counted"`
 	// k0
@@ -27,11 +27,27 @@ type Params struct {
 	// k5
 	DebugRate float64 `key:"debug_rate" above:"0" unit:"modules/time" doc:"the whole team finds each fault at this rate, divided by the modules built"`
 
+	// n(0)
+	InitialModules *int `key:"initial_modules" min:"0" doc:"modules that exist at the start; by default none"`
+	// m(0)
+	InitialFaults *int `key:"initial_faults" min:"0" max:"100000" doc:"faults in the initial_modules; by default none"`
+
 	WorkNoise float64 `key:"work_noise" min:"0" max:"10" default:"0" doc:"cv of a gamma factor, of mean 1, on each module's work"`
 	// the slope of G, Appendix G
 	DelayCost *float64 `key:"delay_cost" min:"0" doc:"cost of each unit of time that the project takes; adds the metrics cost and duration"`
 	// the slope of h, Appendix G
 	FaultCost *float64 `key:"fault_cost" min:"0" doc:"cost of each fault left at the end; cost then decides the winner"`
+}
+
+// Initial is the status at the start.
+func (p *Params) Initial() (status Status) {
+	if p.InitialModules != nil {
+		status.Built = float64(*p.InitialModules)
+	}
+	if p.InitialFaults != nil {
+		status.Faults = float64(*p.InitialFaults)
+	}
+	return status
 }
 
 // Work is the time that the whole team needs, on average, to build from one number of modules
@@ -47,7 +63,7 @@ func (p *Params) BirthRate(built, faults float64) float64 {
 }
 
 // ShortestDuration is the duration of a project that only builds.
-func (p *Params) ShortestDuration() float64 { return p.Work(0, float64(p.Modules)) }
+func (p *Params) ShortestDuration() float64 { return p.Work(p.Initial().Built, float64(p.Modules)) }
 
 // LongestDuration is a million times the shortest. Beyond it the clock is too coarse to tell
 // whether the last module was built.

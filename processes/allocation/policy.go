@@ -8,7 +8,7 @@ const Rounding = 1e-11
 type Status struct {
 	Time   float64 // since the project's start
 	Effort float64 // the part of Time that went into building (∫ u dt)
-	Built  float64 // modules, with the finished part of the one in hand (n)
+	Built  float64 // modules, with the initial ones and the finished part of the one in hand (n)
 	Faults float64 // m
 }
 

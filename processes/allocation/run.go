@@ -112,6 +112,8 @@ func (r *Run) start(sim *engine.Simulation, source random.Source, params *Params
 		origin: sim.Now(), deadline: params.Duration, faults: *source.Stream("faults"),
 		observed: sim.Tracing() || options.OnModule != nil || options.OnFault != nil,
 	}
+	r.status = params.Initial()
+	r.module = r.status.Built
 	if params.WorkNoise > 0 {
 		r.work = *source.Stream("work")
 	}

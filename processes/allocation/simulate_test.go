@@ -235,9 +235,11 @@ func TestCheckSaysWhatWouldDo(t *testing.T) {
 		"duration: is 10, too short to build 10 modules even with no debugging; " +
 			"the shortest feasible duration is 15": func(p *Params) { p.BuildTimeGrowth = 0.1 },
 
-		"duration: is 1e+08, over a million":          func(p *Params) { p.Duration = 1e8 },
-		"fault_propagation: the fault count explodes": func(p *Params) { p.FaultPropagation = 30 },
-		"debug_rate: is 1e-300, too small":            func(p *Params) { p.DebugRate = 1e-300 },
+		"initial_modules: is 10, which leaves nothing": func(p *Params) { p.InitialModules = new(10) },
+		"initial_faults: needs initial_modules":        func(p *Params) { p.InitialFaults = new(5) },
+		"duration: is 1e+08, over a million":           func(p *Params) { p.Duration = 1e8 },
+		"fault_propagation: the fault count explodes":  func(p *Params) { p.FaultPropagation = 30 },
+		"debug_rate: is 1e-300, too small":             func(p *Params) { p.DebugRate = 1e-300 },
 	} {
 		p, report := example(), &input.Report{}
 		change(p)
