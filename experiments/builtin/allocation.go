@@ -20,6 +20,8 @@ var Allocation = &experiments.Model[allocation.Params, allocation.Policy]{
 	Check:      (*allocation.Params).Check,
 	Metrics:    allocationMetrics,
 	AllMetrics: allocationMetrics(&allocation.Params{FaultCost: new(1.0)}),
+	Series:     allocationSeries,
+	Events:     allocation.Events(),
 	Simulate:   simulateAllocation,
 	Adjust:     checkBirths,
 	Charts:     allocationCharts,
@@ -53,6 +55,15 @@ func allocationMetrics(params *allocation.Params) []experiments.Metric {
 		return []experiments.Metric{faults, unfinished, duration, cost}
 	default:
 		return []experiments.Metric{faults, unfinished}
+	}
+}
+
+func allocationSeries(*allocation.Params) []experiments.Series {
+	return []experiments.Series{
+		{Name: "faults", Main: true, Doc: "faults in the system (m)"},
+		{Name: "modules", Doc: "modules built, with the finished part of the one in hand (n)"},
+		{Name: "share", Doc: "the share of the effort that is on building (u)"},
+		{Name: "effort", Unit: "time", Doc: "the time that has gone into building"},
 	}
 }
 

@@ -20,6 +20,9 @@ var Coordination = &experiments.Model[coordination.Params, coordination.Policy]{
 	Check:      (*coordination.Params).Check,
 	Metrics:    coordinationMetrics,
 	AllMetrics: coordinationMetrics(&coordination.Params{Deadline: new(1.0)}),
+	Series:     coordinationSeries,
+	TimeUnit:   "hours",
+	Events:     coordination.Events(),
 	Simulate:   simulateCoordination,
 	Charts:     coordinationCharts,
 }
@@ -53,6 +56,14 @@ func coordinationMetrics(params *coordination.Params) []experiments.Metric {
 			Doc: "whether the duration is within the deadline; only with deadline"})
 	}
 	return metrics
+}
+
+func coordinationSeries(*coordination.Params) []experiments.Series {
+	return []experiments.Series{
+		{Name: "faults", Main: true, Doc: "faults in the system; a coordination clears them when it ends"},
+		{Name: "modules", Doc: "modules released"},
+		{Name: "cost", Unit: "person-hours", Doc: "the coordinations that are over, and at the end the penalty"},
+	}
 }
 
 type coordinationPolicy[O any] = experiments.Policy[coordination.Params, coordination.Policy, O]

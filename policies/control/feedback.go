@@ -67,8 +67,10 @@ func Feedback(
 		a = a.arcFrom(a.arcFaults(a.initial.built))
 	}
 	c := a.finish(a.timetable(finishBy).trajectory(), p.Duration)
+	plan := a.plan(c)
 	return solution{
-		Rule: &FaultLimit{a.model, finishBy}, Plan: a.plan(c), Predictions: a.predictions(c.end(), true),
+		Rule: &FaultLimit{a.model, finishBy}, Plan: plan,
+		Predictions: a.predictions(c.end(), true), Series: a.series(c, plan, true),
 		Advice: fmt.Sprintf("with n modules built, debug while there are more than (%v + %v n) n faults "+
 			"and the rest can still be built by time %s", a.k2, a.k4, figure(max(finishBy, 0))),
 	}, nil

@@ -90,5 +90,6 @@ func (m model) keepShare(share float64) (solution, Plan) {
 	plan := m.plan(c)
 	return solution{
 		Rule: Share(share), Plan: plan, Advice: c.describe(), Predictions: m.predictions(c.end(), false),
+		Series: m.series(c, plan, false),
 	}, plan
 }

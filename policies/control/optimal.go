@@ -53,7 +53,7 @@ func (t *Timetable) solution() solution {
 	plan.Theorem = t.theorem()
 	return solution{
 		Rule: t, Plan: plan, Tables: plan.tables(), Predictions: t.predictions(c.end(), false),
-		Advice: fmt.Sprintf("a %s project: %s", t.regime, c.describe()),
+		Series: t.series(c, plan, false), Advice: fmt.Sprintf("a %s project: %s", t.regime, c.describe()),
 	}
 }
 

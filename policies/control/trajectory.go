@@ -1,5 +1,10 @@
 package control
 
+import (
+	"github.com/plansim/plansim/internal/numeric"
+	"github.com/plansim/plansim/processes/allocation"
+)
+
 // An Activity is what the team does in a phase.
 type Activity string
 
@@ -80,4 +85,14 @@ func (c trajectory) curves() Curves {
 		}
 	}
 	return curves
+}
+
+// at returns the state at a time. At a switch it has the share that follows.
+func (c trajectory) at(time float64) state {
+	for _, part := range c.segments {
+		if time < part.time(part.to)*(1-allocation.Rounding) {
+			return part.at(numeric.FirstWhere(part.from, part.to, func(x float64) bool { return part.time(x) >= time }))
+		}
+	}
+	return c.end()
 }

@@ -20,7 +20,7 @@ func (s *buildingStint) timeAt(effort float64) float64 {
 	return s.offset + effort + s.Mix.Debugging(effort)
 }
 
-func (s *buildingStint) ratioAt(effort float64) float64 {
+func (s *Stint) ratioAt(effort float64) float64 {
 	if s.Mix == nil {
 		return 0
 	}
@@ -29,16 +29,11 @@ func (s *buildingStint) ratioAt(effort float64) float64 {
 
 // build works through modules until the stint, the modules or the time run out.
 func (r *Run) build(stint Stint) {
-	if stint.Mix == nil {
-		r.traceActivity("builds")
-	} else {
-		r.traceActivity("builds and debugs")
-	}
-	status := &r.status
-	s := buildingStint{Stint: stint}
+	r.stint, r.building = buildingStint{Stint: stint}, true
+	s, status := &r.stint, &r.status
 	s.offset = status.Time - s.timeAt(status.Effort)
-	s.UntilEffort = r.effortInTime(&s)
-	for r.buildModule(&s) {
+	s.UntilEffort = r.effortInTime(s)
+	for r.buildModule(s) {
 		if r.observed {
 			r.moveClock(s.timeAt(status.Effort))
 			r.reportModule()
@@ -52,6 +47,9 @@ func (r *Run) build(stint Stint) {
 		}
 	}
 	r.endStint(s.timeAt(status.Effort))
+	if r.observed {
+		r.reportLastModule()
+	}
 }
 
 // effortInTime returns the effort at which the stint ends or meets the deadline.
@@ -72,11 +70,15 @@ func (r *Run) effortInTime(s *buildingStint) float64 {
 // on it has a finite bound.
 func (r *Run) buildModule(s *buildingStint) bool {
 	p, status := r.params, &r.status
+	if r.observed {
+		r.from = *status
+		r.reportBuilding()
+	}
 	start, startEffort := status.Built, status.Effort
 	effortAt := func(built float64) float64 { return startEffort + r.workFactor*p.Work(start, built) }
 	end, endEffort := r.module, effortAt(r.module)
 	if endEffort > s.UntilEffort {
-		end, endEffort = min(end, r.builtAfter(s.UntilEffort-startEffort)), s.UntilEffort
+		end, endEffort = min(end, r.builtAfter(start, s.UntilEffort-startEffort)), s.UntilEffort
 	}
 	leastRatio, mostRatio := s.leastRatio, s.ratioAt(endEffort)
 
@@ -120,8 +122,8 @@ func (r *Run) buildModule(s *buildingStint) bool {
 }
 
 // builtAfter returns how far some more effort takes the module in hand.
-func (r *Run) builtAfter(effort float64) float64 {
-	p, built := r.params, r.status.Built
+func (r *Run) builtAfter(built, effort float64) float64 {
+	p := r.params
 	work, pace := max(effort, 0)/r.workFactor, p.BuildTime+p.BuildTimeGrowth*built
 	return built + 2*work/(pace+math.Sqrt(pace*pace+2*p.BuildTimeGrowth*work))
 }

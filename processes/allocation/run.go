@@ -46,11 +46,14 @@ type Run struct {
 
 	status   Status
 	births   int
-	activity string // the last one traced
-	observed bool   // someone reads the clock at each fault and module
-	skips    int    // faults to come that need not move the clock
+	building bool
+	stint    buildingStint // the latest
+	observed bool          // someone reads the clock at each fault and module
+	skips    int           // faults to come that need not move the clock
 
 	// The module in hand.
+	stage      stage         // kept only if it is observed
+	from       Status        // likewise: when the latest work on it began
 	module     float64       // its number, from 1
 	workFactor float64       // its real work over its expected work
 	draws      random.Stream // its fork of faults
@@ -110,7 +113,7 @@ func (r *Run) start(sim *engine.Simulation, source random.Source, params *Params
 	*r = Run{
 		params: params, policy: policy, options: options, body: r.body,
 		origin: sim.Now(), deadline: params.Duration, faults: *source.Stream("faults"),
-		observed: sim.Tracing() || options.OnModule != nil || options.OnFault != nil,
+		observed: sim.Tracing() || sim.Sampling() || options.OnModule != nil || options.OnFault != nil,
 	}
 	r.status = params.Initial()
 	r.module = r.status.Built
@@ -119,6 +122,9 @@ func (r *Run) start(sim *engine.Simulation, source random.Source, params *Params
 	}
 	if scheduler, ok := policy.(Scheduler); ok {
 		r.deadline = scheduler.Deadline()
+	}
+	if sim.Sampling() {
+		r.publish(sim)
 	}
 	r.handle = sim.Spawn("team", r.body)
 }

@@ -16,6 +16,9 @@ func (r *Run) run(team *engine.Process) {
 		stint := Stint{UntilTime: r.deadline}
 		if r.unfinished() > 0 {
 			stint = r.policy.Decide(*status)
+			if r.observed {
+				r.reportDecision(stint)
+			}
 		}
 		switch {
 		case stint.UntilEffort > status.Effort:
@@ -26,8 +29,8 @@ func (r *Run) run(team *engine.Process) {
 			sim.Fail(fmt.Errorf("the policy chose a stint that is already over: %+v at %+v", stint, *status))
 		}
 	}
-	if sim.Tracing() {
-		sim.Notef("stops: faults %.0f, modules unfinished %.2f", status.Faults, r.unfinished())
+	if r.observed {
+		r.reportEnd()
 	}
 }
 
@@ -51,7 +54,10 @@ func (r *Run) takeUpModule() {
 
 // debug removes faults while nothing is built, so that the rate is constant between removals.
 func (r *Run) debug(stint Stint) {
-	r.traceActivity("debugs")
+	if r.observed {
+		r.reportDebugging()
+	}
+	r.building = false
 	status := &r.status
 	until := min(stint.UntilTime, r.deadline)
 	for status.Faults > 0 {
@@ -109,7 +115,7 @@ func (r *Run) addFault() {
 	r.status.Faults++
 	r.births++
 	if r.observed {
-		r.reportFault("makes", 1)
+		r.reportFault(1)
 	}
 	if r.births == r.options.MaxBirths {
 		r.team.Sim().Fail(fmt.Errorf("the fault count explodes: the limit of %d births was reached with %.0f "+
@@ -121,38 +127,6 @@ func (r *Run) addFault() {
 func (r *Run) removeFault() {
 	r.status.Faults--
 	if r.observed {
-		r.reportFault("removes", -1)
-	}
-}
-
-func (r *Run) reportFault(verb string, change int) {
-	if sim := r.team.Sim(); sim.Tracing() {
-		sim.Notef("%s a fault: faults %.0f, modules %.2f", verb, r.status.Faults, r.status.Built)
-	}
-	if r.options.OnFault != nil {
-		r.options.OnFault(r.statusNow(), change)
-	}
-}
-
-func (r *Run) reportModule() {
-	if sim := r.team.Sim(); sim.Tracing() {
-		sim.Notef("finishes module %.0f, which took %.2f times the expected work", r.module, r.workFactor)
-	}
-	if r.options.OnModule != nil {
-		r.options.OnModule(r.statusNow())
-	}
-}
-
-// statusNow is the status within a stint, whose own Time may still be that of the stint's start.
-func (r *Run) statusNow() Status {
-	status := r.status
-	status.Time = r.team.Now() - r.origin
-	return status
-}
-
-func (r *Run) traceActivity(activity string) {
-	if sim := r.team.Sim(); sim.Tracing() && activity != r.activity {
-		r.activity = activity
-		sim.Notef("%s: faults %.0f, modules %.2f", activity, r.status.Faults, r.status.Built)
+		r.reportFault(-1)
 	}
 }

@@ -41,9 +41,10 @@ type Run struct {
 	wholeFaults  bool
 	gaps, births random.Stream
 
-	pace    int // the entry of InterRelease in force
-	status  Status
-	outcome Outcome
+	pace          int     // the entry of InterRelease in force
+	gap, gapStart float64 // the hours that the module in hand takes, or 0 if there is none, and when it began
+	status        Status
+	outcome       Outcome
 }
 
 // Start starts a project at the simulation's present time, beside whatever else runs there.
@@ -109,38 +110,59 @@ func (r *Run) start(
 	if params.FaultCounts == RandomFaults {
 		r.births, r.wholeFaults = *source.Stream("faults"), true
 	}
+	if sim.Sampling() {
+		r.publish(sim)
+	}
 	r.team = sim.Spawn("team", r.body)
 	return nil
 }
 
 func (r *Run) run(team *engine.Process) {
-	p := &r.params
+	p, sim := &r.params, team.Sim()
 	for r.status.Release < p.Modules {
 		r.develop(team)
 		mustCoordinate := r.status.Release == p.Modules && p.ResidualPenalty == nil
-		if mustCoordinate || r.policy.Coordinate(r.status) {
+		if mustCoordinate || r.decide(sim) {
 			r.coordinate(team)
 		}
 	}
 	if faults := r.status.Faults; faults > 0 {
-		if sim := team.Sim(); sim.Tracing() {
-			sim.Notef("ships %.2f faults", faults)
-		}
 		r.outcome.ResidualFaults = faults
 		r.outcome.Cost += *p.ResidualPenalty * faults
 	}
 	r.outcome.OnTime = p.Deadline == nil || numeric.Reached(*p.Deadline, r.outcome.Duration)
+	if sim.Tracing() {
+		r.log(sim, &ships, r.outcome.ResidualFaults)
+	}
+}
+
+// decide asks the policy whether to coordinate.
+func (r *Run) decide(sim *engine.Simulation) bool {
+	coordinate := r.policy.Coordinate(r.status)
+	switch {
+	case !sim.Tracing():
+	case coordinate:
+		r.log(sim, &stops, 0)
+	default:
+		r.log(sim, &goesOn, 0)
+	}
+	return coordinate
 }
 
 // develop builds and releases the next module.
 func (r *Run) develop(team *engine.Process) {
-	p, status := &r.params, &r.status
+	p, status, sim := &r.params, &r.status, team.Sim()
 	status.Release++
 	if r.pace < len(p.InterRelease)-1 { // the last entry stays in force
 		r.pace = p.PaceAt(status.Release, status.Elapsed)
 	}
 	gap := r.gapFactor * p.InterRelease[r.pace].Gap.Sample(&r.gaps)
+	if sim.Tracing() {
+		r.log(sim, &started, 0)
+	}
+	r.gap, r.gapStart = gap, sim.Now()
 	team.Sleep(gap)
+	r.gap = 0
 	r.outcome.Duration += gap
 	status.Since += gap
 	status.Elapsed += gap
@@ -152,8 +174,8 @@ func (r *Run) develop(team *engine.Process) {
 	default:
 		status.Faults = p.FaultScale * numeric.Expm1(p.Compounding()*status.Since)
 	}
-	if sim := team.Sim(); sim.Tracing() {
-		sim.Notef("releases module %d: %.2f faults after %.2f hours", status.Release, status.Faults, status.Since)
+	if sim.Tracing() {
+		r.log(sim, &released, status.Faults)
 	}
 	if r.options.OnRelease != nil {
 		r.options.OnRelease(*status)
@@ -171,10 +193,10 @@ func (r *Run) faultsBornIn(gap float64) float64 {
 
 // coordinate stops development and fixes all faults (eq. 9).
 func (r *Run) coordinate(team *engine.Process) {
-	before := r.status
+	before, sim := r.status, team.Sim()
 	cost := r.params.Overhead(before.Release) + r.params.FixCostAt(before.Release)*before.Faults
-	if sim := team.Sim(); sim.Tracing() {
-		sim.Notef("coordinates: fixes %.2f faults for %.1f person-hours", before.Faults, cost)
+	if sim.Tracing() {
+		r.log(sim, &coordinates, before.Faults)
 	}
 	hours := cost / float64(r.params.TeamSize)
 	team.Sleep(hours)
@@ -182,6 +204,9 @@ func (r *Run) coordinate(team *engine.Process) {
 	r.outcome.Duration += hours
 	r.status.Faults, r.status.Since = 0, 0
 	r.outcome.Coordinations++
+	if sim.Tracing() {
+		r.log(sim, &coordinated, cost)
+	}
 	if r.options.OnCoordinated != nil {
 		r.options.OnCoordinated(before, cost)
 	}
