@@ -62,6 +62,23 @@ func TestErrorCoversRoundedAtoms(t *testing.T) {
 	})
 }
 
+// A mixture's spread hides its parts' atoms, which here tie with the period.
+func TestErrorCoversMixtures(t *testing.T) {
+	mix := func(a, b random.Distribution) change {
+		return gap(must(random.NewMixture(random.Part{Weight: 2, Distribution: a},
+			random.Part{Weight: 1, Distribution: b})))
+	}
+	five, nearlyEleven := random.Constant{Value: 5}, random.Uniform{Min: 11, Max: 11 + 1e-11}
+	for _, hours := range []float64{10, 13, 16} {
+		want := tree(short(modules(8), gap(oneOf(5, 5, 11))), &Period{Hours: Limit(hours)}, coordination.Status{})
+		discrete := must(periodic(t.Context(), short(modules(8), mix(five, oneOf(11))), &hours))
+		covers(t, "discrete", discrete.forecast, want)
+		near(t, "its error", discrete.cost.Error, 0, 1e-8*want[0])
+		covers(t, "half discrete",
+			must(periodic(t.Context(), short(modules(8), mix(five, nearlyEleven)), &hours)).forecast, want)
+	}
+}
+
 // With exponential gaps, the releases in a period are a Poisson count.
 func TestPeriodicAgainstPoisson(t *testing.T) {
 	p := project(modules(60))

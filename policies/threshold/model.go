@@ -34,7 +34,7 @@ type model struct {
 
 	meanGap      float64 // the shortest
 	spread       float64 // the narrowest
-	smoothSpread float64 // the narrowest of the continuous gaps
+	smoothSpread float64 // the narrowest feature of the gaps that are not discrete
 	lattice      float64 // of the discrete gaps, or 0
 	earlyLattice float64 // the same, if every gap before the last era is discrete
 	discrete     int     // how many of the used gaps are
@@ -106,7 +106,7 @@ func (m *model) indexPaces(entries []*gaps.Gap) error {
 		if gap.Atoms != nil {
 			m.discrete++
 		} else {
-			m.smoothSpread = min(m.smoothSpread, gap.Spread())
+			m.smoothSpread = min(m.smoothSpread, gap.Finest)
 		}
 	}
 	m.lattice = gaps.Lattice(m.used)

@@ -2,7 +2,9 @@
 package gaps
 
 import (
+	"maps"
 	"math"
+	"slices"
 
 	"github.com/plansim/plansim/engine/random"
 )
@@ -17,6 +19,8 @@ type Gap struct {
 	Shortest, Longest float64 // the ends of what is plausible
 	Growth            float64 // E e^(βT) − 1, over the whole support
 	Atoms             []Atom  // nil unless T is discrete
+	// Finest is the Spread, or that of a mixture's narrowest part. It is 0 if a part is discrete.
+	Finest float64
 
 	dist random.Distribution
 	beta float64
@@ -26,9 +30,33 @@ type Gap struct {
 // An Atom is a value that a discrete gap takes, and its probability.
 type Atom struct{ Value, Chance float64 }
 
-// atomsOf returns the distinct values of an empirical or a constant distribution in
-// ascending order, and nil for any other.
+// A mixture is a distribution that draws from one of several others.
+type mixture interface{ Parts() []random.Part }
+
+// mixedAtoms returns the values of a mixture, or nil if some part is not discrete.
+func mixedAtoms(parts []random.Part) (atoms []Atom) {
+	chances := map[float64]float64{}
+	for _, part := range parts {
+		own := atomsOf(part.Distribution)
+		if own == nil {
+			return nil
+		}
+		for _, atom := range own {
+			chances[atom.Value] += part.Weight * atom.Chance
+		}
+	}
+	for _, value := range slices.Sorted(maps.Keys(chances)) {
+		atoms = append(atoms, Atom{value, chances[value]})
+	}
+	return atoms
+}
+
+// atomsOf returns the distinct values of a discrete distribution in ascending order, and nil
+// for any other.
 func atomsOf(dist random.Distribution) []Atom {
+	if mixed, ok := dist.(mixture); ok {
+		return mixedAtoms(mixed.Parts())
+	}
 	var values []float64
 	if empirical, ok := dist.(interface{ Observations() []float64 }); ok {
 		values = empirical.Observations()
@@ -48,6 +76,7 @@ func atomsOf(dist random.Distribution) []Atom {
 // New describes a distribution of gaps.
 func New(dist random.Distribution, beta float64) *Gap {
 	g := &Gap{Mean: dist.Mean(), SD: math.Sqrt(dist.Variance()), Atoms: atomsOf(dist), dist: dist, beta: beta}
+	g.Finest = min(g.Spread(), narrowestPart(dist))
 	if g.Atoms != nil {
 		g.Shortest, g.Longest = g.Atoms[0].Value, g.Atoms[len(g.Atoms)-1].Value
 		for _, atom := range g.Atoms {
@@ -63,6 +92,20 @@ func New(dist random.Distribution, beta float64) *Gap {
 		g.Growth = random.ExpMoment(dist, beta) - 1
 	}
 	return g
+}
+
+func narrowestPart(dist random.Distribution) float64 {
+	narrowest := math.Inf(1)
+	if mixed, ok := dist.(mixture); ok {
+		for _, part := range mixed.Parts() {
+			if random.HasAtoms(part.Distribution) {
+				return 0
+			}
+			spread := min(math.Sqrt(part.Distribution.Variance()), part.Distribution.Mean())
+			narrowest = min(narrowest, spread, narrowestPart(part.Distribution))
+		}
+	}
+	return narrowest
 }
 
 // Spread is the width of the features that a grid must resolve.
