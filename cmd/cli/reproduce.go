@@ -2,11 +2,15 @@ package cli
 
 import (
 	"fmt"
+	"path/filepath"
+	"strings"
+	"unicode"
 
 	"github.com/spf13/cobra"
 
 	"github.com/plansim/plansim/cmd/internal/terminal"
 	"github.com/plansim/plansim/experiments"
+	"github.com/plansim/plansim/experiments/report"
 	"github.com/plansim/plansim/experiments/reproduce"
 	"github.com/plansim/plansim/internal/wording"
 )
@@ -14,6 +18,7 @@ import (
 func newReproduceCommand() *cobra.Command {
 	var options experiments.Options
 	var asJSON bool
+	var out string
 	command := &cobra.Command{
 		Use:               "reproduce [PAPER]",
 		Short:             "Compute the papers' published figures, and print them side by side",
@@ -34,6 +39,9 @@ func newReproduceCommand() *cobra.Command {
 			if bar.Close(); err != nil {
 				return err
 			}
+			if err := drawFigures(out, results); err != nil {
+				return err
+			}
 			if !asJSON {
 				terminal.WriteReproduction(command.OutOrStdout(), results)
 			} else if err := results.WriteJSON(command.OutOrStdout()); err != nil {
@@ -47,7 +55,35 @@ func newReproduceCommand() *cobra.Command {
 	}
 	addWorkers(command, &options.Workers)
 	command.Flags().BoolVar(&asJSON, "json", false, "print JSON, with all digits and the tolerances")
+	command.Flags().StringVar(&out, "out", "", "draw our versions of the papers' charts into `DIR`")
 	return command
+}
+
+// drawFigures writes each chart under the name of its paper and its title up to any colon.
+func drawFigures(dir string, results *reproduce.Results) error {
+	if dir == "" {
+		return nil
+	}
+	taken := map[string]int{}
+	for _, paper := range results.Papers {
+		for _, part := range paper.Parts {
+			for _, c := range part.Charts {
+				title, _, _ := strings.Cut(c.Title, ":")
+				words := strings.FieldsFunc(paper.Name+" "+strings.ToLower(title), func(r rune) bool {
+					return !unicode.IsLetter(r) && !unicode.IsDigit(r)
+				})
+				stem := strings.Join(words, "-")
+				taken[stem]++
+				if taken[stem] > 1 {
+					stem += fmt.Sprint("_", taken[stem])
+				}
+				if err := report.WriteChart(filepath.Join(dir, stem), c); err != nil {
+					return fmt.Errorf("drawing %q: %w", c.Title, err)
+				}
+			}
+		}
+	}
+	return nil
 }
 
 func reproduceHelp() string {

@@ -3,10 +3,12 @@ package builtin_test
 import (
 	"errors"
 	"fmt"
+	"math"
 	"strings"
 	"testing"
 
 	"github.com/plansim/plansim/experiments"
+	"github.com/plansim/plansim/experiments/chart"
 )
 
 func TestAllocationJudgesAnExplosionInTheTrueProject(t *testing.T) {
@@ -44,6 +46,21 @@ func TestAllocationJudgesAnExplosionInTheTrueProject(t *testing.T) {
 		}
 		if got != c.want {
 			t.Errorf("%s: got a %s, want a %s", c.name, got, c.want)
+		}
+	}
+}
+
+func TestTheControlCurveShowsWhatHappened(t *testing.T) {
+	for _, policy := range runFaultModel(t, "starters/allocation.toml", "replications", "400", "duration", "85",
+		"policy", "[{kind = 'feedback'}, {kind = 'optimal', assumes = {fault_propagation = 0.03}}]") {
+		series, metric := policy.Charts[0].Panels[2].Series, policy.Metrics["faults"]
+		end := func(s chart.Series) float64 { return s.Points[len(s.Points)-1].Y }
+		margin := 4 * *metric.SE * math.Sqrt(1+400.0/50)
+		if got := end(series[0]); math.Abs(got-*metric.Mean) > margin || got == *metric.Analytic {
+			t.Errorf("%s: the chart ends at %v faults, and the run at %v", policy.Name, got, *metric.Mean)
+		}
+		if got := end(series[1]); series[1].Name == "" || got != *metric.Analytic {
+			t.Errorf("%s: the line %q ends at %v, not %v", policy.Name, series[1].Name, got, *metric.Analytic)
 		}
 	}
 }

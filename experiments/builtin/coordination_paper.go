@@ -29,6 +29,8 @@ func init() {
 			{Title: "Table 2: the threshold policy and the release-based one", Compute: fengTable2},
 			{Title: "Table 3: distributions of the time between releases", Compute: fengTable3},
 			{Title: "Table 4: beta distributions of other modes and ranges", Compute: fengTable4},
+			{Title: "Figure 8: the chance of coordinating, off the shelf", Compute: fengFigure8},
+			{Title: "Figures 9 to 11: a project of 20 modules and 1,000 person-hours", Compute: fengScheduling},
 		},
 	})
 }
@@ -113,10 +115,12 @@ func fengTable1(context.Context, reproduce.Lab) ([]reproduce.Check, error) {
 	}, nil
 }
 
-// fengPlan has the keys of both policies' plans.
+// fengPlan has the keys of the policies' plans.
 type fengPlan struct {
-	Thresholds []float64
-	Releases   []int
+	Thresholds    []float64
+	Releases      []int
+	Probabilities []float64
+	TeamSize      int `json:"team_size"`
 }
 
 func fengTable2(ctx context.Context, lab reproduce.Lab) ([]reproduce.Check, error) {
@@ -155,19 +159,20 @@ func fengTable2(ctx context.Context, lab reproduce.Lab) ([]reproduce.Check, erro
 		leads = append(leads, differs("difference in %", c.lead, 100*(plannedCost/cost-1), fengPath))
 		stops = append(stops, differs("threshold coordinations", c.stops, predictedMean(threshold, "coordinations"),
 			fengEq11))
-		independent, err := fengIndependentStops(solved[0].Parameters, planOf[fengPlan](threshold).Thresholds)
+		independent, err := fengIndependentChances(solved[0].Parameters, planOf[fengPlan](threshold).Thresholds)
 		if err != nil {
 			return nil, err
 		}
-		byEq11 = append(byEq11, fengAs(c.stops[0]).check("the same by eq. 11, "+c.name, independent, fengByEq11))
+		byEq11 = append(byEq11,
+			fengAs(c.stops[0]).check("the same by eq. 11, "+c.name, floats.Sum(independent), fengByEq11))
 		count := float64(len(planOf[fengPlan](schedule).Releases))
 		plannedStops = append(plannedStops, c.plannedStops.check("release-based coordinations, "+c.name, count, ""))
 	}
 	return slices.Concat(costs, planned, leads, stops, byEq11, plannedStops), nil
 }
 
-// fengIndependentStops sums the chances of eq. 11 over all releases but the last, for Poisson releases.
-func fengIndependentStops(parameters json.RawMessage, thresholds []float64) (float64, error) {
+// fengIndependentChances gives the chances of eq. 11 at all releases but the last, for Poisson releases.
+func fengIndependentChances(parameters json.RawMessage, thresholds []float64) ([]float64, error) {
 	var p struct {
 		TeamSize    float64                `json:"team_size"`
 		Scale       float64                `json:"fault_scale"`
@@ -175,7 +180,7 @@ func fengIndependentStops(parameters json.RawMessage, thresholds []float64) (flo
 		Gap         struct{ Rate float64 } `json:"inter_release"`
 	}
 	if err := json.Unmarshal(parameters, &p); err != nil {
-		return 0, err
+		return nil, err
 	}
 	chances := make([]float64, len(thresholds)) // by release, from an imagined release 0
 	chances[0] = 1
@@ -188,7 +193,7 @@ func fengIndependentStops(parameters json.RawMessage, thresholds []float64) (flo
 			notYet *= 1 - reached
 		}
 	}
-	return floats.Sum(chances[1:]), nil
+	return chances[1:], nil
 }
 
 // A fengColumn is one distribution of the time between releases in Table 3 or 4.

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/plansim/plansim/experiments"
+	"github.com/plansim/plansim/experiments/chart"
 )
 
 // runFaultModel returns the policies of an experiment's first scenario. The settings are paths and values in turn.
@@ -32,5 +33,24 @@ func TestTheResidualPenaltyTakesNoTime(t *testing.T) {
 		if got := metrics[name]; math.Abs(*got.Mean-want)+math.Abs(*got.Analytic-want) > 1e-9 {
 			t.Errorf("%s is %v, and predicted as %v; want %v", name, *got.Mean, *got.Analytic, want)
 		}
+	}
+}
+
+func TestAnOptimistsChancesAreThoseOfTheTrueProject(t *testing.T) {
+	optimist := runFaultModel(t, "starters/coordination.toml", "replications", "2000")[2]
+	series := optimist.Charts[1].Panels[0].Series
+	total := func(points []chart.Point) float64 {
+		sum := 1.0 // the last release
+		for _, point := range points {
+			sum += point.Y
+		}
+		return sum
+	}
+	metric := optimist.Metrics["coordinations"]
+	if got := total(series[0].Points); math.Abs(got-*metric.Mean) > 0.1 {
+		t.Errorf("the chart shows %v coordinations, and the run %v", got, *metric.Mean)
+	}
+	if got := total(series[1].Points); series[1].Name != "assumed" || math.Abs(got-*metric.Analytic) > 1e-3 {
+		t.Errorf("the line %q shows %v coordinations, and the belief is %v", series[1].Name, got, *metric.Analytic)
 	}
 }

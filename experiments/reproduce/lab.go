@@ -5,13 +5,18 @@ import (
 	"strings"
 
 	"github.com/plansim/plansim/experiments"
+	"github.com/plansim/plansim/experiments/chart"
 )
 
 // A Lab runs the experiments of a [Part], by the same code as the commands solve and run.
 type Lab struct {
 	name    string
 	options experiments.Options
+	charts  *[]chart.Chart
 }
+
+// Draw adds a chart to the part's results, such as our version of one of the paper's figures.
+func (l Lab) Draw(c chart.Chart) { *l.charts = append(*l.charts, c) }
 
 // Solve solves the text of an experiment file. Each change is "path=value", as for --set.
 func (l Lab) Solve(ctx context.Context, text string, changes ...string) ([]experiments.ScenarioResult, error) {

@@ -7,6 +7,7 @@ import (
 	"io"
 
 	"github.com/plansim/plansim/experiments"
+	"github.com/plansim/plansim/experiments/chart"
 )
 
 const format = 1
@@ -31,8 +32,9 @@ type PaperResult struct {
 
 // A PartResult is the checks of one part.
 type PartResult struct {
-	Title  string  `json:"title"`
-	Checks []Check `json:"checks"`
+	Title  string        `json:"title"`
+	Checks []Check       `json:"checks"`
+	Charts []chart.Chart `json:"charts,omitempty"`
 }
 
 // Run computes every part of the papers. Of the options it heeds Workers, Progress and Status.
@@ -52,7 +54,9 @@ func Run(ctx context.Context, papers []Paper, options experiments.Options) (*Res
 			if options.Status != nil {
 				options.Status(result.Name + ": " + part.Title)
 			}
-			checks, err := compute(ctx, part, Lab{result.Name + ".toml", experiments.Options{Workers: options.Workers}})
+			var charts []chart.Chart
+			lab := Lab{result.Name + ".toml", experiments.Options{Workers: options.Workers}, &charts}
+			checks, err := compute(ctx, part, lab)
 			if ctx.Err() != nil {
 				return nil, ctx.Err()
 			} else if err != nil {
@@ -62,7 +66,7 @@ func Run(ctx context.Context, papers []Paper, options experiments.Options) (*Res
 			for _, check := range checks {
 				result.Counts[check.Status]++
 			}
-			result.Parts, done = append(result.Parts, PartResult{part.Title, checks}), done+1
+			result.Parts, done = append(result.Parts, PartResult{part.Title, checks, charts}), done+1
 		}
 		results.Papers = append(results.Papers, result)
 	}
