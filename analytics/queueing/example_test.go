@@ -31,3 +31,16 @@ func ExampleQueue_MMm() {
 	fmt.Printf("%.0f%% wait, %.3f on average, error %v\n", 100*m.PWait, m.Wait, err)
 	// Output: 55% wait, 0.554 on average, error <nil>
 }
+
+// Urgent work interrupts the rest, so it waits only for its own kind.
+func ExampleCobhamPreemptive() {
+	m, err := queueing.CobhamPreemptive(1, []queueing.Class{
+		{ArrivalRate: 0.1, ServiceMean: 2, ServiceCV: 1},
+		{ArrivalRate: 0.08, ServiceMean: 6, ServiceCV: 0.5},
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("urgent work waits %.1f hours, and the rest %.1f\n", m[0].Wait, m[1].Wait)
+	// Output: urgent work waits 0.5 hours, and the rest 10.1
+}

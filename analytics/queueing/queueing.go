@@ -1,4 +1,5 @@
-// Package queueing has the steady-state formulas of queues and open networks of queues.
+// Package queueing has the formulas of queues and open networks of queues. All but
+// [MtGInfinity] are of the steady state.
 // Rates and times may be in any one unit. The textbook forms are rearranged where they
 // would overflow or cancel, so that they hold for any number of servers.
 package queueing
@@ -19,15 +20,16 @@ type Queue struct {
 	Servers     int
 }
 
-// Measures are a queue's long-run averages. Times are those of the arrivals that are let in.
+// Measures are a queue's long-run averages. Times are those of the arrivals that are served.
 type Measures struct {
 	Utilisation float64 // the share of time that a server is busy
-	Wait        float64 // before service
+	Wait        float64 // before service, or paused or slowed in it
 	Response    float64 // wait and service
 	Waiting     float64 // the length of the line
 	InSystem    float64 // waiting and in service
 	PWait       float64 // the chance that an arrival finds all servers busy
 	PLost       float64 // the chance that it finds the system full
+	PGaveUp     float64 // the chance that it leaves the line unserved
 }
 
 // Load is the utilisation if no arrival were lost.
@@ -72,6 +74,11 @@ func (q Queue) erlangB() float64 {
 // MMm is exact for Poisson arrivals and exponential service (Erlang's C formula).
 func (q Queue) MMm() (Measures, error) { return q.AllenCunneen(1, 1) }
 
+// ProcessorSharing is exact for Poisson arrivals and any distribution of service, when each of n
+// customers advances at min(1, servers / n) of a server's pace. The number in the system is then
+// as in M/M/m (Cohen, 1979), and a customer's mean wait is in proportion to its service.
+func (q Queue) ProcessorSharing() (Measures, error) { return q.MMm() }
+
 // PollaczekKhinchine is exact for Poisson arrivals and one server, whatever the distribution
 // of service. cv is its standard deviation over its mean.
 func (q Queue) PollaczekKhinchine(cv float64) (Measures, error) {
@@ -95,50 +102,4 @@ func (q Queue) AllenCunneen(arrivalCV, serviceCV float64) (Measures, error) {
 	b := q.erlangB()
 	pWait := b / (1 - load*(1-b))
 	return q.measures(pWait*load/(1-load)*(arrivalCV*arrivalCV+serviceCV*serviceCV)/2, pWait, 1), nil
-}
-
-// MMmK is exact for Poisson arrivals and exponential service, when arrivals are lost that
-// find capacity others waiting or in service. It has a steady state at any load.
-func (q Queue) MMmK(capacity int) (Measures, error) {
-	if err := q.check(); err != nil {
-		return Measures{}, err
-	}
-	if capacity < q.Servers {
-		return Measures{}, fmt.Errorf("a capacity of %d is less than the %d servers", capacity, q.Servers)
-	}
-	// Up to a common factor, the states with a free server weigh 1 - b, and that with j waiting b × load^j.
-	b, load, places := q.erlangB(), q.Load(), capacity-q.Servers
-	var free, busy, full, waiting float64 // busy leaves out the full state
-	if load <= 1 {
-		s := geometric(load, places)
-		free, busy, full, waiting = 1-b, b*s.sum, b*s.power, b*(s.moment+float64(places)*s.power)
-	} else { // counted down from the full state, so that nothing overflows
-		s := geometric(1/load, places)
-		free, busy, full = (1-b)*s.power, b*s.sum/load, b
-		waiting = b * (float64(places)*s.sum - s.moment)
-	}
-	total := free + busy + full
-	m := q.measures(waiting/total, (busy+full)/total, (free+busy)/total)
-	m.PLost = full / total
-	return m, nil
-}
-
-// A series holds Σ r^j and Σ j r^j over j < terms, and r^terms.
-type series struct{ terms, sum, moment, power float64 }
-
-func (a series) then(b series) series {
-	return series{
-		a.terms + b.terms, a.sum + a.power*b.sum, a.moment + a.power*(b.moment+a.terms*b.sum), a.power * b.power,
-	}
-}
-
-// geometric sums by doubling, since the closed forms cancel as the ratio nears 1.
-func geometric(ratio float64, terms int) series {
-	total := series{power: 1}
-	for block := (series{1, 1, 0, ratio}); terms > 0; terms, block = terms/2, block.then(block) {
-		if terms%2 == 1 {
-			total = total.then(block)
-		}
-	}
-	return total
 }
