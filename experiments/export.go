@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/plansim/plansim/experiments/internal/fault"
+	"github.com/plansim/plansim/experiments/internal/spec"
 	"github.com/plansim/plansim/experiments/internal/wholefile"
 	"github.com/plansim/plansim/internal/spelling"
 )
@@ -18,28 +20,32 @@ import (
 func (e *Experiment) Export(ctx context.Context, path string) error {
 	extension := filepath.Ext(path)
 	format := strings.ToLower(extension)
-	for i, c := range e.cells {
-		j := slices.IndexFunc(c.policies, func(policy *contender) bool { return policy.export(format) != nil })
-		if j < 0 {
-			return badInput(path, "%s", c.cannotExport(format))
+	for i := range e.spec.Count() {
+		point, err := e.spec.Point(i)
+		if err != nil {
+			return err
 		}
-		target := path
-		if len(e.cells) > 1 {
+		j := slices.IndexFunc(point.Policies, func(policy *spec.Policy) bool { return policy.Export(format) != nil })
+		if j < 0 {
+			return fault.BadInput(path, "%s", cannotExport(point, format))
+		}
+		policy, target := point.Policies[j], path
+		if e.spec.Count() > 1 {
 			target = fmt.Sprintf("%s-%d%s", strings.TrimSuffix(path, extension), i+1, extension)
 		}
-		err := wholefile.Write(target, func(w io.Writer) error {
-			return guard(func() error { return c.policies[j].export(format)(ctx, w) })
+		err = wholefile.Write(target, func(w io.Writer) error {
+			return fault.Guard(func() error { return policy.Export(format)(ctx, w) })
 		})
 		if err != nil {
-			return e.placed(fmt.Errorf("exporting to %s: %w", target, err), c, c.policies[j])
+			return e.spec.Explain(point.Placed(fmt.Errorf("exporting to %s: %w", target, err), policy))
 		}
 	}
 	return nil
 }
 
-func (c *cell) cannotExport(format string) string {
-	for _, policy := range c.policies {
-		if formats := policy.info.Exports; len(formats) > 0 {
+func cannotExport(point *spec.Point, format string) string {
+	for _, policy := range point.Policies {
+		if formats := policy.Info.Exports; len(formats) > 0 {
 			return fmt.Sprintf("cannot export as %q; end the file's name in %s", format, spelling.Choices(formats))
 		}
 	}

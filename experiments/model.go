@@ -71,7 +71,8 @@ type Model[P, D any] struct {
 	// first dozen scenarios.
 	Charts func(ctx context.Context, policy Solved[P, D]) ([]chart.Chart, error)
 
-	policies []policyKind[P, D]
+	policies []PolicyInfo
+	kinds    map[string]policyKind[P, D]
 }
 
 // Solved is a solved policy in the world in which it will be run.
@@ -86,38 +87,6 @@ type Solved[P, D any] struct {
 	// Restored says that an earlier run into the same folder solved it. Only its Rule and Details
 	// are then sure to be set, and only a change to the Rule counts: the rest comes from the folder.
 	Restored bool
-}
-
-// A Direction says which values of a metric are better.
-type Direction string
-
-// The directions. The zero Direction prefers neither.
-const (
-	Lower  Direction = "lower"
-	Higher Direction = "higher"
-)
-
-// A Metric is one number that each replication gives.
-type Metric struct {
-	Name   string    `json:"name"`
-	Unit   string    `json:"unit,omitempty"`
-	Better Direction `json:"better,omitempty"`
-	// YesNo says that each value is 0 or 1.
-	YesNo bool `json:"yes_no,omitempty"`
-	// Optional lets a replication leave the metric out, as when there was nothing to average.
-	Optional bool `json:"-"`
-	// Caveat says that the first metric can be won by giving way on this one, so that the
-	// findings must tell if the winner did.
-	Caveat bool `json:"caveat,omitempty"`
-	// Minor leaves the metric out of the terminal's table where it is 0 for every policy.
-	Minor bool `json:"minor,omitempty"`
-	// Jump, if known, is how far a rare outcome, such as a penalty, moves one replication under
-	// any policy. Runs that decide their own length go on until they could have seen it.
-	Jump float64 `json:"-"`
-	// Curve asks for the likelihood of staying within each of a range of values.
-	Curve bool `json:"-"`
-	// Doc is what the models command says of it.
-	Doc string `json:"-"`
 }
 
 // A Series is a number that changes during a replication.

@@ -9,19 +9,11 @@ import (
 
 	"github.com/plansim/plansim/experiments/internal/bind"
 	"github.com/plansim/plansim/experiments/internal/jsonschema"
+	"github.com/plansim/plansim/experiments/internal/spec"
+	"github.com/plansim/plansim/experiments/internal/tree"
 	"github.com/plansim/plansim/internal/spelling"
 	"github.com/plansim/plansim/processes/input"
 )
-
-// A registered is a Model of any types.
-type registered interface {
-	kinds() []string
-	bindCell(*loader, *cell)
-	describe() ModelInfo
-	places(jsonschema.Definitions) (parameters *jsonschema.Place, options []*jsonschema.Place)
-}
-
-var models = map[string]registered{}
 
 // Register makes a model available to experiment files. Call it from an init function.
 // It panics if the name is taken or the model is incomplete.
@@ -29,76 +21,96 @@ func Register[P, D any](model *Model[P, D]) {
 	if model.Name == "" || model.Metrics == nil || model.Simulate == nil {
 		panic(fmt.Sprintf("plansim: model %q needs a Name, Metrics and Simulate", model.Name))
 	}
-	if models[model.Name] != nil {
+	bind.Keys[P]() // panics now on a bad tag
+	if !spec.Register(model.Name, registered[P, D]{model}) {
 		panic(fmt.Sprintf("plansim: model %q is registered twice", model.Name))
 	}
-	bind.Keys[P]() // panics now on a bad tag
-	models[model.Name] = model
 }
 
 // A policyKind is a Policy with options of any type.
 type policyKind[P, D any] struct {
-	info PolicyInfo
-	// bind reads the policy's keys. What it returns checks and solves for given parameters.
-	bind func(*bind.Binder, *contender) (boundPolicy[P, D], bool)
+	// bind reads the policy's own keys from a table at that path, and reports whether they are good.
+	bind func(binder *bind.Binder, table *tree.Node, path string) (boundPolicy[P, D], bool)
 	// place describes those keys for editors.
 	place func(jsonschema.Definitions, string) *jsonschema.Place
 }
 
-type boundPolicy[P, D any] struct {
-	check func(*P, *input.Report)
-	solve func(context.Context, *P, setting) (Solution[D], error)
+// A boundPolicy is a Policy with its options.
+type boundPolicy[P, D any] interface {
+	check(*P, *input.Report)
+	solve(context.Context, Problem[P, struct{}]) (Solution[D], error)
+	canRestore() bool
+	restore(Problem[P, struct{}], Stored) (D, error)
 	// export returns nil for an extension that the policy does not write.
-	export func(extension string, params *P) func(context.Context, io.Writer) error
+	export(extension string, params *P) func(context.Context, io.Writer) error
 }
 
 // AddPolicy gives a model one more policy. The first is the one that a file without any
 // gets. Call it from an init function. It panics if the kind is taken or the policy is incomplete.
 func AddPolicy[P, D, O any](model *Model[P, D], policy Policy[P, D, O]) {
-	if policy.Kind == "" || policy.Solve == nil || slices.Contains(model.kinds(), policy.Kind) {
+	if _, taken := model.kinds[policy.Kind]; taken || policy.Kind == "" || policy.Solve == nil {
 		panic(fmt.Sprintf("plansim: policy %q of model %q needs Solve and a Kind of its own", policy.Kind, model.Name))
 	}
-	keys := keyInfo(bind.Keys[O]())
-	if slices.ContainsFunc(keys, func(key KeyInfo) bool { return slices.Contains(policyKeys, key.Path) }) {
-		panic(fmt.Sprintf("plansim: policy %q may not have a key called %s", policy.Kind, spelling.Choices(policyKeys)))
+	keys := spec.KeysOf[O]()
+	if slices.ContainsFunc(keys, func(key KeyInfo) bool { return slices.Contains(spec.PolicyKeys, key.Path) }) {
+		panic(fmt.Sprintf("plansim: policy %q may not have a key called %s",
+			policy.Kind, spelling.Choices(spec.PolicyKeys)))
 	}
-	model.policies = append(model.policies, policyKind[P, D]{
-		info:  PolicyInfo{Kind: policy.Kind, Summary: policy.Summary, Keys: keys, Exports: slices.Sorted(maps.Keys(policy.Exports))},
-		place: bind.PlaceOf[O],
-		bind: func(b *bind.Binder, c *contender) (boundPolicy[P, D], bool) {
-			options := new(O)
-			return boundPolicy[P, D]{
-				check: func(params *P, report *input.Report) {
-					if policy.Check != nil {
-						policy.Check(params, options, report)
-					}
-				},
-				solve: func(ctx context.Context, params *P, in setting) (Solution[D], error) {
-					problem := Problem[P, O]{Params: params, Options: options, Seed: in.seed, Workers: in.workers, Status: in.status}
-					if in.earlier == nil {
-						return policy.Solve(ctx, problem)
-					} else if policy.Restore == nil {
-						solution, err := policy.Solve(ctx, problem)
-						solution.Details = maps.Clone(in.earlier.Details) // so that Adjust need not choose again
-						return solution, err
-					}
-					rule, err := policy.Restore(problem, Stored{Plan: in.earlier.Plan, State: in.earlier.State})
-					return Solution[D]{Rule: rule, Details: in.earlier.Details}, err
-				},
-				export: func(extension string, params *P) func(context.Context, io.Writer) error {
-					if write := policy.Exports[extension]; write != nil {
-						return func(ctx context.Context, w io.Writer) error { return write(ctx, w, params, options) }
-					}
-					return nil
-				},
-			}, bind.Fill(b, c.table, c.path(), options, policyKeys...)
-		},
+	// A copy of a Model shares these with the original, so they are replaced and not changed.
+	model.policies = append(slices.Clip(model.policies), PolicyInfo{
+		Kind: policy.Kind, Summary: policy.Summary, Keys: keys, Exports: slices.Sorted(maps.Keys(policy.Exports)),
 	})
+	kinds := map[string]policyKind[P, D]{policy.Kind: {
+		place: bind.PlaceOf[O],
+		bind: func(binder *bind.Binder, table *tree.Node, path string) (boundPolicy[P, D], bool) {
+			options := new(O)
+			good := bind.Fill(binder, table, path, options, spec.PolicyKeys...)
+			return withOptions[P, D, O]{&policy, options}, good
+		},
+	}}
+	maps.Copy(kinds, model.kinds)
+	model.kinds = kinds
 }
 
-func (m *Model[P, D]) kinds() (kinds []string) {
-	for _, policy := range m.policies {
-		kinds = append(kinds, policy.info.Kind)
-	}
-	return kinds
+type withOptions[P, D, O any] struct {
+	policy  *Policy[P, D, O]
+	options *O
 }
+
+func (w withOptions[P, D, O]) check(params *P, report *input.Report) {
+	if w.policy.Check != nil {
+		w.policy.Check(params, w.options, report)
+	}
+}
+
+func (w withOptions[P, D, O]) problem(p Problem[P, struct{}]) Problem[P, O] {
+	return Problem[P, O]{Params: p.Params, Options: w.options, Seed: p.Seed, Workers: p.Workers, Status: p.Status}
+}
+
+func (w withOptions[P, D, O]) solve(ctx context.Context, problem Problem[P, struct{}]) (Solution[D], error) {
+	return w.policy.Solve(ctx, w.problem(problem))
+}
+
+func (w withOptions[P, D, O]) canRestore() bool { return w.policy.Restore != nil }
+
+func (w withOptions[P, D, O]) restore(problem Problem[P, struct{}], stored Stored) (D, error) {
+	return w.policy.Restore(w.problem(problem), stored)
+}
+
+func (w withOptions[P, D, O]) export(extension string, params *P) func(context.Context, io.Writer) error {
+	write := w.policy.Exports[extension]
+	if write == nil {
+		return nil
+	}
+	return func(ctx context.Context, out io.Writer) error { return write(ctx, out, params, w.options) }
+}
+
+// ModelNames lists the registered models in alphabetical order.
+func ModelNames() []string { return spec.ModelNames() }
+
+// Describe documents a registered model.
+func Describe(name string) (ModelInfo, error) { return spec.Describe(name) }
+
+// Schema returns a JSON Schema (draft 7) for the experiment files of a registered model, or of
+// all if the name is empty. It knows keys, types and ranges; how values fit together is left to [Load].
+func Schema(model string) ([]byte, error) { return spec.Schema(model) }

@@ -1,19 +1,19 @@
 package experiments
 
 import (
-	"cmp"
 	"context"
-	"runtime"
-	"time"
+
+	"github.com/plansim/plansim/experiments/internal/runner"
+	"github.com/plansim/plansim/experiments/internal/workdir"
 )
 
 // A Stage is a part of the work that progress is told for.
-type Stage string
+type Stage = runner.Stage
 
 // The stages, in order.
 const (
-	Solving    Stage = "solving"
-	Simulating Stage = "simulating"
+	Solving    = runner.Solving
+	Simulating = runner.Simulating
 )
 
 // Options say how to run an experiment. None of them changes its results.
@@ -33,80 +33,43 @@ type Options struct {
 	Status func(text string)
 }
 
-func (o *Options) report(stage Stage, done, total int) {
-	if o.Progress != nil {
-		o.Progress(stage, done, total)
-	}
+func (o Options) newRunner() *runner.Runner {
+	return runner.New(runner.Options{Workers: o.Workers, Progress: o.Progress, Status: o.Status})
 }
 
-func (o Options) withDefaults() Options {
-	if o.Workers <= 0 {
-		o.Workers = runtime.GOMAXPROCS(0)
-	}
-	if o.Notify == nil {
-		o.Notify = func(string) {}
-	}
-	return o
-}
+func (o Options) place() workdir.Place { return workdir.Place{Dir: o.Out, Notify: o.Notify} }
 
 // Solve returns the plans and the predictions, without simulating. With a folder it saves the
 // solved policies, and runs and shards that use the folder do not solve them again.
-func (e *Experiment) Solve(ctx context.Context, options Options) (*Results, error) {
-	started, options := time.Now(), options.withDefaults()
-	solutions, err := e.solveInto(ctx, options)
-	if err != nil {
-		return nil, err
-	}
-	results := e.predictedResults(solutions)
-	results.Provenance = newProvenance(options.Workers, started)
-	return results, nil
-}
-
-func (e *Experiment) solveInto(ctx context.Context, options Options) ([][]*solved, error) {
+func (e *Experiment) Solve(ctx context.Context, options Options) (_ *Results, err error) {
+	j := newJob(e.spec, options)
+	defer j.close(&err)
+	var plans *runner.Plans
 	if options.Out == "" {
-		return e.solveAll(ctx, options, nil)
+		plans, err = j.solveWithoutFolder(ctx)
+	} else if j.folder, err = workdir.OpenShared(e.spec, options.place()); err == nil {
+		plans, err = j.folder.SolveOnce(ctx, j.runner)
 	}
-	out, err := e.openFolder(options, true)
 	if err != nil {
 		return nil, err
 	}
-	return out.solveOnce(ctx)
+	return j.predict(plans)
 }
 
 // Run solves each policy, simulates it and compares. With a folder it saves its work as it
 // goes, and carries on from what is there. If only storing the results fails, it returns
 // them along with the error.
-func (e *Experiment) Run(ctx context.Context, options Options) (results *Results, err error) {
-	started, options := time.Now(), options.withDefaults()
-	out := &folder{Experiment: e, options: options}
-	var solutions [][]*solved
+func (e *Experiment) Run(ctx context.Context, options Options) (_ *Results, err error) {
+	j := newJob(e.spec, options)
+	defer j.close(&err)
+	var plans *runner.Plans
 	if options.Out == "" {
-		solutions, err = e.solveAll(ctx, options, nil)
-	} else if out, err = e.openFolder(options, false); err == nil {
-		defer func() { err = cmp.Or(err, out.close()) }()
-		solutions, err = out.begin(ctx, whole)
+		plans, err = j.solveWithoutFolder(ctx)
+	} else if j.folder, err = workdir.Open(e.spec, options.place()); err == nil {
+		plans, err = j.folder.Begin(ctx, j.runner, workdir.Whole)
 	}
 	if err != nil {
 		return nil, err
 	}
-	return out.complete(ctx, solutions, func() Provenance { return newProvenance(options.Workers, started) })
-}
-
-// complete simulates what the store lacks, and stores the results. Without a store it only simulates.
-func (f *folder) complete(ctx context.Context, solutions [][]*solved, provenance func() Provenance) (*Results, error) {
-	results := f.predictedResults(solutions)
-	results.Replications = f.replications
-	contests, err := f.simulateAll(ctx, f.options, solutions, results, f.store)
-	if err != nil {
-		return nil, err
-	}
-	var busy time.Duration
-	for _, one := range contests {
-		busy += one.busy
-	}
-	results.Provenance = provenance()
-	if results.Provenance.BusySeconds = float64(busy.Milliseconds()) / 1000; f.store == nil {
-		return results, nil
-	}
-	return results, f.finish(ctx, contests, results)
+	return j.simulate(ctx, plans.Restored(ctx, j.runner), plans.Alpha())
 }

@@ -6,6 +6,8 @@ import (
 	"strconv"
 
 	"github.com/plansim/plansim/engine"
+	"github.com/plansim/plansim/experiments/internal/fault"
+	"github.com/plansim/plansim/experiments/internal/runner"
 	"github.com/plansim/plansim/internal/spelling"
 )
 
@@ -24,41 +26,41 @@ type Traced struct {
 	Values  []float64 // NaN for an optional metric that was left out
 }
 
-func (c *cell) policyNames() (names []string) {
-	for _, policy := range c.policies {
-		names = append(names, policy.name)
-	}
-	return names
-}
-
 // Trace runs one replication exactly as Run does, and tells hook of each event.
-func (e *Experiment) Trace(ctx context.Context, wanted Trial, hook func(engine.Record)) (*Traced, error) {
-	t, err := e.find(wanted)
+func (e *Experiment) Trace(ctx context.Context, wanted Trial, hook func(engine.Record)) (_ *Traced, err error) {
+	point, policy, err := e.find(wanted)
 	if err != nil {
 		return nil, err
 	}
-	c := e.cells[t.cell]
-	policy, err := e.solveOne(ctx, c, c.policies[t.policy], Options{})
+	j := newJob(e.spec, Options{})
+	defer j.close(&err)
+	solved := &runner.SolvedPoint{Point: point, Solutions: make([]*runner.Solved, len(point.Policies))}
+	if solved.Solutions[policy], err = j.runner.SolvePolicy(ctx, point, policy); err != nil {
+		return nil, e.spec.Explain(err)
+	}
+	sim := engine.New()
+	defer sim.Close()
+	sim.SetTrace(hook)
+	values, err := j.runner.Replicate(ctx, sim, solved, policy, wanted.Replication)
 	if err != nil {
 		return nil, err
 	}
-	run := &Replication{Sim: engine.New(), values: make([]float64, len(c.metrics))}
-	defer run.Sim.Close()
-	run.Sim.SetTrace(hook)
-	if err := e.replicate(ctx, t, policy, run); err != nil {
-		return nil, err
-	}
-	return &Traced{Trial{c.name, c.policies[t.policy].name, t.number}, c.metrics, run.values}, nil
+	return &Traced{Trial{point.Name, point.Policies[policy].Name, wanted.Replication}, point.Metrics, values}, nil
 }
 
-func (e *Experiment) find(wanted Trial) (t trial, err error) {
-	if t.number = wanted.Replication; t.number < 1 {
-		return t, badInput("", "there is no replication %d; they count from 1", t.number)
+func (e *Experiment) find(wanted Trial) (point *runner.Point, policy int, err error) {
+	if wanted.Replication < 1 {
+		return nil, 0, fault.BadInput("", "there is no replication %d; they count from 1", wanted.Replication)
 	}
-	if t.cell, err = e.pick("scenario", wanted.Scenario, e.Design().Scenarios); err == nil {
-		t.policy, err = e.pick("policy", wanted.Policy, e.cells[t.cell].policyNames())
+	index, err := e.pick("scenario", wanted.Scenario, e.Design().Scenarios)
+	if err != nil {
+		return nil, 0, err
 	}
-	return t, err
+	if point, err = e.spec.Points().At(index); err != nil {
+		return nil, 0, err
+	}
+	policy, err = e.pick("policy", wanted.Policy, point.PolicyNames())
+	return point, policy, err
 }
 
 func (e *Experiment) pick(what, wanted string, names []string) (int, error) {
@@ -68,5 +70,6 @@ func (e *Experiment) pick(what, wanted string, names []string) (int, error) {
 	if position, err := strconv.Atoi(wanted); err == nil && position >= 1 && position <= len(names) {
 		return position - 1, nil
 	}
-	return 0, badInput(e.file, "there is no %s %q; %s (a position from 1 to %d will also do)", what, wanted, spelling.Suggest(wanted, names), len(names))
+	return 0, fault.BadInput(e.spec.File, "there is no %s %q; %s (a position from 1 to %d will also do)",
+		what, wanted, spelling.Suggest(wanted, names), len(names))
 }

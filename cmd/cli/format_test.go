@@ -2,14 +2,10 @@ package cli_test
 
 import (
 	"bytes"
-	"encoding/binary"
 	"encoding/json"
-	"hash/crc32"
 	"os"
 	"path/filepath"
 	"reflect"
-	"regexp"
-	"strconv"
 	"strings"
 	"testing"
 
@@ -84,27 +80,34 @@ func TestFormat1WorkIsCarriedOnFromWithAWarning(t *testing.T) {
 	hasStoredRows(t, dir)
 }
 
-func TestOnlyTheirBuildKeepsFormat1ShardsFromBeingMerged(t *testing.T) {
+func TestFormat1ShardsAreMergedWithAWarning(t *testing.T) {
 	dir := copyOfStoredFolder(t)
-	said := mustExit(t, 2, "merge", dir)
-	builds := regexp.MustCompile(`2-of-2.journal: it was made by another build, (.*), and this is (.*?);`).FindStringSubmatch(said)
-	if builds == nil {
-		t.Fatalf("it said %s", said)
-	}
-	if err := os.Remove(filepath.Join(dir, "work", "1-of-1.journal")); err != nil {
-		t.Fatal(err)
-	}
-	for _, name := range []string{"work/plans.journal", "work/1-of-2.journal", "work/2-of-2.journal"} {
-		// The opening record is written again as the manual describes it.
-		text := []byte(textOf(t, dir, name))
-		end := 8 + binary.LittleEndian.Uint32(text)
-		opening := bytes.Replace(text[8:end], []byte(strconv.Quote(builds[1])), []byte(strconv.Quote(builds[2])), 1)
-		length := binary.LittleEndian.AppendUint32(nil, uint32(len(opening)))
-		sum := binary.LittleEndian.AppendUint32(nil, crc32.Checksum(bytes.Join([][]byte{length, opening}, nil), crc32.MakeTable(crc32.Castagnoli)))
-		if err := os.WriteFile(filepath.Join(dir, name), bytes.Join([][]byte{length, sum, opening, text[end:]}, nil), 0o600); err != nil {
+	for _, name := range []string{"work/1-of-1.journal", "results.json", "replications.csv", "summary.csv"} {
+		if err := os.Remove(filepath.Join(dir, name)); err != nil {
 			t.Fatal(err)
 		}
 	}
-	mustExit(t, 0, "merge", dir)
+	if said := mustExit(t, 0, "merge", dir); !strings.Contains(said, "warning: the shards were made by plansim") {
+		t.Errorf("it said %s", said)
+	}
 	hasStoredRows(t, dir)
+	results, err := report.Read(dir)
+	if err != nil || results.Provenance.ShardBuild == "" {
+		t.Errorf("the results do not say which build simulated; error %v", err)
+	}
+}
+
+func TestFormat1ShardsAreNotCompletedByAnotherBuild(t *testing.T) {
+	dir := copyOfStoredFolder(t)
+	for _, name := range []string{"work/1-of-1.journal", "work/2-of-2.journal"} {
+		if err := os.Remove(filepath.Join(dir, name)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if said := mustExit(t, 2, "merge", dir); !strings.Contains(said, "do what is missing with that program") {
+		t.Errorf("merge said %s", said)
+	}
+	if said := mustExit(t, 2, "run", dir, "--shard", "2/2", "--out", dir); !strings.Contains(said, "by another build") {
+		t.Errorf("the shard said %s", said)
+	}
 }

@@ -91,6 +91,9 @@ var forms = []form{
 	{"mixture", []string{"parts"}, nil},
 }
 
+// mostBuilt bounds the distributions that are remembered, since a sweep into one makes a new one at each point.
+const mostBuilt = 1 << 14
+
 // distribution returns the distribution that a value gives, or nil if it is bad. The table
 // may also have the keys named in others.
 func (b *Binder) distribution(n *tree.Node, path string, f *field, others []string) random.Distribution {
@@ -109,7 +112,7 @@ func (b *Binder) distribution(n *tree.Node, path string, f *field, others []stri
 		if d == nil {
 			return nil
 		}
-		if b.built == nil {
+		if b.built == nil || len(b.built) > mostBuilt {
 			b.built = map[*tree.Node]random.Distribution{}
 		}
 		b.built[n] = d

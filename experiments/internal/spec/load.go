@@ -1,0 +1,169 @@
+package spec
+
+import (
+	"maps"
+	"path/filepath"
+
+	"github.com/plansim/plansim/experiments/internal/bind"
+	"github.com/plansim/plansim/experiments/internal/fault"
+	"github.com/plansim/plansim/experiments/internal/layout"
+	"github.com/plansim/plansim/experiments/internal/tree"
+	"github.com/plansim/plansim/internal/datafile"
+)
+
+// MaxFileBytes is the limit on the size of an experiment file.
+const MaxFileBytes = 8 << 20
+
+const (
+	maxPolicies  = 100
+	maxRuns      = 100_000    // scenarios × policies
+	maxValues    = 20_000_000 // in the parameters of all those together
+	maxNameRunes = 200
+)
+
+// outline is the top level of an experiment file.
+type outline struct {
+	Format       int             `key:"format" min:"1" default:"1" doc:"the layout of this file"`
+	Model        string          `key:"model" doc:"plansim models lists them"`
+	Seed         int64           `key:"seed" min:"0" default:"1" doc:"decides all random numbers"`
+	Replications int             `key:"replications" min:"1" max:"1000000000" default:"1000" doc:"of each policy in each scenario; with precision or select it is the least, and 30 by default"`
+	Parameters   *tree.Node      `key:"parameters" default:"{}" doc:"the model's keys"`
+	Policies     []*tree.Node    `key:"policy,optional" doc:"the policies to compare; the first is the baseline"`
+	Scenarios    []scenarioTable `key:"scenario,optional" doc:"variants of the parameters"`
+	DataFolder   string          `key:"data_folder,optional" doc:"where the paths of data files start; by default this file's folder"`
+	Sweep        *tree.Node      `key:"sweep" default:"{}" doc:"values to try for each dotted path, in every combination"`
+	Precision    *precisionTable `key:"precision" doc:"run until a metric's 95% interval is narrow"`
+	Select       *selectTable    `key:"select" doc:"run until the best policy is known"`
+}
+
+type scenarioTable struct {
+	Name       string     `key:"name"`
+	Parameters *tree.Node `key:"parameters" default:"{}" doc:"those that differ; each key, or dotted path in quotes, replaces that value whole"`
+}
+
+// A Source is an experiment to load.
+type Source struct {
+	// File is its name in messages. The paths of data files are relative to it.
+	File      string
+	Text      datafile.Text
+	Overrides []Override
+	// CopyOf, if set, gives the path to read in place of a data file, or "".
+	CopyOf func(name string) string
+	// Lenient overlooks what the checks of the model and its policies object to. It is for work
+	// that is done already, perhaps by a build with other checks.
+	Lenient bool
+}
+
+type loader struct {
+	findings
+	notices faultSet
+	spec    *Spec
+	root    *tree.Node
+	top     outline
+}
+
+// Load applies the overrides in order, and checks everything. Bad input gives a
+// [*fault.InputError] with all the faults found.
+func Load(source Source) (*Spec, error) {
+	binder := &bind.Binder{Dir: filepath.Dir(source.File), CopyOf: source.CopyOf}
+	l := &loader{spec: &Spec{File: source.File, binder: binder, lenient: source.Lenient}}
+	l.listenTo(binder)
+	for _, note := range source.Text.Notes {
+		l.notices.Add(bind.Fault{Message: note})
+	}
+	root, syntaxError := tree.Parse(source.Text.Content)
+	if syntaxError != nil {
+		l.errors = l.notices // a wrong guess at the encoding may be the cause
+		l.refuse(tree.Origin{Line: syntaxError.Line}, "", "%v", syntaxError)
+		return nil, l.failure()
+	}
+	if len(root.Fields) == 0 {
+		return nil, fault.BadInput(source.File, "the file is empty; plansim init MODEL prints one to start from")
+	}
+	for _, override := range source.Overrides {
+		root = l.override(root, override)
+	}
+	l.root = root
+	return l.load()
+}
+
+func (l *loader) list(set *faultSet) []fault.Fault { return list(set, l.spec.File, l.spec.Count()) }
+
+func (l *loader) failure() error { return &fault.InputError{Faults: l.list(&l.errors)} }
+
+func (l *loader) load() (*Spec, error) {
+	s, top := l.spec, &l.top
+	if version := l.root.Get("format"); version != nil && version.Number > layout.Format {
+		l.refuse(version.Origin, "format", "is %s, but this plansim reads only up to %d; install a newer one",
+			version, layout.Format)
+		return nil, l.failure()
+	}
+	bind.Fill(s.binder, l.root, "", top)
+	if filepath.IsAbs(top.DataFolder) {
+		s.binder.Dir = top.DataFolder
+	} else if top.DataFolder != "" {
+		s.binder.Dir = filepath.Join(Resolved(s.binder.Dir), top.DataFolder)
+	}
+	s.Model, s.Seed, s.model = top.Model, top.Seed, l.findModel()
+	if s.model != nil && top.Parameters != nil && top.Sweep != nil {
+		s.grid = l.readGrid()
+	}
+	s.Length = l.readLength()
+	if err := l.checkPoints(); err != nil {
+		return nil, err
+	}
+	if l.errors.Len() > 0 {
+		return nil, l.failure()
+	}
+	s.AsRun, s.DataFolder, s.DataFiles = l.asRun(), Resolved(s.binder.Dir), maps.Clone(s.binder.DataFiles())
+	s.Warnings, s.Notices = l.list(&l.warnings), l.list(&l.notices)
+	return s, nil
+}
+
+// checkPoints binds each point once. It returns an error only if the model itself fails.
+func (l *loader) checkPoints() error {
+	s := l.spec
+	var metrics metricIndex
+	size := 0
+	for i := range s.Count() {
+		point, err := s.bind(s.grid.at(i, l.errors.Add), &l.findings)
+		if err != nil {
+			return err
+		}
+		l.checkGoalMetrics(point)
+		metrics.add(point.Runnable.Metrics)
+		if size <= cachedBytes {
+			s.cached = append(s.cached, point)
+		}
+		size += point.Runnable.Bytes
+	}
+	s.MetricNames = metrics.finish()
+	return nil
+}
+
+func (l *loader) findModel() Model {
+	name := l.root.Get("model")
+	if name == nil || name.Kind != tree.Text {
+		return nil // the binder has said so
+	}
+	model := models[name.Text]
+	if model == nil {
+		l.refuse(name.Origin, "model", "%s", unknownModel(name.Text))
+	} else if len(model.Policies()) == 0 {
+		l.refuse(name.Origin, "model", "model %q has no policies; its plug-in must add one", name.Text)
+		return nil
+	}
+	return model
+}
+
+// asRun spells out the defaults that results depend on.
+func (l *loader) asRun() *tree.Node {
+	spelt := &tree.Node{Kind: tree.Table}
+	spelt = spelt.WithKey("format", tree.NewInteger(layout.Format, tree.Origin{})).
+		WithKey("model", l.root.Get("model")).
+		WithKey("seed", tree.NewInteger(l.spec.Seed, tree.Origin{})).
+		WithKey("replications", tree.NewInteger(int64(l.spec.Length.Replications), tree.Origin{}))
+	rest := l.root.Without("format", "model", "seed", "replications", "data_folder")
+	spelt.Fields = append(spelt.Fields, rest.Fields...)
+	return spelt
+}

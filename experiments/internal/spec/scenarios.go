@@ -1,0 +1,240 @@
+package spec
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/plansim/plansim/experiments/internal/bind"
+	"github.com/plansim/plansim/experiments/internal/result"
+	"github.com/plansim/plansim/experiments/internal/tree"
+)
+
+// A Scenario is the values of one point: one of the file's scenarios, at one point of the sweep.
+type Scenario struct {
+	Index      int
+	Name       string
+	Swept      []tree.Field // its value of each swept key
+	Parameters *tree.Node
+	policyList *tree.Node
+}
+
+// With returns the scenario with the value of a key that a sweep could have: a parameter's
+// path, or one that begins with "policy.". It keeps its name and index.
+func (s Scenario) With(key string, value *tree.Node) (Scenario, error) {
+	section, path, _ := strings.Cut(rooted(key), ".")
+	target := &s.Parameters
+	if section == "policy" {
+		target = &s.policyList
+	}
+	s.Swept = append(slices.Clip(s.Swept), tree.Field{Key: key, Value: value})
+	changed, err := (*target).With(path, value)
+	if err == nil {
+		*target = changed
+	}
+	return s, err
+}
+
+// Describe adds the scenario's values to its results.
+func (s Scenario) Describe(results *result.ScenarioResult) {
+	results.Parameters = s.Parameters.JSON()
+	if s.Swept != nil {
+		results.Sweep = (&tree.Node{Kind: tree.Table, Fields: s.Swept}).JSON()
+	}
+}
+
+// A grid is the file's scenarios times its sweep, in file order: scenarios outermost, the last axis fastest.
+type grid struct {
+	scenarios []Scenario
+	axes      []axis
+}
+
+// An axis is a swept key.
+type axis struct {
+	key    string
+	values []*tree.Node
+	labels []string // for the names of points
+}
+
+func (g *grid) count() int {
+	count := len(g.scenarios)
+	for _, a := range g.axes {
+		count *= len(a.values)
+	}
+	return count
+}
+
+// at makes the point with that index, and reports each swept key that cannot be set.
+func (g *grid) at(index int, refuse func(bind.Fault)) Scenario {
+	stride := g.count() / len(g.scenarios)
+	s := g.scenarios[index/stride]
+	s.Index = index
+	for _, a := range g.axes {
+		stride /= len(a.values)
+		k := index / stride % len(a.values)
+		var err error
+		if s, err = s.With(a.key, a.values[k]); err != nil {
+			refuse(bind.Fault{Origin: a.values[k].Origin, Key: "sweep." + a.key, Message: err.Error()})
+		}
+		if s.Name != "" {
+			s.Name += ", "
+		}
+		s.Name += a.labels[k]
+	}
+	return s
+}
+
+func (l *loader) readGrid() (g grid) {
+	policies := l.root.Get("policy")
+	if len(l.top.Policies) == 0 {
+		kind := &tree.Node{Kind: tree.Text, Text: l.spec.model.Policies()[0].Kind}
+		first := (&tree.Node{Kind: tree.Table}).WithKey("kind", kind)
+		policies = &tree.Node{Kind: tree.List, Items: []*tree.Node{first}}
+	}
+	if l.root.Get("parameters") == nil {
+		l.top.Parameters = &tree.Node{Kind: tree.Table}
+	}
+	g.axes = l.readAxes()
+	if !l.checkSize(policies, g.axes) {
+		return grid{}
+	}
+	if len(l.top.Scenarios) == 0 {
+		g.scenarios = []Scenario{{Parameters: l.top.Parameters, policyList: policies}}
+		if len(g.axes) == 0 {
+			g.scenarios[0].Name = "base"
+		}
+	}
+	taken := map[string]bool{}
+	for i, s := range l.top.Scenarios {
+		name := l.root.Get("scenario").Items[i].Get("name")
+		if name != nil && name.Kind == tree.Text {
+			l.checkName(s.Name, name.Origin, "scenario", taken)
+		}
+		if s.Parameters != nil {
+			l.warnOfSweptOver(s, g.axes)
+			parameters := l.replace(l.top.Parameters, s.Parameters)
+			g.scenarios = append(g.scenarios, Scenario{Name: s.Name, Parameters: parameters, policyList: policies})
+		}
+	}
+	return g
+}
+
+func (l *loader) warnOfSweptOver(s scenarioTable, axes []axis) {
+	for _, own := range s.Parameters.Fields {
+		if slices.ContainsFunc(axes, func(a axis) bool { return covers(rooted(a.key), rooted(own.Key)) }) {
+			l.warnings.Add(bind.Fault{Origin: own.Value.Origin, Key: own.Key, Message: fmt.Sprintf(
+				"has no effect in scenario %q, since the sweep replaces it; remove it there or from the sweep",
+				s.Name)})
+		}
+	}
+}
+
+// replace applies a scenario's parameters or a policy's assumes. Each key replaces the
+// value at its path whole.
+func (f *findings) replace(parameters, changes *tree.Node) *tree.Node {
+	for _, change := range changes.Fields {
+		changed, err := parameters.With(change.Key, change.Value)
+		if err != nil {
+			f.refuse(change.Value.Origin, change.Key, "%v", err)
+			continue
+		}
+		parameters = changed
+	}
+	return parameters
+}
+
+// flatten turns nested tables into dotted keys, so that a swept path works with or without quotes.
+func flatten(table *tree.Node, path string) (fields []tree.Field) {
+	if table == nil {
+		return nil
+	}
+	for _, field := range table.Fields {
+		key := tree.Join(path, field.Key)
+		if field.Value.Kind == tree.Table && len(field.Value.Fields) > 0 {
+			fields = append(fields, flatten(field.Value, key)...)
+		} else {
+			fields = append(fields, tree.Field{Key: key, Value: field.Value})
+		}
+	}
+	return fields
+}
+
+// rooted returns a swept key's path from the top of the file.
+func rooted(key string) string {
+	if strings.HasPrefix(key, "policy.") || strings.HasPrefix(key, "parameters.") {
+		return key
+	}
+	return "parameters." + key
+}
+
+func (l *loader) readAxes() (axes []axis) {
+	for _, field := range flatten(l.top.Sweep, "") {
+		key, values := field.Key, field.Value
+		switch {
+		case len(values.Items) == 0:
+			l.refuse(values.Origin, "sweep."+key,
+				"must be a list of one or more values to try, such as [5, 10, 20], not %.40s", values)
+		case slices.ContainsFunc(axes, func(earlier axis) bool { return covers(rooted(key), rooted(earlier.key)) }):
+			l.refuse(values.Origin, "sweep."+key,
+				"would undo a key that is swept before it; sweep each once, and a whole before its parts")
+		default:
+			axes = append(axes, newAxis(key, values.Items))
+		}
+	}
+	return axes
+}
+
+func newAxis(key string, values []*tree.Node) axis {
+	a := axis{key: key, values: values}
+	for i, value := range values {
+		label := SweptLabel(value)
+		if len(label) > maxNameRunes {
+			label = fmt.Sprintf("#%d", i+1)
+		}
+		a.labels = append(a.labels, key+"="+label)
+	}
+	return a
+}
+
+// SweptLabel shows a swept value in a name or a CSV cell.
+func SweptLabel(value *tree.Node) string {
+	label := value.String()
+	if value.Kind == tree.Text {
+		return label[1 : len(label)-1]
+	}
+	return label
+}
+
+// checkSize refuses too large an experiment before any of it is built.
+func (l *loader) checkSize(policies *tree.Node, axes []axis) bool {
+	policyCount := len(policies.Items)
+	if policyCount > maxPolicies {
+		l.refuse(policies.Origin, "policy", "there are %d policies; the limit is %d", policyCount, maxPolicies)
+		return false
+	}
+	largest := 0
+	for _, s := range l.top.Scenarios {
+		if s.Parameters != nil {
+			largest = max(largest, s.Parameters.Size())
+		}
+	}
+	key, points := "scenario", float64(max(1, len(l.top.Scenarios)))
+	values := l.top.Parameters.Size() + policies.Size()/policyCount + largest
+	for _, a := range axes {
+		key = "sweep"
+		points *= float64(len(a.values))
+		values += (&tree.Node{Items: a.values}).Size() / len(a.values)
+	}
+	runs, origin := points*float64(policyCount), l.root.Nearest(key).Origin
+	switch {
+	case runs > maxRuns:
+		l.refuse(origin, key, "makes %.10g scenarios for %d policies, and the limit on their product is %d; "+
+			"sweep fewer values, or split the experiment", points, policyCount, maxRuns)
+	case runs*float64(values) > maxValues:
+		l.refuse(origin, key, "makes %.10g runs with %d values each, and the limit on their product is %d; "+
+			"sweep fewer values, or split the experiment", runs, values, maxValues)
+	default:
+		return true
+	}
+	return false
+}

@@ -1,0 +1,150 @@
+package workdir
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"os"
+
+	"github.com/plansim/plansim/engine"
+	"github.com/plansim/plansim/engine/montecarlo"
+	"github.com/plansim/plansim/experiments/internal/layout"
+	"github.com/plansim/plansim/experiments/internal/result"
+	"github.com/plansim/plansim/experiments/internal/runner"
+	"github.com/plansim/plansim/experiments/internal/wholefile"
+)
+
+const (
+	// Outcomes are written once about this much memory of them is waiting.
+	waitingBytes = 8 << 20
+	// mostFormatters can keep any disk busy, and bound the memory for text that waits for it.
+	mostFormatters = 16
+)
+
+// An Output writes the files of results as the outcomes come. They appear together, at Commit.
+type Output struct {
+	folder  *Folder
+	results *result.Results // for what stands around the scenarios
+	workers int
+
+	waiting []*runner.Outcome
+	size    int // of those
+	err     error
+
+	columns                     map[string]int // of each metric in replications.csv
+	files                       []*wholefile.File
+	replications, summary, json *wholefile.File
+}
+
+// NewOutput starts the files of some results. It reads all of those but their scenarios.
+func (f *Folder) NewOutput(results *result.Results, workers int) *Output {
+	return &Output{folder: f, results: results, workers: min(workers, mostFormatters)}
+}
+
+// Add takes the next point's outcome. A failure to write it is told by Commit, so that the run goes on.
+func (o *Output) Add(ctx context.Context, outcome *runner.Outcome) {
+	o.waiting = append(o.waiting, outcome)
+	o.size += outcome.Bytes + result.SizeOf(&outcome.Result)
+	if o.size > waitingBytes {
+		o.writeWaiting(ctx)
+	}
+}
+
+func (o *Output) writeWaiting(ctx context.Context) {
+	if o.err == nil {
+		o.err = o.folder.rounds.flush()
+	}
+	if o.err == nil && o.files == nil {
+		o.err = storing(o.begin())
+	}
+	if o.err == nil {
+		o.err = storing(cmp.Or(o.writeReplications(ctx), o.writeScenarios(ctx)))
+	}
+	o.waiting, o.size = nil, 0
+}
+
+func (o *Output) create(name string) (*wholefile.File, error) {
+	file, err := wholefile.Create(o.folder.path(name))
+	if err == nil {
+		o.files = append(o.files, file)
+	}
+	return file, err
+}
+
+// begin creates the files in the order in which they are put in place, and writes their heads.
+func (o *Output) begin() (err error) {
+	if o.replications, err = o.create(layout.Replications); err != nil {
+		return err
+	}
+	if o.summary, err = o.create(layout.Summary); err != nil {
+		return err
+	}
+	experiment, err := o.create(layout.Experiment)
+	if err != nil {
+		return err
+	}
+	if o.json, err = o.create(layout.Results); err != nil {
+		return err
+	}
+	frame, err := result.FrameOf(*o.results)
+	// A failure to write stays with the file until it is flushed.
+	_, _ = o.json.Write(frame.Before)
+	_, _ = o.replications.Write(o.replicationsHeader())
+	_, _ = o.summary.Write(summaryHeader(o.folder.spec.Scenario(0)))
+	return cmp.Or(err, o.folder.writeExperiment(experiment))
+}
+
+// writeScenarios adds the waiting outcomes to results.json and summary.csv.
+func (o *Output) writeScenarios(ctx context.Context) error {
+	type text struct{ json, summary bytes.Buffer }
+	return montecarlo.Run(ctx, montecarlo.Job[text]{
+		Replications: len(o.waiting), Workers: o.workers, MaxBatch: 1,
+		Replicate: func(_ context.Context, _ *engine.Simulation, i int, t *text) error {
+			outcome := o.waiting[i]
+			t.json.Reset()
+			t.summary.Reset()
+			writeSummary(&t.summary, o.folder.spec.Scenario(outcome.Index), &outcome.Result)
+			return result.ScenarioJSON(&t.json, outcome.Index, &outcome.Result)
+		},
+		Fold: func(_ int, t *text) error {
+			_, jsonError := t.json.WriteTo(o.json)
+			_, summaryError := t.summary.WriteTo(o.summary)
+			return cmp.Or(jsonError, summaryError)
+		},
+	})
+}
+
+// Commit writes all files before it puts any in place. An earlier page and results.json go first
+// and the new ones come last, so that they never stand beside the files of another run.
+func (o *Output) Commit(ctx context.Context) error {
+	o.writeWaiting(ctx)
+	if o.err != nil {
+		return o.err
+	}
+	frame, err := result.FrameOf(*o.results)
+	if err != nil {
+		return storing(err)
+	}
+	_, _ = o.json.Write(frame.After)
+	for _, file := range o.files {
+		if err := file.Flush(); err != nil {
+			return storing(err)
+		}
+	}
+	for _, name := range []string{layout.Page, layout.Results} {
+		_ = os.Remove(o.folder.path(name)) // if there is one
+	}
+	for _, file := range o.files {
+		if err := file.Commit(); err != nil {
+			return storing(err)
+		}
+	}
+	return nil
+}
+
+// Discard removes the files unless they were committed.
+func (o *Output) Discard() {
+	for _, file := range o.files {
+		file.Discard()
+	}
+}

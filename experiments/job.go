@@ -1,0 +1,106 @@
+package experiments
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"iter"
+	"time"
+
+	"github.com/plansim/plansim/experiments/internal/fault"
+	"github.com/plansim/plansim/experiments/internal/result"
+	"github.com/plansim/plansim/experiments/internal/runner"
+	"github.com/plansim/plansim/experiments/internal/spec"
+	"github.com/plansim/plansim/experiments/internal/workdir"
+)
+
+// A job is one call of Solve, Run, RunShard or Merge. It joins the spec, the runner and the folder.
+type job struct {
+	spec     *spec.Spec
+	options  Options
+	started  time.Time
+	runner   *runner.Runner
+	folder   *workdir.Folder // nil without one
+	overflow workdir.Overflow
+	merged   *workdir.Merged // nil unless it is a merge
+}
+
+func newJob(s *spec.Spec, options Options) *job {
+	return &job{spec: s, options: options, started: time.Now(), runner: options.newRunner()}
+}
+
+// close releases all that the job holds, and adds a failure of that to its error.
+func (j *job) close(err *error) {
+	*err = cmp.Or(*err, j.runner.Close())
+	if j.folder != nil {
+		*err = cmp.Or(*err, j.folder.Close())
+	}
+	j.overflow.Remove()
+}
+
+func (j *job) solveWithoutFolder(ctx context.Context) (*runner.Plans, error) {
+	plans, err := j.runner.SolveAll(ctx, j.spec.Points(), runner.SolveOptions{Overflow: &j.overflow})
+	return plans, j.spec.Explain(err)
+}
+
+func (j *job) provenance() Provenance {
+	provenance := result.NewProvenance(j.runner.Workers(), j.started)
+	if j.merged != nil {
+		provenance.Shards, provenance.CPU = j.merged.Shards, j.merged.CPUs
+		provenance.ShardBuild = j.merged.OtherBuild
+	}
+	return provenance
+}
+
+// predict returns the results as far as they are known before simulating.
+func (j *job) predict(plans *runner.Plans) (*Results, error) {
+	results := j.spec.NewResults()
+	for point, err := range plans.Stored() {
+		if err != nil {
+			return nil, err
+		}
+		scenario := point.Predicted()
+		j.spec.Scenario(point.Index).Describe(&scenario)
+		results.Scenarios = append(results.Scenarios, scenario)
+	}
+	results.Provenance = j.provenance()
+	return results, nil
+}
+
+// simulate does the replications that the folder lacks, and stores the results there.
+func (j *job) simulate(ctx context.Context, points iter.Seq2[*runner.SolvedPoint, error],
+	alpha float64) (*Results, error) {
+	results := j.spec.NewResults()
+	results.Replications = j.spec.Length.Replications
+	work := runner.Job{Points: points, Count: j.spec.Count(), Alpha: alpha}
+	var output *workdir.Output
+	if j.folder != nil {
+		work.Store, output = j.folder.Rounds(), j.folder.NewOutput(results, j.runner.Workers())
+		defer output.Discard()
+	}
+	var busy time.Duration
+	work.OnOutcome = func(outcome *runner.Outcome) error {
+		busy += outcome.Busy
+		j.spec.Scenario(outcome.Index).Describe(&outcome.Result)
+		results.Scenarios = append(results.Scenarios, outcome.Result)
+		if output != nil {
+			output.Add(ctx, outcome)
+		}
+		return nil
+	}
+	if err := j.runner.Simulate(ctx, work); errors.Is(err, runner.ErrPolicyDropped) {
+		return nil, fault.BadInput(j.options.Out, "its run dropped a policy that this lower select.max_replications "+
+			"keeps; raise that again, or choose another folder")
+	} else if err != nil {
+		return nil, j.spec.Explain(err)
+	}
+	results.Provenance = j.provenance()
+	results.Provenance.BusySeconds = float64(busy.Milliseconds()) / 1000
+	if output == nil {
+		return results, nil
+	}
+	if err := output.Commit(ctx); err != nil || j.options.Report == nil {
+		return results, err
+	}
+	return results, j.options.Report(ctx, j.options.Out, results)
+}
