@@ -3,6 +3,7 @@ package bench
 import (
 	"archive/zip"
 	"bufio"
+	"encoding/xml"
 	"errors"
 	"fmt"
 	"io"
@@ -94,15 +95,7 @@ func BenchmarkReadTickets(b *testing.B) {
 	for _, export := range exportWriters {
 		for _, tickets := range []int{100_000, 1_000_000} {
 			b.Run(fmt.Sprintf("%s/%d", export.format, tickets), func(b *testing.B) {
-				path := filepath.Join(b.TempDir(), "export")
-				file, err := os.Create(path)
-				if err != nil {
-					b.Fatal(err)
-				}
-				w := bufio.NewWriter(file)
-				if err := errors.Join(export.write(w, tickets), w.Flush(), file.Close()); err != nil {
-					b.Fatal(err)
-				}
+				path := saveExport(b, export.write, tickets)
 				stop := watchHeap()
 				for b.Loop() {
 					readExport(b, path, tickets)
@@ -151,4 +144,55 @@ func watchHeap() (stop func() float64) {
 		close(done)
 		return float64(<-peak) / 1e6
 	}
+}
+
+// BenchmarkWorkbookAgainstEncodingXML sets the whole reading of a workbook beside the least that
+// encoding/xml would need, which is to unpack the parts and step through their raw tokens.
+func BenchmarkWorkbookAgainstEncodingXML(b *testing.B) {
+	const tickets = 20_000
+	path := saveExport(b, writeExportWorkbook, tickets)
+	var own, standard time.Duration
+	for b.Loop() {
+		start := processorTime(b)
+		readExport(b, path, tickets)
+		middle := processorTime(b)
+		if err := readRawTokens(path); err != nil {
+			b.Fatal(err)
+		}
+		own, standard = own+middle-start, standard+processorTime(b)-middle
+	}
+	b.ReportMetric(standard.Seconds()/own.Seconds(), "xml/own")
+}
+
+func readRawTokens(path string) error {
+	archive, err := zip.OpenReader(path)
+	if err != nil {
+		return err
+	}
+	for _, file := range archive.File {
+		part, err := file.Open()
+		if err != nil {
+			return err
+		}
+		for decoder := xml.NewDecoder(part); err == nil; {
+			_, err = decoder.RawToken()
+		}
+		if !errors.Is(err, io.EOF) {
+			return err
+		}
+	}
+	return archive.Close()
+}
+
+func saveExport(b *testing.B, write func(io.Writer, int) error, tickets int) (path string) {
+	path = filepath.Join(b.TempDir(), "export")
+	file, err := os.Create(path)
+	if err != nil {
+		b.Fatal(err)
+	}
+	w := bufio.NewWriter(file)
+	if err := errors.Join(write(w, tickets), w.Flush(), file.Close()); err != nil {
+		b.Fatal(err)
+	}
+	return path
 }

@@ -3,6 +3,7 @@ package fit
 import (
 	"errors"
 	"math"
+	"sort"
 	"testing"
 
 	"gonum.org/v1/gonum/optimize"
@@ -43,6 +44,18 @@ func TestGrowthMatchesABruteForceSearch(t *testing.T) {
 	check(g, err, func(g Growth) (total float64) {
 		for i, c := range counts {
 			total += distuv.Poisson{Lambda: g.At(float64(i+1)) - g.At(float64(i))}.LogProb(c)
+		}
+		return total
+	})
+	ends := []float64{1, 2, 5, 6, 20, 23, 40}
+	pooled, starts := make([]float64, len(ends)), append([]float64{0}, ends...)
+	for _, t := range times {
+		pooled[sort.SearchFloat64s(ends, t)]++
+	}
+	g, err = GrowthFromPeriods(pooled, ends)
+	check(g, err, func(g Growth) (total float64) {
+		for i, c := range pooled {
+			total += distuv.Poisson{Lambda: g.At(ends[i]) - g.At(starts[i])}.LogProb(c)
 		}
 		return total
 	})

@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -37,42 +39,75 @@ func (g Growth) At(t float64) float64 { return -g.Total * math.Expm1(-g.Rate*t) 
 
 // GrowthFromCounts fits the faults found in periods of equal length. Its unit of time is the period.
 func GrowthFromCounts(counts []float64) (Growth, error) {
-	if err := checkAmounts(counts); err != nil {
+	ends := make([]float64, len(counts))
+	for i := range ends {
+		ends[i] = float64(i + 1)
+	}
+	return GrowthFromPeriods(counts, ends)
+}
+
+// GrowthFromPeriods fits the faults found in periods of any length. The first period starts at 0, and
+// each other where the one before it ends.
+func GrowthFromPeriods(counts, ends []float64) (Growth, error) {
+	if err := cmp.Or(checkAmounts(counts), checkAmounts(ends)); err != nil {
 		return Growth{}, err
+	} else if len(counts) != len(ends) {
+		return Growth{}, fmt.Errorf("there are %d counts, but %d ends of periods", len(counts), len(ends))
 	}
-	var found, waited, logFactorials float64
+	var found, waited, logFactorials, end float64
+	foundIn := map[float64]float64{} // by the length of the period
 	for i, c := range counts {
+		if ends[i] < end || (ends[i] == end && c > 0) {
+			return Growth{}, fmt.Errorf("period %d ends at %g, and so has no time in which to find faults", i+1, ends[i])
+		}
+		if c > 0 {
+			foundIn[ends[i]-end] += c
+		}
 		logFactorial, _ := math.Lgamma(c + 1)
-		found, waited, logFactorials = found+c, waited+c*float64(i), logFactorials+logFactorial
+		found, waited, logFactorials, end = found+c, waited+c*end, logFactorials+logFactorial, ends[i]
 	}
-	k := float64(len(counts))
-	if k < 2 || found < 2 {
-		return Growth{}, fmt.Errorf("the curve needs at least 2 periods and 2 faults, not %g and %g", k, found)
+	if len(counts) < 2 || found < 2 {
+		return Growth{}, fmt.Errorf("the curve needs at least 2 periods and 2 faults, not %d and %g", len(counts), found)
 	}
-	d := discoveries{
-		found: found, end: k, meanWait: waited / found / k,
-		expectedWait: func(decay float64) float64 { return meanOfDecay(decay) - meanOfDecay(decay/k)/k },
-		logStart:     func(decay float64) float64 { return math.Log(-math.Expm1(-decay / k)) },
+	lengths := slices.Sorted(maps.Keys(foundIn))
+	overFaults := func(f func(length float64) float64) (mean float64) {
+		for _, length := range lengths {
+			mean += foundIn[length] / found * f(length)
+		}
+		return mean
+	}
+	d := discoveries{found: found, end: end, meanWait: waited / found / end}
+	d.expectedWait = func(decay float64) float64 {
+		within := func(length float64) float64 { return meanOfDecay(decay*length/end) * length / end }
+		return meanOfDecay(decay) - overFaults(within)
+	}
+	d.logStart = func(decay float64) float64 {
+		return overFaults(func(length float64) float64 { return math.Log(-math.Expm1(-decay * length / end)) })
 	}
 	g, err := d.estimate()
 	if err != nil {
 		return g, err
 	}
 	g.LogLik -= logFactorials
-	// Periods that expect less than a fault are pooled, or one late fault would outweigh all the rest.
+	g.Dispersion = g.dispersion(counts, ends, found)
+	g.RemainingInterval = d.interval(g)
+	return g, nil
+}
+
+// dispersion pools periods that expect less than a fault, or one late fault would outweigh all the rest.
+func (g Growth) dispersion(counts, ends []float64, found float64) float64 {
 	var pearson, pools, observed, before float64
 	for i, c := range counts {
 		observed += c
-		if now := g.At(float64(i + 1)); (now-before >= 1 && found-now >= 1) || i == len(counts)-1 {
+		if now := g.At(ends[i]); (now-before >= 1 && found-now >= 1) || i == len(counts)-1 {
 			pearson += (observed - now + before) * (observed - now + before) / (now - before)
 			pools, observed, before = pools+1, 0, now
 		}
 	}
-	if pools > 2 {
-		g.Dispersion = pearson / (pools - 2)
+	if pools <= 2 {
+		return 0
 	}
-	g.RemainingInterval = d.interval(g)
-	return g, nil
+	return pearson / (pools - 2)
 }
 
 // GrowthFromFailures fits the times of failures, counted from the start of a test that went on until end.

@@ -14,12 +14,11 @@ import (
 	"github.com/plansim/plansim/cmd/internal/calibrate/backtest"
 	"github.com/plansim/plansim/cmd/internal/calibrate/history"
 	"github.com/plansim/plansim/cmd/internal/terminal"
-	"github.com/plansim/plansim/experiments"
 )
 
 type calibrateFlags struct {
-	dataFlags
-	columns          history.Columns
+	historyFlags
+	keepDeclined     bool
 	queue            calibrate.Options
 	backtest, asJSON bool
 	cut              func(history.History) float64
@@ -28,7 +27,7 @@ type calibrateFlags struct {
 func newCalibrateCommand() *cobra.Command {
 	f := calibrateFlags{queue: calibrate.Options{HoursPerWeek: 40}, cut: func(h history.History) float64 { return backtest.CutAt(h, 2.0/3) }}
 	command := &cobra.Command{
-		Use:   "calibrate DATA",
+		Use:   "calibrate DATA...",
 		Short: "Turn a tracker's export into an experiment on staffing",
 		Long: `Reads an export from Jira, GitHub, GitLab or Azure DevOps as CSV, xlsx or JSON,
 fits arrivals, effort and backlog, and prints an experiment that run accepts.
@@ -42,14 +41,12 @@ With --backtest it fits on the earlier tickets and predicts the later ones.`,
   plansim run team.toml
   plansim calibrate export.csv --people 6 --backtest`,
 		Args: func(command *cobra.Command, args []string) error {
-			if len(args) != 1 {
-				return fmt.Errorf("calibrate takes one export of tickets, but got %d", len(args))
-			} else if !f.backtest && (f.asJSON || command.Flags().Changed("cut")) {
+			if !f.backtest && (f.asJSON || command.Flags().Changed("cut")) {
 				return errors.New("--json and --cut need --backtest; without it, calibrate prints an experiment file")
 			}
-			return nil
+			return needsData(command, args)
 		},
-		RunE: func(command *cobra.Command, args []string) error { return f.run(command, args[0]) },
+		RunE: f.run,
 	}
 	f.attach(command)
 	f.addColumns(command)
@@ -66,6 +63,7 @@ With --backtest it fits on the earlier tickets and predicts the later ones.`,
 		return nil
 	})
 	command.Flags().BoolVar(&f.queue.KeepAbandoned, "keep-abandoned", false, "count every open ticket as work to do, however old")
+	command.Flags().BoolVar(&f.keepDeclined, "keep-declined", false, "count tickets closed as Won't Do and the like as work")
 	command.Flags().BoolVar(&f.backtest, "backtest", false, "predict the later part of the history from the earlier")
 	addFlag(command, "cut", "`WHEN` the later part starts: a date, or a share such as 0.75 (default two thirds)", f.setCut)
 	command.Flags().BoolVar(&f.asJSON, "json", false, "print the backtest as JSON")
@@ -73,10 +71,7 @@ With --backtest it fits on the earlier tickets and predicts the later ones.`,
 }
 
 func (f *calibrateFlags) addColumns(command *cobra.Command) {
-	addColumnFlag(command, "from", "the `COLUMN` of when a ticket was created", &f.columns.Created)
-	addColumnFlag(command, "to", "the `COLUMN` of when it was closed", &f.columns.Closed)
 	addColumnFlag(command, "started", "the `COLUMN` of when work on it began, or none", &f.columns.Started)
-	addColumnFlag(command, "status", "the `COLUMN` of its status, or none", &f.columns.Status)
 	addColumnFlag(command, "effort", "the `COLUMN` of the work logged on it, or none", &f.columns.Effort)
 	addFlag(command, "effort-unit", "the `UNIT` of that: seconds, minutes, hours, or days of 8 hours", func(text string) error {
 		if f.columns.EffortUnit = text; !slices.Contains(history.EffortUnits, text) {
@@ -97,31 +92,34 @@ func (f *calibrateFlags) setCut(text string) error {
 	return nil
 }
 
-func (f *calibrateFlags) run(command *cobra.Command, path string) error {
+func (f *calibrateFlags) run(command *cobra.Command, paths []string) error {
 	ctx, stdout := command.Context(), command.OutOrStdout()
-	refuse := func(place string, err error) error {
-		return &experiments.InputError{Faults: []experiments.Fault{{Place: place, Message: err.Error()}}}
-	}
-	h, err := history.Read(ctx, path, f.options, f.columns)
+	h, err := f.read(command, paths)
 	if err != nil {
-		return refuse("", err)
+		return err
 	}
-	warnOfData(command, path, h.Notes)
+	if !f.keepDeclined {
+		h = h.WithoutDeclined()
+	}
+	warnOfData(command, h.File, h.Notes)
+	if len(h.Tickets) == 0 {
+		return refuseData(command, h.File, errors.New("every ticket was declined; --keep-declined counts them in"))
+	}
 	f.queue.TrustEffort = f.columns.Effort != ""
 	if !f.backtest {
 		queue, err := calibrate.Fit(ctx, h, f.queue)
 		if err != nil {
-			return refuse(path, err)
+			return refuseData(command, h.File, err)
 		}
-		warnOfData(command, path, queue.Doubts())
+		warnOfData(command, h.File, queue.Doubts())
 		fmt.Fprint(stdout, queue.Experiment())
 		return nil
 	}
 	result, err := backtest.Run(ctx, h, f.cut(h), f.queue)
 	if err != nil {
-		return refuse(path, err)
+		return refuseData(command, h.File, err)
 	}
-	warnOfData(command, path, result.Warnings[len(h.Notes):])
+	warnOfData(command, h.File, result.Warnings[len(h.Notes):])
 	if !f.asJSON {
 		terminal.WriteBacktest(stdout, result)
 		return nil

@@ -25,9 +25,9 @@ type fitFlags struct {
 func newFitCommand() *cobra.Command {
 	var f fitFlags
 	command := &cobra.Command{
-		Use:   "fit DATA",
+		Use:   "fit DATA...",
 		Short: "Fit distributions, arrivals or fault curves to a data file",
-		Long: `Reads a CSV, TSV, xlsx or JSON file, and fits one of these:
+		Long: `Reads CSV, TSV, xlsx or JSON files as one table, and fits one of these:
 
   --column C           a column of numbers
   --from A --to B      the hours between two dates; a ticket without B is still open
@@ -41,17 +41,18 @@ test each, and print the line to paste into an experiment file.`,
   plansim fit tickets.csv --arrivals Created
   plansim fit failures.csv --faults seconds --until 91208`,
 		Args: func(command *cobra.Command, args []string) error {
-			if len(args) != 1 {
-				return fmt.Errorf("fit takes one data file, but got %d", len(args))
+			if err := needsData(command, args); err != nil {
+				return err
 			}
 			return checkFitFlags(command.Flags().Changed)
 		},
-		RunE: func(command *cobra.Command, args []string) error { return f.run(command, args[0]) },
+		RunE: f.run,
 	}
 	f.attach(command)
 	f.addColumns(command)
 	r := &f.request
 	command.Flags().BoolVar(&r.ClosedOnly, "closed-only", false, "leave out the open tickets")
+	command.Flags().BoolVar(&r.WithoutDeclined, "without-declined", false, "leave out those closed as Won't Do and the like")
 	addFlag(command, "until", "the test went on until `TIME`, counted from its start in the column's unit", setPositive(&r.Until))
 	addFlag(command, "team-size", "--time is in the hours of a team of `N`, not in person-hours", setPositive(&r.TeamSize))
 	command.Flags().Func("reading", "read the numbers of --faults or --arrivals as `KIND`: counts, totals, gaps or times", r.Reading.Set)
@@ -75,9 +76,12 @@ func (f *fitFlags) addColumns(command *cobra.Command) {
 	addColumnFlag(command, "column", "fit the numbers in `COLUMN`", &r.Column)
 	addColumnFlag(command, "from", "the `COLUMN` of start dates", &r.From)
 	addColumnFlag(command, "to", "the `COLUMN` of end dates", &r.To)
-	addColumnFlag(command, "status", "check the end dates against this `COLUMN` (default Status or State)", &r.Status)
+	addColumnFlag(command, "status", "the `COLUMN` of a ticket's status, or none (default Status or State)", &r.Status)
+	addColumnFlag(command, "case", "the `COLUMN` that is the same in all events of a ticket, or none", &r.Case)
 	addColumnFlag(command, "arrivals", "test the dates, times or counts of arrivals in `COLUMN`", &r.Arrivals)
 	addColumnFlag(command, "faults", "fit the counts of faults, or times between failures, in `COLUMN`", &r.Faults)
+	addColumnFlag(command, "ends", "the `COLUMN` of when each period of --faults ends, or none for equal periods", &r.Ends)
+	addColumnFlag(command, "lengths", "the `COLUMN` of how long each of those periods is", &r.Lengths)
 	addColumnFlag(command, "time", "the `COLUMN` of development times that go with --faults", &r.Time)
 }
 
@@ -93,7 +97,8 @@ func setPositive(number *float64) func(string) error {
 // checkFitFlags asks for one thing to fit, and refuses a flag that would do nothing for it.
 func checkFitFlags(given func(flag string) bool) error {
 	for _, needs := range [][2]string{
-		{"from", "to"}, {"to", "from"}, {"closed-only", "from"}, {"status", "from"},
+		{"from", "to"}, {"to", "from"}, {"closed-only", "from"}, {"status", "from"}, {"without-declined", "from"},
+		{"ends", "faults"}, {"lengths", "faults"},
 		{"period", "arrivals"}, {"until", "faults"}, {"time", "faults"}, {"team-size", "time"},
 	} {
 		if given(needs[0]) && !given(needs[1]) {
@@ -108,16 +113,20 @@ func checkFitFlags(given func(flag string) bool) error {
 		return fmt.Errorf("give --%s or --%s, not both", modes[0], modes[1])
 	case given("reading") && !given("arrivals") && !given("faults"):
 		return errors.New("--reading needs --arrivals or --faults")
+	case given("case") && !given("from") && !given("arrivals"):
+		return errors.New("--case needs --from or --arrivals")
 	case given("time") && (given("until") || given("reading")):
 		return errors.New("--time fits pairs, which take neither --until nor --reading")
+	case given("ends") && given("lengths"), given("time") && (given("ends") || given("lengths")):
+		return errors.New("give only one of --ends, --lengths and --time")
 	}
 	return nil
 }
 
-func (f *fitFlags) run(command *cobra.Command, path string) error {
-	f.request.Path, f.request.Options = path, f.options
+func (f *fitFlags) run(command *cobra.Command, paths []string) error {
+	f.request.Paths, f.request.Options = paths, f.options
 	result, err := fitting.Run(command.Context(), f.request)
-	warnOfData(command, path, result.Warnings)
+	warnOfData(command, result.File, result.Warnings)
 	if err != nil {
 		return err
 	}

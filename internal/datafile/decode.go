@@ -22,8 +22,9 @@ const (
 // notText lists the formats that are mistaken for text files, by their first bytes.
 var notText = []struct{ signature, what, cure string }{
 	{zipSignature, "a workbook (xlsx, ods) or a zip archive", "check that it is the right file"},
-	{"\xD0\xCF\x11\xE0", "an xls workbook, or an Office document with a password", "save it as xlsx with no password, or as CSV"},
-	{"\x1F\x8B", "a gzip archive", "unpack it"},
+	{"\xD0\xCF\x11\xE0", "an xls workbook, or an Office document with a password",
+		"save it as xlsx with no password, or as CSV"},
+	{gzipSignature, "a gzip archive", "unpack it"},
 	{"%PDF-", "a PDF document", "export its source as plain text or CSV"},
 	{`{\rtf`, "a rich text document", "save it as plain text"},
 	{"PAR1\x15", "a Parquet file", "save as CSV"},

@@ -11,12 +11,15 @@ const (
 	emptyRow       remark = "skipped %s with no content"
 	commentRow     remark = "skipped %s starting with #"
 	repeatedHeader remark = "skipped %s repeating the header"
+	otherHeader    remark = "took %s for the header of a further page with other columns"
 	footerRow      remark = "skipped %s of totals or remarks at the end"
 	summaryInside  remark = "kept %s of what may be totals or remarks among the data; delete any that is not data"
 	shortRow       remark = "read %s with fewer cells than the header; check that none is missing"
-	longRow        remark = "read %s with more cells than the header, the extra ones empty; check that none has shifted"
-	shiftedRow     remark = "skipped %s with more cells than the header; put quotation marks around a value that contains %q"
 	swallowedRows  remark = "read %s whose quoted text looks like further rows; check for a stray quotation mark"
+
+	longRow    remark = "read %s with more cells than the header, the extra ones empty; check that none has shifted"
+	shiftedRow remark = "skipped %s with more cells than the header; " + quoteCure
+	quoteCure         = "put quotation marks around a value that contains %q"
 )
 
 // summaryLabels start the rows that spreadsheets add under the data.
@@ -32,6 +35,7 @@ type row struct {
 	at     int // the line where it starts, or its number
 	breaks int // how many further lines it takes
 	cells  []string
+	stored []bool // for the first cells: whether each is a number, where a format tells those from text
 }
 
 func isFilled(cell string) bool { return cell != "" }
@@ -55,15 +59,19 @@ type rowSource interface {
 
 // A grid tells the data from what else people put under a header.
 type grid struct {
-	header    row
+	header    row       // of the page at hand
 	delimiter delimiter // 0 in a worksheet, whose cells cannot shift
 	into      *filler
+	pages     pageFinder
 
-	footer               int   // how many of the last rows look like a footer
+	rows, headers        int   // the rows of data, and the changes of header
+	footer               []row // held back until it is clear whether data follows
 	empty, long, shifted Tally // not yet known to be worth a note
 }
 
-func (g *grid) read(from rowSource) error {
+func readGrid(from rowSource, first row, d delimiter, into *filler) error {
+	g := grid{header: first, delimiter: d, into: into, pages: newPageFinder(first)}
+	into.startPage(first.cells)
 	var r row
 	for {
 		found, err := from.next(&r)
@@ -72,75 +80,109 @@ func (g *grid) read(from rowSource) error {
 			return err
 		case !found:
 			return g.finish()
-		case r.at < g.header.at && !r.isEmpty():
-			g.into.notes.add(aboveHeader, r.at)
-		case r.at > g.header.at && g.isData(r):
-			if err := g.add(r); err != nil {
+		case r.at < first.at && !r.isEmpty():
+			into.notes.add(aboveHeader, r.at)
+		case r.at > first.at:
+			if err := g.take(r); err != nil {
 				return err
 			}
 		}
 	}
 }
 
-func (g *grid) finish() error {
-	n, t := &g.into.notes, g.into.table
-	if !areFew(g.shifted.Rows, g.shifted.Rows+t.Len()) {
-		return lines.errorf(g.shifted.First, "the row has more cells than the header's %d; name every column, and put quotation marks around a value that contains %q",
-			len(g.header.cells), rune(g.delimiter))
+// take sorts a row under the first header into data, a further header, or neither.
+func (g *grid) take(r row) error {
+	// In a worksheet, cells to the right of the table are remarks.
+	if g.delimiter == 0 && !g.pages.isHeader(r.cells) {
+		r.cells = r.cells[:min(len(r.cells), len(g.header.cells))]
 	}
-	n.addRows(shiftedRow, g.shifted, string(rune(g.delimiter)))
-	if g.long.Rows < t.Len() { // A delimiter at the end of every row is a habit, not a shift.
-		n.addRows(longRow, g.long)
-	}
-	switch data := t.Len() - g.footer; {
-	case g.footer == 0:
-	case data == 0: // With nothing above them to sum up, they are the data.
-		n.addRows(summaryInside, Tally{g.footer, t.at(0)})
-	default:
-		n.addRows(footerRow, Tally{g.footer, t.at(data)})
-		t.places = t.places[:data]
-	}
-	return nil
-}
-
-// isData notes the rows that are not.
-func (g *grid) isData(r row) bool {
 	if r.isEmpty() {
 		g.empty.Add(r.at)
 		g.empty.Rows += r.breaks
-		return false
+		return nil
 	}
 	// Empty rows count only once something follows them.
 	g.into.notes.addRows(emptyRow, g.empty)
 	g.empty = Tally{}
 
+	if next := g.pages.cutHeader(&r, len(g.header.cells)); next != nil {
+		if err := g.take(r); err != nil {
+			return err
+		}
+		return g.startPage(row{at: r.at, cells: next})
+	}
 	switch first := r.cells[0]; {
-	case slices.Equal(r.cells, g.header.cells):
-		g.into.notes.add(repeatedHeader, r.at)
+	case g.pages.isHeader(r.cells):
+		return g.startPage(r)
 	case strings.HasPrefix(first, "# ") && r.extent() == 1,
 		strings.HasPrefix(first, "#") && len(r.cells) == 1 && len(g.header.cells) > 1:
 		g.into.notes.add(commentRow, r.at)
 	case r.extent() > len(g.header.cells):
 		g.shifted.Add(r.at)
+	case g.isFooter(r) && len(g.footer) < maxTitleRows:
+		g.footer = append(g.footer, row{r.at, r.breaks, slices.Clone(r.cells), slices.Clone(r.stored)})
 	default:
-		return true
+		if err := g.keepFooter(); err != nil {
+			return err
+		}
+		g.rows++
+		if g.delimiter != 0 {
+			g.checkShape(r)
+		}
+		return g.into.add(r)
 	}
-	return false
+	return nil
 }
 
-func (g *grid) add(r row) error {
-	if err := g.into.add(r); err != nil {
-		return err
+func (g *grid) startPage(next row) error {
+	g.dropFooter()
+	if slices.Equal(next.cells, g.header.cells) {
+		g.into.notes.add(repeatedHeader, next.at)
+		g.into.countPage()
+		return nil
 	}
-	if t := g.into.table; g.isFooter(r) {
-		g.footer++
-	} else if g.footer > 0 {
-		g.into.notes.addRows(summaryInside, Tally{g.footer, t.at(t.Len() - 1 - g.footer)})
-		g.footer = 0
+	g.headers++
+	if g.headers > maxPages {
+		return g.into.unit.errorf(next.at, "the header changes more than %d times; join fewer pages", maxPages)
 	}
-	if g.delimiter != 0 {
-		g.checkShape(r)
+	g.into.notes.add(otherHeader, next.at)
+	g.header.cells = slices.Clone(next.cells)
+	g.into.startPage(g.header.cells)
+	return nil
+}
+
+func (g *grid) keepFooter() error {
+	for _, r := range g.footer {
+		g.into.notes.add(summaryInside, r.at)
+		if err := g.into.add(r); err != nil {
+			return err
+		}
 	}
+	g.footer = nil
+	return nil
+}
+
+func (g *grid) dropFooter() {
+	for _, r := range g.footer {
+		g.into.notes.add(footerRow, r.at)
+	}
+	g.footer = nil
+}
+
+func (g *grid) finish() error {
+	if !areFew(g.shifted.Rows, g.shifted.Rows+g.rows) {
+		return g.into.unit.errorf(g.shifted.First,
+			"the row has more cells than the header's %d; name every column, and "+quoteCure,
+			len(g.header.cells), rune(g.delimiter))
+	}
+	g.into.notes.addRows(shiftedRow, g.shifted, string(rune(g.delimiter)))
+	if g.long.Rows < g.rows { // A delimiter at the end of every row is a habit, not a shift.
+		g.into.notes.addRows(longRow, g.long)
+	}
+	if g.rows == 0 { // With nothing above them to sum up, such rows are the data.
+		return g.keepFooter()
+	}
+	g.dropFooter()
 	return nil
 }
 
@@ -148,7 +190,7 @@ func (g *grid) checkShape(r row) {
 	switch width := len(g.header.cells); {
 	case len(r.cells) > width:
 		g.long.Add(r.at)
-	case len(r.cells) < width && len(r.cells) < g.header.extent() && g.footer == 0:
+	case len(r.cells) < width && len(r.cells) < g.header.extent():
 		g.into.notes.add(shortRow, r.at)
 	}
 	if r.breaks > 0 && slices.ContainsFunc(r.cells, g.holdsRows) {
@@ -180,5 +222,7 @@ func (g *grid) isFooter(r row) bool {
 		return false
 	}
 	label = strings.ReplaceAll(label, " ", "")
-	return slices.ContainsFunc(summaryLabels, func(known string) bool { return len(known) == len(label) && strings.EqualFold(label, known) })
+	return slices.ContainsFunc(summaryLabels, func(known string) bool {
+		return len(known) == len(label) && strings.EqualFold(label, known)
+	})
 }

@@ -10,11 +10,12 @@ var (
 	errNoHeader = errors.New("has no row of column names; add one at the top")
 )
 
-// sampleRows returns the first rows that are not empty, as far as they can be read.
-func sampleRows(from rowSource) ([]row, error) {
+// firstRows returns the first rows that are not empty, as far as they can be read.
+func firstRows(from rowSource) ([]row, error) {
 	const rowsOfData, lastLine = 20, 1 << 20
 	var rows []row
-	for r, size := (row{}), 0; len(rows) <= maxTitleRows+rowsOfData && size < maxRowBytes && r.at < lastLine; {
+	var r row
+	for size := 0; len(rows) <= maxTitleRows+rowsOfData && size < maxRowBytes && r.at < lastLine; {
 		if found, err := from.next(&r); !found {
 			return rows, err
 		}
@@ -40,8 +41,8 @@ func isValue(cell string) bool {
 	return isDate
 }
 
-// census counts a row's cells of each kind.
-func (r row) census() (names, values int) {
+// countKinds counts a row's cells of each kind.
+func (r row) countKinds() (names, values int) {
 	for _, cell := range r.cells {
 		switch {
 		case cell == "":
@@ -54,23 +55,30 @@ func (r row) census() (names, values int) {
 	return names, values
 }
 
+func (r row) hasValue() bool {
+	_, values := r.countKinds()
+	return values > 0
+}
+
 // headerAmong returns the index of the row with the most names, or -1. Of equals it takes
 // the first, unless that looks like part of a title.
 func headerAmong(rows []row) int {
 	best, most, valueRows := -1, 0, 0 // the last counts from best on
 	for i, r := range rows[:min(len(rows), maxTitleRows+1)] {
-		names, values := r.census()
+		names, values := r.countKinds()
 		wins := names > most
 		switch {
+		case valueRows > 0 && values == 0 && most > 1 && newPageFinder(rows[best]).isHeader(r.cells):
+			wins = false // It starts a further page.
 		case best >= 0 && values > 0: // Words among values are data, if there is a header for them.
-			wins = wins && r.extent() > rows[best].extent() && (names > 2*most || (most == 1 && valueRows == 0))
+			isFarFuller := names > 2*most || (most == 1 && valueRows == 0)
+			wins = wins && r.extent() > rows[best].extent() && isFarFuller
 		case names == 1 && i > 0 && i+1 == len(rows): // A remark at the end.
 			wins = false
 		case best >= 0 && names == most && i+1 < len(rows) && !slices.Equal(r.cells, rows[best].cells):
 			const longestPreamble = 5 // rows with values, such as the date of an export
-			_, below := rows[i+1].census()
 			isSetOff := r.at > rows[i-1].at+rows[i-1].breaks+1
-			wins = below > 0 && ((isSetOff && valueRows < longestPreamble) || (names == 1 && valueRows == 0))
+			wins = rows[i+1].hasValue() && ((isSetOff && valueRows < longestPreamble) || (names == 1 && valueRows == 0))
 		}
 		if wins {
 			best, most, valueRows = i, names, 0

@@ -63,7 +63,8 @@ func lineAt(ctx context.Context, from source, offset int64) int {
 // Read feeds the decoder, which would hold a string of any length.
 func (w *jsonWalker) Read(p []byte) (int, error) {
 	if w.delivered-w.InputOffset() > maxRowBytes {
-		return 0, &Error{message: fmt.Sprintf("has a value longer than the limit of %s; export it without attachments", byteCount(maxRowBytes))}
+		limit := byteCount(maxRowBytes)
+		return 0, &Error{message: "has a value longer than the limit of " + limit + "; export it without attachments"}
 	}
 	n, err := w.text.Read(p)
 	w.delivered += int64(n)

@@ -1,6 +1,7 @@
 package datafile
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -38,6 +39,7 @@ const (
 	lines     unit = "line"
 	sheetRows unit = "row"
 	items     unit = "item"
+	events    unit = "event"
 )
 
 func (u unit) place(at int) string { return fmt.Sprintf("%s %d", u, at) }
@@ -53,7 +55,7 @@ func inFile(path string, err error) error {
 		return err
 	}
 	if fault, ok := errors.AsType[*Error](err); ok {
-		fault.path = path
+		fault.path = cmp.Or(fault.path, path)
 		return fault
 	}
 	return &Error{path: path, message: err.Error(), cause: err}
@@ -66,7 +68,8 @@ func shorten(text string) string {
 	const longest = 60
 	count := 0
 	for i := range text {
-		if count++; count > longest {
+		count++
+		if count > longest {
 			return text[:i] + "…"
 		}
 	}
@@ -81,9 +84,18 @@ type Tally struct{ Rows, First int }
 
 // Add counts a row.
 func (t *Tally) Add(row int) {
-	if t.Rows++; t.Rows == 1 {
+	t.Rows++
+	if t.Rows == 1 {
 		t.First = row
 	}
+}
+
+// Merge counts the rows of another tally too.
+func (t *Tally) Merge(other Tally) {
+	if other.Rows > 0 && (t.Rows == 0 || other.First < t.First) {
+		t.First = other.First
+	}
+	t.Rows += other.Rows
 }
 
 // Note appends a note if there are any of the table's rows. The format's first verb takes "3 rows".
@@ -104,7 +116,7 @@ func (t Tally) sentence(first, format string, args []any) string {
 
 // notes gathers remarks in the order they first come.
 type notes struct {
-	unit    unit
+	place   func(at int) string
 	general []string // about the file as a whole
 	entries []entry
 }
@@ -133,7 +145,7 @@ func (n *notes) addRows(r remark, t Tally, args ...any) {
 func (n *notes) sentences() []string {
 	sentences := n.general
 	for _, e := range n.entries {
-		sentences = append(sentences, e.sentence(n.unit.place(e.First), string(e.remark), e.args))
+		sentences = append(sentences, e.sentence(n.place(e.First), string(e.remark), e.args))
 	}
 	return sentences
 }

@@ -7,11 +7,18 @@ import (
 )
 
 // missingMarks are how people, R, pandas, Excel, SAS and databases write "no value".
-var missingMarks = []string{"NA", "N/A", "#N/A", "n.a.", "<NA>", "NaN", "NaT", "null", "(null)", "none", "nil", `\N`, "-", "--", "–", "—", ".", "?"}
+var missingMarks = []string{
+	"NA", "N/A", "#N/A", "n.a.", "<NA>", "NaN", "NaT", "null", "(null)", "none", "nil", `\N`,
+	"-", "--", "–", "—", ".", "?",
+}
 
 // IsMissing reports whether a cell is blank or marked as having no value.
 func IsMissing(text string) bool {
-	return text == "" || (!isDigits(text[:1]) && slices.ContainsFunc(missingMarks, func(mark string) bool { return strings.EqualFold(mark, text) }))
+	const longestMark = 6
+	if text == "" || len(text) > longestMark || isDigit(text[0]) {
+		return text == ""
+	}
+	return slices.ContainsFunc(missingMarks, func(mark string) bool { return strings.EqualFold(mark, text) })
 }
 
 // notYetWords are what people write where a date is still to come.
@@ -30,21 +37,24 @@ type unreadable struct {
 	filled  int
 }
 
-// see returns ok.
-func (u *unreadable) see(ok bool, text string, at int) bool {
-	if u.filled++; !ok {
-		if u.Add(at); u.Rows == 1 {
-			u.example = text
-		}
+// count adds a filled cell.
+func (u *unreadable) count(isRead bool, text string, at int) {
+	u.filled++
+	if isRead {
+		return
 	}
-	return ok
+	u.Add(at)
+	if u.Rows == 1 {
+		u.example = text
+	}
 }
 
 // areFew reports whether slips may pass with a note. More of them mean a wrong column or an
 // unknown form, and what is left would be no fair sample.
 func areFew(slips, all int) bool { return 10*slips <= all }
 
-func (u *unreadable) settle(c *column, n *notes, kind, fault string) error {
+// report notes a few such cells, and makes an error of many.
+func (u *unreadable) report(t *Table, c *column, n *notes, kind, fault string) error {
 	if areFew(u.Rows, u.filled) {
 		n.addRows(unreadableCell, u.Tally, quote(c.name), kind, quote(u.example))
 		return nil
@@ -52,5 +62,5 @@ func (u *unreadable) settle(c *column, n *notes, kind, fault string) error {
 	if u.Rows > 1 {
 		fault += fmt.Sprintf(" (%d of the column's %d values cannot be read)", u.Rows, u.filled)
 	}
-	return n.unit.errorf(u.First, "%s in column %s %s", quote(u.example), quote(c.name), fault)
+	return t.errorf(u.First, "%s in column %s %s", quote(u.example), quote(c.name), fault)
 }

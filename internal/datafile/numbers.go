@@ -15,21 +15,24 @@ type Numbers struct {
 	// Missing says which cells are blank or marked as by NA. A caller that skips those rows
 	// shows it with the notes.
 	Missing []string
+	// AreHours says that the cells were durations, such as PT2H, and so have a known unit.
+	AreHours bool
 }
 
 const (
 	blankCell    remark = "skipped %s where %s is blank"
 	missingCell  remark = "skipped %s where %s is marked as missing, as by NA"
 	assumedPoint remark = "read %s such as 1.234 with a decimal point, not a thousands separator"
+	durationCell remark = "read %s of %s as durations, in hours"
 )
 
 var notations = map[string]notation{"point": decimalPoint, "comma": decimalComma}
 
 // Numbers turns a column into numbers.
 //
-// The column as a whole decides between a decimal point and a decimal comma. If all
-// its values fit both, 1,234 is an error. So is 1.234 between semicolons; elsewhere
-// its point is decimal, with a note unless the file is comma-separated.
+// The texts of the column together decide between a decimal point and a decimal comma. If all
+// fit both, 1,234 is an error. So is 1.234 between semicolons or in a workbook; elsewhere its
+// point is decimal, with a note unless a program seems to have written it.
 //
 // Cells that are no numbers become NaN, with a note, if they are at most one in ten.
 // More of them are an error.
@@ -38,18 +41,13 @@ func (t *Table) Numbers(name string) (Numbers, error) {
 	if err != nil {
 		return Numbers{}, err
 	}
-	numbers, err := t.numbers(c)
-	return numbers, inFile(t.file.path, err)
-}
-
-func (t *Table) numbers(c *column) (Numbers, error) {
-	n, missing := notes{unit: t.file.unit}, notes{unit: t.file.unit}
+	n, missing := notes{place: t.place}, notes{place: t.place}
 	in, err := t.notation(c, &n)
 	if err != nil {
 		return Numbers{}, err
 	}
-	values := make([]float64, t.Len())
-	var blank, marked Tally
+	values, areHours := make([]float64, t.Len()), c.hasDurations(t.Len())
+	var blank, marked, read Tally
 	var bad unreadable
 	for row := range values {
 		values[row] = math.NaN()
@@ -59,46 +57,83 @@ func (t *Table) numbers(c *column) (Numbers, error) {
 		case IsMissing(text):
 			marked.Add(t.at(row))
 		default:
-			if x, ok := newNumeral(text).value(in); bad.see(ok, text, t.at(row)) {
+			x, ok := c.number(row, in, areHours)
+			bad.count(ok, text, t.at(row))
+			if ok {
 				values[row] = x
+				read.Add(t.at(row))
 			}
 		}
 	}
-	if err := bad.settle(c, &n, "number", notANumber(bad.example)); err != nil {
+	if err := bad.report(t, c, &n, "number", notANumber(bad.example)); err != nil {
 		return Numbers{}, err
+	}
+	if areHours {
+		n.addRows(durationCell, read, quote(c.name))
 	}
 	missing.addRows(blankCell, blank, quote(c.name))
 	missing.addRows(missingCell, marked, quote(c.name))
-	return Numbers{values, n.sentences(), missing.sentences()}, nil
+	return Numbers{values, n.sentences(), missing.sentences(), areHours}, nil
 }
 
-// A witness is a cell that shows how its column is written.
-type witness struct {
+// hasDurations reports whether most of the filled cells are durations. Zeros say nothing.
+func (c *column) hasDurations(rows int) bool {
+	lead := 0
+	for row := range rows {
+		text := c.cell(row)
+		if _, ok := durationHours(text, c.isStored(row)); ok {
+			lead++
+		} else if text != "0" && !IsMissing(text) {
+			lead--
+		}
+	}
+	return lead > 0
+}
+
+func (c *column) number(row int, in notation, isDuration bool) (float64, bool) {
+	text := c.cell(row)
+	if isDuration && text != "0" {
+		return durationHours(text, c.isStored(row))
+	}
+	if c.isStored(row) { // It has a point, whatever the user's language.
+		in = decimalPoint
+	}
+	return newNumeral(text).value(in)
+}
+
+// An example is a cell that shows how its column is written.
+type example struct {
 	text string
 	at   int
 }
 
-func (w *witness) keepFirst(text string, at int) {
-	if w.at == 0 {
-		*w = witness{text, at}
+func (e *example) keepFirst(text string, at int) {
+	if e.at == 0 {
+		*e = example{text, at}
 	}
 }
 
-// evidence is what a column's cells say about its notation.
-type evidence struct {
-	point, comma witness // the first that fit this notation only
-	doubtful     witness // the first that has two different readings
+// notationClues are what a column's texts say about its notation.
+type notationClues struct {
+	point, comma example // the first that fit this notation only
+	doubtful     example // the first that has two different readings
 	doubts       Tally
+	// These count the doubtful ones that end in 0, and the whole numbers without a mark.
+	padded, bare int
 }
 
-// survey also checks that all cells are in one currency.
-func (t *Table) survey(c *column) (evidence, error) {
-	var e evidence
-	var priced witness
+// findNotationClues also checks that all cells are in one currency.
+func (t *Table) findNotationClues(c *column) (notationClues, error) {
+	var clues notationClues
+	var priced example
 	var currency rune
 	for row := range t.Len() {
 		text, at := c.cell(row), t.at(row)
+		if text == "" || c.isStored(row) {
+			continue
+		}
 		if isDigits(text) {
+			clues.bare++
 			continue
 		}
 		n := newNumeral(text)
@@ -108,49 +143,63 @@ func (t *Table) survey(c *column) (evidence, error) {
 		case !fitsPoint && !fitsComma:
 			continue
 		case !fitsComma:
-			e.point.keepFirst(text, at)
+			clues.point.keepFirst(text, at)
 		case !fitsPoint:
-			e.comma.keepFirst(text, at)
+			clues.comma.keepFirst(text, at)
 		case withPoint != withComma:
-			e.doubtful.keepFirst(text, at)
-			e.doubts.Add(at)
+			clues.doubtful.keepFirst(text, at)
+			clues.doubts.Add(at)
+			if strings.HasSuffix(n.digits, "0") {
+				clues.padded++
+			}
 		}
 		if currency == 0 {
-			currency, priced = n.currency, witness{text, at}
+			currency, priced = n.currency, example{text, at}
 		} else if n.currency != 0 && n.currency != currency {
-			return e, t.file.unit.errorf(at, "%s is in another currency than %s on %s; convert them to one", quote(text), quote(priced.text), t.file.unit.place(priced.at))
+			return clues, t.errorf(at, "%s is in another currency than %s on %s; convert them to one",
+				quote(text), quote(priced.text), t.place(priced.at))
 		}
 	}
-	return e, nil
+	return clues, nil
+}
+
+// looksWrittenByProgram is false for 16.200 beside 900, since a program that pads one number pads
+// them all. It is false too if every number is padded, as whole minutes in seconds are.
+func (c notationClues) looksWrittenByProgram() bool {
+	return c.padded == 0 || (c.bare == 0 && (c.padded < c.doubts.Rows || c.padded < 3))
 }
 
 func (t *Table) notation(c *column, n *notes) (notation, error) {
-	e, err := t.survey(c)
-	switch f := t.file; {
+	clues, err := t.findNotationClues(c)
+	options := t.file.Options()
+	in, _ := t.locate(clues.doubtful.at)
+	switch {
 	case err != nil:
 		return 0, err
-	case f.options.Decimal != "" && (f.unit == lines || e.point.at == 0 && !strings.Contains(e.doubtful.text, ".")):
-		// Numbers that JSON or a workbook stores have a point, whatever the user's language.
-		return notations[f.options.Decimal], nil
-	case e.point.at > 0 && e.comma.at > 0:
-		return 0, f.unit.errorf(e.comma.at, "%s is written for a decimal comma, but %s on %s for a decimal point; write the whole column one way",
-			quote(e.comma.text), quote(e.point.text), f.unit.place(e.point.at))
-	case e.comma.at > 0:
+	case options.Decimal != "":
+		return notations[options.Decimal], nil
+	case clues.point.at > 0 && clues.comma.at > 0:
+		return 0, t.errorf(clues.comma.at,
+			"%s is written for a decimal comma, but %s on %s for a decimal point; write the whole column one way",
+			quote(clues.comma.text), quote(clues.point.text), t.place(clues.point.at))
+	case clues.comma.at > 0:
 		return decimalComma, nil
-	case e.point.at > 0 || e.doubts.Rows == 0:
+	case clues.point.at > 0 || clues.doubts.Rows == 0:
 		return decimalPoint, nil
-	case strings.Contains(e.doubtful.text, ".") && f.delimiter != ';':
-		// Semicolons are the mark of countries that write 1.234 for a thousand and more.
-		if f.delimiter != ',' {
-			n.addRows(assumedPoint, e.doubts)
+	// Semicolons are the mark of countries that write 1.234 for a thousand and more. And a
+	// spreadsheet that takes the point for decimal does not keep 1.234 as text.
+	case strings.Contains(clues.doubtful.text, ".") && in.delimiter != ';' && in.unit != sheetRows:
+		if (in.unit == lines && in.delimiter != ',') || !clues.looksWrittenByProgram() {
+			n.addRows(assumedPoint, clues.doubts)
 		}
 		return decimalPoint, nil
 	}
-	doubtful := newNumeral(e.doubtful.text)
+	doubtful := newNumeral(clues.doubtful.text)
 	a, _ := doubtful.value(decimalPoint)
 	b, _ := doubtful.value(decimalComma)
-	return 0, t.file.unit.errorf(e.doubtful.at, "%s could be %v or %v, and no other value in the column settles it; name the decimal mark with %s",
-		quote(e.doubtful.text), min(a, b), max(a, b), t.file.options.setting("decimal", "point", "comma"))
+	return 0, t.errorf(clues.doubtful.at,
+		"%s could be %v or %v, and no other value in the column settles it; name the decimal mark with %s",
+		quote(clues.doubtful.text), min(a, b), max(a, b), options.setting("decimal", "point", "comma"))
 }
 
 const unworkedFormula = "is a formula with no stored value; open the file in a spreadsheet program and save it again"

@@ -13,6 +13,14 @@ import (
 	"pgregory.net/rapid"
 )
 
+func open(ctx context.Context, path string, from source, options Options) (*File, error) {
+	p, err := openPart(ctx, path, from, options)
+	if err != nil {
+		return nil, err
+	}
+	return join(p), nil
+}
+
 func readTable(content string, options Options, names ...string) (*Table, error) {
 	file, err := open(context.Background(), "data", holding([]byte(content)), options)
 	if err != nil {

@@ -24,7 +24,8 @@ type scanner struct {
 	delimiter delimiter
 }
 
-var errUnclosed = errors.New(`a cell starts with a quotation mark that is not closed; close it or remove it, and write "" for one inside a quoted cell`)
+var errUnclosed = errors.New(`a cell starts with a quotation mark that is not closed; ` +
+	`close it or remove it, and write "" for one inside a quoted cell`)
 
 func (s *scanner) hasMore() bool { return s.more != nil && !s.more.ended }
 
@@ -39,8 +40,11 @@ func (s *scanner) next(r *row) (found bool, err error) {
 			return true, nil
 		}
 		// The row may go on in the next block.
-		if *s = before; len(s.rest) > maxRowBytes {
-			return false, lines.errorf(s.line, "the row is longer than the limit of %s; check for a quotation mark that is not closed", byteCount(maxRowBytes))
+		*s = before
+		if len(s.rest) > maxRowBytes {
+			return false, lines.errorf(s.line,
+				"the row is longer than the limit of %s; check for a quotation mark that is not closed",
+				byteCount(maxRowBytes))
 		}
 		if err := s.readOn(); err != nil {
 			return false, err
@@ -70,11 +74,13 @@ func (s *scanner) row(r *row) error {
 		if err != nil {
 			return err
 		}
-		if r.cells = append(r.cells, text); s.rest == "" {
+		r.cells = append(r.cells, text)
+		if s.rest == "" {
 			return nil
 		}
 		end := s.rest[0]
-		if s.rest = s.rest[1:]; end == '\n' {
+		s.rest = s.rest[1:]
+		if end == '\n' {
 			r.breaks = s.line - r.at
 			s.line++
 			return nil
@@ -126,7 +132,8 @@ func cutAtClosingQuote(text string) (inside, after string, found bool) {
 		if next < 0 {
 			return text, "", false
 		}
-		if at += next; !strings.HasPrefix(text[at+1:], `"`) {
+		at += next
+		if !strings.HasPrefix(text[at+1:], `"`) {
 			return text[:at], text[at+1:], true
 		}
 	}
@@ -134,7 +141,8 @@ func cutAtClosingQuote(text string) (inside, after string, found bool) {
 
 // trim removes padding, and the invisible marks that come with pasted or joined files.
 func trim(text string) string {
-	if last := len(text) - 1; last < 0 || (min(text[0], text[last]) > ' ' && max(text[0], text[last]) < utf8.RuneSelf) {
+	last := len(text) - 1
+	if last < 0 || (min(text[0], text[last]) > ' ' && max(text[0], text[last]) < utf8.RuneSelf) {
 		return text
 	}
 	return strings.TrimFunc(text, func(r rune) bool {

@@ -1,6 +1,7 @@
 package datafile
 
 import (
+	"bufio"
 	"bytes"
 	"errors"
 	"fmt"
@@ -14,6 +15,8 @@ type source struct {
 	path string // empty if they are held
 	held []byte
 	size int64
+	// isGzip makes stream unpack the bytes.
+	isGzip bool
 }
 
 func holding(data []byte) source { return source{held: data, size: int64(len(data))} }
@@ -47,7 +50,7 @@ func newSource(path string, limit int64) (source, error) {
 	return holding(data), nil
 }
 
-// use lends out the bytes, from their start.
+// use lends out the bytes as they are stored.
 func (s source) use(read func(*io.SectionReader) error) error {
 	if s.path == "" {
 		return read(io.NewSectionReader(bytes.NewReader(s.held), 0, s.size))
@@ -60,20 +63,43 @@ func (s source) use(read func(*io.SectionReader) error) error {
 	return read(io.NewSectionReader(file, 0, s.size))
 }
 
-// firstBytes returns those that decide a file's format and encoding.
-func firstBytes(r io.ReaderAt) []byte {
-	start := make([]byte, sniffBytes)
-	n, _ := r.ReadAt(start, 0) // The reading proper meets any fault again.
-	return start[:n]
+// stream lends out the content, from its start.
+func (s source) stream(read func(*bufio.Reader) error) error {
+	return s.use(func(r *io.SectionReader) error {
+		if s.isGzip {
+			return read(bufio.NewReaderSize(&gunzipper{packed: r, limit: maxFileBytes}, sniffBytes))
+		}
+		return read(bufio.NewReaderSize(r, sniffBytes))
+	})
+}
+
+// start returns the bytes that decide a file's format and encoding.
+func (s source) start() (start []byte, err error) {
+	err = s.stream(func(r *bufio.Reader) (err error) {
+		start, err = peek(r)
+		return err
+	})
+	return start, err
+}
+
+func peek(r *bufio.Reader) ([]byte, error) {
+	start, err := r.Peek(sniffBytes)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return nil, explain(err)
+	}
+	return start, nil
 }
 
 func tooLarge(limit int64) error {
-	return fmt.Errorf("is larger than the limit of %s; check that it is the right file, or use a part of it", byteCount(limit))
+	return fmt.Errorf("is larger than the limit of %s; check that it is the right file, or use a part of it",
+		byteCount(limit))
 }
 
 // explain drops the system call and the path from an error, and adds a cure.
 func explain(err error) error {
 	switch {
+	case errors.As(err, new(*Error)):
+		return err
 	case errors.Is(err, fs.ErrNotExist):
 		return fmt.Errorf("%w; check the name and the folder", fs.ErrNotExist)
 	case errors.Is(err, fs.ErrPermission):

@@ -18,6 +18,8 @@ const (
 
 var dateOrders = [...]string{dayFirst: "dmy", monthFirst: "mdy", yearFirst: "ymd"}
 
+var fieldPlaces = [...]struct{ day, month, year int }{dayFirst: {0, 1, 2}, monthFirst: {1, 0, 2}, yearFirst: {2, 1, 0}}
+
 const secondsPerDay = 24 * 60 * 60
 
 // A stamp is a date and time as it is written, before the order of its fields is known.
@@ -28,7 +30,8 @@ type stamp struct {
 	dotted         bool          // as in 31.01.2024
 	clock          time.Duration // since midnight
 	hasClock       bool
-	offset         int // of its zone, in seconds
+	half           dateWord // am or pm, which some languages put before the time
+	offset         int      // of its zone, in seconds
 	hasZone        bool
 	zoneIsGuessed  bool
 }
@@ -55,6 +58,11 @@ func parseStamp(text string) (s stamp, ok bool) {
 		default:
 			text, ok = s.word(text)
 		}
+	}
+	if s.half.kind == halfOfDay {
+		const noon = 12 * time.Hour
+		ok = ok && s.hasClock && (s.clock < noon+time.Hour || s.half.value > 0)
+		s.clock = s.clock%noon + time.Duration(s.half.value)*time.Hour
 	}
 	return s, ok && s.count == 3
 }
@@ -101,14 +109,14 @@ func (s *stamp) time(hour int, text string) (rest string, ok bool) {
 	}
 	s.hasClock, s.clock = true, time.Duration(hour)*time.Hour
 	parts := 1
-	for unit := time.Minute; parts < 3 && len(text) > 1 && (text[0] == ':' || text[0] == '.') && isDigit(text[1]); unit /= 60 {
+	for unit := time.Minute; parts < 3 && startsWithDigitAfter(text, ':'); unit /= 60 {
 		value, width, rest := cutDigits(text[1:])
 		if width > 2 || value > 59+parts/2 { // A leap second is the 60th.
 			return "", false
 		}
 		s.clock, text, parts = s.clock+time.Duration(value)*unit, rest, parts+1
 	}
-	if parts == 3 && len(text) > 1 && (text[0] == '.' || text[0] == ',') && isDigit(text[1]) {
+	if parts == 3 && startsWithDigitAfter(text, ',') {
 		nanoseconds, width, rest := cutDigits(text[1:])
 		for ; width < 9; width++ {
 			nanoseconds *= 10
@@ -116,6 +124,11 @@ func (s *stamp) time(hour int, text string) (rest string, ok bool) {
 		s.clock, text = s.clock+time.Duration(nanoseconds), rest
 	}
 	return text, s.clock <= 24*time.Hour && (parts > 1 || text != "")
+}
+
+// startsWithDigitAfter looks for this mark or a point, and then a digit.
+func startsWithDigitAfter(text string, mark byte) bool {
+	return len(text) > 1 && (text[0] == mark || text[0] == '.') && isDigit(text[1])
 }
 
 // zone reads +01, +0100 or +01:00.
@@ -127,7 +140,8 @@ func (s *stamp) zone(text string) (rest string, ok bool) {
 	} else if after, found := strings.CutPrefix(rest, ":"); found {
 		minutes, _, rest = cutDigits(after)
 	}
-	if s.offset, s.hasZone = 3600*hours+60*minutes, true; text[0] == '-' {
+	s.offset, s.hasZone = 3600*hours+60*minutes, true
+	if text[0] == '-' {
 		s.offset = -s.offset
 	}
 	return rest, width > 0 && hours <= 14 && minutes < 60
@@ -148,8 +162,12 @@ func (s *stamp) word(text string) (rest string, ok bool) {
 		return text[size:], unicode.IsSpace(r)
 	}
 	rest = text[end:]
-	if len(word) == 1 && len(rest) > 1 && strings.EqualFold(rest[:2], ".m") { // p.m.
-		word, rest = append(word, 'm'), rest[2:]
+	if utf8.RuneCount(word) == 1 && strings.HasPrefix(rest, ".") { // p.m., p. m. or μ.μ.
+		after := strings.TrimLeftFunc(rest[1:], unicode.IsSpace)
+		second, size := utf8.DecodeRuneInString(after)
+		if both := utf8.AppendRune(word, unicode.ToLower(second)); dateWords[string(both)].kind == halfOfDay {
+			word, rest = both, after[size:]
+		}
 	}
 	if s.hasZone && s.count == 3 { // The zone again, as in +0530 IST.
 		return rest, rest == ""
@@ -160,9 +178,12 @@ func (s *stamp) word(text string) (rest string, ok bool) {
 		s.namedMonth = s.count
 		return rest, ok
 	case halfOfDay:
-		const noon = 12 * time.Hour
-		ok = s.hasClock && (s.clock < noon+time.Hour || meaning.value > 0)
-		s.clock = s.clock%noon + time.Duration(meaning.value)*time.Hour
+		ok = s.half.kind != halfOfDay
+		s.half = meaning
+		return rest, ok
+	case monthSuffix: // as in 12月
+		ok = s.count > 0 && s.namedMonth == 0
+		s.namedMonth = s.count
 		return rest, ok
 	case zoneName, sharedZone:
 		s.offset, s.hasZone, s.zoneIsGuessed = 60*meaning.value, true, meaning.kind == sharedZone
@@ -186,7 +207,7 @@ func (s *stamp) seconds(o order) (float64, bool) {
 	case s.namedMonth == 2 && (o == monthFirst || s.widths[2] == 4):
 		o = dayFirst
 	}
-	at := [...]struct{ day, month, year int }{dayFirst: {0, 1, 2}, monthFirst: {1, 0, 2}, yearFirst: {2, 1, 0}}[o]
+	at := fieldPlaces[o]
 	day, month, year := s.fields[at.day], s.fields[at.month], s.fields[at.year]
 	if s.widths[at.year] == 2 { // As POSIX has it, 69 is 1969 and 68 is 2068.
 		year = 1969 + (year+31)%100

@@ -10,11 +10,12 @@ import (
 	"slices"
 )
 
-// A tagReader steps through the tags of a worksheet's XML. It checks nothing and allocates
-// nothing, which makes it many times as fast as encoding/xml.
+// A tagReader steps through the tags of a worksheet or an XES log. It checks little and allocates
+// nothing; docs/maintainers/data-files.md says why encoding/xml does not serve.
 type tagReader struct {
 	ctx          context.Context
 	from         io.Reader
+	damaged      func(error) error // puts a fault in the terms of the format
 	buffer, rest []byte
 	depth        int
 	err          error
@@ -24,8 +25,8 @@ type tagReader struct {
 	isEnd, isEmpty         bool   // as </c> and <c/> are
 }
 
-func newTagReader(ctx context.Context, from io.Reader) *tagReader {
-	return &tagReader{ctx: ctx, from: from, buffer: make([]byte, 0, 32<<10)}
+func newTagReader(ctx context.Context, from io.Reader, damaged func(error) error) *tagReader {
+	return &tagReader{ctx: ctx, from: from, damaged: damaged, buffer: make([]byte, 0, 32<<10)}
 }
 
 const cdataStart, cdataEnd = "<![CDATA[", "]]>"
@@ -63,8 +64,19 @@ func tagLength(text []byte) int {
 		}
 		return -1
 	}
-	if end := bytes.IndexByte(text, '>'); end >= 0 {
-		return end + 1
+	var mark byte // that opened the value at hand, in which > is text
+	for i, c := range text {
+		switch {
+		case c > '>':
+		case mark != 0:
+			if c == mark {
+				mark = 0
+			}
+		case c == '>':
+			return i + 1
+		case c == '"' || c == '\'':
+			mark = c
+		}
 	}
 	return -1
 }
@@ -89,7 +101,8 @@ func (t *tagReader) split(tag []byte) {
 }
 
 func (t *tagReader) refill() bool {
-	if t.err = t.ctx.Err(); t.err != nil {
+	t.err = t.ctx.Err()
+	if t.err != nil {
 		return false
 	}
 	if len(t.rest) > maxRowBytes {
@@ -100,15 +113,17 @@ func (t *tagReader) refill() bool {
 	n, err := io.ReadFull(t.from, t.buffer[len(t.rest):cap(t.buffer)])
 	t.rest = t.buffer[:len(t.rest)+n]
 	switch {
+	case errors.As(err, new(*Error)):
+		t.err = err
 	case err != nil && !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF):
-		t.err = damaged(err)
+		t.err = t.damaged(err)
 	case n == 0 && t.depth != 0:
-		t.err = damaged(errors.New("a part breaks off"))
+		t.err = t.damaged(errors.New("its XML breaks off"))
 	}
 	return n > 0 && t.err == nil
 }
 
-var errLongCell = fmt.Errorf("has a cell longer than the limit of %s; save the sheet as CSV", byteCount(maxRowBytes))
+var errLongCell = fmt.Errorf("has a value longer than the limit of %s; save the table as CSV", byteCount(maxRowBytes))
 
 func (t *tagReader) opens(name string) bool { return !t.isEnd && string(t.name) == name }
 
@@ -144,11 +159,7 @@ func (t *tagReader) eachAttribute(visit func(name, value []byte)) {
 // content appends the text of the element that was just opened.
 func (t *tagReader) content(to []byte) []byte {
 	for more := !t.isEmpty; more && t.next(); more = !t.isEnd {
-		if bytes.IndexByte(t.text, '&') >= 0 {
-			to = append(to, html.UnescapeString(string(t.text))...)
-		} else {
-			to = append(to, t.text...)
-		}
+		to = appendUnescaped(to, t.text)
 		if raw, ok := bytes.CutPrefix(t.attributes, []byte(cdataStart[1:])); ok {
 			to = append(to, bytes.TrimSuffix(raw, []byte("]]"))...)
 		}
@@ -172,4 +183,11 @@ func (t *tagReader) richText(to []byte, name string) []byte {
 		}
 	}
 	return to
+}
+
+func appendUnescaped(to, text []byte) []byte {
+	if bytes.IndexByte(text, '&') >= 0 {
+		return append(to, html.UnescapeString(string(text))...)
+	}
+	return append(to, text...)
 }

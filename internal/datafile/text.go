@@ -1,6 +1,7 @@
 package datafile
 
 import (
+	"bufio"
 	"bytes"
 	"context"
 	"errors"
@@ -55,13 +56,20 @@ type textStream struct {
 }
 
 func (s source) useText(ctx context.Context, read func(*textStream) error) error {
-	return s.use(func(r *io.SectionReader) error {
-		start := firstBytes(r)
+	return s.stream(func(r *bufio.Reader) error {
+		start, err := peek(r)
+		if err != nil {
+			return err
+		}
 		if err := refuseOtherFormats(start); err != nil {
 			return err
 		}
 		stream := textStream{ctx: ctx, bytes: r, marked: bytes.HasPrefix(start, []byte(byteOrderMark))}
-		stream.buffer = make([]byte, 0, min(blockBytes, 2*r.Size()+16))
+		size := blockBytes
+		if len(start) < sniffBytes {
+			size = 2*len(start) + 16
+		}
+		stream.buffer = make([]byte, 0, size)
 		if wide := wideEncoding(start); wide != nil {
 			stream.bytes = wide.NewDecoder().Reader(r)
 		}
@@ -89,7 +97,8 @@ func (s *textStream) block() (string, error) {
 		return "", err
 	}
 	n, err := io.ReadFull(s.bytes, s.buffer[len(s.buffer):cap(s.buffer)])
-	if s.ended = errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF); err != nil && !s.ended {
+	s.ended = errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF)
+	if err != nil && !s.ended {
 		return "", explain(err)
 	}
 	data := s.buffer[:len(s.buffer)+n]
@@ -104,7 +113,8 @@ func (s *textStream) block() (string, error) {
 		text = strings.TrimRight(text, dosEndOfFile)
 	}
 	if s.line == 0 {
-		if s.line, text = 1, strings.TrimLeft(text, byteOrderMark); isBinary(text) {
+		s.line, text = 1, strings.TrimLeft(text, byteOrderMark)
+		if isBinary(text) {
 			return "", errors.New("holds binary data, not text; save it as plain text in UTF-8")
 		}
 	}
@@ -130,11 +140,13 @@ func (s *textStream) toUTF8(text string) string {
 	if utf8.ValidString(text) {
 		return text
 	}
-	note, doubtful := "bytes that are not UTF-8 were read as \uFFFD, the first on line %d; retype those letters", utf8.RuneError
+	note := "bytes that are not UTF-8 were read as \uFFFD, the first on line %d; retype those letters"
+	doubtful := utf8.RuneError
 	if s.marked || isMostlyUTF8(text) {
 		text = string([]rune(text))
 	} else {
-		note, doubtful = "not UTF-8, so read as Windows-1252; if letters come out wrong, from line %d on, save it as UTF-8", utf8.RuneSelf
+		note = "not UTF-8, so read as Windows-1252; if letters come out wrong, from line %d on, save it as UTF-8"
+		doubtful = utf8.RuneSelf
 		text, _ = charmap.Windows1252.NewDecoder().String(text) // Every byte has a meaning.
 	}
 	if s.notes == nil {

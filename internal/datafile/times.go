@@ -1,7 +1,6 @@
 package datafile
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -26,14 +25,18 @@ type Times struct {
 
 const (
 	assumedUTC      remark = "read %s with no time zone as UTC, though others have one"
-	assumedZone     remark = "read %s of %s taking CST for America's, BST for Britain's and IST for India's; if not, write offsets"
 	assumedDayFirst remark = "read %s such as %s with the day first, as is usual with dots; if not, give %s"
 	countedDate     remark = "read %s of %s as %s"
-	halfConverted   remark = "read %s of %s whose day and month a spreadsheet may have swapped, since it left just the days past the 12th as text; check them"
 	missingDate     remark = "skipped %s where %s has no date"
 	placeholderDate remark = "read %s of %s such as %s as having no date"
-	day                    = 24 * time.Hour
+
+	assumedZone remark = "read %s of %s taking CST for America's, BST for Britain's and IST for India's; " +
+		"if not, write offsets"
+	halfConverted remark = "read %s of %s whose day and month a spreadsheet may have swapped, " +
+		"since it left just the days past the 12th as text; check them"
 )
+
+const day = 24 * time.Hour
 
 // Times turns columns into times. All of them together decide whether 01/02/2024 is in
 // January or February; if they do not, that is an error.
@@ -42,7 +45,7 @@ const (
 // garbled end is not taken for an open one. That gets a note, or is an error if such cells
 // are more than one in ten.
 func (t *Table) Times(names ...string) (Times, error) {
-	r := timeReader{table: t, notes: notes{unit: t.file.unit}, missing: notes{unit: t.file.unit}}
+	r := timeReader{table: t, notes: notes{place: t.place}, missing: notes{place: t.place}}
 	for _, name := range names {
 		c, err := t.column(name)
 		if err != nil {
@@ -50,8 +53,14 @@ func (t *Table) Times(names ...string) (Times, error) {
 		}
 		r.columns = append(r.columns, c)
 	}
-	times, err := r.read()
-	return times, inFile(t.file.path, err)
+	return r.read()
+}
+
+// ParseTime reads one date whose order is plain, such as one of ISO 8601, as seconds since 1970.
+func ParseTime(text string) (seconds float64, ok bool) {
+	s, ok := parseStamp(text)
+	seconds, isDate := s.seconds(dayFirst)
+	return seconds, ok && isDate && !s.needsOrder()
 }
 
 // HasDates reports whether a column's first values are mostly written as dates. A serial
@@ -61,7 +70,7 @@ func (t *Table) HasDates(name string) bool {
 	c, err := t.find(name)
 	dates, filled := 0, 0
 	for row := 0; err == nil && row < t.Len() && filled < enough; row++ {
-		if text := c.cell(row); !IsMissing(text) {
+		if text := c.first(row); !IsMissing(text) && !saysNotYet(text) {
 			filled++
 			if _, ok := parseStamp(text); ok && !isNumber(text) {
 				dates++
@@ -93,7 +102,8 @@ func (r *timeReader) read() (times Times, err error) {
 		if err != nil {
 			return Times{}, err
 		}
-		if times.Seconds = append(times.Seconds, seconds); step == day {
+		times.Seconds = append(times.Seconds, seconds)
+		if step == day {
 			daily = append(daily, c.name)
 		}
 		times.Resolution = min(times.Resolution, step)
@@ -108,7 +118,7 @@ func (r *timeReader) read() (times Times, err error) {
 	}
 	for _, name := range daily {
 		if times.Resolution < day {
-			r.notes.general = append(r.notes.general, fmt.Sprintf("%s has no time of day, so its dates count from midnight", quote(name)))
+			r.notes.general = append(r.notes.general, quote(name)+" has no time of day, so its dates count from midnight")
 		}
 	}
 	slices.Sort(r.garbled)
@@ -120,9 +130,9 @@ func (r *timeReader) read() (times Times, err error) {
 func (r *timeReader) column(c *column) (seconds []float64, step time.Duration, err error) {
 	seconds, step = make([]float64, r.table.Len()), 2*day
 	var bad unreadable
-	var placeholder witness
+	var placeholder example
 	var missing, placeholders, zoneless, guessed Tally
-	var forms mixture
+	var forms conversionClues
 	var counted [len(counters)]Tally
 	for row := range seconds {
 		seconds[row] = math.NaN()
@@ -138,19 +148,23 @@ func (r *timeReader) column(c *column) (seconds []float64, step time.Duration, e
 			continue
 		}
 		if !ok {
+			in, _ := r.table.locate(at)
 			var counter int
-			if s, counter, ok = parseCount(text, r.table.file.from1904); ok {
+			s, counter, ok = parseCount(text, in.from1904)
+			if ok {
 				counted[counter].Add(at)
 			}
 		}
 		x, isDate := s.seconds(r.order)
-		if !bad.see(ok && isDate, text, at) {
+		bad.count(ok && isDate, text, at)
+		if !ok || !isDate {
 			r.garbled = append(r.garbled, row)
 			continue
 		}
 		seconds[row], step = x, min(step, resolution(s.clock))
-		forms.see(&s, at)
-		if r.hasZone = r.hasZone || s.hasZone; !s.hasZone {
+		forms.count(&s, at)
+		r.hasZone = r.hasZone || s.hasZone
+		if !s.hasZone {
 			zoneless.Add(at)
 		} else if s.zoneIsGuessed {
 			guessed.Add(at)
@@ -162,34 +176,34 @@ func (r *timeReader) column(c *column) (seconds []float64, step time.Duration, e
 	for i, counter := range counters {
 		r.notes.addRows(countedDate, counted[i], quote(c.name), counter.name)
 	}
-	if forms.written.Rows > 0 && forms.converted.Rows > 1 && !forms.isInnocent {
+	if forms.written.Rows > 0 && forms.converted.Rows > 1 && !forms.isRuledOut {
 		r.notes.addRows(halfConverted, forms.converted, quote(c.name))
 	}
 	r.notes.addRows(assumedZone, guessed, quote(c.name))
 	r.missing.addRows(missingDate, missing, quote(c.name))
 	r.notes.addRows(placeholderDate, placeholders, quote(c.name), quote(placeholder.text))
-	return seconds, step, bad.settle(c, &r.notes, "date", r.notADate(bad.example))
+	return seconds, step, bad.report(r.table, c, &r.notes, "date", r.notADate(bad.example))
 }
 
-// A mixture tells if a column went through a spreadsheet that expected the other order. That
+// conversionClues tell if a column went through a spreadsheet that expected the other order. That
 // converts 01/02/2024, wrongly, and leaves 13/02/2024 as it was written.
-type mixture struct {
+type conversionClues struct {
 	converted, written Tally
-	isInnocent         bool
+	isRuledOut         bool
 }
 
-func (m *mixture) see(s *stamp, at int) {
+func (m *conversionClues) count(s *stamp, at int) {
 	if s.needsOrder() {
 		m.written.Add(at)
-		m.isInnocent = m.isInnocent || max(s.fields[0], s.fields[1]) <= 12
+		m.isRuledOut = m.isRuledOut || max(s.fields[0], s.fields[1]) <= 12
 	} else {
 		m.converted.Add(at)
-		m.isInnocent = m.isInnocent || s.fields[2] > 12
+		m.isRuledOut = m.isRuledOut || s.fields[2] > 12
 	}
 }
 
 func (r *timeReader) notADate(text string) string {
-	options := r.table.file.options
+	options := r.table.file.Options()
 	if s, ok := parseStamp(text); ok && s.needsOrder() && options.DateOrder != "" {
 		return "is not a date under " + options.setting("date_order", options.DateOrder) + "; change that, or leave it out"
 	}
@@ -236,7 +250,9 @@ func parseCount(text string, from1904 bool) (s stamp, counter int, ok bool) {
 			at = serialTime(x, len(decimals), from1904)
 		}
 		year, month, date := at.Date()
-		return stamp{fields: [3]int{year, int(month), date}, widths: [3]int{4, 2, 2}, clock: at.Sub(at.Truncate(day)), hasZone: c.unit != day}, i, true
+		s.fields, s.widths = [3]int{year, int(month), date}, [3]int{4, 2, 2}
+		s.clock, s.hasZone = at.Sub(at.Truncate(day)), c.unit != day
+		return s, i, true
 	}
 	return stamp{}, 0, false
 }
@@ -245,7 +261,8 @@ func parseCount(text string, from1904 bool) (s stamp, counter int, ok bool) {
 // it stands for a whole minute or second if one is as close as that.
 func serialTime(days float64, decimals int, from1904 bool) time.Time {
 	const daysTo1970, daysFrom1904To1970 = 25569, 24107
-	if days -= daysTo1970; from1904 {
+	days -= daysTo1970
+	if from1904 {
 		days += daysTo1970 - daysFrom1904To1970
 	}
 	seconds := days * secondsPerDay

@@ -14,6 +14,7 @@ import (
 
 	"github.com/plansim/plansim/analytics/fit"
 	"github.com/plansim/plansim/cmd/internal/tickets"
+	"github.com/plansim/plansim/cmd/internal/vocabulary"
 	"github.com/plansim/plansim/experiments/chart"
 	"github.com/plansim/plansim/internal/wording"
 )
@@ -67,10 +68,11 @@ type arrivals struct {
 }
 
 func (j *job) fitArrivals(ctx context.Context) error {
-	if err := j.readWithFirst(ctx, j.Arrivals); err != nil {
+	identity := tickets.Columns{From: j.Arrivals, Status: vocabulary.None, Case: j.Case}.Completed(j.file.Columns())
+	if err := j.readWithFirst(ctx, identity.Names()...); err != nil {
 		return err
 	}
-	a, err := j.readArrivals()
+	a, err := j.readArrivals(identity)
 	if err != nil {
 		return err
 	}
@@ -96,11 +98,11 @@ func (j *job) fitArrivals(ctx context.Context) error {
 
 const asDates Reading = "dates"
 
-func (j *job) readArrivals() (a arrivals, err error) {
+func (j *job) readArrivals(columns tickets.Columns) (a arrivals, err error) {
 	if j.Reading != "" {
 		return j.numberedArrivals()
 	}
-	times, err := j.table.Times(j.Arrivals)
+	times, err := tickets.Arrivals(j.table, columns)
 	if err != nil {
 		if _, notNumbers := j.table.Numbers(j.Arrivals); notNumbers != nil {
 			return a, err
@@ -109,8 +111,7 @@ func (j *job) readArrivals() (a arrivals, err error) {
 	}
 	j.warn(times.Notes...)
 	hours := times.Seconds[0]
-	j.Warnings = j.rowsWhere(hours, math.IsNaN).Note(j.Warnings, j.table, "skipped %s with no usable date in %q", j.Arrivals)
-	if hours = slices.DeleteFunc(hours, math.IsNaN); len(hours) == 0 {
+	if len(hours) == 0 {
 		return a, j.about(j.Arrivals, errors.New("the column has no dates"))
 	}
 	a = arrivals{n: len(hours), reading: asDates, unit: "hour", units: "calendar hours"}

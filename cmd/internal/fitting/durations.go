@@ -1,7 +1,6 @@
 package fitting
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -87,8 +86,7 @@ func (j *job) fitColumn(ctx context.Context) error {
 }
 
 func (j *job) fitTickets(ctx context.Context) error {
-	columns := tickets.Usual(j.file)
-	columns.From, columns.To, columns.Status = j.From, j.To, cmp.Or(j.Status, columns.Status)
+	columns := tickets.Columns{From: j.From, To: j.To, Status: j.Status, Case: j.Case}.Completed(j.file.Columns())
 	if err := j.read(ctx, columns.Names()...); err != nil {
 		return err
 	}
@@ -96,7 +94,14 @@ func (j *job) fitTickets(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	j.warn(all.PullRequests().Note(all.Notes, j.table, "counted %s that %q marks as a pull request; to fit issues alone, export them with gh issue list", columns.PullRequest)...)
+	j.warn(all.Notes...)
+	if j.WithoutDeclined {
+		j.Warnings = all.Declined().Note(j.Warnings, j.table, "set apart %s as declined")
+		all.DropDeclined()
+	} else {
+		j.Warnings = all.Declined().Note(j.Warnings, j.table,
+			"counted %s that the file calls declined, as by Won't Do or Duplicate; --without-declined sets them apart")
+	}
 	d := &durations{Sample: all.Sample, name: j.From + " to " + j.To, unit: "hours"}
 	closed := all.Closed()
 	open := len(all.Values) - len(closed.Values)

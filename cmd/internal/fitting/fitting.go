@@ -10,6 +10,7 @@ import (
 	"strconv"
 
 	"github.com/plansim/plansim/cmd/internal/terminal"
+	"github.com/plansim/plansim/cmd/internal/tickets"
 	"github.com/plansim/plansim/experiments"
 	"github.com/plansim/plansim/experiments/chart"
 	"github.com/plansim/plansim/internal/datafile"
@@ -18,19 +19,21 @@ import (
 
 // A Request has the command's flags. One of Column, From, Arrivals and Faults is set.
 type Request struct {
-	Path    string
+	Paths   []string
 	Options datafile.Options
 
-	Column           string
-	From, To, Status string
-	ClosedOnly       bool
-	Arrivals         string
-	Period           float64
-	Faults           string
-	Reading          Reading
-	Until            float64
-	Time             string
-	TeamSize         float64
+	Column                      string
+	From, To                    string
+	Status, Case                string
+	ClosedOnly, WithoutDeclined bool
+	Arrivals                    string
+	Period                      float64
+	Faults                      string
+	Ends, Lengths               string
+	Reading                     Reading
+	Until                       float64
+	Time                        string
+	TeamSize                    float64
 }
 
 // A Result is one answer in three forms.
@@ -42,6 +45,8 @@ type Result struct {
 	Chart    chart.Chart
 	Kind     string
 	Warnings []string
+	// File is the name of the data, for the warnings.
+	File string
 }
 
 type header struct {
@@ -68,10 +73,12 @@ func Run(ctx context.Context, r Request) (*Result, error) {
 }
 
 func (j *job) run(ctx context.Context) (err error) {
-	if j.file, err = datafile.Open(ctx, j.Path, j.Options); err != nil {
+	if j.file, err = datafile.OpenAll(ctx, j.Paths, j.Options); err != nil {
 		return err
 	}
-	j.file = j.file.Where(ctx, func(f *datafile.File) bool { return f.Has(cmp.Or(j.Column, j.From, j.Arrivals, j.Faults)) })
+	suits := func(f *datafile.File) bool { return f.Has(cmp.Or(j.Column, j.From, j.Arrivals, j.Faults)) }
+	j.file = j.file.Where(ctx, suits, tickets.NamesTickets)
+	j.File = j.file.Name()
 	j.Options = j.file.Options()
 	switch {
 	case j.Column != "":
@@ -99,7 +106,7 @@ func (j *job) header() header { return header{Format: 1, Warnings: j.Warnings} }
 
 // about puts the file and a column before an error of the statistics, which know neither.
 func (j *job) about(column string, err error) error {
-	return fmt.Errorf("%s: %q: %w", j.Path, column, err)
+	return fmt.Errorf("%s: %q: %w", j.File, column, err)
 }
 
 // numbers returns a value for each row, or NaN.

@@ -21,6 +21,7 @@ type growthJSON struct {
 	N          int     `json:"n"`
 	Found      float64 `json:"found"`
 	Until      float64 `json:"until"`
+	Clock      string  `json:"clock,omitempty"`
 	NoEstimate string  `json:"no_estimate,omitempty"`
 	*growthEstimate
 }
@@ -37,12 +38,15 @@ type growthEstimate struct {
 }
 
 func (j *job) fitGrowth(ctx context.Context) error {
-	if err := j.readWithFirst(ctx, j.Faults); err != nil {
+	clock := j.findClock()
+	if err := j.readWithFirst(ctx, j.Faults, clock.column); err != nil {
 		return err
 	}
 	s, err := j.series(j.Faults, func(values []float64) Reading {
 		r := guessFaults(j.Faults, values)
-		if j.Until > 0 && r.isCounted() {
+		if clock.isChosen && !r.isCounted() {
+			return map[Reading]Reading{asGaps: asCounts, asTimes: asTotals}[r]
+		} else if j.Until > 0 && r.isCounted() && !clock.isChosen {
 			return map[Reading]Reading{asCounts: asGaps, asTotals: asTimes}[r]
 		}
 		return r
@@ -50,7 +54,19 @@ func (j *job) fitGrowth(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	if s.ends, err = j.periodEnds(clock, s); err != nil {
+		return err
+	}
 	found := growthJSON{header: j.header(), Curve: "goel-okumoto", Reading: s.reading, N: len(s.values)}
+	unit := "unit of time"
+	if s.ends != nil {
+		found.Clock, unit = clock.column, fmt.Sprintf("unit of %q", clock.column)
+		if j.table.HasDates(clock.column) {
+			unit = "day"
+		}
+	} else if s.reading.isCounted() {
+		unit = "period"
+	}
 	g, err := j.growth(s, &found)
 	j.Kind, j.Chart = "faults", growthChart(s, found.Until)
 	switch {
@@ -64,7 +80,7 @@ func (j *job) fitGrowth(ctx context.Context) error {
 			Total: g.Total, Rate: g.Rate, Remaining: g.Remaining, RemainingLow: g.RemainingInterval[0], RemainingHigh: known(g.RemainingInterval[1]),
 			LogLik: g.LogLik, AIC: 4 - 2*g.LogLik, Dispersion: g.Dispersion,
 		}
-		j.describeGrowth(g, s.reading)
+		j.describeGrowth(g, unit)
 		panel := &j.Chart.Panels[0]
 		panel.Series = append(panel.Series, curve("Goel–Okumoto", 0, 1.25*found.Until, g.At))
 		if g.Remaining < 2*found.Found { // or it would squash the data
@@ -83,6 +99,10 @@ func (j *job) growth(s series, found *growthJSON) (fit.Growth, error) {
 		if j.Until > 0 {
 			return fit.Growth{}, errors.New("--until is for times of failures; for periods in which none was found, add rows")
 		}
+		if s.ends != nil {
+			found.Until = s.ends[len(s.ends)-1]
+			return fit.GrowthFromPeriods(s.values, s.ends)
+		}
 		return fit.GrowthFromCounts(s.values)
 	}
 	last := s.values[len(s.values)-1]
@@ -98,15 +118,11 @@ func (j *job) growth(s series, found *growthJSON) (fit.Growth, error) {
 	return fit.GrowthFromFailures(s.values, found.Until)
 }
 
-func (j *job) describeGrowth(g fit.Growth, reading Reading) {
-	unit := "per unit of time"
-	if reading.isCounted() {
-		unit = "per period"
-	}
+func (j *job) describeGrowth(g fit.Growth, unit string) {
 	j.Text.Say("The Goel–Okumoto curve expects total × (1 − exp(−rate × t)) faults by the time t:")
 	j.Text.Table(wording.Table{Columns: []wording.Column{{}, {}}, Rows: [][]string{
 		{"total", wording.Plain(g.Total, 0) + " faults"},
-		{"rate", pasted(g.Rate) + " " + unit},
+		{"rate", pasted(g.Rate) + " per " + unit},
 		{"log-likelihood", wording.Plain(g.LogLik, 0)},
 	}})
 	faults := func(x float64) string { return wording.Fixed(x, 1) }
@@ -128,6 +144,9 @@ func growthChart(s series, until float64) chart.Chart {
 	if s.reading.isCounted() {
 		totals := floats.CumSum(slices.Clone(s.values), s.values)
 		label, at = "period", func(i int) (x, y float64) { return float64(i + 1), totals[i] }
+		if s.ends != nil {
+			label, at = "time", func(i int) (x, y float64) { return s.ends[i], totals[i] }
+		}
 	}
 	data.Points = chart.Points(n+2, func(i int) (x, y float64) {
 		if i > 0 {

@@ -26,8 +26,8 @@ func canBePasted(f fit.Fit) bool {
 
 // empiricalColumn returns the table that reads the column from any folder, or "" if there is none.
 func (j *job) empiricalColumn() string {
-	path, err := filepath.Abs(j.Path)
-	if err != nil {
+	path, err := filepath.Abs(j.Paths[0])
+	if err != nil || len(j.Paths) > 1 {
 		return ""
 	}
 	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {

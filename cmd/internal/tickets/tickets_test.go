@@ -22,7 +22,7 @@ func read(t *testing.T, rows string) *tickets.Tickets {
 	if err != nil {
 		t.Fatal(err)
 	}
-	columns := tickets.Columns{From: "from", To: "to", Status: tickets.Usual(file).Status}
+	columns := tickets.Columns{From: "from", To: "to"}.Completed(file.Columns())
 	table, err := file.Read(t.Context(), columns.From, columns.To, columns.Status)
 	if err != nil {
 		t.Fatal(err)
@@ -54,8 +54,9 @@ Done,2024-01-10,
 		!slices.Equal(all.Windows, []float64{240, 72, 144, 216, 24}) || !slices.Equal(all.Rows, []int{0, 1, 4, 5, 6}) || all.Resolution != 24 {
 		t.Errorf("got %+v", all)
 	}
-	hasNotes(t, all, `1 row with no usable date in "from" (line 4)`, `"to" is before "from" (line 5)`, "12 hours, half the clock's step (line 6)",
-		`says open, as in "Re-opened" (line 7)`, `says closed, as in "Done" (line 8)`)
+	hasNotes(t, all, `1 row with no usable date in "from" (line 4)`,
+		`says open, as in "Re-opened" (line 7)`, `says closed, as in "Done" (line 8)`,
+		`"to" is before "from" (line 5)`, "12 hours, half the clock's step (line 6)")
 }
 
 func TestATeamsOwnStatuses(t *testing.T) {

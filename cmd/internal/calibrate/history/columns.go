@@ -2,9 +2,13 @@ package history
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strings"
-	"unicode"
+
+	"github.com/plansim/plansim/cmd/internal/stagelog"
+	"github.com/plansim/plansim/cmd/internal/tickets"
+	"github.com/plansim/plansim/cmd/internal/vocabulary"
 )
 
 // Columns names an export's columns by what they hold. Empty is for one that is absent.
@@ -16,123 +20,101 @@ type Columns struct {
 	Effort  string `json:"effort,omitempty"`
 	// EffortUnit is one of [EffortUnits].
 	EffortUnit string `json:"effort_unit,omitempty"`
+
+	// The rest are for histories with stages. In a log of events, Created and Closed are the start
+	// and the end of each.
+	Case     string `json:"case,omitempty"`
+	Activity string `json:"activity,omitempty"`
+	Resource string `json:"-"`
+	Class    string `json:"-"`
+	// Stages lists the columns of dates between commas, the end last. If it is None, no stages are kept.
+	Stages string `json:"-"`
 }
 
 // None in place of a column's name keeps that column from being looked for.
-const None = "none"
+const None = vocabulary.None
 
 // EffortUnits are the units that an effort column may have. A day has eight hours.
 var EffortUnits = []string{"seconds", "minutes", "hours", "days"}
 
 var hoursIn = map[string]float64{"seconds": 1.0 / 3600, "minutes": 1.0 / 60, "hours": 1, "days": 8}
 
-// The usual names, as [plain] leaves them, the most trusted first. Azure's "Effort" is in points,
-// so it is not among them.
-var (
-	usualCreated = slices.Concat(spellings("created opened reported submitted raised received requested prioritised prioritized"),
-		strings.Fields("creationdate creationtime createdate opendate erstellt erstelltam créé créée création creada creado"))
-	// Azure's "Resolved Date" comes before its "Closed Date", and not every item has one.
-	usualClosed = slices.Concat([]string{"resolved", "resolutiondate"}, spellings("closed resolved done completed finished"),
-		strings.Fields("closedate completiondate erledigt erledigtam gelöst geschlossen geschlossenam résolu résolue resuelta resuelto"))
-	vaguelyClosed = []string{"ended", "end"}
-	// For a closed ticket, the last change is at or after its closing.
-	usualChanged = slices.Concat(spellings("canceled cancelled"),
-		strings.Fields("statuscategorychanged statuscategorychangedate statechangedate changeddate"), spellings("updated"),
-		strings.Fields("lastupdated aktualisiert miseàjour actualizada"))
-	usualStarted = slices.Concat(spellings("activated started inprogress"), strings.Fields("devstarted workstarted actualstart"))
-	// Jira, GitLab and Azure DevOps mean these as plans, but some teams keep them true.
-	maybePlanned    = []string{"startdate", "starttime", "start"}
-	effortInSeconds = strings.Fields(`timespent timestatstotaltimespent totaltimespent timetrackingtimespentseconds timespentseconds
-		benötigtezeit tempsconsacré tiempotrabajado`)
-	// These are in hours unless they name another unit.
-	otherEffort = strings.Fields(`completedwork efforthours efforth hoursspent timespenthours timespenth spenthours actualhours personhours
-		hourslogged loggedhours hoursworked spenttime effortdays persondays effortminutes timespentminutes hours`)
-)
+// candidates are the columns that might serve as a start, an end or an effort.
+func candidates(header []string) []string {
+	return vocabulary.Among(header, vocabulary.Closed, vocabulary.End, vocabulary.Changed, vocabulary.Updated,
+		vocabulary.Started, vocabulary.Start, vocabulary.EffortSeconds, vocabulary.Effort)
+}
 
-// spellings puts a bare word last, since gh has "closed" for yes or no beside "closedAt".
-func spellings(words string) (names []string) {
-	for word := range strings.FieldsSeq(words) {
-		names = append(names, word+"at", word+"date", word+"on", word+"time", "date"+word, word)
+// completed fills in what was not asked for, by the usual names.
+func (c Columns) completed(header []string) Columns {
+	c.Created = vocabulary.Find(header, c.Created, vocabulary.Created)
+	c.Closed = vocabulary.Find(header, c.Closed, vocabulary.Closed, vocabulary.End)
+	if c.Closed == "" && (tickets.Columns{Status: c.Status}).Completed(header).HasStatus() {
+		c.Closed = cmp.Or(tickets.StandIns(header)...)
 	}
-	return names
-}
-
-// wrappers are what the trackers put around a field's own name.
-var wrappers = strings.NewReplacer(
-	"fields.", "", "node.", "", "system.", "", "microsoft.vsts.common.", "", "microsoft.vsts.scheduling.", "", "custom field", "", "(utc)", "",
-)
-
-func plain(name string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsLetter(r) || unicode.IsDigit(r) {
-			return r
-		}
-		return -1
-	}, wrappers.Replace(strings.ToLower(name)))
-}
-
-// find returns the column that was asked for, or else the one with the most usual name.
-func find(header []string, asked string, usual []string) string {
-	if asked == None {
-		return ""
-	} else if asked != "" {
-		return asked
+	// One column for both would pass waiting off as work.
+	others := slices.DeleteFunc(slices.Clone(header), func(name string) bool {
+		return vocabulary.Plain(name) == vocabulary.Plain(c.Created)
+	})
+	c.Started = vocabulary.Find(others, c.Started, vocabulary.Started, vocabulary.Start)
+	c.Status = vocabulary.Find(header, c.Status, vocabulary.Status)
+	c.Effort = findEffort(header, c.Effort)
+	if c.Effort == "" {
+		c.EffortUnit = ""
+	} else if c.EffortUnit == "" {
+		c.EffortUnit = usualUnit(c.Effort)
 	}
-	return cmp.Or(among(header, usual)...)
-}
-
-// among returns the columns that have one of some names, in the order of those.
-func among(header, names []string) []string {
-	rank := func(column string) int { return slices.Index(names, plain(column)) }
-	found := slices.DeleteFunc(slices.Clone(header), func(column string) bool { return rank(column) < 0 })
-	slices.SortStableFunc(found, func(a, b string) int { return rank(a) - rank(b) })
-	return found
+	return c
 }
 
 func findEffort(header []string, asked string) string {
-	usual := slices.Concat(effortInSeconds, otherEffort)
-	if isAzure := find(header, "", []string{"workitemtype", "createddate"}) != ""; !isAzure {
-		usual = append(usual, "effort")
+	found := vocabulary.Find(header, asked, vocabulary.EffortSeconds, vocabulary.Effort)
+	if found != "" || asked != "" || vocabulary.Find(header, "", vocabulary.AzureOnly) != "" {
+		return found
 	}
-	return find(header, asked, usual)
+	if i := slices.IndexFunc(header, func(name string) bool { return vocabulary.Plain(name) == "effort" }); i >= 0 {
+		return header[i]
+	}
+	return ""
 }
 
-// candidates are the columns that might serve as a start, an end or an effort.
-func candidates(header []string) []string {
-	return among(header, slices.Concat(usualClosed, vaguelyClosed, usualChanged, usualStarted, maybePlanned, effortInSeconds, otherEffort))
+func usualUnit(effort string) string {
+	plain := vocabulary.Plain(effort)
+	if vocabulary.Is(effort, vocabulary.EffortSeconds) || strings.HasSuffix(plain, "timespent") {
+		return "seconds"
+	}
+	if i := slices.IndexFunc(EffortUnits, func(unit string) bool { return strings.Contains(plain, unit) }); i >= 0 {
+		return EffortUnits[i]
+	}
+	return "hours"
 }
 
-// standIns may date a ticket that only its status calls closed. None overrules a column that was asked for.
-func (c Columns) standIns(header []string) []string {
-	if c.Closed != "" || find(header, c.Status, nil) == "" {
-		return nil
+// fault says what is wrong with columns that were completed, or returns "".
+func (c Columns) fault(header []string, asked Columns) string {
+	var missing []string
+	if c.Created == "" {
+		missing = append(missing, "created (name it with --from)")
 	}
-	names := among(header, slices.Concat(usualClosed, usualChanged))
-	if closed := find(header, "", slices.Concat(usualClosed, vaguelyClosed)); closed != "" {
-		return slices.DeleteFunc(names, func(name string) bool { return name == closed })
+	if c.Closed == "" {
+		missing = append(missing, "closed (name it with --to)")
 	}
-	return names
-}
-
-// completed fills in what was not asked for.
-func (c Columns) completed(header []string) Columns {
-	c.Created = find(header, c.Created, usualCreated)
-	c.Closed = cmp.Or(find(header, c.Closed, slices.Concat(usualClosed, vaguelyClosed)), cmp.Or(c.standIns(header)...))
-	// One column for both would pass waiting off as work.
-	starts := slices.DeleteFunc(slices.Concat(usualStarted, maybePlanned), func(name string) bool { return name == plain(c.Created) })
-	c.Started = find(header, c.Started, starts)
-	c.Status, c.Effort = find(header, c.Status, nil), findEffort(header, c.Effort)
 	switch {
-	case c.Effort == "":
-		c.EffortUnit = ""
-	case c.EffortUnit != "":
-	case slices.Contains(effortInSeconds, plain(c.Effort)) || strings.HasSuffix(plain(c.Effort), "timespent"):
-		c.EffortUnit = "seconds"
-	default:
-		c.EffortUnit = "hours"
-		if i := slices.IndexFunc(EffortUnits, func(unit string) bool { return strings.Contains(plain(c.Effort), unit) }); i >= 0 {
-			c.EffortUnit = EffortUnits[i]
-		}
+	case missing != nil:
+		return fmt.Sprintf("found no column for when a ticket was %s; the columns are %s",
+			strings.Join(missing, " or "), vocabulary.Listed(header))
+	case strings.EqualFold(c.Created, c.Closed):
+		return fmt.Sprintf("%q cannot say both when a ticket was created and when it was closed; change --from or --to",
+			c.Created)
+	case asked.EffortUnit != "" && c.Effort == "":
+		return fmt.Sprintf("--effort-unit %s has no column of effort to apply to; name one with --effort",
+			asked.EffortUnit)
 	}
-	return c
+	return ""
+}
+
+// ofEvents are the columns that were asked for, as those of a log.
+func (c Columns) ofEvents() stagelog.Columns {
+	return stagelog.Columns{
+		Case: c.Case, Activity: c.Activity, Start: c.Created, End: c.Closed, Resource: c.Resource, Class: c.Class,
+	}
 }

@@ -3,9 +3,14 @@
 package history
 
 import (
+	"fmt"
 	"math"
+	"slices"
 	"sort"
 	"time"
+
+	"github.com/plansim/plansim/cmd/internal/stagelog"
+	"github.com/plansim/plansim/internal/wording"
 )
 
 // Spans of the calendar, in hours.
@@ -22,6 +27,10 @@ type Ticket struct {
 	Created, Started, Closed float64
 	// Logged is in person-hours. It is 0 if unknown, as it is for every open ticket.
 	Logged float64
+	// Declined marks one that was closed without the work that it asked for.
+	Declined bool
+	// Chosen marks one that meets the conditions that it was read with, if there were any.
+	Chosen bool
 }
 
 // IsOpen reports whether the ticket has yet to be closed.
@@ -38,6 +47,8 @@ type History struct {
 	Now     float64
 	// Notes say what was skipped or assumed in reading.
 	Notes []string
+	// Log has the same tickets with their stages, if the export tells of those.
+	Log *stagelog.Log
 }
 
 // Until returns what was known just before a time.
@@ -48,11 +59,25 @@ func (h History) Until(now float64) History {
 			t.Started = Never
 		}
 		if t.Closed >= now {
-			t.Closed, t.Logged = Never, 0
+			t.Closed, t.Logged, t.Declined = Never, 0, false
 		}
 		known[i] = t
 	}
-	h.Tickets, h.Now = known, now
+	h.Tickets, h.Now, h.Log = known, now, nil
+	return h
+}
+
+// WithoutDeclined sets the declined tickets apart, with a note, since they were no work.
+func (h History) WithoutDeclined() History {
+	isDeclined := func(t Ticket) bool { return t.Declined }
+	if !slices.ContainsFunc(h.Tickets, isDeclined) {
+		return h
+	}
+	all := len(h.Tickets)
+	h.Tickets = slices.DeleteFunc(slices.Clone(h.Tickets), isDeclined)
+	h.Notes = append(slices.Clip(h.Notes), fmt.Sprintf(
+		"set apart %s closed without the work, as by Won't Do or Duplicate; --keep-declined counts them in",
+		wording.Count(all-len(h.Tickets), "declined ticket,", "declined tickets,")))
 	return h
 }
 

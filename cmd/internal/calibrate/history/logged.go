@@ -8,13 +8,17 @@ import (
 	"github.com/plansim/plansim/internal/datafile"
 )
 
-func (r *reader) addLogged(unitIsGuessed bool) error {
+func (r *reader) addLogged() error {
 	const mostHours = 1e6
 	numbers, err := r.table.Numbers(r.Columns.Effort)
-	if err != nil && r.Columns.EffortUnit == "seconds" {
+	// No tracker logs fractions of a second, so that 16.200 is as doubtful as 16,200.
+	hasFractions := slices.ContainsFunc(numbers.Values, func(x float64) bool { return x > math.Floor(x) })
+	if (err != nil || hasFractions) && r.Columns.EffortUnit == "seconds" && r.file.Options().Decimal == "" {
 		cells, _ := r.table.Texts(r.Columns.Effort) // It has been read.
-		if numbers.Values = wholeMinutes(cells); numbers.Values != nil {
-			err, r.Notes = nil, append(r.Notes, fmt.Sprintf("took the marks in %q for thousands, since all its values are then whole minutes", r.Columns.Effort))
+		if seconds := wholeMinutes(cells); seconds != nil {
+			note := fmt.Sprintf("took the marks in %q for thousands, since all its values are then whole minutes",
+				r.Columns.Effort)
+			numbers, err = datafile.Numbers{Values: seconds, Notes: []string{note}}, nil
 		}
 	}
 	areSpans := err != nil
@@ -22,12 +26,14 @@ func (r *reader) addLogged(unitIsGuessed bool) error {
 		if numbers.Values = r.readSpans(); numbers.Values == nil {
 			return err
 		}
-	} else if unit := likelierUnit(r.Columns.EffortUnit, numbers.Values); unitIsGuessed && unit != r.Columns.EffortUnit {
+	} else if numbers.AreHours {
+		r.Columns.EffortUnit = "hours"
+	} else if unit := likelierUnit(r.Columns.EffortUnit, numbers.Values); r.asked.EffortUnit == "" && unit != r.Columns.EffortUnit {
 		r.Notes = append(r.Notes, fmt.Sprintf("read %q as %s, since its values do not look like %s; --effort-unit settles it", r.Columns.Effort, unit, r.Columns.EffortUnit))
 		r.Columns.EffortUnit = unit
 	}
 	var absurd, missing datafile.Tally
-	for i, row := range r.dated.Rows {
+	for i, row := range r.rows {
 		switch hours := numbers.Values[row] * hoursIn[r.Columns.EffortUnit]; {
 		case r.Tickets[i].IsOpen():
 		case hours < 0 || hours > mostHours:

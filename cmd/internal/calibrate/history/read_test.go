@@ -173,7 +173,7 @@ Active,2025-03-20 09:00,,,2025-03-20 15:00`
 		notes []string
 	}{
 		{azure, history.Columns{}, []float64{2, 3, 4, never}, []string{`1 row from "Resolved Date"`, `1 row from "Changed Date"`}},
-		{azure, history.Columns{Closed: "Closed Date"}, []float64{2, never, never, never}, []string{"counted 2 rows as open"}},
+		{azure, history.Columns{Closed: "Closed Date"}, []float64{2, 3, 4, never}, []string{`"Resolved Date"`, `"Changed Date"`}},
 		{azure, history.Columns{Status: history.None}, []float64{2, never, never, never}, nil},
 		{jira, history.Columns{}, []float64{2, never}, []string{`1 row from "Updated"`}},
 	} {

@@ -6,16 +6,17 @@ import (
 	"math"
 	"slices"
 
+	"github.com/plansim/plansim/cmd/internal/vocabulary"
 	"github.com/plansim/plansim/internal/datafile"
 )
 
-func (r *reader) addStarts(isGuessed bool) error {
+func (r *reader) addStarts() error {
 	// The other dates help to tell days from months.
 	times, err := r.table.Times(r.Columns.Started, r.Columns.Created, r.Columns.Closed)
 	if err != nil {
 		return err
 	}
-	if isGuessed && slices.Contains(maybePlanned, plain(r.Columns.Started)) {
+	if r.asked.Started == "" && !vocabulary.Is(r.Columns.Started, vocabulary.Started) {
 		if doubt := r.doubtOf(times.Seconds[0]); doubt != "" {
 			return errors.New(doubt + "; to use it anyway, name it with --started")
 		}
@@ -27,7 +28,7 @@ func (r *reader) addStarts(isGuessed bool) error {
 		}
 	}
 	var early, late, missing datafile.Tally
-	for i, row := range r.dated.Rows {
+	for i, row := range r.rows {
 		t, started := &r.Tickets[i], times.Seconds[0][row]/secondsPerHour
 		switch {
 		case math.IsNaN(started):
@@ -40,7 +41,7 @@ func (r *reader) addStarts(isGuessed bool) error {
 			if started < t.Created {
 				early.Add(row)
 			}
-			t.Started = max(t.Created, min(started, t.Closed-r.dated.Resolution/2))
+			t.Started = max(t.Created, min(started, t.Closed-r.step/2))
 		}
 	}
 	r.Notes = early.Note(r.Notes, r.table, "counted %s as started when created, where %q is earlier", r.Columns.Started)
@@ -53,7 +54,7 @@ func (r *reader) addStarts(isGuessed bool) error {
 // creation does. A bare date may be the day of creation.
 func (r *reader) doubtOf(starts []float64) string {
 	given, outside, later := 0, 0, 0
-	for i, row := range r.dated.Rows {
+	for i, row := range r.rows {
 		if t, started := r.Tickets[i], starts[row]/secondsPerHour; !math.IsNaN(started) {
 			if given++; started <= t.Created-Day || started > min(t.Closed, r.Now)+rounding {
 				outside++
