@@ -42,6 +42,14 @@ func (r *Run) log(sim *engine.Simulation, kind *eventlog.Kind, value float64) {
 	sim.Log(*kind, eventlog.Entry{Case: strconv.Itoa(r.status.Release), Resource: "team", Value: value})
 }
 
+func (r *Run) logDecision(sim *engine.Simulation, coordinate bool) {
+	if coordinate {
+		r.log(sim, &stops, 0)
+	} else {
+		r.log(sim, &goesOn, 0)
+	}
+}
+
 // publish offers the series "faults", "modules" and "cost".
 func (r *Run) publish(sim *engine.Simulation) {
 	sim.Publish("faults", func() float64 { return r.faultsAt(sim.Now()) })
@@ -59,7 +67,7 @@ func (r *Run) faultsAt(now float64) float64 {
 	if r.gap == 0 || r.params.FaultScale == 0 {
 		return r.status.Faults
 	}
-	beta, hours := r.params.Compounding(), min(now-r.gapStart, r.gap)
+	beta, hours := r.beta, min(now-r.gapStart, r.gap)
 	if !r.wholeFaults {
 		return r.params.FaultScale * math.Expm1(beta*(r.status.Since+hours))
 	}

@@ -37,9 +37,10 @@ type Run struct {
 	body    func(*engine.Process) // run, bound once
 	team    engine.Handle
 
-	gapFactor    float64
-	wholeFaults  bool
-	gaps, births random.Stream
+	gapFactor, beta float64
+	tracing         bool
+	wholeFaults     bool
+	gaps, births    random.Stream
 
 	pace          int     // the entry of InterRelease in force
 	gap, gapStart float64 // the hours that the module in hand takes, or 0 if there is none, and when it began
@@ -107,6 +108,7 @@ func (r *Run) start(
 		gapFactor: params.stretch(teamSize), gaps: *source.Stream("inter_release"),
 	}
 	r.params.TeamSize = teamSize
+	r.beta, r.tracing = r.params.Compounding(), sim.Tracing()
 	if params.FaultCounts == RandomFaults {
 		r.births, r.wholeFaults = *source.Stream("faults"), true
 	}
@@ -121,8 +123,14 @@ func (r *Run) run(team *engine.Process) {
 	p, sim := &r.params, team.Sim()
 	for r.status.Release < p.Modules {
 		r.develop(team)
-		mustCoordinate := r.status.Release == p.Modules && p.ResidualPenalty == nil
-		if mustCoordinate || r.decide(sim) {
+		coordinate := r.status.Release == p.Modules && p.ResidualPenalty == nil
+		if !coordinate {
+			coordinate = r.policy.Coordinate(r.status)
+			if r.tracing {
+				r.logDecision(sim, coordinate)
+			}
+		}
+		if coordinate {
 			r.coordinate(team)
 		}
 	}
@@ -131,36 +139,23 @@ func (r *Run) run(team *engine.Process) {
 		r.outcome.Cost += *p.ResidualPenalty * faults
 	}
 	r.outcome.OnTime = p.Deadline == nil || numeric.Reached(*p.Deadline, r.outcome.Duration)
-	if sim.Tracing() {
+	if r.tracing {
 		r.log(sim, &ships, r.outcome.ResidualFaults)
 	}
 }
 
-// decide asks the policy whether to coordinate.
-func (r *Run) decide(sim *engine.Simulation) bool {
-	coordinate := r.policy.Coordinate(r.status)
-	switch {
-	case !sim.Tracing():
-	case coordinate:
-		r.log(sim, &stops, 0)
-	default:
-		r.log(sim, &goesOn, 0)
-	}
-	return coordinate
-}
-
 // develop builds and releases the next module.
 func (r *Run) develop(team *engine.Process) {
-	p, status, sim := &r.params, &r.status, team.Sim()
+	p, status := &r.params, &r.status
 	status.Release++
 	if r.pace < len(p.InterRelease)-1 { // the last entry stays in force
 		r.pace = p.PaceAt(status.Release, status.Elapsed)
 	}
 	gap := r.gapFactor * p.InterRelease[r.pace].Gap.Sample(&r.gaps)
-	if sim.Tracing() {
-		r.log(sim, &started, 0)
+	if r.tracing {
+		r.log(team.Sim(), &started, 0)
 	}
-	r.gap, r.gapStart = gap, sim.Now()
+	r.gap, r.gapStart = gap, team.Now()
 	team.Sleep(gap)
 	r.gap = 0
 	r.outcome.Duration += gap
@@ -172,10 +167,10 @@ func (r *Run) develop(team *engine.Process) {
 	case r.wholeFaults:
 		status.Faults += r.faultsBornIn(gap)
 	default:
-		status.Faults = p.FaultScale * numeric.Expm1(p.Compounding()*status.Since)
+		status.Faults = p.FaultScale * numeric.Expm1(r.beta*status.Since)
 	}
-	if sim.Tracing() {
-		r.log(sim, &released, status.Faults)
+	if r.tracing {
+		r.log(team.Sim(), &released, status.Faults)
 	}
 	if r.options.OnRelease != nil {
 		r.options.OnRelease(*status)
@@ -188,14 +183,14 @@ func (r *Run) develop(team *engine.Process) {
 func (r *Run) faultsBornIn(gap float64) float64 {
 	births := r.births.Fork(r.status.Release)
 	rate := births.Gamma(r.status.Faults + r.params.FaultScale)
-	return births.Poisson(rate * numeric.Expm1(r.params.Compounding()*gap))
+	return births.Poisson(rate * numeric.Expm1(r.beta*gap))
 }
 
 // coordinate stops development and fixes all faults (eq. 9).
 func (r *Run) coordinate(team *engine.Process) {
 	before, sim := r.status, team.Sim()
 	cost := r.params.Overhead(before.Release) + r.params.FixCostAt(before.Release)*before.Faults
-	if sim.Tracing() {
+	if r.tracing {
 		r.log(sim, &coordinates, before.Faults)
 	}
 	hours := cost / float64(r.params.TeamSize)
@@ -204,7 +199,7 @@ func (r *Run) coordinate(team *engine.Process) {
 	r.outcome.Duration += hours
 	r.status.Faults, r.status.Since = 0, 0
 	r.outcome.Coordinations++
-	if sim.Tracing() {
+	if r.tracing {
 		r.log(sim, &coordinated, cost)
 	}
 	if r.options.OnCoordinated != nil {
