@@ -36,7 +36,8 @@ func TestChecksFailWhenTheyShould(t *testing.T) {
 		"a true claim":               {reproduce.Claim("x", true, "seen"), reproduce.Holds},
 		"a false claim":              {reproduce.Claim("x", false, "seen"), reproduce.Fails},
 	} {
-		results := reproduce.Results{Papers: []reproduce.PaperResult{{Parts: []reproduce.PartResult{{Checks: []reproduce.Check{c.check}}}}}}
+		parts := []reproduce.PartResult{{Checks: []reproduce.Check{c.check}}}
+		results := reproduce.Results{Papers: []reproduce.PaperResult{{Parts: parts}}}
 		if err := results.WriteJSON(io.Discard); c.check.Status != c.want || err != nil {
 			t.Errorf("%s: %s, want %s; as JSON: %v", name, c.check.Status, c.want, err)
 		}

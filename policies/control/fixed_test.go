@@ -24,7 +24,7 @@ func TestSurvivalMatchesClosedForms(t *testing.T) {
 
 func TestAFixedShareFollowsTheEquationsAndLosesToTheOptimum(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		p := anyProject(t, true)
+		p := anyProject(t)
 		for _, share := range []*float64{nil, new(1.0), new((1 + p.ShortestDuration()/p.Duration) / 2)} {
 			s := fixed(p, share)
 			faults := s.faults.Value

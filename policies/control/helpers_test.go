@@ -35,9 +35,9 @@ func between(t *rapid.T, label string, low, high float64) float64 {
 	return low * math.Pow(high/low, part)
 }
 
-// anyProject meets all three regimes, and with zeros the limits of k1 to k4.
-func anyProject(t *rapid.T, zeros bool) *allocation.Params {
-	p := newProject(t, zeros)
+// anyProject meets all three regimes, the limits of k1 to k4 at 0, and initial modules and faults.
+func anyProject(t *rapid.T) *allocation.Params {
+	p := newProject(t, true)
 	if rapid.IntRange(0, 2).Draw(t, "inherited") > 0 {
 		slack := p.Duration / p.ShortestDuration()
 		p.InitialModules = new(int(between(t, "n(0)", 1, float64(p.Modules)-0.5)))
@@ -48,7 +48,7 @@ func anyProject(t *rapid.T, zeros bool) *allocation.Params {
 	return p
 }
 
-// newProject is anyProject without initial modules or faults, as in the paper.
+// newProject is anyProject without initial modules or faults, as in the paper. Without zeros, no k is 0.
 func newProject(t *rapid.T, zeros bool) *allocation.Params {
 	p := &allocation.Params{Modules: int(between(t, "N", 2, 200))}
 	n := float64(p.Modules)

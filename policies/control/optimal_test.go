@@ -19,7 +19,7 @@ import (
 func TestNoPerturbationThatFinishesOnTimeLeavesFewerFaults(t *testing.T) {
 	met := map[Regime]bool{}
 	rapid.Check(t, func(t *rapid.T) {
-		p := anyProject(t, true)
+		p := anyProject(t)
 		s := optimal(p)
 		met[s.Plan.Regime] = true
 		best := s.faults.Value
@@ -214,7 +214,7 @@ func TestFaultsAreContinuousAcrossTheBorders(t *testing.T) {
 func TestNoOtherDurationCostsLess(t *testing.T) {
 	met := map[Regime]bool{}
 	rapid.Check(t, func(t *rapid.T) {
-		p := anyProject(t, true)
+		p := anyProject(t)
 		p.DelayCost, p.FaultCost = new(between(t, "delay", 0.1, 300)), new(between(t, "fault", 0.1, 10))
 		s := bestDuration(t, p)
 		met[s.Plan.Regime] = true

@@ -19,7 +19,7 @@ func TestTheCurvesAreTheMeansOfTheSimulatedSeries(t *testing.T) {
 		t.Skip("heavy")
 	}
 	rapid.Check(t, func(t *rapid.T) {
-		p := anyProject(t, true)
+		p := anyProject(t)
 		p.DelayCost, p.FaultCost = new(between(t, "delay", 0.1, 100)), new(1.0)
 		s := anySolution(t, p)
 		if s.Series["faults"].Basis != policies.Exact || s.Plan.Births > 1000 {

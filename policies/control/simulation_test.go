@@ -77,7 +77,7 @@ func TestWhatIsCalledExactIsTheMeanOfTheSimulation(t *testing.T) {
 		t.Skip("heavy")
 	}
 	rapid.Check(t, func(t *rapid.T) {
-		p := anyProject(t, true)
+		p := anyProject(t)
 		p.DelayCost, p.FaultCost = new(between(t, "delay", 0.1, 100)), new(1.0)
 		p.WorkNoise = rapid.SampledFrom([]float64{0, 0, 0, 0.5}).Draw(t, "noise")
 		s := anySolution(t, p)
@@ -97,7 +97,7 @@ func TestTheJumpIsTheSizeOfAFamilyOfFaults(t *testing.T) {
 
 func TestAnyRuleRunsInAnyOtherProject(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		believed, truth := anyProject(t, true), anyProject(t, true)
+		believed, truth := anyProject(t), anyProject(t)
 		believed.DelayCost, believed.FaultCost = new(1.0), new(1.0)
 		truth.WorkNoise = rapid.SampledFrom([]float64{0, 0.5, 10}).Draw(t, "noise")
 		simulate(t, truth, anySolution(t, believed).Rule, 3)
@@ -106,7 +106,7 @@ func TestAnyRuleRunsInAnyOtherProject(t *testing.T) {
 
 func TestExtremeParametersAreSolvedOrRefused(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		p := anyProject(t, true)
+		p := anyProject(t)
 		for i, k := range coefficients(p) {
 			if rapid.Bool().Draw(t, "extreme") {
 				*k = between(t, "k", 1e-30, []float64{1e20, 1e20, 10, 0.5, 1, 1e30}[i])

@@ -31,7 +31,7 @@ func (r *Shipping) String() string {
 		return "no fault need be shipped: always coordinate at the last release"
 	}
 	if last := float64(r.Faults[modules-1]); last < never {
-		return fmt.Sprintf("at the last release, ship up to %s and fix any more", counted(last, "fault"))
+		return fmt.Sprintf("skip the last coordination, unless there are %s or more", counted(last, "fault"))
 	}
 	for release := modules - 1; release >= 1; release-- {
 		if r.Probabilities[release-1] >= 1e-4 {
@@ -80,7 +80,7 @@ type priceSearch struct {
 type pricedRule struct {
 	price    float64
 	rule     *Thresholds
-	duration float64 // expected, and rounded up by its error
+	duration float64 // expected, with its error allowed for
 	idle     bool    // it never coordinates, so no rule is faster
 }
 
@@ -98,7 +98,11 @@ func (s priceSearch) at(price float64) (pricedRule, error) {
 	}
 	f, err := s.predict(rule.bands(), medium)
 	result := pricedRule{price, rule, f.duration.Value, f.coordinations.Value < 1e-9}
-	if !f.duration.Certain {
+	switch {
+	case f.duration.Certain:
+	case result.idle: // nothing would do better, so it gets the benefit of the doubt
+		result.duration -= f.duration.Error
+	default:
 		result.duration += f.duration.Error
 	}
 	return result, err
@@ -110,8 +114,8 @@ func (s priceSearch) run() (pricedRule, error) {
 		return clean, err
 	}
 	low, high, err := s.bracket()
-	if err != nil {
-		return pricedRule{}, err
+	if err != nil || s.faultless() {
+		return low, err
 	}
 	for range maxBisections {
 		if high < low.price*(1+1e-7) || low.duration > s.deadline*(1-1e-7) || s.spent > maxTrialsWork {

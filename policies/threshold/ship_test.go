@@ -1,6 +1,7 @@
 package threshold
 
 import (
+	"math"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -64,6 +65,11 @@ func TestShippingUsesTheTimeAndBeatsEverySchedule(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestADeadlineThatOnlyFitsDevelopmentShipsEverything(t *testing.T) {
+	s := must(shipForDeadline(t.Context(), short(penalty(12)), 24*5))
+	near(t, "faults", s.residual.Value, 20*(math.Pow(1-0.03*5, -24)-1), 1e-3)
 }
 
 func TestOnTimeIsPredictedOnlyIfItIsCertain(t *testing.T) {
