@@ -12,10 +12,9 @@ func (c *claimQueue) len() int { return c.plain.length + c.ranked.Len() }
 func (c *claimQueue) push(q *request) {
 	if q.claim.Priority == 0 {
 		c.plain.pushBack(&q.link)
-		return
+	} else {
+		c.ranked.Push(q, &q.place)
 	}
-	q.place = c.ranked.NewPlace(q.claim.Priority)
-	c.ranked.Push(q, &q.place)
 }
 
 func (c *claimQueue) remove(q *request) {
@@ -24,10 +23,11 @@ func (c *claimQueue) remove(q *request) {
 	}
 }
 
-// first returns nil if none waits.
+// first returns nil if none waits. A claim of priority 0 is in the heap only if it was paused,
+// and so it came before all in the list.
 func (c *claimQueue) first() *request {
 	ranked, ok := c.ranked.First()
-	if c.plain.head == nil || (ok && ranked.claim.Priority < 0) {
+	if c.plain.head == nil || (ok && ranked.claim.Priority <= 0) {
 		return ranked
 	}
 	return c.plain.head.value

@@ -17,6 +17,14 @@ func (p *pool[T]) get() *T {
 	return value
 }
 
+// peek returns what get would, or nil if that has yet to be made.
+func (p *pool[T]) peek() *T {
+	if len(p.free) == 0 {
+		return nil
+	}
+	return p.free[len(p.free)-1]
+}
+
 // grow makes many at once, since the allocator's calls double the stack of a process that makes one.
 func (p *pool[T]) grow() {
 	values := make([]T, min(1+p.made/8, 256))

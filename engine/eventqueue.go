@@ -11,13 +11,14 @@ const giveUpPriority = math.MaxInt16 + 1
 
 const sequenceBits = 47
 
-// A task is what an event does: resume a process or call a function.
+// A task is what an event does: resume a process, call a function, or start the next of some arrivals.
 type task struct {
 	time     float64
 	order    uint64 // priority, then sequence number; 0 unless it is pending
 	next     *task  // in the queue, or among the spare ones
 	process  *Process
 	callback func()
+	arrivals *arrivals
 }
 
 const listRoom = 24
@@ -102,7 +103,8 @@ func (q *eventQueue) cancel(t *task) {
 
 func (q *eventQueue) cancelPending(t *task) {
 	e := entryOf(t)
-	switch t.order = 0; {
+	t.order = 0
+	switch {
 	case t.time > math.MaxFloat64:
 	case q.far.covers(e):
 		q.far.noteStale()

@@ -3,7 +3,6 @@ package engine_test
 import (
 	"context"
 	"fmt"
-	"log"
 
 	"github.com/plansim/plansim/engine"
 )
@@ -16,7 +15,7 @@ func ExampleResource_Follow() {
 		engine.Span[int]{From: 22, To: 24 + 6, Value: 1},
 	)
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	desk := engine.NewResource(sim, "desk", 0)
 	desk.Follow(rota, engine.PreemptWork)

@@ -21,19 +21,11 @@ func Example() {
 	var served engine.Tally
 	customer := func(p *engine.Process) {
 		minutes := 3 * work.Exp()
-		ticket, ok := tellers.Acquire(p.Within(5))
-		defer ticket.Release()
-		if ok {
-			p.Sleep(minutes)
+		if tellers.Use(p.Within(5), minutes) {
 			served.Add(minutes)
 		}
 	}
-	sim.Spawn("door", func(p *engine.Process) {
-		for {
-			p.Sleep(2 * arrivals.Exp())
-			sim.Spawn("customer", customer)
-		}
-	})
+	sim.SpawnEvery("customer", func() float64 { return 2 * arrivals.Exp() }, customer)
 
 	err := sim.RunUntil(context.Background(), 480)
 	fmt.Printf("%d served, tellers %.0f%% busy, error %v\n", served.Count(), 100*monitor.Utilisation(), err)
@@ -71,6 +63,24 @@ func ExampleProcess_TakeInterrupt() {
 	// 4 pre-empted by rush job#2
 	// 13 done
 	// <nil>
+}
+
+func ExampleResource_UseClaim() {
+	sim := engine.New()
+	defer sim.Close()
+	lathe := engine.NewResource(sim, "lathe", 1)
+
+	sim.Spawn("routine job", func(p *engine.Process) {
+		lathe.UseClaim(p, engine.Claim{Priority: 1, Resume: true}, 10)
+		fmt.Println(p.Now(), "done") // 13 done
+	})
+	sim.Spawn("rush job", func(p *engine.Process) {
+		p.Sleep(4)
+		lathe.UseClaim(p, engine.Claim{Priority: 0, Preempt: true}, 3)
+	})
+
+	_ = sim.Run(context.Background())
+	// Output: 13 done
 }
 
 func ExampleAnyOf() {

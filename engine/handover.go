@@ -24,17 +24,24 @@ func (s *Simulation) resume(p *Process) {
 func (p *Process) handOver() *switchPoint {
 	s := p.sim
 	next := s.queue.first
-	if !s.isDue(next.time) || next.process == nil || next.process.parkedAt == nil || s.queue.isAboutToRefill() {
+	runner := next.process
+	if next.arrivals != nil {
+		runner = s.idle.peek()
+	}
+	if !s.isDue(next.time) || runner == nil || runner.parkedAt == nil || s.queue.isAboutToRefill() {
 		s.current = nil
 		return p.parkAt(s.loop.parkedAt)
 	}
 	s.advanceTo(next)
 	s.queue.count--
-	s.current = next.process
-	if s.current == p {
+	if next.arrivals != nil {
+		next.arrivals.spawn() // takes the idle process that was peeked at
+	}
+	s.current = runner
+	if runner == p {
 		return nil
 	}
-	return p.parkAt(s.current.parkedAt)
+	return p.parkAt(runner.parkedAt)
 }
 
 // runProcesses runs each process that is spawned on this coroutine, until the coroutines end.
@@ -65,6 +72,10 @@ func (p *Process) runBody() {
 	}
 	if p.sim.trace != nil {
 		p.sim.emit(p, Starts, "")
+	}
+	if a := p.arrivedBy; a != nil {
+		p.arrivedBy = nil
+		a.scheduleNext()
 	}
 	p.body(p)
 }

@@ -73,6 +73,10 @@ func (r *Resource) preempt(victims []*request, claimant *request) {
 		if r.sim.trace != nil {
 			r.sim.emitClaim(Loses, victim)
 		}
+		if victim.claim.Resume && victim.user != nil {
+			victim.pause()
+			continue
+		}
 		if victim.onEviction != nil {
 			r.sim.After(0, victim.onEviction)
 		}

@@ -39,8 +39,10 @@ type Process struct {
 	patience  float64 // for the next wait
 	since     float64 // start of the current wait
 	blockedOn blocker
+	hold      hold
 
 	body       func(*Process)
+	arrivedBy  *arrivals // until it has scheduled the next arrival
 	name       string
 	id         int
 	generation uint64
@@ -52,6 +54,12 @@ type Process struct {
 // Spawn starts a process at this instant, after the events already scheduled for it.
 // The name appears in traces and errors with a serial number, so it need not be unique.
 func (s *Simulation) Spawn(name string, body func(*Process)) Handle {
+	p := s.newProcess(name, body)
+	s.queue.add(&p.task, s.now, 0)
+	return p.Handle()
+}
+
+func (s *Simulation) newProcess(name string, body func(*Process)) *Process {
 	p := s.idle.get()
 	if p.sim == nil {
 		p.sim, p.task.process = s, p
@@ -60,8 +68,7 @@ func (s *Simulation) Spawn(name string, body func(*Process)) Handle {
 	s.spawned++
 	p.name, p.id, p.body = name, s.spawned, body
 	p.state, p.since, p.priority, p.patience = starting, s.now, 0, math.Inf(1)
-	s.queue.add(&p.task, s.now, 0)
-	return p.Handle()
+	return p
 }
 
 // Sim returns the simulation that the process belongs to.
@@ -170,6 +177,11 @@ func (p *Process) blockOn(on blocker, deadline float64) *switchPoint {
 		p.state = refused
 		return nil
 	}
+	p.markBlocked(on, deadline)
+	return p.handOver()
+}
+
+func (p *Process) markBlocked(on blocker, deadline float64) {
 	if p.sim.trace != nil {
 		p.sim.emitWait(p, Waits, on)
 	}
@@ -177,7 +189,6 @@ func (p *Process) blockOn(on blocker, deadline float64) *switchPoint {
 	if deadline <= math.MaxFloat64 {
 		p.sim.queue.add(&p.task, deadline, giveUpPriority)
 	}
-	return p.handOver()
 }
 
 // resumesAs ends a wait that left the process in the expected state, and reports whether it did.

@@ -18,6 +18,7 @@ const (
 	opWaitAny
 	opWaitAll
 	opAcquire
+	opUse
 	opPut
 	opGet
 	opPriority // the first that does not wait
@@ -27,6 +28,8 @@ const (
 	opInterrupt
 	opRelease
 	opCapacity
+	opEvict
+	opArrivals
 	opCancel
 	operationCount
 )
@@ -38,9 +41,23 @@ type instruction struct {
 	Delay, Patience float64
 	Priority        engine.Priority
 	Other, Units    int
+	Preempt, Resume bool
 }
 
 func (in instruction) waits() bool { return in.Op < opPriority }
+
+func (in instruction) claim() engine.Claim {
+	return engine.Claim{
+		Units: in.Units, Priority: float64(in.Priority), Preempt: in.Preempt, Resume: in.Resume && in.Op == opUse,
+	}
+}
+
+// visitorScript is what the processes of opArrivals run: the start of a script, less its own arrivals.
+func visitorScript(program [][]instruction, in instruction) []instruction {
+	script := program[in.Other%len(program)]
+	script = slices.Clone(script[:min(len(script), 3)])
+	return slices.DeleteFunc(script, func(in instruction) bool { return in.Op == opArrivals })
+}
 
 func logLine(now float64, process, step int, ok bool, item, interrupts int) string {
 	return fmt.Sprintf("%v p%d step %d: %v, item %d, %d interrupts", now, process, step, ok, item, interrupts)
@@ -58,9 +75,13 @@ func randomProgram(draws *random.Stream) [][]instruction {
 				Priority: engine.Priority(draws.IntN(3) - 1),
 				Other:    draws.IntN(100),
 				Units:    draws.IntN(4),
+				Preempt:  draws.Bernoulli(0.4),
+				Resume:   draws.Bernoulli(0.6),
 			}
 			if draws.Bernoulli(0.2) || (in.Op == opCancel && draws.Bernoulli(0.7)) {
 				in.Op = opSleep
+			} else if draws.Bernoulli(0.15) {
+				in.Op = opUse
 			}
 			program[i] = append(program[i], in)
 		}
@@ -76,11 +97,15 @@ type machine struct {
 	resource *engine.Resource
 	store    *engine.Store[int]
 	timer    engine.Timer
+	program  [][]instruction
+	visitors int
+	stop     func()
 	log      []string
 }
 
 func load(sim *engine.Simulation, program [][]instruction) *machine {
 	m := &machine{
+		program: program, stop: func() {},
 		sim: sim, resource: engine.NewResource(sim, "r", startCapacity),
 		store: engine.NewStore[int](sim, "s", storeCapacity),
 	}
@@ -88,20 +113,22 @@ func load(sim *engine.Simulation, program [][]instruction) *machine {
 		m.events[i] = engine.NewEvent[int](sim, "e")
 	}
 	for id, script := range program {
-		m.handles = append(m.handles, sim.Spawn("p", func(p *engine.Process) {
-			var ticket engine.Ticket
-			defer func() { ticket.Release() }()
-			for step, in := range script {
-				item, ok := m.execute(p, id, in, &ticket)
-				interrupts := 0
-				for _, more := p.TakeInterrupt(); more; _, more = p.TakeInterrupt() {
-					interrupts++
-				}
-				m.log = append(m.log, logLine(p.Now(), id, step, ok, item, interrupts))
-			}
-		}))
+		m.handles = append(m.handles, sim.Spawn("p", func(p *engine.Process) { m.run(p, id, script) }))
 	}
 	return m
+}
+
+func (m *machine) run(p *engine.Process, id int, script []instruction) {
+	var ticket engine.Ticket
+	defer func() { ticket.Release() }()
+	for step, in := range script {
+		item, ok := m.execute(p, id, in, &ticket)
+		interrupts := 0
+		for _, more := p.TakeInterrupt(); more; _, more = p.TakeInterrupt() {
+			interrupts++
+		}
+		m.log = append(m.log, logLine(p.Now(), id, step, ok, item, interrupts))
+	}
 }
 
 func (m *machine) execute(p *engine.Process, id int, in instruction, ticket *engine.Ticket) (item int, ok bool) {
@@ -117,9 +144,12 @@ func (m *machine) execute(p *engine.Process, id int, in instruction, ticket *eng
 		if ticket.Held() {
 			return 0, p.Wait(*ticket)
 		}
-		*ticket, ok = m.resource.AcquireClaim(p.Within(in.Patience),
-			engine.Claim{Units: in.Units, Priority: float64(in.Priority)})
+		*ticket, ok = m.resource.AcquireClaim(p.Within(in.Patience), in.claim())
 		return 0, ok
+	case opUse:
+		ticket.Release()
+		left, ok := m.resource.UseClaim(p.Within(in.Patience), in.claim(), in.Delay)
+		return int(2 * left), ok
 	case opPut:
 		return 0, m.store.Put(p.Within(in.Patience), id+1)
 	case opGet:
@@ -133,6 +163,18 @@ func (m *machine) execute(p *engine.Process, id int, in instruction, ticket *eng
 		})
 	case opCancelTimer:
 		m.timer.Cancel()
+		m.stop()
+	case opEvict:
+		m.resource.EvictSurplus()
+	case opArrivals:
+		gaps := append(slices.Repeat([]float64{in.Delay}, in.Units), math.Inf(1))
+		m.stop = m.sim.SpawnEvery("visitor", func() (gap float64) {
+			gap, gaps = gaps[0], gaps[1:]
+			return gap
+		}, func(p *engine.Process) {
+			m.visitors++
+			m.run(p, -m.visitors, visitorScript(m.program, in))
+		})
 	case opTrigger:
 		event.Trigger(0)
 	case opInterrupt:

@@ -12,19 +12,22 @@ import (
 // The reference runs a program by the manual's rules and by the plainest means: an unsorted
 // list of events, a program counter for each process, and no coroutines, pools or short cuts.
 type reference struct {
-	now       float64
-	events    []*referenceEvent // in order of scheduling
-	actors    []*actor
-	triggered [eventCount]bool
-	awaiting  []*actor
-	capacity  int
-	holders   []*actor
-	claimants []*actor
-	items     []int
-	getters   []*actor
-	putters   []*actor
-	timer     *referenceEvent
-	log       []string
+	now              float64
+	events           []*referenceEvent // in order of scheduling
+	actors           []*actor
+	triggered        [eventCount]bool
+	awaiting         []*actor
+	capacity         int
+	holders          []*actor
+	claimants        []*actor
+	items            []int
+	getters          []*actor
+	putters          []*actor
+	timer            *referenceEvent
+	program          [][]instruction
+	arrival          **referenceEvent // the next of the latest opArrivals
+	visitors, claims int
+	log              []string
 }
 
 type referenceEvent struct {
@@ -39,13 +42,16 @@ type actor struct {
 	priority                   engine.Priority
 	waiting, cancelled, ended  bool
 	resumption                 *referenceEvent
-	held                       int
+	held, turn                 int
+	claim                      engine.Claim
+	using                      bool    // it is inside opUse
+	left, ends                 float64 // of that; ends counts while it holds
 }
 
 func (a *actor) current() instruction { return a.script[a.next] }
 
 func runReference(program [][]instruction) []string {
-	r := &reference{capacity: startCapacity}
+	r := &reference{capacity: startCapacity, program: program, arrival: new(*referenceEvent)}
 	for id, script := range program {
 		a := &actor{id: id, script: script}
 		r.actors = append(r.actors, a)
@@ -88,6 +94,9 @@ func (r *reference) proceed(a *actor) {
 		case !in.waits():
 			r.act(a, in)
 			r.complete(a, true)
+		case in.Op == opUse && !a.using:
+			r.release(a)
+			a.using, a.left, a.ends = true, in.Delay, -1
 		case a.cancelled:
 			r.end(a)
 			return
@@ -103,6 +112,13 @@ func (r *reference) proceed(a *actor) {
 }
 
 func (r *reference) complete(a *actor, ok bool) {
+	if a.using {
+		if a.ends >= 0 {
+			a.left = a.ends - r.now
+		}
+		a.item, a.using = int(2*a.left), false
+		r.release(a)
+	}
 	r.log = append(r.log, logLine(r.now, a.id, a.next, ok, a.item, a.interrupts))
 	a.next, a.interrupts, a.item = a.next+1, 0, 0
 }
@@ -124,6 +140,13 @@ func (r *reference) act(a *actor, in instruction) {
 		})
 	case opCancelTimer:
 		remove(&r.events, r.timer)
+		remove(&r.events, *r.arrival)
+	case opEvict:
+		r.evict(r.victims(-r.free(), math.Inf(-1)), nil)
+		r.serveClaims()
+	case opArrivals:
+		r.arrival = new(*referenceEvent)
+		r.scheduleArrival(in, in.Units, r.arrival)
 	case opTrigger:
 		r.trigger(in.Other)
 	case opInterrupt:
@@ -141,21 +164,45 @@ func (r *reference) act(a *actor, in instruction) {
 	}
 }
 
+func (r *reference) scheduleArrival(in instruction, left int, next **referenceEvent) {
+	if left == 0 {
+		return
+	}
+	*next = r.schedule(r.now+in.Delay, 0, func() {
+		r.scheduleArrival(in, left-1, next)
+		r.visitors++
+		r.proceed(&actor{id: -r.visitors, script: visitorScript(r.program, in)})
+	})
+}
+
+func (r *reference) sleep(a *actor, delay float64) {
+	a.waiting = true
+	a.resumption = r.schedule(r.now+delay, int(a.priority), func() { r.resume(a, true) })
+}
+
+func (r *reference) startHold(a *actor) {
+	a.ends = r.now + a.left
+	r.sleep(a, a.left)
+}
+
 // attempt reports whether a wait is over at once; if not, the actor is left waiting.
 func (r *reference) attempt(a *actor, in instruction) bool {
 	switch in.Op {
 	case opSleep:
-		a.waiting = true
-		a.resumption = r.schedule(r.now+in.Delay, int(a.priority), func() { r.resume(a, true) })
+		r.sleep(a, in.Delay)
 		return false
-	case opAcquire:
+	case opAcquire, opUse:
 		if a.held > 0 {
 			return true
 		}
-		r.claimants = append(r.claimants, a)
+		r.claims++
+		a.claim, a.turn, r.claimants = in.claim(), r.claims, append(r.claimants, a)
 		r.serveClaims()
 		if a.held > 0 {
-			return true
+			if a.using {
+				r.startHold(a)
+			}
+			return !a.using
 		}
 	case opPut:
 		if r.put(a.id + 1) {
@@ -244,23 +291,83 @@ func (r *reference) release(a *actor) {
 	r.serveClaims()
 }
 
+func (r *reference) free() int {
+	free := r.capacity
+	for _, holder := range r.holders {
+		free -= holder.held
+	}
+	return free
+}
+
 func (r *reference) serveClaims() {
 	for len(r.claimants) > 0 {
-		first := slices.MinFunc(r.claimants,
-			func(a, b *actor) int { return cmp.Compare(a.current().Priority, b.current().Priority) })
-		free := r.capacity
-		for _, holder := range r.holders {
-			free -= holder.held
-		}
-		units := max(1, first.current().Units)
-		if units > free {
+		first := slices.MinFunc(r.claimants, func(a, b *actor) int {
+			return cmp.Or(cmp.Compare(a.claim.Priority, b.claim.Priority), a.turn-b.turn)
+		})
+		lacking := max(1, first.claim.Units) - r.free()
+		victims := r.victims(lacking, first.claim.Priority)
+		if lacking > 0 && (!first.claim.Preempt || victims == nil) {
 			return
 		}
-		first.held, r.holders = units, append(r.holders, first)
-		remove(&r.claimants, first)
-		if first.waiting {
-			r.wake(first, true)
+		r.evict(victims, first)
+	}
+}
+
+// victims are the holders worse than a priority that must go to free so many units, or nil if that cannot be.
+func (r *reference) victims(lacking int, priority float64) (victims []*actor) {
+	candidates := slices.Clone(r.holders)
+	slices.Reverse(candidates)
+	slices.SortStableFunc(candidates, func(a, b *actor) int { return cmp.Compare(b.claim.Priority, a.claim.Priority) })
+	for _, a := range candidates {
+		if lacking > 0 && a.claim.Priority > priority {
+			victims, lacking = append(victims, a), lacking-a.held
 		}
+	}
+	if lacking > 0 {
+		return nil
+	}
+	for _, a := range slices.Backward(slices.Clone(victims)) {
+		if lacking+a.held <= 0 {
+			lacking += a.held
+			remove(&victims, a)
+		}
+	}
+	return victims
+}
+
+// evict takes the victims' units, and grants the claimant if there is one.
+func (r *reference) evict(victims []*actor, claimant *actor) {
+	for _, a := range victims {
+		a.held = 0
+		remove(&r.holders, a)
+		if a.claim.Resume && a.waiting && a.ends > r.now {
+			remove(&r.events, a.resumption)
+			a.left, a.ends, r.claimants = a.ends-r.now, -1, append(r.claimants, a)
+		}
+	}
+	if claimant != nil {
+		r.grant(claimant)
+	}
+	for _, a := range victims {
+		if a.claim.Resume {
+			continue
+		}
+		a.interrupts++
+		if a.waiting {
+			r.wake(a, false)
+		}
+	}
+}
+
+func (r *reference) grant(a *actor) {
+	a.held, r.holders = max(1, a.claim.Units), append(r.holders, a)
+	remove(&r.claimants, a)
+	switch {
+	case a.waiting && a.using:
+		r.leave(a)
+		r.startHold(a)
+	case a.waiting:
+		r.wake(a, true)
 	}
 }
 

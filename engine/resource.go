@@ -30,6 +30,10 @@ type Claim struct {
 	// Preempt lets the claim, once it is first in the queue, evict holders whose
 	// Priority is strictly higher in number.
 	Preempt bool
+	// Resume, which is for [Resource.UseClaim] alone, makes pre-emption a pause. The claim keeps what is
+	// left of its work and waits again, ahead of the equals that came after it and with no limit
+	// to its patience. Its process is not interrupted.
+	Resume bool
 }
 
 // A ResourceMonitor measures a resource.
@@ -37,7 +41,7 @@ type ResourceMonitor struct {
 	InUse    *Level // units held
 	Capacity *Level // counting units that are still held after it was lowered
 	Queue    *Level // claims waiting
-	Wait     Tally  // from asking to the grant, of the claims that were granted
+	Wait     Tally  // from asking to the grant, of each grant
 }
 
 // NewResource returns a resource with that many units, all free.
@@ -91,34 +95,63 @@ func (r *Resource) AcquireClaim(p *Process, claim Claim) (Ticket, bool) {
 // Request queues a claim for p without waiting, so that p can wait for it along with other
 // things. The claim stands until its ticket is released, whatever becomes of that wait.
 func (r *Resource) Request(p *Process, claim Claim) Ticket {
-	return r.submit(claim, p.Handle(), nil, nil)
+	return r.request(claim, p, nil, nil)
 }
 
 // RequestFunc queues a claim for a model made of callbacks. Each function, unless nil,
 // runs as an event of its own when the claim is granted or its units are pre-empted.
 func (r *Resource) RequestFunc(claim Claim, granted, evicted func()) Ticket {
-	return r.submit(claim, Handle{}, granted, evicted)
+	return r.request(claim, nil, granted, evicted)
 }
 
-func (r *Resource) submit(claim Claim, owner Handle, granted, evicted func()) Ticket {
-	if claim.Units < 0 || math.IsNaN(claim.Priority) {
-		r.sim.failf("resource %q: a claim needs units of zero or more and a priority that is a number, not %+v",
-			r.name, claim)
+func (r *Resource) request(claim Claim, owner *Process, granted, evicted func()) Ticket {
+	if claim.Resume {
+		r.sim.failf("resource %q: only UseClaim can resume work, since it alone knows how much is left", r.name)
 		return Ticket{}
 	}
-	claim.Units = max(claim.Units, 1)
-	q := r.spare.get()
-	q.link.value, q.resource, q.claim, q.owner, q.asked = q, r, claim, owner, r.sim.now
+	if !r.checkClaim(claim) {
+		return Ticket{}
+	}
+	q := r.newRequest(claim, owner)
 	q.onGrant, q.onEviction = granted, evicted
 	ticket := Ticket{q, q.generation}
-	if r.Waiting() == 0 && claim.Units <= r.capacity-r.inUse {
+	r.submit(q)
+	return ticket
+}
+
+func (r *Resource) checkClaim(claim Claim) bool {
+	return (claim.Units >= 0 && !math.IsNaN(claim.Priority)) || r.refuseClaim(claim)
+}
+
+func (r *Resource) refuseClaim(claim Claim) bool {
+	r.sim.failf("resource %q: a claim needs units of zero or more and a priority that is a number, not %+v",
+		r.name, claim)
+	return false
+}
+
+func (r *Resource) newRequest(claim Claim, owner *Process) *request {
+	claim.Units = max(claim.Units, 1)
+	q := r.spare.get()
+	q.link.value, q.resource, q.claim, q.asked = q, r, claim, r.sim.now
+	q.onGrant, q.onEviction, q.owner = nil, nil, Handle{}
+	if owner != nil {
+		q.owner = owner.Handle()
+	}
+	if claim.Priority != 0 || claim.Resume {
+		q.place = r.queue.ranked.NewPlace(claim.Priority)
+	}
+	return q
+}
+
+// submit grants a new request or queues it.
+func (r *Resource) submit(q *request) {
+	if r.Waiting() == 0 && q.claim.Units <= r.capacity-r.inUse {
 		r.grant(q)
 		r.observe()
-		return ticket
+		return
 	}
 	r.queue.push(q)
 	r.serve()
-	return ticket
 }
 
 // serve grants claims from the head of the queue for as long as they fit.
@@ -153,6 +186,9 @@ func (r *Resource) grant(q *request) {
 	if p := q.blocked; p != nil {
 		q.blocked = nil
 		p.wake()
+	}
+	if q.user != nil {
+		q.user.startHold()
 	}
 	if q.onGrant != nil {
 		q.notice = r.sim.After(0, q.onGrant)

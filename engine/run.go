@@ -105,6 +105,10 @@ func (s *Simulation) runEvents(budget int) {
 			s.resume(next.process)
 			continue
 		}
+		if next.arrivals != nil {
+			s.resume(next.arrivals.spawn())
+			continue
+		}
 		callback := next.callback
 		s.recycle(next)
 		if s.trace != nil {

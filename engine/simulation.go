@@ -110,5 +110,10 @@ func (s *Simulation) clear() {
 			p.terminate()
 		}
 	}
-	s.queue.drain(s.recycle)
+	s.queue.drain(func(t *task) {
+		t.order = 0
+		if t.arrivals == nil {
+			s.recycle(t)
+		}
+	})
 }

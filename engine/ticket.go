@@ -17,6 +17,7 @@ type request struct {
 
 	owner               Handle
 	blocked             *Process // the owner, while it waits inside AcquireClaim
+	user                *Process // the owner, if it waits inside UseClaim
 	onGrant, onEviction func()
 	notice              Timer // of onGrant
 	watchers            watchers
@@ -68,15 +69,20 @@ func (q *request) withdraw() {
 func (q *request) end() {
 	r := q.resource
 	if q.held {
-		q.link.unlink()
-		r.inUse -= q.claim.Units
+		q.giveBack()
 	} else {
 		r.queue.remove(q)
 	}
 	q.generation++
-	q.held, q.blocked, q.notice = false, nil, Timer{}
+	q.blocked, q.user, q.notice = nil, nil, Timer{}
 	q.watchers.notify()
 	r.spare.put(q)
+}
+
+func (q *request) giveBack() {
+	q.link.unlink()
+	q.resource.inUse -= q.claim.Units
+	q.held = false
 }
 
 func (q *request) units() string {

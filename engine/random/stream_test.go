@@ -36,7 +36,8 @@ func TestPinnedOutput(t *testing.T) {
 	} {
 		got += fmt.Sprintf(" %.10g", x)
 	}
-	const want = "e8fe6786574b05d4 1a2342dd8e52d57c b4e9e7c8a0e4e0e9 541 0.373660753 0.1549622116 0.3164978316 0.1552450805 4.094386061 2 1000514"
+	const want = "e8fe6786574b05d4 1a2342dd8e52d57c b4e9e7c8a0e4e0e9 541 " +
+		"0.373660753 0.1549622116 0.3164978316 0.1552450805 4.094386061 2 1000514"
 	if got != want {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}
