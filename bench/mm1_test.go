@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/plansim/plansim/bench/internal/mm1"
+	"github.com/plansim/plansim/bench/internal/shop"
 )
 
 var styles = []struct {
@@ -13,6 +14,7 @@ var styles = []struct {
 }{
 	{"store", mm1.Store},
 	{"process-per-customer", mm1.ProcessPerCustomer},
+	{"long-form", mm1.LongForm},
 	{"callbacks", mm1.Callbacks},
 }
 
@@ -32,6 +34,23 @@ func BenchmarkMM1(b *testing.B) {
 			b.ReportAllocs()
 			mean(b, style.Style, b.N)
 		})
+	}
+}
+
+func BenchmarkJobShop(b *testing.B) { mean(b, shop.Jobs, b.N) }
+
+func BenchmarkCrowd(b *testing.B) { mean(b, shop.Crowd, b.N) }
+
+// Each desk is the machine repair model, whose mean follows from Erlang's loss formula.
+func TestTheCrowdWaitsAsTheoryHasIt(t *testing.T) {
+	const visits, variance = 300_000, 520
+	idle := 1.0
+	for users := 1.0; users <= shop.UsersOfDesk; users++ {
+		idle = shop.TimeAway * idle / (users + shop.TimeAway*idle)
+	}
+	want := shop.UsersOfDesk/(1-idle) - shop.TimeAway
+	if got := mean(t, shop.Crowd, visits); math.Abs(got-want) > 4*math.Sqrt(variance/float64(visits)) {
+		t.Errorf("a visit takes %v, want %v", got, want)
 	}
 }
 

@@ -2,18 +2,19 @@ package main
 
 import (
 	"context"
-	_ "embed" // for the SimPy model
+	_ "embed" // for the SimPy models
 	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 )
 
-//go:embed simpy_mm1.py
+//go:embed simpy_models.py
 var simpyModel string
 
 // replications is how many queues the maintenance file simulates. An experiment has several.
@@ -27,19 +28,26 @@ arrivals = { dist = "exponential", rate = 0.9 }
 stage = [{ effort = { dist = "exponential", mean = 1 } }]
 `
 
-// An entrant is a program that simulates the queue.
+// The sizes of runs that the flag -customers does not set.
+const (
+	mostForSimPy   = 250_000 // which is seconds of its time, and so enough
+	peersCustomers = 1_000_000
+)
+
+// An entrant is a program that simulates a model.
 type entrant struct {
-	name, style string
-	against     string // the style of SimPy that it is compared with
-	isSimPy     bool
-	command     func(seed string) []string
-	queues      int // simulated by one command
-	mean        func(output []byte) (float64, error)
+	name, style     string
+	model           *model
+	isSimPy, isPeer bool
+	command         func(seed string) []string
+	customers       int // of one command
+	mean            func(output []byte) (float64, error)
 
 	speeds, means []float64
 }
 
-func entrants(ctx context.Context, dir, python string, customers int) ([]*entrant, error) {
+// entrants returns SimPy, plansim and the peers, model by model.
+func entrants(ctx context.Context, dir, python string, customers int, peers []*entrant) ([]*entrant, error) {
 	python, version, err := findSimPy(ctx, python)
 	if err != nil {
 		return nil, err
@@ -49,39 +57,44 @@ func entrants(ctx context.Context, dir, python string, customers int) ([]*entran
 		return nil, err
 	}
 	plansim, file := filepath.Join(dir, "plansim.exe"), filepath.Join(dir, "mm1.toml")
-	output, err := exec.CommandContext(ctx, "go", "build", "-o", plansim,
-		"github.com/plansim/plansim/cmd/plansim").CombinedOutput()
+	build := exec.CommandContext(ctx, "go", "build", "-o", plansim, "github.com/plansim/plansim/cmd/plansim")
+	output, err := build.CombinedOutput()
 	if err != nil {
 		return nil, fmt.Errorf("building plansim: %w\n%s", err, output)
 	}
 	if err := os.WriteFile(file, fmt.Appendf(nil, maintenanceFile, replications, customers), 0o600); err != nil {
 		return nil, err
 	}
-	count := strconv.Itoa(customers)
-	simpy := func(style string) *entrant {
-		return &entrant{name: version, style: style, against: style, isSimPy: true, queues: 1, mean: firstNumber,
-			command: func(seed string) []string { return []string{python, "-c", simpyModel, style, seed, count} }}
+	var all []*entrant
+	add := func(name, style string, m *model, customers int, words ...string) *entrant {
+		e := &entrant{name: name, style: style, model: m, customers: customers, mean: firstNumber}
+		e.command = func(seed string) []string { return append(slices.Clone(words), seed) }
+		all = append(all, e)
+		return e
 	}
-	engine := func(name, style, against string) *entrant {
-		return &entrant{name: name, style: style, against: against, queues: 1, mean: firstNumber,
-			command: func(seed string) []string {
-				return []string{self, "-style", style, "-seed", seed, "-customers", count}
-			}}
+	for _, m := range models {
+		few := min(customers, mostForSimPy)
+		add(version, m.name, m, few, python, "-c", simpyModel, m.name, strconv.Itoa(few)).isSimPy = true
+		for _, peer := range peers {
+			if peer.model == m {
+				all = append(all, peer)
+			}
+		}
+		for _, style := range m.styles {
+			add("plansim", style.name, m, customers,
+				self, "-style", style.name, "-customers", strconv.Itoa(customers), "-seed")
+		}
+		if m == models[0] {
+			add("plansim run", "maintenance file", m, replications*customers,
+				plansim, "run", file, "--json", "--workers=1", "--seed").mean = meanResponse
+		}
 	}
-	return []*entrant{
-		simpy("store"), engine("plansim", "store", "store"), engine("plansim", "callbacks", "store"),
-		{name: "plansim run", style: "maintenance file", against: "store", queues: replications, mean: meanResponse,
-			command: func(seed string) []string {
-				return []string{plansim, "run", file, "--json", "--workers=1", "--seed", seed}
-			}},
-		engine("no simulator", "lindley", "store"),
-		simpy("process-per-customer"), engine("plansim", "process-per-customer", "process-per-customer"),
-	}, nil
+	return all, nil
 }
 
-func peer(name, program, style string) *entrant {
+func peer(name, program string, m *model) *entrant {
 	return &entrant{
-		name: name, style: style, against: style, queues: 1, mean: firstNumber,
+		name: name, style: m.name, model: m, isPeer: true, customers: peersCustomers, mean: firstNumber,
 		command: func(string) []string { return []string{program} },
 	}
 }
@@ -98,7 +111,8 @@ func findSimPy(ctx context.Context, chosen string) (python, version string, err 
 			return python, strings.TrimSpace(string(output)), nil
 		}
 	}
-	return "", "", fmt.Errorf("no SimPy in %s; install Debian's python3-simpy3 or pip's simpy, or name a Python with -python", strings.Join(candidates, ", "))
+	return "", "", fmt.Errorf("no SimPy in %s; install Debian's python3-simpy3 or pip's simpy, "+
+		"or name a Python with -python", strings.Join(candidates, ", "))
 }
 
 func firstNumber(output []byte) (float64, error) {

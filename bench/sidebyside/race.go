@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,8 +13,6 @@ import (
 	"strconv"
 	"text/tabwriter"
 	"time"
-
-	"github.com/plansim/plansim/bench/internal/mm1"
 )
 
 // A quick entrant runs again until it has had this much CPU time in a round, for each million customers.
@@ -31,7 +30,7 @@ func (r *race) run(ctx context.Context) error {
 		for _, e := range r.entrants {
 			var took time.Duration
 			served := 0
-			for ; served == 0 || took < leastTime/1e6*time.Duration(r.customers); served += e.queues * r.customers {
+			for ; served == 0 || took < leastTime/1e6*time.Duration(r.customers); served += e.customers {
 				one, err := e.runOnce(ctx)
 				if err != nil {
 					return fmt.Errorf("%s, %s: %w", e.name, e.style, err)
@@ -61,38 +60,57 @@ func (e *entrant) runOnce(ctx context.Context) (time.Duration, error) {
 func (r *race) print(out io.Writer) error {
 	var wrong []error
 	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "simulator\tstyle\tmillion customers a CPU second\ttimes SimPy (range)\tmean time in the system")
+	fmt.Fprintln(table, "simulator\tstyle\tmillion customers a CPU second\t"+
+		"times SimPy (range)\ttimes the fastest peer (range)\tmean time in the system")
 	for _, e := range r.entrants {
-		simpy := r.entrants[slices.IndexFunc(r.entrants,
-			func(other *entrant) bool { return other.isSimPy && other.style == e.against })]
-		ratios := make([]float64, r.rounds)
-		for round := range ratios {
-			ratios[round] = e.speeds[round] / simpy.speeds[round]
+		simpy := r.fastest(e.model, func(other *entrant) bool { return other.isSimPy })
+		peer := r.fastest(e.model, func(other *entrant) bool { return other.isPeer })
+		want, variance := e.model.trueMean, e.varianceOfMean()
+		if math.IsNaN(want) {
+			want, variance = simpy.overallMean(), variance+simpy.varianceOfMean()
 		}
-		mean, allowed := 0.0, allowedGap(len(e.means)*e.queues*r.customers)
-		for _, one := range e.means {
-			mean += one / float64(len(e.means))
+		mean, allowed := e.overallMean(), 4*math.Sqrt(variance)
+		if !(math.Abs(mean-want) <= allowed) {
+			const message = "%s, %s: the mean is %.3f, and should be %.3f ± %.3f"
+			wrong = append(wrong, fmt.Errorf(message, e.name, e.style, mean, want, allowed))
 		}
-		if !(math.Abs(mean-trueMean) <= allowed) {
-			wrong = append(wrong,
-				fmt.Errorf("%s, %s: the mean is %.3f, and should be %.3f ± %.3f", e.name, e.style, mean, trueMean,
-					allowed))
-		}
-		fmt.Fprintf(table, "%s\t%s\t%.3g\t%.1f (%.1f–%.1f)\t%.2f, should be %.0f ± %.2f\n",
-			e.name, e.style, median(e.speeds), median(ratios), slices.Min(ratios), slices.Max(ratios), mean, trueMean,
-			allowed)
+		fmt.Fprintf(table, "%s\t%s\t%.3g\t%s\t%s\t%.2f, should be %.2f ± %.2f\n",
+			e.name, e.style, median(e.speeds), e.ratio(simpy, 1), e.ratio(peer, 2), mean, want, allowed)
 	}
 	return errors.Join(append(wrong, table.Flush())...)
 }
 
-const trueMean = 1 / (mm1.ServiceRate - mm1.ArrivalRate)
+// fastest returns the fastest of some entrants on a model, or nil if there are none.
+func (r *race) fastest(m *model, counts func(*entrant) bool) *entrant {
+	some := slices.DeleteFunc(slices.Clone(r.entrants), func(e *entrant) bool { return e.model != m || !counts(e) })
+	if len(some) == 0 {
+		return nil
+	}
+	return slices.MaxFunc(some, func(a, b *entrant) int { return cmp.Compare(median(a.speeds), median(b.speeds)) })
+}
 
-// allowedGap is four standard errors. The variance of the mean wait is from Daley, "The serial
-// correlation coefficients of waiting times in a stationary single server queue", 1968.
-func allowedGap(customers int) float64 {
-	const load = mm1.ArrivalRate / mm1.ServiceRate
-	variance := load * (2 + 5*load - 4*load*load + load*load*load) / math.Pow(1-load, 4)
-	return 4 * math.Sqrt(variance/float64(customers)) / mm1.ServiceRate
+// ratio gives the median and the range, over the rounds, of the entrant's speed over another's.
+func (e *entrant) ratio(other *entrant, decimals int) string {
+	if other == nil {
+		return ""
+	}
+	ratios := make([]float64, len(e.speeds))
+	for round := range ratios {
+		ratios[round] = e.speeds[round] / other.speeds[round]
+	}
+	low, high := slices.Min(ratios), slices.Max(ratios)
+	return fmt.Sprintf("%.*f (%.*f–%.*f)", decimals, median(ratios), decimals, low, decimals, high)
+}
+
+func (e *entrant) overallMean() (mean float64) {
+	for _, one := range e.means {
+		mean += one / float64(len(e.means))
+	}
+	return mean
+}
+
+func (e *entrant) varianceOfMean() float64 {
+	return e.model.variance / float64(len(e.means)*e.customers)
 }
 
 func median(values []float64) float64 {

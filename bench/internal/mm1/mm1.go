@@ -4,6 +4,7 @@ package mm1
 
 import (
 	"context"
+	"math"
 
 	"github.com/plansim/plansim/engine"
 	"github.com/plansim/plansim/engine/random"
@@ -50,6 +51,25 @@ func Store(sim *engine.Simulation, arrivals, work *random.Stream, customers int)
 
 // ProcessPerCustomer has each customer queue for a resource.
 func ProcessPerCustomer(sim *engine.Simulation, arrivals, work *random.Stream, customers int) *engine.Tally {
+	var inSystem engine.Tally
+	server := engine.NewResource(sim, "server", 1)
+	gap := func() float64 {
+		if customers == 0 {
+			return math.Inf(1)
+		}
+		customers--
+		return arrivals.Exp() / ArrivalRate
+	}
+	sim.SpawnEvery("customer", gap, func(p *engine.Process) {
+		arrived := p.Now()
+		server.Use(p, work.Exp()/ServiceRate)
+		inSystem.Add(p.Now() - arrived)
+	})
+	return &inSystem
+}
+
+// LongForm is ProcessPerCustomer with a process for the arrivals, and a call each to claim, hold and release.
+func LongForm(sim *engine.Simulation, arrivals, work *random.Stream, customers int) *engine.Tally {
 	var inSystem engine.Tally
 	server := engine.NewResource(sim, "server", 1)
 	customer := func(p *engine.Process) {
