@@ -1,11 +1,10 @@
 package slurm
 
 import (
-	"bytes"
-	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
+	"math"
 	"os"
 	"os/exec"
 	"regexp"
@@ -25,6 +24,10 @@ type record struct {
 	Replications int    `json:"replications"`
 	Cluster      string `json:"cluster,omitempty"`
 	Jobs         []Job  `json:"jobs"`
+
+	// completing are jobs that Slurm is clearing up after. It does so for one that is requeued too, and
+	// squeue does not tell which, so they count as queued.
+	completing []string
 }
 
 // stillQueued returns the last record, less the jobs and tasks that have ended. In doubt it has
@@ -42,8 +45,12 @@ func (s *Submission) stillQueued(ctx context.Context) (last record, err error) {
 	}
 	tasks := map[string][]string{} // by job
 	for line := range strings.Lines(listing) {
-		if fields := strings.Fields(line); len(fields) == 3 && fields[2] != "COMPLETING" {
-			tasks[fields[0]] = append(tasks[fields[0]], fields[1])
+		if fields := strings.Fields(line); len(fields) == 3 {
+			id := fields[0]
+			tasks[id] = append(tasks[id], fields[1])
+			if fields[2] == "COMPLETING" && slices.Contains(ids(last.Jobs), id) && !slices.Contains(last.completing, id) {
+				last.completing = append(last.completing, id)
+			}
 		}
 	}
 	last.Jobs = slices.DeleteFunc(last.Jobs, func(job Job) bool { return tasks[job.ID] == nil })
@@ -60,30 +67,31 @@ func (s *Submission) isCopyOf(dir string) bool {
 	return err == nil && ownError == nil && !os.SameFile(theirs, ours)
 }
 
-// limits are the highest index in a job array, and the most tasks.
-type limits struct{ index, tasks int }
+// limits are the highest index in a job array, its most tasks, and the most jobs and tasks in the queue.
+type limits struct{ index, tasks, jobs int }
 
 var (
 	maxArraySize  = regexp.MustCompile(`(?m)^MaxArraySize\s*=\s*(\d+)`)
 	maxArrayTasks = regexp.MustCompile(`\bmax_array_tasks=(\d+)`)
+	maxJobCount   = regexp.MustCompile(`(?m)^MaxJobCount\s*=\s*(\d+)`)
 )
 
+// arrayLimits are the tightest of any cluster that may get the jobs.
 func (s *Submission) arrayLimits(ctx context.Context) limits {
-	cluster := s.cluster
-	for _, option := range s.Options {
-		if name, ok := strings.CutPrefix(option, "--clusters="); ok && !strings.Contains(name, ",") {
-			cluster = cmp.Or(s.cluster, name)
+	most := limits{math.MaxInt, math.MaxInt, math.MaxInt}
+	for _, cluster := range s.clusters() {
+		config, _ := call(ctx, "scontrol", onCluster(cluster, "show", "config")...) // else the defaults must do
+		setting := func(pattern *regexp.Regexp, otherwise int) int {
+			if match := pattern.FindStringSubmatch(config); match != nil {
+				otherwise, _ = strconv.Atoi(match[1]) // too many digits give the largest number
+			}
+			return otherwise
 		}
+		size := setting(maxArraySize, 1001)
+		most.index, most.tasks = min(most.index, size-1), min(most.tasks, setting(maxArrayTasks, size))
+		most.jobs = min(most.jobs, setting(maxJobCount, math.MaxInt))
 	}
-	config, _ := call(ctx, "scontrol", onCluster(cluster, "show", "config")...) // else Slurm's default will have to do
-	setting := func(pattern *regexp.Regexp, otherwise int) int {
-		if match := pattern.FindStringSubmatch(config); match != nil {
-			otherwise, _ = strconv.Atoi(match[1]) // too many digits give the largest number
-		}
-		return otherwise
-	}
-	size := setting(maxArraySize, 1001)
-	return limits{index: size - 1, tasks: setting(maxArrayTasks, size)}
+	return most
 }
 
 func onCluster(cluster string, arguments ...string) []string {
@@ -98,16 +106,50 @@ var unwanted = regexp.MustCompile(`^(SBATCH_ARRAY_INX=|SBATCH_WAIT=|SQUEUE_|SCAN
 
 // call runs one of Slurm's commands, and returns its output.
 func call(ctx context.Context, name string, arguments ...string) (string, error) {
-	var stderr bytes.Buffer
+	return callAndRelay(ctx, func(string) {}, name, arguments...)
+}
+
+// callAndRelay also passes on what the command says. It does so at once if the command is retrying,
+// as sbatch does for two minutes when the queue is full.
+func callAndRelay(ctx context.Context, relay func(line string), name string, arguments ...string) (string, error) {
+	stderr := messages{relay: relay}
 	command := exec.CommandContext(ctx, name, arguments...)
-	command.Env, command.Stderr, command.WaitDelay = slices.DeleteFunc(os.Environ(), unwanted.MatchString), &stderr, time.Second
+	command.Env = slices.DeleteFunc(os.Environ(), unwanted.MatchString)
+	command.Stderr, command.WaitDelay = &stderr, time.Second
 	output, err := command.Output()
-	if said := strings.TrimSpace(stderr.String()); err != nil && said != "" {
+	said := strings.TrimSpace(stderr.held + stderr.unfinished)
+	switch {
+	case err != nil && said != "":
 		return "", fmt.Errorf("%s failed:\n%s", name, said)
-	} else if err != nil {
+	case err != nil:
 		return "", fmt.Errorf("%s failed: %w", name, err)
 	}
+	for line := range strings.Lines(said) {
+		relay(strings.TrimSpace(line))
+	}
 	return string(output), nil
+}
+
+// messages holds a command's lines, but for those about retrying.
+type messages struct {
+	relay            func(line string)
+	held, unfinished string
+}
+
+func (m *messages) Write(p []byte) (int, error) {
+	text := m.unfinished + string(p)
+	m.unfinished = ""
+	for line := range strings.Lines(text) {
+		switch {
+		case !strings.HasSuffix(line, "\n"):
+			m.unfinished = line
+		case strings.Contains(line, "retrying"):
+			m.relay(strings.TrimSpace(line))
+		default:
+			m.held += line
+		}
+	}
+	return len(p), nil
 }
 
 // GrantedCPUs returns how many CPUs Slurm has given this task, or 0 outside a job. Unless a

@@ -42,13 +42,34 @@ func (s *Submission) script(job Job, program string) string {
 	case merge:
 	}
 	// SLURM_CPUS_PER_TASK alone would not do: it is what was asked for, or is left from the submitter's own job.
-	return fmt.Sprintf("#!/bin/sh\nexec %s %s --workers \"${SLURM_CPUS_ON_NODE:-${SLURM_CPUS_PER_TASK:-1}}\"\n", shell.Join(program), command)
+	const workers = `--workers "${SLURM_CPUS_ON_NODE:-${SLURM_CPUS_PER_TASK:-1}}"`
+	return fmt.Sprintf("#!/bin/sh\n%sexec %s %s %s\n", s.redirection(job), shell.Join(program), command, workers)
+}
+
+// opensOwnLogs is for a folder with a backslash in its path. Newer versions of Slurm drop that from
+// the path of a log, however it is escaped, and then fail the job.
+func (s *Submission) opensOwnLogs() bool {
+	return strings.Contains(s.Dir, `\`) && s.given("--output", "-o") == ""
+}
+
+func (s *Submission) redirection(job Job) string {
+	if !s.opensOwnLogs() {
+		return ""
+	}
+	id := "${SLURM_JOB_ID}"
+	if job.Step == simulate {
+		id = "${SLURM_ARRAY_JOB_ID}_${SLURM_ARRAY_TASK_ID}"
+	}
+	return fmt.Sprintf("exec >>%s\"-%s.log\" 2>&1\n", shell.Join(s.path(string(job.Step))), id)
 }
 
 // arguments are those of sbatch for a job that comes after the earlier ones. They are not #SBATCH
 // lines, which have no quoting to speak of and give way to SBATCH_ variables. Of two, the later counts.
 func (s *Submission) arguments(job Job, earlier []Job) []string {
-	defaults := []string{"--parsable", "--job-name=plansim-" + string(job.Step), "--nodes=1", "--ntasks=1", "--requeue", "--open-mode=append", "--output=" + s.logPattern(job)}
+	defaults := []string{
+		"--parsable", "--job-name=plansim-" + string(job.Step), "--nodes=1", "--ntasks=1", "--requeue",
+		"--open-mode=append", "--output=" + s.logPattern(job),
+	}
 	own := []string{"--chdir=" + s.Dir}
 	solver, arrays := ids(only(earlier, solve)), ids(only(earlier, simulate))
 	switch {
@@ -66,11 +87,11 @@ func (s *Submission) arguments(job Job, earlier []Job) []string {
 
 // logPattern is absolute, since Slurm would look for patterns in the working folder's name as well.
 func (s *Submission) logPattern(job Job) string {
-	stem := s.path(string(job.Step))
-	if strings.Contains(stem, `\`) { // that turns patterns off, so the tasks must share a log
-		return strings.ReplaceAll(stem, `\`, `\\`) + ".log"
+	if s.opensOwnLogs() {
+		return "/dev/null"
 	}
-	if stem = strings.ReplaceAll(stem, "%", "%%"); job.Step == simulate {
+	stem := strings.ReplaceAll(s.path(string(job.Step)), "%", "%%")
+	if job.Step == simulate {
 		return stem + "-%A_%a.log"
 	}
 	return stem + "-%j.log"
@@ -104,34 +125,6 @@ func (s *Submission) Print(w io.Writer) error {
 		job.ID = fmt.Sprintf("JOB%d", i+1)
 		fmt.Fprintf(w, "# %s: %v\n# %s\n%s\n", job.ID, job, strings.ReplaceAll(command, "\n", "\n# "), s.script(job, program))
 		earlier = append(earlier, job)
-	}
-	return nil
-}
-
-// reserved are the options of sbatch that would break the chain of jobs.
-var reserved = []struct{ long, short, why string }{
-	{"--array", "-a", "--shards sets the array"},
-	{"--dependency", "-d", "submit chains the jobs itself"},
-	{"--chdir", "-D", "the jobs run in the output folder"},
-	{"--wrap", "", "submit writes the scripts"},
-	{"--wait", "-W", "each job would hold up the sending of the next"},
-	{"--test-only", "", "use --dry-run"},
-	{"--quiet", "-Q", "submit must read the jobs' numbers"},
-}
-
-// CheckOptions refuses what cannot be passed on to sbatch.
-func CheckOptions(options []string) error {
-	for i, option := range options {
-		if !strings.HasPrefix(option, "-") && (i == 0 || !strings.HasPrefix(options[i-1], "-") || strings.Contains(options[i-1], "=")) {
-			return fmt.Errorf("%q is no option of sbatch; write those as in -- --qos=long", option)
-		}
-		name, _, _ := strings.Cut(option, "=")
-		for _, r := range reserved {
-			// sbatch takes any start of an option's name for the whole.
-			if (len(name) > len("--") && strings.HasPrefix(r.long, name)) || (r.short != "" && strings.HasPrefix(option, r.short)) {
-				return fmt.Errorf("%s cannot be passed on to sbatch: %s", r.long, r.why)
-			}
-		}
 	}
 	return nil
 }

@@ -49,7 +49,7 @@ func (s *Submission) Send(ctx context.Context) error {
 var parsable = regexp.MustCompile(`(?m)^(\d+)(?:;(\S+))?\s*$`)
 
 func (s *Submission) send(ctx context.Context, i int) error {
-	output, err := call(ctx, "sbatch", s.arguments(s.New[i], slices.Concat(s.Queued, s.New[:i]))...)
+	output, err := callAndRelay(ctx, s.Warn, "sbatch", s.arguments(s.New[i], slices.Concat(s.Queued, s.New[:i]))...)
 	if err != nil {
 		return fmt.Errorf("sending the job to %v: %w", s.New[i], err)
 	}
@@ -61,8 +61,10 @@ func (s *Submission) send(ctx context.Context, i int) error {
 	if s.New[i].ID = match[1]; match[2] != "" {
 		s.cluster = match[2] // a job can wait only for those of its own cluster
 	}
-	replications := s.Experiment.Design().Replications
-	text, _ := json.Marshal(record{recordFormat, s.Dir, s.Shards, replications, s.cluster, slices.Concat(s.Queued, s.New[:i+1])}) // strings and numbers
+	text, _ := json.Marshal(record{ // Strings and numbers cannot fail.
+		Format: recordFormat, Dir: s.Dir, Shards: s.Shards, Replications: s.Experiment.Design().Replications,
+		Cluster: s.cluster, Jobs: slices.Concat(s.Queued, s.New[:i+1]),
+	})
 	return replace(s.path(recordFile), append(text, '\n'), 0o666)
 }
 

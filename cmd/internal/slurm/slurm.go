@@ -6,6 +6,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/plansim/plansim/experiments"
 )
@@ -75,6 +76,12 @@ func Plan(ctx context.Context, request Request) (*Submission, error) {
 		return nil, err
 	}
 	left := s.backlog
+	if !left.Solve && len(left.Shards) == 0 && !left.Merge { // None of them can have been requeued with work to do.
+		last.Jobs = slices.DeleteFunc(last.Jobs, func(job Job) bool { return slices.Contains(last.completing, job.ID) })
+	} else if last.completing != nil {
+		s.Warn(fmt.Sprintf("Slurm shows %s as COMPLETING, which means ending or being requeued, so it counts as queued; "+
+			"if it has failed, submit again once it has left the queue", "job "+strings.Join(last.completing, ", ")))
+	}
 	if replications := s.Experiment.Design().Replications; len(last.Jobs) > 0 && (last.Shards != s.Shards || last.Replications != replications) {
 		return nil, refusal(s.Dir, "its jobs for %d replications in %d shards are still in the queue; wait for them, or run: %s",
 			last.Replications, last.Shards, cancelCommand(last.Cluster, last.Jobs))
@@ -107,6 +114,10 @@ func Plan(ctx context.Context, request Request) (*Submission, error) {
 func split(shards []int, most limits) (arrays []Job, err error) {
 	if most.index < 1 || most.tasks < 1 {
 		return nil, refusal("", "this cluster has job arrays turned off; start a job for each shard with run --shard, and then merge")
+	}
+	if len(shards) >= most.jobs { // The merge is one more.
+		return nil, refusal("", "this cluster holds at most %d jobs (MaxJobCount), and each of the %d shards is one; "+
+			"give fewer --shards", most.jobs, len(shards))
 	}
 	for _, shard := range shards {
 		offset := (shard - 1) / most.index * most.index
