@@ -12,7 +12,8 @@ import (
 // BenchmarkCalibrateMillionTickets has the targets of fitting them: 10 s and 500 MB.
 func BenchmarkCalibrateMillionTickets(b *testing.B) {
 	program, export := filepath.Join(b.TempDir(), "plansim"), writeTickets(b, 1_000_000)
-	if output, err := exec.CommandContext(b.Context(), "go", "build", "-o", program, "../cmd/plansim").CombinedOutput(); err != nil {
+	output, err := exec.CommandContext(b.Context(), "go", "build", "-o", program, "../cmd/plansim").CombinedOutput()
+	if err != nil {
 		b.Fatalf("%v: %s", err, output)
 	}
 	for _, flag := range []string{"--backtest=false", "--backtest"} {

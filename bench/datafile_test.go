@@ -36,7 +36,8 @@ var exportWriters = []struct {
 		fmt.Fprint(w, "summary,key,type,status,assignee,created,resolved,description,spent\r\n")
 		for i := range tickets {
 			created, resolved := exportedAt(i)
-			fmt.Fprintf(w, `"`+exportSummary+`",DEMO-%d,Bug,Done,dev-1,%s,%s,"Steps:`+"\n%s\",%d\r\n", i, i, created.Format(jira), resolved.Format(jira), exportDetails, i%9000)
+			fmt.Fprintf(w, `"`+exportSummary+`",DEMO-%d,Bug,Done,dev-1,%s,%s,"Steps:`+"\n%s\",%d\r\n", i, i,
+				created.Format(jira), resolved.Format(jira), exportDetails, i%9000)
 		}
 		return nil
 	}},
@@ -55,7 +56,8 @@ func writeExportWorkbook(to io.Writer, tickets int) (err error) {
 	archive := zip.NewWriter(to)
 	part := func(name, start string) io.Writer {
 		w, failure := archive.Create("xl/" + name)
-		if err = errors.Join(err, failure); err != nil {
+		err = errors.Join(err, failure)
+		if err != nil {
 			return io.Discard
 		}
 		fmt.Fprint(w, start)
@@ -66,7 +68,10 @@ func writeExportWorkbook(to io.Writer, tickets int) (err error) {
 		<Relationship Type="styles" Target="styles.xml"/><Relationship Type="sharedStrings" Target="texts.xml"/></Relationships>`)
 	part("styles.xml", `<styleSheet><cellXfs><xf/><xf numFmtId="22"/></cellXfs></styleSheet>`)
 	w := part("texts.xml", "<sst>")
-	for _, text := range []string{"summary", "key", "type", "status", "assignee", "created", "resolved", "description", "spent", "Bug", "Done", "dev-1", exportDetails} {
+	for _, text := range []string{
+		"summary", "key", "type", "status", "assignee", "created", "resolved", "description", "spent", "Bug", "Done",
+		"dev-1", exportDetails,
+	} {
 		fmt.Fprintf(w, "<si><t>%s</t></si>", text)
 	}
 	for i := range tickets {
@@ -81,8 +86,11 @@ func writeExportWorkbook(to io.Writer, tickets int) (err error) {
 		created, resolved := exportedAt(i)
 		serial := func(t time.Time) float64 { return 25569 + float64(t.Unix())/86400 }
 		fmt.Fprintf(w, `</row><row r="%d" spans="1:9">`, i+2)
-		for column, value := range []any{13 + 2*i, 14 + 2*i, 9, 10, 11, serial(created), serial(resolved), 12, i % 9000} {
-			fmt.Fprintf(w, `<c r="%c%d"%s><v>%v</v></c>`, 'A'+column, i+2, map[byte]string{'t': ` t="s"`, 'd': ` s="1"`}["tttttddtn"[column]], value)
+		for column, value := range []any{
+			13 + 2*i, 14 + 2*i, 9, 10, 11, serial(created), serial(resolved), 12, i % 9000,
+		} {
+			fmt.Fprintf(w, `<c r="%c%d"%s><v>%v</v></c>`, 'A'+column, i+2,
+				map[byte]string{'t': ` t="s"`, 'd': ` s="1"`}["tttttddtn"[column]], value)
 		}
 	}
 	fmt.Fprint(w, "</row></sheetData></worksheet>")

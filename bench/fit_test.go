@@ -36,7 +36,8 @@ func writeTickets(b *testing.B, rows int) string {
 		if end := start + resolving.Sample(stream); end < hours {
 			status, resolved = "Done", date(end)
 		}
-		fmt.Fprintf(out, "\"Saving fails, with \"\"error %d\"\"\",DEMO-%d,Bug,%s,Major,%s,%s\n", i, i, status, date(start), resolved)
+		fmt.Fprintf(out, "\"Saving fails, with \"\"error %d\"\"\",DEMO-%d,Bug,%s,Major,%s,%s\n", i, i, status,
+			date(start), resolved)
 	}
 	if err := out.Flush(); err != nil {
 		b.Fatal(err)
@@ -52,7 +53,8 @@ type fitCost struct{ seconds, cpuSeconds, peakMB float64 }
 // add runs the program in a process of its own, for the sake of its peak memory.
 func (c *fitCost) add(b *testing.B, program, export string, rows int) {
 	b.Helper()
-	command := exec.CommandContext(b.Context(), program, "fit", export, "--from", "Created", "--to", "Resolved", "--json")
+	command := exec.CommandContext(b.Context(), program, "fit", export, "--from", "Created", "--to", "Resolved",
+		"--json")
 	start := time.Now()
 	output, err := command.Output()
 	if err != nil {
@@ -66,7 +68,8 @@ func (c *fitCost) add(b *testing.B, program, export string, rows int) {
 		N    int
 		Fits []struct{ Parameters map[string]float64 }
 	}
-	if err := json.Unmarshal(output, &found); err != nil || found.N != rows || math.Abs(found.Fits[0].Parameters["sdlog"]-resolving.SDLog) > 0.02 {
+	if err := json.Unmarshal(output, &found); err != nil || found.N != rows ||
+		math.Abs(found.Fits[0].Parameters["sdlog"]-resolving.SDLog) > 0.02 {
 		b.Fatalf("the fit is wrong (%v): %s", err, output)
 	}
 }
@@ -76,7 +79,8 @@ func (c *fitCost) add(b *testing.B, program, export string, rows int) {
 func BenchmarkFitMillionTickets(b *testing.B) {
 	const rows = 1_000_000
 	program := filepath.Join(b.TempDir(), "plansim")
-	if output, err := exec.CommandContext(b.Context(), "go", "build", "-o", program, "../cmd/plansim").CombinedOutput(); err != nil {
+	output, err := exec.CommandContext(b.Context(), "go", "build", "-o", program, "../cmd/plansim").CombinedOutput()
+	if err != nil {
 		b.Fatalf("%v: %s", err, output)
 	}
 	large, small := writeTickets(b, rows), writeTickets(b, rows/4)

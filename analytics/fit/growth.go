@@ -58,7 +58,8 @@ func GrowthFromPeriods(counts, ends []float64) (Growth, error) {
 	foundIn := map[float64]float64{} // by the length of the period
 	for i, c := range counts {
 		if ends[i] < end || (ends[i] == end && c > 0) {
-			return Growth{}, fmt.Errorf("period %d ends at %g, and so has no time in which to find faults", i+1, ends[i])
+			return Growth{}, fmt.Errorf("period %d ends at %g, and so has no time in which to find faults", i+1,
+				ends[i])
 		}
 		if c > 0 {
 			foundIn[ends[i]-end] += c
@@ -67,7 +68,8 @@ func GrowthFromPeriods(counts, ends []float64) (Growth, error) {
 		found, waited, logFactorials, end = found+c, waited+c*end, logFactorials+logFactorial, ends[i]
 	}
 	if len(counts) < 2 || found < 2 {
-		return Growth{}, fmt.Errorf("the curve needs at least 2 periods and 2 faults, not %d and %g", len(counts), found)
+		return Growth{}, fmt.Errorf("the curve needs at least 2 periods and 2 faults, not %d and %g", len(counts),
+			found)
 	}
 	lengths := slices.Sorted(maps.Keys(foundIn))
 	overFaults := func(f func(length float64) float64) (mean float64) {

@@ -25,7 +25,10 @@ type calibrateFlags struct {
 }
 
 func newCalibrateCommand() *cobra.Command {
-	f := calibrateFlags{queue: calibrate.Options{HoursPerWeek: 40}, cut: func(h history.History) float64 { return backtest.CutAt(h, 2.0/3) }}
+	f := calibrateFlags{
+		queue: calibrate.Options{HoursPerWeek: 40},
+		cut:   func(h history.History) float64 { return backtest.CutAt(h, 2.0/3) },
+	}
 	command := &cobra.Command{
 		Use:   "calibrate DATA...",
 		Short: "Turn a tracker's export into an experiment on staffing",
@@ -50,22 +53,29 @@ With --backtest it fits on the earlier tickets and predicts the later ones.`,
 	}
 	f.attach(command)
 	f.addColumns(command)
-	addFlag(command, "people", "`N` people work on these tickets (default: as many as would be 80% busy)", func(text string) (err error) {
-		if f.queue.People, err = strconv.Atoi(text); err != nil || f.queue.People < 1 || f.queue.People > calibrate.MaxPeople {
-			return fmt.Errorf("give a whole number from 1 to %d", calibrate.MaxPeople)
-		}
-		return nil
-	})
-	addFlag(command, "hours-per-week", "each can log so many `HOURS` of effort in a week (default 40)", func(text string) (err error) {
-		if f.queue.HoursPerWeek, err = strconv.ParseFloat(text, 64); err != nil || !(f.queue.HoursPerWeek >= 0.1 && f.queue.HoursPerWeek <= history.Week) {
-			return errors.New("give a number from 0.1 to 168")
-		}
-		return nil
-	})
-	command.Flags().BoolVar(&f.queue.KeepAbandoned, "keep-abandoned", false, "count every open ticket as work to do, however old")
-	command.Flags().BoolVar(&f.keepDeclined, "keep-declined", false, "count tickets closed as Won't Do and the like as work")
+	addFlag(command, "people", "`N` people work on these tickets (default: as many as would be 80% busy)",
+		func(text string) (err error) {
+			f.queue.People, err = strconv.Atoi(text)
+			if err != nil || f.queue.People < 1 || f.queue.People > calibrate.MaxPeople {
+				return fmt.Errorf("give a whole number from 1 to %d", calibrate.MaxPeople)
+			}
+			return nil
+		})
+	addFlag(command, "hours-per-week", "each can log so many `HOURS` of effort in a week (default 40)",
+		func(text string) (err error) {
+			f.queue.HoursPerWeek, err = strconv.ParseFloat(text, 64)
+			if err != nil || !(f.queue.HoursPerWeek >= 0.1 && f.queue.HoursPerWeek <= history.Week) {
+				return errors.New("give a number from 0.1 to 168")
+			}
+			return nil
+		})
+	command.Flags().BoolVar(&f.queue.KeepAbandoned, "keep-abandoned", false,
+		"count every open ticket as work to do, however old")
+	command.Flags().BoolVar(&f.keepDeclined, "keep-declined", false,
+		"count tickets closed as Won't Do and the like as work")
 	command.Flags().BoolVar(&f.backtest, "backtest", false, "predict the later part of the history from the earlier")
-	addFlag(command, "cut", "`WHEN` the later part starts: a date, or a share such as 0.75 (default two thirds)", f.setCut)
+	addFlag(command, "cut", "`WHEN` the later part starts: a date, or a share such as 0.75 (default two thirds)",
+		f.setCut)
 	command.Flags().BoolVar(&f.asJSON, "json", false, "print the backtest as JSON")
 	return command
 }
@@ -73,12 +83,14 @@ With --backtest it fits on the earlier tickets and predicts the later ones.`,
 func (f *calibrateFlags) addColumns(command *cobra.Command) {
 	addColumnFlag(command, "started", "the `COLUMN` of when work on it began, or none", &f.columns.Started)
 	addColumnFlag(command, "effort", "the `COLUMN` of the work logged on it, or none", &f.columns.Effort)
-	addFlag(command, "effort-unit", "the `UNIT` of that: seconds, minutes, hours, or days of 8 hours", func(text string) error {
-		if f.columns.EffortUnit = text; !slices.Contains(history.EffortUnits, text) {
-			return fmt.Errorf("give one of %s", strings.Join(history.EffortUnits, ", "))
-		}
-		return nil
-	})
+	addFlag(command, "effort-unit", "the `UNIT` of that: seconds, minutes, hours, or days of 8 hours",
+		func(text string) error {
+			f.columns.EffortUnit = text
+			if !slices.Contains(history.EffortUnits, text) {
+				return fmt.Errorf("give one of %s", strings.Join(history.EffortUnits, ", "))
+			}
+			return nil
+		})
 }
 
 func (f *calibrateFlags) setCut(text string) error {

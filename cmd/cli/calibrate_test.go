@@ -11,7 +11,8 @@ import (
 
 func TestAJiraExportRunsWithNoFlagsAndNoWarnings(t *testing.T) {
 	var stdout, stderr bytes.Buffer
-	if status := cli.Run(t.Context(), []string{"calibrate", "testdata/jira-shape.csv"}, &stdout, &stderr); status != 0 || stderr.Len() > 0 {
+	status := cli.Run(t.Context(), []string{"calibrate", "testdata/jira-shape.csv"}, &stdout, &stderr)
+	if status != 0 || stderr.Len() > 0 {
 		t.Fatalf("exit status %d: %s", status, &stderr)
 	}
 	experiment, err := experiments.LoadText("team.toml", stdout.String())
@@ -27,7 +28,8 @@ func TestAJiraExportRunsWithNoFlagsAndNoWarnings(t *testing.T) {
 	}
 	// One person would be 95% busy, so it takes two.
 	busy := *results.Scenarios[0].Policy("guess").Metrics["work.utilisation"].Mean
-	if warnings := append(experiment.Warnings(), results.SolverWarnings()...); len(warnings) > 0 || busy < 0.45 || busy > 0.55 {
+	warnings := append(experiment.Warnings(), results.SolverWarnings()...)
+	if len(warnings) > 0 || busy < 0.45 || busy > 0.55 {
 		t.Errorf("a utilisation of %v, and the warnings %v", busy, warnings)
 	}
 }

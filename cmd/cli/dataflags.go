@@ -51,7 +51,8 @@ func (f *historyFlags) attach(command *cobra.Command) {
 	addColumnFlag(command, "to", "the `COLUMN` of when it was closed, or the event ended", &c.Closed)
 	addColumnFlag(command, "status", "the `COLUMN` of its status, or none", &c.Status)
 	addColumnFlag(command, "case", "in a log of events, the `COLUMN` of the ticket, or none", &c.Case)
-	addColumnFlag(command, "activity", "in a log of events, the `COLUMN` of the activity or the new status", &c.Activity)
+	addColumnFlag(command, "activity", "in a log of events, the `COLUMN` of the activity or the new status",
+		&c.Activity)
 }
 
 // read returns an error that is ready for the user. The caller shows the history's notes.
@@ -73,7 +74,8 @@ func refuseData(command *cobra.Command, place string, err error) error {
 
 func addColumnFlag(command *cobra.Command, name, usage string, column *string) {
 	addFlag(command, name, usage, func(text string) error {
-		if *column = text; strings.TrimSpace(text) == "" {
+		*column = text
+		if strings.TrimSpace(text) == "" {
 			return errors.New("give the name of a column")
 		}
 		return nil

@@ -81,7 +81,8 @@ func TestExportsInOtherLanguagesGiveTheSameTickets(t *testing.T) {
 			}
 		}
 		if err != nil || len(h.Tickets) != 8 || h.Open() != 2 || hours != 6*112 {
-			t.Errorf("%s: %v; %d tickets, %d open, and %v hours in the others", name, err, len(h.Tickets), h.Open(), hours)
+			t.Errorf("%s: %v; %d tickets, %d open, and %v hours in the others", name, err, len(h.Tickets), h.Open(),
+				hours)
 		}
 	}
 }

@@ -52,22 +52,30 @@ test each, and print the line to paste into an experiment file.`,
 	f.addColumns(command)
 	r := &f.request
 	command.Flags().BoolVar(&r.ClosedOnly, "closed-only", false, "leave out the open tickets")
-	command.Flags().BoolVar(&r.WithoutDeclined, "without-declined", false, "leave out those closed as Won't Do and the like")
-	addFlag(command, "until", "the test went on until `TIME`, counted from its start in the column's unit", setPositive(&r.Until))
-	addFlag(command, "team-size", "--time is in the hours of a team of `N`, not in person-hours", setPositive(&r.TeamSize))
-	command.Flags().Func("reading", "read the numbers of --faults or --arrivals as `KIND`: counts, totals, gaps or times", r.Reading.Set)
-	command.Flags().Func("period", "count arrivals by this `PERIOD`: hour, day, week, or a number of hours", func(text string) error {
-		if r.Period = fitting.Periods[text]; r.Period == 0 && setPositive(&r.Period)(text) != nil {
-			return errors.New("give hour, day, week, or a number of hours above 0")
-		}
-		return nil
-	})
+	command.Flags().BoolVar(&r.WithoutDeclined, "without-declined", false,
+		"leave out those closed as Won't Do and the like")
+	addFlag(command, "until", "the test went on until `TIME`, counted from its start in the column's unit",
+		setPositive(&r.Until))
+	addFlag(command, "team-size", "--time is in the hours of a team of `N`, not in person-hours",
+		setPositive(&r.TeamSize))
+	command.Flags().Func("reading",
+		"read the numbers of --faults or --arrivals as `KIND`: counts, totals, gaps or times", r.Reading.Set)
+	command.Flags().Func("period", "count arrivals by this `PERIOD`: hour, day, week, or a number of hours",
+		func(text string) error {
+			r.Period = fitting.Periods[text]
+			if r.Period == 0 && setPositive(&r.Period)(text) != nil {
+				return errors.New("give hour, day, week, or a number of hours above 0")
+			}
+			return nil
+		})
 	command.Flags().BoolVar(&f.asJSON, "json", false, "print JSON, with all digits")
 	command.Flags().Func("out", "draw the data against the fits in `DIR`, as SVG and PDF", setPath(&f.out))
 	// These fail only for an unknown flag.
 	_ = command.MarkFlagDirname("out")
-	_ = command.RegisterFlagCompletionFunc("reading", cobra.FixedCompletions(fitting.Readings, cobra.ShellCompDirectiveNoFileComp))
-	_ = command.RegisterFlagCompletionFunc("period", cobra.FixedCompletions(slices.Sorted(maps.Keys(fitting.Periods)), cobra.ShellCompDirectiveNoFileComp))
+	_ = command.RegisterFlagCompletionFunc("reading",
+		cobra.FixedCompletions(fitting.Readings, cobra.ShellCompDirectiveNoFileComp))
+	_ = command.RegisterFlagCompletionFunc("period",
+		cobra.FixedCompletions(slices.Sorted(maps.Keys(fitting.Periods)), cobra.ShellCompDirectiveNoFileComp))
 	return command
 }
 
@@ -80,14 +88,16 @@ func (f *fitFlags) addColumns(command *cobra.Command) {
 	addColumnFlag(command, "case", "the `COLUMN` that is the same in all events of a ticket, or none", &r.Case)
 	addColumnFlag(command, "arrivals", "test the dates, times or counts of arrivals in `COLUMN`", &r.Arrivals)
 	addColumnFlag(command, "faults", "fit the counts of faults, or times between failures, in `COLUMN`", &r.Faults)
-	addColumnFlag(command, "ends", "the `COLUMN` of when each period of --faults ends, or none for equal periods", &r.Ends)
+	addColumnFlag(command, "ends", "the `COLUMN` of when each period of --faults ends, or none for equal periods",
+		&r.Ends)
 	addColumnFlag(command, "lengths", "the `COLUMN` of how long each of those periods is", &r.Lengths)
 	addColumnFlag(command, "time", "the `COLUMN` of development times that go with --faults", &r.Time)
 }
 
 func setPositive(number *float64) func(string) error {
 	return func(text string) (err error) {
-		if *number, err = strconv.ParseFloat(text, 64); err != nil || !(*number >= 1e-30 && *number <= 1e30) {
+		*number, err = strconv.ParseFloat(text, 64)
+		if err != nil || !(*number >= 1e-30 && *number <= 1e30) {
 			return errors.New("give a number above 0, up to 1e30")
 		}
 		return nil
@@ -105,7 +115,8 @@ func checkFitFlags(given func(flag string) bool) error {
 			return fmt.Errorf("--%s needs --%s", needs[0], needs[1])
 		}
 	}
-	modes := slices.DeleteFunc([]string{"column", "from", "arrivals", "faults"}, func(flag string) bool { return !given(flag) })
+	modes := slices.DeleteFunc([]string{"column", "from", "arrivals", "faults"},
+		func(flag string) bool { return !given(flag) })
 	switch {
 	case len(modes) == 0:
 		return errors.New("say what to fit, with --column, --from and --to, --arrivals or --faults")
@@ -133,7 +144,11 @@ func (f *fitFlags) run(command *cobra.Command, paths []string) error {
 	if f.out != "" {
 		stem := filepath.Join(f.out, result.Kind)
 		if err := report.WriteChart(stem, result.Chart); err != nil {
-			return &experiments.InputError{Faults: []experiments.Fault{{Place: "--out " + f.out, Message: err.Error() + "; give a folder that you can write to"}}}
+			return &experiments.InputError{
+				Faults: []experiments.Fault{
+					{Place: "--out " + f.out, Message: err.Error() + "; give a folder that you can write to"},
+				},
+			}
 		}
 		result.Text.Say("The picture is in %s.svg and .pdf.", stem)
 	}

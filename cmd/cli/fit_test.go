@@ -58,7 +58,9 @@ func TestWhatFitPrintsCanBePasted(t *testing.T) {
 		}
 		return path
 	}
-	for _, values := range []string{"0\n1.5\n4\n9", "1e-20\n3\n1e20", "1e9\n1.000001e9\n1.000003e9", "1e-25\n3e-25\n7e-25", "1,250\n2,500\n9,125"} {
+	for _, values := range []string{
+		"0\n1.5\n4\n9", "1e-20\n3\n1e20", "1e9\n1.000001e9\n1.000003e9", "1e-25\n3e-25\n7e-25", "1,250\n2,500\n9,125",
+	} {
 		args := []string{save(name, "a\\b;c\n"+strings.ReplaceAll(values+"\n", "\n", ";x\n")), "--column", `a\b`}
 		if values[1] == ',' {
 			args = append(args, "--decimal", "comma")

@@ -49,7 +49,8 @@ func (b bench) results(out string) map[string]string {
 			return err
 		}
 		text, err := fs.ReadFile(dir, name)
-		if files[name] = string(text); name == "results.json" || name == "report.html" {
+		files[name] = string(text)
+		if name == "results.json" || name == "report.html" {
 			files[name] = provenance.ReplaceAllString(files[name], "")
 		}
 		return err
@@ -82,10 +83,13 @@ var sentArray = regexp.MustCompile(`Sent job (\d+): simulate`)
 func TestOnSlurmASweepGivesTheResultsOfALocalRun(t *testing.T) {
 	b := newSlurmBench(t)
 	const out = `a b'c"d $HOME %j`
-	overrides := []string{"--seed", "7", "--set", "modules=400", "--set", "sweep.team_size=[5, 10]", "--replications", "100000"}
+	overrides := []string{
+		"--seed", "7", "--set", "modules=400", "--set", "sweep.team_size=[5, 10]", "--replications", "100000",
+	}
 	submit := func() string {
 		return b.do("plansim", append([]string{"submit", "study.toml", "--out", out, "--shards", "5",
-			"--partition", "main", "--account", "lab", "--time", "5", "--cpus", "3", "--mem", "500M"}, append(overrides, "--", "--comment", "two words")...)...)
+			"--partition", "main", "--account", "lab", "--time", "5", "--cpus", "3", "--mem", "500M"},
+			append(overrides, "--", "--comment", "two words")...)...)
 	}
 	arrays := sentArray.FindAllStringSubmatch(submit(), -1)
 	if again := submit(); len(arrays) != 2 || strings.Contains(again, "Sent") {
@@ -100,7 +104,9 @@ func TestOnSlurmASweepGivesTheResultsOfALocalRun(t *testing.T) {
 	})
 	task := arrays[0][1] + "_1"
 	b.do("scancel", "--batch", "--signal=KILL", task)
-	b.await("shard 1 to die", func() bool { return b.do("squeue", "--noheader", "--array", "--states=PD,R,CG", "--jobs", task) == "" })
+	b.await("shard 1 to die", func() bool {
+		return b.do("squeue", "--noheader", "--array", "--states=PD,R,CG", "--jobs", task) == ""
+	})
 	b.do("scontrol", "requeue", task)
 	b.awaitJobs()
 	log := b.logs(out, "shards-"+task+".log")
@@ -108,7 +114,8 @@ func TestOnSlurmASweepGivesTheResultsOfALocalRun(t *testing.T) {
 		strings.Count(log, "is done") != 1 || strings.Contains(log, " and 40000 replications") {
 		t.Errorf("shard 1 did not carry on from halfway:\n%s", log)
 	}
-	if log := b.logs(out, "merge-*.log"); !strings.Contains(log, "shard 5/5 is missing") || strings.Count(log, "\n") != 1 {
+	log := b.logs(out, "merge-*.log")
+	if !strings.Contains(log, "shard 5/5 is missing") || strings.Count(log, "\n") != 1 {
 		t.Errorf("the merge said:\n%s", log)
 	}
 
@@ -118,9 +125,11 @@ func TestOnSlurmASweepGivesTheResultsOfALocalRun(t *testing.T) {
 	b.do("plansim", append([]string{"run", "study.toml", "--out", "local"}, overrides...)...)
 	b.awaitJobs()
 	if got, want := b.results(out), b.results("local"); !maps.Equal(got, want) || want["report.html"] == "" {
-		t.Errorf("the %d files differ from the %d of a local run; the merge said:\n%s", len(got), len(want), b.logs(out, "merge-*.log"))
+		t.Errorf("the %d files differ from the %d of a local run; the merge said:\n%s", len(got), len(want),
+			b.logs(out, "merge-*.log"))
 	}
-	if results, _ := os.ReadFile(filepath.Join(b.dir, out, "results.json")); !strings.Contains(string(results), `"workers": 3,`) {
+	results, _ := os.ReadFile(filepath.Join(b.dir, out, "results.json"))
+	if !strings.Contains(string(results), `"workers": 3,`) {
 		t.Error("the workers did not follow the CPUs")
 	}
 	if again := submit(); !strings.HasPrefix(again, "Nothing is missing") {
@@ -137,7 +146,8 @@ func TestOnSlurmNoJobWaitsForOneThatFailed(t *testing.T) {
 	}
 	b.do("plansim", "submit", large, "--out", out, "--shards", "2", "--set", `policy=[{ kind = "optimal" }]`)
 	b.awaitJobs()
-	if log := b.logs(out, "solve*.log"); !strings.Contains(log, "too large to solve exactly") || b.logs(out, "shards*.log") != "" {
+	log := b.logs(out, "solve*.log")
+	if !strings.Contains(log, "too large to solve exactly") || b.logs(out, "shards*.log") != "" {
 		t.Errorf("the shards ran, after:\n%s", log)
 	}
 }

@@ -60,7 +60,8 @@ Whatever follows -- is passed on to sbatch. All options apply to each job.`,
 		{"mem", "mem", "ask for `SIZE` of memory for each job and task, such as 4G"},
 	} {
 		addFlag(command, option.flag, option.usage, func(text string) (err error) {
-			if f.request.Options = append(f.request.Options, "--"+option.ofSbatch+"="+text); option.flag == "cpus" {
+			f.request.Options = append(f.request.Options, "--"+option.ofSbatch+"="+text)
+			if option.flag == "cpus" {
 				_, err = positive(text)
 			} else if text == "" {
 				err = errors.New("it is empty; give a value, or leave the flag out")
@@ -82,10 +83,12 @@ func positive(text string) (int, error) {
 func (f *submitFlags) submit(command *cobra.Command, args []string) (err error) {
 	out := command.OutOrStdout()
 	f.request.Warn = func(text string) { fmt.Fprintln(command.ErrOrStderr(), "warning:", text) }
-	if f.request.Experiment, err = f.load(command, args[0]); err != nil {
+	f.request.Experiment, err = f.load(command, args[0])
+	if err != nil {
 		return err
 	}
-	if f.request.Dir, err = filepath.Abs(f.request.Dir); err != nil {
+	f.request.Dir, err = filepath.Abs(f.request.Dir)
+	if err != nil {
 		return err
 	}
 	submission, err := slurm.Plan(command.Context(), f.request)
@@ -109,7 +112,8 @@ func (f *submitFlags) submit(command *cobra.Command, args []string) (err error) 
 		fmt.Fprintf(out, "Job %s is still queued: %v\n", job.ID, job)
 	}
 	if len(submission.Queued) > 0 && len(f.request.Options) > 0 {
-		fmt.Fprintf(out, "Queued jobs keep their options. To change those, submit again after: %s\n", submission.CancelCommand())
+		fmt.Fprintf(out, "Queued jobs keep their options. To change those, submit again after: %s\n",
+			submission.CancelCommand())
 	}
 	for _, job := range submission.New {
 		fmt.Fprintf(out, "Sent job %s: %v\n", job.ID, job)

@@ -65,7 +65,8 @@ func OpenAll(ctx context.Context, paths []string, options Options) (*File, error
 		if err != nil {
 			return nil, inFile(path, err)
 		}
-		if parts[i], err = openPart(ctx, path, from, options); err != nil {
+		parts[i], err = openPart(ctx, path, from, options)
+		if err != nil {
 			return nil, err
 		}
 		held += len(parts[i].from.held)

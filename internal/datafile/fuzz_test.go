@@ -13,7 +13,8 @@ import (
 // readAll holds any file to what the package promises: aligned, finite values, or an Error.
 func readAll(t *testing.T, content string) {
 	isFine := func(err error) bool {
-		if _, isOurs := errors.AsType[*Error](err); err != nil && (!isOurs || !strings.HasPrefix(err.Error(), "data:")) {
+		_, isOurs := errors.AsType[*Error](err)
+		if err != nil && (!isOurs || !strings.HasPrefix(err.Error(), "data:")) {
 			t.Fatalf("%#v is no Error that names the file", err)
 		}
 		return err == nil
@@ -96,7 +97,9 @@ func FuzzDates(f *testing.F) {
 		for o := range dateOrders {
 			if seconds, isDate := s.seconds(order(o)); ok && isDate {
 				again, _ := parseStamp(written(seconds))
-				if back, _ := again.seconds(dayFirst); seconds < -2.21e9 || seconds > 7.3e9 || (seconds > -2.2e9 && seconds < 7.2e9 && math.Abs(back-seconds) > 0.001) {
+				back, _ := again.seconds(dayFirst)
+				if seconds < -2.21e9 || seconds > 7.3e9 ||
+					(seconds > -2.2e9 && seconds < 7.2e9 && math.Abs(back-seconds) > 0.001) {
 					t.Fatalf("%q is %v, and then %v", text, seconds, back)
 				}
 			}
@@ -122,7 +125,9 @@ func TestAnEndlessValueIsRefused(t *testing.T) {
 		t.Skip("reads many megabytes")
 	}
 	long := strings.Repeat("x", 2*maxRowBytes+blockBytes)
-	for _, content := range []string{"id,hours\n1,2\n\"" + long, `[{"hours": "` + long, workbookWith(t, "<row><c><v>"+long, someTexts)} {
+	for _, content := range []string{
+		"id,hours\n1,2\n\"" + long, `[{"hours": "` + long, workbookWith(t, "<row><c><v>"+long, someTexts),
+	} {
 		_, err := readHours(content, Options{})
 		wantError(t, err, "longer than the limit of 8 MiB")
 	}

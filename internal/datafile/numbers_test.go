@@ -36,7 +36,9 @@ func readHours(content string, options Options) (Numbers, error) {
 		return Numbers{}, err
 	}
 	n, err := table.Numbers("hours")
-	return Numbers{Values: slices.DeleteFunc(n.Values, math.IsNaN), Notes: slices.Concat(table.Notes, n.Notes, n.Missing)}, err
+	return Numbers{
+		Values: slices.DeleteFunc(n.Values, math.IsNaN), Notes: slices.Concat(table.Notes, n.Notes, n.Missing),
+	}, err
 }
 
 // readable files all have a column "hours". Each note must contain its entry of notes.
@@ -80,44 +82,101 @@ var readable = []struct {
 	{"kept as text", "hours\n=\"12\"\n'007\n１．５\n", []float64{12, 7, 1.5}, nil},
 
 	{"JSON array", `[{"id": 1, "Hours": 1.234}, {"Hours": "2"}]`, []float64{1.234, 2}, nil},
-	{"JSON Lines with lists", "{\"hours\": 1, \"labels\": [{\"hours\": 8}, {\"hours\": 9}]}\r\n\n{\"hours\": 2}\n", []float64{1, 2}, nil},
+	{
+		"JSON Lines with lists", "{\"hours\": 1, \"labels\": [{\"hours\": 8}, {\"hours\": 9}]}\r\n\n{\"hours\": 2}\n",
+		[]float64{1, 2}, nil,
+	},
 	{"JSON arrays in a row", `[{"hours": 1}][{"hours": 2}] []`, []float64{1, 2}, nil},
 	{"JSON array of pages", `[[{"hours": 1}], [{"hours": 2}]]`, []float64{1, 2}, nil},
 	{"JSON in an object", `{"tags": ["a"], "data": {"my list": [{"h\u006furs": 1}]}}`, []float64{1}, nil},
-	{"JSON pages in objects", `{"total": 3, "issues": [{"hours": 1}, {"hours": 2}]} {"total": 3, "issues": [{"hours": 3}]}`, []float64{1, 2, 3}, nil},
+	{
+		"JSON pages in objects",
+		`{"total": 3, "issues": [{"hours": 1}, {"hours": 2}]} {"total": 3, "issues": [{"hours": 3}]}`,
+		[]float64{1, 2, 3}, nil,
+	},
 	{"JSON list of numbers", `{"hours": [1, 2]}`, []float64{1, 2}, nil},
-	{"JSON from Python", `[{"hours": NaN, "a": "\"NaN\\"}, {"a": NaN, "hours": 2}]`, []float64{2}, []string{"marked as missing"}},
-	{"JSON pages by token", `{"isLast": false, "issues": [{"hours": 1}, {"hours": 2}]} {"isLast": true, "issues": [{"hours": 3}]}`, []float64{1, 2, 3}, nil},
+	{
+		"JSON from Python", `[{"hours": NaN, "a": "\"NaN\\"}, {"a": NaN, "hours": 2}]`, []float64{2},
+		[]string{"marked as missing"},
+	},
+	{
+		"JSON pages by token", `{"isLast": false, "issues": [{"hours": 1}, {"hours": 2}]} {"isLast": true, "issues": [{"hours": 3}]}`, []float64{1, 2, 3}, nil,
+	},
 	{"JSON last page missing", `{"isLast": false, "issues": [{"hours": 1}]}`, []float64{1}, []string{"more follow"}},
-	{"GraphQL page missing", `{"data": {"nodes": [{"hours": 1}], "pageInfo": {"hasNextPage": true}}}`, []float64{1}, []string{"more follow"}},
-	{"GraphQL total", `{"data": {"totalCount": 2, "nodes": [{"hours": 1}]}}`, []float64{1}, []string{"has 1 of the 2 records"}},
+	{
+		"GraphQL page missing", `{"data": {"nodes": [{"hours": 1}], "pageInfo": {"hasNextPage": true}}}`, []float64{1},
+		[]string{"more follow"},
+	},
+	{
+		"GraphQL total", `{"data": {"totalCount": 2, "nodes": [{"hours": 1}]}}`, []float64{1},
+		[]string{"has 1 of the 2 records"},
+	},
 	{"JSON page missing", `{"total": 9, "issues": [{"hours": 1}]}`, []float64{1}, []string{"has 1 of the 9 records"}},
-	{"JSON with two lists", `{"a": [{"b": 1}], "c": [{"hours": 1}]}`, []float64{1}, []string{`read the array "c"; with --sheet you can choose "a"`}},
-	{"JSON with gaps", `[{"id": 1}, null, {"hours": null}, {"hours": 2}]`, []float64{2}, []string{"in place of a record (item 2)", "2 rows where \"hours\" is blank (the first is item 1)"}},
+	{
+		"JSON with two lists", `{"a": [{"b": 1}], "c": [{"hours": 1}]}`, []float64{1},
+		[]string{`read the array "c"; with --sheet you can choose "a"`},
+	},
+	{
+		"JSON with gaps", `[{"id": 1}, null, {"hours": null}, {"hours": 2}]`, []float64{2},
+		[]string{"in place of a record (item 2)", "2 rows where \"hours\" is blank (the first is item 1)"},
+	},
 
-	{"preamble with a date", "Project,Demo\nMade,2024-01-31\n\nid,hours\n1,2\n", []float64{2}, []string{"2 rows above the header"}},
+	{
+		"preamble with a date", "Project,Demo\nMade,2024-01-31\n\nid,hours\n1,2\n", []float64{2},
+		[]string{"2 rows above the header"},
+	},
 	{"title over one column", "Our effort\nhours\n1\n2\n", []float64{1, 2}, []string{"above the header"}},
 	{"unnamed columns", ",,hours\na,b,1\nc,d,2\n", []float64{1, 2}, nil},
-	{"a year as a name, under a date", "Project,Demo\nMade,2024-01-31\na,b,c,d,2024,hours\n1,2,3,4,5,6\n", []float64{6}, []string{"2 rows above"}},
-	{"a first row too wide", "id,hours\n1,a,b,c\n" + strings.Repeat("1,2\n", 9), slices.Repeat([]float64{2}, 9), []string{"more cells"}},
+	{
+		"a year as a name, under a date", "Project,Demo\nMade,2024-01-31\na,b,c,d,2024,hours\n1,2,3,4,5,6\n",
+		[]float64{6}, []string{"2 rows above"},
+	},
+	{
+		"a first row too wide", "id,hours\n1,a,b,c\n" + strings.Repeat("1,2\n", 9), slices.Repeat([]float64{2}, 9),
+		[]string{"more cells"},
+	},
 	{"years as names", "2023,2024,hours\n1,2,3\n", []float64{3}, nil},
-	{"three decimals alone", "hours\n2\n1.234\n", []float64{2, 1.234}, []string{"1 row such as 1.234 with a decimal point, not a thousands separator (line 3)"}},
-	{"title", "\nExport, May\nBy team\n\nid;hours\n1;2\n", []float64{2}, []string{"skipped 2 rows above the header (the first is line 2)"}},
+	{
+		"three decimals alone", "hours\n2\n1.234\n", []float64{2, 1.234},
+		[]string{"1 row such as 1.234 with a decimal point, not a thousands separator (line 3)"},
+	},
+	{
+		"title", "\nExport, May\nBy team\n\nid;hours\n1;2\n", []float64{2},
+		[]string{"skipped 2 rows above the header (the first is line 2)"},
+	},
 	{"title that is the name", "Hours,\nid,hours\n1,2\n", []float64{2}, []string{"above the header"}},
 	{"preamble with the name", "unit,hours\n\nhours,id\n1,2\n", []float64{1}, []string{"above the header"}},
 	{
 		"gaps", "id,hours\n1,\n2,NA\n\n3,4\n4,n/a\n5\n", []float64{4},
-		[]string{"1 row with no content (line 4)", "fewer cells", `2 rows where "hours" is blank (the first is line 2)`, `2 rows where "hours" is marked as missing, as by NA (the first is line 3)`},
+		[]string{
+			"1 row with no content (line 4)", "fewer cells", `2 rows where "hours" is blank (the first is line 2)`,
+			`2 rows where "hours" is marked as missing, as by NA (the first is line 3)`,
+		},
 	},
 	{"comment", "id,hours\n1,2\n# checked\n2,3\n", []float64{2, 3}, []string{"starting with # (line 3)"}},
-	{"joined files", "id,hours\n1,NA\n\uFEFFid,hours\n2,3\n", []float64{3}, []string{"repeating the header (line 3)", "missing"}},
-	{"totals", "id,hours\n1,2\n2,3\nGrand Total:,5\nMade on Monday\n", []float64{2, 3}, []string{"skipped 2 rows of totals or remarks at the end (the first is line 4)"}},
+	{
+		"joined files", "id,hours\n1,NA\n\uFEFFid,hours\n2,3\n", []float64{3},
+		[]string{"repeating the header (line 3)", "missing"},
+	},
+	{
+		"totals", "id,hours\n1,2\n2,3\nGrand Total:,5\nMade on Monday\n", []float64{2, 3},
+		[]string{"skipped 2 rows of totals or remarks at the end (the first is line 4)"},
+	},
 	{"subtotal", "id,hours\n1,2\nSubtotal,2\n2,3\n", []float64{2, 2, 3}, []string{"kept 1 row of what may be totals"}},
 	{"nothing but a total", "id,hours\nTotal,2\n", []float64{2}, []string{"kept 1 row"}},
-	{"cut-off row", "id,hours,who\n1,2,a\n2,3", []float64{2, 3}, []string{"fewer cells than the header; check that none is missing (line 3)"}},
+	{
+		"cut-off row", "id,hours,who\n1,2,a\n2,3", []float64{2, 3},
+		[]string{"fewer cells than the header; check that none is missing (line 3)"},
+	},
 	{"shifted row", "id,hours,note\n1,2,\n2,3,5,\n", []float64{2, 3}, []string{"more cells than the header"}},
-	{"one row too wide", "id,hours\n1,2,5\n" + strings.Repeat("1,2\n", 9), slices.Repeat([]float64{2}, 9), []string{"skipped 1 row with more cells than the header"}},
-	{"stray quotes that pair up", "size,hours\n\"big,1\n5\",2\n", []float64{2}, []string{"stray quotation mark (line 2)"}},
+	{
+		"one row too wide", "id,hours\n1,2,5\n" + strings.Repeat("1,2\n", 9), slices.Repeat([]float64{2}, 9),
+		[]string{"skipped 1 row with more cells than the header"},
+	},
+	{
+		"stray quotes that pair up", "size,hours\n\"big,1\n5\",2\n", []float64{2},
+		[]string{"stray quotation mark (line 2)"},
+	},
 }
 
 func TestNumbersReads(t *testing.T) {
@@ -145,7 +204,10 @@ var refused = []struct{ text, want string }{
 	{"", ": is empty"},
 	{"1,2,3\n4,5,6\n", `: has no row of column names`},
 	{"1.5\n2.5\n", `: has no row of column names`},
-	{"Title\nid;hour;who\n1;2,5;x\n", `: there is no column "hours"; did you mean "hour"? (the names were taken from line 2)`},
+	{
+		"Title\nid;hour;who\n1;2,5;x\n",
+		`: there is no column "hours"; did you mean "hour"? (the names were taken from line 2)`,
+	},
 	{"days\n1,5\n", `use "days"`},
 	{"hours, net;id\n1,5;7\n", `did you mean "hours, net"?`},
 	{"hours,hours\n1,2\n", `:2: 2 columns are named "hours", and they differ here`},
@@ -228,7 +290,8 @@ func TestNumbersSurviveAnyNeighbours(t *testing.T) {
 
 func TestAFewSlipsAreSkippedWithANote(t *testing.T) {
 	got, err := readHours("hours\n1\n3h\n"+strings.Repeat("2\n", 8), Options{})
-	if want := `skipped 1 row where "hours" is not a number, such as "3h" (line 3)`; err != nil || len(got.Values) != 9 || !slices.Equal(got.Notes, []string{want}) {
+	want := `skipped 1 row where "hours" is not a number, such as "3h" (line 3)`
+	if err != nil || len(got.Values) != 9 || !slices.Equal(got.Notes, []string{want}) {
 		t.Errorf("got %v, %v", got, err)
 	}
 	_, err = readHours("hours\n1\n3h\n4h\n"+strings.Repeat("2\n", 16), Options{})
@@ -252,12 +315,15 @@ func TestTheDecimalOptionSettlesThousands(t *testing.T) {
 func TestBlocksLeaveNoSeams(t *testing.T) {
 	const row, rows = "\"é\r\n\"\"€\",7\r\n", 2*blockBytes/16 + 1
 	for shift := range len(row) {
-		table, err := readTable("text"+strings.Repeat(" ", shift)+",hours\r\n"+strings.Repeat(row, rows), Options{}, "text")
+		table, err := readTable("text"+strings.Repeat(" ", shift)+",hours\r\n"+strings.Repeat(row, rows), Options{},
+			"text")
 		if err != nil {
 			t.Fatal(err)
 		}
 		texts, _ := table.Texts("text")
-		if got := slices.Compact(texts); table.Len() != rows || table.at(rows-1) != 2*rows || table.Notes != nil || !slices.Equal(got, []string{"é\n\"€"}) {
+		got := slices.Compact(texts)
+		if table.Len() != rows || table.at(rows-1) != 2*rows || table.Notes != nil ||
+			!slices.Equal(got, []string{"é\n\"€"}) {
 			t.Fatalf("shifted by %d: %d rows of %q, %v", shift, table.Len(), got, table.Notes)
 		}
 	}

@@ -56,8 +56,10 @@ func isCurrency(r rune) bool { return r == '$' || (r > unicode.MaxASCII && unico
 
 func (n *numeral) cutSign(text string) (rest string, found bool) {
 	for _, sign := range signs {
-		if rest, found = strings.CutPrefix(text, sign.before); found {
-			if rest, found = strings.CutSuffix(rest, sign.after); found {
+		rest, found = strings.CutPrefix(text, sign.before)
+		if found {
+			rest, found = strings.CutSuffix(rest, sign.after)
+			if found {
 				n.negative = sign.before != "+"
 				return rest, true
 			}
@@ -85,7 +87,8 @@ func (n numeral) value(in notation) (float64, bool) {
 	plain := n.digits
 	if !isDigits(whole) {
 		var ok bool
-		if whole, ok = ungroup(whole); !ok || exponent != "" {
+		whole, ok = ungroup(whole)
+		if !ok || exponent != "" {
 			return 0, false
 		}
 		plain = whole + "." + fraction

@@ -54,6 +54,7 @@ func (o Options) chose(kind, name string, others []string) choice {
 	if o.AsKeys {
 		option = "sheet"
 	}
-	note := fmt.Sprintf("read the %s %s; with %s you can choose %s", kind, quote(name), option, spelling.Choices(others))
+	note := fmt.Sprintf("read the %s %s; with %s you can choose %s", kind, quote(name), option,
+		spelling.Choices(others))
 	return choice{name, note, others}
 }

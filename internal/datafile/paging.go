@@ -57,7 +57,9 @@ func missingPages(parts []*part) []string {
 	allHaveMore := true
 	for _, p := range parts {
 		if total := p.paging.total; records[total] < total {
-			return []string{fmt.Sprintf("has %d of the %d records that its total speaks of%s", records[total], total, cure)}
+			return []string{
+				fmt.Sprintf("has %d of the %d records that its total speaks of%s", records[total], total, cure),
+			}
 		}
 		allHaveMore = allHaveMore && p.paging.hasMore
 	}

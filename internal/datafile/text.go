@@ -82,7 +82,8 @@ func (s *textStream) Read(p []byte) (n int, err error) {
 		if s.ended {
 			return 0, io.EOF
 		}
-		if s.unread, err = s.block(); err != nil {
+		s.unread, err = s.block()
+		if err != nil {
 			return 0, err
 		}
 	}

@@ -51,7 +51,8 @@ func TestReadTextDecodes(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if got, err := ReadText(writeFile(t, saved), 1000); got.Content != want || err != nil || (got.Notes != nil) != (to == charmap.Windows1252) {
+			got, err := ReadText(writeFile(t, saved), 1000)
+			if got.Content != want || err != nil || (got.Notes != nil) != (to == charmap.Windows1252) {
 				t.Errorf("%s with %q: got %q, %v", name, lineEnd, got, err)
 			}
 		}
@@ -66,7 +67,8 @@ func TestReadTextKeepsDamagedText(t *testing.T) {
 		"\uFEFFa\xff\xff":           "a\uFFFD\uFFFD",
 		"one stray \x00 in a title": "one stray \x00 in a title",
 	} {
-		if got, err := ReadText(writeFile(t, saved), 1000); got.Content != want || err != nil || (got.Notes != nil) != strings.Contains(want, "\uFFFD") {
+		got, err := ReadText(writeFile(t, saved), 1000)
+		if got.Content != want || err != nil || (got.Notes != nil) != strings.Contains(want, "\uFFFD") {
 			t.Errorf("%q: got %q, %v; want %q", saved, got, err, want)
 		}
 	}

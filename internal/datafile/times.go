@@ -92,7 +92,8 @@ type timeReader struct {
 }
 
 func (r *timeReader) read() (times Times, err error) {
-	if r.order, err = r.table.dateOrder(r.columns, &r.notes); err != nil {
+	r.order, err = r.table.dateOrder(r.columns, &r.notes)
+	if err != nil {
 		return Times{}, err
 	}
 	times.Resolution = day
@@ -118,7 +119,8 @@ func (r *timeReader) read() (times Times, err error) {
 	}
 	for _, name := range daily {
 		if times.Resolution < day {
-			r.notes.general = append(r.notes.general, quote(name)+" has no time of day, so its dates count from midnight")
+			r.notes.general = append(r.notes.general,
+				quote(name)+" has no time of day, so its dates count from midnight")
 		}
 	}
 	slices.Sort(r.garbled)
@@ -205,7 +207,8 @@ func (m *conversionClues) count(s *stamp, at int) {
 func (r *timeReader) notADate(text string) string {
 	options := r.table.file.Options()
 	if s, ok := parseStamp(text); ok && s.needsOrder() && options.DateOrder != "" {
-		return "is not a date under " + options.setting("date_order", options.DateOrder) + "; change that, or leave it out"
+		return "is not a date under " + options.setting("date_order", options.DateOrder) +
+			"; change that, or leave it out"
 	}
 	if strings.HasPrefix(text, "=") {
 		return unworkedFormula

@@ -44,7 +44,8 @@ func openWorkbook(ctx context.Context, from source, options Options) (layout, er
 	var chosen sheetTable
 	err = b.use(func(a archive) (err error) {
 		var others []string
-		if chosen, others, err = b.firstTable(ctx, a, candidates); err != nil {
+		chosen, others, err = b.firstTable(ctx, a, candidates)
+		if err != nil {
 			return err
 		}
 		found.headerAt, found.choice = chosen.header.at, options.chose("sheet", chosen.name, others)

@@ -28,7 +28,9 @@ func TestAWorkbookFromAnotherWriter(t *testing.T) {
 		must(t, book.SetCellValue("Sheet1", "A1", "Read me first"))
 		_, err := book.NewSheet("Tickets")
 		must(t, err)
-		for at, cells := range map[string][]any{"A1": {"Export"}, "B3": {"Title", "Made", "Hours"}, "B4": {"a <&> b", made, 1.234}, "B7": {true, nil, "2"}} {
+		for at, cells := range map[string][]any{
+			"A1": {"Export"}, "B3": {"Title", "Made", "Hours"}, "B4": {"a <&> b", made, 1.234}, "B7": {true, nil, "2"},
+		} {
 			must(t, book.SetSheetRow("Tickets", at, &cells))
 		}
 		saved, err := book.WriteToBuffer()
@@ -40,10 +42,15 @@ func TestAWorkbookFromAnotherWriter(t *testing.T) {
 		hours, _ := table.Numbers("hours")
 		times, err := table.Times("made")
 		must(t, err)
-		if !slices.Equal(titles, []string{"a <&> b", "true"}) || !slices.Equal(hours.Values, []float64{1.234, 2}) || times.Seconds[0][0] != float64(made.Unix()) || table.Place(1) != "row 7" {
+		if !slices.Equal(titles, []string{"a <&> b", "true"}) || !slices.Equal(hours.Values, []float64{1.234, 2}) ||
+			times.Seconds[0][0] != float64(made.Unix()) || table.Place(1) != "row 7" {
 			t.Errorf("got %q, %v and %v, down to %s", titles, hours, times, table.Place(1))
 		}
-		if want := []string{`read the sheet "Tickets"; with --sheet you can choose "Sheet1"`, "above the header (row 1)", "2 rows with no content (the first is row 5)"}; !slices.EqualFunc(table.Notes, want, strings.Contains) {
+		want := []string{
+			`read the sheet "Tickets"; with --sheet you can choose "Sheet1"`, "above the header (row 1)",
+			"2 rows with no content (the first is row 5)",
+		}
+		if !slices.EqualFunc(table.Notes, want, strings.Contains) {
 			t.Errorf("got notes %q", table.Notes)
 		}
 		_, err = readTable(saved.String(), Options{Sheet: "ticket"})
@@ -77,7 +84,8 @@ func workbookWith(t testing.TB, rows, texts string) string {
 		"xl/styles.xml": `<styleSheet><numFmts><numFmt numFmtId="164" formatCode="[h]:mm"/><numFmt numFmtId="165" formatCode="[Red]0.0&quot; days&quot;"/></numFmts>
 			<cellXfs><xf/><xf numFmtId="14"/><xf numFmtId="164"/><xf numFmtId="165"/></cellXfs></styleSheet>`,
 		"xl/texts.xml": texts,
-		"xl/sheet.xml": `<?xml version="1.0"?><worksheet><sheetData><row><c t="s"><v>0</v></c></row>` + rows + `</sheetData></worksheet>`,
+		"xl/sheet.xml": `<?xml version="1.0"?><worksheet><sheetData><row><c t="s"><v>0</v></c></row>` + rows +
+			`</sheetData></worksheet>`,
 	})
 }
 
@@ -120,7 +128,8 @@ func TestWorkbooksThatAreRefused(t *testing.T) {
 		workbookWith(t, `<row r="1"/>`, someTexts):                        "out of order",
 		workbookWith(t, `<row><c r="ZZZZZZZZZZZZZZ2"/></row>`, someTexts): "row 2: the row has more than 32768 cells",
 		workbookWith(t, ``, "<sst><si>"):                                  "breaks off",
-		workbookWith(t, `<row><c><f>B1</f></c></row>`, someTexts):         "row 2: \"=B1\" in column \"hours\" is a formula with no stored value",
+		workbookWith(t, `<row><c><f>B1</f></c></row>`,
+			someTexts): "row 2: \"=B1\" in column \"hours\" is a formula with no stored value",
 	} {
 		_, err := readHours(content, Options{})
 		wantError(t, err, want)

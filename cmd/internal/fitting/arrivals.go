@@ -77,8 +77,9 @@ func (j *job) fitArrivals(ctx context.Context) error {
 		return err
 	}
 	found := arrivalsJSON{
-		header: j.header(), N: a.n, Reading: a.reading, Rate: a.Rate, Period: a.Period, Periods: len(a.Counts), PerPeriod: a.Mean,
-		Poisson: a.P >= fit.Level, P: a.P, Trend: trendJSON{a.Slope, a.TrendP},
+		header: j.header(), N: a.n, Reading: a.reading, Rate: a.Rate, Period: a.Period, Periods: len(a.Counts),
+		PerPeriod: a.Mean,
+		Poisson:   a.P >= fit.Level, P: a.P, Trend: trendJSON{a.Slope, a.TrendP},
 		Burstiness: burstinessJSON{Dispersion: a.Dispersion, Detrended: a.Detrended, P: a.DispersionP},
 		TOML:       fmt.Sprintf(`{ dist = "exponential", rate = %s }`, pasted(a.Rate)),
 	}
@@ -116,10 +117,12 @@ func (j *job) readArrivals(columns tickets.Columns) (a arrivals, err error) {
 	}
 	a = arrivals{n: len(hours), reading: asDates, unit: "hour", units: "calendar hours"}
 	first, last := slices.Min(hours), slices.Max(hours)
-	a.source = fmt.Sprintf("Read %q as dates, from %s to %s.", j.Arrivals, tickets.Date(first, times.Resolution), tickets.Date(last, times.Resolution))
+	a.source = fmt.Sprintf("Read %q as dates, from %s to %s.", j.Arrivals, tickets.Date(first, times.Resolution),
+		tickets.Date(last, times.Resolution))
 	floats.AddConst(-first, hours)
 	floats.Scale(1.0/3600, hours)
-	if a.Arrivals, err = fit.PoissonArrivals(hours, times.Resolution.Hours(), j.Period); err != nil {
+	a.Arrivals, err = fit.PoissonArrivals(hours, times.Resolution.Hours(), j.Period)
+	if err != nil {
 		return a, j.aboutPeriods(err, "in hours")
 	}
 	a.period = short(a.Period) + " hours"
@@ -136,12 +139,17 @@ func (j *job) numberedArrivals() (a arrivals, err error) {
 	if err != nil {
 		return a, err
 	}
-	a = arrivals{n: len(s.values), reading: s.reading, source: j.explain(s, j.Arrivals, "arrivals"), unit: "unit of time", units: "times"}
+	a = arrivals{
+		n: len(s.values), reading: s.reading, source: j.explain(s, j.Arrivals, "arrivals"), unit: "unit of time",
+		units: "times",
+	}
 	if s.reading.isCounted() {
 		if j.Period > 0 {
-			return a, j.about(j.Arrivals, errors.New("these are read as counts, a period to a row; leave out --period, or give --reading gaps or times"))
+			return a, j.about(j.Arrivals,
+				errors.New("these are read as counts, a period to a row; leave out --period, or give --reading gaps or times"))
 		}
-		if a.Arrivals, err = fit.PoissonCounts(s.values); err != nil {
+		a.Arrivals, err = fit.PoissonCounts(s.values)
+		if err != nil {
 			return a, j.about(j.Arrivals, err)
 		}
 		a.n, a.unit, a.period, a.units = int(floats.Sum(s.values)), "period", "period", "periods"
@@ -155,7 +163,8 @@ func (j *job) numberedArrivals() (a arrivals, err error) {
 			period = max(1, math.Floor(period/resolution)) * resolution
 		}
 	}
-	if a.Arrivals, err = fit.PoissonArrivals(s.values, resolution, period); err != nil {
+	a.Arrivals, err = fit.PoissonArrivals(s.values, resolution, period)
+	if err != nil {
 		return a, j.aboutPeriods(err, "in the column's unit")
 	}
 	a.period = short(a.Period) + " units"
@@ -174,18 +183,28 @@ func (j *job) describeArrivals(a arrivals, found arrivalsJSON) {
 	if a.period != a.unit {
 		rate += fmt.Sprintf(", or %s per %s", short(a.Rate*a.Period), a.period)
 	}
-	j.Text.Say("%s The rate of the %s is %s. The tests count them in %s.", a.source, wording.Count(a.n, "arrival", "arrivals"), rate,
+	j.Text.Say("%s The rate of the %s is %s. The tests count them in %s.", a.source,
+		wording.Count(a.n, "arrival", "arrivals"), rate,
 		wording.Count(len(a.Counts), "whole period", "whole periods"))
 
 	first, last := a.trendAt(0), a.trendAt(float64(len(a.Counts)-1))
 	shape := []string{"chi-square", "too few periods or arrivals", ""}
 	if found.ChiSquare != nil {
-		shape[1], shape[2] = fmt.Sprintf("%s on %s", short(a.ChiSquare), wording.Count(found.ChiSquare.Degrees, "degree of freedom", "degrees of freedom")), pText(a.ChiSquareP)
+		shape[1], shape[2] = fmt.Sprintf("%s on %s", short(a.ChiSquare),
+			wording.Count(found.ChiSquare.Degrees, "degree of freedom", "degrees of freedom")), pText(a.ChiSquareP)
 	}
-	j.Text.Table(wording.Table{Columns: []wording.Column{{Title: "test"}, {Title: "found"}, {Title: "p", Numeric: true}}, Rows: [][]string{
+	j.Text.Table(wording.Table{Columns: []wording.Column{
+		{Title: "test"}, {Title: "found"}, {Title: "p", Numeric: true},
+	}, Rows: [][]string{
 		shape,
-		{"burstiness", fmt.Sprintf("variance %s times the mean, and %s about the trend; Poisson has 1", short(a.Dispersion), short(a.Detrended)), pText(a.DispersionP)},
-		{"trend", fmt.Sprintf("from %s to %s per %s, along a straight line", short(first), short(last), a.period), pText(a.TrendP)},
+		{
+			"burstiness", fmt.Sprintf("variance %s times the mean, and %s about the trend; Poisson has 1",
+				short(a.Dispersion), short(a.Detrended)), pText(a.DispersionP),
+		},
+		{
+			"trend", fmt.Sprintf("from %s to %s per %s, along a straight line", short(first), short(last), a.period),
+			pText(a.TrendP),
+		},
 	}})
 
 	verdict := "The arrivals are consistent with a Poisson process"
@@ -196,7 +215,8 @@ func (j *job) describeArrivals(a arrivals, found arrivalsJSON) {
 	j.Text.Verbatim(found.TOML)
 	if a.DispersionP < fit.Level && !found.Poisson && (a.Detrended-1)*(a.Dispersion-1) > 0 {
 		j.Text.Say("For the same rate and, over long periods, the data's burstiness, but no trend:")
-		j.Text.Verbatim(fmt.Sprintf(`{ dist = "gamma", mean = %s, cv = %s }`, pasted(1/a.Rate), pasted(min(math.Sqrt(a.Detrended), 1000))))
+		j.Text.Verbatim(fmt.Sprintf(`{ dist = "gamma", mean = %s, cv = %s }`, pasted(1/a.Rate),
+			pasted(min(math.Sqrt(a.Detrended), 1000))))
 	}
 }
 
@@ -208,7 +228,8 @@ func (a arrivals) departures() string {
 	var ways []string
 	if a.DispersionP < fit.Level && a.Dispersion < 1 {
 		ways = append(ways, "they are more even than chance")
-	} else if a.DispersionP < fit.Level && (a.TrendP >= fit.Level || a.Detrended > 1+2*math.Sqrt(2/float64(len(a.Counts)))) {
+	} else if a.DispersionP < fit.Level &&
+		(a.TrendP >= fit.Level || a.Detrended > 1+2*math.Sqrt(2/float64(len(a.Counts)))) {
 		ways = append(ways, "they come in bursts")
 	}
 	if a.TrendP < fit.Level && a.Slope > 0 {
@@ -232,7 +253,11 @@ func (a arrivals) chart() chart.Chart {
 	return chart.Chart{X: chart.Axis{Label: "period", Whole: true}, Panels: []chart.Panel{{
 		Y: chart.Axis{Label: "arrivals per " + a.period, Include: []float64{0}, Whole: true},
 		Series: []chart.Series{
-			{Name: "data", Style: chart.Dots, Points: chart.Points(len(a.Counts), func(i int) (x, y float64) { return float64(i + 1), a.Counts[i] })},
+			{
+				Name: "data", Style: chart.Dots,
+				Points: chart.Points(len(a.Counts),
+					func(i int) (x, y float64) { return float64(i + 1), a.Counts[i] }),
+			},
 			poisson,
 			curve("trend", 1, k, func(x float64) float64 { return max(0, a.trendAt(x-1)) }),
 		},
@@ -240,5 +265,6 @@ func (a arrivals) chart() chart.Chart {
 }
 
 func poissonQuantile(mean, share float64) float64 {
-	return float64(sort.Search(int(2*mean)+20, func(k int) bool { return distuv.Poisson{Lambda: mean}.CDF(float64(k)) >= share }))
+	return float64(sort.Search(int(2*mean)+20,
+		func(k int) bool { return distuv.Poisson{Lambda: mean}.CDF(float64(k)) >= share }))
 }

@@ -66,8 +66,9 @@ func (j *job) fitColumn(ctx context.Context) error {
 	d := &durations{name: j.Column}
 	d.Values = slices.DeleteFunc(values, func(x float64) bool { return !(x >= 0) })
 	if n := len(d.Values) + negative.Rows; 20*negative.Rows > n {
-		return j.about(j.Column, fmt.Errorf("%d of %d values are negative (the first is on %s), and no distribution here can be; mend or remove them",
-			negative.Rows, n, j.table.Place(negative.First)))
+		return j.about(j.Column,
+			fmt.Errorf("%d of %d values are negative (the first is on %s), and no distribution here can be; mend or remove them",
+				negative.Rows, n, j.table.Place(negative.First)))
 	}
 	d.Resolution = fit.Resolution(d.Values)
 	j.Warnings = negative.Note(j.Warnings, j.table, "skipped %s with a negative value")
@@ -108,12 +109,14 @@ func (j *job) fitTickets(ctx context.Context) error {
 	if j.ClosedOnly {
 		d.Sample = closed
 	}
-	d.source = fmt.Sprintf("%s, in hours from %q to %q.", wording.Count(len(d.Values), "ticket", "tickets"), j.From, j.To)
+	d.source = fmt.Sprintf("%s, in hours from %q to %q.", wording.Count(len(d.Values), "ticket", "tickets"), j.From,
+		j.To)
 	switch {
 	case open == 0:
 		d.source += " None is open."
 	case j.ClosedOnly:
-		d.source += fmt.Sprintf(" Leaving out %s makes the times look shorter than they are.", wording.Count(open, "open one", "open ones"))
+		d.source += fmt.Sprintf(" Leaving out %s makes the times look shorter than they are.",
+			wording.Count(open, "open one", "open ones"))
 	default:
 		d.source += fmt.Sprintf(" %s open, and known only to last past %s.", wording.Count(open, "is", "are"),
 			tickets.Date(all.Latest, time.Duration(all.Resolution*float64(time.Hour))))
@@ -123,7 +126,8 @@ func (j *job) fitTickets(ctx context.Context) error {
 
 func (j *job) fitDurations(ctx context.Context, d *durations) (err error) {
 	j.file, j.table = nil, nil // their text is most of the memory
-	if d.fits, err = fit.Distributions(ctx, d.Sample); err != nil {
+	d.fits, err = fit.Distributions(ctx, d.Sample)
+	if err != nil {
 		return j.about(d.name, err)
 	}
 	closed, observed := d.Closed().Values, fit.KaplanMeier(d.Sample)
@@ -146,7 +150,10 @@ func (j *job) fitDurations(ctx context.Context, d *durations) (err error) {
 	group, ctx := errgroup.WithContext(ctx)
 	for i, f := range d.fits {
 		row := &d.found.Fits[i]
-		*row = fitJSON{Dist: f.Family, Parameters: map[string]float64{}, LogLik: f.LogLik, AIC: f.AIC, KS: f.KS, Mean: known(f.Distribution.Mean())}
+		*row = fitJSON{
+			Dist: f.Family, Parameters: map[string]float64{}, LogLik: f.LogLik, AIC: f.AIC, KS: f.KS,
+			Mean: known(f.Distribution.Mean()),
+		}
 		for _, p := range f.Parameters {
 			row.Parameters[p.Key] = p.Value
 		}
@@ -256,21 +263,26 @@ func (j *job) offerEmpirical(d *durations) {
 func (d *durations) chart(observed fit.Curve) chart.Chart {
 	const steps = 200
 	least, most := observed[0].Value, slices.Max(d.Values)
-	data := chart.Series{Name: "data", Style: chart.Steps, Points: chart.Points(len(observed)+2, func(i int) (x, y float64) {
-		switch {
-		case i == 0:
-			return least, 0
-		case i > len(observed):
-			return most, observed.At(most)
-		}
-		return observed[i-1].Value, observed[i-1].Share
-	})}
-	shares := chart.Panel{Y: chart.Axis{Label: "share at most this", Percent: true, Include: []float64{0, 1}}, Series: []chart.Series{data}}
+	data := chart.Series{Name: "data", Style: chart.Steps,
+		Points: chart.Points(len(observed)+2, func(i int) (x, y float64) {
+			switch {
+			case i == 0:
+				return least, 0
+			case i > len(observed):
+				return most, observed.At(most)
+			}
+			return observed[i-1].Value, observed[i-1].Share
+		})}
+	shares := chart.Panel{
+		Y:      chart.Axis{Label: "share at most this", Percent: true, Include: []float64{0, 1}},
+		Series: []chart.Series{data},
+	}
 	for _, f := range d.fits {
-		shares.Series = append(shares.Series, chart.Series{Name: f.Family, Points: chart.Points(steps+1, func(i int) (x, y float64) {
-			x = least * math.Pow(most/least, float64(i)/steps)
-			return x, f.Distribution.CDF(x)
-		})})
+		shares.Series = append(shares.Series,
+			chart.Series{Name: f.Family, Points: chart.Points(steps+1, func(i int) (x, y float64) {
+				x = least * math.Pow(most/least, float64(i)/steps)
+				return x, f.Distribution.CDF(x)
+			})})
 	}
 	label := d.name
 	if d.unit != "" {

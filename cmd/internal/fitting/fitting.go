@@ -73,7 +73,8 @@ func Run(ctx context.Context, r Request) (*Result, error) {
 }
 
 func (j *job) run(ctx context.Context) (err error) {
-	if j.file, err = datafile.OpenAll(ctx, j.Paths, j.Options); err != nil {
+	j.file, err = datafile.OpenAll(ctx, j.Paths, j.Options)
+	if err != nil {
 		return err
 	}
 	suits := func(f *datafile.File) bool { return f.Has(cmp.Or(j.Column, j.From, j.Arrivals, j.Faults)) }
@@ -94,7 +95,8 @@ func (j *job) run(ctx context.Context) (err error) {
 }
 
 func (j *job) read(ctx context.Context, names ...string) (err error) {
-	if j.table, err = j.file.Read(ctx, names...); err == nil {
+	j.table, err = j.file.Read(ctx, names...)
+	if err == nil {
 		j.warn(j.table.Notes...)
 	}
 	return err
@@ -122,7 +124,8 @@ func (j *job) amounts(column string) ([]float64, error) {
 	values, err := j.numbers(column)
 	for row, x := range values {
 		if x < 0 {
-			return nil, j.about(column, fmt.Errorf("%s has %g, but no value can be negative; mend or remove it", j.table.Place(row), x))
+			return nil, j.about(column,
+				fmt.Errorf("%s has %g, but no value can be negative; mend or remove it", j.table.Place(row), x))
 		}
 	}
 	return values, err

@@ -54,7 +54,8 @@ func (j *job) fitGrowth(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if s.ends, err = j.periodEnds(clock, s); err != nil {
+	s.ends, err = j.periodEnds(clock, s)
+	if err != nil {
 		return err
 	}
 	found := growthJSON{header: j.header(), Curve: "goel-okumoto", Reading: s.reading, N: len(s.values)}
@@ -77,8 +78,9 @@ func (j *job) fitGrowth(ctx context.Context) error {
 		return j.about(j.Faults, err)
 	default:
 		found.growthEstimate = &growthEstimate{
-			Total: g.Total, Rate: g.Rate, Remaining: g.Remaining, RemainingLow: g.RemainingInterval[0], RemainingHigh: known(g.RemainingInterval[1]),
-			LogLik: g.LogLik, AIC: 4 - 2*g.LogLik, Dispersion: g.Dispersion,
+			Total: g.Total, Rate: g.Rate, Remaining: g.Remaining, RemainingLow: g.RemainingInterval[0],
+			RemainingHigh: known(g.RemainingInterval[1]),
+			LogLik:        g.LogLik, AIC: 4 - 2*g.LogLik, Dispersion: g.Dispersion,
 		}
 		j.describeGrowth(g, unit)
 		panel := &j.Chart.Panels[0]
@@ -95,9 +97,11 @@ func (j *job) fitGrowth(ctx context.Context) error {
 func (j *job) growth(s series, found *growthJSON) (fit.Growth, error) {
 	if s.reading.isCounted() {
 		found.Found, found.Until = floats.Sum(s.values), float64(len(s.values))
-		j.Text.Say("%s %s faults were found in %s.", j.explain(s, j.Faults, "faults"), wording.Plain(found.Found, 0), wording.Count(found.N, "period", "periods"))
+		j.Text.Say("%s %s faults were found in %s.", j.explain(s, j.Faults, "faults"), wording.Plain(found.Found, 0),
+			wording.Count(found.N, "period", "periods"))
 		if j.Until > 0 {
-			return fit.Growth{}, errors.New("--until is for times of failures; for periods in which none was found, add rows")
+			return fit.Growth{},
+				errors.New("--until is for times of failures; for periods in which none was found, add rows")
 		}
 		if s.ends != nil {
 			found.Until = s.ends[len(s.ends)-1]
@@ -111,7 +115,8 @@ func (j *job) growth(s series, found *growthJSON) (fit.Growth, error) {
 	if j.Until > 0 {
 		end = ""
 	}
-	j.Text.Say("%s There were %s by the time %s%s.", j.explain(s, j.Faults, "failures"), wording.Count(found.N, "failure", "failures"), wording.Plain(found.Until, 0), end)
+	j.Text.Say("%s There were %s by the time %s%s.", j.explain(s, j.Faults, "failures"),
+		wording.Count(found.N, "failure", "failures"), wording.Plain(found.Until, 0), end)
 	if j.Until > 0 && j.Until < last*(1-1e-9) { // a sum of gaps has rounding errors
 		return fit.Growth{}, fmt.Errorf("--until %g is before the last failure, at %g; count it from the start of the test", j.Until, last)
 	}
@@ -157,5 +162,8 @@ func growthChart(s series, until float64) chart.Chart {
 		}
 		return x, y
 	})
-	return chart.Chart{X: chart.Axis{Label: label}, Panels: []chart.Panel{{Y: chart.Axis{Label: "faults found", Whole: true}, Series: []chart.Series{data}}}}
+	return chart.Chart{
+		X:      chart.Axis{Label: label},
+		Panels: []chart.Panel{{Y: chart.Axis{Label: "faults found", Whole: true}, Series: []chart.Series{data}}},
+	}
 }

@@ -21,7 +21,8 @@ const (
 func canBePasted(f fit.Fit) bool {
 	const largest = 1e29
 	limits := map[string]float64{"meanlog": 69, "sdlog": 14, "rate": largest, "shape": largest, "scale": largest}
-	return f.Distribution.Mean() < largest && !slices.ContainsFunc(f.Parameters, func(p fit.Parameter) bool { return math.Abs(p.Value) > limits[p.Key] })
+	return f.Distribution.Mean() < largest &&
+		!slices.ContainsFunc(f.Parameters, func(p fit.Parameter) bool { return math.Abs(p.Value) > limits[p.Key] })
 }
 
 // empiricalColumn returns the table that reads the column from any folder, or "" if there is none.
@@ -34,8 +35,12 @@ func (j *job) empiricalColumn() string {
 		return ""
 	}
 	line := `{ dist = "empirical"`
-	for _, pair := range [][2]string{{"file", filepath.ToSlash(path)}, {"column", j.Column}, {"sheet", j.Options.Sheet}, {"decimal", j.Options.Decimal}} {
-		if strings.ContainsFunc(pair[1], func(r rune) bool { return unicode.IsControl(r) || r == unicode.ReplacementChar }) {
+	for _, pair := range [][2]string{
+		{"file", filepath.ToSlash(path)}, {"column", j.Column}, {"sheet", j.Options.Sheet},
+		{"decimal", j.Options.Decimal},
+	} {
+		if strings.ContainsFunc(pair[1],
+			func(r rune) bool { return unicode.IsControl(r) || r == unicode.ReplacementChar }) {
 			return ""
 		} else if pair[1] != "" {
 			line += ", " + pair[0] + ` = "` + strings.NewReplacer(`\`, `\\`, `"`, `\"`).Replace(pair[1]) + `"`

@@ -43,7 +43,8 @@ func (j *job) periodEnds(c clock, s series) ([]float64, error) {
 	if c.column == "" || (!s.reading.isCounted() && !c.isChosen) {
 		return nil, nil
 	} else if !s.reading.isCounted() {
-		return nil, j.about(j.Faults, errors.New("--ends and --lengths are for counts; give --reading counts or totals"))
+		return nil, j.about(j.Faults,
+			errors.New("--ends and --lengths are for counts; give --reading counts or totals"))
 	}
 	areDates := j.table.HasDates(c.column)
 	lengths, err := j.periodLengths(c, s.rows, areDates)

@@ -30,7 +30,8 @@ var Readings = []string{string(asCounts), string(asTotals), string(asGaps), stri
 
 // Set takes a reading by its name.
 func (r *Reading) Set(name string) error {
-	if *r = Reading(name); !slices.Contains(Readings, name) {
+	*r = Reading(name)
+	if !slices.Contains(Readings, name) {
 		return errors.New(spelling.Suggest(name, Readings))
 	}
 	return nil
@@ -77,7 +78,9 @@ func (j *job) series(column string, guess func(values []float64) Reading) (serie
 		s.reading = guess(values)
 	}
 	if s.reading.isCounted() && fraction.Rows > 0 {
-		return s, j.about(column, fmt.Errorf("%s has a fraction, so these are no counts; for times, give --reading gaps or --reading times", j.table.Place(fraction.First)))
+		return s, j.about(column,
+			fmt.Errorf("%s has a fraction, so these are no counts; for times, give --reading gaps or --reading times",
+				j.table.Place(fraction.First)))
 	}
 	if s.reading.isCounted() && len(values) < j.table.Len() {
 		j.warn("the periods that were skipped count as if they had not passed; write 0 for one in which nothing came")
@@ -91,7 +94,8 @@ func (j *job) series(column string, guess func(values []float64) Reading) (serie
 	switch s.reading {
 	case asTotals:
 		if !slices.IsSorted(values) {
-			return s, j.about(column, errors.New("the values fall somewhere, so they are no running totals; mend them, or give another --reading"))
+			return s, j.about(column,
+				errors.New("the values fall somewhere, so they are no running totals; mend them, or give another --reading"))
 		}
 		for i := len(values) - 1; i > 0; i-- {
 			values[i] -= values[i-1]
@@ -167,7 +171,8 @@ func guessFaults(column string, values []float64) Reading {
 	// Counts that never fall would give no curve. Gaps do grow, but seldom so steadily for long.
 	const mostRisingGaps = 10
 	switch r := byName(column, values); {
-	case neverFalls(values) && (r == asCounts || (r == "" && slices.Max(values) <= largestUsualCount*float64(len(values)))):
+	case neverFalls(values) && (r == asCounts ||
+		(r == "" && slices.Max(values) <= largestUsualCount*float64(len(values)))):
 		return asTotals
 	case neverFalls(values) && (r == timed || r == "") && len(values) > mostRisingGaps:
 		return asTimes
@@ -205,7 +210,8 @@ func (j *job) explain(s series, column, events string) string {
 	}
 	sentence := fmt.Sprintf("Read %q as "+meaning, column, events)
 	if j.Reading == "" {
-		others := slices.DeleteFunc(slices.Clone(Readings), func(name string) bool { return Reading(name) == s.reading })
+		others := slices.DeleteFunc(slices.Clone(Readings),
+			func(name string) bool { return Reading(name) == s.reading })
 		sentence += fmt.Sprintf("; if that is wrong, give --reading %s, %s or %s", others[0], others[1], others[2])
 	}
 	return sentence + "."

@@ -35,27 +35,33 @@ type record struct {
 func (s *Submission) stillQueued(ctx context.Context) (last record, err error) {
 	text, _ := os.ReadFile(s.path(recordFile)) // no text is no record
 	if err := json.Unmarshal(text, &last); last.Format > recordFormat {
-		return record{}, refusal(s.path(recordFile), "has format %d, but this plansim reads only up to %d; install a newer one", last.Format, recordFormat)
+		return record{}, refusal(s.path(recordFile),
+			"has format %d, but this plansim reads only up to %d; install a newer one", last.Format, recordFormat)
 	} else if err != nil || len(last.Jobs) == 0 || s.isCopyOf(last.Dir) {
 		return record{}, ctx.Err()
 	}
-	listing, err := call(ctx, "squeue", onCluster(last.Cluster, "--noheader", "--all", "--array", "--user="+strconv.Itoa(os.Getuid()), "--format=%F %K %T")...)
+	listing, err := call(ctx, "squeue",
+		onCluster(last.Cluster, "--noheader", "--all", "--array", "--user="+strconv.Itoa(os.Getuid()),
+			"--format=%F %K %T")...)
 	if err != nil && ctx.Err() == nil {
-		s.Warn(fmt.Sprintf("cannot tell whether jobs %s are still queued, and taking it that they are not: %v", strings.Join(ids(last.Jobs), ", "), err))
+		s.Warn(fmt.Sprintf("cannot tell whether jobs %s are still queued, and taking it that they are not: %v",
+			strings.Join(ids(last.Jobs), ", "), err))
 	}
 	tasks := map[string][]string{} // by job
 	for line := range strings.Lines(listing) {
 		if fields := strings.Fields(line); len(fields) == 3 {
 			id := fields[0]
 			tasks[id] = append(tasks[id], fields[1])
-			if fields[2] == "COMPLETING" && slices.Contains(ids(last.Jobs), id) && !slices.Contains(last.completing, id) {
+			if fields[2] == "COMPLETING" && slices.Contains(ids(last.Jobs), id) &&
+				!slices.Contains(last.completing, id) {
 				last.completing = append(last.completing, id)
 			}
 		}
 	}
 	last.Jobs = slices.DeleteFunc(last.Jobs, func(job Job) bool { return tasks[job.ID] == nil })
 	for i, job := range last.Jobs {
-		last.Jobs[i].Shards = slices.DeleteFunc(job.Shards, func(shard int) bool { return !slices.Contains(tasks[job.ID], strconv.Itoa(shard-job.Offset)) })
+		last.Jobs[i].Shards = slices.DeleteFunc(job.Shards,
+			func(shard int) bool { return !slices.Contains(tasks[job.ID], strconv.Itoa(shard-job.Offset)) })
 	}
 	return last, ctx.Err()
 }

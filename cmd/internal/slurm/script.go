@@ -74,7 +74,8 @@ func (s *Submission) arguments(job Job, earlier []Job) []string {
 	solver, arrays := ids(only(earlier, solve)), ids(only(earlier, simulate))
 	switch {
 	case job.Step == merge && arrays != nil:
-		// After a task that failed, the merge says what is missing. And afterok would never forgive one that was then requeued.
+		// After a task that failed, the merge says what is missing. And afterok would never forgive one that was
+		// then requeued.
 		own = append(own, "--dependency=afterany:"+strings.Join(arrays, ":"), "--kill-on-invalid-dep=yes")
 	case solver != nil:
 		own = append(own, "--dependency=afterok:"+solver[0], "--kill-on-invalid-dep=yes")
@@ -123,7 +124,8 @@ func (s *Submission) Print(w io.Writer) error {
 	for i, job := range s.New {
 		command := shell.Join(append([]string{"sbatch"}, s.arguments(job, earlier)...)...)
 		job.ID = fmt.Sprintf("JOB%d", i+1)
-		fmt.Fprintf(w, "# %s: %v\n# %s\n%s\n", job.ID, job, strings.ReplaceAll(command, "\n", "\n# "), s.script(job, program))
+		fmt.Fprintf(w, "# %s: %v\n# %s\n%s\n", job.ID, job, strings.ReplaceAll(command, "\n", "\n# "),
+			s.script(job, program))
 		earlier = append(earlier, job)
 	}
 	return nil

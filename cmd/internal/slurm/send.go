@@ -58,7 +58,8 @@ func (s *Submission) send(ctx context.Context, i int) error {
 		return fmt.Errorf("sbatch gave no job number, but %.200q; see with squeue whether it queued a job", output)
 	}
 	match := matches[len(matches)-1]
-	if s.New[i].ID = match[1]; match[2] != "" {
+	s.New[i].ID = match[1]
+	if match[2] != "" {
 		s.cluster = match[2] // a job can wait only for those of its own cluster
 	}
 	text, _ := json.Marshal(record{ // Strings and numbers cannot fail.
@@ -112,7 +113,8 @@ func (s *Submission) writeScripts() error {
 // program returns this program, and the path of the copy that the jobs run. The original may be
 // rebuilt while they wait, or lie where no other node can see it, as that of go run does.
 func (s *Submission) program() (content []byte, path string, err error) {
-	if path, err = os.Executable(); err == nil {
+	path, err = os.Executable()
+	if err == nil {
 		content, err = os.ReadFile(path)
 	}
 	if err != nil {

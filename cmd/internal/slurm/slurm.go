@@ -72,7 +72,8 @@ func Plan(ctx context.Context, request Request) (*Submission, error) {
 	if err != nil {
 		return nil, err
 	}
-	if s.backlog, err = s.Experiment.Backlog(ctx, s.Shards, experiments.Options{Out: s.Dir, Notify: s.Warn}); err != nil {
+	s.backlog, err = s.Experiment.Backlog(ctx, s.Shards, experiments.Options{Out: s.Dir, Notify: s.Warn})
+	if err != nil {
 		return nil, err
 	}
 	left := s.backlog
@@ -82,11 +83,14 @@ func Plan(ctx context.Context, request Request) (*Submission, error) {
 		s.Warn(fmt.Sprintf("Slurm shows %s as COMPLETING, which means ending or being requeued, so it counts as queued; "+
 			"if it has failed, submit again once it has left the queue", "job "+strings.Join(last.completing, ", ")))
 	}
-	if replications := s.Experiment.Design().Replications; len(last.Jobs) > 0 && (last.Shards != s.Shards || last.Replications != replications) {
-		return nil, refusal(s.Dir, "its jobs for %d replications in %d shards are still in the queue; wait for them, or run: %s",
+	replications := s.Experiment.Design().Replications
+	if len(last.Jobs) > 0 && (last.Shards != s.Shards || last.Replications != replications) {
+		return nil, refusal(s.Dir,
+			"its jobs for %d replications in %d shards are still in the queue; wait for them, or run: %s",
 			last.Replications, last.Shards, cancelCommand(last.Cluster, last.Jobs))
 	}
-	if s.Queued = last.Jobs; len(s.Queued) > 0 {
+	s.Queued = last.Jobs
+	if len(s.Queued) > 0 {
 		s.cluster = last.Cluster
 	}
 	if left.Solve && len(only(s.Queued, solve)) == 0 {
@@ -113,7 +117,8 @@ func Plan(ctx context.Context, request Request) (*Submission, error) {
 // split makes as few arrays as the limits allow. Indexes are the shards' own numbers if they can be.
 func split(shards []int, most limits) (arrays []Job, err error) {
 	if most.index < 1 || most.tasks < 1 {
-		return nil, refusal("", "this cluster has job arrays turned off; start a job for each shard with run --shard, and then merge")
+		return nil, refusal("",
+			"this cluster has job arrays turned off; start a job for each shard with run --shard, and then merge")
 	}
 	if len(shards) >= most.jobs { // The merge is one more.
 		return nil, refusal("", "this cluster holds at most %d jobs (MaxJobCount), and each of the %d shards is one; "+
@@ -121,7 +126,8 @@ func split(shards []int, most limits) (arrays []Job, err error) {
 	}
 	for _, shard := range shards {
 		offset := (shard - 1) / most.index * most.index
-		if last := len(arrays) - 1; last < 0 || arrays[last].Offset != offset || len(arrays[last].Shards) == most.tasks {
+		last := len(arrays) - 1
+		if last < 0 || arrays[last].Offset != offset || len(arrays[last].Shards) == most.tasks {
 			arrays = append(arrays, Job{Step: simulate, Offset: offset})
 		}
 		array := &arrays[len(arrays)-1]

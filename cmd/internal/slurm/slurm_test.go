@@ -13,7 +13,8 @@ import (
 
 func TestArraysKeepToTheLimitsAndHaveEachShardOnce(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		shards := slices.Sorted(slices.Values(rapid.SliceOfNDistinct(rapid.IntRange(1, 40), 1, 40, rapid.ID).Draw(t, "shards")))
+		shards := slices.Sorted(slices.Values(rapid.SliceOfNDistinct(rapid.IntRange(1, 40), 1, 40, rapid.ID).Draw(t,
+			"shards")))
 		most := limits{rapid.IntRange(1, 50).Draw(t, "index"), rapid.IntRange(1, 50).Draw(t, "tasks"), 100}
 		arrays, _ := split(shards, most)
 		var done []int
@@ -66,7 +67,8 @@ func TestRetryingIsToldAtOnce(t *testing.T) {
 	for _, piece := range []string{"sbatch: hello\nqueue full, sleeping and re", "trying\nsbatch: fa", "iled"} {
 		_, _ = m.Write([]byte(piece))
 	}
-	if !slices.Equal(told, []string{"queue full, sleeping and retrying"}) || m.held+m.unfinished != "sbatch: hello\nsbatch: failed" {
+	if !slices.Equal(told, []string{"queue full, sleeping and retrying"}) ||
+		m.held+m.unfinished != "sbatch: hello\nsbatch: failed" {
 		t.Errorf("told %q, and held %q", told, m.held+m.unfinished)
 	}
 }

@@ -170,7 +170,8 @@ func (r *eventReader) layRunsEndToEnd() {
 		}
 	}
 	if others.Rows > 0 {
-		r.Notes = others.Note(r.Notes, r.table, "skipped %s of other scenarios or policies than the first, %q", policy(0))
+		r.Notes = others.Note(r.Notes, r.table, "skipped %s of other scenarios or policies than the first, %q",
+			policy(0))
 	}
 }
 

@@ -50,8 +50,10 @@ Done,2024-01-05,2024-01-05
 Re-opened,2024-01-02,2024-01-03
 Done,2024-01-10,
 `)
-	if !slices.Equal(all.Values, []float64{48, 72, 0, 24, 24}) || !slices.Equal(all.Open, []bool{false, true, false, false, true}) ||
-		!slices.Equal(all.Windows, []float64{240, 72, 144, 216, 24}) || !slices.Equal(all.Rows, []int{0, 1, 4, 5, 6}) || all.Resolution != 24 {
+	if !slices.Equal(all.Values, []float64{48, 72, 0, 24, 24}) ||
+		!slices.Equal(all.Open, []bool{false, true, false, false, true}) ||
+		!slices.Equal(all.Windows, []float64{240, 72, 144, 216, 24}) || !slices.Equal(all.Rows, []int{0, 1, 4, 5, 6}) ||
+		all.Resolution != 24 {
 		t.Errorf("got %+v", all)
 	}
 	hasNotes(t, all, `1 row with no usable date in "from" (line 4)`,
@@ -85,7 +87,8 @@ func TestAStrayDateIsPointedOut(t *testing.T) {
 }
 
 func TestAGarbledEndIsNotedOnceAndAWordForOpenIsNone(t *testing.T) {
-	all := read(t, "Done,2024-01-01,soon\nOpen,2024-01-01,Unresolved\n"+strings.Repeat("Done,2024-01-01,2024-01-03\n", 9))
+	all := read(t, "Done,2024-01-01,soon\nOpen,2024-01-01,Unresolved\n"+strings.Repeat("Done,2024-01-01,2024-01-03\n",
+		9))
 	if len(all.Values) != 10 || !all.Open[0] {
 		t.Errorf("got %+v", all)
 	}

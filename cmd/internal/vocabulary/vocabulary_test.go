@@ -31,7 +31,9 @@ func TestNamesAreFoundHoweverTheyAreWritten(t *testing.T) {
 	if got := Among(header, Closed, Created); !slices.Equal(got, want) {
 		t.Errorf("got %q", got)
 	}
-	for word, want := range map[string]Role{"7 - Closed": Done, "NOT_PLANNED": Declined, "Won’t Do": Declined, "x": ""} {
+	for word, want := range map[string]Role{
+		"7 - Closed": Done, "NOT_PLANNED": Declined, "Won’t Do": Declined, "x": "",
+	} {
 		if got := StatusOf(word); got != want {
 			t.Errorf("%q is %q", word, got)
 		}

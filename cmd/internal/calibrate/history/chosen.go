@@ -26,7 +26,8 @@ func (c Condition) columns(file *datafile.File) []string {
 	}
 	plain := vocabulary.Plain(c.Column)
 	for _, suffix := range []string{"", "name", "nodes", "login", "displayname", "title"} {
-		if i := slices.IndexFunc(all, func(name string) bool { return vocabulary.Plain(name) == plain+suffix }); i >= 0 {
+		i := slices.IndexFunc(all, func(name string) bool { return vocabulary.Plain(name) == plain+suffix })
+		if i >= 0 {
 			return all[i : i+1]
 		}
 	}

@@ -89,7 +89,8 @@ func guessByContents(ctx context.Context, file *datafile.File, named Columns) (g
 // namesOpenStatus is true of "In Review", and of "Review Date".
 func namesOpenStatus(column string) bool {
 	plain := vocabulary.Plain(column)
-	return tickets.OutcomeOf(plain) == tickets.Open || tickets.OutcomeOf(strings.TrimSuffix(plain, "date")) == tickets.Open
+	return tickets.OutcomeOf(plain) == tickets.Open ||
+		tickets.OutcomeOf(strings.TrimSuffix(plain, "date")) == tickets.Open
 }
 
 // datesIn leaves out the columns that are known to be plans or last changes.
@@ -215,7 +216,8 @@ func (g guess) note(named Columns) []string {
 			"going by their dates; --from and --to name others", g.dates[0], g.dates[1]))
 	}
 	if g.status != "" {
-		notes = append(notes, fmt.Sprintf("took %q for the status, going by its words; --status names another", g.status))
+		notes = append(notes, fmt.Sprintf("took %q for the status, going by its words; --status names another",
+			g.status))
 	}
 	return notes
 }

@@ -23,13 +23,17 @@ func (r *reader) addLogged() error {
 	}
 	areSpans := err != nil
 	if areSpans {
-		if numbers.Values = r.readSpans(); numbers.Values == nil {
+		numbers.Values = r.readSpans()
+		if numbers.Values == nil {
 			return err
 		}
 	} else if numbers.AreHours {
 		r.Columns.EffortUnit = "hours"
-	} else if unit := likelierUnit(r.Columns.EffortUnit, numbers.Values); r.asked.EffortUnit == "" && unit != r.Columns.EffortUnit {
-		r.Notes = append(r.Notes, fmt.Sprintf("read %q as %s, since its values do not look like %s; --effort-unit settles it", r.Columns.Effort, unit, r.Columns.EffortUnit))
+	} else if unit := likelierUnit(r.Columns.EffortUnit, numbers.Values); r.asked.EffortUnit == "" &&
+		unit != r.Columns.EffortUnit {
+		r.Notes = append(r.Notes,
+			fmt.Sprintf("read %q as %s, since its values do not look like %s; --effort-unit settles it",
+				r.Columns.Effort, unit, r.Columns.EffortUnit))
 		r.Columns.EffortUnit = unit
 	}
 	var absurd, missing datafile.Tally
@@ -44,7 +48,8 @@ func (r *reader) addLogged() error {
 			missing.Add(row)
 		}
 	}
-	r.Notes = absurd.Note(append(r.Notes, numbers.Notes...), r.table, "took no effort from %s where %q is negative or over a million hours", r.Columns.Effort)
+	r.Notes = absurd.Note(append(r.Notes, numbers.Notes...), r.table,
+		"took no effort from %s where %q is negative or over a million hours", r.Columns.Effort)
 	r.Notes = missing.Note(r.Notes, r.table, "took no effort from %s closed with nothing or 0 in %q", r.Columns.Effort)
 	return nil
 }
@@ -58,7 +63,8 @@ func (r *reader) readSpans() (hours []float64) {
 		if datafile.IsMissing(cell) || cell == "0" {
 			continue
 		}
-		if hours[row] = spanInHours(cell); math.IsNaN(hours[row]) {
+		hours[row] = spanInHours(cell)
+		if math.IsNaN(hours[row]) {
 			others.Add(row)
 		} else {
 			spans.Add(row)
@@ -70,7 +76,8 @@ func (r *reader) readSpans() (hours []float64) {
 	r.Columns.EffortUnit = "hours"
 	r.Notes = append(r.Notes, fmt.Sprintf("read %q as spans of work, with days of 8 hours and weeks of 5 days: %.40q is %.4g hours",
 		r.Columns.Effort, cells[spans.First], hours[spans.First]))
-	r.Notes = others.Note(r.Notes, r.table, "took no effort from %s where %q is no such span, as in %.40q", r.Columns.Effort, cells[others.First])
+	r.Notes = others.Note(r.Notes, r.table, "took no effort from %s where %q is no such span, as in %.40q",
+		r.Columns.Effort, cells[others.First])
 	return hours
 }
 
@@ -81,7 +88,8 @@ func likelierUnit(unit string, values []float64) string {
 		return unit
 	}
 	slices.Sort(logged)
-	median, areMinutes := logged[len(logged)/2], !slices.ContainsFunc(logged, func(x float64) bool { return math.Mod(x, 60) != 0 })
+	median := logged[len(logged)/2]
+	areMinutes := !slices.ContainsFunc(logged, func(x float64) bool { return math.Mod(x, 60) != 0 })
 	switch {
 	case unit == "seconds" && median < 60:
 		return "hours"

@@ -76,7 +76,8 @@ type reader struct {
 }
 
 func (r *reader) readTable(ctx context.Context, names ...string) (err error) {
-	if r.table, err = r.file.Read(ctx, append(names, conditionColumns(r.file, r.where)...)...); err == nil {
+	r.table, err = r.file.Read(ctx, append(names, conditionColumns(r.file, r.where)...)...)
+	if err == nil {
 		r.Notes = append(r.Notes, r.table.Notes...)
 	}
 	return err

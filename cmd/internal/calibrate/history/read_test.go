@@ -65,7 +65,10 @@ Bug,New,3,3/20/2025 10:00:00 AM,,,`, start + 1, 0},
 {"fields": {"System.State": "New", "System.CreatedDate": "2025-03-20T10:00:00Z"}}]}`, start + 1, 2},
 	} {
 		h, err := read(t, c.text, history.Columns{})
-		want := []history.Ticket{{Created: start, Started: c.started, Closed: start + 3, Logged: c.logged}, {Created: start + 1, Started: never, Closed: never}}
+		want := []history.Ticket{
+			{Created: start, Started: c.started, Closed: start + 3, Logged: c.logged},
+			{Created: start + 1, Started: never, Closed: never},
+		}
 		if err != nil || !slices.Equal(h.Tickets, want) || h.Now != start+3 || h.Columns.Status == "" {
 			t.Errorf("%s: %v, %+v", name, err, h)
 		}
@@ -74,7 +77,9 @@ Bug,New,3,3/20/2025 10:00:00 AM,,,`, start + 1, 0},
 
 func TestAGuessedColumnMayBeUnreadableButNotANamedOne(t *testing.T) {
 	const text = "Created,Resolved,Time Spent\n2025-03-20,2025-03-21,lots\n2025-03-21,2025-03-22,little\n"
-	if h, err := read(t, text, history.Columns{}); err != nil || h.Columns.Effort != "" || !strings.Contains(strings.Join(h.Notes, ""), `left out the column "Time Spent"`) {
+	h, err := read(t, text, history.Columns{})
+	if err != nil || h.Columns.Effort != "" ||
+		!strings.Contains(strings.Join(h.Notes, ""), `left out the column "Time Spent"`) {
 		t.Errorf("%v, %+v", err, h)
 	}
 	if _, err := read(t, text, history.Columns{Effort: "Time Spent"}); err == nil {
@@ -88,8 +93,12 @@ func TestOddStartsAndEffortsAreCounted(t *testing.T) {
 2025-03-21,2025-03-25,2025-03-22,-5
 2025-03-22,,2025-03-23,
 `, history.Columns{Effort: "minutes"})
-	want := []string{"is earlier (line 2)", `after "Done" (line 3)`, `nothing in "Started" (line 4)`, "negative or over a million hours (line 3)", `0 in "minutes" (line 4)`}
-	if err != nil || !slices.EqualFunc(h.Notes, want, strings.Contains) || h.Tickets[0].Logged != 1.5 || h.Tickets[0].Started != h.Tickets[0].Created {
+	want := []string{
+		"is earlier (line 2)", `after "Done" (line 3)`, `nothing in "Started" (line 4)`,
+		"negative or over a million hours (line 3)", `0 in "minutes" (line 4)`,
+	}
+	if err != nil || !slices.EqualFunc(h.Notes, want, strings.Contains) || h.Tickets[0].Logged != 1.5 ||
+		h.Tickets[0].Started != h.Tickets[0].Created {
 		t.Errorf("%v, %+v", err, h)
 	}
 }
@@ -98,8 +107,12 @@ func TestValuesOverruleAGuessedUnit(t *testing.T) {
 	for _, c := range []struct {
 		column, value, asked string
 		hours                float64
-	}{{"Time Spent", "2.5", "", 2.5}, {"Time Spent", "90", "", 1.5}, {"Time Spent", `"9,000"`, "", 2.5}, {"Effort", "9000", "", 2.5}, {"Effort", "9000", "hours", 9000}, {"Effort", "2", "days", 16}} {
-		h, err := read(t, "Created,Resolved,"+c.column+"\n2025-03-20,2025-03-21,"+c.value+"\n", history.Columns{EffortUnit: c.asked})
+	}{
+		{"Time Spent", "2.5", "", 2.5}, {"Time Spent", "90", "", 1.5}, {"Time Spent", `"9,000"`, "", 2.5},
+		{"Effort", "9000", "", 2.5}, {"Effort", "9000", "hours", 9000}, {"Effort", "2", "days", 16},
+	} {
+		h, err := read(t, "Created,Resolved,"+c.column+"\n2025-03-20,2025-03-21,"+c.value+"\n",
+			history.Columns{EffortUnit: c.asked})
 		if err != nil || h.Tickets[0].Logged != c.hours || (len(h.Notes) == 1) != (c.asked == "") {
 			t.Errorf("%v: %v, %+v", c, err, h)
 		}
@@ -107,15 +120,18 @@ func TestValuesOverruleAGuessedUnit(t *testing.T) {
 }
 
 func TestAStrayEarlyDateIsPointedOut(t *testing.T) {
-	h, err := read(t, "Created,Resolved\n1970-01-01,2025-03-21\n"+strings.Repeat("2025-03-20,2025-03-21\n", 10), history.Columns{})
+	h, err := read(t, "Created,Resolved\n1970-01-01,2025-03-21\n"+strings.Repeat("2025-03-20,2025-03-21\n", 10),
+		history.Columns{})
 	if err != nil || !slices.EqualFunc(h.Notes, []string{"created on 1970-01-01"}, strings.Contains) {
 		t.Errorf("%v, %q", err, h.Notes)
 	}
 }
 
 func TestAnUnfilledColumnGivesWayToAFilledOne(t *testing.T) {
-	h, err := read(t, "Created,Resolved,Closed,Started,Time Spent,Hours\n2025-03-20,,2025-03-21,NA,0,3\n", history.Columns{})
-	if want := (history.Columns{Created: "Created", Closed: "Closed", Effort: "Hours", EffortUnit: "hours"}); err != nil || h.Columns != want || len(h.Notes) > 0 {
+	h, err := read(t, "Created,Resolved,Closed,Started,Time Spent,Hours\n2025-03-20,,2025-03-21,NA,0,3\n",
+		history.Columns{})
+	want := (history.Columns{Created: "Created", Closed: "Closed", Effort: "Hours", EffortUnit: "hours"})
+	if err != nil || h.Columns != want || len(h.Notes) > 0 {
 		t.Errorf("%v, %+v", err, h)
 	}
 }
@@ -124,21 +140,26 @@ func TestAStartDateServesUnlessItLooksPlanned(t *testing.T) {
 	for _, c := range []struct {
 		date, note string
 		started    float64
-	}{{"2025-03-20 10:00", "if it is only a plan", start + 1}, {"2025-03-01 10:00", "look like plans", never}, {"2025-04-01 10:00", "look like plans", never},
+	}{{"2025-03-20 10:00", "if it is only a plan", start + 1}, {"2025-03-01 10:00", "look like plans", never},
+		{"2025-04-01 10:00", "look like plans", never},
 		{"2025-03-20", "look like a default", never}} {
-		h, err := read(t, "Created,Start Date,Resolved\n2025-03-20 09:00,"+c.date+",2025-03-20 12:00\n", history.Columns{})
-		if err != nil || h.Tickets[0].Started != c.started || !slices.EqualFunc(h.Notes, []string{c.note}, strings.Contains) {
+		h, err := read(t, "Created,Start Date,Resolved\n2025-03-20 09:00,"+c.date+",2025-03-20 12:00\n",
+			history.Columns{})
+		if err != nil || h.Tickets[0].Started != c.started ||
+			!slices.EqualFunc(h.Notes, []string{c.note}, strings.Contains) {
 			t.Errorf("%s: %v, %+v", c.date, err, h)
 		}
 	}
-	if h, err := read(t, "start,end\n2025-03-20,2025-03-21\n", history.Columns{Created: "start"}); err != nil || h.Columns.Started != "" {
+	h, err := read(t, "start,end\n2025-03-20,2025-03-21\n", history.Columns{Created: "start"})
+	if err != nil || h.Columns.Started != "" {
 		t.Errorf("%v, %+v", err, h)
 	}
 }
 
 func TestLoggedTimeAsTrackersShowIt(t *testing.T) {
 	for span, hours := range map[string]float64{
-		"1d 4h 30m": 12.5, "1mo 2w": 240, "1.5H": 1.5, "2h15m": 2.25, `"1 day, 2 hours, 30 mins"`: 10.5, `"1,5 h"`: 1.5, "26:15": 26.25, "1:30:00": 1.5,
+		"1d 4h 30m": 12.5, "1mo 2w": 240, "1.5H": 1.5, "2h15m": 2.25, `"1 day, 2 hours, 30 mins"`: 10.5, `"1,5 h"`: 1.5,
+		"26:15": 26.25, "1:30:00": 1.5,
 		"3 horses": 0, "3 ms": 0, `"2,500"`: 0,
 	} {
 		h, err := read(t, "Created,Resolved,Time Spent\n2025-03-20,2025-03-21,"+span+"\n", history.Columns{})
@@ -150,8 +171,11 @@ func TestLoggedTimeAsTrackersShowIt(t *testing.T) {
 
 func TestAFewCellsMayBeNoSpans(t *testing.T) {
 	const row = "2025-03-20,2025-03-21,"
-	h, err := read(t, "Created,Resolved,Time Spent\n"+row+"lots\n"+row+"NA\n"+strings.Repeat(row+"2h\n", 9), history.Columns{})
-	want := []string{`"2h" is 2 hours`, `as in "lots" (line 2)`, `1 row closed with nothing or 0 in "Time Spent" (line 3)`}
+	h, err := read(t, "Created,Resolved,Time Spent\n"+row+"lots\n"+row+"NA\n"+strings.Repeat(row+"2h\n", 9),
+		history.Columns{})
+	want := []string{
+		`"2h" is 2 hours`, `as in "lots" (line 2)`, `1 row closed with nothing or 0 in "Time Spent" (line 3)`,
+	}
 	if err != nil || !slices.EqualFunc(h.Notes, want, strings.Contains) {
 		t.Errorf("%v, %q", err, h.Notes)
 	}
@@ -172,14 +196,21 @@ Active,2025-03-20 09:00,,,2025-03-20 15:00`
 		took  []float64
 		notes []string
 	}{
-		{azure, history.Columns{}, []float64{2, 3, 4, never}, []string{`1 row from "Resolved Date"`, `1 row from "Changed Date"`}},
-		{azure, history.Columns{Closed: "Closed Date"}, []float64{2, 3, 4, never}, []string{`"Resolved Date"`, `"Changed Date"`}},
+		{
+			azure, history.Columns{}, []float64{2, 3, 4, never},
+			[]string{`1 row from "Resolved Date"`, `1 row from "Changed Date"`},
+		},
+		{
+			azure, history.Columns{Closed: "Closed Date"}, []float64{2, 3, 4, never},
+			[]string{`"Resolved Date"`, `"Changed Date"`},
+		},
 		{azure, history.Columns{Status: history.None}, []float64{2, never, never, never}, nil},
 		{jira, history.Columns{}, []float64{2, never}, []string{`1 row from "Updated"`}},
 	} {
 		h, err := read(t, c.text, c.asked)
 		if err != nil || !slices.EqualFunc(h.Notes, c.notes, strings.Contains) ||
-			!slices.EqualFunc(h.Tickets, c.took, func(ticket history.Ticket, took float64) bool { return ticket.Closed == start+took }) {
+			!slices.EqualFunc(h.Tickets, c.took,
+				func(ticket history.Ticket, took float64) bool { return ticket.Closed == start+took }) {
 			t.Errorf("%+v: %v, %+v", c, err, h)
 		}
 	}

@@ -20,7 +20,8 @@ func (r *reader) addStarts() error {
 		if doubt := r.doubtOf(times.Seconds[0]); doubt != "" {
 			return errors.New(doubt + "; to use it anyway, name it with --started")
 		}
-		r.Notes = append(r.Notes, fmt.Sprintf("took %q for when work began; if it is only a plan, give --started none", r.Columns.Started))
+		r.Notes = append(r.Notes,
+			fmt.Sprintf("took %q for when work began; if it is only a plan, give --started none", r.Columns.Started))
 	}
 	for _, note := range times.Notes {
 		if !slices.Contains(r.Notes, note) {
@@ -45,7 +46,8 @@ func (r *reader) addStarts() error {
 		}
 	}
 	r.Notes = early.Note(r.Notes, r.table, "counted %s as started when created, where %q is earlier", r.Columns.Started)
-	r.Notes = late.Note(r.Notes, r.table, "took no start from %s where %q is after %q", r.Columns.Started, r.Columns.Closed)
+	r.Notes = late.Note(r.Notes, r.table, "took no start from %s where %q is after %q", r.Columns.Started,
+		r.Columns.Closed)
 	r.Notes = missing.Note(r.Notes, r.table, "took no start from %s closed with nothing in %q", r.Columns.Started)
 	return nil
 }
@@ -56,7 +58,8 @@ func (r *reader) doubtOf(starts []float64) string {
 	given, outside, later := 0, 0, 0
 	for i, row := range r.rows {
 		if t, started := r.Tickets[i], starts[row]/secondsPerHour; !math.IsNaN(started) {
-			if given++; started <= t.Created-Day || started > min(t.Closed, r.Now)+rounding {
+			given++
+			if started <= t.Created-Day || started > min(t.Closed, r.Now)+rounding {
 				outside++
 			} else if started > t.Created {
 				later++
