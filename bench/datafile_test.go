@@ -44,7 +44,8 @@ var exportWriters = []struct {
 	{"json", func(w io.Writer, tickets int) error {
 		for i := range tickets {
 			created, resolved := exportedAt(i)
-			fmt.Fprintf(w, `{"summary":"`+exportSummary+`","key":"DEMO-%d","type":"Bug","status":"Done","assignee":{"login":"dev-1"},"created":%q,"resolved":%q,"description":%q,"spent":%d}`+"\n",
+			fmt.Fprintf(w, `{"summary":"`+exportSummary+`","key":"DEMO-%d","type":"Bug","status":"Done",`+
+				`"assignee":{"login":"dev-1"},"created":%q,"resolved":%q,"description":%q,"spent":%d}`+"\n",
 				i, i, created.Format(time.RFC3339), resolved.Format(time.RFC3339), exportDetails, i%9000)
 		}
 		return nil
@@ -65,7 +66,8 @@ func writeExportWorkbook(to io.Writer, tickets int) (err error) {
 	}
 	part("workbook.xml", `<workbook><sheets><sheet name="a" r:id="1"/></sheets></workbook>`)
 	part("_rels/workbook.xml.rels", `<Relationships><Relationship Id="1" Type="worksheet" Target="sheet.xml"/>
-		<Relationship Type="styles" Target="styles.xml"/><Relationship Type="sharedStrings" Target="texts.xml"/></Relationships>`)
+		<Relationship Type="styles" Target="styles.xml"/><Relationship Type="sharedStrings" Target="texts.xml"/>
+			</Relationships>`)
 	part("styles.xml", `<styleSheet><cellXfs><xf/><xf numFmtId="22"/></cellXfs></styleSheet>`)
 	w := part("texts.xml", "<sst>")
 	for _, text := range []string{

@@ -73,7 +73,8 @@ func TestWhatFitPrintsCanBePasted(t *testing.T) {
 			}
 		}
 		for _, line := range lines {
-			study := fmt.Sprintf("model = 'maintenance'\n[parameters]\nrequests = 0\nbacklog = 1\n[[parameters.stage]]\neffort = %s\n", line)
+			study := fmt.Sprintf("model = 'maintenance'\n[parameters]\nrequests = 0\nbacklog = "+
+				"1\n[[parameters.stage]]\neffort = %s\n", line)
 			if _, err := experiments.Load(save("study.toml", study)); err != nil {
 				t.Errorf("%s: %v", line, err)
 			}

@@ -114,7 +114,7 @@ func TestOnSlurmASweepGivesTheResultsOfALocalRun(t *testing.T) {
 		strings.Count(log, "is done") != 1 || strings.Contains(log, " and 40000 replications") {
 		t.Errorf("shard 1 did not carry on from halfway:\n%s", log)
 	}
-	log := b.logs(out, "merge-*.log")
+	log = b.logs(out, "merge-*.log")
 	if !strings.Contains(log, "shard 5/5 is missing") || strings.Count(log, "\n") != 1 {
 		t.Errorf("the merge said:\n%s", log)
 	}

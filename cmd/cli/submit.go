@@ -36,7 +36,8 @@ Whatever follows -- is passed on to sbatch. All options apply to each job.`,
 			args, f.request.Options = args[:dash], append(f.request.Options, args[dash:]...)
 		}
 		if f.request.Dir == "" || f.request.Shards == 0 {
-			return errors.New("submit needs a folder that all nodes can see and a number of shards, as in --out results --shards 100")
+			return errors.New("submit needs a folder that all nodes can see and a number of shards, as in --out " +
+				"results --shards 100")
 		}
 		return errors.Join(oneFile(command, args), slurm.CheckOptions(f.request.Options))
 	}

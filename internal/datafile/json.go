@@ -91,7 +91,8 @@ var (
 	errBareRows = errors.New(`has arrays of values in place of records; ` +
 		`write each row as an object, such as {"hours": 2}, or save as CSV`)
 	errNoRecords   = errors.New(`has no records; it needs objects such as {"hours": 2}, in an array or one to a line`)
-	errTooManyKeys = fmt.Errorf("has more than the limit of %d different keys, or %s of them; put the records in an array",
+	errTooManyKeys = fmt.Errorf("has more than the limit of %d different keys, or %s of them; "+
+		"put the records in an array",
 		maxColumns, byteCount(maxRowBytes))
 )
 

@@ -100,7 +100,8 @@ var readable = []struct {
 		[]string{"marked as missing"},
 	},
 	{
-		"JSON pages by token", `{"isLast": false, "issues": [{"hours": 1}, {"hours": 2}]} {"isLast": true, "issues": [{"hours": 3}]}`, []float64{1, 2, 3}, nil,
+		"JSON pages by token", `{"isLast": false, "issues": [{"hours": 1}, {"hours": 2}]} {"isLast": true,
+			"issues": [{"hours": 3}]}`, []float64{1, 2, 3}, nil,
 	},
 	{"JSON last page missing", `{"isLast": false, "issues": [{"hours": 1}]}`, []float64{1}, []string{"more follow"}},
 	{

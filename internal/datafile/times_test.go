@@ -96,7 +96,8 @@ func TestDateOrder(t *testing.T) {
 		{"", "01.02.2024;", "2024-02-01 00:00:00 read 1 row such as \"01.02.2024\" with the day first"},
 		{
 			"", "01/02/2024; 2024-02-13",
-			`:2: "01/02/2024" could be 1 February 2024 or 2 January 2024, and no other date settles it; give --date-order dmy|mdy`,
+			`:2: "01/02/2024" could be 1 February 2024 or 2 January 2024, ` +
+				`and no other date settles it; give --date-order dmy|mdy`,
 		},
 		{
 			"", "13/02/2024;\n02/13/2024;",

@@ -73,15 +73,18 @@ func zipped(t testing.TB, parts map[string]string) string {
 	return saved.String()
 }
 
-const someTexts = `<sst><si><t>hours</t></si><si/><si><r><t>1</t></r><r><t xml:space="preserve">2</t></r><rPh><t>9</t></rPh></si></sst>`
+const someTexts = `<sst><si><t>hours</t></si><si/>` +
+	`<si><r><t>1</t></r><r><t xml:space="preserve">2</t></r><rPh><t>9</t></rPh></si></sst>`
 
 // workbookWith has a column "hours", with these rows under it.
 func workbookWith(t testing.TB, rows, texts string) string {
 	return zipped(t, map[string]string{
 		"xl/workbook.xml": `<workbook><sheets><sheet name="a" r:id="1"/></sheets></workbook>`,
 		"xl/_rels/workbook.xml.rels": `<Relationships><Relationship Id="1" Type="x/worksheet" Target="/xl/Sheet.xml"/>
-			<Relationship Id="2" Type="x/styles" Target="styles.xml"/><Relationship Id="3" Type="x/sharedStrings" Target="texts.xml"/></Relationships>`,
-		"xl/styles.xml": `<styleSheet><numFmts><numFmt numFmtId="164" formatCode="[h]:mm"/><numFmt numFmtId="165" formatCode="[Red]0.0&quot; days&quot;"/></numFmts>
+			<Relationship Id="2" Type="x/styles" Target="styles.xml"/>
+				<Relationship Id="3" Type="x/sharedStrings" Target="texts.xml"/></Relationships>`,
+		"xl/styles.xml": `<styleSheet><numFmts><numFmt numFmtId="164" formatCode="[h]:mm"/>
+			<numFmt numFmtId="165" formatCode="[Red]0.0&quot; days&quot;"/></numFmts>
 			<cellXfs><xf/><xf numFmtId="14"/><xf numFmtId="164"/><xf numFmtId="165"/></cellXfs></styleSheet>`,
 		"xl/texts.xml": texts,
 		"xl/sheet.xml": `<?xml version="1.0"?><worksheet><sheetData><row><c t="s"><v>0</v></c></row>` + rows +

@@ -146,7 +146,8 @@ func (j *job) numberedArrivals() (a arrivals, err error) {
 	if s.reading.isCounted() {
 		if j.Period > 0 {
 			return a, j.about(j.Arrivals,
-				errors.New("these are read as counts, a period to a row; leave out --period, or give --reading gaps or times"))
+				errors.New("these are read as counts, a period to a row; leave out --period, or give --reading gaps "+
+					"or times"))
 		}
 		a.Arrivals, err = fit.PoissonCounts(s.values)
 		if err != nil {

@@ -67,7 +67,8 @@ func (j *job) fitColumn(ctx context.Context) error {
 	d.Values = slices.DeleteFunc(values, func(x float64) bool { return !(x >= 0) })
 	if n := len(d.Values) + negative.Rows; 20*negative.Rows > n {
 		return j.about(j.Column,
-			fmt.Errorf("%d of %d values are negative (the first is on %s), and no distribution here can be; mend or remove them",
+			fmt.Errorf("%d of %d values are negative (the first is on %s), and no distribution here can be; "+
+				"mend or remove them",
 				negative.Rows, n, j.table.Place(negative.First)))
 	}
 	d.Resolution = fit.Resolution(d.Values)
@@ -134,7 +135,8 @@ func (j *job) fitDurations(ctx context.Context, d *durations) (err error) {
 	if few := 10; len(closed) < few {
 		j.warn(fmt.Sprintf("the fits rest on only %d values, and the test can hardly reject any", len(closed)))
 	} else if len(observed) <= fewestLevels {
-		j.warn(fmt.Sprintf("the data have only %s, which many a rounded distribution could give; empirical keeps them as they are",
+		j.warn(fmt.Sprintf("the data have only %s, which many a rounded distribution could give; "+
+			"empirical keeps them as they are",
 			wording.Count(len(observed), "distinct value", "distinct values")))
 	}
 	if d.empirical == "" {
@@ -172,7 +174,8 @@ func (j *job) fitDurations(ctx context.Context, d *durations) (err error) {
 	j.Kind, j.JSON, j.Chart = "fit", d.found, d.chart(observed)
 	j.describeFits(d)
 	if share := largestStep(observed); share >= 0.1 && len(observed) < len(closed)/2 {
-		j.Text.Say("The values are coarse: %s%% are alike. The test allows for rounding, but KS does not, and the parameters take the values as exact.",
+		j.Text.Say("The values are coarse: %s%% are alike. The test allows for rounding, but KS does not, and the "+
+			"parameters take the values as exact.",
 			wording.Fixed(100*share, 0))
 	}
 	j.recommend(d, len(observed) <= fewestLevels && len(closed) > fewestLevels)
@@ -233,7 +236,8 @@ func (j *job) recommend(d *durations, isDiscrete bool) {
 		j.Text.Say("%s Paste it into an experiment file:", verdict)
 		j.Text.Verbatim(best.TOML)
 		if longest := slices.Max(d.Values); *best.Mean > longest {
-			j.Text.Say("Its mean is beyond the longest value, %s, and so rests on a tail that nobody has seen. To leave that tail out, add truncate = %s.",
+			j.Text.Say("Its mean is beyond the longest value, %s, and so rests on a tail that nobody has seen. "+
+				"To leave that tail out, add truncate = %s.",
 				short(longest), pasted(longest))
 		}
 	}

@@ -118,7 +118,8 @@ func (j *job) growth(s series, found *growthJSON) (fit.Growth, error) {
 	j.Text.Say("%s There were %s by the time %s%s.", j.explain(s, j.Faults, "failures"),
 		wording.Count(found.N, "failure", "failures"), wording.Plain(found.Until, 0), end)
 	if j.Until > 0 && j.Until < last*(1-1e-9) { // a sum of gaps has rounding errors
-		return fit.Growth{}, fmt.Errorf("--until %g is before the last failure, at %g; count it from the start of the test", j.Until, last)
+		return fit.Growth{}, fmt.Errorf("--until %g is before the last failure, at %g; "+
+			"count it from the start of the test", j.Until, last)
 	}
 	return fit.GrowthFromFailures(s.values, found.Until)
 }
@@ -137,7 +138,8 @@ func (j *job) describeGrowth(g fit.Growth, unit string) {
 	}
 	doubt := ""
 	if g.Dispersion > 1.5 {
-		doubt = fmt.Sprintf(" The counts scatter %s times as much as the model allows. The interval is widened for that, but the curve may have the wrong shape.", wording.Fixed(g.Dispersion, 1))
+		doubt = fmt.Sprintf(" The counts scatter %s times as much as the model allows. "+
+			"The interval is widened for that, but the curve may have the wrong shape.", wording.Fixed(g.Dispersion, 1))
 	}
 	j.Text.Say("%s faults are expected to remain (95%% interval: %s).%s", faults(g.Remaining), interval, doubt)
 }

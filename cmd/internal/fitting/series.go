@@ -86,7 +86,8 @@ func (j *job) series(column string, guess func(values []float64) Reading) (serie
 		j.warn("the periods that were skipped count as if they had not passed; write 0 for one in which nothing came")
 	}
 	if j.Reading == "" && (s.reading == asCounts || s.reading == asGaps) && neverFalls(values) {
-		j.warn(fmt.Sprintf("%q never falls; if it is a running total, give --reading totals for counts, or --reading times for times", column))
+		j.warn(fmt.Sprintf("%q never falls; if it is a running total, give --reading totals for counts, or "+
+			"--reading times for times", column))
 	}
 	if j.Reading == "" && s.reading == asTotals && byName(column, values) != asTotals {
 		j.warn(fmt.Sprintf("took %q for a running total, since it never falls; if not, give --reading counts", column))
@@ -95,7 +96,8 @@ func (j *job) series(column string, guess func(values []float64) Reading) (serie
 	case asTotals:
 		if !slices.IsSorted(values) {
 			return s, j.about(column,
-				errors.New("the values fall somewhere, so they are no running totals; mend them, or give another --reading"))
+				errors.New("the values fall somewhere, so they are no running totals; "+
+					"mend them, or give another --reading"))
 		}
 		for i := len(values) - 1; i > 0; i-- {
 			values[i] -= values[i-1]

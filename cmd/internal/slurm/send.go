@@ -22,7 +22,8 @@ func (s *Submission) Send(ctx context.Context) error {
 		return nil
 	}
 	if _, err := exec.LookPath("sbatch"); err != nil {
-		return refusal("", "there is no sbatch on the PATH; submit from a login node of a Slurm cluster, or see the scripts with --dry-run")
+		return refusal("", "there is no sbatch on the PATH; submit from a login node of a Slurm cluster, or see the "+
+			"scripts with --dry-run")
 	}
 	if err := s.backlog.Prepare(); err != nil {
 		return err

@@ -80,7 +80,8 @@ func Plan(ctx context.Context, request Request) (*Submission, error) {
 	if !left.Solve && len(left.Shards) == 0 && !left.Merge { // None of them can have been requeued with work to do.
 		last.Jobs = slices.DeleteFunc(last.Jobs, func(job Job) bool { return slices.Contains(last.completing, job.ID) })
 	} else if last.completing != nil {
-		s.Warn(fmt.Sprintf("Slurm shows %s as COMPLETING, which means ending or being requeued, so it counts as queued; "+
+		s.Warn(fmt.Sprintf("Slurm shows %s as COMPLETING, which means ending or being requeued, so it counts as "+
+			"queued; "+
 			"if it has failed, submit again once it has left the queue", "job "+strings.Join(last.completing, ", ")))
 	}
 	replications := s.Experiment.Design().Replications

@@ -74,7 +74,8 @@ func (r *reader) readSpans() (hours []float64) {
 		return nil
 	}
 	r.Columns.EffortUnit = "hours"
-	r.Notes = append(r.Notes, fmt.Sprintf("read %q as spans of work, with days of 8 hours and weeks of 5 days: %.40q is %.4g hours",
+	r.Notes = append(r.Notes, fmt.Sprintf("read %q as spans of work, with days of 8 hours and weeks of 5 days: "+
+		"%.40q is %.4g hours",
 		r.Columns.Effort, cells[spans.First], hours[spans.First]))
 	r.Notes = others.Note(r.Notes, r.table, "took no effort from %s where %q is no such span, as in %.40q",
 		r.Columns.Effort, cells[others.First])

@@ -36,8 +36,10 @@ func TestTheUsualExports(t *testing.T) {
 To Do,20/Mar/25 10:00 AM,20/Mar/25 10:00 AM,,600,600,
 Done,20/Mar/25 9:00 AM,21/Mar/25 9:00 AM,20/Mar/25 12:00 PM,9000,7200,01/Mar/25 9:00 AM`, never, 2},
 		"Jira REST": {`{"total": 2, "issues": [
-{"fields": {"created": "2025-03-20T10:00:00.000+0100", "resolutiondate": "2025-03-20T13:00:00.000+0100", "timespent": 7200, "status": {"name": "Done"}}},
-{"fields": {"created": "2025-03-20T11:00:00.000+0100", "resolutiondate": null, "timespent": null, "status": {"name": "To Do"}}}]}`, never, 2},
+{"fields": {"created": "2025-03-20T10:00:00.000+0100", "resolutiondate": "2025-03-20T13:00:00.000+0100",
+"timespent": 7200, "status": {"name": "Done"}}},
+{"fields": {"created": "2025-03-20T11:00:00.000+0100", "resolutiondate": null, "timespent": null,
+"status": {"name": "To Do"}}}]}`, never, 2},
 		"Jira in German, with carets": {`Status^Erstellt^Erledigt^Benötigte Zeit
 Fertig^20.03.2025 09:00^20.03.2025 12:00^7200
 Offen^20.03.2025 10:00^^`, never, 2},
@@ -47,21 +49,27 @@ Terminé,20/mars/25 09:00,20/mars/25 12:00,7200
 		"a sheet kept by hand": {`Status,Date Raised,Date Started,Date Completed,Effort (days)
 Done,20/03/2025 09:00,20/03/2025 10:00,20/03/2025 12:00,0.25
 Open,20/03/2025 10:00,,TBD,`, start + 1, 2},
-		"GitHub REST": {`[{"state": "closed", "milestone": {"created_at": "2020-01-01T00:00:00Z"}, "created_at": "2025-03-20T09:00:00Z", "closed_at": "2025-03-20T12:00:00Z"},
+		"GitHub REST": {`[{"state": "closed", "milestone": {"created_at": "2020-01-01T00:00:00Z"},
+			"created_at": "2025-03-20T09:00:00Z", "closed_at": "2025-03-20T12:00:00Z"},
 {"state": "open", "created_at": "2025-03-20T09:30:00Z", "closed_at": null, "pull_request": {"url": "pulls/2"}},
 {"state": "open", "created_at": "2025-03-20T10:00:00Z", "closed_at": null}]`, never, 0},
-		"gh": {`[{"closed": true, "closedAt": "2025-03-20T12:00:00Z", "createdAt": "2025-03-20T09:00:00Z", "state": "CLOSED"},
+		"gh": {`[{"closed": true, "closedAt": "2025-03-20T12:00:00Z", "createdAt": "2025-03-20T09:00:00Z",
+			"state": "CLOSED"},
 {"closed": false, "closedAt": null, "createdAt": "2025-03-20T10:00:00Z", "state": "OPEN"}]`, never, 0},
 		"GitLab CSV": {`State,Created At (UTC),Closed At (UTC),Start Date,Time Estimate,Time Spent
 Closed,2025-03-20 09:00:00,2025-03-20 12:00:00,2025-03-01,3600,7200
 Open,2025-03-20 10:00:00,,,0,0`, never, 2},
-		"GitLab REST": {`[{"state": "closed", "created_at": "2025-03-20T09:00:00.000Z", "closed_at": "2025-03-20T12:00:00.000Z", "time_stats": {"total_time_spent": 7200}},
-{"state": "opened", "created_at": "2025-03-20T10:00:00.000Z", "closed_at": null, "time_stats": {"total_time_spent": 0}}]`, never, 2},
+		"GitLab REST": {`[{"state": "closed", "created_at": "2025-03-20T09:00:00.000Z",
+			"closed_at": "2025-03-20T12:00:00.000Z", "time_stats": {"total_time_spent": 7200}},
+{"state": "opened", "created_at": "2025-03-20T10:00:00.000Z", "closed_at": null,
+"time_stats": {"total_time_spent": 0}}]`, never, 2},
 		"Azure CSV": {`Work Item Type,State,Effort,Created Date,Activated Date,Resolved Date,Closed Date
 Bug,Closed,5,3/20/2025 9:00:00 AM,3/20/2025 10:00:00 AM,,3/20/2025 12:00:00 PM
 Bug,New,3,3/20/2025 10:00:00 AM,,,`, start + 1, 0},
-		"Azure REST": {`{"count": 2, "value": [{"fields": {"System.State": "Closed", "System.CreatedDate": "2025-03-20T09:00:00Z",
-"Microsoft.VSTS.Common.ActivatedDate": "2025-03-20T10:00:00Z", "Microsoft.VSTS.Common.ClosedDate": "2025-03-20T12:00:00Z", "Microsoft.VSTS.Scheduling.CompletedWork": 2}},
+		"Azure REST": {`{"count": 2, "value": [{"fields": {"System.State": "Closed",
+			"System.CreatedDate": "2025-03-20T09:00:00Z",
+"Microsoft.VSTS.Common.ActivatedDate": "2025-03-20T10:00:00Z",
+"Microsoft.VSTS.Common.ClosedDate": "2025-03-20T12:00:00Z", "Microsoft.VSTS.Scheduling.CompletedWork": 2}},
 {"fields": {"System.State": "New", "System.CreatedDate": "2025-03-20T10:00:00Z"}}]}`, start + 1, 2},
 	} {
 		h, err := read(t, c.text, history.Columns{})
