@@ -19,6 +19,9 @@ var Scheduling = &experiments.Model[scheduling.Params, scheduling.Policy]{
 	Starter:  schedulingStarter,
 	Check:    (*scheduling.Params).Check,
 	Metrics:  schedulingMetrics,
+	Series:   schedulingSeries,
+	TimeUnit: "slices",
+	Events:   scheduling.EventKinds(),
 	Simulate: simulateScheduling,
 	Charts:   schedulingCharts,
 }
@@ -53,6 +56,13 @@ func schedulingMetrics(p *scheduling.Params) []experiments.Metric {
 	}
 }
 
+func schedulingSeries(*scheduling.Params) []experiments.Series {
+	return []experiments.Series{
+		{Name: "closed", Unit: "components", Main: true, Doc: "that are complete, with no rework left"},
+		{Name: "rework", Unit: "slices", Doc: "owed to design changes and handovers, over all components"},
+	}
+}
+
 func init() {
 	experiments.Register(Scheduling)
 	addSchedulingPolicy("optimal", "the best strategy, by backward dynamic programming; for small projects",
@@ -62,7 +72,7 @@ func init() {
 	addSchedulingPolicy("simulation-based", "policy iteration with simulated costs; for projects of any size",
 		mdp.SimulationBased)
 	addSchedulingPolicy("list", "free teams take the first ready component of a given order", mdp.List)
-	addSchedulingPolicy("best-list", "the list with the best order", mdp.BestList)
+	addSchedulingPolicy("best-list", "the list with the best order of components and of teams", mdp.BestList)
 	addSchedulingPolicy("closest-to-completion", "staff the components with the least expected work left",
 		mdp.ClosestToCompletion)
 	addSchedulingPolicy("longest-worked", "staff the components that have been worked on longest", mdp.LongestWorked)

@@ -15,25 +15,34 @@ import (
 // An assignmentRecorder notes what a policy was shown and what it decided.
 type assignmentRecorder struct {
 	scheduling.Policy
+	params *scheduling.Params
 	phases []schedulingPhase
 }
 
 type schedulingPhase struct {
 	start      int
-	work       []scheduling.Work // at its start
+	work       []scheduling.Work // at its start, after handovers
 	assignment scheduling.Assignment
 }
 
 func (r *assignmentRecorder) Assign(status *scheduling.Status, next scheduling.Assignment) {
 	r.Policy.Assign(status, next)
-	r.phases = append(r.phases, schedulingPhase{status.Elapsed, slices.Clone(status.Work), slices.Clone(next)})
+	work := slices.Clone(status.Work)
+	if status.Admits(next) {
+		for team, c := range next {
+			if c != scheduling.Idle {
+				work[c] = r.params.TakeOver(c, work[c], status.LastTeam[c], team)
+			}
+		}
+	}
+	r.phases = append(r.phases, schedulingPhase{status.Elapsed, work, slices.Clone(next)})
 }
 
 func schedulingCharts(
 	ctx context.Context, policy experiments.Solved[scheduling.Params, scheduling.Policy],
 ) ([]chart.Chart, error) {
 	const mostBars = 500
-	p, recorder := policy.Params, &assignmentRecorder{Policy: policy.Rule}
+	p, recorder := policy.Params, &assignmentRecorder{Policy: policy.Rule, params: policy.Params}
 	if mdp.CheckFit(policy.Rule, p) != nil { // the run will say so
 		return nil, ctx.Err()
 	}

@@ -14,14 +14,18 @@ import (
 )
 
 const (
-	// mostForEveryOrder is the most components whose orders are all tried: 5,040 of them.
+	// mostForEveryOrder is the most components, or teams, whose orders are all tried: 5,040 of them.
 	mostForEveryOrder = 7
-	// listChanges is how many changes to a list are raced at once.
+	// mostLists is the most pairs of an order of components and one of teams that are all tried.
+	mostLists = 2 * 5040
+	// listChanges and teamChanges are how many changes to each order are raced at once.
 	listChanges = 128
+	teamChanges = 32
 )
 
-// BestList finds the order under which [List] costs least. It tries every order, exactly if it
-// can and by simulation if not. Where there are too many, it searches. The rule is a *[ListRule].
+// BestList finds the orders of components and of teams under which [List] costs least. It tries
+// them all, exactly if it can and by simulation if not. Where there are too many, it searches.
+// The rule is a *[ListRule].
 func BestList(
 	ctx context.Context, problem policies.Problem[scheduling.Params, BestListOptions],
 ) (policies.Solution[scheduling.Policy], error) {
@@ -29,74 +33,132 @@ func BestList(
 	if err != nil {
 		return solution{}, err
 	}
-	order, method, err := j.bestOrder(ctx)
+	best, method, err := j.bestList(ctx)
 	if err != nil {
 		return solution{}, err
 	}
-	return j.solveList(ctx, order, method)
+	return j.solveList(ctx, best, method)
 }
 
-func (j *job) bestOrder(ctx context.Context) (order []int, method string, err error) {
-	n := len(j.parts)
+func (j *job) bestList(ctx context.Context) (best *ListRule, method string, err error) {
+	const searched = "local search by simulation"
+	n, choice := len(j.parts), j.teamChoice()
+	search := &listSearch{job: j, streams: j.stream("orders")}
+	allTeams := [][]int{choice.teams}
+	if kinds := j.teamKinds(); j.teams == nil && slices.Max(kinds) > 0 {
+		search.kinds, allTeams, choice.teams = kinds, teamOrders(kinds), j.quickestFirst()
+	}
 	if n > mostForEveryOrder {
-		return j.searchOrders(ctx), "local search by simulation", ctx.Err()
+		return search.fromSensibleOrders(ctx, choice), searched, ctx.Err()
 	}
 	orders := combin.Permutations(n, n)
-	if best, err := j.cheapestExactly(ctx, orders); best != nil || err != nil {
-		return best, "every order, exactly", err
+	if allTeams != nil && len(orders)*len(allTeams) <= mostLists {
+		return j.tryAll(ctx, orders, allTeams)
 	}
-	j.say("simulating %d orders", len(orders))
-	candidates := make([]*ListRule, len(orders))
-	for i, order := range orders {
-		candidates[i] = j.sameList(order)
+	best, _, err = j.tryAll(ctx, orders, [][]int{choice.teams})
+	if err != nil {
+		return nil, "", err
 	}
-	trials := j.trials(max(64, 100_000/len(orders)))
-	best := j.raceLists(ctx, candidates, trials, j.stream("orders"))
-	return best.orders[0], "every order, by simulation", ctx.Err()
+	return search.refine(ctx, search.climb(ctx, best, 12, 12)), searched, ctx.Err()
 }
 
-// cheapestExactly returns nil if evaluating all the orders would take too long.
-func (j *job) cheapestExactly(ctx context.Context, orders [][]int) (best []int, err error) {
+// tryAll returns the best of the lists that pair one of the orders with one of the teams' orders.
+func (j *job) tryAll(ctx context.Context, orders, allTeams [][]int) (best *ListRule, method string, err error) {
+	var lists []*ListRule
+	for _, teams := range allTeams {
+		for _, order := range orders {
+			lists = append(lists, j.sameList(order, teamChoice{model: j.model, teams: teams}))
+		}
+	}
+	// Up to three orders of teams each get the steps that one alone would.
 	limit := j.exactBudget().share(2)
-	limit.steps = min(limit.steps, 2*limit.steps/len(orders))
+	limit.steps = min(limit.steps, 2*min(len(allTeams), 3)*limit.steps/len(lists))
+	best, err = j.cheapestExactly(ctx, lists, limit)
+	if best != nil || err != nil {
+		return best, "every order, exactly", err
+	}
+	j.say("simulating %d orders", len(lists))
+	best = j.raceLists(ctx, lists, j.trials(max(64, 100_000/len(orders))), j.stream("orders"))
+	return best, "every order, by simulation", ctx.Err()
+}
+
+// cheapestExactly returns nil if any of the lists is over the limit.
+func (j *job) cheapestExactly(ctx context.Context, lists []*ListRule, limit budget) (best *ListRule, err error) {
 	least := 0.0
-	for i, order := range orders {
-		j.say("order %d of %d", i+1, len(orders))
-		forecast, err := j.evaluate(ctx, j.sameList(order), limit)
+	for i, list := range lists {
+		j.say("order %d of %d", i+1, len(lists))
+		forecast, err := j.evaluate(ctx, list, limit)
 		if forecast == nil || err != nil {
 			return nil, cmp.Or(err, ctx.Err())
 		}
 		if best == nil || forecast.Cost < least {
-			best, least = order, forecast.Cost
+			best, least = list, forecast.Cost
 		}
 	}
 	return best, nil
 }
 
-// searchOrders climbs from several sensible orders with few trials, and then from the best of
-// those with many.
-func (j *job) searchOrders(ctx context.Context) []int {
-	streams := j.stream("orders")
-	climb := func(from *ListRule, rounds, trials int) *ListRule {
-		for range j.scaledDown(rounds) {
-			candidates := []*ListRule{from}
-			for _, order := range rearranged(from.orders[0], j.scaledDown(listChanges), streams) {
-				candidates = append(candidates, j.sameList(order))
-			}
-			stream := streams.Fork(streams.IntN(1 << 30))
-			from = j.raceLists(ctx, candidates, j.trials(trials), &stream)
-		}
-		return from
-	}
-	starts := [][]int{j.longestChainFirst(), descending(j.couplings(1)), descending(j.couplings(-1)), j.inOrder}
+// A listSearch improves a list by small changes.
+type listSearch struct {
+	*job
+	kinds   []int // of the teams; nil if their order is not searched
+	streams *random.Stream
+}
+
+// fromSensibleOrders climbs from several orders with few trials, and refines the best of those.
+func (s *listSearch) fromSensibleOrders(ctx context.Context, choice teamChoice) *ListRule {
+	starts := [][]int{s.longestChainFirst(), descending(s.couplings(1)), descending(s.couplings(-1)), s.inOrder}
 	var localBest []*ListRule
 	for i, start := range starts {
-		j.say("searching from order %d of %d", i+1, len(starts))
-		localBest = append(localBest, climb(j.sameList(start), max(12, len(j.parts)), 12))
+		s.say("searching from order %d of %d", i+1, len(starts))
+		localBest = append(localBest, s.climb(ctx, s.sameList(start, choice), max(12, len(s.parts)), 12))
 	}
-	j.say("refining the best order")
-	best := j.raceLists(ctx, localBest, j.trials(4000), j.stream("peaks"))
-	return climb(best, 8, 96).orders[0]
+	return s.refine(ctx, s.raceLists(ctx, localBest, s.trials(4000), s.stream("peaks")))
+}
+
+func (s *listSearch) refine(ctx context.Context, from *ListRule) *ListRule {
+	s.say("refining the best order")
+	return s.climb(ctx, from, 8, 96)
+}
+
+// climb races a list against its neighbours, and goes on from the winner.
+func (s *listSearch) climb(ctx context.Context, from *ListRule, rounds, trials int) *ListRule {
+	for range s.scaledDown(rounds) {
+		candidates := []*ListRule{from}
+		for _, order := range rearranged(from.orders[0], s.scaledDown(listChanges), s.streams) {
+			candidates = append(candidates, s.sameList(order, from.teamChoice))
+		}
+		if s.kinds != nil {
+			candidates = append(candidates, s.withOtherTeams(from)...)
+		}
+		stream := s.streams.Fork(s.streams.IntN(1 << 30))
+		from = s.raceLists(ctx, candidates, s.trials(trials), &stream)
+	}
+	return from
+}
+
+// withOtherTeams lists changes to the order of teams. A good list starts each team on what suits
+// it, which such a change would undo, so each also comes with the components rearranged to match.
+func (s *listSearch) withOtherTeams(from *ListRule) (candidates []*ListRule) {
+	first := s.allIdle()
+	from.Assign(s.start, first)
+	startsIdle := func(team int) bool { return first[team] == scheduling.Idle }
+	for _, teams := range rearranged(from.teams, s.scaledDown(teamChanges), s.streams) {
+		if sameKinds(s.kinds, teams, from.teams) {
+			continue
+		}
+		choice := teamChoice{model: s.model, teams: teams}
+		candidates = append(candidates, &ListRule{choice, from.orders})
+		starters := slices.DeleteFunc(slices.Clone(teams), startsIdle)
+		matched := slices.Clone(from.orders[0])
+		for i, c := range matched {
+			if slices.Contains(first, c) {
+				matched[i], starters = first[starters[0]], starters[1:]
+			}
+		}
+		candidates = append(candidates, s.sameList(matched, choice))
+	}
+	return candidates
 }
 
 // specialise searches an order for each team, so that teams take what they are good at.
@@ -107,7 +169,7 @@ func (j *job) specialise(ctx context.Context, best *ListRule) *ListRule {
 		j.say("team orders, step %d of %d", round+1, rounds)
 		team, candidates := round%len(j.Teams), []*ListRule{best}
 		for _, order := range rearranged(best.orders[team], j.scaledDown(listChanges), streams) {
-			candidate := &ListRule{j.model, slices.Clone(best.orders)}
+			candidate := &ListRule{best.teamChoice, slices.Clone(best.orders)}
 			candidate.orders[team] = order
 			candidates = append(candidates, candidate)
 		}
@@ -123,7 +185,7 @@ func (m *model) scaledDown(usual int) int {
 	return int(math.Ceil(float64(usual) * min(1, 6*m.trialShare())))
 }
 
-// rearranged lists at most so many of the orders that come from moving one component or swapping two.
+// rearranged lists at most so many of the orders that come from moving one item or swapping two.
 func rearranged(order []int, most int, streams *random.Stream) (others [][]int) {
 	type change struct {
 		from, to uint8

@@ -12,8 +12,15 @@ import (
 // outcome of every slice, prunes nothing, and shares no code with the solvers or the process.
 type bruteForce struct {
 	*scheduling.Params
-	order []int // of the list policy; nil to minimise
+	list  *bruteList // nil to minimise
 	memo  map[situation]float64
+	means map[[3]int]float64
+}
+
+// A bruteList is a list policy.
+type bruteList struct {
+	order, teams []int
+	quickest     bool
 }
 
 const finished = -1
@@ -21,6 +28,7 @@ const finished = -1
 type situation struct {
 	time             int
 	progress, rework [3]int
+	last             [3]int // each component's last team, or -1
 	teams            [2]int // each team's component, or -1
 }
 
@@ -31,8 +39,9 @@ type branch struct {
 	found  []string
 }
 
-func bruteCost(p *scheduling.Params, order []int) float64 {
-	return (&bruteForce{p, order, map[situation]float64{}}).value(situation{teams: [2]int{-1, -1}})
+func bruteCost(p *scheduling.Params, list *bruteList) float64 {
+	start := situation{teams: [2]int{-1, -1}, last: [3]int{-1, -1, -1}}
+	return (&bruteForce{p, list, map[situation]float64{}, map[[3]int]float64{}}).value(start)
 }
 
 func (b *bruteForce) closed(s situation, c int) bool {
@@ -55,19 +64,26 @@ func (b *bruteForce) value(s situation) float64 {
 	if b.closed(s, 0) && b.closed(s, 1) && b.closed(s, 2) {
 		return 0
 	}
-	if b.order != nil {
-		return b.goOn(b.byList(s))
+	if b.list != nil {
+		return b.goOn(b.handOver(b.byList(s)))
 	}
-	best := math.Inf(1)
+	undecided := s
+	undecided.teams = [2]int{-1, -1}
+	best, known := b.memo[undecided]
+	if known {
+		return best
+	}
+	best = math.Inf(1)
 	for first := -1; first < 3; first++ {
 		for second := -1; second < 3; second++ {
 			secondMay := second < 0 || (len(b.Teams) == 2 && b.ready(s, second))
 			if first != second && (first < 0 || b.ready(s, first)) && secondMay {
 				s.teams = [2]int{first, second}
-				best = min(best, b.goOn(s))
+				best = min(best, b.goOn(b.handOver(s)))
 			}
 		}
 	}
+	b.memo[undecided] = best
 	return best
 }
 
@@ -77,12 +93,60 @@ func (b *bruteForce) byList(s situation) situation {
 			s.teams[team] = -1
 		}
 	}
-	for team := range b.Teams {
-		for _, c := range b.order {
-			if s.teams[team] < 0 && b.ready(s, c) && !slices.Contains(s.teams[:], c) {
-				s.teams[team] = c
-			}
+	for _, c := range b.list.order {
+		if !b.ready(s, c) || slices.Contains(s.teams[:], c) {
+			continue
 		}
+		free := slices.DeleteFunc(slices.Clone(b.list.teams), func(team int) bool { return s.teams[team] >= 0 })
+		if len(free) == 2 && b.list.quickest && b.timeFor(s, c, free[1]) < b.timeFor(s, c, free[0])-1e-9 {
+			free = free[1:]
+		}
+		if len(free) > 0 {
+			s.teams[free[0]] = c
+		}
+	}
+	return s
+}
+
+// timeFor is how long the team would expect to work on the component.
+func (b *bruteForce) timeFor(s situation, c, team int) float64 {
+	s.teams = [2]int{-1, -1}
+	s.teams[team] = c
+	s = b.handOver(s)
+	if s.progress[c] == finished {
+		return float64(s.rework[c])
+	}
+	return float64(s.rework[c]) + b.meanTime(c, team, s.progress[c])
+}
+
+func (b *bruteForce) meanTime(c, team, progress int) float64 {
+	if mean, known := b.means[[3]int{c, team, progress}]; known {
+		return mean
+	}
+	from := branch{chance: 1}
+	from.progress[c] = progress
+	mean := 1.0
+	for _, next := range b.work(from, b.Teams[team].Name, c) {
+		if next.progress[c] != finished && next.chance > 1e-15 {
+			mean += next.chance * b.meanTime(c, team, progress+1)
+		}
+	}
+	b.means[[3]int{c, team, progress}] = mean
+	return mean
+}
+
+func (b *bruteForce) handOver(s situation) situation {
+	for team, c := range s.teams {
+		if c < 0 || s.progress[c] == finished || (b.Handover != scheduling.Scaled && b.HandoverTime == 0) {
+			continue
+		}
+		if other := s.last[c]; other >= 0 && other != team {
+			if b.Handover == scheduling.Scaled {
+				s.progress[c] = int(float64(s.progress[c])*b.meanTime(c, team, 0)/b.meanTime(c, other, 0) + 1e-9)
+			}
+			s.rework[c] += b.HandoverTime
+		}
+		s.last[c] = team
 	}
 	return s
 }
@@ -136,7 +200,7 @@ func (b *bruteForce) work(from branch, team string, c int) []branch {
 		left += pace.Done[i] + pace.Problem[i]
 	}
 	done := from
-	done.progress[c], done.ended = finished, true
+	done.progress[c], done.last[c], done.ended = finished, -1, true
 	if left == 0 {
 		return []branch{done}
 	}

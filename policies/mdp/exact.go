@@ -42,7 +42,7 @@ type recursion struct {
 	*model
 	ctx context.Context
 	// decide returns the forecast of a state that has none, and the choice to keep with it. The
-	// status is valid until it calls phase.
+	// status is valid until it calls begin.
 	decide func(status *scheduling.Status, choice int32) (expectation, int32)
 	// keysOnPrevious says that decisions depend on who worked on what, which is then part of the state.
 	keysOnPrevious bool
@@ -51,6 +51,8 @@ type recursion struct {
 	limit     budget
 
 	work      []scheduling.Work
+	lastTeam  []int    // kept only where a handover matters
+	fewestNow [][]int  // by component, after its last team
 	workLeft  workLeft // of the work
 	status    scheduling.Status
 	states    *memo
@@ -75,8 +77,9 @@ func (m *model) newRecursion(ctx context.Context, limit budget) *recursion {
 // unless that is stale.
 func (r *recursion) run() (expectation, error) {
 	r.work, r.steps = slices.Clone(r.start.Work), 0
+	r.lastTeam, r.fewestNow = make([]int, len(r.work)), make([][]int, len(r.work))
 	for c, work := range r.work {
-		r.set(c, work)
+		r.setTeam(c, scheduling.Idle, work)
 	}
 	r.states.forget(false)
 	r.redesigns.forget(false)
@@ -87,7 +90,17 @@ func (r *recursion) run() (expectation, error) {
 
 func (r *recursion) set(c int, work scheduling.Work) {
 	r.work[c] = work
-	r.workLeft.set(c, r.needs(c, work))
+	r.workLeft.set(c, work.Rework+netLeft(r.fewestNow[c], work))
+}
+
+// setTeam sets a component's last team along with its work.
+func (r *recursion) setTeam(c, team int, work scheduling.Work) {
+	r.lastTeam[c], r.fewestNow[c] = team, r.fewestAfter(c, team)
+	r.set(c, work)
+}
+
+func (r *recursion) key(now int) key {
+	return r.stateKey(&scheduling.Status{Elapsed: now, Work: r.work, LastTeam: r.lastTeam})
 }
 
 // stopped counts a step, and reports whether the work must be given up.
@@ -120,14 +133,16 @@ func (r *recursion) cancellation(now int) expectation {
 	}
 }
 
-func (r *recursion) ready() scheduling.Set {
-	var open scheduling.Set
-	for c, work := range r.work {
+func (r *recursion) ready() scheduling.Set { return r.Ready(openIn(r.work)) }
+
+// openIn returns the components that are not closed.
+func openIn(works []scheduling.Work) (open scheduling.Set) {
+	for c, work := range works {
 		if !work.Closed() {
 			open = open.With(c)
 		}
 	}
-	return r.Ready(open)
+	return open
 }
 
 // afterPhase returns the forecast at the end of a phase, after any redesign.
@@ -138,14 +153,16 @@ func (r *recursion) afterPhase(now int, previous scheduling.Assignment) expectat
 	case r.workLeft.total == 0:
 		return expectation{Duration: float64(now), OnTime: 1}
 	}
-	k := r.stateKey(now, r.work)
+	k := r.key(now)
 	if r.keysOnPrevious {
 		k = k.withTeams(previous, r.ready())
 	}
 	entry := r.states.find(k)
 	if !entry.known {
 		revisions := r.revisions
-		r.status = scheduling.Status{Elapsed: now, Work: r.work, Ready: r.ready(), Previous: previous}
+		r.status = scheduling.Status{
+			Elapsed: now, Work: r.work, Ready: r.ready(), Previous: previous, LastTeam: r.lastTeam,
+		}
 		forecast, choice := r.decide(&r.status, entry.choice)
 		entry = r.states.find(k)
 		entry.choice = choice
@@ -164,6 +181,21 @@ func (r *recursion) use(entry *memoEntry) expectation {
 		r.revisions++
 	}
 	return entry.expectation
+}
+
+// begin returns the forecast of a phase that begins now, with its handovers.
+func (r *recursion) begin(now int, assignment scheduling.Assignment) expectation {
+	for team, c := range assignment {
+		if c == scheduling.Idle || !r.handoverMatters.Has(c) || r.lastTeam[c] == team {
+			continue
+		}
+		last, before := r.lastTeam[c], r.work[c]
+		r.setTeam(c, team, r.TakeOver(c, before, last, team))
+		forecast := r.begin(now, assignment) // for the other teams' handovers
+		r.setTeam(c, last, before)
+		return forecast
+	}
+	return r.phase(now, assignment)
 }
 
 // phase returns the forecast if the assignment holds from now until the phase ends.
@@ -225,7 +257,7 @@ func (r *recursion) redesign(now int, previous scheduling.Assignment, found sche
 	if r.isCancelled(now) {
 		return r.cancellation(now)
 	}
-	k := r.stateKey(now, r.work).withSet(found)
+	k := r.key(now).withSet(found)
 	if r.keysOnPrevious {
 		k = k.withTeams(previous, ^scheduling.Set(0))
 	}

@@ -41,14 +41,27 @@ func TestListsMatchBruteForce(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		p, least := tiny(t), math.Inf(1)
 		orders := combin.Permutations(len(p.Components), len(p.Components))
+		teamOrders := combin.Permutations(len(p.Teams), len(p.Teams))
 		for _, order := range orders {
-			least = min(least, bruteCost(p, order))
+			for _, teams := range teamOrders {
+				least = min(least, bruteCost(p, &bruteList{order: order, teams: teams}))
+			}
 		}
 		if got := solve(t, bestList, p).cost; !near(got, least) {
 			t.Errorf("the best list costs %v, brute force %v", got, least)
 		}
-		order := rapid.SampledFrom(orders).Draw(t, "order")
-		if got, want := solve(t, list(order...), p).cost, bruteCost(p, order); !near(got, want) {
+		brute := &bruteList{
+			order: rapid.SampledFrom(orders).Draw(t, "order"), teams: rapid.SampledFrom(teamOrders).Draw(t, "teams"),
+			quickest: rapid.Bool().Draw(t, "quickest"),
+		}
+		options := &mdp.ListOptions{Order: named(brute.order...)}
+		for _, team := range brute.teams {
+			options.Teams = append(options.Teams, p.Teams[team].Name)
+		}
+		if brute.quickest {
+			options.Prefer = mdp.Quickest
+		}
+		if got, want := solve(t, with(mdp.List, options), p).cost, bruteCost(p, brute); !near(got, want) {
 			t.Errorf("the list costs %v, brute force %v", got, want)
 		}
 	})
@@ -59,7 +72,10 @@ func TestForecastsAgreeWithTheProcess(t *testing.T) {
 		t.Skip("slow")
 	}
 	quickSearch := with(mdp.SimulationBased, &mdp.SearchOptions{Effort: 0.02})
-	solvers := []solver{optimal, quickSearch, policyIteration, closestToCompletion, longestWorked, coupledFirst}
+	solvers := []solver{
+		optimal, quickSearch, policyIteration, closestToCompletion, longestWorked, coupledFirst,
+		with(mdp.ClosestToCompletion, &mdp.RuleOptions{Prefer: mdp.Quickest}),
+	}
 	rapid.Check(t, func(t *rapid.T) {
 		p := tiny(t)
 		s := solve(t, rapid.SampledFrom(solvers).Draw(t, "policy"), p)
@@ -207,6 +223,9 @@ func TestBadCallsFromGoAreErrors(t *testing.T) {
 		{with(mdp.List, nil), p, "order: omits core, api, ui"},
 		{with(mdp.BestList, &mdp.BestListOptions{Effort: -1}), p, "effort: is -1"},
 		{with(mdp.SimulationBased, &mdp.SearchOptions{Effort: math.NaN()}), p, "effort: is NaN"},
+		{with(mdp.BestList, &mdp.BestListOptions{Teams: []string{"red"}}), p, "teams: omits blue"},
+		{with(mdp.CoupledLast, &mdp.RuleOptions{Teams: []string{"red", "blu"}}), p, `teams: unknown team "blu"`},
+		{with(mdp.LongestWorked, &mdp.RuleOptions{Prefer: "fastest"}), p, `prefer: is "fastest"`},
 		{optimal, nil, "must have passed Check"},
 		{optimal, &scheduling.Params{Teams: p.Teams, Components: p.Components}, "must have passed Check"},
 	} {

@@ -74,13 +74,14 @@ func solve(t rapid.TB, how solver, p *scheduling.Params) solved {
 	}
 }
 
-func list(order ...int) solver {
-	var options mdp.ListOptions
+func named(order ...int) (names []string) {
 	for _, c := range order {
-		options.Order = append(options.Order, name(c))
+		names = append(names, name(c))
 	}
-	return with(mdp.List, &options)
+	return names
 }
+
+func list(order ...int) solver { return with(mdp.List, &mdp.ListOptions{Order: named(order...)}) }
 
 func simulate(t rapid.TB, p *scheduling.Params, rule scheduling.Policy, replications int) []scheduling.Outcome {
 	t.Helper()
@@ -173,6 +174,8 @@ func tiny(t *rapid.T) *scheduling.Params {
 		Deadline: 7 - upTo("haste", 0, 6), CancellationPenalty: float64(upTo("penalty", 0, 30)),
 		Objective: rapid.SampledFrom([]scheduling.Objective{scheduling.Cost, scheduling.Time}).Draw(t, "objective"),
 	}
+	p.Handover = rapid.SampledFrom([]scheduling.Handover{scheduling.Scaled, scheduling.Literal}).Draw(t, "handover")
+	p.HandoverTime = max(0, upTo("handover time", -1, 2))
 	for _, name := range []string{"red", "blue"}[upTo("absent", 0, 1):] {
 		p.Teams = append(p.Teams, team(name, float64(5-upTo("working", 0, 5)), float64(upTo("waiting", 0, 3))))
 	}
@@ -193,7 +196,8 @@ func tiny(t *rapid.T) *scheduling.Params {
 		for _, team := range p.Teams {
 			length := upTo("length", 1, 3)
 			both := chances(t, 2*length)
-			component.Pace[team.Name] = tables(both[:length], both[length:])
+			wait := make([]float64, upTo("slices before any event", 0, 2))
+			component.Pace[team.Name] = tables(slices.Concat(wait, both[:length]), slices.Concat(wait, both[length:]))
 		}
 		byTable := upTo("table", 0, 3) == 3
 		if byTable {

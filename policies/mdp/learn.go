@@ -37,12 +37,13 @@ func SimulationBased(
 		return solution{}, err
 	}
 	// The teams' orders are searched next, so a rough start will do.
-	order, _, err := j.withEffort(j.effort / 4).bestOrder(ctx)
+	start, _, err := j.withEffort(j.effort / 4).bestList(ctx)
 	if err != nil {
 		return solution{}, err
 	}
-	base := j.specialise(ctx, j.sameList(order))
-	plan := &Plan{TeamOrders: map[string][]string{}}
+	base := j.specialise(ctx, start)
+	plan := base.plan("")
+	plan.TeamOrders = map[string][]string{}
 	for team, order := range base.orders {
 		plan.TeamOrders[j.Teams[team].Name] = j.namesInOrder(order)
 	}
@@ -105,7 +106,7 @@ func (j *job) recurring(ctx context.Context, s *Strategy, streams *random.Stream
 		project.Resume(j.start, &stream)
 		mayDeviate := i%2 == 1
 		for !project.Over() && (!j.canWindDown || !j.lost(&project.Status)) {
-			state := j.stateKey(project.Elapsed, project.Work)
+			state := j.stateKey(&project.Status)
 			v := seen[state]
 			if v == nil && len(seen) < mostSeen {
 				v = &visit{key: state}

@@ -17,23 +17,41 @@ type solution = policies.Solution[scheduling.Policy]
 
 const maxEffort = 100
 
-// SearchOptions are those of [SimulationBased].
+// SearchOptions are those of [SimulationBased]. An Effort of 0 means 1.
 type SearchOptions struct {
-	Effort float64 `key:"effort" above:"0" max:"100" default:"1" doc:"multiplies the number of projects that the search simulates"`
+	Effort float64 `key:"effort" above:"0" max:"100" default:"1" doc:"multiplies the number of projects simulated"`
 }
 
-// BestListOptions are those of [BestList].
+// BestListOptions are those of [BestList]. An Effort of 0 means 1.
 type BestListOptions struct {
-	Effort float64 `key:"effort" above:"0" max:"100" default:"1" doc:"multiplies the number of projects that the search simulates"`
+	Effort float64  `key:"effort" above:"0" max:"100" default:"1" doc:"multiplies the number of projects simulated"`
+	Teams  []string `key:"teams,optional" doc:"the order in which free teams get work; by default it is searched too"`
 }
 
 // ListOptions are those of [List].
 type ListOptions struct {
 	Order []string `key:"order" doc:"every component once, the most urgent first"`
+	Teams []string `key:"teams,optional" doc:"the order in which free teams get work; by default the file's"`
+
+	Prefer Preference `key:"prefer" oneof:"first,quickest" default:"first" doc:"which free team gets a component"`
 }
 
 // RuleOptions are those of the managers' rules.
-type RuleOptions struct{}
+type RuleOptions struct {
+	Teams []string `key:"teams,optional" doc:"the order in which free teams get work; by default the file's"`
+
+	Prefer Preference `key:"prefer" oneof:"first,quickest" default:"first" doc:"which free team gets a component"`
+}
+
+// A Preference says which of the free teams gets the most urgent component that nobody has.
+type Preference string
+
+const (
+	// First is the first in the order of teams. The empty Preference means the same.
+	First Preference = "first"
+	// Quickest is the one that is expected to close it soonest, and the first among equals.
+	Quickest Preference = "quickest"
+)
 
 // Check reports the options of any solver here that do not fit the parameters. Each solver calls
 // it; call it yourself to learn of all faults, and before any solving.
@@ -45,6 +63,12 @@ func Check[O any](params *scheduling.Params, options *O, report *input.Report) {
 	if chosen.needsOrder {
 		checkOrder(report, "order", "component", chosen.order, componentNames(params))
 	}
+	if chosen.teams != nil {
+		checkOrder(report, "teams", "team", chosen.teams, teamNames(params))
+	}
+	if chosen.prefer != "" && chosen.prefer != First && chosen.prefer != Quickest {
+		report.Errorf("prefer", "is %q, but must be %q or %q", chosen.prefer, First, Quickest)
+	}
 }
 
 // settings are the options of any solver, with the defaults filled in.
@@ -52,6 +76,8 @@ type settings struct {
 	effort     float64
 	needsOrder bool
 	order      []string
+	teams      []string
+	prefer     Preference
 }
 
 func settingsOf[O any](options *O) settings {
@@ -63,9 +89,11 @@ func settingsOf[O any](options *O) settings {
 	case *SearchOptions:
 		s.effort = o.Effort
 	case *BestListOptions:
-		s.effort = o.Effort
+		s.effort, s.teams = o.Effort, o.Teams
 	case *ListOptions:
-		s.needsOrder, s.order = true, o.Order
+		s.needsOrder, s.order, s.teams, s.prefer = true, o.Order, o.Teams, o.Prefer
+	case *RuleOptions:
+		s.teams, s.prefer = o.Teams, o.Prefer
 	}
 	if s.effort == 0 {
 		s.effort = 1

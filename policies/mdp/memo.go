@@ -15,12 +15,14 @@ type key struct{ A, B uint64 }
 const (
 	timeFactor = iota
 	progressFactors
-	reworkFactors = progressFactors + 64
-	teamFactors   = reworkFactors + 64
-	setFactors    = teamFactors + 64
+	reworkFactors   = progressFactors + 64
+	teamFactors     = reworkFactors + 64
+	setFactors      = teamFactors + 64
+	lastTeamFactors = setFactors + 2
+	phaseEndFactor  = lastTeamFactors + 64
 )
 
-var factors = func() (factors [setFactors + 2]key) {
+var factors = func() (factors [phaseEndFactor + 1]key) {
 	stream := random.NewSource(0, 0).Stream("keys")
 	for i := range factors {
 		factors[i] = key{stream.Uint64() | 1, stream.Uint64() | 1}
@@ -36,16 +38,27 @@ func (k key) plus(factor, number int) key {
 	return key{k.A + f.A*uint64(number), k.B + f.B*uint64(number)}
 }
 
-// stateKey stands for the time and the work.
-func (m *model) stateKey(elapsed int, work []scheduling.Work) key {
+// stateKey stands for the time, the work, and the last teams that matter.
+func (m *model) stateKey(status *scheduling.Status) key {
+	elapsed := status.Elapsed
 	k := key{}.plus(timeFactor, elapsed)
-	for c, w := range work {
+	for c, w := range status.Work {
 		k = k.plus(progressFactors+c, w.Progress)
 		if w.Rework > 0 {
 			k = k.plus(reworkFactors+c, m.reworkThatCounts(elapsed, w))
 		}
 	}
+	for c := range m.handoverMatters.All() {
+		if m.lastTeamMatters(c, status.Work[c]) {
+			k = k.plus(lastTeamFactors+c, lastTeam(status, c)+1)
+		}
+	}
 	return k
+}
+
+// lastTeamMatters reports whether a handover could change this work.
+func (m *model) lastTeamMatters(c int, work scheduling.Work) bool {
+	return m.handoverMatters.Has(c) && work.Progress != scheduling.Complete && (work.Progress > 0 || m.HandoverTime > 0)
 }
 
 // withTeams adds who is on which of the given components.

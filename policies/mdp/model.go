@@ -12,10 +12,15 @@ type model struct {
 	*scheduling.Params
 	parts []scheduling.Part
 	start *scheduling.Status // not to be changed
-	// fewest and usual are net slices to completion, by component and progress: the fewest
-	// that any teams could need, and the mean over the teams of what each is expected to.
-	fewest [][]int
-	usual  [][]float64
+	// fewest and expected are net slices to completion, by component, team and progress. fewest is
+	// a lower bound for any teams, after this one had it last. expected is for this team alone.
+	fewest   [][][]int
+	expected [][][]float64
+	// usual is the mean of expected over the teams.
+	usual [][]float64
+	// rescaled has the components whose progress a handover can change, and handoverMatters
+	// those on which it can change anything.
+	rescaled, handoverMatters scheduling.Set
 	// inOrder lists the components so that each follows its predecessors. following is its
 	// tail, of those that have any.
 	inOrder, following []int
@@ -34,8 +39,7 @@ func newModel(params *scheduling.Params) *model {
 	m := &model{Params: params, parts: params.Parts(), start: &scheduling.NewProject(params).Status}
 	m.scratch.New = func() any { return newRolloutScratch(params) }
 	for c := range m.parts {
-		fewest, usual := timesToCompletion(&m.parts[c])
-		m.fewest, m.usual = append(m.fewest, fewest), append(m.usual, usual)
+		m.addTimes(c)
 	}
 	for open := scheduling.Set(1<<len(m.parts) - 1); open != 0; open &^= m.Ready(open) {
 		m.inOrder = slices.AppendSeq(m.inOrder, m.Ready(open).All())
@@ -63,40 +67,9 @@ func (m *model) allIdle() scheduling.Assignment { return slices.Clone(m.start.Pr
 
 func clone(s *scheduling.Status) *scheduling.Status {
 	return &scheduling.Status{
-		Elapsed: s.Elapsed, Work: slices.Clone(s.Work), Ready: s.Ready, Previous: slices.Clone(s.Previous),
+		Elapsed: s.Elapsed, Work: slices.Clone(s.Work), Ready: s.Ready,
+		Previous: slices.Clone(s.Previous), LastTeam: slices.Clone(s.LastTeam),
 	}
-}
-
-func timesToCompletion(part *scheduling.Part) (fewest []int, usual []float64) {
-	longest := 0
-	for _, pace := range part.Paces {
-		longest = max(longest, len(pace))
-	}
-	fewest, usual = make([]int, longest+1), make([]float64, longest+1)
-	for team := range part.Paces {
-		least, mean := 0, 0.0
-		for t := longest; t >= 0; t-- {
-			done := part.Odds(team, t).Done
-			least++
-			if done > 0 {
-				least = 1
-			}
-			if team == 0 || least < fewest[t] {
-				fewest[t] = least
-			}
-			mean = 1 + (1-done)*mean
-			usual[t] += mean / float64(len(part.Paces))
-		}
-	}
-	return fewest, usual
-}
-
-// netLeft looks up a component's time to completion.
-func netLeft[T int | float64](byProgress []T, work scheduling.Work) T {
-	if work.Progress == scheduling.Complete {
-		return 0
-	}
-	return byProgress[min(work.Progress, len(byProgress)-1)]
 }
 
 // A workLeft is the fewest slices that each component still needs, and their sum.
@@ -111,15 +84,11 @@ func (b *workLeft) set(c, needs int) {
 	b.needs[c] = int32(needs)
 }
 
-func (m *model) needs(c int, work scheduling.Work) int {
-	return work.Rework + netLeft(m.fewest[c], work)
-}
-
 // lost reports whether no luck and no assignments could still meet the deadline.
 func (m *model) lost(status *scheduling.Status) bool {
 	var b workLeft
 	for c, work := range status.Work {
-		b.set(c, m.needs(c, work))
+		b.set(c, work.Rework+netLeft(m.fewestAfter(c, lastTeam(status, c)), work))
 	}
 	return m.overruns(status.Elapsed, &b)
 }

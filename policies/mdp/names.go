@@ -61,6 +61,13 @@ func componentNames(params *scheduling.Params) (known []string) {
 	return known
 }
 
+func teamNames(params *scheduling.Params) (known []string) {
+	for _, team := range params.Teams {
+		known = append(known, team.Name)
+	}
+	return known
+}
+
 // placesIn returns where each name of the order is among the known ones.
 func placesIn(known, order []string) (places []int) {
 	for _, name := range order {

@@ -70,9 +70,11 @@ type optimiser struct {
 }
 
 func (j *job) newOptimiser(ctx context.Context) *optimiser {
-	o := &optimiser{
-		recursion: j.newRecursion(ctx, j.exactBudget()), job: j, assignments: map[scheduling.Set]assignmentList{},
+	limit := j.exactBudget()
+	if j.handoverMatters != 0 { // the last teams multiply the states, and four components should still fit
+		limit = budget{states: 2 * limit.states, steps: 3 * limit.steps}
 	}
+	o := &optimiser{recursion: j.newRecursion(ctx, limit), job: j, assignments: map[scheduling.Set]assignmentList{}}
 	o.skipsLost = j.canWindDown
 	return o
 }
@@ -88,13 +90,13 @@ func (o *optimiser) improve(status *scheduling.Status, old int32) (held, best ex
 	if options == nil {
 		return held, best, choice
 	}
-	held = o.phase(now, options[old])
+	held = o.begin(now, options[old])
 	best, choice = held, old
 	for i := int32(0); int(i) < len(options) && o.err == nil; i++ {
 		if i == old {
 			continue
 		}
-		forecast := o.phase(now, options[i])
+		forecast := o.begin(now, options[i])
 		if forecast.Cost < margin*best.Cost {
 			best, choice = forecast, i
 		}
@@ -131,11 +133,11 @@ func (o *optimiser) refusal(err error) error {
 // solution keeps the choices in just the states that they lead to, which are few.
 func (o *optimiser) solution(forecast expectation, plan *Plan) (solution, error) {
 	plan.States = o.states.len
-	rule := o.job.newStrategy(o.sameList(o.longestChainFirst()))
+	rule := o.job.newStrategy(o.sameList(o.longestChainFirst(), o.job.teamChoice()))
 	o.decide = func(status *scheduling.Status, choice int32) (expectation, int32) {
 		assignment := o.assignments[status.Ready][choice]
-		rule.enter(o.stateKey(status.Elapsed, status.Work), status.Elapsed, assignment)
-		return o.phase(status.Elapsed, assignment), choice
+		rule.enter(o.stateKey(status), status.Elapsed, assignment)
+		return o.begin(status.Elapsed, assignment), choice
 	}
 	o.states.forget(true)
 	o.redesigns.forget(true)
@@ -159,7 +161,7 @@ func (m *model) evaluate(ctx context.Context, rule scheduling.Policy, limit budg
 		}
 		next := nexts[status.Elapsed*len(m.Teams):][:len(m.Teams)]
 		rule.Assign(status, next)
-		return r.phase(status.Elapsed, next), 0
+		return r.begin(status.Elapsed, next), 0
 	}
 	forecast, err := r.run()
 	if errors.Is(err, errTooLarge) {

@@ -19,6 +19,10 @@ type Plan struct {
 	// Order is that of a list policy. TeamOrders are those that a search by simulation starts from.
 	Order      []string            `json:"order,omitempty"`
 	TeamOrders map[string][]string `json:"team_orders,omitempty"`
+	// Teams is the order in which free teams get work, unless that is the file's.
+	Teams []string `json:"teams,omitempty"`
+	// Prefer is set if a component goes to the quickest free team.
+	Prefer Preference `json:"prefer,omitempty"`
 	// First maps each team that works in the first phase to its component.
 	First map[string]string `json:"first_assignment"`
 	// Hopeless says that not even the best of luck could meet the deadline.
@@ -43,7 +47,7 @@ type Phase struct {
 	Start      int               `json:"start"`
 	End        int               `json:"end"`
 	Assignment map[string]string `json:"assignment"`
-	Rework     map[string]int    `json:"rework,omitempty"` // left at the start, by component
+	Rework     map[string]int    `json:"rework,omitempty"` // left at the start and after handovers, by component
 	Completed  []string          `json:"completed,omitempty"`
 	Found      []string          `json:"problems,omitempty"`
 	Changed    []string          `json:"changed,omitempty"`
@@ -64,7 +68,7 @@ func (j *job) describe(
 	state, err := store(rule)
 	return solution{
 		Rule: rule, Plan: plan, State: state, Advice: plan.advice(), Tables: plan.tables(),
-		Predictions: j.predictions(forecast),
+		Predictions: j.predictions(forecast), Series: j.series(rule, forecast),
 	}, err
 }
 
@@ -114,7 +118,7 @@ func (j *job) likelySituations(ctx context.Context, rule scheduling.Policy) []Si
 			} else if !s.decideQuickly(&project.Status, next) {
 				return
 			}
-			if !see(j.stateKey(project.Elapsed, project.Work).withTeams(next, project.Ready)) {
+			if !see(j.stateKey(&project.Status).withTeams(next, project.Ready)) {
 				return
 			}
 		}
@@ -172,6 +176,7 @@ func (j *job) example(ctx context.Context, rule scheduling.Policy) []Phase {
 				return nil
 			}
 			rule.Assign(&project.Status, next)
+			project.Begin(next)
 			phase := Phase{Start: project.Elapsed, Assignment: j.byName(next), Rework: map[string]int{}}
 			for c, work := range project.Work {
 				if work.Rework > 0 {

@@ -17,7 +17,7 @@ func List(
 	if err != nil {
 		return solution{}, err
 	}
-	return j.solveList(ctx, placesIn(componentNames(j.Params), j.order), "the given order")
+	return j.solveOrder(ctx, placesIn(componentNames(j.Params), j.order), "the given order")
 }
 
 // CoupledFirst is the *[ListRule] that begins with the most strongly coupled components (§4).
@@ -28,7 +28,7 @@ func CoupledFirst(
 	if err != nil {
 		return solution{}, err
 	}
-	return j.solveList(ctx, descending(j.couplings(1)), "the most coupled first")
+	return j.solveOrder(ctx, descending(j.couplings(1)), "the most coupled first")
 }
 
 // CoupledLast is the *[ListRule] that ends with the most strongly coupled components (§4).
@@ -39,7 +39,7 @@ func CoupledLast(
 	if err != nil {
 		return solution{}, err
 	}
-	return j.solveList(ctx, descending(j.couplings(-1)), "the most coupled last")
+	return j.solveOrder(ctx, descending(j.couplings(-1)), "the most coupled last")
 }
 
 // ClosestToCompletion is the *[Ranking] by the least rework and expected net time left (§1).
@@ -50,7 +50,7 @@ func ClosestToCompletion(
 	if err != nil {
 		return solution{}, err
 	}
-	return j.solveRule(ctx, &Ranking{j.model, leastLeft}, &Plan{Method: "the least expected work left first"})
+	return j.solveRanking(ctx, leastLeft, "the least expected work left first")
 }
 
 // LongestWorked is the *[Ranking] by the most net time spent, with completed components first (§1).
@@ -61,11 +61,22 @@ func LongestWorked(
 	if err != nil {
 		return solution{}, err
 	}
-	return j.solveRule(ctx, &Ranking{j.model, mostSpent}, &Plan{Method: "the most net time spent first"})
+	return j.solveRanking(ctx, mostSpent, "the most net time spent first")
 }
 
-func (j *job) solveList(ctx context.Context, order []int, method string) (solution, error) {
-	return j.solveRule(ctx, j.sameList(order), &Plan{Method: method, Order: j.namesInOrder(order)})
+func (j *job) solveOrder(ctx context.Context, order []int, method string) (solution, error) {
+	return j.solveList(ctx, j.sameList(order, j.teamChoice()), method)
+}
+
+func (j *job) solveList(ctx context.Context, rule *ListRule, method string) (solution, error) {
+	plan := rule.plan(method)
+	plan.Order = j.namesInOrder(rule.orders[0])
+	return j.solveRule(ctx, rule, plan)
+}
+
+func (j *job) solveRanking(ctx context.Context, by urgency, method string) (solution, error) {
+	rule := &Ranking{j.teamChoice(), by}
+	return j.solveRule(ctx, rule, rule.plan(method))
 }
 
 func (j *job) solveRule(ctx context.Context, rule scheduling.Policy, plan *Plan) (solution, error) {
@@ -80,18 +91,29 @@ func (j *job) solveRule(ctx context.Context, rule scheduling.Policy, plan *Plan)
 // A ListRule leaves a team on its component while that is ready. Free teams take the first ready
 // components of an order that nobody has.
 type ListRule struct {
-	model  *model
-	orders [][]int // by team
+	teamChoice
+	orders [][]int // by team; all the same if the quickest team is preferred
 }
 
-func (m *model) sameList(order []int) *ListRule {
-	return &ListRule{m, slices.Repeat([][]int{order}, len(m.Teams))}
+func (m *model) sameList(order []int, choice teamChoice) *ListRule {
+	return &ListRule{choice, slices.Repeat([][]int{order}, len(m.Teams))}
 }
 
 // Assign implements [scheduling.Policy].
 func (l *ListRule) Assign(status *scheduling.Status, next scheduling.Assignment) {
 	free := keep(status.Previous, status.Ready, next)
-	for team := 0; team < len(next) && free != 0; team++ {
+	if l.quickest {
+		for _, c := range l.orders[0] {
+			if free.Has(c) && !l.staff(status, next, c) {
+				break
+			}
+		}
+		return
+	}
+	for _, team := range l.teams {
+		if free == 0 {
+			break
+		}
 		if next[team] != scheduling.Idle {
 			continue
 		}
@@ -118,8 +140,8 @@ func keep(previous scheduling.Assignment, wanted scheduling.Set, next scheduling
 
 // A Ranking staffs the most urgent ready components, and takes teams off the others for it.
 type Ranking struct {
-	model *model
-	by    urgency
+	teamChoice
+	by urgency
 }
 
 // An urgency says what puts a component first.
@@ -135,7 +157,7 @@ func (r *Ranking) urgency(c int, status *scheduling.Status) float64 {
 	if r.by == mostSpent {
 		return float64(work.Progress)
 	}
-	return -float64(r.model.reworkThatCounts(status.Elapsed, work)) - netLeft(r.model.usual[c], work)
+	return -float64(r.model.reworkThatCounts(status.Elapsed, work)) - r.model.usualLeft(status, c)
 }
 
 // Assign implements [scheduling.Policy].
@@ -158,7 +180,7 @@ func (r *Ranking) Assign(status *scheduling.Status, next scheduling.Assignment) 
 	free := keep(status.Previous, wanted, next)
 	for _, c := range ranked {
 		if free.Has(c) {
-			next[slices.Index(next, scheduling.Idle)] = c
+			r.staff(status, next, c)
 		}
 	}
 }

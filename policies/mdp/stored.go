@@ -22,18 +22,22 @@ type storedRule struct {
 	Latest     int
 	States     []key // a strategy's table
 	Choices    []scheduling.Assignment
+	Teams      []int // none means the file's order
+	Quickest   bool
 }
 
 // store returns the state that Restore needs.
 func store(rule scheduling.Policy) ([]byte, error) {
 	var stored storedRule
+	var choice teamChoice
 	switch rule := rule.(type) {
 	case *Ranking:
-		stored.Urgency = rule.by
+		stored.Urgency, choice = rule.by, rule.teamChoice
 	case *ListRule:
-		stored.Orders = rule.orders
+		stored.Orders, choice = rule.orders, rule.teamChoice
 	case *Strategy:
 		stored = storedRule{Orders: rule.base.orders, IsStrategy: true, Latest: rule.latest}
+		choice = rule.base.teamChoice
 		stored.States = slices.SortedFunc(maps.Keys(rule.table), func(a, b key) int {
 			return cmp.Or(cmp.Compare(a.A, b.A), cmp.Compare(a.B, b.B))
 		})
@@ -41,6 +45,7 @@ func store(rule scheduling.Policy) ([]byte, error) {
 			stored.Choices = append(stored.Choices, rule.table[state])
 		}
 	}
+	stored.Teams, stored.Quickest = choice.teams, choice.quickest
 	var state bytes.Buffer
 	err := gob.NewEncoder(&state).Encode(stored)
 	return state.Bytes(), err
@@ -57,16 +62,19 @@ func Restore[O any](problem policies.Problem[scheduling.Params, O], saved polici
 	if err := gob.NewDecoder(bytes.NewReader(saved.State)).Decode(&stored); err != nil {
 		return nil, fmt.Errorf("reading its saved rule: %w", err)
 	}
-	m := j.model
-	switch {
-	case stored.Urgency != "":
-		return &Ranking{m, stored.Urgency}, nil
-	case !stored.fits(m):
-		return nil, errors.New("its saved rule is for other teams or components")
-	case !stored.IsStrategy:
-		return &ListRule{m, stored.Orders}, nil
+	if stored.Teams == nil {
+		stored.Teams = upTo(len(j.Teams))
 	}
-	s := j.newStrategy(&ListRule{m, stored.Orders})
+	choice := teamChoice{model: j.model, teams: stored.Teams, quickest: stored.Quickest}
+	switch {
+	case !stored.fits(j.model):
+		return nil, errors.New("its saved rule is for other teams or components")
+	case stored.Urgency != "":
+		return &Ranking{choice, stored.Urgency}, nil
+	case !stored.IsStrategy:
+		return &ListRule{choice, stored.Orders}, nil
+	}
+	s := j.newStrategy(&ListRule{choice, stored.Orders})
 	for i, state := range stored.States {
 		s.enter(state, stored.Latest, stored.Choices[i])
 	}
@@ -74,10 +82,12 @@ func Restore[O any](problem policies.Problem[scheduling.Params, O], saved polici
 }
 
 func (s *storedRule) fits(m *model) bool {
+	isOrder := func(order []int, n int) bool { return slices.Equal(slices.Sorted(slices.Values(order)), upTo(n)) }
 	for _, order := range s.Orders {
-		if !slices.Equal(slices.Sorted(slices.Values(order)), upTo(len(m.parts))) {
+		if !isOrder(order, len(m.parts)) {
 			return false
 		}
 	}
-	return len(s.Orders) == len(m.Teams) && len(s.Choices) == len(s.States)
+	hasOrders := len(s.Orders) == len(m.Teams)
+	return (hasOrders || s.Urgency != "") && isOrder(s.Teams, len(m.Teams)) && len(s.Choices) == len(s.States)
 }

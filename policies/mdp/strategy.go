@@ -43,7 +43,7 @@ func newRolloutScratch(params *scheduling.Params) *rolloutScratch {
 	return &rolloutScratch{project: scheduling.NewProject(params), remembered: map[key]int{}}
 }
 
-// borrow returns a rolloutScratch, which goes back into m.scratch after use.
+// borrow returns memory that must be put back into m.scratch after use.
 func (m *model) borrow() *rolloutScratch { return m.scratch.Get().(*rolloutScratch) }
 
 func (j *job) newStrategy(base *ListRule) *Strategy {
@@ -65,8 +65,7 @@ func (s *Strategy) Assign(status *scheduling.Status, next scheduling.Assignment)
 	scratch := s.model.borrow()
 	defer s.model.scratch.Put(scratch)
 	// Under mistaken beliefs, what is ready does not follow from the work.
-	state := s.model.stateKey(status.Elapsed, status.Work)
-	state = state.withTeams(status.Previous, status.Ready).withSet(status.Ready)
+	state := s.model.stateKey(status).withTeams(status.Previous, status.Ready).withSet(status.Ready)
 	if at, known := scratch.remembered[state]; known {
 		copy(next, scratch.choices[at:])
 		return
@@ -84,7 +83,7 @@ func (s *Strategy) lookUp(status *scheduling.Status, next scheduling.Assignment)
 		return false
 	}
 	// Under mistaken beliefs, what is ready may not be what the table took to be.
-	choice, known := s.table[s.model.stateKey(status.Elapsed, status.Work)]
+	choice, known := s.table[s.model.stateKey(status)]
 	copy(next, choice)
 	return known && status.Admits(choice)
 }

@@ -13,6 +13,11 @@ import (
 // advice is the plan in a sentence.
 func (p *Plan) advice() string {
 	advice := "start with " + p.Situations[0].Decision
+	if p.Prefer == Quickest {
+		advice = "give a component to the quickest free team; " + advice
+	} else if p.Teams != nil {
+		advice = fmt.Sprintf("give work to free teams in the order %s; %s", strings.Join(p.Teams, ", "), advice)
+	}
 	if p.Order != nil {
 		advice = fmt.Sprintf("take the components in the order %s; %s", strings.Join(p.Order, ", "), advice)
 	}
@@ -63,9 +68,10 @@ func wrap(text string, width int) []string {
 func (m *model) stateInWords(status *scheduling.Status) string {
 	var closed, clauses []string
 	for c, work := range status.Work {
-		clause := m.Components[c].Name
+		clause, last := m.Components[c].Name, lastTeam(status, c)
+		showsTeam := last != scheduling.Idle && m.lastTeamMatters(c, work)
 		switch {
-		case work.Progress == 0:
+		case work == scheduling.Work{} && !showsTeam:
 			continue
 		case work.Closed():
 			closed = append(closed, clause)
@@ -74,6 +80,9 @@ func (m *model) stateInWords(status *scheduling.Status) string {
 			clause += " complete"
 		default:
 			clause += fmt.Sprintf(" worked %d", work.Progress)
+		}
+		if showsTeam {
+			clause += " by " + m.Teams[last].Name
 		}
 		if work.Rework > 0 {
 			clause += fmt.Sprintf(" with %d to rework", work.Rework)

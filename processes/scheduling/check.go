@@ -44,13 +44,12 @@ func (p *Params) Check(report *input.Report) {
 	for c := range p.Components {
 		component := &p.Components[c]
 		key := "component." + component.Name
-		p.parts[c] = Part{
-			After:   p.resolve(report, key+".after", component.After),
-			Paces:   p.checkPaces(report, key+".pace", component.Pace),
-			Rework:  p.checkRework(report, key, component),
-			Coupled: p.checkCoupling(report, key+".coupling", c),
-		}
-		if p.parts[c].After != 0 {
+		part := &p.parts[c]
+		part.After = p.resolve(report, key+".after", component.After)
+		part.Paces, part.MeanTimes = p.checkPaces(report, key+".pace", component.Pace)
+		part.Rework = p.checkRework(report, key, component)
+		part.Coupled = p.checkCoupling(report, key+".coupling", c)
+		if part.After != 0 {
 			p.waiting = append(p.waiting, c)
 		}
 	}
@@ -59,6 +58,9 @@ func (p *Params) Check(report *input.Report) {
 			"the components form a cycle, %s; remove one of these links", strings.Join(cycle, " after "))
 	}
 	p.checkRedesigns(report)
+	if len(report.Errors) == before {
+		p.warnOfLiteralHandover(report)
+	}
 }
 
 // resolve returns the named components, and reports unknown and repeated names.

@@ -17,44 +17,66 @@ const (
 		`{ net_time = ..., problem_chance = ... } or { records = "past.csv" }`
 	// negligible is the tail of a distribution that goes into its table's last slice.
 	negligible = 1e-9
+	// longestPace is the most slices in a table that is made from a distribution or from records.
+	longestPace = 10_000
 )
 
-// checkPaces returns each team's odds.
-func (p *Params) checkPaces(report *input.Report, key string, paces map[string]Pace) [][]Odds {
+// checkPaces returns each team's odds and mean net time.
+func (p *Params) checkPaces(report *input.Report, key string, paces map[string]Pace) ([][]Odds, []float64) {
 	var teams []string
 	for _, team := range p.Teams {
 		teams = append(teams, team.Name)
 	}
 	known := slices.Concat(teams, []string{allTeams})
-	named := map[string][]Odds{}
+	named, means := map[string][]Odds{}, map[string]float64{}
 	for _, name := range slices.Sorted(maps.Keys(paces)) {
 		if !slices.Contains(known, name) {
 			report.Errorf(key+"."+name, "unknown team; %s", spelling.Suggest(name, known))
 			continue
 		}
 		pace := paces[name]
-		named[name] = pace.odds(report, key+"."+name, p.Deadline)
+		named[name], means[name] = p.checkPace(report, key+"."+name, &pace)
 	}
 	var missing []string
-	byTeam := make([][]Odds, len(teams))
+	byTeam, meanTimes := make([][]Odds, len(teams)), make([]float64, len(teams))
 	for team, name := range teams {
-		odds, given := named[name]
-		if !given {
-			odds, given = named[allTeams]
+		if _, own := named[name]; !own {
+			name = allTeams
 		}
-		byTeam[team] = odds
-		if !given {
-			missing = append(missing, name)
+		if _, given := named[name]; !given {
+			missing = append(missing, teams[team])
 		}
+		byTeam[team], meanTimes[team] = named[name], means[name]
 	}
 	if missing != nil {
 		report.Errorf(key, "has none for %s; add pace.%s, or pace.all for each team not named",
 			strings.Join(missing, ", "), missing[0])
 	}
-	return byTeam
+	return byTeam, meanTimes
 }
 
-func (p *Pace) odds(report *input.Report, key string, deadline int) []Odds {
+// checkPace returns a pace's odds and its mean net time. A scaled handover can put the progress
+// past the deadline. Without one, the table stops there.
+func (p *Params) checkPace(report *input.Report, key string, pace *Pace) ([]Odds, float64) {
+	before := len(report.Errors)
+	odds := pace.odds(report, key, max(longestPace, p.Deadline))
+	reached, mean := 1.0, 1.0
+	for _, slice := range odds {
+		reached *= 1 - slice.Done
+		mean += reached
+	}
+	switch {
+	case len(report.Errors) > before:
+	case p.Handover != Scaled && len(odds) >= p.Deadline:
+		odds = pace.odds(report, key, p.Deadline)
+	case len(odds) == longestPace && pace.Done == nil && reached > sumSlack:
+		report.Warnf(key, "has a chance of %.2g to take over %d slices, the most that a scaled handover counts; "+
+			"use longer slices if the handovers of this pace matter", reached, longestPace)
+	}
+	return odds, mean
+}
+
+func (p *Pace) odds(report *input.Report, key string, longest int) []Odds {
 	tables := p.Done != nil || p.Problem != nil
 	switch ways := count(tables, p.NetTime != nil, p.Records != nil); {
 	case ways != 1:
@@ -65,9 +87,9 @@ func (p *Pace) odds(report *input.Report, key string, deadline int) []Odds {
 		report.Errorf(key+".problem_chance",
 			"cannot go with done, problem or problem_column, which already say when problems come")
 	case p.NetTime != nil:
-		return p.steadyOdds(wholeSlices(p.NetTime, deadline))
+		return p.steadyOdds(wholeSlices(p.NetTime, longest))
 	case p.Records != nil:
-		return p.recordedOdds(report, key, deadline)
+		return p.recordedOdds(report, key, longest)
 	case !isWhole(sum(p.Done) + sum(p.Problem)):
 		report.Errorf(key, "done and problem sum to %.6g (%.6g + %.6g), but must sum to 1",
 			sum(p.Done)+sum(p.Problem), sum(p.Done), sum(p.Problem))
@@ -118,11 +140,11 @@ func (p *Pace) steadyOdds(netTime []float64) []Odds {
 	return odds
 }
 
-// wholeSlices returns the chances of 1, 2, ... slices. All times past the deadline are alike.
-func wholeSlices(time random.Distribution, deadline int) []float64 {
+// wholeSlices returns the chances of 1, 2, ... slices. All times past the longest count as one more.
+func wholeSlices(time random.Distribution, longest int) []float64 {
 	var chances []float64
 	below := 0.0
-	for t := 1; t <= deadline; t++ {
+	for t := 1; t <= longest; t++ {
 		within := time.CDF(float64(t))
 		if within >= 1-negligible {
 			break
@@ -133,15 +155,19 @@ func wholeSlices(time random.Distribution, deadline int) []float64 {
 }
 
 // recordedOdds counts what came first in each past component, and when (§2.8).
-func (p *Pace) recordedOdds(report *input.Report, key string, deadline int) []Odds {
+func (p *Pace) recordedOdds(report *input.Report, key string, longest int) []Odds {
 	times, reworks, problems, ok := p.readRecords(report, key)
 	if !ok {
 		return nil
 	}
 	slot := func(time float64) int {
-		return int(min(max(math.Ceil(time-negligible), 1), float64(deadline+1))) - 1
+		return int(min(max(math.Ceil(time-negligible), 1), float64(longest+1))) - 1
 	}
-	done, problem := make([]float64, deadline+1), make([]float64, deadline+1)
+	latest := 0
+	for _, time := range times {
+		latest = max(latest, slot(time+1))
+	}
+	done, problem := make([]float64, latest+1), make([]float64, latest+1)
 	for _, row := range slices.Sorted(maps.Keys(times)) {
 		switch net, first := times[row]-reworks[row], problems[row]; {
 		case min(net, first, reworks[row]) < 0:

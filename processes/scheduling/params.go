@@ -8,6 +8,8 @@
 package scheduling
 
 import (
+	"strings"
+
 	"github.com/plansim/plansim/engine/random"
 	"github.com/plansim/plansim/internal/names"
 	"github.com/plansim/plansim/processes/input"
@@ -32,15 +34,23 @@ const allTeams = "all"
 // experiment file; a Go program must set such fields itself.
 type Params struct {
 	// x_0, §2.4
-	Deadline int `key:"deadline" min:"1" max:"1000" unit:"slices" doc:"a project that is not finished by then is cancelled"`
+	Deadline int `key:"deadline" min:"1" max:"1000" unit:"slices" doc:"a project not finished by then is cancelled"`
 	// g(ζ), §3.1
-	CancellationPenalty float64     `key:"cancellation_penalty" min:"0" doc:"added to the cost of a cancelled project"`
-	Objective           Objective   `key:"objective" oneof:"time,cost" default:"time" doc:"a slice costs 1, or what the teams cost"`
-	Teams               []Team      `key:"team" doc:"who can work"`
-	Components          []Component `key:"component" doc:"what must be built"`
-	CouplingScale       float64     `key:"coupling_scale" min:"0" default:"1" doc:"multiplies every coupling, up to a chance of 1; for sweeps"`
+	CancellationPenalty float64 `key:"cancellation_penalty" min:"0" doc:"added to the cost of a cancelled project"`
+
+	Objective Objective `key:"objective" oneof:"time,cost" default:"time" doc:"a slice costs 1, or what the teams cost"`
+
+	Teams      []Team      `key:"team" doc:"who can work"`
+	Components []Component `key:"component" doc:"what must be built"`
+
+	CouplingScale float64 `key:"coupling_scale" min:"0" default:"1" doc:"multiplies every coupling, up to a chance of 1; for sweeps"`
 	// α(K, X), §2.10
 	Redesigns []Redesign `key:"redesign,optional" doc:"what problems change, outcome by outcome, in place of coupling"`
+
+	// §2.9
+	Handover Handover `key:"handover" oneof:"literal,scaled" default:"literal" doc:"a new team keeps the progress in slices, or scaled to its own pace"`
+	// §2.4
+	HandoverTime int `key:"handover_time" min:"0" max:"1000" default:"0" unit:"slices" doc:"rework for a team that takes an incomplete component from another"`
 
 	index   names.Index // of the components
 	parts   []Part
@@ -99,6 +109,9 @@ type Part struct {
 	Paces   [][]Odds  // by team, then by the net slices already spent
 	Rework  []float64 // chances of 1, 2, ... slices
 	Coupled []Link    // what a problem here may change, itself included; unless Impacts lists it
+
+	// MeanTimes are the expected net slices from the start to completion, by team.
+	MeanTimes []float64
 }
 
 // Odds tell what may happen in one net slice.
@@ -158,4 +171,12 @@ func (p *Params) SliceCost(assignment Assignment) float64 {
 		}
 	}
 	return cost
+}
+
+func (p *Params) list(set Set) string {
+	var names []string
+	for c := range set.All() {
+		names = append(names, p.Components[c].Name)
+	}
+	return strings.Join(names, ", ")
 }

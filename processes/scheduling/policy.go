@@ -26,6 +26,8 @@ type Status struct {
 	Work     []Work // by component
 	Ready    Set    // the components that may be worked on
 	Previous Assignment
+	// LastTeam gives for each component the last team that was assigned to it, or Idle.
+	LastTeam []int
 }
 
 // Admits reports whether at least one team works, each on a ready component of its own (§2.6).

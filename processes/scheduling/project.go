@@ -1,6 +1,8 @@
 package scheduling
 
 import (
+	"slices"
+
 	"github.com/plansim/plansim/engine/random"
 	"github.com/plansim/plansim/internal/reuse"
 )
@@ -78,16 +80,24 @@ func (pr *Project) reset(params *Params) {
 	for team := range pr.Previous {
 		pr.Previous[team] = Idle
 	}
+	pr.LastTeam = reuse.Resized(pr.LastTeam, n)
+	for c := range pr.LastTeam {
+		pr.LastTeam[c] = Idle
+	}
 	pr.triggers, pr.origin.triggers = reuse.Zeroed(pr.triggers, n), reuse.Zeroed(pr.origin.triggers, n)
 	pr.streams, pr.origin.streams = reuse.Zeroed(pr.streams, n), reuse.Zeroed(pr.origin.streams, n)
 }
 
 // Resume puts the project where the status says, with nothing spent, and draws all that chance
-// will do to it from there on. It keeps neither argument.
+// will do to it from there on. It keeps neither argument. Without a LastTeam, it goes by Previous.
 func (pr *Project) Resume(from *Status, luck *random.Stream) {
 	o := &pr.origin
 	o.Elapsed, o.Ready = from.Elapsed, from.Ready
 	o.Work, o.Previous = append(o.Work[:0], from.Work...), append(o.Previous[:0], from.Previous...)
+	o.LastTeam = append(o.LastTeam[:0], from.LastTeam...)
+	for c := len(o.LastTeam); c < len(o.Work); c++ {
+		o.LastTeam = append(o.LastTeam, slices.Index(o.Previous, c)) // which is Idle if no team has it
+	}
 	o.open, pr.drawn = 0, 0
 	for c, work := range o.Work {
 		if !work.Closed() {
@@ -107,6 +117,7 @@ func (pr *Project) Rewind() {
 	pr.Elapsed, pr.Ready, pr.open, pr.held, pr.spent = o.Elapsed, o.Ready, o.open, 0, 0
 	copy(pr.Work, o.Work)
 	copy(pr.Previous, o.Previous)
+	copy(pr.LastTeam, o.LastTeam)
 	copy(pr.triggers, o.triggers)
 	for c := range pr.drawn.All() {
 		pr.streams[c] = o.streams[c]
@@ -149,10 +160,16 @@ func (pr *Project) Phase(assignment Assignment) Events {
 }
 
 // Begin begins a phase under an assignment that the status admits, which becomes Previous. It
-// cuts short any phase that is under way.
+// hands components over, and cuts short any phase that is under way.
 func (pr *Project) Begin(assignment Assignment) {
 	pr.spentBefore, pr.phaseStart, pr.sliceCost = pr.spent, pr.Elapsed, pr.params.SliceCost(assignment)
-	copy(pr.Previous, assignment)
+	for team, c := range assignment {
+		pr.Previous[team] = c
+		if c != Idle && pr.LastTeam[c] != team {
+			pr.Work[c] = pr.params.TakeOver(c, pr.Work[c], pr.LastTeam[c], team)
+			pr.LastTeam[c] = team
+		}
+	}
 }
 
 // Slice plays the next slice of the phase, unless the deadline is reached. If its events end the

@@ -33,12 +33,14 @@ type Run struct {
 	options Options
 	// unwatched says that nobody can look at the project before its end, so a phase takes one event.
 	unwatched bool
+	logger    *logger // nil unless the simulation is traced
 	start     float64
 	process   engine.Handle
 }
 
 // Start starts a project at the simulation's present time. The parameters must have passed Check.
-// A policy that breaks the rules makes the simulation fail.
+// A policy that breaks the rules makes the simulation fail. The project publishes the series
+// "closed" and "rework", and logs the entries of [EventKinds].
 func Start(sim *engine.Simulation, source random.Source, params *Params, policy Policy, options Options) (*Run, error) {
 	r := &Run{options: options}
 	err := r.spawn(sim, source, params, policy, func(p *engine.Process) {
@@ -77,7 +79,7 @@ func Simulate(
 	ctx context.Context, sim *engine.Simulation, source random.Source, params *Params, policy Policy,
 ) (Outcome, error) {
 	r := spareRuns.Get().(*soloRun)
-	r.ctx, r.unwatched, r.err = ctx, true, nil
+	r.ctx, r.unwatched, r.err = ctx, !sim.Sampling() && !sim.Tracing(), nil
 	if err := r.spawn(sim, source, params, policy, r.body); err != nil {
 		return Outcome{}, err
 	}
@@ -99,7 +101,13 @@ func (r *Run) spawn(
 	}
 	r.project.reset(params)
 	r.project.Resume(&r.project.Status, source.Stream("components"))
-	r.policy, r.start = policy, sim.Now()
+	r.policy, r.start, r.logger = policy, sim.Now(), nil
+	if sim.Tracing() {
+		r.logger = newLogger(sim, &r.project)
+	}
+	if sim.Sampling() {
+		r.project.publish(sim)
+	}
 	r.process = sim.Spawn("project", body)
 	return nil
 }
@@ -109,19 +117,16 @@ func (r *Run) manage(ctx context.Context, p *engine.Process) error {
 		if err := ctx.Err(); err != nil { // a decision may take long
 			return err
 		}
-		if err := r.decide(p.Sim()); err != nil {
+		if err := r.decide(); err != nil {
 			return err
 		}
-		events := r.work(p)
-		if p.Sim().Tracing() {
-			r.project.tellEvents(p.Sim(), events)
-		}
+		r.work(p)
 	}
 	return nil
 }
 
 // decide asks the policy for an assignment, and begins a phase with it.
-func (r *Run) decide(sim *engine.Simulation) error {
+func (r *Run) decide() error {
 	pr := &r.project
 	r.policy.Assign(&pr.Status, pr.next)
 	if !pr.Admits(pr.next) {
@@ -132,28 +137,31 @@ func (r *Run) decide(sim *engine.Simulation) error {
 		r.options.OnDecision(&pr.Status, pr.next)
 	}
 	pr.Begin(pr.next)
-	if sim.Tracing() {
-		pr.tellAssignment(sim)
+	if r.logger != nil {
+		r.logger.phaseBegun()
 	}
 	return nil
 }
 
-// work lets the phase's slices pass, and returns what ended it.
-func (r *Run) work(p *engine.Process) Events {
+// work lets the phase's slices pass.
+func (r *Run) work(p *engine.Process) {
 	pr := &r.project
 	if r.unwatched {
-		events := pr.playUntil(pr.params.Deadline)
+		pr.playUntil(pr.params.Deadline)
 		p.SleepUntil(r.start + float64(pr.Elapsed))
-		return events
+		return
 	}
 	for {
 		p.SleepUntil(r.start + float64(pr.Elapsed+1))
 		events := pr.Slice()
+		if r.logger != nil {
+			r.logger.sliceEnded(events)
+		}
 		if r.options.OnSlice != nil {
 			r.options.OnSlice(&pr.Status, events)
 		}
 		if events.EndPhase() || pr.Over() {
-			return events
+			return
 		}
 	}
 }

@@ -63,7 +63,7 @@ func run(t *testing.T, p *params, rule scheduling.Policy) (outcome scheduling.Ou
 	sim := engine.New()
 	defer sim.Close()
 	sim.SetTrace(func(r engine.Record) {
-		if r.Action == engine.Notes {
+		if r.Event != "" {
 			story = append(story, fmt.Sprint(r.Time, " ", r.Detail))
 		}
 	})
@@ -74,12 +74,16 @@ func run(t *testing.T, p *params, rule scheduling.Policy) (outcome scheduling.Ou
 func TestAProjectPhaseByPhase(t *testing.T) {
 	outcome, story, err := run(t, project(), redAlone)
 	want := []string{
-		"0 red builds core, blue waits", "1 red completes core",
-		"1 red builds api, blue waits", "2 red finds a design problem in api",
+		"0 the manager decides; teams at work: 1", "0 red starts the build of core", "1 red finishes the build of core",
+		"1 the manager decides; teams at work: 1", "1 red starts the build of api",
+		"2 red finds a design problem in api",
 		"2 the redesign changes core: rework left is now 2", "2 the redesign changes api: rework left is now 1",
-		"2 red reworks core, blue waits", "4 red finishes the rework of core",
-		"4 red reworks api, blue waits", "6 red completes api",
-		"6 red builds ui, blue waits", "7 red completes ui", "7 finished on time",
+		"2 the manager decides; teams at work: 1", "2 red pauses the build of api",
+		"2 red starts the rework of core", "4 red finishes the rework of core",
+		"4 the manager decides; teams at work: 1", "4 red starts the rework of api", "5 red finishes the rework of api",
+		"5 red resumes the build of api", "6 red finishes the build of api",
+		"6 the manager decides; teams at work: 1", "6 red starts the build of ui", "7 red finishes the build of ui",
+		"7 finished on time, at a cost of 49",
 	}
 	if err != nil || !slices.Equal(story, want) ||
 		outcome != (scheduling.Outcome{Cost: 49, Duration: 7, OnTime: true}) {
