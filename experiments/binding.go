@@ -46,6 +46,13 @@ func (r registered[P, D]) Bind(checker *spec.Checker, point *spec.Point) {
 		if len(point.Runnable.Metrics) == 0 {
 			panic("it declares no metric")
 		}
+		if m.Objective != nil && point.Runnable.Objective == nil {
+			point.Runnable.Objective = func(targets []Constraint) Objective {
+				objective := m.Objective(truth, targets)
+				objective.Implied = true
+				return objective
+			}
+		}
 	}
 	for _, policy := range point.Policies {
 		m.bindPolicy(checker, policy, truth, point.Runnable.Metrics)

@@ -60,7 +60,7 @@ func (j *job) predict(plans *runner.Plans) (*Results, error) {
 			return nil, err
 		}
 		scenario := point.Predicted()
-		j.spec.Scenario(point.Index).Describe(&scenario)
+		j.spec.Describe(j.spec.Scenario(point.Index), &scenario)
 		results.Scenarios = append(results.Scenarios, scenario)
 	}
 	results.Provenance = j.provenance()
@@ -81,7 +81,7 @@ func (j *job) simulate(ctx context.Context, points iter.Seq2[*runner.SolvedPoint
 	var busy time.Duration
 	work.OnOutcome = func(outcome *runner.Outcome) error {
 		busy += outcome.Busy
-		j.spec.Scenario(outcome.Index).Describe(&outcome.Result)
+		j.spec.Describe(j.spec.Scenario(outcome.Index), &outcome.Result)
 		results.Scenarios = append(results.Scenarios, outcome.Result)
 		if output != nil {
 			output.Add(ctx, outcome)

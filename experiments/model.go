@@ -48,10 +48,15 @@ type Model[P, D any] struct {
 	// Check, if set, looks at how the parameters fit together, once each is within its own
 	// range. It alone may change them, to fill in what follows from them.
 	Check func(params *P, report *input.Report)
-	// Metrics lists what a replication measures. The first decides which policy wins.
+	// Metrics lists what a replication measures. The first decides which policy wins,
+	// unless there is an objective.
 	Metrics func(params *P) []Metric
 	// AllMetrics is what the models command lists. Set it if the starter's parameters do not give every metric.
 	AllMetrics []Metric
+	// Objective, if set, says what goes without saying where the file has no [objective]: above all the
+	// constraints that a winner must not break. It is told the Targets of all the scenario's policies.
+	// It may leave the Metric empty for the first, and Better for the metric's own.
+	Objective func(params *P, targets []Constraint) Objective
 	// Series, if set, lists what Simulate publishes with [engine.Simulation.Publish].
 	Series func(params *P) []Series
 	// AllSeries is to Series what AllMetrics is to Metrics.
@@ -131,6 +136,8 @@ type (
 	SeriesPrediction = policies.SeriesPrediction
 	// A Basis says what kind of claim a prediction is.
 	Basis = policies.Basis
+	// A Constraint bounds the mean of a metric. [policies.AtMost] and [policies.AtLeast] make one.
+	Constraint = policies.Constraint
 )
 
 // The bases of a prediction.

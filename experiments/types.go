@@ -40,6 +40,14 @@ type (
 	CurvePoint = result.CurvePoint
 	// A Comparison is a policy minus another, paired by replication.
 	Comparison = result.Comparison
+	// An Objective says what counts as best: a Metric, which values are Better, and Constraints.
+	Objective = result.Objective
+	// Meets says whether the simulation bears out a constraint.
+	Meets = result.Meets
+	// A Target is what a policy was asked to achieve, and whether it Meets that.
+	Target = result.Target
+	// Presentation is the [report] table.
+	Presentation = result.Presentation
 	// A Winner compares the best policy with the runner-up.
 	Winner = result.Winner
 	// A Selection is the outcome of a [select] table.
@@ -54,6 +62,13 @@ type (
 const (
 	Agrees    = result.Agrees
 	Disagrees = result.Disagrees
+)
+
+// Whether a constraint is met.
+const (
+	Yes     = result.Yes
+	No      = result.No
+	Unclear = result.Unclear
 )
 
 // DistributionLevels returns the shares at which an [Estimate] gives its distribution.

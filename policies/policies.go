@@ -54,7 +54,9 @@ type Solution[D any] struct {
 	Tables      []Table
 	Predictions map[string]Prediction       // by metric
 	Series      map[string]SeriesPrediction // by the series' name
-	Warnings    []string
+	// Targets are what the policy was asked to achieve. Each gets a verdict from the simulation.
+	Targets  []Constraint
+	Warnings []string
 }
 
 // Stored is what a folder keeps of a [Solution] for its policy's Restore.

@@ -63,11 +63,12 @@ func checkScenario(s *experiments.ScenarioResult) error {
 	if len(s.Metrics) == 0 || len(s.Policies) == 0 {
 		return errors.New("has no metrics, or no policies")
 	}
-	if s.Winner != nil || s.Selection != nil {
-		best := s.Policy(findings.Best(s))
-		if best == nil || (s.Winner != nil && (s.Selection != nil || best.Metrics[s.Metrics[0].Name].Mean == nil)) {
-			return errors.New("has no results of its best policy")
-		}
+	hasMean := func(name string) bool {
+		return s.Policy(name) != nil && s.Policy(name).Metrics[findings.Goal(s).Name].Mean != nil
+	}
+	if (s.Winner != nil && (s.Selection != nil || !hasMean(s.Winner.Policy) || !hasMean(s.Winner.Baseline))) ||
+		(s.Selection != nil && s.Selection.Best != "" && s.Policy(s.Selection.Best) == nil) {
+		return errors.New("has no results of its best policy")
 	}
 	for _, policy := range s.Policies {
 		for _, metric := range s.Metrics {

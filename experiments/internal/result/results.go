@@ -19,6 +19,7 @@ type Results struct {
 	Seed         int64            `json:"seed"`
 	Replications int              `json:"replications,omitempty"`
 	Scenarios    []ScenarioResult `json:"scenarios"`
+	Report       *Presentation    `json:"report,omitempty"`
 	// Warnings are the doubtful values of the file, less their places.
 	Warnings   []string   `json:"warnings,omitempty"`
 	Provenance Provenance `json:"provenance"`
@@ -26,15 +27,19 @@ type Results struct {
 
 // A ScenarioResult is one scenario at one point of the sweep.
 type ScenarioResult struct {
-	Name        string          `json:"name"`
-	Sweep       json.RawMessage `json:"sweep,omitempty"` // the value of each swept key
-	Parameters  json.RawMessage `json:"parameters"`
-	Metrics     []Metric        `json:"metrics"`
-	Policies    []PolicyResult  `json:"policies"`
-	Comparisons []Comparison    `json:"comparisons,omitzero"`
-	Winner      *Winner         `json:"winner,omitempty"` // nil if there is a Selection
-	Selection   *Selection      `json:"selection,omitempty"`
-	Precision   *Precision      `json:"precision,omitempty"`
+	Name string `json:"name"`
+	// Label is the name in the words of the [report] table, if those differ.
+	Label      string          `json:"label,omitempty"`
+	Sweep      json.RawMessage `json:"sweep,omitempty"` // the value of each swept key
+	Parameters json.RawMessage `json:"parameters"`
+	Metrics    []Metric        `json:"metrics"`
+	// Objective is nil if the first metric decides, without constraints.
+	Objective   *Objective     `json:"objective,omitempty"`
+	Policies    []PolicyResult `json:"policies"`
+	Comparisons []Comparison   `json:"comparisons,omitzero"`
+	Winner      *Winner        `json:"winner,omitempty"` // nil if there is a Selection
+	Selection   *Selection     `json:"selection,omitempty"`
+	Precision   *Precision     `json:"precision,omitempty"`
 }
 
 // A Selection is the outcome of a [select] table.
@@ -43,6 +48,7 @@ type Selection struct {
 	Indifference float64 `json:"indifference"`
 	Confidence   float64 `json:"confidence"`
 	// Best is, with that confidence, the best policy if any leads by Indifference.
+	// It is empty if all break a constraint.
 	Best string `json:"best"`
 	// Decided is false if the limit on replications came first. Best then only has the best mean of those left.
 	Decided      bool `json:"decided"`
@@ -92,6 +98,9 @@ type PolicyResult struct {
 	Warnings []string            `json:"warnings,omitempty"`
 	Plan     json.RawMessage     `json:"plan,omitempty"`
 	Metrics  map[string]Estimate `json:"metrics"`
+	// Meets says whether it keeps to the constraints of the Objective, if there is one.
+	Meets   Meets    `json:"meets,omitempty"`
+	Targets []Target `json:"targets,omitempty"`
 }
 
 // A Verdict says whether the simulation bears out an exact prediction.
@@ -153,11 +162,13 @@ type Comparison struct {
 	CI         *[2]float64 `json:"ci,omitempty"` // at 95%
 }
 
-// A Winner compares the policy with the best mean of the first metric with the runner-up.
+// A Winner compares the policy with the best mean with the runner-up, of those that break no constraint.
 type Winner struct {
 	Comparison
-	// Clear says that it beats every other policy, at 95% confidence for all pairs together.
+	// Clear says that it beats every other of those, at 95% confidence for all pairs together.
 	Clear bool `json:"clear"`
+	// Unopposed says that all others break a constraint. The Baseline is then the best of them.
+	Unopposed bool `json:"unopposed,omitempty"`
 }
 
 // WriteJSON writes the results as the --json flag prints them.

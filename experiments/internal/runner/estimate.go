@@ -61,14 +61,17 @@ func curveOf(curves *stats.Curves, policy, n int) (points []result.CurvePoint) {
 
 func observe(e *result.Estimate, sample *stats.Sample, metric result.Metric) {
 	e.Mean, e.SE, e.N = ifFinite(sample.Mean()), ifFinite(sample.SE()), sample.N()
-	if metric.YesNo {
-		e.CI = interval(sample.WilsonInterval(confidence))
-	} else {
-		e.CI = interval(sample.Interval(confidence))
-	}
+	e.CI = intervalOf(sample, metric)
 	if e.Analytic != nil {
 		e.Gap = ifFinite(sample.Mean() - *e.Analytic)
 	}
+}
+
+func intervalOf(sample *stats.Sample, metric result.Metric) *[2]float64 {
+	if metric.YesNo {
+		return interval(sample.WilsonInterval(confidence))
+	}
+	return interval(sample.Interval(confidence))
 }
 
 // judge returns "" for a prediction that gets no verdict.

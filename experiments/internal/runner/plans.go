@@ -123,7 +123,8 @@ func (p *Plans) load(i int) (*SolvedPoint, error) {
 			return nil, err
 		}
 	}
-	return &SolvedPoint{point, solutions}, nil
+	solved := &SolvedPoint{Point: point, Solutions: solutions}
+	return solved, solved.settleObjective()
 }
 
 // Alpha is the level at which to judge each exact prediction. They share the chance of a false alarm.

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/plansim/plansim/experiments/internal/result"
+	"github.com/plansim/plansim/policies"
 )
 
 // A Point is one set of parameters, with the policies that are compared there on common random
@@ -21,6 +22,9 @@ type Point struct {
 	// Ignored are metrics that the model may record, but that are not wanted.
 	Ignored  []string
 	Policies []Policy
+	// Objective, if set, says what counts as best, given the targets of all the solved policies.
+	// An empty Metric stands for the first, and an empty Better for the metric's own.
+	Objective func(targets []policies.Constraint) result.Objective
 	// Illustrated asks for the charts of the solved policies.
 	Illustrated bool
 	// Bytes is about how much memory the point takes. It decides how many are held at once.
@@ -73,6 +77,7 @@ type PrecisionGoal struct {
 // A SelectionGoal goes on until the best policy is known, and drops the others on the way.
 type SelectionGoal struct {
 	Metric                      string
+	Better                      result.Direction // by default the metric's own
 	Indifference, Confidence    float64
 	FirstStage, MaxReplications int
 }
@@ -99,12 +104,12 @@ func (l Length) Most() int {
 
 func (l Length) mostForPrecision() int { return max(l.Precision.MaxReplications, l.Replications) }
 
-// NeededMetrics lists the metrics by which the point's length is decided.
-func (p *Point) NeededMetrics() (names []string) {
-	if goal := p.Length.Precision; goal != nil {
+// Metrics lists the metrics by which the length is decided.
+func (l Length) Metrics() (names []string) {
+	if goal := l.Precision; goal != nil {
 		names = append(names, goal.Metric)
 	}
-	if goal := p.Length.Selection; goal != nil {
+	if goal := l.Selection; goal != nil {
 		names = append(names, goal.Metric)
 	}
 	return names

@@ -28,9 +28,8 @@ type pointRun struct {
 	simulated int           // rounds that did not come from the store
 	busy      time.Duration // that workers spent on them
 
-	selection    *stats.Selection // nil unless one is going on
-	observations []float64
-	selected     *result.Selection
+	selection *selection // nil unless one is going on
+	selected  *result.Selection
 }
 
 func newPointRun(point *SolvedPoint, keepRounds bool) *pointRun {
@@ -39,10 +38,8 @@ func newPointRun(point *SolvedPoint, keepRounds bool) *pointRun {
 	if point.Length.Precision != nil {
 		p.nextLook = point.Length.Least()
 	}
-	if goal := point.Length.Selection; goal != nil {
-		jump := point.jump(goal.Metric)
-		p.selection = stats.NewSelection(policies, goal.FirstStage, goal.Indifference, goal.Confidence, jump)
-		p.observations = make([]float64, policies)
+	if point.Length.Selection != nil {
+		p.selection = newSelection(point)
 	}
 	return p
 }
@@ -127,44 +124,20 @@ func (p *pointRun) lacksPolicy(values []float64) bool {
 	return false
 }
 
-// screen gives the selection one more round, and ends it if one policy is left.
+// screen gives the selection one more round, and ends it if no choice is left or its limit is reached.
 func (p *pointRun) screen(values []float64, number int) {
-	goal, metrics := p.point.Length.Selection, p.point.Metrics
-	m := result.MetricIndex(metrics, goal.Metric)
-	before, complete := p.selection.Survivors(), true
+	before := p.selection.survivors
+	p.selection.add(values, number, p.tally)
+	left := p.selection.survivors
 	for _, j := range before {
-		p.observations[j] = values[j*len(metrics)+m]
-		if metrics[m].Better == result.Lower {
-			p.observations[j] *= -1
-		}
-		complete = complete && !math.IsNaN(p.observations[j])
-	}
-	if complete {
-		p.selection.Add(p.observations)
-	}
-	left := p.selection.Survivors()
-	for _, j := range before {
-		if len(left) < len(before) && !slices.Contains(left, j) {
+		if len(left) < len(before) && len(left) > 0 && !slices.Contains(left, j) {
 			p.eliminatedAt[j] = number
 		}
 	}
-	if len(left) == 1 || number >= goal.MaxReplications {
-		p.endSelection(len(left) == 1, number)
+	if len(left) > 1 && number < p.point.Length.Selection.MaxReplications {
+		return
 	}
-}
-
-func (p *pointRun) endSelection(decided bool, number int) {
-	goal, names := p.point.Length.Selection, p.point.PolicyNames()
-	p.selected = &result.Selection{
-		Metric: goal.Metric, Indifference: goal.Indifference, Confidence: goal.Confidence,
-		Best: names[p.selection.Leader()], Decided: decided, Replications: number, Eliminated: map[string]int{},
-	}
-	for j, last := range p.eliminatedAt {
-		if last > 0 {
-			p.selected.Eliminated[names[j]] = last
-		}
-	}
-	p.selection = nil
+	p.selected, p.selection = p.selection.conclude(number, p.eliminatedAt), nil
 	if p.point.Length.Precision != nil {
 		p.nextLook = max(p.nextLook, number) // the last look may be long past
 	}

@@ -109,7 +109,8 @@ func (r *Runner) solve(ctx context.Context, points Points, store PlanStore,
 			}
 			next += len(batch)
 			for _, attempt := range batch {
-				if !yield(attempt.outcome()) {
+				point, err := attempt.outcome()
+				if !yield(point, err) || (err != nil && !errors.As(err, new(*RefusalError))) {
 					return
 				}
 			}
@@ -128,7 +129,7 @@ func (a attempt) outcome() (*SolvedPoint, error) {
 	if len(causes) > 0 {
 		return nil, &RefusalError{Index: a.point.Index, Name: a.point.Name, Causes: causes}
 	}
-	return a.point, nil
+	return a.point, a.point.settleObjective()
 }
 
 // solveBatch solves one or more points, from the first on.

@@ -36,6 +36,7 @@ type Solved struct {
 	Charts      []chart.Chart                  `json:"charts,omitempty"`
 	Warnings    []string                       `json:"warnings,omitempty"`
 	Predictions map[string]policies.Prediction `json:"predictions"`
+	Targets     []policies.Constraint          `json:"targets,omitempty"`
 
 	// Simulate runs one replication by the rule. It is nil in what a store gives back.
 	Simulate func(context.Context, *Replication) error `json:"-"`
@@ -59,6 +60,12 @@ func NewSolved[D any](solution *policies.Solution[D], metrics []result.Metric, a
 			return nil, fmt.Errorf("its table %q has a row that does not fit the columns", table.Title)
 		}
 	}
+	for _, target := range solution.Targets {
+		if err := checkConstraint(target); err != nil {
+			return nil, fmt.Errorf("its target %w", err)
+		}
+	}
+	s.Targets = measurable(solution.Targets, metrics)
 	bases := []policies.Basis{policies.Exact, policies.Approximate, policies.Assumed}
 	for _, metric := range metrics {
 		prediction, ok := solution.Predictions[metric.Name]
@@ -93,6 +100,9 @@ func (s *Solved) bytes() int {
 type SolvedPoint struct {
 	*Point
 	Solutions []*Solved // by policy
+
+	objective *result.Objective // nil if the first metric decides, without constraints
+	goal      int               // the position of the metric that decides
 }
 
 func (p *SolvedPoint) bytes() int {
@@ -106,7 +116,7 @@ func (p *SolvedPoint) bytes() int {
 // Predicted returns the point's results as far as they are known before simulating. The
 // parameters are left to whoever made the point.
 func (p *SolvedPoint) Predicted() result.ScenarioResult {
-	scenario := result.ScenarioResult{Name: p.Name, Metrics: p.Metrics}
+	scenario := result.ScenarioResult{Name: p.Name, Metrics: p.Metrics, Objective: p.objective}
 	for j, s := range p.Solutions {
 		policy := result.PolicyResult{
 			Name: p.Policies[j].Name, Kind: p.Policies[j].Kind, Advice: s.Advice, Details: s.Details,
@@ -119,6 +129,9 @@ func (p *SolvedPoint) Predicted() result.ScenarioResult {
 					Analytic: new(prediction.Value), AnalyticError: prediction.Error, Basis: prediction.Basis,
 				}
 			}
+		}
+		for _, target := range measurable(s.Targets, p.Metrics) {
+			policy.Targets = append(policy.Targets, result.Target{Constraint: target})
 		}
 		scenario.Policies = append(scenario.Policies, policy)
 	}

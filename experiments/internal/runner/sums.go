@@ -21,13 +21,15 @@ type sums struct {
 	all             []stats.Sample   // the memory of the others
 	samples         []stats.Sample   // by policy, then by metric
 	differences     []stats.Sample   // likewise: each policy minus the first
-	pairDifferences [][]stats.Sample // [j][k] for k < j: policy j minus policy k, in the first metric
+	pairDifferences [][]stats.Sample // [j][k] for k < j: policy j minus policy k, in the goal
+	goal            int              // the position of the metric that decides
 }
 
 // reset empties the sums, and gives them their shape.
-func (s *sums) reset(point *Point) {
+func (s *sums) reset(point *SolvedPoint) {
 	policies := len(point.Policies)
 	size := policies * len(point.Metrics)
+	s.goal = point.goal
 	s.all = append(s.all[:0], make([]stats.Sample, 2*size+policies*(policies-1)/2)...)
 	s.samples, s.differences, s.pairDifferences = s.all[:size], s.all[size:2*size], s.pairDifferences[:0]
 	for j := range policies {
@@ -50,7 +52,7 @@ func (s *sums) add(values []float64) {
 			}
 		}
 		for k := range pairs {
-			add(&pairs[k], values[j*width]-values[k*width])
+			add(&pairs[k], values[j*width+s.goal]-values[k*width+s.goal])
 		}
 	}
 }
@@ -111,7 +113,7 @@ func (h *histograms) merge(other *histograms) {
 
 // A blockSummer lets workers tally whole blocks of a point side by side.
 type blockSummer struct {
-	point *Point
+	point *SolvedPoint
 	// blanks are empty quantiles with the tally's bins. They are nil where the bins were not yet
 	// fixed, as for a rare metric, and unbinned has the tally's own quantiles of just those.
 	blanks   []*stats.Quantiles
@@ -140,7 +142,7 @@ func (b *blockSummer) borrow() (h *histograms) {
 	}
 	b.mu.Unlock()
 	if h == nil {
-		h = &histograms{quantiles: blanksOf(b.blanks), curves: newCurves(b.point)}
+		h = &histograms{quantiles: blanksOf(b.blanks), curves: newCurves(b.point.Point)}
 	}
 	return h
 }

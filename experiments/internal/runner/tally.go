@@ -19,8 +19,8 @@ type tally struct {
 
 func newTally(point *SolvedPoint) *tally {
 	t := &tally{point: point}
-	t.closed.reset(point.Point)
-	t.open.reset(point.Point)
+	t.closed.reset(point)
+	t.open.reset(point)
 	t.histograms = histograms{make([]*stats.Quantiles, len(t.closed.samples)), newCurves(point.Point)}
 	for i := range t.histograms.quantiles {
 		if !point.Metrics[i%len(point.Metrics)].YesNo {
@@ -58,7 +58,7 @@ func (t *tally) sample(policy, metric int) *stats.Sample {
 func (t *tally) newSummer() *blockSummer {
 	t.mergeSummer()
 	t.summer = &blockSummer{
-		point:    t.point.Point,
+		point:    t.point,
 		blanks:   blanksOf(t.histograms.quantiles),
 		unbinned: histograms{slices.Clone(t.histograms.quantiles), make([]*stats.Curves, len(t.point.Metrics))},
 	}
@@ -95,6 +95,12 @@ func (t *tally) conclude(scenario *result.ScenarioResult, alpha float64) {
 	for j := range scenario.Policies {
 		policy := &scenario.Policies[j]
 		t.estimate(policy, j, alpha)
+		for i, target := range policy.Targets {
+			policy.Targets[i].Meets = t.meets(j, target.Constraint)
+		}
+		if t.point.objective != nil {
+			policy.Meets = t.meets(j, t.point.objective.Constraints...)
+		}
 		for m, metric := range t.point.Metrics {
 			differences := &t.closed.differences[t.at(j, m)]
 			if differences.N() == 0 {

@@ -20,7 +20,7 @@ type precisionTable struct {
 
 // selectTable is [select].
 type selectTable struct {
-	Metric          string  `key:"metric"`
+	Metric          string  `key:"metric,optional" doc:"by default that of the objective"`
 	Indifference    float64 `key:"indifference" above:"0" doc:"the smallest difference that matters, in the metric's unit"`
 	Confidence      float64 `key:"confidence" above:"0.5" max:"0.999999" default:"0.95" doc:"the chance of choosing the best, if it leads by the indifference"`
 	FirstStage      int     `key:"first_stage" min:"2" max:"1000000" default:"30" doc:"replications before any policy is dropped"`
@@ -40,6 +40,7 @@ func (l *loader) readLength() runner.Length {
 				"takes one of relative, such as 0.01 for ±1%%, and absolute, in the metric's unit")
 		}
 		l.checkGoalLimit(&length, "precision", goal.MaxReplications)
+		l.useMetric("precision.metric", table.Get("metric"), false)
 		length.Precision = new(runner.PrecisionGoal(*goal))
 	}
 	if goal := l.top.Select; goal != nil {
@@ -47,7 +48,7 @@ func (l *loader) readLength() runner.Length {
 			l.refuse(l.root.Get("select").Origin, "select", "needs two or more policies to choose among")
 		}
 		l.checkGoalLimit(&length, "select", goal.MaxReplications)
-		length.Selection = new(runner.SelectionGoal(*goal))
+		length.Selection = l.readSelection(goal)
 	}
 	return length
 }
@@ -66,26 +67,57 @@ func (l *loader) checkGoalLimit(length *runner.Length, section string, most int)
 	}
 }
 
-func (l *loader) checkGoalMetrics(point *Point) {
-	l.findMetric(point, "precision.metric", l.root.Get("precision").Get("metric"))
-	name := l.root.Get("select").Get("metric")
-	if metric := l.findMetric(point, "select.metric", name); metric != nil && metric.Better == "" {
-		message := fmt.Sprintf("neither more nor less of %q is better; choose a metric that has a direction", name.Text)
-		l.errors.AddIn(bind.Fault{Origin: name.Origin, Key: "select.metric", Message: message}, point.Index, point.Name)
+func (l *loader) readSelection(table *selectTable) *runner.SelectionGoal {
+	goal := &runner.SelectionGoal{
+		Metric: table.Metric, Indifference: table.Indifference, Confidence: table.Confidence,
+		FirstStage: table.FirstStage, MaxReplications: table.MaxReplications,
+	}
+	given, objective := l.root.Get("select"), l.spec.Objective
+	switch name := given.Get("metric"); {
+	case objective != nil && (name == nil || goal.Metric == objective.Metric):
+		goal.Metric, goal.Better = objective.Metric, objective.Better
+	case name == nil && given.Kind == tree.Table:
+		l.refuse(given.Origin, "select.metric", "missing; name the metric to choose by, here or in [objective]")
+	default:
+		l.useMetric("select.metric", name, true)
+	}
+	return goal
+}
+
+// A metricUse is a place where the file names a metric.
+type metricUse struct {
+	name, key string
+	origin    tree.Origin
+	directed  bool // more or less of it must be better
+}
+
+// useMetric notes a value that names a metric, if it is text. The binder reports any other.
+func (l *loader) useMetric(key string, name *tree.Node, directed bool) {
+	if name != nil && name.Kind == tree.Text {
+		l.metricUses = append(l.metricUses, metricUse{name.Text, key, name.Origin, directed})
 	}
 }
 
-// findMetric returns the point's metric that a value names. If there is none, that is reported.
-func (l *loader) findMetric(point *Point, key string, name *tree.Node) *result.Metric {
+func (l *loader) checkMetricUses(point *Point) {
 	metrics := point.Runnable.Metrics
-	if name == nil || name.Kind != tree.Text || metrics == nil {
-		return nil // any fault has been told
+	if metrics == nil {
+		return // the fault has been told
 	}
-	if i := result.MetricIndex(metrics, name.Text); i >= 0 {
-		return &metrics[i]
+	for _, use := range l.metricUses {
+		found := bind.Fault{Origin: use.origin, Key: use.key}
+		switch i := result.MetricIndex(metrics, use.name); {
+		case i < 0:
+			found.Message = unknownMetric(use.name, result.MetricNames(metrics))
+		case use.directed && metrics[i].Better == "":
+			found.Message = fmt.Sprintf(
+				"neither more nor less of %q is better; choose a metric that has a direction", use.name)
+		default:
+			continue
+		}
+		l.errors.AddIn(found, point.Index, point.Name)
 	}
-	suggestion := spelling.Suggest(name.Text, result.MetricNames(metrics))
-	message := fmt.Sprintf("there is no metric %.40q; %s", name.Text, suggestion)
-	l.errors.AddIn(bind.Fault{Origin: name.Origin, Key: key, Message: message}, point.Index, point.Name)
-	return nil
+}
+
+func unknownMetric(name string, known []string) string {
+	return fmt.Sprintf("there is no metric %.40q; %s", name, spelling.Suggest(name, known))
 }

@@ -32,8 +32,10 @@ type outline struct {
 	Scenarios    []scenarioTable `key:"scenario,optional" doc:"variants of the parameters"`
 	DataFolder   string          `key:"data_folder,optional" doc:"where the paths of data files start; by default this file's folder"`
 	Sweep        *tree.Node      `key:"sweep" default:"{}" doc:"values to try for each dotted path, in every combination"`
+	Objective    *objectiveTable `key:"objective" doc:"what counts as best"`
 	Precision    *precisionTable `key:"precision" doc:"run until a metric's 95% interval is narrow"`
 	Select       *selectTable    `key:"select" doc:"run until the best policy is known"`
+	Report       *reportTable    `key:"report" doc:"how the results are shown"`
 }
 
 type scenarioTable struct {
@@ -60,6 +62,8 @@ type loader struct {
 	spec    *Spec
 	root    *tree.Node
 	top     outline
+	// metricUses are the places where the file names a metric that every point must have.
+	metricUses []metricUse
 }
 
 // Load applies the overrides in order, and checks everything. Bad input gives a
@@ -108,10 +112,12 @@ func (l *loader) load() (*Spec, error) {
 	if s.model != nil && top.Parameters != nil && top.Sweep != nil {
 		s.grid = l.readGrid()
 	}
+	s.Objective = l.readObjective()
 	s.Length = l.readLength()
 	if err := l.checkPoints(); err != nil {
 		return nil, err
 	}
+	s.Report = l.readReport()
 	if l.errors.Len() > 0 {
 		return nil, l.failure()
 	}
@@ -130,7 +136,7 @@ func (l *loader) checkPoints() error {
 		if err != nil {
 			return err
 		}
-		l.checkGoalMetrics(point)
+		l.checkMetricUses(point)
 		metrics.add(point.Runnable.Metrics)
 		if size <= cachedBytes {
 			s.cached = append(s.cached, point)

@@ -32,7 +32,7 @@ func (l *loader) override(root *tree.Node, o Override) *tree.Node {
 	}
 	path := strings.ReplaceAll(strings.TrimSpace(o.Path), `"`, "")
 	head, rest, _ := strings.Cut(path, ".")
-	if !slices.ContainsFunc(bind.Keys[outline](), func(key bind.Key) bool { return key.Path == head }) {
+	if !isTopLevel(head, root) {
 		head, rest, path = "parameters", path, "parameters."+path
 	}
 	sweep := &tree.Node{Kind: tree.Table, Origin: origin, Fields: flatten(root.Get("sweep"), "")}
@@ -52,6 +52,26 @@ func (l *loader) override(root *tree.Node, o Override) *tree.Node {
 		return root
 	}
 	return changed
+}
+
+// firstTopLevelKeys are those of the first release.
+var firstTopLevelKeys = []string{
+	"format", "model", "seed", "replications", "parameters", "policy", "scenario", "data_folder", "sweep",
+	"precision", "select",
+}
+
+// isTopLevel reports whether an override's path starts from the top of the file. A key that came
+// later gives way to a model's parameter of that name, so that commands keep their meaning.
+func isTopLevel(head string, root *tree.Node) bool {
+	isHead := func(key KeyInfo) bool { return key.Path == head }
+	if slices.Contains(firstTopLevelKeys, head) {
+		return true
+	}
+	if name := root.Get("model"); name != nil && models[name.Text] != nil &&
+		slices.ContainsFunc(models[name.Text].Info().Parameters, isHead) {
+		return false
+	}
+	return slices.ContainsFunc(KeysOf[outline](), isHead)
 }
 
 // noteOverriding warns of the scenarios in which an override of a parameter has no effect.

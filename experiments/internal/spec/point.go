@@ -11,9 +11,11 @@ import (
 
 	"github.com/plansim/plansim/experiments/internal/bind"
 	"github.com/plansim/plansim/experiments/internal/fault"
+	"github.com/plansim/plansim/experiments/internal/result"
 	"github.com/plansim/plansim/experiments/internal/runner"
 	"github.com/plansim/plansim/experiments/internal/tree"
 	"github.com/plansim/plansim/internal/spelling"
+	"github.com/plansim/plansim/policies"
 	"github.com/plansim/plansim/processes/input"
 )
 
@@ -124,6 +126,9 @@ func (s *Spec) bind(scenario Scenario, found *findings) (*Point, error) {
 		Index: scenario.Index, Name: scenario.Name, Seed: s.Seed, Length: s.Length,
 		Illustrated: scenario.Index < mostIllustrated,
 	}}
+	if s.Objective != nil {
+		point.Runnable.Objective = func([]policies.Constraint) result.Objective { return *s.Objective }
+	}
 	taken := map[string]bool{}
 	for i := range scenario.policyList.Items {
 		if policy := s.readPolicy(scenario, i, found); policy != nil {
@@ -195,9 +200,9 @@ func (s *Spec) readPolicy(scenario Scenario, i int, found *findings) *Policy {
 }
 
 // UnknownKind says that a model with these policies has none of that kind.
-func UnknownKind(model, kind string, policies []PolicyInfo) string {
-	kinds := make([]string, len(policies))
-	for i, info := range policies {
+func UnknownKind(model, kind string, known []PolicyInfo) string {
+	kinds := make([]string, len(known))
+	for i, info := range known {
 		kinds[i] = info.Kind
 	}
 	return fmt.Sprintf("model %q has no policy %.40q; %s", model, kind, spelling.Suggest(kind, kinds))

@@ -17,6 +17,9 @@ type Scenario struct {
 	Swept      []tree.Field // its value of each swept key
 	Parameters *tree.Node
 	policyList *tree.Node
+
+	fileName    string // of the file's scenario, if any
+	sweptLabels []string
 }
 
 // With returns the scenario with the value of a key that a sweep could have: a parameter's
@@ -35,12 +38,27 @@ func (s Scenario) With(key string, value *tree.Node) (Scenario, error) {
 	return s, err
 }
 
-// Describe adds the scenario's values to its results.
-func (s Scenario) Describe(results *result.ScenarioResult) {
-	results.Parameters = s.Parameters.JSON()
-	if s.Swept != nil {
-		results.Sweep = (&tree.Node{Kind: tree.Table, Fields: s.Swept}).JSON()
+// Describe adds a scenario's values and its label to its results.
+func (s *Spec) Describe(scenario Scenario, results *result.ScenarioResult) {
+	results.Parameters = scenario.Parameters.JSON()
+	if scenario.Swept != nil {
+		results.Sweep = (&tree.Node{Kind: tree.Table, Fields: scenario.Swept}).JSON()
 	}
+	if s.Report != nil && scenario.label(s.Report) != scenario.Name {
+		results.Label = scenario.label(s.Report)
+	}
+}
+
+// label names the scenario in the words of a [report] table, which may be nil.
+func (s Scenario) label(report *result.Presentation) string {
+	var parts []string
+	if s.fileName != "" {
+		parts = append(parts, report.Label(s.fileName))
+	}
+	for i, swept := range s.Swept[:len(s.sweptLabels)] {
+		parts = append(parts, report.Label(swept.Key)+"="+s.sweptLabels[i])
+	}
+	return strings.Join(parts, ", ")
 }
 
 // A grid is the file's scenarios times its sweep, in file order: scenarios outermost, the last axis fastest.
@@ -68,7 +86,7 @@ func (g *grid) count() int {
 func (g *grid) at(index int, refuse func(bind.Fault)) Scenario {
 	stride := g.count() / len(g.scenarios)
 	s := g.scenarios[index/stride]
-	s.Index = index
+	s.Index, s.fileName = index, s.Name
 	for _, a := range g.axes {
 		stride /= len(a.values)
 		k := index / stride % len(a.values)
@@ -76,11 +94,9 @@ func (g *grid) at(index int, refuse func(bind.Fault)) Scenario {
 		if s, err = s.With(a.key, a.values[k]); err != nil {
 			refuse(bind.Fault{Origin: a.values[k].Origin, Key: "sweep." + a.key, Message: err.Error()})
 		}
-		if s.Name != "" {
-			s.Name += ", "
-		}
-		s.Name += a.labels[k]
+		s.sweptLabels = append(s.sweptLabels, a.labels[k])
 	}
+	s.Name = s.label(nil)
 	return s
 }
 
@@ -191,7 +207,7 @@ func newAxis(key string, values []*tree.Node) axis {
 		if len(label) > maxNameRunes {
 			label = fmt.Sprintf("#%d", i+1)
 		}
-		a.labels = append(a.labels, key+"="+label)
+		a.labels = append(a.labels, label)
 	}
 	return a
 }

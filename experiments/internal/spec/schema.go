@@ -104,10 +104,16 @@ func policyPlace(d jsonschema.Definitions, info ModelInfo, options []*jsonschema
 func describeGoals(top *jsonschema.Place, metrics []result.Metric) {
 	text := jsonschema.Types{jsonschema.String}
 	names := result.MetricNames(metrics)
+	// Editors offer the names, but the parameters may make others.
+	metric := []*jsonschema.Schema{{Type: text, Enum: names}, {Type: text}}
 	for _, goal := range []*jsonschema.Place{top.At("precision"), top.At("select")} {
 		goal.Value.Required = goal.Complete.Required
-		// Editors offer the names, but the parameters may make others.
-		goal.At("metric").Value.AnyOf = []*jsonschema.Schema{{Type: text, Enum: names}, {Type: text}}
+		goal.At("metric").Value.AnyOf = metric
+	}
+	objective := top.At("objective")
+	for _, verb := range objectiveVerbs {
+		objective.At(verb).Value.AnyOf = metric
+		objective.Value.OneOf = append(objective.Value.OneOf, &jsonschema.Schema{Required: []string{verb}})
 	}
 	top.At("precision").Value.OneOf = []*jsonschema.Schema{
 		{Required: []string{"relative"}}, {Required: []string{"absolute"}},

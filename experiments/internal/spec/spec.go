@@ -24,6 +24,9 @@ type Spec struct {
 	Model  string
 	Seed   int64
 	Length runner.Length
+	// Objective and Report are nil unless the file has their tables.
+	Objective *result.Objective
+	Report    *result.Presentation
 	// AsRun is the file with overrides applied, and with the defaults that results depend on spelt out.
 	AsRun      *tree.Node
 	DataFolder string
@@ -136,7 +139,7 @@ func (x *metricIndex) finish() MetricNames {
 
 // NewResults returns the experiment's results as far as they come from the file: without scenarios.
 func (s *Spec) NewResults() *result.Results {
-	results := &result.Results{Format: layout.Format, Model: s.Model, Seed: s.Seed}
+	results := &result.Results{Format: layout.Format, Model: s.Model, Seed: s.Seed, Report: s.Report}
 	for _, warning := range s.Warnings {
 		warning.Place = ""
 		results.Warnings = append(results.Warnings, warning.String())

@@ -26,9 +26,11 @@ const fingerprintLine = "\n# fingerprint: "
 // contents, so that a project can be moved.
 func fingerprint(s *spec.Spec) (string, error) {
 	var failure error
-	essence := s.AsRun.Without("format", "replications", "precision")
+	essence := s.AsRun.Without("format", "replications", "precision", "report")
 	if goal := essence.Get("select"); goal != nil {
 		essence = essence.WithKey("select", goal.Without("max_replications"))
+	} else {
+		essence = essence.Without("objective") // only a selection lets it decide what is simulated
 	}
 	hashed := essence.Map(func(n *tree.Node) *tree.Node {
 		path, isFile := s.DataFiles[n]

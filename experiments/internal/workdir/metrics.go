@@ -80,7 +80,14 @@ func (f *Folder) narrow(point runner.Point, names []string) (*runner.Point, erro
 			point.Ignored = append(point.Ignored, metric.Name)
 		}
 	}
-	for _, name := range point.NeededMetrics() {
+	needed := point.Length.Metrics()
+	if objective := f.spec.Objective; objective != nil {
+		needed = append(needed, objective.Metric)
+		for _, constraint := range objective.Constraints {
+			needed = append(needed, constraint.Metric)
+		}
+	}
+	for _, name := range needed {
 		if slices.Contains(point.Ignored, name) {
 			return nil, f.refuse("its replications were made by a build that did not measure %s; %s", name, otherFolder)
 		}

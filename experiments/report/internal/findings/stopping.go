@@ -49,34 +49,40 @@ func selections(scenarios []experiments.ScenarioResult) string {
 		return ""
 	}
 	goal := Goal(first)
-	promise := fmt.Sprintf("with %s%% confidence and an indifference of %s", wording.Plain(100*first.Selection.Confidence, 0), amount(first.Selection.Indifference, goal))
+	promise := fmt.Sprintf("with %s%% confidence and an indifference of %s",
+		wording.Plain(100*first.Selection.Confidence, 0), amount(first.Selection.Indifference, goal))
+	goal.Name += subjectTo(scenarios)
 	var names []string
 	var decided, undecided []int
 	wins := map[string]int{}
-	for _, s := range scenarios {
-		switch chosen := s.Selection; {
-		case chosen == nil:
+	for i := range scenarios {
+		switch chosen := scenarios[i].Selection; {
+		case chosen == nil || Best(&scenarios[i]) == "":
 		case chosen.Decided:
-			if wins[chosen.Best]++; wins[chosen.Best] == 1 {
+			if wins[chosen.Best] == 0 {
 				names = append(names, chosen.Best)
 			}
+			wins[chosen.Best]++
 			decided = append(decided, chosen.Replications)
 		default:
 			undecided = append(undecided, chosen.Replications)
 		}
 	}
 	switch {
+	case decided == nil && undecided == nil:
+		return ""
 	case len(scenarios) == 1 && decided != nil:
-		return fmt.Sprintf("%s is best on %s, %s, after %s.", first.Selection.Best, goal.Name, promise, replications(decided))
+		return fmt.Sprintf("%s is best on %s, %s, after %s.",
+			first.Selection.Best, goal.Name, promise, replications(decided))
 	case len(scenarios) == 1:
-		return fmt.Sprintf("The limit of %s came before a best policy on %s was found %s. %s has the best mean of those left.",
-			replications(undecided), goal.Name, promise, first.Selection.Best)
+		return fmt.Sprintf("The limit of %s came before a best policy on %s was found %s. "+
+			"%s has the best mean of those left.", replications(undecided), goal.Name, promise, first.Selection.Best)
 	case decided == nil:
 		return fmt.Sprintf("In %s the limit of %s came before a best policy on %s was found %s.",
 			outOf(len(undecided), len(scenarios)), replications(undecided), goal.Name, promise)
 	}
 	names, others := mostFrequent(names, func(name string) int { return wins[name] })
-	clauses := []string{fmt.Sprintf("%s is best on %s in %s", names[0], goal.Name, outOf(wins[names[0]], len(scenarios)))}
+	clauses := []string{names[0] + " is best on " + goal.Name + " in " + outOf(wins[names[0]], len(scenarios))}
 	for _, name := range names[1:] {
 		clauses = append(clauses, name+" in "+wording.Fixed(float64(wins[name]), 0))
 	}
@@ -85,7 +91,8 @@ func selections(scenarios []experiments.ScenarioResult) string {
 	}
 	text := fmt.Sprintf("%s, each time %s, after %s.", strings.Join(clauses, ", "), promise, replications(decided))
 	if undecided != nil {
-		text += fmt.Sprintf(" In %s the limit of %s came first.", outOf(len(undecided), len(scenarios)), replications(undecided))
+		text += fmt.Sprintf(" In %s the limit of %s came first.",
+			outOf(len(undecided), len(scenarios)), replications(undecided))
 	}
 	return text
 }
@@ -118,5 +125,6 @@ func precisions(scenarios []experiments.ScenarioResult) string {
 	if counts[false] == nil {
 		return fmt.Sprintf("%s was reached%s after %s.", target, where(true), replications(counts[true]))
 	}
-	return fmt.Sprintf("%s was NOT reached%s: the limit of %s came first.", target, where(false), replications(counts[false]))
+	return fmt.Sprintf("%s was NOT reached%s: the limit of %s came first.",
+		target, where(false), replications(counts[false]))
 }

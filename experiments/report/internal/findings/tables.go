@@ -10,33 +10,59 @@ import (
 
 // Overview has each scenario's best policy, or all its policies if none is best.
 func Overview(scenarios []experiments.ScenarioResult) wording.Table {
-	t := wording.Table{Title: "Summary of " + WithUnit(Goal(&scenarios[0])), Columns: []wording.Column{{Title: "scenario"}, {Title: "best"},
-		{Title: "predicted", Numeric: true}, {Title: "simulated", Numeric: true}, {Title: "runner-up"}, {Title: "behind by", Numeric: true}, {Title: "replications", Numeric: true}, {Title: "", Numeric: true}}}
+	goal := Goal(&scenarios[0])
+	t := wording.Table{Title: "Summary of " + WithUnit(goal) + subjectTo(scenarios), Columns: []wording.Column{
+		{Title: "scenario"}, {Title: "best"}, {Title: "predicted", Numeric: true}, {Title: "simulated", Numeric: true},
+		{Title: "runner-up"}, {Title: "behind by", Numeric: true}, {Title: "replications", Numeric: true},
+		{Numeric: true}, {Title: "meets"},
+	}}
 	for i := range scenarios {
-		switch s := &scenarios[i]; {
-		case s.Selection != nil:
-			e, remark := estimateOf(s, s.Selection.Best), ""
-			if !s.Selection.Decided {
-				remark = "undecided"
-			}
-			t.Add(s.Name, s.Selection.Best, predicted(e), simulated(e), "", "", wording.Fixed(float64(s.Selection.Replications), 0), remark)
-		case s.Winner != nil:
-			e, share := estimateOf(s, s.Winner.Policy), wording.Percent(leadShare(s), 1)
-			if isTie(s) {
-				share = "tie"
-			} else if !s.Winner.Clear {
-				share = "unclear"
-			}
-			t.Add(s.Name, s.Winner.Policy, predicted(e), simulated(e), s.Winner.Baseline, lead(s).String(), "", share)
-		default:
-			for _, policy := range s.Policies {
-				e := policy.Metrics[s.Metrics[0].Name]
-				t.Add(s.Name, policy.Name, predicted(e), simulated(e), "", "", "", "")
-			}
-			t.Columns[1].Title = "policy"
+		s := &scenarios[i]
+		name := s.Name
+		if Goal(s).Name != goal.Name {
+			name += " (on " + Goal(s).Name + ")"
 		}
+		if Best(s) != "" {
+			t.Add(slices.Concat([]string{name}, bestCells(s), []string{meetsCell(s, s.Policy(Best(s)))})...)
+			continue
+		}
+		for j, policy := range s.Policies {
+			e := policy.Metrics[Goal(s).Name]
+			t.Add(name, policy.Name, predicted(e), simulated(e), "", "", "", "", meetsCell(s, &s.Policies[j]))
+		}
+		t.Columns[1].Title = "policy"
 	}
 	return t
+}
+
+// bestCells are those of the overview from the best policy to the remark on its lead.
+func bestCells(s *experiments.ScenarioResult) []string {
+	e := estimateOf(s, Best(s))
+	runnerUp, behind, count, remark := "", "", "", ""
+	switch {
+	case s.Selection != nil:
+		count = wording.Fixed(float64(s.Selection.Replications), 0)
+		if !s.Selection.Decided {
+			remark = "undecided"
+		}
+	case s.Winner.Unopposed:
+		remark = "unopposed"
+	default:
+		runnerUp, behind, remark = s.Winner.Baseline, lead(s).String(), wording.Percent(leadShare(s), 1)
+		if isTie(s) {
+			remark = "tie"
+		} else if !s.Winner.Clear {
+			remark = "unclear"
+		}
+	}
+	return []string{Best(s), predicted(e), simulated(e), runnerUp, behind, count, remark}
+}
+
+func meetsCell(s *experiments.ScenarioResult, policy *experiments.PolicyResult) string {
+	if len(constraintsOf(s)) == 0 {
+		return ""
+	}
+	return string(policy.Meets)
 }
 
 // Details turns a table of a policy's plan into one of these.
@@ -55,7 +81,10 @@ func Estimates(s *experiments.ScenarioResult) wording.Table {
 	if len(versus) > longestTitle {
 		versus = "vs first"
 	}
-	t := wording.Table{Columns: []wording.Column{{Title: ""}, {Title: "predicted", Numeric: true}, {Title: "simulated", Numeric: true}, {Title: versus, Numeric: true}, {Title: "n", Numeric: true}, {Title: "theory"}}}
+	t := wording.Table{Columns: []wording.Column{
+		{}, {Title: "predicted", Numeric: true}, {Title: "simulated", Numeric: true},
+		{Title: versus, Numeric: true}, {Title: "n", Numeric: true}, {Title: "theory"},
+	}}
 	for _, metric := range ShownMetrics(s) {
 		t.Add(WithUnit(metric), "", "", "", "", "")
 		for _, policy := range s.Policies {
@@ -67,17 +96,18 @@ func Estimates(s *experiments.ScenarioResult) wording.Table {
 			if s.Selection != nil && metric.Name == s.Selection.Metric {
 				n = wording.Fixed(float64(e.N), 0)
 			}
-			t.Add(wording.Indent+policy.Name, predicted(e), simulated(e), difference(s.Comparison(policy.Name, metric.Name), e), n, theory(e))
+			versus := difference(s.Comparison(policy.Name, metric.Name), e)
+			t.Add(wording.Indent+policy.Name, predicted(e), simulated(e), versus, n, theory(e))
 		}
 	}
 	return t
 }
 
-// Spread has the quantiles of the first metric and of each with a curve, and a few points of each curve.
+// Spread has the quantiles of the goal and of each with a curve, and a few points of each curve.
 func Spread(s *experiments.ScenarioResult) (tables []wording.Table) {
-	for i, metric := range s.Metrics {
+	for _, metric := range s.Metrics {
 		curves := curveTable(s, metric)
-		if i == 0 || len(curves.Rows) > 0 {
+		if metric.Name == Goal(s).Name || len(curves.Rows) > 0 {
 			tables = append(tables, quantileTable(s, metric), curves)
 		}
 	}
