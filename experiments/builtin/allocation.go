@@ -5,6 +5,7 @@ import (
 	_ "embed" // for the starter
 
 	"github.com/plansim/plansim/experiments"
+	"github.com/plansim/plansim/policies"
 	"github.com/plansim/plansim/policies/control"
 	"github.com/plansim/plansim/processes/allocation"
 )
@@ -20,6 +21,7 @@ var Allocation = &experiments.Model[allocation.Params, allocation.Policy]{
 	Check:      (*allocation.Params).Check,
 	Metrics:    allocationMetrics,
 	AllMetrics: allocationMetrics(&allocation.Params{FaultCost: new(1.0)}),
+	Objective:  allocationObjective,
 	Series:     allocationSeries,
 	Events:     allocation.Events(),
 	Simulate:   simulateAllocation,
@@ -56,6 +58,11 @@ func allocationMetrics(params *allocation.Params) []experiments.Metric {
 	default:
 		return []experiments.Metric{faults, unfinished}
 	}
+}
+
+// allocationObjective keeps a policy from winning by building less.
+func allocationObjective(*allocation.Params, []experiments.Constraint) experiments.Objective {
+	return experiments.Objective{Constraints: []experiments.Constraint{policies.AtMost("unfinished", 0)}}
 }
 
 func allocationSeries(*allocation.Params) []experiments.Series {

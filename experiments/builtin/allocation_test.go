@@ -52,7 +52,7 @@ func TestAllocationJudgesAnExplosionInTheTrueProject(t *testing.T) {
 
 func TestTheControlCurveShowsWhatHappened(t *testing.T) {
 	for _, policy := range runFaultModel(t, "starters/allocation.toml", "replications", "400", "duration", "85",
-		"policy", "[{kind = 'feedback'}, {kind = 'optimal', assumes = {fault_propagation = 0.03}}]") {
+		"policy", "[{kind = 'feedback'}, {kind = 'optimal', assumes = {fault_propagation = 0.03}}]").Policies {
 		series, metric := policy.Charts[0].Panels[2].Series, policy.Metrics["faults"]
 		end := func(s chart.Series) float64 { return s.Points[len(s.Points)-1].Y }
 		margin := 4 * *metric.SE * math.Sqrt(1+400.0/50)
@@ -62,5 +62,13 @@ func TestTheControlCurveShowsWhatHappened(t *testing.T) {
 		if got := end(series[1]); series[1].Name == "" || got != *metric.Analytic {
 			t.Errorf("%s: the line %q ends at %v, not %v", policy.Name, series[1].Name, got, *metric.Analytic)
 		}
+	}
+}
+
+func TestNobodyWinsByBuildingLess(t *testing.T) {
+	scenario := runFaultModel(t, "testdata/allocation-regimes.toml", "scenario", "[]", "replications", "100",
+		"work_noise", "0.5", "policy", "[{kind = 'optimal'}, {kind = 'fixed', share = 0.1}, {kind = 'build-first'}]")
+	if scenario.Winner == nil || scenario.Winner.Policy != "build-first" {
+		t.Errorf("the winner is %+v", scenario.Winner)
 	}
 }

@@ -3,8 +3,10 @@ package builtin
 import (
 	"context"
 	_ "embed" // for the starter
+	"slices"
 
 	"github.com/plansim/plansim/experiments"
+	"github.com/plansim/plansim/policies"
 	"github.com/plansim/plansim/policies/threshold"
 	"github.com/plansim/plansim/processes/coordination"
 )
@@ -20,6 +22,7 @@ var Coordination = &experiments.Model[coordination.Params, coordination.Policy]{
 	Check:      (*coordination.Params).Check,
 	Metrics:    coordinationMetrics,
 	AllMetrics: coordinationMetrics(&coordination.Params{Deadline: new(1.0)}),
+	Objective:  coordinationObjective,
 	Series:     coordinationSeries,
 	TimeUnit:   "hours",
 	Events:     coordination.Events(),
@@ -56,6 +59,14 @@ func coordinationMetrics(params *coordination.Params) []experiments.Metric {
 			Doc: "whether the duration is within the deadline; only with deadline"})
 	}
 	return metrics
+}
+
+// coordinationObjective holds the winner to the latest deadline that the file names, on average.
+func coordinationObjective(params *coordination.Params, targets []experiments.Constraint) experiments.Objective {
+	if params.Deadline != nil {
+		targets = append(slices.Clone(targets), policies.AtMost("duration", *params.Deadline))
+	}
+	return experiments.Objective{Constraints: policies.Loosest(targets)}
 }
 
 func coordinationSeries(*coordination.Params) []experiments.Series {

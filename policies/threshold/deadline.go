@@ -3,6 +3,7 @@ package threshold
 import (
 	"cmp"
 
+	"github.com/plansim/plansim/policies"
 	"github.com/plansim/plansim/processes/coordination"
 	"github.com/plansim/plansim/processes/input"
 )
@@ -21,6 +22,12 @@ func (o DeadlineOptions) deadline(p *coordination.Params) (float64, *input.Error
 		return 0, input.Errorf("deadline", "is %g; it must be a number of hours above 0", *deadline)
 	}
 	return *deadline, nil
+}
+
+// withDeadline states a solution's target, so that the simulation can judge it.
+func withDeadline(s solution, deadline float64) solution {
+	s.Targets = []policies.Constraint{policies.AtMost("duration", deadline)}
+	return s
 }
 
 // CheckStaffForDeadline reports what [StaffForDeadline] lacks, without solving.

@@ -65,7 +65,8 @@ func ShipForDeadline(
 	if err != nil {
 		return solution{}, err
 	}
-	return solutionOf(&Shipping{FaultPrice: Limit(best.price), Thresholds: *best.rule}, f), nil
+	rule := &Shipping{FaultPrice: Limit(best.price), Thresholds: *best.rule}
+	return withDeadline(solutionOf(rule, f), deadline), nil
 }
 
 // A priceSearch finds the Lagrange multiplier of the deadline. The thresholds that are cheapest at

@@ -102,7 +102,7 @@ func StaffForDeadline(
 	if !complete {
 		warn("the search for a team stopped after %d sizes without ruling out all the others", len(s.trials))
 	}
-	return solutionOf(rule, best.forecast), nil
+	return withDeadline(solutionOf(rule, best.forecast), deadline), nil
 }
 
 // teamSearch is a branch-and-bound search over team sizes. Gaps shrink as 1/S while β grows
