@@ -38,6 +38,10 @@ linters:
     nolintlint:
       require-explanation: true
       require-specific: true
+  exclusions:
+    rules:
+      # A struct tag cannot be wrapped.
+      - { linters: [lll], source: '`key:"' }
 
 formatters:
   enable: [gofmt, goimports]

@@ -73,6 +73,7 @@ With --backtest it fits on the earlier tickets and predicts the later ones.`,
 		"count every open ticket as work to do, however old")
 	command.Flags().BoolVar(&f.keepDeclined, "keep-declined", false,
 		"count tickets closed as Won't Do and the like as work")
+	command.Flags().BoolVar(&f.queue.Steady, "steady", false, "assume that demand and the pace of work will not drift")
 	command.Flags().BoolVar(&f.backtest, "backtest", false, "predict the later part of the history from the earlier")
 	addFlag(command, "cut", "`WHEN` the later part starts: a date, or a share such as 0.75 (default two thirds)",
 		f.setCut)

@@ -98,6 +98,8 @@ disagreed under --strict, 130 interrupted.`,
 		SilenceUsage:  true,
 	}
 	root.SetFlagErrorFunc(suggestFlag)
-	root.AddCommand(newRunCommand(), newSolveCommand(), newCheckCommand(), newTraceCommand(), newReportCommand(), newSubmitCommand(), newMergeCommand(), newInitCommand(), newModelsCommand(), newSchemaCommand(), newReproduceCommand(), newFitCommand(), newCalibrateCommand())
+	root.AddCommand(newRunCommand(), newSolveCommand(), newCheckCommand(), newTraceCommand(), newReportCommand(),
+		newSubmitCommand(), newMergeCommand(), newInitCommand(), newModelsCommand(), newSchemaCommand(),
+		newReproduceCommand(), newFitCommand(), newCalibrateCommand(), newForecastCommand())
 	return root
 }

@@ -20,6 +20,9 @@ var (
 
 func (p *page) comparePicture(name string) {
 	charts, _ := filepath.Glob("*/charts/" + path.Base(name)) // a bad pattern finds nothing
+	if len(charts) == 0 {
+		charts, _ = filepath.Glob("*/" + path.Base(name)) // as the commands that read data draw them
+	}
 	if len(charts) != 1 {
 		p.Fatalf("the page's commands drew %d charts called %s", len(charts), path.Base(name))
 	}

@@ -44,7 +44,8 @@ func TestEveryExampleInTheManualRuns(t *testing.T) {
 	examples := exampleCode(t)
 	for name, text := range filesEnding(t, ".md") {
 		t.Run(name, func(t *testing.T) {
-			if prose := fence.ReplaceAllString(text, ""); strings.Contains(prose, "```") || strings.Contains(prose, "~~~") {
+			prose := fence.ReplaceAllString(text, "")
+			if strings.Contains(prose, "```") || strings.Contains(prose, "~~~") {
 				t.Error("a fence is indented, unclosed or of tildes, and would not be run")
 			}
 			p := &page{T: t, root: root, examples: examples}
@@ -55,7 +56,7 @@ func TestEveryExampleInTheManualRuns(t *testing.T) {
 			for _, image := range picture.FindAllStringSubmatch(text, -1) {
 				p.comparePicture(path.Join(path.Dir(name), image[1]))
 			}
-			for _, span := range codeSpan.FindAllString(fence.ReplaceAllString(text, ""), -1) {
+			for _, span := range codeSpan.FindAllString(prose, -1) {
 				if line := strings.Trim(span, "`"); isWholeCommand(line) {
 					p.command(line)
 				}

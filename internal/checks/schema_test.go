@@ -133,7 +133,8 @@ inter_release = { dist = "exponential", rate = 1 }
 			scenario(queue, "'stage.fix.teams' = 2, 'stage.2.teams' = 2, 'stage.v1.2.teams' = 3"),
 			edit(team, "modules = 5", "") + "[sweep]\nmodules = [4, 5]",
 			edit(team, ", rate = 1", "") + "[sweep]\ninter_release.rate = [1, 2]",
-			queue + "[sweep]\nstage.fix.teams = [1, 2]\n'parameters.arrivals'.mean = [5]\nstage.'v1.2'.effort = [1, { dist = 'exponential', mean = 1 }]",
+			queue + "[sweep]\nstage.fix.teams = [1, 2]\n'parameters.arrivals'.mean = [5]\n" +
+				"stage.'v1.2'.effort = [1, { dist = 'exponential', mean = 1 }]",
 			team + policy + "assumes = { fix_cost = 2 }\n[sweep]\n'policy.threshold.assumes.fix_cost' = [1, 2]",
 			team + every + "[sweep]\npolicy.every.releases = [1, 2]",
 			queue + "[precision]\nmetric = 'fix.wait'\nabsolute = 1",

@@ -41,7 +41,8 @@ func fitArrivals(tickets []history.Ticket, until float64) (a Arrivals, err error
 	const fewestRecent, shortestRecent, clearTrend = 50, 12 * history.Week, 0.01
 	tickets = tickets[:history.CreatedBefore(tickets, math.Nextafter(until, history.Never))]
 	if len(tickets) < 2 || tickets[0].Created == tickets[len(tickets)-1].Created {
-		return a, errors.New("the tickets were all created at one time, so they give no rate of arrivals; name another column with --from")
+		return a, errors.New("the tickets were all created at one time, so they give no rate of arrivals; " +
+			"name another column with --from")
 	}
 	for {
 		a.Count, a.From, a.To = len(tickets), tickets[0].Created, tickets[len(tickets)-1].Created

@@ -17,9 +17,15 @@ func (q *Queue) Assumptions() []string {
 // Doubts are what the user should hear of even without reading the experiment.
 func (q *Queue) Doubts() (doubts []string) {
 	const few = 20
+	if q.noQueue != "" {
+		doubts = append(doubts, "a queue of people does not explain this history: "+q.noQueue+
+			". Do not staff by this model; \"plansim forecast\" predicts such a tracker")
+	}
 	if q.Abandoned.Open > 0 {
-		doubts = append(doubts, fmt.Sprintf("took %s of the %s open tickets for abandoned, and left them out of the backlog and the arrivals; --keep-abandoned counts them in",
-			wording.Plain(float64(q.Abandoned.Open), 0), wording.Plain(float64(q.history.Open()), 0)))
+		doubts = append(doubts,
+			fmt.Sprintf("took %s of the %s open tickets for abandoned, "+
+				"and left them out of the backlog and the arrivals; --keep-abandoned counts them in",
+				wording.Plain(float64(q.Abandoned.Open), 0), wording.Plain(float64(q.history.Open()), 0)))
 	}
 	if a := q.Arrivals; a.stopped != 0 {
 		taken := "the rate is that of the time before, which is right only if the export leaves out later tickets"
@@ -30,20 +36,26 @@ func (q *Queue) Doubts() (doubts []string) {
 			history.Date(a.stopped), history.Date(q.history.Now), taken))
 	}
 	if q.Effort.Count < few {
-		doubts = append(doubts, fmt.Sprintf("effort rests on only %s, so the staffing is a rough guess", tickets(q.Effort.Count)))
+		doubts = append(doubts,
+			fmt.Sprintf("effort rests on only %s, so the staffing is a rough guess", tickets(q.Effort.Count)))
 	}
 	if q.Effort.Source == FromOpenTime && q.options.People == 0 {
-		doubts = append(doubts, fmt.Sprintf("without effort, start dates or --people, the team of %d is a guess, and likely too large; give --people", q.People))
+		doubts = append(doubts,
+			fmt.Sprintf("without effort, start dates or --people, the team of %d is a guess, and likely too large; "+
+				"give --people", q.People))
 	}
 	if load := q.Load(q.People); load >= 1 {
-		doubts = append(doubts, fmt.Sprintf("the work that arrives is %s of what %s can do, so the backlog will grow", percent(load), people(q.People)))
+		doubts = append(doubts,
+			fmt.Sprintf("the work that arrives is %s of what %s can do, so the backlog will grow", percent(load),
+				people(q.People)))
 	}
 	return doubts
 }
 
 func (q *Queue) whyArrivals() string {
 	a := q.Arrivals
-	text := fmt.Sprintf("Arrivals: %s from %s to %s, or %s a week", tickets(a.Count), history.Date(a.From), history.Date(a.To), Rounded(history.Week/a.Mean))
+	text := fmt.Sprintf("Arrivals: %s from %s to %s, or %s a week", tickets(a.Count), history.Date(a.From),
+		history.Date(a.To), Rounded(history.Week/a.Mean))
 	if q.Abandoned.Open > 0 {
 		text += ", abandoned ones aside"
 	}
@@ -52,14 +64,16 @@ func (q *Queue) whyArrivals() string {
 		text += "Earlier ones came at another rate, and are left out. "
 	}
 	if a.test.TrendP < fit.Level {
-		text += fmt.Sprintf("The rate is %s (p = %.2g), but is assumed to stay at this mean. ", map[bool]string{true: "rising", false: "falling"}[a.test.Slope > 0], a.test.TrendP)
+		text += fmt.Sprintf("The rate is %s (p = %.2g), but this mean is taken. ",
+			map[bool]string{true: "rising", false: "falling"}[a.test.Slope > 0], a.test.TrendP)
 	} else {
-		text += "The rate is assumed to hold. "
+		text += "They show no trend. "
 	}
 	if a.Family == "exponential" {
 		return text + "Nothing in their counts speaks against Poisson arrivals."
 	}
-	return text + fmt.Sprintf("Their counts in periods of %s hours have %s times the variance of Poisson arrivals, and the cv gives them that.",
+	return text + fmt.Sprintf("Their counts in periods of %s hours have %s times the variance of Poisson arrivals, "+
+		"and the cv gives them that.",
 		Rounded(a.test.Period), Rounded(a.test.Dispersion))
 }
 
@@ -70,10 +84,16 @@ func (q *Queue) whyBacklog() string {
 	}
 	text := fmt.Sprintf("Backlog: %s open on %s", tickets(open), history.Date(q.history.Now))
 	if a := q.Abandoned; a.Open > 0 {
-		text += fmt.Sprintf(", less %s assumed abandoned. Hardly any ticket is closed after %s days, and the Kaplan–Meier curve "+
-			"leaves %s that never are. Those take nobody's time; --keep-abandoned counts them in", wording.Plain(float64(a.Open), 0), Rounded(a.Age/history.Day), percent(a.Share))
+		text += fmt.Sprintf(", less %s assumed abandoned. Hardly any ticket is closed after %s days, "+
+			"and the Kaplan–Meier curve "+
+			"leaves %s that never are. Those take nobody's time; --keep-abandoned counts them in",
+			wording.Plain(float64(a.Open), 0), Rounded(a.Age/history.Day), percent(a.Share))
 	}
-	return text + ". Each ticket of the backlog is assumed to need a whole effort still."
+	if q.BacklogEffort == nil {
+		return text + ". Each ticket of the backlog is assumed to need a whole effort still."
+	}
+	return text + fmt.Sprintf(". Of the backlog, %s are assumed to be under way. At any moment it is mostly the long "+
+		"tickets that are, so they need what is left of those.", wording.Plain(float64(min(q.Backlog, q.People)), 0))
 }
 
 func (q *Queue) whyEffort() string {
@@ -83,18 +103,24 @@ func (q *Queue) whyEffort() string {
 	switch e.Source {
 	case FromLog:
 		stretch := history.Week / q.options.HoursPerWeek
-		text += fmt.Sprintf("%s logged a mean of %s person-hours in %q, read as %s. At an assumed %s working hours a week (--hours-per-week), "+
-			"an hour of work takes %s calendar hours. Other tickets are assumed to be like these, and all work to be logged.",
-			closed, Rounded(e.Mean/stretch), columns.Effort, columns.EffortUnit, Rounded(q.options.HoursPerWeek), Rounded(stretch))
+		text += fmt.Sprintf("%s logged a mean of %s person-hours in %q, read as %s. "+
+			"At an assumed %s working hours a week (--hours-per-week), "+
+			"an hour of work takes %s calendar hours. Other tickets are assumed to be like these, "+
+			"and all work to be logged.",
+			closed, Rounded(e.Mean/stretch), columns.Effort, columns.EffortUnit, Rounded(q.options.HoursPerWeek),
+			Rounded(stretch))
 	case FromStarts:
-		text += fmt.Sprintf("from %q to %q, of %s, with the time so far of those in progress. On average %s were in progress. "+
-			"Each is assumed to take one person all that time", columns.Started, columns.Closed, closed, Rounded(e.inHand))
+		text += fmt.Sprintf("from %q to %q, of %s, with the time so far of those in progress. "+
+			"On average %s were in progress. "+
+			"Each is assumed to take one person all that time", columns.Started, columns.Closed, closed,
+			Rounded(e.inHand))
 		if q.options.People > 0 {
 			text += ", or a share of one when there are more in progress than people"
 		}
 		text += "."
 	case FromOpenTime:
-		text += fmt.Sprintf("inferred, since time to resolve includes waiting. On average %s tickets were open. Nobody is assumed to idle while one waits, "+
+		text += fmt.Sprintf("inferred, since time to resolve includes waiting. On average %s tickets were open. "+
+			"Nobody is assumed to idle while one waits, "+
 			"so the mean is the busy time of %s over %s. ", Rounded(e.inHand), people(q.People), closed)
 		if e.blurred {
 			text += "Waiting hides the spread, which is assumed exponential."
@@ -109,7 +135,8 @@ func (q *Queue) whyEffort() string {
 		text += fmt.Sprintf(" Too few closed tickets fill in %q to use it.", columns.Started)
 	}
 	if e.capped {
-		text += fmt.Sprintf(" The team was hardly ever idle and yet kept up, so the mean is lowered to a load of %s.", percent(fullLoad))
+		text += fmt.Sprintf(" The team was hardly ever idle and yet kept up, so the mean is lowered to a load of %s.",
+			percent(fullLoad))
 	}
 	return text
 }
@@ -117,9 +144,11 @@ func (q *Queue) whyEffort() string {
 func (q *Queue) whyPeople() string {
 	load := percent(q.Load(q.People))
 	if q.options.People > 0 {
-		return fmt.Sprintf("People: %d, from --people. The work that arrives is %s of what they can do.", q.People, load)
+		return fmt.Sprintf("People: %d, from --people. The work that arrives is %s of what they can do.", q.People,
+			load)
 	}
-	text := fmt.Sprintf("People: %d, assumed: the fewest who would be at most %s busy (%s). Give the real number with --people.", q.People, percent(usualLoad), load)
+	text := fmt.Sprintf("People: %d, assumed: the fewest who would be at most %s busy (%s). "+
+		"Give the real number with --people.", q.People, percent(usualLoad), load)
 	if q.Load(q.People) > usualLoad {
 		text = fmt.Sprintf("People: %d, assumed: as many as there were ever tickets open at once. "+
 			"They would be %s busy. Give the real number with --people.", q.People, load)

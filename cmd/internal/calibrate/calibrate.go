@@ -30,6 +30,8 @@ type Options struct {
 	TrustEffort bool
 	// KeepAbandoned counts every open ticket as work to do.
 	KeepAbandoned bool
+	// Steady takes it that neither demand nor the pace of work will drift.
+	Steady bool
 }
 
 // A Queue is what a history says of the work to come.
@@ -40,9 +42,12 @@ type Queue struct {
 	Abandoned Abandoned
 	Arrivals  Arrivals
 	Effort    Effort
+	// BacklogEffort is what a ticket of the backlog still needs, or nil for a whole effort.
+	BacklogEffort *Spread
 
 	history history.History
 	options Options
+	noQueue string // why a queue does not explain the history, if it does not
 }
 
 // A Spread is a distribution by its mean and coefficient of variation.
@@ -62,7 +67,8 @@ func (s Spread) Distribution() random.Distribution {
 // Fit fails only if the history is too thin, or the context ends.
 func Fit(ctx context.Context, h history.History, options Options) (*Queue, error) {
 	if closed := len(h.Tickets) - h.Open(); len(h.Tickets) < fewestTickets || closed < fewestClosed {
-		return nil, fmt.Errorf("it takes %d tickets, %d of them closed, and there are %d and %d; export a longer history, closed tickets included",
+		return nil, fmt.Errorf("it takes %d tickets, %d of them closed, and there are %d and %d; "+
+			"export a longer history, closed tickets included",
 			fewestTickets, fewestClosed, len(h.Tickets), closed)
 	}
 	q := &Queue{history: h, options: options}
@@ -70,23 +76,30 @@ func Fit(ctx context.Context, h history.History, options Options) (*Queue, error
 	if !options.KeepAbandoned {
 		q.Abandoned, live.Tickets = findAbandoned(h)
 	}
-	if q.Backlog = live.Open(); q.Backlog > maxBacklog {
-		return nil, fmt.Errorf("%d tickets are open, and the limit is %d; export one team's tickets", q.Backlog, maxBacklog)
+	q.Backlog = live.Open()
+	if q.Backlog > maxBacklog {
+		return nil, fmt.Errorf("%d tickets are open, and the limit is %d; export one team's tickets", q.Backlog,
+			maxBacklog)
 	}
 	var err error
-	if q.Arrivals, err = fitArrivals(live.Tickets, CompleteUntil(h)); err != nil {
+	q.Arrivals, err = fitArrivals(live.Tickets, CompleteUntil(h))
+	if err != nil {
 		return nil, err
 	}
 	q.Arrivals.allowForSilence(h)
-	if q.Effort, q.People, err = fitEffort(ctx, live, q.Arrivals, options); err != nil {
+	q.Effort, q.People, err = fitEffort(ctx, live, q.Arrivals, options)
+	if err != nil {
 		return nil, err
 	}
 	if q.People > MaxPeople {
-		return nil, fmt.Errorf("this work would take more than %d people, which is the limit; check --effort-unit, or give --people", MaxPeople)
+		return nil, fmt.Errorf("this work would take more than %d people, which is the limit; check --effort-unit, "+
+			"or give --people", MaxPeople)
 	}
 	if options.People == 0 {
 		q.People = min(q.People, mostOpen(h))
 	}
+	q.BacklogEffort = backlogEffort(q.Effort.Spread, q.Backlog, q.People)
+	q.noQueue = q.whyNoQueue(live.Tickets)
 	return q, nil
 }
 

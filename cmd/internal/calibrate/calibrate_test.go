@@ -18,7 +18,9 @@ import (
 )
 
 // busy has 10,000 tickets, and is 80% busy.
-var busy = known.Queue{People: 3, Gaps: random.Exponential{Rate: 0.1}, Efforts: random.LognormalWithMean(24, 1), Hours: 1e5}
+var busy = known.Queue{
+	People: 3, Gaps: random.Exponential{Rate: 0.1}, Efforts: random.LognormalWithMean(24, 1), Hours: 1e5,
+}
 
 func fitted(t *testing.T, h history.History, people int) *calibrate.Queue {
 	t.Helper()
@@ -43,7 +45,8 @@ func TestEverySourceRecoversTheEffort(t *testing.T) {
 		q := fitted(t, queue.History(0), 3)
 		near(t, string(source)+": effort", q.Effort.Mean, 24, 0.04)
 		near(t, string(source)+": gap", q.Arrivals.Mean, 10, 0.04)
-		if q.Effort.Source != source || q.Abandoned.Open != 0 || (source != calibrate.FromOpenTime && q.Effort.Family != "lognormal") {
+		if q.Effort.Source != source || q.Abandoned.Open != 0 ||
+			(source != calibrate.FromOpenTime && q.Effort.Family != "lognormal") {
 			t.Errorf("%s: got %+v, %+v", source, q.Effort, q.Abandoned)
 		}
 	}
@@ -54,7 +57,8 @@ func TestAnUnknownTeamIsTheFewestAtEightyPercent(t *testing.T) {
 	queue.Efforts = random.GammaWithMean(22, 1)
 	h := queue.History(0)
 	q := fitted(t, h, 0)
-	if near(t, "effort", q.Effort.Mean, 22, 0.04); q.People != 3 || fitted(t, h, 2).Load(2) <= 0.8 {
+	near(t, "effort", q.Effort.Mean, 22, 0.04)
+	if q.People != 3 || fitted(t, h, 2).Load(2) <= 0.8 {
 		t.Errorf("%d people at a load of %v", q.People, q.Load(q.People))
 	}
 }
@@ -67,7 +71,8 @@ func TestWorkingHoursStretchLoggedEffort(t *testing.T) {
 		t.Fatal(err)
 	}
 	// 16.8 tickets of 24 hours in a week are 11.5 people's work.
-	if near(t, "load", q.Load(1), 16.8*24/35, 0.05); q.People != int(math.Ceil(q.Load(1)/0.8)) {
+	near(t, "load", q.Load(1), 16.8*24/35, 0.05)
+	if q.People != int(math.Ceil(q.Load(1)/0.8)) {
 		t.Errorf("%d people", q.People)
 	}
 }
@@ -81,7 +86,8 @@ func TestAbandonedTicketsAreNoBacklogButALongQueueIs(t *testing.T) {
 	if q.Backlog > 15 {
 		t.Errorf("a backlog of %d at a load of 56%%", q.Backlog)
 	}
-	if doubts := strings.Join(q.Doubts(), ""); !strings.Contains(doubts, "--keep-abandoned") || !strings.Contains(q.Experiment(), "# WARNING: took") {
+	doubts := strings.Join(q.Doubts(), "")
+	if !strings.Contains(doubts, "--keep-abandoned") || !strings.Contains(q.Experiment(), "# WARNING: took") {
 		t.Errorf("no warning of them among %q", doubts)
 	}
 	queue.Hours = 80 * history.Day
@@ -93,7 +99,8 @@ func TestAbandonedTicketsAreNoBacklogButALongQueueIs(t *testing.T) {
 	queue.People = 2
 	h := queue.History(0)
 	q = fitted(t, h, 2)
-	if near(t, "load", q.Load(2), 1.2, 0.05); q.Backlog != h.Open() || !strings.Contains(strings.Join(q.Doubts(), ""), "will grow") {
+	near(t, "load", q.Load(2), 1.2, 0.05)
+	if q.Backlog != h.Open() || !strings.Contains(strings.Join(q.Doubts(), ""), "will grow") {
 		t.Errorf("a backlog of %d from %d open, and the doubts %q", q.Backlog, h.Open(), q.Doubts())
 	}
 }
@@ -101,7 +108,8 @@ func TestAbandonedTicketsAreNoBacklogButALongQueueIs(t *testing.T) {
 func TestASlowQueueLooksTwoYearsAhead(t *testing.T) {
 	queue := busy
 	queue.People, queue.Efforts = 400, random.GammaWithMean(3000, 1)
-	if printed := fitted(t, queue.History(0), 400).Experiment(); !strings.Contains(printed, "those of the next 728 days") {
+	printed := fitted(t, queue.History(0), 400).Experiment()
+	if !strings.Contains(printed, "those of the next 728 days") {
 		t.Error(printed)
 	}
 }
@@ -122,8 +130,12 @@ func TestBurstsAndTrends(t *testing.T) {
 
 func TestRunTakesWhateverIsPrinted(t *testing.T) {
 	rapid.Check(t, func(r *rapid.T) {
-		step, text := rapid.SampledFrom([]float64{1.0 / 3600, 1, 24, 1000}).Draw(r, "step"), rapid.String().Draw(r, "text")
-		h := history.History{File: text, Notes: []string{text}, Columns: history.Columns{Created: text, Closed: text, Started: text, Effort: text}}
+		step := rapid.SampledFrom([]float64{1.0 / 3600, 1, 24, 1000}).Draw(r, "step")
+		text := rapid.String().Draw(r, "text")
+		h := history.History{
+			File: text, Notes: []string{text},
+			Columns: history.Columns{Created: text, Closed: text, Started: text, Effort: text},
+		}
 		created := rapid.SliceOfN(rapid.IntRange(0, 200), 5, 60).Draw(r, "created")
 		slices.Sort(created)
 		logs, starts := rapid.Bool().Draw(r, "logs"), rapid.Bool().Draw(r, "starts")
@@ -139,7 +151,9 @@ func TestRunTakesWhateverIsPrinted(t *testing.T) {
 			h.Tickets = append(h.Tickets, ticket)
 		}
 		h = h.Until(step * float64(rapid.IntRange(100, 400).Draw(r, "now")))
-		q, err := calibrate.Fit(t.Context(), h, calibrate.Options{People: rapid.IntRange(0, 3).Draw(r, "people"), HoursPerWeek: 40})
+		options := calibrate.Options{People: rapid.IntRange(0, 3).Draw(r, "people"), HoursPerWeek: 40}
+		options.Steady = rapid.IntRange(0, 4).Draw(r, "steady") > 0
+		q, err := calibrate.Fit(t.Context(), h, options)
 		if err != nil {
 			r.Skip(err)
 		}
@@ -153,7 +167,8 @@ func TestRunTakesWhateverIsPrinted(t *testing.T) {
 			r.Fatalf("%v\n%s", err, printed)
 		}
 		for _, warning := range append(experiment.Warnings(), results.SolverWarnings()...) {
-			if q.Load(q.People) < 0.999 || !strings.Contains(warning.Message, "overloaded") {
+			mayOverload := q.Load(q.People) >= 0.999 || strings.HasSuffix(warning.String(), `(in scenario "busy")`)
+			if !mayOverload || !strings.Contains(warning.Message, "overloaded") {
 				r.Fatalf("a false alarm: %v\n%s", warning, printed)
 			}
 		}

@@ -45,7 +45,9 @@ type Effort struct {
 }
 
 // fitEffort also returns the people: those given, or the fewest with at most the usual load.
-func fitEffort(ctx context.Context, h history.History, arrivals Arrivals, options Options) (e Effort, people int, err error) {
+func fitEffort(
+	ctx context.Context, h history.History, arrivals Arrivals, options Options,
+) (e Effort, people int, err error) {
 	e = Effort{Source: chooseSource(h.Tickets, options), from: arrivals.From}
 	tickets := slices.DeleteFunc(slices.Clone(h.Tickets), func(t history.Ticket) bool { return !e.Source.covers(t) })
 	if countClosedSince(tickets, e.from) < 2*fewestTickets {
@@ -65,13 +67,15 @@ func fitEffort(ctx context.Context, h history.History, arrivals Arrivals, option
 		load := newWorkload(tickets, e.Source, h.Now)
 		meanFor := func(people int) float64 { return load.busySince(e.from, people) / float64(e.Count) }
 		if people == 0 && e.Source == FromOpenTime { // effort and people then depend on each other
-			people = 1 + sort.Search(MaxPeople, func(i int) bool { return meanFor(i+1)/arrivals.Mean <= usualLoad*float64(i+1) })
+			people = 1 + sort.Search(MaxPeople,
+				func(i int) bool { return meanFor(i+1)/arrivals.Mean <= usualLoad*float64(i+1) })
 		}
 		hands := cmp.Or(people, len(tickets))
 		e.Mean, efforts = meanFor(hands), load.shares(e.from, hands)
 		ticketHours := load.busySince(e.from, len(tickets))
 		e.inHand, waiting = ticketHours/(h.Now-e.from), 1-load.busySince(e.from, hands)/ticketHours
-		if most := fullLoad * float64(people) * arrivals.Mean; people > 0 && e.Mean > most && keptUp(h.Tickets, e.from) {
+		most := fullLoad * float64(people) * arrivals.Mean
+		if people > 0 && e.Mean > most && keptUp(h.Tickets, e.from) {
 			e.Mean, e.capped = most, true
 		}
 	}
@@ -79,10 +83,12 @@ func fitEffort(ctx context.Context, h history.History, arrivals Arrivals, option
 		people = int(min(math.Ceil(e.Mean/arrivals.Mean/usualLoad), MaxPeople+1))
 	}
 	if !(e.Mean > 0) {
-		return e, 0, errors.New("no ticket took any time; name other columns with --from and --to, or one of effort with --effort")
+		return e, 0, errors.New("no ticket took any time; name other columns with --from and --to, " +
+			"or one of effort with --effort")
 	}
 	// Tickets that stand in one line take much the same time, whatever their efforts.
-	if e.Family, e.CV = ShapeOf(ctx, efforts); e.Source == FromOpenTime && waiting > muchWaiting && e.CV <= 1 {
+	e.Family, e.CV = ShapeOf(ctx, efforts)
+	if e.Source == FromOpenTime && waiting > muchWaiting && e.CV <= 1 {
 		e.Family, e.CV, e.blurred = "exponential", 1, true
 	}
 	return e, people, ctx.Err()
@@ -98,7 +104,8 @@ func chooseSource(tickets []history.Ticket, options Options) Source {
 		closed, covered := 0, 0
 		for _, t := range tickets {
 			if !t.IsOpen() {
-				if closed++; source.covers(t) {
+				closed++
+				if source.covers(t) {
 					covered++
 				}
 			}
@@ -125,6 +132,14 @@ func keptUp(tickets []history.Ticket, from float64) bool {
 	return came-left <= 2*math.Sqrt(came+left)
 }
 
+// keepsMedian is false where the efforts span so many orders of size that a distribution with
+// their mean and cv would have hardly any of the quick ones.
+func keepsMedian(efforts []float64, spread Spread) bool {
+	const slack = 3
+	median := stat.Quantile(0.5, stat.Empirical, slices.Sorted(slices.Values(efforts)), nil)
+	return spread.Distribution().Quantile(0.5) <= slack*median
+}
+
 // ShapeOf chooses by AIC among the families that take a mean. The mean itself is kept from the
 // data, since the load rests on it and that of a fitted lognormal can be far off.
 func ShapeOf(ctx context.Context, efforts []float64) (family string, cv float64) {
@@ -137,8 +152,12 @@ func ShapeOf(ctx context.Context, efforts []float64) (family string, cv float64)
 		switch f.Family {
 		case "exponential":
 			return f.Family, 1
-		case "gamma", "lognormal":
+		case "gamma":
 			return f.Family, sd / mean
+		case "lognormal":
+			if keepsMedian(efforts, Spread{f.Family, mean, sd / mean}) {
+				return f.Family, sd / mean
+			}
 		}
 	}
 	return "gamma", sd / mean

@@ -25,7 +25,8 @@ func (q *Queue) Experiment() string {
 	var f tomltext.File
 	requests, days := q.lookAhead()
 	q.writePreface(&f)
-	f.Line("\nmodel = \"maintenance\"\nseed = 1\nreplications = %d", min(max(ticketsPerPolicy/(requests+q.Backlog), fewestReplications), mostReplications))
+	f.Line("\nmodel = \"maintenance\"\nseed = 1\nreplications = %d",
+		min(max(ticketsPerPolicy/(requests+q.Backlog), fewestReplications), mostReplications))
 
 	f.Line("\n[parameters]")
 	f.Comment("%s", q.whyArrivals())
@@ -38,6 +39,9 @@ func (q *Queue) Experiment() string {
 	} else {
 		f.Line("backlog = %d", q.Backlog)
 	}
+	if q.BacklogEffort != nil {
+		f.Line("backlog_effort = %s", q.BacklogEffort.TOML())
+	}
 	if !q.hasExactFormula() {
 		f.Line("warmup = 1 # the averages are of new tickets, and end with the last arrival")
 	}
@@ -48,6 +52,9 @@ func (q *Queue) Experiment() string {
 	f.Comment("%s", q.whyPeople())
 	f.Line("teams = %d # of one person each", q.People)
 	q.writePolicies(&f)
+	if !q.options.Steady {
+		q.writeScenarios(&f, requests)
+	}
 	return f.String()
 }
 
@@ -66,13 +73,17 @@ func (q *Queue) hasExactFormula() bool {
 
 func (q *Queue) writePreface(f *tomltext.File) {
 	h := q.history
-	f.Comment("How many people do these tickets take? Calibrated from %q: %s, created (%q) from %s, and closed (%q) or still open on %s.",
-		filepath.Base(h.File), tickets(len(h.Tickets)), h.Columns.Created, history.Date(h.Tickets[0].Created), h.Columns.Closed, history.Date(h.Now))
+	f.Comment("How many people do these tickets take? Calibrated from %q: %s, created (%q) from %s, "+
+		"and closed (%q) or still open on %s.",
+		filepath.Base(h.File), tickets(len(h.Tickets)), h.Columns.Created, history.Date(h.Tickets[0].Created),
+		h.Columns.Closed, history.Date(h.Now))
 	f.Line("#")
-	f.Comment("All times are calendar hours, as in the tracker: a week has 168. So effort is how long a ticket takes one person, " +
+	f.Comment("All times are calendar hours, as in the tracker: a week has 168. " +
+		"So effort is how long a ticket takes one person, " +
 		"nights and weekends included, and staff_time is people times calendar hours.")
 	f.Line("#")
-	text := "It is assumed that there is one queue, served oldest first, that anybody can take any ticket, and that tickets wait for nothing but people. "
+	text := "It is assumed that there is one queue, served oldest first, that anybody can take any ticket, " +
+		"and that tickets wait for nothing but people. "
 	if median, ok := fit.KaplanMeier(TimesToResolve(h.Tickets, h.Now)).Quantile(0.5); ok {
 		text += fmt.Sprintf("In the tracker, half were resolved within %s hours. ", Rounded(median))
 	}
@@ -106,15 +117,18 @@ func (q *Queue) writePolicies(f *tomltext.File) {
 	}
 	for _, other := range others {
 		if other >= 1 && other <= MaxPeople && other != enough && q.Load(other) < fullLoad {
-			f.Line("\n[[policy]]\nname = \"team-of-%d\"\nkind = \"fixed\"\nassumes = { \"stage.work.teams\" = %[1]d }", other)
+			f.Line("\n[[policy]]\nname = \"team-of-%d\"\nkind = \"fixed\"\nassumes = { \"stage.work.teams\" = %[1]d }",
+				other)
 		}
 	}
 	if enough > MaxPeople {
 		return
 	}
 	f.Line("")
-	f.Comment("The fewest people with whom, in the long run, a ticket waits this many hours on average before work on it starts. The target is an example: put in your own.")
+	f.Comment("The fewest people with whom, in the long run, a ticket waits this many hours on average before work " +
+		"on it starts. The target is an example: put in your own, here and in the objective.")
 	f.Line("[[policy]]\nname = \"target\"\nkind = \"staff-for-wait\"\nwait = %v", wait)
+	f.Line("\n[objective]\nminimise = \"staff_time\"\nsubject_to = [\"wait <= %v\"]", wait)
 }
 
 // exampleTarget returns a round wait that is short beside the effort, and the people that it will take.
@@ -129,7 +143,8 @@ func (q *Queue) exampleTarget() (wait float64, people int) {
 }
 
 func (q *Queue) longRunWait(people int) float64 {
-	m, err := queueing.Queue{ArrivalRate: 1 / q.Arrivals.Mean, ServiceMean: q.Effort.Mean, Servers: people}.AllenCunneen(q.Arrivals.CV, q.Effort.CV)
+	queue := queueing.Queue{ArrivalRate: 1 / q.Arrivals.Mean, ServiceMean: q.Effort.Mean, Servers: people}
+	m, err := queue.AllenCunneen(q.Arrivals.CV, q.Effort.CV)
 	if err != nil {
 		return math.Inf(1)
 	}

@@ -35,7 +35,9 @@ func WriteModel(w io.Writer, model experiments.ModelInfo) {
 			policies.Add(wording.Indent+key.Path, key.Unit, meaning(key))
 		}
 	}
-	metrics := wording.Table{Columns: []wording.Column{{Title: "name"}, {Title: "unit"}, {Title: "better"}, {Title: "meaning"}}}
+	metrics := wording.Table{
+		Columns: []wording.Column{{Title: "name"}, {Title: "unit"}, {Title: "better"}, {Title: "meaning"}},
+	}
 	for _, metric := range model.Metrics {
 		if metric.YesNo {
 			metric.Unit = "yes/no"
@@ -45,7 +47,10 @@ func WriteModel(w io.Writer, model experiments.ModelInfo) {
 	for _, section := range []struct {
 		title string
 		wording.Table
-	}{{"Parameters", parameters}, {"Policies, each with its own keys", policies}, {"Metrics; the first decides the winner", metrics}} {
+	}{
+		{"Parameters", parameters}, {"Policies, each with its own keys", policies},
+		{"Metrics; the first decides the winner", metrics},
+	} {
 		if len(section.Rows) > 0 {
 			fmt.Fprintf(w, "\n%s\n", section.title)
 			section.Write(w)

@@ -96,8 +96,10 @@ func (p *Progress) draw(w io.Writer) {
 		}
 		if s := p.stage.Load(); s != shown {
 			erase()
-			shown, bar = s, progressbar.NewOptions(s.total, progressbar.OptionSetWriter(w), progressbar.OptionSetWidth(10),
-				progressbar.OptionSetDescription(string(s.name)), progressbar.OptionShowCount(), progressbar.OptionClearOnFinish())
+			shown, bar = s, progressbar.NewOptions(s.total, progressbar.OptionSetWriter(w),
+				progressbar.OptionSetWidth(10),
+				progressbar.OptionSetDescription(string(s.name)), progressbar.OptionShowCount(),
+				progressbar.OptionClearOnFinish())
 		}
 		if bar != nil {
 			if status := p.status.Load(); status != nil {

@@ -44,7 +44,11 @@ func WriteReproduction(w io.Writer, r *reproduce.Results) {
 
 // writePart numbers its reasons on from those that the paper has had, and returns them all.
 func writePart(w io.Writer, part reproduce.PartResult, reasons []string) []string {
-	figures := wording.Table{Columns: []wording.Column{{Title: "figure"}, {Title: "published", Numeric: true}, {Title: "computed", Numeric: true}, {}}}
+	figures := wording.Table{
+		Columns: []wording.Column{
+			{Title: "figure"}, {Title: "published", Numeric: true}, {Title: "computed", Numeric: true}, {},
+		},
+	}
 	texts := wording.Table{Columns: []wording.Column{{Title: "entry"}, {Title: "published"}, {Title: "computed"}, {}}}
 	claims := wording.Table{Columns: []wording.Column{{Title: "claim"}, {Title: "found"}, {}}}
 	notes := wording.Table{Columns: []wording.Column{{}, {}}}
@@ -68,7 +72,8 @@ func writePart(w io.Writer, part reproduce.PartResult, reasons []string) []strin
 	}
 	fmt.Fprintln(w)
 	wording.Paragraph(w, "%s", part.Title)
-	tables := slices.DeleteFunc([]wording.Table{texts, figures, claims, notes}, func(t wording.Table) bool { return t.Rows == nil })
+	tables := slices.DeleteFunc([]wording.Table{texts, figures, claims, notes},
+		func(t wording.Table) bool { return t.Rows == nil })
 	for i, t := range tables {
 		if i > 0 {
 			fmt.Fprintln(w)
@@ -99,7 +104,8 @@ func grouped(number string) string {
 }
 
 func writeCounts(w io.Writer, r *reproduce.Results) {
-	counts, legend := wording.Table{Columns: []wording.Column{{Title: "paper"}}}, wording.Table{Columns: []wording.Column{{}, {}}}
+	counts := wording.Table{Columns: []wording.Column{{Title: "paper"}}}
+	legend := wording.Table{Columns: []wording.Column{{}, {}}}
 	for _, paper := range r.Papers {
 		counts.Add(paper.Citation())
 	}

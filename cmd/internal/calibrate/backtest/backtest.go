@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/plansim/plansim/analytics/fit"
+	"github.com/plansim/plansim/analytics/forecast"
 	"github.com/plansim/plansim/cmd/internal/calibrate"
 	"github.com/plansim/plansim/cmd/internal/calibrate/history"
 	"github.com/plansim/plansim/engine/random"
@@ -70,7 +71,9 @@ const (
 
 type outcome [measures]float64
 
-var names = [measures][2]string{{"created", "tickets"}, {"closed", "tickets"}, {"backlog", "tickets"}, {"time_to_resolve", "hours"}}
+var names = [measures][2]string{
+	{"created", "tickets"}, {"closed", "tickets"}, {"backlog", "tickets"}, {"time_to_resolve", "hours"},
+}
 
 // CutAt returns the midnight by which about this share of the tickets had been created, or the very
 // time if the history is only days long.
@@ -87,10 +90,12 @@ func Run(ctx context.Context, h history.History, cut float64, options calibrate.
 	return run(ctx, h, cut, options, usualFutures)
 }
 
-func run(ctx context.Context, h history.History, cut float64, options calibrate.Options, mostFutures float64) (*Result, error) {
+func run(ctx context.Context, h history.History, cut float64, options calibrate.Options, mostFutures float64) (*Result,
+	error) {
 	from, end := h.Tickets[0].Created, calibrate.CompleteUntil(h)
 	if cut <= from || cut >= end {
-		return nil, fmt.Errorf("the cut, %s, must lie within the history, which runs from %s to %s; choose another with --cut", history.Date(cut), history.Date(from), history.Date(end))
+		return nil, fmt.Errorf("the cut, %s, must lie within the history, which runs from %s to %s; "+
+			"choose another with --cut", history.Date(cut), history.Date(from), history.Date(end))
 	}
 	past := h.Until(cut)
 	q, err := calibrate.Fit(ctx, past, options)
@@ -99,10 +104,12 @@ func run(ctx context.Context, h history.History, cut float64, options calibrate.
 	}
 	perFuture := float64(past.Open()) + (end-cut)/q.Arrivals.Mean/(1-q.Abandoned.Share)
 	if perFuture > mostTicketsInAFuture {
-		return nil, fmt.Errorf("at the rate before the cut, %.3g tickets would follow it, and the limit is %.3g; choose a later --cut", perFuture, mostTicketsInAFuture)
+		return nil, fmt.Errorf("at the rate before the cut, %.3g tickets would follow it, and the limit is %.3g; "+
+			"choose a later --cut", perFuture, mostTicketsInAFuture)
 	}
 	r := &Result{
-		Format: 1, Columns: h.Columns, From: history.Date(from), Cut: history.Date(cut), To: history.Date(end), Hours: end - cut,
+		Format: 1, Columns: h.Columns, From: history.Date(from), Cut: history.Date(cut), To: history.Date(end),
+		Hours:   end - cut,
 		Tickets: len(past.Tickets), Open: past.Open(), People: q.People, Confidence: Confidence,
 		Futures:     int(min(max(ticketBudget/perFuture, fewestFutures), mostFutures)),
 		Assumptions: q.Assumptions(), Warnings: slices.Concat(h.Notes, q.Doubts()), Experiment: q.Experiment(),
@@ -114,7 +121,13 @@ func run(ctx context.Context, h history.History, cut float64, options calibrate.
 			return nil, err
 		}
 		source := random.NewSource(1, i)
-		tickets = estimated(q).redrawn(source.Stream("estimates")).simulate(tickets[:0], source, cut, end)
+		queue := estimated(q).redrawn(source.Stream("estimates"))
+		if !options.Steady {
+			weeks := min(math.Ceil((end-cut)/history.Week), forecast.MaxWeeks)
+			drift := forecast.DrawDrift(int(weeks), source.Stream("drift"))
+			queue.demand, queue.pace = newClock(drift.Demand), newClock(drift.Pace)
+		}
+		tickets = queue.simulate(tickets[:0], source, cut, end)
 		for m, value := range measure(tickets, cut, end) {
 			futures[m] = append(futures[m], value)
 		}
@@ -163,8 +176,9 @@ func compare(m int, futures []float64, actual, naive float64) Measure {
 	tail := int(math.Round((1-Confidence)/2*float64(len(futures)+1))) - 1
 	low, predicted, high := futures[tail], futures[len(futures)/2], futures[len(futures)-1-tail]
 	result := Measure{
-		Name: names[m][0], Unit: names[m][1], Predicted: ifReached(predicted), Interval: [2]*float64{ifReached(low), ifReached(high)},
-		Actual: ifReached(actual), Naive: ifReached(naive), Inside: low <= actual && actual <= high,
+		Name: names[m][0], Unit: names[m][1], Predicted: ifReached(predicted),
+		Interval: [2]*float64{ifReached(low), ifReached(high)},
+		Actual:   ifReached(actual), Naive: ifReached(naive), Inside: low <= actual && actual <= high,
 	}
 	// Where a median was not reached, a miss is NaN or infinite, and may decide nothing.
 	if modelMiss, naiveMiss := math.Abs(predicted-actual), math.Abs(naive-actual); modelMiss < naiveMiss {

@@ -18,7 +18,7 @@ import (
 
 var (
 	poisson = random.Exponential{Rate: 0.1}
-	three   = calibrate.Options{People: 3, HoursPerWeek: history.Week}
+	three   = calibrate.Options{People: 3, HoursPerWeek: history.Week, Steady: true}
 )
 
 func TestIntervalsCoverAKnownQueue(t *testing.T) {
@@ -49,7 +49,8 @@ func TestIntervalsCoverAKnownQueue(t *testing.T) {
 		t.Log(name, inside)
 		for m, count := range inside {
 			// Three standard errors. Ties among counts make an interval cover more.
-			if share := float64(count) / histories; math.Abs(share-Confidence) > 3*math.Sqrt(Confidence*(1-Confidence)/histories)+1e-9 {
+			share := float64(count) / histories
+			if math.Abs(share-Confidence) > 3*math.Sqrt(Confidence*(1-Confidence)/histories)+1e-9 {
 				t.Errorf("%s: %s was inside its interval in %d of %d histories", name, names[m][0], count, histories)
 			}
 		}
@@ -75,7 +76,8 @@ func TestTheFutureDoesNotLeak(t *testing.T) {
 		var results [2]*Result
 		for i, h := range []history.History{one, other} {
 			var err error
-			if results[i], err = run(t.Context(), h, cut, three, fewestFutures); err != nil {
+			results[i], err = run(t.Context(), h, cut, three, fewestFutures)
+			if err != nil {
 				t.Fatal(err)
 			}
 		}
@@ -95,13 +97,18 @@ func TestTheFutureDoesNotLeak(t *testing.T) {
 
 func TestTheFuturesAreThoseOfThePrintedExperiment(t *testing.T) {
 	const requests, replications = 60, 2000
-	h := known.Queue{People: 3, Gaps: random.GammaWithMean(10, 2), Efforts: random.LognormalWithMean(33, 0.8), Hours: 3000, Logs: true}.History(0)
+	h := known.Queue{
+		People: 3, Gaps: random.GammaWithMean(10, 2), Efforts: random.LognormalWithMean(33, 0.8), Hours: 3000,
+		Logs: true,
+	}.History(0)
 	q, err := calibrate.Fit(t.Context(), h, three)
 	if err != nil || q.Backlog == 0 {
 		t.Fatalf("no backlog to start from: %v", err)
 	}
-	experiment, err := experiments.LoadText("calibrated", q.Experiment(), experiments.Override{Path: "requests", Value: strconv.Itoa(requests)},
-		experiments.Override{Path: "warmup", Value: "1"}, experiments.Override{Path: "replications", Value: strconv.Itoa(replications)},
+	experiment, err := experiments.LoadText("calibrated", q.Experiment(),
+		experiments.Override{Path: "requests", Value: strconv.Itoa(requests)},
+		experiments.Override{Path: "warmup", Value: "1"},
+		experiments.Override{Path: "replications", Value: strconv.Itoa(replications)},
 		experiments.Override{Path: "policy", Value: `[{ kind = "fixed" }]`})
 	if err != nil {
 		t.Fatal(err)
@@ -124,10 +131,40 @@ func TestTheFuturesAreThoseOfThePrintedExperiment(t *testing.T) {
 	}
 }
 
+// With people to spare, as many tickets leave as come, however long the efforts' tail.
+func TestABacklogThatIsUnderWayIsNotClosedAtOnce(t *testing.T) {
+	const cut, ahead = 20_000, 4 * history.Week
+	queue := known.Queue{People: 1000, Gaps: poisson, Efforts: random.GammaWithMean(1500, 2), Hours: cut + ahead}
+	var predicted, actual float64
+	for i := range 10 {
+		r, err := run(t.Context(), queue.History(i), cut, calibrate.Options{HoursPerWeek: 40}, fewestFutures)
+		if err != nil {
+			t.Fatal(err)
+		}
+		predicted += *r.Measures[closed].Predicted
+		actual += *r.Measures[closed].Actual
+	}
+	if ratio := predicted / actual; ratio < 0.8 || ratio > 1.25 {
+		t.Errorf("predicted %v closings for %v", predicted, actual)
+	}
+}
+
+func TestAClockRunsAtItsSpeedsAndBack(t *testing.T) {
+	const week = history.Week
+	c := newClock([]float64{2, 0.5})
+	for hours, reading := range map[float64]float64{0: 0, week / 2: week, week: 2 * week, 4 * week: 3.5 * week} {
+		if c.reading(hours) != reading || c.hours(reading) != hours {
+			t.Errorf("after %v hours it reads %v, which is after %v", hours, c.reading(hours), c.hours(reading))
+		}
+	}
+}
+
 func TestMeasuresByHand(t *testing.T) {
 	never := history.Never
 	h := history.History{Now: 200}
-	for _, times := range [][2]float64{{0, 10}, {20, 50}, {40, 120}, {60, never}, {100, 105}, {110, 180}, {120, never}, {130, never}, {140, 150}} {
+	for _, times := range [][2]float64{
+		{0, 10}, {20, 50}, {40, 120}, {60, never}, {100, 105}, {110, 180}, {120, never}, {130, never}, {140, 150},
+	} {
 		h.Tickets = append(h.Tickets, history.Ticket{Created: times[0], Closed: times[1]})
 	}
 	// By 175, the later five have taken 5 and 10 hours, or been open for 45, 55 and 65.
@@ -145,7 +182,8 @@ func TestMeasuresByHand(t *testing.T) {
 		unreached[i] = never
 	}
 	text, err := json.Marshal(compare(timeToResolve, unreached, never, 30))
-	if want := `{"name":"time_to_resolve","unit":"hours","interval":[null,null],"naive":30,"inside":true}`; string(text) != want {
+	want := `{"name":"time_to_resolve","unit":"hours","interval":[null,null],"naive":30,"inside":true}`
+	if string(text) != want {
 		t.Errorf("got %s, %v", text, err)
 	}
 }

@@ -1,44 +1,53 @@
 package backtest
 
 import (
+	"cmp"
 	"container/heap"
-	"math"
 
 	"github.com/plansim/plansim/cmd/internal/calibrate"
 	"github.com/plansim/plansim/cmd/internal/calibrate/history"
 	"github.com/plansim/plansim/engine/random"
 )
 
-// A world is a queue with the estimates as they might truly be.
-type world struct {
+// A possibleQueue is a queue with the estimates as they might truly be.
+type possibleQueue struct {
 	calibrate.Queue
 	abandonedPerHour float64
+	// Arrivals and work each follow a clock of their own from the cut on, which is how they drift.
+	demand, pace clock
 }
 
-func estimated(q *calibrate.Queue) world {
-	return world{*q, q.Abandoned.Share / (1 - q.Abandoned.Share) / q.Arrivals.Mean}
+func estimated(q *calibrate.Queue) possibleQueue {
+	return possibleQueue{Queue: *q, abandonedPerHour: q.Abandoned.Share / (1 - q.Abandoned.Share) / q.Arrivals.Mean}
 }
 
 // redrawn moves each estimate by its standard error, so that the intervals allow for a short past.
-func (w world) redrawn(draws *random.Stream) world {
-	factor := func(cv float64, count int) float64 {
-		return math.Exp(draws.Norm() * min(1, cv/math.Sqrt(float64(count))))
-	}
+func (w possibleQueue) redrawn(draws *random.Stream) possibleQueue {
+	factor := func(cv float64, count int) float64 { return calibrate.DrawError(cv, count, draws) }
 	w.Arrivals.Mean *= factor(w.Arrivals.CV, w.Arrivals.Count)
-	w.Effort.Mean *= factor(w.Effort.CV, w.Effort.Count)
+	slower := factor(w.Effort.CV, w.Effort.Count)
+	w.Effort.Mean *= slower
+	if w.BacklogEffort != nil {
+		left := *w.BacklogEffort
+		left.Mean *= slower
+		w.BacklogEffort = &left
+	}
 	w.abandonedPerHour *= factor(1, w.Abandoned.Open)
 	return w
 }
 
 // simulate appends the tickets of one future as the tracker would show them at its end. It is the
 // experiment's queue, which run cannot stop at a date, with the abandoned tickets put back.
-func (w world) simulate(tickets []history.Ticket, source random.Source, cut, end float64) []history.Ticket {
+func (w possibleQueue) simulate(tickets []history.Ticket, source random.Source, cut, end float64) []history.Ticket {
 	gaps, efforts := w.Arrivals.Distribution(), w.Effort.Distribution()
-	gapDraws, effortDraws, lots := source.Stream("arrivals"), source.Stream("effort"), source.Stream("abandoned")
+	gapDraws := source.Stream("arrivals")
+	effortDraws := source.Stream("effort")
+	abandonedDraws := source.Stream("abandoned")
 	team := freeTimes{}
-	serve := func(created float64) {
-		effort := efforts.Sample(effortDraws)
-		done := team.take(max(created, cut), effort, w.People)
+	serve := func(created float64, needs random.Distribution) {
+		effort := needs.Sample(effortDraws)
+		ready := w.pace.reading(max(created-cut, 0))
+		done := cut + w.pace.hours(team.take(ready, effort, w.People))
 		if done >= end {
 			done = history.Never
 		}
@@ -47,17 +56,19 @@ func (w world) simulate(tickets []history.Ticket, source random.Source, cut, end
 	for range w.Abandoned.Open {
 		tickets = append(tickets, history.Ticket{Created: cut - 1, Closed: history.Never})
 	}
+	left := cmp.Or(w.BacklogEffort, &w.Effort.Spread).Distribution()
 	for range w.Backlog {
-		serve(cut - 1)
+		serve(cut-1, left)
 	}
-	next, nextAbandoned := cut+gaps.Sample(gapDraws), cut+lots.Exp()/w.abandonedPerHour
+	after := func(time, gap float64) float64 { return cut + w.demand.hours(w.demand.reading(time-cut)+gap) }
+	next, nextAbandoned := after(cut, gaps.Sample(gapDraws)), after(cut, abandonedDraws.Exp()/w.abandonedPerHour)
 	for min(next, nextAbandoned) < end && len(tickets) < 2*mostTicketsInAFuture {
 		if nextAbandoned < next {
 			tickets = append(tickets, history.Ticket{Created: nextAbandoned, Closed: history.Never})
-			nextAbandoned += lots.Exp() / w.abandonedPerHour
+			nextAbandoned = after(nextAbandoned, abandonedDraws.Exp()/w.abandonedPerHour)
 		} else {
-			serve(next)
-			next += gaps.Sample(gapDraws)
+			serve(next, efforts)
+			next = after(next, gaps.Sample(gapDraws))
 		}
 	}
 	return tickets
