@@ -7,7 +7,6 @@ import (
 	"fmt"
 
 	"github.com/plansim/plansim/experiments"
-	"github.com/plansim/plansim/policies"
 )
 
 // fromPlan is the Restore of a policy whose plan is the JSON of its rule R.
@@ -17,18 +16,6 @@ func fromPlan[R, P, D, O any](_ experiments.Problem[P, O], stored experiments.St
 		return rule, fmt.Errorf("reading its saved plan: %w", err)
 	}
 	return any(decoded).(D), nil // Go has no way to say that R implements a type parameter
-}
-
-func settingOf[P, O any](problem experiments.Problem[P, O]) policies.Setting {
-	return policies.Setting{Seed: problem.Seed, Workers: problem.Workers, Status: problem.Status}
-}
-
-func predictionOf(e policies.Estimate) experiments.Prediction {
-	prediction := experiments.Prediction{Value: e.Value, Basis: experiments.Approximate, Error: e.Error, Certain: e.Certain, Jump: e.Jump}
-	if e.Exact {
-		prediction.Basis = experiments.Exact
-	}
-	return prediction
 }
 
 func yesNo(yes bool) float64 {
