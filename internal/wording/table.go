@@ -161,10 +161,16 @@ func Wrap(text string, width int) (lines []string) {
 	return lines
 }
 
+// IsDisruptive reports whether a character could steer a terminal, break a line or reverse the text after it.
+// The marks of direction, which right-to-left names may need, change nothing beyond their neighbours.
+func IsDisruptive(r rune) bool {
+	return unicode.IsControl(r) || (r >= '\u2028' && r <= '\u202e') || (r >= '\u2066' && r <= '\u2069')
+}
+
 // Printable keeps the names in a user's file from steering the terminal.
 func Printable(text string) string {
 	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
+		if IsDisruptive(r) {
 			return ' '
 		}
 		return r

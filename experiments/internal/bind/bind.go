@@ -7,10 +7,12 @@ import (
 	"math"
 	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/plansim/plansim/engine/random"
 	"github.com/plansim/plansim/experiments/internal/tree"
 	"github.com/plansim/plansim/internal/spelling"
+	"github.com/plansim/plansim/internal/wording"
 )
 
 // A Fault is a bad or doubtful value, and its place.
@@ -107,6 +109,9 @@ func (b *Binder) fillScalar(n *tree.Node, path string, f *field, target reflect.
 		if f.choices != nil && !slices.Contains(f.choices, n.Text) {
 			b.refuse(n, path, "cannot be %.40q; %s", n.Text, spelling.Suggest(n.Text, f.choices))
 		}
+		if f.key == "name" {
+			b.checkName(n, path, n.Text)
+		}
 		target.SetString(n.Text)
 	case f.auto != nil && target.CanInt() && n.Kind == tree.Text && n.Text == "auto":
 		target.SetInt(*f.auto)
@@ -123,6 +128,14 @@ func (b *Binder) fillScalar(n *tree.Node, path string, f *field, target reflect.
 		target.SetInt(int64(n.Number))
 	default:
 		b.mismatch(n, path, f, target.Type())
+	}
+}
+
+// checkName is for all that a user names: the value of a key "name", and the keys of a table of like values.
+// Names end up in traces, tables and files, so this one check keeps every model's from steering a terminal.
+func (b *Binder) checkName(n *tree.Node, path, name string) {
+	if strings.ContainsFunc(name, wording.IsDisruptive) {
+		b.refuse(n, path, "the name %.60q has a line break or a control character; take it out", name)
 	}
 }
 
@@ -151,6 +164,7 @@ func (b *Binder) fillMap(n *tree.Node, path string, f *field, target reflect.Val
 	}
 	target.Set(reflect.MakeMap(t))
 	for _, entry := range n.Fields {
+		b.checkName(entry.Value, path, entry.Key)
 		value := reflect.New(t.Elem()).Elem()
 		b.fill(entry.Value, tree.Join(path, entry.Key), f, value)
 		target.SetMapIndex(reflect.ValueOf(entry.Key).Convert(t.Key()), value)

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/plansim/plansim/internal/wording"
 )
 
 // A Fault is a bad or doubtful value. Parts that do not apply are empty.
@@ -20,7 +22,7 @@ func (f Fault) String() string {
 	parts := slices.DeleteFunc([]string{f.Place, f.Key, f.Message}, func(part string) bool { return part == "" })
 	// Keys come from the user's file, and must not be able to steer the terminal.
 	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
+		if wording.IsDisruptive(r) {
 			return unicode.ReplacementChar
 		}
 		return r

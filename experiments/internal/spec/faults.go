@@ -6,13 +6,13 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"unicode"
 	"unicode/utf8"
 
 	"github.com/plansim/plansim/experiments/internal/bind"
 	"github.com/plansim/plansim/experiments/internal/fault"
 	"github.com/plansim/plansim/experiments/internal/runner"
 	"github.com/plansim/plansim/experiments/internal/tree"
+	"github.com/plansim/plansim/internal/wording"
 )
 
 type faultSet = fault.Set[bind.Fault]
@@ -43,7 +43,7 @@ func (f *findings) checkName(name string, origin tree.Origin, key string, taken 
 }
 
 func isOneLine(text string) bool {
-	return strings.TrimSpace(text) != "" && !strings.ContainsFunc(text, unicode.IsControl) &&
+	return strings.TrimSpace(text) != "" && !strings.ContainsFunc(text, wording.IsDisruptive) &&
 		utf8.RuneCountInString(text) <= maxNameRunes
 }
 
