@@ -8,6 +8,7 @@ import (
 
 	"github.com/plansim/plansim/engine/random"
 	"github.com/plansim/plansim/experiments"
+	"github.com/plansim/plansim/policies"
 	"github.com/plansim/plansim/policies/staffing"
 	"github.com/plansim/plansim/processes/input"
 	"github.com/plansim/plansim/processes/maintenance"
@@ -24,6 +25,7 @@ var Maintenance = &experiments.Model[maintenance.Params, maintenance.Policy]{
 	Check:      checkMaintenance,
 	Metrics:    maintenanceMetrics,
 	AllMetrics: maintenanceMetrics(maintenanceWithEverything),
+	Objective:  maintenanceObjective,
 	Series:     maintenanceSeries,
 	AllSeries:  maintenanceSeries(maintenanceWithEverything),
 	TimeUnit:   "hours",
@@ -48,6 +50,19 @@ func checkMaintenance(params *maintenance.Params, report *input.Report) {
 	}
 }
 
+// maintenanceObjective prefers the cheapest staffing that does what the policies were asked, since more
+// people would win on any other metric.
+func maintenanceObjective(params *maintenance.Params, targets []experiments.Constraint) experiments.Objective {
+	if len(targets) == 0 {
+		return experiments.Objective{}
+	}
+	objective := experiments.Objective{Metric: "staff_time", Constraints: policies.Loosest(targets)}
+	if params.HasWages() {
+		objective.Metric = "staff_cost"
+	}
+	return objective
+}
+
 func canGiveUp(params *maintenance.Params) bool {
 	return slices.ContainsFunc(params.Stages, func(s maintenance.Stage) bool { return s.Patience != nil }) ||
 		slices.ContainsFunc(params.Classes, func(c maintenance.Class) bool { return c.Patience != nil })
@@ -62,8 +77,8 @@ func simulateMaintenance(
 	ctx context.Context, run *experiments.Replication, params *maintenance.Params, policy maintenance.Policy,
 ) error {
 	options := maintenance.Options{Percentiles: true}
-	if settled, ok := policy.(warmedUp); ok {
-		policy, options.Warmup = settled.Policy, settled.warmup
+	if warmup, ok := run.Detail("warmup"); ok {
+		options.Warmup = int(warmup)
 	}
 	outcome, err := maintenance.SimulateWith(ctx, run.Sim, run.Source, params, policy, options)
 	if err != nil {

@@ -8,26 +8,18 @@ import (
 	"github.com/plansim/plansim/processes/maintenance"
 )
 
-// warmedUp is a rule with the warm-up that was chosen for it.
-type warmedUp struct {
-	maintenance.Policy
-	warmup int
-}
-
 // chooseWarmup settles warmup = "auto" for one policy, and holds the predictions to it.
 func chooseWarmup(ctx context.Context, policy solvedStaffing) error {
 	if policy.Params.Warmup != maintenance.AutoWarmup {
 		return nil
 	}
-	if chosen, restored := policy.Details["warmup"]; restored {
-		policy.Rule = warmedUp{policy.Rule, int(chosen)}
+	if _, restored := policy.Details["warmup"]; restored {
 		return nil
 	}
 	w, err := staffing.FindWarmup(ctx, policy.Params, policy.Rule, policy.Seed)
 	if err != nil {
 		return err
 	}
-	policy.Rule = warmedUp{policy.Rule, w.Requests}
 	policy.Details = map[string]float64{"warmup": float64(w.Requests)}
 	policy.Advice += fmt.Sprintf("; warm-up: %d of %d requests", w.Requests, *policy.Params.Requests)
 	policy.Warnings = append(policy.Warnings, w.Warnings...)

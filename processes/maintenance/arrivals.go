@@ -13,7 +13,7 @@ type arrivals struct {
 	arrive func()
 	timer  engine.Timer // of the next one
 	over   bool
-	simple bool // the gaps are drawn from Arrivals, and their sums are used as they are
+	simple bool // all there is to do after an arrival is to wait for the next gap
 
 	count, limit int // requests, backlog aside
 	admitted     int // with the backlog and the pending ones
@@ -24,12 +24,13 @@ type arrivals struct {
 
 	entry, class choice
 	classEntry   []choice // nil unless the classes differ
+	onlyEntry    *stage   // nil unless every request goes there first
 
 	gaps, sizes, entries, classes, efforts random.Stream
 }
 
 func (a *arrivals) reset(p *Params, source random.Source) {
-	a.over, a.timer, a.classEntry = false, engine.Timer{}, nil
+	a.over, a.timer, a.class, a.classEntry = false, engine.Timer{}, choice{}, nil
 	a.count, a.admitted, a.submitted, a.batches = 0, 0, 0, 0
 	switch {
 	case p.Requests != nil:
@@ -68,15 +69,17 @@ func (a *arrivals) reset(p *Params, source random.Source) {
 // beginArrivals brings in the work that is there at the start, and then awaits the rest.
 func (run *Run) beginArrivals() {
 	p, a := run.params, &run.arrivals
-	a.last, a.simple = run.start, p.recording == nil && p.demand == nil && run.instants == nil
-	if run.start > p.clockLimit {
+	a.last, a.onlyEntry = run.start, nil
+	a.simple = p.recording == nil && p.demand == nil && run.instants == nil && run.reviews == nil
+	if a.entry.certain && a.entry.last >= 0 && a.classEntry == nil && p.recording == nil {
+		a.onlyEntry = &run.stages[a.entry.last]
+	}
+	if run.start > run.clockLimit {
 		run.failForClock()
 	}
 	run.takeOver(run.options.Pending)
 	for range p.Backlog {
-		r := run.newOwnRequest()
-		r.leftover = p.BacklogEffort != nil
-		run.admit(r)
+		run.admit(p.BacklogEffort != nil)
 	}
 	run.awaitArrival()
 }
@@ -85,7 +88,7 @@ func (run *Run) arrive() {
 	p, a := run.params, &run.arrivals
 	a.batches++
 	a.last = run.sim.Now()
-	if a.last > p.clockLimit {
+	if a.last > run.clockLimit {
 		run.failForClock()
 	}
 	upTo := a.count + 1
@@ -93,14 +96,19 @@ func (run *Run) arrive() {
 		size := queues.BatchSize(p.Batch.Sample(&a.sizes))
 		upTo = a.count + int(min(size, float64(a.limit-a.count), maxPresent+1))
 	}
-	for a.count < upTo && !a.over {
+	for a.count < min(upTo, a.limit) {
 		if !run.counting && a.count == run.options.Warmup {
 			run.endWarmup()
 		}
 		a.count++
-		run.admit(run.newOwnRequest())
+		run.admit(false)
 	}
-	run.awaitArrival()
+	if a.simple && a.count < a.limit {
+		a.timer = run.sim.After(a.nextGap, a.arrive)
+		a.nextGap = p.Arrivals.Sample(&a.gaps)
+	} else {
+		run.awaitArrival()
+	}
 }
 
 func (run *Run) awaitArrival() {
@@ -112,9 +120,6 @@ func (run *Run) awaitArrival() {
 	case a.over: // closed by a callback
 	case a.count == a.limit:
 		run.endArrivals()
-	case a.simple:
-		a.timer = run.sim.After(a.nextGap, a.arrive)
-		a.nextGap = run.params.Arrivals.Sample(&a.gaps)
 	default:
 		if time := run.nextArrival(); time <= math.MaxFloat64 {
 			a.timer = run.sim.At(time, a.arrive)
@@ -140,7 +145,7 @@ func (run *Run) nextArrival() float64 {
 }
 
 func (run *Run) endArrivals() {
-	run.arrivals.over = true
+	run.arrivals.over, run.arrivals.limit = true, run.arrivals.count
 	if run.open {
 		return
 	}
@@ -158,54 +163,68 @@ func (run *Run) drawLeftover(r *request) {
 	r.effort, r.leftover = run.params.BacklogEffort.Sample(&run.scratch), false
 }
 
-// admit brings one of the project's own requests to its first stage.
-func (run *Run) admit(r *request) {
-	a, recording := &run.arrivals, run.params.recording
-	entry := &a.entry
-	if recording != nil {
-		r.replay(recording, len(run.stages))
-	}
-	if a.classEntry != nil {
-		entry = &a.classEntry[r.class]
-	}
-	first := entry.last
-	if r.recorded && recording.complete {
-		first = recording.stageAfter(r.number, -1)
-	} else if !entry.certain {
-		first = entry.pick(&a.entries)
+// admit brings in the next of the project's own requests.
+func (run *Run) admit(leftover bool) {
+	a := &run.arrivals
+	r := run.newRequest(a.admitted, &a.classes)
+	r.leftover = leftover
+	a.admitted++
+	first := a.onlyEntry
+	if first == nil {
+		first = run.chooseEntry(r)
 	}
 	if run.sim.Tracing() {
 		run.logArrival(r)
 	}
-	if first < 0 {
-		run.complete(r)
+	if first == nil {
+		run.leave(r, Completed)
 		return
 	}
-	s := &run.stages[first]
-	s.entered++
-	s.receive(r, &a.efforts)
+	first.entered++
+	first.receive(r, &a.efforts)
+}
+
+// chooseEntry returns nil for a row of a trace that has no work.
+func (run *Run) chooseEntry(r *request) *stage {
+	recording := run.params.recording
+	if recording != nil {
+		r.replay(recording, len(run.stages))
+	}
+	entry := run.arrivals.entryOf(r)
+	first := entry.last
+	if r.recorded && recording.complete {
+		first = recording.stageAfter(r.number, -1)
+	} else if !entry.certain {
+		first = entry.pick(&run.arrivals.entries)
+	}
+	if first < 0 {
+		return nil
+	}
+	return &run.stages[first]
+}
+
+func (a *arrivals) entryOf(r *request) *choice {
+	if a.classEntry != nil {
+		return &a.classEntry[r.class]
+	}
+	return &a.entry
 }
 
 // admitSubmitted takes all of the request's draws from a stream of its own. A class below 0 is drawn.
 func (run *Run) admitSubmitted(id, class int) {
 	a := &run.arrivals
-	if run.sim.Now() > run.params.clockLimit {
+	if run.sim.Now() > run.clockLimit {
 		run.failForClock()
 	}
 	a.submitted++
-	r := run.newRequest(id)
-	r.submitted, r.forked, r.own = true, true, run.source.Stream("submitted").Fork(id)
-	if len(run.params.Classes) > 0 {
-		r.class = a.class.pick(&r.own)
-	}
+	a.last = run.sim.Now()
+	draws := run.source.Stream("submitted").Fork(id)
+	r := run.newRequest(id, &draws)
+	r.submitted, r.forked, r.own = true, true, draws
 	if class >= 0 {
 		r.class = class
 	}
-	entry := &a.entry
-	if a.classEntry != nil {
-		entry = &a.classEntry[r.class]
-	}
-	s := &run.stages[entry.pick(&r.own)]
+	s := &run.stages[a.entryOf(r).pick(&r.own)]
 	if run.sim.Tracing() {
 		run.logArrival(r)
 	}

@@ -30,14 +30,22 @@ func (s *stage) block(r *request, next *stage) {
 // letIn gives a place that has come free to the request that has been blocked longest. That frees a place at
 // the stage where it was, and so on.
 func (s *stage) letIn() {
+	stillJammed := s.station.isJammed()
 	for s.entrants.length > 0 && s.present < s.room {
 		r := s.entrants.popFront()
 		from := r.stage
 		from.unblock(r)
 		from.sendOn(r, s)
+		stillJammed = stillJammed || from.station.isJammed()
 		s = from
 	}
+	// A request that moves on frees a team, unless its station had more requests in hand than it has teams.
+	for i := 0; stillJammed && i < len(s.run.stages); i++ {
+		s.run.stages[i].failIfDeadlocked()
+	}
 }
+
+func (st *station) isJammed() bool { return st.holding > 0 && st.holding >= st.mostTeams }
 
 func (s *stage) unblock(r *request) {
 	st := s.station

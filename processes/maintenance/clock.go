@@ -37,7 +37,7 @@ func (p *Params) checkClock(report *input.Report) {
 
 func (run *Run) failForClock() {
 	run.sim.Fail(fmt.Errorf("the clock has passed %.3g hours, the limit for this project's efforts and shifts; "+
-		"truncate the distribution that took it there, or simulate fewer requests", run.params.clockLimit))
+		"truncate the distribution that took it there, or simulate fewer requests", run.clockLimit))
 }
 
 // typicalHours is the mean time of a class's longest stage, for the class where that is shortest but not 0.

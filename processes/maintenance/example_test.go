@@ -18,10 +18,11 @@ func (r roster) Teams() []int { return r }
 func Example() {
 	params := &maintenance.Params{
 		Requests: new(0), Backlog: 12,
-		Stages: []maintenance.Stage{{Teams: 1, TeamSize: 1, Discipline: maintenance.FIFO, Effort: random.Constant{Value: 5}}},
+		Stages: []maintenance.Stage{{Teams: 1, TeamSize: 1, Effort: random.Constant{Value: 5}}},
 	}
 	var report input.Report
-	if params.Check(&report); report.Errors != nil {
+	params.Check(&report)
+	if report.Errors != nil {
 		fmt.Println(report.Errors)
 		return
 	}
@@ -34,9 +35,47 @@ func Example() {
 			fmt.Println(err)
 			return
 		}
-		fmt.Printf("teams %v: done after %v hours, %.0f%% busy\n", policy, outcome.FinishTime, 100*outcome.Stages[0].Utilisation)
+		busy := 100 * outcome.Stages[0].Utilisation
+		fmt.Printf("teams %v: done after %v hours, %.0f%% busy\n", policy, outcome.FinishTime, busy)
 	}
 	// Output:
 	// teams [1]: done after 60 hours, 100% busy
 	// teams [5]: done after 15 hours, 80% busy
+}
+
+// Another process sends the project its requests, and closes it.
+func ExampleStart() {
+	params := &maintenance.Params{
+		Open:   true,
+		Stages: []maintenance.Stage{{Teams: 1, TeamSize: 1, Effort: random.Constant{Value: 5}}},
+	}
+	var report input.Report
+	params.Check(&report)
+
+	sim := engine.New()
+	defer sim.Close()
+	run, err := maintenance.Start(sim, random.NewSource(1, 0), params, roster{1}, maintenance.Options{
+		OnDeparture: func(d maintenance.Departure) { fmt.Println("ticket", d.Request, "took", d.Response) },
+	})
+	if err != nil {
+		fmt.Println(err)
+		return
+	}
+	sim.Spawn("customers", func(p *engine.Process) {
+		for ticket := range 2 {
+			p.Sleep(2)
+			if err := run.Submit(maintenance.Request{ID: ticket}); err != nil {
+				sim.Fail(err)
+			}
+		}
+		run.Close()
+		p.Wait(run.Finished())
+		fmt.Println("done after", run.Outcome().FinishTime)
+	})
+	fmt.Println(report.Errors, sim.Run(context.Background()))
+	// Output:
+	// ticket 0 took 5
+	// ticket 1 took 8
+	// done after 12
+	// [] <nil>
 }

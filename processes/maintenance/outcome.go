@@ -64,6 +64,8 @@ type departures struct {
 	byClass      []totals
 	targets      []target // by class, or one without classes; empty if there is no target
 	responses    responses
+
+	hasClassesOrTargets bool
 }
 
 type target struct {
@@ -75,6 +77,7 @@ func (d *departures) reset(p *Params, keepsResponses bool) {
 	d.lost, d.gaveUp, d.completed = 0, 0, totals{}
 	d.byClass, d.targets = reuse.Zeroed(d.byClass, len(p.Classes)), d.targets[:0]
 	d.responses.reset(keepsResponses)
+	d.hasClassesOrTargets = len(p.Classes) > 0 || p.HasTargets()
 	if !p.HasTargets() {
 		return
 	}
@@ -86,17 +89,13 @@ func (d *departures) reset(p *Params, keepsResponses bool) {
 	}
 }
 
-func (d *departures) addCompleted(r *request, now float64) {
+func (d *departures) addToClass(r *request, now float64) {
 	response := now - r.arrival
-	d.completed.add(response, r.wait)
 	if len(d.byClass) > 0 {
 		d.byClass[r.class].add(response, r.wait)
 	}
 	if len(d.targets) > 0 {
 		d.targets[r.class].add(response, now)
-	}
-	if d.responses.wanted {
-		d.responses.add(response)
 	}
 }
 
@@ -156,7 +155,7 @@ func (run *Run) Outcome() Outcome {
 			o.Stages[i].Blocked = s.blockedTime / visits
 		}
 		if s.station.teamSize > 0 {
-			o.Stages[i].Utilisation = min(u.busy/u.paid, 1)
+			o.Stages[i].Utilisation = u.utilisation()
 		}
 		if pool := s.station.group - len(run.stages); pool >= 0 {
 			o.Pools[pool].Utilisation = min(o.Pools[pool].Utilisation+o.Stages[i].Utilisation, 1)

@@ -89,7 +89,9 @@ func (run *Run) takeOver(pending []Pending) {
 // newPending returns a request of the class at that index of the list. Without one, it is of a class that
 // has an effort here.
 func (s *stage) newPending(classes []int, index int) *request {
-	r := s.run.newOwnRequest()
+	a := &s.run.arrivals
+	r := s.run.newRequest(a.admitted, &a.classes)
+	a.admitted++
 	if index < len(classes) && classes[index] >= 0 && classes[index] < len(s.byClass) {
 		r.class = classes[index]
 	}

@@ -42,12 +42,10 @@ func (h *responses) reset(wanted bool) {
 	h.wanted, h.binned, h.kept, h.used = wanted, false, h.kept[:0], h.used[:0]
 }
 
-// add takes a value of zero or more.
-func (h *responses) add(value float64) {
+// keep takes a value of zero or more, and reports whether it is time for moveToBins.
+func (h *responses) keep(value float64) (isFull bool) {
 	h.kept = append(h.kept, value)
-	if len(h.kept) > mostKept {
-		h.moveToBins()
-	}
+	return len(h.kept) > mostKept
 }
 
 func (h *responses) moveToBins() {
@@ -58,10 +56,12 @@ func (h *responses) moveToBins() {
 	for _, value := range h.kept {
 		bits := math.Float64bits(value)
 		exponent := bits >> mantissaBits % exponents
-		if octaves[exponent] == nil {
-			octaves[exponent] = h.newOctave()
+		bins := octaves[exponent]
+		if bins == nil {
+			bins = h.newOctave()
+			octaves[exponent] = bins
 		}
-		bin := &octaves[exponent][bits>>(mantissaBits-binBits)%(1<<binBits)]
+		bin := &bins[bits>>(mantissaBits-binBits)%(1<<binBits)]
 		bin.count++
 		bin.sum += value
 	}

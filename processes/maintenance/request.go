@@ -54,6 +54,9 @@ type timers struct {
 	lag      float64 // that of a sharing station when work began
 }
 
+// forget drops timers that are spent. A request's memory outlives the simulation, in which alone they have a meaning.
+func (t *timers) forget() { t.work, t.patience = engine.Work{}, engine.Timer{} }
+
 func (r *request) needTimers() *timers {
 	if r.timers == nil {
 		r.timers = &timers{giveUp: func() { r.stage.giveUp(r) }}
@@ -71,18 +74,8 @@ func (run *Run) ownDraws(r *request) *random.Stream {
 
 func (run *Run) fork(r *request) { r.forked, r.own = true, run.later.Fork(r.number) }
 
-// newOwnRequest numbers the request, and draws its class.
-func (run *Run) newOwnRequest() *request {
-	a := &run.arrivals
-	r := run.newRequest(a.admitted)
-	a.admitted++
-	if len(run.params.Classes) > 0 {
-		r.class = a.class.pick(&a.classes)
-	}
-	return r
-}
-
-func (run *Run) newRequest(number int) *request {
+// newRequest draws the request's class from the stream.
+func (run *Run) newRequest(number int, classes *random.Stream) *request {
 	r := run.spare
 	if r == nil || run.present == maxPresent {
 		r = run.allocateRequest()
@@ -91,6 +84,9 @@ func (run *Run) newRequest(number int) *request {
 	}
 	r.identity = identity{number: number, counted: run.counting, arrival: run.sim.Now()}
 	run.present++
+	if run.arrivals.class.shares != nil {
+		r.class = run.arrivals.class.pick(classes)
+	}
 	return r
 }
 
@@ -115,22 +111,25 @@ func (r *request) replay(trace *recording, stages int) {
 	}
 }
 
-// complete lets a request leave that needs no more work.
-func (run *Run) complete(r *request) {
-	if r.counted {
-		run.departures.addCompleted(r, run.sim.Now())
+// leave ends a request's stay. One that was not completed has been logged already.
+func (run *Run) leave(r *request, fate Fate) {
+	d, response := &run.departures, run.sim.Now()-r.arrival
+	if r.counted && fate == Completed {
+		d.completed.add(response, r.wait)
+		if d.hasClassesOrTargets {
+			d.addToClass(r, run.sim.Now())
+		}
+		if d.responses.wanted && d.responses.keep(response) {
+			d.responses.moveToBins()
+		}
 	}
-	if run.sim.Tracing() {
-		run.log(&departed, r, nil, run.sim.Now()-r.arrival)
+	if run.sim.Tracing() && fate == Completed {
+		run.log(&departed, r, nil, response)
 	}
-	run.retire(r, Completed)
-}
-
-func (run *Run) retire(r *request, fate Fate) {
 	r.behind, run.spare = run.spare, r
 	run.present--
 	if run.options.OnDeparture != nil {
-		run.options.OnDeparture(Departure{r.number, r.submitted, r.class, fate, run.sim.Now() - r.arrival, r.wait})
+		run.options.OnDeparture(Departure{r.number, r.submitted, r.class, fate, response, r.wait})
 	}
 	if run.arrivals.over && run.present == 0 && !run.open && !run.over {
 		run.finish()

@@ -25,7 +25,7 @@ type reviews struct {
 func newReviews(run *Run, policy Restaffer) *reviews {
 	r := &reviews{run: run, policy: policy}
 	r.after, r.every = policy.Reviews()
-	if p := run.params; p.Requests != nil && !p.Open {
+	if p := run.params; p.Requests != nil && !run.open {
 		r.after = min(r.after, p.Total())
 	}
 	for i := range run.stages {
@@ -58,7 +58,7 @@ func (r *reviews) hold() {
 	r.held++
 	r.over = r.held == maxReviews || math.IsInf(r.every, 1)
 	if r.over {
-		run.failIfUnstaffed()
+		run.failIfStranded()
 	} else {
 		r.timer = run.sim.At(run.align(run.sim.Now()+r.every), r.hold)
 	}

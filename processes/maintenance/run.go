@@ -1,9 +1,11 @@
 package maintenance
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"sync"
 
@@ -79,6 +81,7 @@ type Run struct {
 	patience, scratch random.Stream
 
 	start, end      float64
+	clockLimit      float64
 	present         int
 	counting        bool // the warm-up is over
 	open, over      bool
@@ -99,14 +102,21 @@ var spareRuns = sync.Pool{New: func() any {
 // Start begins a project at the simulation's present time, which is the project's time 0. The parameters
 // must have passed Check. The project fails the simulation if it cannot go on, as in a deadlock.
 func Start(sim *engine.Simulation, source random.Source, params *Params, policy Policy, options Options) (*Run, error) {
+	return start(sim, source, params, policy, &options, params.Open)
+}
+
+func start(
+	sim *engine.Simulation, source random.Source, params *Params, policy Policy, options *Options, open bool,
+) (*Run, error) {
 	if len(options.Pending) > len(params.Stages) {
 		return nil, fmt.Errorf("there is work pending at %d stages of %d", len(options.Pending), len(params.Stages))
 	}
-	if !(options.Elapsed >= 0 && options.Elapsed <= params.clockLimit) {
-		return nil, fmt.Errorf("the hours elapsed must be from 0 to %g, not %v", params.clockLimit, options.Elapsed)
+	if !(options.Elapsed >= 0 && options.Elapsed <= math.MaxFloat64) {
+		return nil, fmt.Errorf("the hours elapsed must be finite and zero or more, not %v", options.Elapsed)
 	}
 	run := spareRuns.Get().(*Run)
-	run.reset(sim, source, params, &options)
+	run.reset(sim, source, params, options)
+	run.open = open
 	if err := run.staff(policy.Teams()); err != nil {
 		return nil, err
 	}
@@ -126,7 +136,7 @@ func (run *Run) reset(sim *engine.Simulation, source random.Source, params *Para
 		run.options.Warmup = params.Warmup
 	}
 	run.start, run.present, run.counting = sim.Now(), 0, run.options.Warmup <= 0
-	run.open, run.over, run.stopsSimulation = params.Open, false, false
+	run.over, run.stopsSimulation, run.clockLimit = false, false, cmp.Or(params.clockLimit, math.Inf(1))
 	run.finished, run.reviews, run.window = nil, nil, window{}
 	run.later = *source.Stream("request")
 	run.instants = newInstants(params, run.start, run.calendarStart())
@@ -223,8 +233,8 @@ func (run *Run) staff(teams []int) error {
 	return nil
 }
 
-// failIfUnstaffed ends the run if some request waits for a team that will never come.
-func (run *Run) failIfUnstaffed() {
+// failIfStranded ends the run if some request waits for a team or a place that will never come.
+func (run *Run) failIfStranded() {
 	if run.reviews != nil && !run.reviews.over {
 		return
 	}
@@ -236,8 +246,8 @@ func (run *Run) failIfUnstaffed() {
 		}
 		if s.station.mostTeams == 0 && stranded > 0 {
 			run.sim.Fail(fmt.Errorf("stage %q has work that is never done, since the policy gives it no team", s.name))
-			return
 		}
+		s.failIfDeadlocked()
 	}
 }
 

@@ -7,8 +7,9 @@ import "github.com/plansim/plansim/engine"
 type sharing struct {
 	station     *station
 	byEnd       engine.Queue[*request]
-	speed       float64 // as a share of one team's
-	lag, since  float64 // how far that clock is behind the simulation's, and as of when
+	ends        *instants // on that clock; nil unless rounding could break ties
+	speed       float64   // as a share of one team's
+	lag, since  float64   // how far that clock is behind the simulation's, and as of when
 	timer       engine.Timer
 	finishFirst func()
 }
@@ -16,6 +17,9 @@ type sharing struct {
 func newSharing(st *station) *sharing {
 	sh := &sharing{station: st, speed: 1}
 	sh.finishFirst = sh.finish
+	if st.run.instants != nil {
+		sh.ends = &instants{slots: make([]float64, fewestSlots)}
+	}
 	return sh
 }
 
@@ -27,7 +31,11 @@ func (sh *sharing) slowdown(r *request, now float64) float64 { return sh.lagAt(n
 func (sh *sharing) add(r *request) {
 	now := sh.station.run.sim.Now()
 	r.timers.lag = sh.lagAt(now)
-	r.place = sh.byEnd.NewPlace(now - r.timers.lag + r.hours)
+	end := now - r.timers.lag + r.hours
+	if sh.ends != nil {
+		end = sh.ends.align(now-r.timers.lag, end)
+	}
+	r.place = sh.byEnd.NewPlace(end)
 	sh.byEnd.Push(r, &r.place)
 	sh.retime()
 }

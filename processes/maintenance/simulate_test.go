@@ -20,6 +20,14 @@ import (
 	"github.com/plansim/plansim/processes/maintenance"
 )
 
+type (
+	params = maintenance.Params
+	step   = maintenance.Stage
+	class  = maintenance.Class
+	shift  = maintenance.Shift
+	shares = map[string]float64
+)
+
 type teams []int
 
 func (t teams) Teams() []int { return t }
@@ -57,23 +65,24 @@ func (s sheet) Sparse(name string) (column input.Column, found bool, _ error) {
 	return column, s[name] != nil, nil
 }
 
-func stage(name string, count int, effort random.Distribution) maintenance.Stage {
-	return maintenance.Stage{Name: name, Teams: count, TeamSize: 1, TeamExponent: 1, Effort: effort, Discipline: maintenance.FIFO}
+func stage(name string, count int, effort random.Distribution) step {
+	return step{Name: name, Teams: count, TeamSize: 1, TeamExponent: 1, Effort: effort, Discipline: maintenance.FIFO}
 }
 
 func hours(x float64) random.Distribution { return random.Constant{Value: x} }
 
-func checked(t rapid.TB, p *maintenance.Params) *maintenance.Params {
+func checked(t rapid.TB, p *params) *params {
 	t.Helper()
 	var report input.Report
-	if p.Check(&report); report.Errors != nil {
+	p.Check(&report)
+	if report.Errors != nil {
 		t.Fatal(report.Errors)
 	}
 	return p
 }
 
 // simulate also returns the trace.
-func simulate(t rapid.TB, replication int, p *maintenance.Params, policy maintenance.Policy) (maintenance.Outcome, []string) {
+func simulate(t rapid.TB, replication int, p *params, policy maintenance.Policy) (maintenance.Outcome, []string) {
 	t.Helper()
 	sim, notes := engine.New(), []string{}
 	sim.SetTrace(func(r engine.Record) {
@@ -91,20 +100,32 @@ func simulate(t rapid.TB, replication int, p *maintenance.Params, policy mainten
 func TestProjectsWorkedByHand(t *testing.T) {
 	// Three requests arrive at 1, 2 and 3, and each takes 4 hours.
 	for name, c := range map[string]struct {
-		change func(*maintenance.Params, *maintenance.Stage)
+		change func(*params, *step)
 		want   []float64 // finish time, response, wait, staff time, lost, queue length, utilisation
 	}{
-		"plain":     {func(*maintenance.Params, *maintenance.Stage) {}, []float64{13, 7, 3, 13, 0, 9.0 / 13, 12.0 / 13}},
-		"two teams": {func(_ *maintenance.Params, s *maintenance.Stage) { s.Teams = 2 }, []float64{9, 14.0 / 3, 2.0 / 3, 18, 0, 2.0 / 9, 12.0 / 18}},
-		"Brooks":    {func(_ *maintenance.Params, s *maintenance.Stage) { s.TeamSize, s.TeamExponent = 4, 0.5 }, []float64{7, 3, 1, 28, 0, 3.0 / 7, 6.0 / 7}},
-		"capacity":  {func(_ *maintenance.Params, s *maintenance.Stage) { s.Capacity = new(2) }, []float64{9, 5.5, 1.5, 9, 1, 3.0 / 9, 8.0 / 9}},
-		"backlog":   {func(p *maintenance.Params, _ *maintenance.Stage) { p.Backlog = 1 }, []float64{16, 8.5, 4.5, 16, 0, 18.0 / 16, 1}},
-		"batches":   {func(p *maintenance.Params, _ *maintenance.Stage) { p.Batch = hours(2) }, []float64{13, 23.0 / 3, 11.0 / 3, 13, 0, 11.0 / 13, 12.0 / 13}},
-		"warm-up":   {func(p *maintenance.Params, _ *maintenance.Stage) { p.Warmup = 1 }, []float64{13, 8.5, 4.5, 13, 0, 1, 1}},
-		"a backlog alone": {func(p *maintenance.Params, _ *maintenance.Stage) { p.Requests, p.Arrivals, p.Backlog = new(0), nil, 2 },
-			[]float64{8, 6, 2, 8, 0, 0.5, 1}},
+		"plain":     {func(*params, *step) {}, []float64{13, 7, 3, 13, 0, 9.0 / 13, 12.0 / 13}},
+		"two teams": {func(_ *params, s *step) { s.Teams = 2 }, []float64{9, 14.0 / 3, 2.0 / 3, 18, 0, 2.0 / 9, 2.0 / 3}},
+		"Brooks": {
+			func(_ *params, s *step) { s.TeamSize, s.TeamExponent = 4, 0.5 },
+			[]float64{7, 3, 1, 28, 0, 3.0 / 7, 6.0 / 7},
+		},
+		"capacity": {func(_ *params, s *step) { s.Capacity = new(2) }, []float64{9, 5.5, 1.5, 9, 1, 3.0 / 9, 8.0 / 9}},
+		"backlog":  {func(p *params, _ *step) { p.Backlog = 1 }, []float64{16, 8.5, 4.5, 16, 0, 18.0 / 16, 1}},
+		"a slow backlog": {
+			func(p *params, _ *step) { p.Backlog, p.BacklogEffort = 1, hours(8) },
+			[]float64{20, 12.5, 7.5, 20, 0, 1.5, 1},
+		},
+		"batches": {
+			func(p *params, _ *step) { p.Batch = hours(2) },
+			[]float64{13, 23.0 / 3, 11.0 / 3, 13, 0, 11.0 / 13, 12.0 / 13},
+		},
+		"warm-up": {func(p *params, _ *step) { p.Warmup = 1 }, []float64{13, 8.5, 4.5, 13, 0, 1, 1}},
+		"a backlog alone": {
+			func(p *params, _ *step) { p.Requests, p.Arrivals, p.Backlog = new(0), nil, 2 },
+			[]float64{8, 6, 2, 8, 0, 0.5, 1},
+		},
 	} {
-		p := &maintenance.Params{Requests: new(3), Arrivals: hours(1), Deadline: new(9.0), Stages: []maintenance.Stage{stage("fix", 1, hours(4))}}
+		p := &params{Requests: new(3), Arrivals: hours(1), Deadline: new(9.0), Stages: []step{stage("fix", 1, hours(4))}}
 		c.change(p, &p.Stages[0])
 		o, _ := simulate(t, 1, checked(t, p), teams(p.Teams()))
 		got := []float64{o.FinishTime, o.Response, o.Wait, o.StaffTime, float64(o.Lost), o.Stages[0].QueueLength, o.Stages[0].Utilisation}
@@ -124,13 +145,13 @@ func order(notes []string) (numbers string) {
 	return numbers
 }
 
-func replay(t *testing.T, discipline maintenance.Discipline) *maintenance.Params {
+func replay(t *testing.T, discipline maintenance.Discipline) *params {
 	s := stage("fix", 1, nil)
 	s.Discipline = discipline
-	return checked(t, &maintenance.Params{
+	return checked(t, &params{
 		Trace:   sheet{"arrival": {0, 1, 2, 3.5, 4.5}, "effort": {3, 3, 2, 5, 1}, "class": {2, 2, 1, 2, 1}},
-		Classes: []maintenance.Class{{Name: "urgent", Share: 0.5}, {Name: "routine", Share: 0.5}},
-		Stages:  []maintenance.Stage{s},
+		Classes: []class{{Name: "urgent", Share: 0.5}, {Name: "routine", Share: 0.5}},
+		Stages:  []step{s},
 	})
 }
 
@@ -138,11 +159,13 @@ func TestDisciplinesServeInTheirOrder(t *testing.T) {
 	for discipline, want := range map[maintenance.Discipline]string{
 		maintenance.FIFO: "12345", maintenance.LIFO: "13542", maintenance.ShortestFirst: "13524", maintenance.ByPriority: "13524",
 	} {
-		if o, notes := simulate(t, 1, replay(t, discipline), teams{1}); order(notes) != want || o.FinishTime != 14 {
+		o, notes := simulate(t, 1, replay(t, discipline), teams{1})
+		if order(notes) != want || o.FinishTime != 14 {
 			t.Errorf("%s: served %s by %v, want %s", discipline, order(notes), o.FinishTime, want)
 		}
 	}
-	if o, _ := simulate(t, 1, replay(t, maintenance.ByPriority), teams{1}); o.Classes[0].Wait != (1+0.5)/2 || o.Classes[1].Wait != (0+5+5.5)/3 {
+	o, _ := simulate(t, 1, replay(t, maintenance.ByPriority), teams{1})
+	if o.Classes[0].Wait != (1+0.5)/2 || o.Classes[1].Wait != (0+5+5.5)/3 {
 		t.Errorf("class waits %v", o.Classes)
 	}
 }
@@ -153,7 +176,8 @@ func TestRandomOrderForgetsWhoHasWaited(t *testing.T) {
 	const n = 3000
 	p, newcomers := replay(t, maintenance.RandomOrder), 0.0
 	for i := range n {
-		if _, notes := simulate(t, i, p, teams{1}); order(notes)[2] >= '4' {
+		_, notes := simulate(t, i, p, teams{1})
+		if order(notes)[2] >= '4' {
 			newcomers++
 		}
 	}
@@ -164,11 +188,12 @@ func TestRandomOrderForgetsWhoHasWaited(t *testing.T) {
 
 func TestATraceIsReplayedInOrderOfArrivalWithItsRoutes(t *testing.T) {
 	blank := math.NaN()
-	p := checked(t, &maintenance.Params{
+	p := checked(t, &params{
 		Trace:  sheet{"arrival": {5, 1, 2, 6}, "look": {1, 2, blank, 0}, "fix": {blank, 4, 3, 0}},
-		Stages: []maintenance.Stage{stage("look", 1, nil), stage("fix", 1, nil)},
+		Stages: []step{stage("look", 1, nil), stage("fix", 1, nil)},
 	})
-	if o, notes := simulate(t, 1, p, teams{1, 1}); order(notes) != "1213" || o.FinishTime != 9 || o.Response != (8+3+1+0)/4.0 {
+	o, notes := simulate(t, 1, p, teams{1, 1})
+	if order(notes) != "1213" || o.FinishTime != 9 || o.Response != (8+3+1+0)/4.0 {
 		t.Errorf("outcome %+v after %q", o, notes)
 	}
 	e, hindsight := p.Estimated()
@@ -178,12 +203,12 @@ func TestATraceIsReplayedInOrderOfArrivalWithItsRoutes(t *testing.T) {
 	}
 }
 
-func network(rt *rapid.T) *maintenance.Params {
-	p := &maintenance.Params{Requests: new(30), Backlog: rapid.IntRange(0, 3).Draw(rt, "backlog"), Arrivals: random.Exponential{Rate: 1},
-		Batch: random.Uniform{Max: 2}, Classes: []maintenance.Class{{Name: "x", Share: 0.3}, {Name: "y", Share: 0.7}}}
+func network(rt *rapid.T) *params {
+	p := &params{Requests: new(30), Backlog: rapid.IntRange(0, 3).Draw(rt, "backlog"), Arrivals: random.Exponential{Rate: 1},
+		Batch: random.Uniform{Max: 2}, Classes: []class{{Name: "x", Share: 0.3}, {Name: "y", Share: 0.7}}}
 	for _, name := range []string{"a", "b", "c"} {
 		s := stage(name, rapid.IntRange(1, 3).Draw(rt, "teams"), random.Gamma{Shape: 0.7, Scale: 2})
-		s.Entry, s.Next = new(1.0/3), map[string]float64{"a": 0.1, rapid.SampledFrom([]string{"b", "c"}).Draw(rt, "next"): 0.5}
+		s.Entry, s.Next = new(1.0/3), shares{"a": 0.1, rapid.SampledFrom([]string{"b", "c"}).Draw(rt, "next"): 0.5}
 		s.Discipline = rapid.SampledFrom([]maintenance.Discipline{"fifo", "lifo", "random", "shortest-first", "priority"}).Draw(rt, "discipline")
 		p.Stages = append(p.Stages, s)
 	}
@@ -219,7 +244,8 @@ func TestTwoStaffingsMeetTheSameProject(t *testing.T) {
 			}
 			return byRequest
 		}
-		if few, many := journeys(p.Teams()), journeys(teams{9, 9, 9}); len(few) != p.Total() || !maps.EqualFunc(few, many, slices.Equal) {
+		few, many := journeys(p.Teams()), journeys(teams{9, 9, 9})
+		if len(few) != p.Total() || !maps.EqualFunc(few, many, slices.Equal) {
 			rt.Fatalf("%v\n%v", few, many)
 		}
 	})
@@ -240,10 +266,11 @@ func (s *schedule) Restaff(_ context.Context, status *maintenance.Status) ([]int
 }
 
 func TestATeamThatIsLetGoFinishesItsRequestAndIsPaidForIt(t *testing.T) {
-	p := checked(t, &maintenance.Params{Requests: new(3), Arrivals: hours(1), Stages: []maintenance.Stage{stage("fix", 2, hours(3))}})
+	p := checked(t, &params{Requests: new(3), Arrivals: hours(1), Stages: []step{stage("fix", 2, hours(3))}})
 	policy := &schedule{counts: []int{0, 1}}
 	// Two teams until 4, one until 5, none until the review at 7, and one until 10.
-	if o, _ := simulate(t, 1, p, policy); o.FinishTime != 10 || o.StaffTime != 8+1+3 || len(policy.seen) != 2 {
+	o, _ := simulate(t, 1, p, policy)
+	if o.FinishTime != 10 || o.StaffTime != 8+1+3 || len(policy.seen) != 2 {
 		t.Errorf("outcome %+v after %d reviews", o, len(policy.seen))
 	}
 	want := maintenance.Status{Now: 3, Arrived: 3, Batches: 3, LastArrival: 3, Stages: []maintenance.StageStatus{
@@ -254,9 +281,10 @@ func TestATeamThatIsLetGoFinishesItsRequestAndIsPaidForIt(t *testing.T) {
 }
 
 func TestWorkUnderwayGoesOnWhereItWas(t *testing.T) {
-	p := checked(t, &maintenance.Params{Requests: new(1), Arrivals: hours(1), Stages: []maintenance.Stage{stage("fix", 1, hours(5))}})
+	p := checked(t, &params{Requests: new(1), Arrivals: hours(1), Stages: []step{stage("fix", 1, hours(5))}})
 	pending := []maintenance.Pending{{Waiting: 1, Underway: []float64{4, 2}}}
-	if o, err := maintenance.Continue(t.Context(), engine.New(), random.NewSource(1, 1), p, teams{1}, pending); err != nil || o.FinishTime != 3+5+5 {
+	o, err := maintenance.Continue(t.Context(), engine.New(), random.NewSource(1, 1), p, teams{1}, pending)
+	if err != nil || o.FinishTime != 3+5+5 {
 		t.Errorf("finished at %v, error %v", o.FinishTime, err)
 	}
 }

@@ -99,8 +99,10 @@ func (s *stage) receive(r *request, draws *random.Stream) {
 		st.receive(r)
 	case st.free > 0:
 		st.start(r)
-	default:
+	case st.line.ranked || st.mostTeams == 0 || s.run.sim.Tracing():
 		st.enqueue(r)
+	default: // the same, where it is most common
+		st.line.pushBack(r)
 	}
 }
 
@@ -122,7 +124,7 @@ func (s *stage) turnAway(r *request) {
 	if s.run.sim.Tracing() {
 		s.run.log(&lost, r, s, 0)
 	}
-	s.run.retire(r, Lost)
+	s.run.leave(r, Lost)
 }
 
 // startPatience has a waiting request give up in time, if it is impatient.
@@ -143,6 +145,7 @@ func (s *stage) startPatience(r *request, patience random.Distribution) {
 
 func (s *stage) giveUp(r *request) {
 	s.station.line.remove(r)
+	r.timers.forget()
 	s.present--
 	s.impatient--
 	waited := s.waiting.leave(r.since, s.run.sim.Now())
@@ -153,7 +156,7 @@ func (s *stage) giveUp(r *request) {
 	if s.run.sim.Tracing() {
 		s.run.log(&gaveUp, r, s, waited)
 	}
-	s.run.retire(r, GaveUp)
+	s.run.leave(r, GaveUp)
 	if s.entrants.length > 0 {
 		s.letIn()
 		s.failIfDeadlocked() // whoever took the place may not give up
@@ -188,14 +191,24 @@ func (s *stage) finish(r *request) {
 		}
 	}
 
-	if st := s.station; st.plain && st.free >= 0 {
+	if st := s.station; st.plain && st.free >= 0 && !st.line.ranked {
+		// This is what release and sendOn come to in the most common case, without the cost of the calls.
 		st.takeOutOfService(r)
 		st.free++
+		s.present--
+		if st.line.length > 0 {
+			st.start(st.line.popFront())
+		}
+		if next == nil {
+			run.leave(r, Completed)
+		} else {
+			next.receive(r, run.ownDraws(r))
+		}
 	} else {
 		st.release(r)
+		s.sendOn(r, next)
 	}
-	s.sendOn(r, next)
-	if s.entrants.length > 0 {
+	if s.entrants.length > 0 || s.station.holding > 0 {
 		s.letIn()
 	}
 }
@@ -210,7 +223,7 @@ func (s *stage) sendOn(r *request, next *stage) {
 		st.start(st.line.next())
 	}
 	if next == nil {
-		s.run.complete(r)
+		s.run.leave(r, Completed)
 	} else {
 		next.receive(r, s.run.ownDraws(r))
 	}

@@ -127,7 +127,7 @@ func (st *station) enqueue(r *request) {
 	}
 	st.line.join(r)
 	if st.mostTeams == 0 {
-		st.run.failIfUnstaffed()
+		st.run.failIfStranded()
 	}
 }
 
@@ -163,6 +163,7 @@ func (st *station) timeWork(r *request) {
 	if timers.patience.Cancel() {
 		r.stage.impatient--
 	}
+	timers.forget()
 	if st.sharing != nil {
 		st.sharing.add(r)
 		return
@@ -207,9 +208,10 @@ func (st *station) teamsAtWork() int {
 	return len(st.inService)
 }
 
-// teamsOnPay counts those that were let go and still have a request, but not those whose shift is over.
+// teamsOnPay counts those that were let go and still have a request, but not those whose shift is
+// over. With sharing no team has a request to itself, so it goes at once.
 func (st *station) teamsOnPay() int {
-	if st.shifts != nil {
+	if st.shifts != nil || st.sharing != nil {
 		return max(st.teams, st.teamsAtWork())
 	}
 	return max(st.teams, st.teamsAtWork()+st.holding)
@@ -256,7 +258,7 @@ func (st *station) setRota(teams []int) error {
 
 func (st *station) changeShift(onDuty int, shiftEnded bool) {
 	sim := st.run.sim
-	if sim.Now() > st.run.params.clockLimit {
+	if sim.Now() > st.run.clockLimit {
 		st.run.failForClock()
 	}
 	if sim.Tracing() {

@@ -79,12 +79,14 @@ type instants struct {
 	calendarStart float64
 }
 
+const fewestSlots = 128
+
 // newInstants returns nil if rounding can break no tie.
 func newInstants(p *Params, start, calendarStart float64) *instants {
 	if p.ties.sources < 2 || (!p.ties.rounded && isExact(start) && isExact(calendarStart)) {
 		return nil
 	}
-	return &instants{slots: make([]float64, 128), shiftChanges: p.ties.shiftChanges, calendarStart: calendarStart}
+	return &instants{slots: make([]float64, fewestSlots), shiftChanges: p.ties.shiftChanges, calendarStart: calendarStart}
 }
 
 // align returns the time to give an event that is due at about this time.

@@ -1,5 +1,7 @@
 package maintenance
 
+import "math"
+
 // An occupancy sums over time the requests that are in some state, at little cost to each.
 type occupancy struct {
 	count   int
@@ -36,6 +38,13 @@ type usage struct {
 
 func (u usage) since(start usage) usage {
 	return usage{u.waiting - start.waiting, u.blocked - start.blocked, u.busy - start.busy, u.paid - start.paid}
+}
+
+func (u usage) utilisation() float64 {
+	if u.paid == 0 {
+		return math.NaN() // whatever rounding has left in busy
+	}
+	return min(max(u.busy/u.paid, 0), 1)
 }
 
 func (s *stage) usageBy(now float64) usage {
@@ -85,7 +94,7 @@ func (s *stage) measured(now float64) (u usage, hours float64) {
 	switch run, w := s.run, &s.run.window; {
 	case run.options.Warmup <= 0:
 		return s.usageBy(now), now - run.start
-	case w.first == nil:
+	case w.first == nil || w.from == now || (w.after != nil && w.from == w.to):
 		return usage{}, 0
 	case w.after == nil:
 		return s.usageBy(now).since(w.first[s.index]), now - w.from
