@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/plansim/plansim/cmd/cli"
+	"github.com/plansim/plansim/experiments"
 )
 
 const mm1File = `model = "maintenance"
@@ -65,9 +66,48 @@ func BenchmarkMaintenanceMemory(b *testing.B) {
 	b.ReportMetric(0, "ns/op")
 }
 
+// BenchmarkRealTeams runs a network for each feature of real teams on one worker. It reports visits for a second
+// of processor time, and what ten times the requests allocate as a ratio, which is 1 if memory is flat.
+func BenchmarkRealTeams(b *testing.B) {
+	const replications = 2
+	requests := max(sized(1_000_000), 10_000)
+	for _, network := range []struct {
+		name   string
+		visits float64 // of a request, by the traffic equations
+	}{
+		{"shifts", 1}, {"pool", 3}, {"demand", 1}, {"classes", 1.25}, {"preemption", 1},
+		{"sharing", 1}, {"patience", 1}, {"blocking", 2}, {"delay", 2 / 0.75},
+	} {
+		b.Run(network.name, func(b *testing.B) {
+			measure := func(requests int) usage {
+				e := loadWith(b, "../experiments/builtin/testdata/networks/"+network.name+".toml",
+					fmt.Sprint("replications=", replications), fmt.Sprint("requests=", requests), "warmup=100")
+				// Two collections empty the pools, so that both sizes allocate all that they hold.
+				runtime.GC()
+				runtime.GC()
+				return usageOf(b, func() {
+					if _, err := e.Run(b.Context(), experiments.Options{Workers: 1}); err != nil {
+						b.Fatal(err)
+					}
+				})
+			}
+			measure(requests / 10) // fills the caches of a first run
+			var small, large usage
+			for b.Loop() {
+				small, large = small.plus(measure(requests/10)), large.plus(measure(requests))
+			}
+			b.ReportMetric(0, "ns/op")
+			b.ReportMetric(float64(b.N*replications*requests)*network.visits/large.seconds/1e6, "Mvisits/s")
+			b.ReportMetric(large.bytes/float64(b.N)/1024, "KiB")
+			b.ReportMetric(large.bytes/small.bytes, "memory-ratio")
+		})
+	}
+}
+
 func BenchmarkY2KStaffingSearch(b *testing.B) {
 	for b.Loop() {
-		plansim(b, "solve", "../configs/maintenance-y2k.toml", `--set=policy=[{ kind = "staff-for-deadline", likelihood = 0.7 }]`)
+		plansim(b, "solve", "../configs/maintenance-y2k.toml",
+			`--set=policy=[{ kind = "staff-for-deadline", likelihood = 0.7 }]`)
 	}
 }
 
@@ -93,7 +133,11 @@ func BenchmarkGrowthMaintenance(b *testing.B) {
 	for _, size := range []struct {
 		name                    string
 		requests, stages, teams int
-	}{{"requests", 10 * requests, stages, teams}, {"stages", requests, 10 * stages, teams}, {"teams", 10 * requests, stages, 10 * teams}} {
+	}{
+		{"requests", 10 * requests, stages, teams},
+		{"stages", requests, 10 * stages, teams},
+		{"teams", 10 * requests, stages, 10 * teams},
+	} {
 		compare := func(how comparison, kind, keys string) {
 			policy := fmt.Sprintf("{ kind = '%s'%s }", kind, keys)
 			how(b, kind+"/"+size.name, loadText(b, maintenanceLine(requests, stages, teams, policy)),
