@@ -75,7 +75,8 @@ func fiveProjects(t *testing.T) []project {
 		InterRelease: []coordination.Pace{{Gap: random.Exponential{Rate: 0.2}}}, FaultCounts: coordination.RandomFaults,
 	}
 	debugging := &allocation.Params{
-		Modules: 60, Duration: 90, BuildTime: 1, FaultsPerModule: 2, FaultPropagation: 0.08, DebugRate: 3, WorkNoise: 0.3,
+		Modules: 60, Duration: 90, BuildTime: 1, FaultsPerModule: 2, FaultPropagation: 0.08, DebugRate: 3,
+		WorkNoise: 0.3,
 	}
 	pace := map[string]scheduling.Pace{"all": {NetTime: random.Uniform{Min: 1, Max: 6}, ProblemChance: new(0.2)}}
 	assigning := &scheduling.Params{
