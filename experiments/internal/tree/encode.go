@@ -11,7 +11,7 @@ import (
 )
 
 // Document returns a table as a TOML document. Unlike a library's encoder, it keeps the
-// order of the keys, on which the order of a sweep's cells depends.
+// order of the keys, on which the order of a sweep's points depends.
 func (n *Node) Document() string {
 	var head, sections strings.Builder
 	for _, field := range n.Fields {

@@ -2,9 +2,6 @@ package tree
 
 import "regexp"
 
-// libraryNoise is the decoder's prefix, and its naming of a character's first byte as if that were the character.
-var libraryNoise = regexp.MustCompile(`^toml: | U\+00[89A-F][0-9A-F] '.'`)
-
 // hints give the cure for the usual ways in which a line fails to be TOML.
 var hints = []struct {
 	pattern *regexp.Regexp

@@ -1,5 +1,5 @@
 // Package tree holds an experiment file as generic values that remember where they came from.
-// A Node is never changed once built, so that the cells of a sweep share what they have in common.
+// A Node is never changed once built, so that the points of a sweep share what they have in common.
 package tree
 
 import (

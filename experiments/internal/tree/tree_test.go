@@ -78,7 +78,12 @@ func TestSyntaxErrorsNameTheLineAndTheCure(t *testing.T) {
 		fmt.Fprintf(&manyKeys, "k%d = 1\n", i)
 	}
 	for text, want := range map[string]string{
-		"a = 1\na = 2":                       "2: already defined",
+		"a = 1\na = 2":                       "2: already been defined",
+		"a = [1]\na = [2]":                   "2: defined",
+		"a = {b = 1}\na = {c = 2}":           "2: defined",
+		"a.b = 1\na = 2":                     "2: defined",
+		"[[a]]\nb = 1\n[c]\n[a]":             "4: defined",
+		"a = 1 b\nc = " + nested(1_000_000):  "1: nested more than",
 		"\nmodel = coordination":             `2: put text in "quotes"`,
 		"model = “x”":                        "1: straight quotes",
 		"rate = 0,2":                         "1: write numbers as 0.5",
@@ -100,19 +105,25 @@ func TestSyntaxErrorsNameTheLineAndTheCure(t *testing.T) {
 
 func nested(depth int) string { return strings.Repeat("[", depth) + strings.Repeat("]", depth) }
 
-// What we write must mean to a library's decoder what the original did.
+// What another library takes for TOML must be read, and what we write must mean the same to it.
 func FuzzDocumentKeepsTheMeaning(f *testing.F) {
-	for _, seed := range []string{document, "a = [[], [{}], 1979-05-27]\n'' = -inf\nb = -0.0", "[a.b]\n[[a.c]]\n[[a.c.d]]\n[a]\nx = '''\n'''"} {
+	for _, seed := range []string{
+		document, "a = [[], [{}], 1979-05-27]\n'' = -inf\nb = -0.0", "[a.b]\n[[a.c]]\n[[a.c.d]]\n[a]\nx = '''\n'''",
+		"a = { b.c = 1, d = [{ e.f = 2 }, { e.f = [3] }],\n g = \"\\e\\x41\", }\r\nh = 0o7\r\n",
+	} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		root, syntaxError := tree.Parse(text)
-		if syntaxError != nil || strings.Contains(text, "nan") {
+		var original, rewritten map[string]any
+		if len(text) > 300 || strings.Contains(text, "nan") || toml.Unmarshal([]byte(text), &original) != nil {
+			_, _ = tree.Parse(text) // it must not panic
 			return
 		}
-		var original, rewritten map[string]any
-		if err := toml.Unmarshal([]byte(text), &original); err != nil {
-			t.Fatal(err)
+		root, syntaxError := tree.Parse(text)
+		if syntaxError != nil && strings.Contains(syntaxError.Message, "which is the limit") {
+			return
+		} else if syntaxError != nil {
+			t.Fatalf("%q: %v", text, syntaxError)
 		}
 		if err := toml.Unmarshal([]byte(root.Document()), &rewritten); err != nil || !reflect.DeepEqual(original, rewritten) {
 			t.Fatalf("%v: %q became %q", err, text, root.Document())
