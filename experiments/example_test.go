@@ -7,6 +7,8 @@ import (
 
 	"github.com/plansim/plansim/engine/random"
 	"github.com/plansim/plansim/experiments"
+	"github.com/plansim/plansim/experiments/builtin"
+	"github.com/plansim/plansim/processes/coordination"
 )
 
 // A whole model: a task takes a random effort, and a policy says how many people share it.
@@ -55,4 +57,24 @@ func Example() {
 	// Output:
 	// alone: predicted 12.0, simulated 12.1: agrees
 	// pair: predicted 6.0, simulated 6.1: agrees
+}
+
+// Any policy of a model can be solved by its kind, with keys as a file would give them.
+func ExampleModel_SolvePolicy() {
+	params := &coordination.Params{
+		Modules: 50, TeamSize: 10, SwitchingCost: 14, FaultScale: 20, FaultCompounding: 0.001,
+		FixCost: []float64{10}, FaultCounts: "expected",
+		InterRelease: []coordination.Pace{{Gap: random.Exponential{Rate: 0.2}, FromRelease: 1}},
+	}
+	choice, err := experiments.Choose(`{ kind = "release-based", assumes = { fix_cost = 5 } }`)
+	if err != nil {
+		log.Fatal(err)
+	}
+	problem := experiments.Problem[coordination.Params, experiments.Choice]{Params: params, Options: &choice}
+	solution, err := builtin.Coordination.SolvePolicy(context.Background(), problem)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(solution.Predictions["cost"].Basis)
+	// Output: assumed
 }

@@ -45,7 +45,9 @@ func (e *errand) stopped() (hours float64) {
 	return hours
 }
 
-func init() {
+var errandModel = newErrandModel()
+
+func newErrandModel() *experiments.Model[errand, *route] {
 	model := &experiments.Model[errand, *route]{
 		Name: "errand",
 		Check: func(e *errand, report *input.Report) {
@@ -70,6 +72,7 @@ func init() {
 			err = json.Unmarshal(stored.Plan, &r)
 			return r, err
 		}})
+	return model
 }
 
 // The work that all runs have done.

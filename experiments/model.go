@@ -34,7 +34,7 @@ import (
 //	auto:"-1"           a whole number may be given as "auto", which stands for this
 //	doc, unit           what the models command shows
 //
-// A field is a bool, int, int64, float64, string, random.Distribution, input.DataFile or
+// A field is a bool, int, int64, float64, string, random.Distribution, input.DataFile, [Choice] or
 // tagged struct, or a pointer, slice or string-keyed map of those.
 //
 // Replications run at the same time and share the parameters and the rule, so no function

@@ -4,6 +4,7 @@ package bind
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"reflect"
 	"slices"
@@ -31,8 +32,9 @@ type Binder struct {
 	// OnError and OnWarning are told of each fault.
 	OnError, OnWarning func(Fault)
 
-	files    map[*tree.Node]string
-	built    map[*tree.Node]random.Distribution // a sweep's cells share nodes, and so these
+	files    *fileSet
+	root     string                             // the path of the table that is being filled
+	built    map[*tree.Node]random.Distribution // a sweep's points share nodes, and so these
 	opened   map[fileKey]*openFile
 	unusable int // values that could not be filled
 }
@@ -41,13 +43,20 @@ type Binder struct {
 // all got good values, which an unknown key does not prevent. The caller has dealt with
 // the keys named in others.
 func Fill[T any](b *Binder, table *tree.Node, path string, target *T, others ...string) bool {
-	before := b.unusable
+	before, outer := b.unusable, b.root
+	b.root = path
+	defer func() { b.root = outer }()
 	b.fillStruct(table, path, reflect.ValueOf(target).Elem(), others)
 	return b.unusable == before
 }
 
 // DataFiles returns the absolute path of each value that named a data file.
-func (b *Binder) DataFiles() map[*tree.Node]string { return b.files }
+func (b *Binder) DataFiles() map[*tree.Node]string {
+	files := b.fileSet()
+	files.mu.Lock()
+	defer files.mu.Unlock()
+	return maps.Clone(files.paths)
+}
 
 func (b *Binder) refuse(n *tree.Node, path, format string, args ...any) {
 	b.unusable++
@@ -68,6 +77,8 @@ func (b *Binder) fill(n *tree.Node, path string, f *field, target reflect.Value)
 		if b.isA(tree.Table, n, path, f, t) {
 			target.Set(reflect.ValueOf(n))
 		}
+	case t == choiceType:
+		b.fillChoice(n, path, f, target)
 	case t == distributionType:
 		if d := b.distribution(n, path, f, nil); d != nil {
 			target.Set(reflect.ValueOf(d))
@@ -186,7 +197,8 @@ func (b *Binder) fillStruct(table *tree.Node, path string, target reflect.Value,
 	}
 	for i := range fields {
 		f := &fields[i]
-		switch value, path := table.Get(f.key), tree.Join(path, f.key); {
+		value, path := table.Get(f.key), tree.Join(path, f.key)
+		switch {
 		case f.inline:
 		case value != nil:
 			b.fill(value, path, f, target.Field(f.index))

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/plansim/plansim/engine/random"
 	"github.com/plansim/plansim/experiments/internal/tree"
@@ -25,6 +26,25 @@ type fileKeys struct {
 	Columns     map[string]string `key:"columns,optional" doc:"the file's name for each column that the model reads"`
 }
 
+// A fileSet has the absolute path of each value that named a data file. The binders of choices share it.
+type fileSet struct {
+	mu    sync.Mutex
+	paths map[*tree.Node]string
+}
+
+func (b *Binder) fileSet() *fileSet {
+	if b.files == nil {
+		b.files = &fileSet{paths: map[*tree.Node]string{}}
+	}
+	return b.files
+}
+
+func (s *fileSet) add(name *tree.Node, path string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.paths[name] = path
+}
+
 // A dataFile is a value that names a file.
 type dataFile struct {
 	binder *Binder
@@ -34,7 +54,7 @@ type dataFile struct {
 	*openFile
 }
 
-// An openFile is read once, however many cells use it.
+// An openFile is read once, however many points use it.
 type openFile struct {
 	file    *datafile.File
 	err     error
@@ -84,8 +104,8 @@ func (b *Binder) dataFileAt(n *tree.Node, path string) *dataFile {
 }
 
 func (b *Binder) dataFile(n *tree.Node, key string, keys fileKeys) *dataFile {
-	if b.files == nil {
-		b.files, b.opened = map[*tree.Node]string{}, map[fileKey]*openFile{}
+	if b.opened == nil {
+		b.opened = map[fileKey]*openFile{}
 	}
 	id := fileKey{n.Text, datafile.Options{Sheet: keys.Sheet, DateOrder: keys.DateOrder, Decimal: keys.Decimal, AsKeys: true}}
 	if !filepath.IsAbs(id.path) {
@@ -95,7 +115,7 @@ func (b *Binder) dataFile(n *tree.Node, key string, keys fileKeys) *dataFile {
 		id.path = cmp.Or(b.CopyOf(n.Text), id.path)
 	}
 	if absolute, err := filepath.Abs(id.path); err == nil {
-		b.files[n] = absolute
+		b.fileSet().add(n, absolute)
 	}
 	if b.opened[id] == nil {
 		file, err := datafile.Open(context.Background(), id.path, id.options)

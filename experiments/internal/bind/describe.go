@@ -78,6 +78,9 @@ func (f *field) accepts(t reflect.Type) string {
 	case reflect.Map:
 		return "a table, each value " + f.accepts(t.Elem())
 	default:
+		if t == choiceType {
+			return `a policy's kind in quotes, or a table such as { kind = "…" } with its keys`
+		}
 		if inline := inlineField(t); inline != nil {
 			return inline.accepts(inline.typ)
 		}

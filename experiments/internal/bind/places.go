@@ -30,6 +30,9 @@ func (m *mapper) place(name string, f *field, t reflect.Type) *jsonschema.Place 
 	switch {
 	case t == nodeType:
 		p.Value.Type = jsonschema.Types{jsonschema.Object}
+	case t == choiceType:
+		p.Value.Type = jsonschema.Types{jsonschema.String, jsonschema.Object}
+		p.Within = []*jsonschema.Place{{Name: name + ".ANY", Label: jsonschema.Rest, Value: &jsonschema.Schema{}}}
 	case t == distributionType:
 		m.distribution(p, f)
 	case t == dataFileType:

@@ -20,6 +20,7 @@ const largest = 1e30
 var (
 	distributionType = reflect.TypeFor[random.Distribution]()
 	dataFileType     = reflect.TypeFor[input.DataFile]()
+	choiceType       = reflect.TypeFor[Choice]()
 	nodeType         = reflect.TypeFor[*tree.Node]()
 )
 

@@ -1,7 +1,6 @@
 package spec
 
 import (
-	"maps"
 	"path/filepath"
 
 	"github.com/plansim/plansim/experiments/internal/bind"
@@ -121,7 +120,7 @@ func (l *loader) load() (*Spec, error) {
 	if l.errors.Len() > 0 {
 		return nil, l.failure()
 	}
-	s.AsRun, s.DataFolder, s.DataFiles = l.asRun(), Resolved(s.binder.Dir), maps.Clone(s.binder.DataFiles())
+	s.AsRun, s.DataFolder, s.DataFiles = l.asRun(), Resolved(s.binder.Dir), s.binder.DataFiles()
 	s.Warnings, s.Notices = l.list(&l.warnings), l.list(&l.notices)
 	return s, nil
 }
