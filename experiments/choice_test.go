@@ -135,6 +135,6 @@ func TestEachModelsPoliciesCanBeNestedUnderAssumes(t *testing.T) {
 	sameUnderAssumes(t, builtin.Coordination, "'inter_release.mean' = 4")
 	sameUnderAssumes(t, builtin.Allocation, "debug_rate = 2")
 	sameUnderAssumes(t, builtin.Maintenance, "'stage.1.effort' = 2")
-	sameUnderAssumes(t, builtin.Scheduling, "'component.core.pace.red' = 3")
-	sameUnderAssumes(t, builtin.Releases, "'feature.1.points' = 3")
+	sameUnderAssumes(t, builtin.Scheduling, "'component.core.coupling.api' = 0.1")
+	sameUnderAssumes(t, builtin.Releases, "'feature.1.size' = 3")
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/plansim/plansim/engine"
 	"github.com/plansim/plansim/engine/random"
 	"github.com/plansim/plansim/experiments"
+	"github.com/plansim/plansim/policies"
 	"github.com/plansim/plansim/processes/input"
 )
 
@@ -36,6 +37,8 @@ type route struct {
 	Bias   float64 `key:"bias" default:"1"`  // plants an error in the prediction
 	Noise  float64 `key:"noise" default:"0"` // of its own, which common random numbers do not cancel
 	Jump   float64 `key:"jump" default:"0"`
+	// Punctuality, if set, is the share of errands that it was asked to finish on time.
+	Punctuality float64 `key:"punctuality" default:"0"`
 }
 
 func (e *errand) stopped() (hours float64) {
@@ -64,6 +67,9 @@ func newErrandModel() *experiments.Model[errand, *route] {
 			}
 			return metrics
 		},
+		Objective: func(_ *errand, targets []experiments.Constraint) experiments.Objective {
+			return experiments.Objective{Constraints: policies.Loosest(targets)}
+		},
 		Simulate: simulateErrand,
 	}
 	experiments.Register(model)
@@ -80,11 +86,13 @@ var solves, simulations atomic.Int64
 
 func simulateErrand(ctx context.Context, run *experiments.Replication, e *errand, r *route) error {
 	walk := e.Walk.Sample(run.Source.Stream("walk"))
-	if simulations.Add(1); r.Noise > 0 {
+	simulations.Add(1)
+	if r.Noise > 0 {
 		walk += r.Noise * run.Source.Stream(fmt.Sprint(r.Detour)).Float64()
 	}
 	run.Sim.Spawn("walker", func(p *engine.Process) {
-		if p.Sleep(walk + r.Detour + e.stopped()); e.Break == "panic" && walk > 3 {
+		p.Sleep(walk + r.Detour + e.stopped())
+		if e.Break == "panic" && walk > 3 {
 			panic("tripped")
 		}
 	})
@@ -106,7 +114,8 @@ func simulateErrand(ctx context.Context, run *experiments.Replication, e *errand
 	case "invent":
 		run.Record("mood", 1)
 	}
-	if run.Record("on_time", min(1, math.Floor(e.Deadline/time))); e.Deadline > 1 && time > e.Deadline {
+	run.Record("on_time", min(1, math.Floor(e.Deadline/time)))
+	if e.Deadline > 1 && time > e.Deadline {
 		run.Record("lateness", time-e.Deadline)
 	}
 	run.Record("time", time)
@@ -115,17 +124,23 @@ func simulateErrand(ctx context.Context, run *experiments.Replication, e *errand
 
 func solveErrand(_ context.Context, problem experiments.Problem[errand, route]) (experiments.Solution[*route], error) {
 	e, r := problem.Params, problem.Options
-	switch solves.Add(1); {
+	solves.Add(1)
+	switch {
 	case r.Detour > 1000:
 		return experiments.Solution[*route]{}, input.Errorf("detour", "is too long")
 	case e.Break == "solver":
 		panic(errors.New("no route"))
 	}
 	extra := r.Detour + e.stopped()
-	return experiments.Solution[*route]{Rule: r, Plan: r, Predictions: map[string]experiments.Prediction{
+	var targets []experiments.Constraint
+	if r.Punctuality > 0 {
+		targets = append(targets, policies.AtLeast("on_time", r.Punctuality))
+	}
+	predictions := map[string]experiments.Prediction{
 		"time":    {Value: r.Bias * (e.Walk.Mean() + extra + r.Noise/2), Basis: experiments.Exact, Jump: r.Jump},
 		"on_time": {Value: e.Walk.CDF(e.Deadline - extra), Basis: experiments.Exact},
-	}}, nil
+	}
+	return experiments.Solution[*route]{Rule: r, Plan: r, Predictions: predictions, Targets: targets}, nil
 }
 
 const errandFile = `model = "errand"

@@ -88,13 +88,14 @@ func (l *loader) readSelection(table *selectTable) *runner.SelectionGoal {
 type metricUse struct {
 	name, key string
 	origin    tree.Origin
-	directed  bool // more or less of it must be better
+	directed  bool    // more or less of it must be better
+	limit     float64 // of a constraint
 }
 
 // useMetric notes a value that names a metric, if it is text. The binder reports any other.
 func (l *loader) useMetric(key string, name *tree.Node, directed bool) {
 	if name != nil && name.Kind == tree.Text {
-		l.metricUses = append(l.metricUses, metricUse{name.Text, key, name.Origin, directed})
+		l.metricUses = append(l.metricUses, metricUse{name: name.Text, key: key, origin: name.Origin, directed: directed})
 	}
 }
 
@@ -111,6 +112,8 @@ func (l *loader) checkMetricUses(point *Point) {
 		case use.directed && metrics[i].Better == "":
 			found.Message = fmt.Sprintf(
 				"neither more nor less of %q is better; choose a metric that has a direction", use.name)
+		case metrics[i].YesNo && (use.limit < 0 || use.limit > 1):
+			found.Message = fmt.Sprintf("the mean of %s is a share, from 0 to 1; write 70%% as 0.7", use.name)
 		default:
 			continue
 		}

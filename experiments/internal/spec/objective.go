@@ -55,7 +55,9 @@ func (l *loader) readObjective() *result.Objective {
 			l.refuse(item.Origin, key, "cannot read %.60q; %v", item.Text, err)
 			continue
 		}
-		l.metricUses = append(l.metricUses, metricUse{name: constraint.Metric, key: key, origin: item.Origin})
+		l.metricUses = append(l.metricUses, metricUse{
+			name: constraint.Metric, key: key, origin: item.Origin, limit: constraint.Limit,
+		})
 		objective.Constraints = append(objective.Constraints, constraint)
 	}
 	return objective
