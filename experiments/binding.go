@@ -27,6 +27,7 @@ func (r registered[P, D]) Info() ModelInfo {
 	return ModelInfo{
 		Name: m.Name, Summary: m.Summary, Starter: m.Starter,
 		Parameters: spec.KeysOf[P](), Policies: slices.Clone(m.policies), Metrics: m.AllMetrics,
+		Series: m.AllSeries, Events: m.Events,
 	}
 }
 
@@ -45,6 +46,9 @@ func (r registered[P, D]) Bind(checker *spec.Checker, point *spec.Point) {
 		point.Runnable.Metrics = m.Metrics(truth)
 		if len(point.Runnable.Metrics) == 0 {
 			panic("it declares no metric")
+		}
+		if m.Series != nil {
+			point.Series, point.TimeUnit = m.Series(truth), m.TimeUnit
 		}
 		if m.Objective != nil && point.Runnable.Objective == nil {
 			point.Runnable.Objective = func(targets []Constraint) Objective {

@@ -69,7 +69,7 @@ func (j *job) predict(plans *runner.Plans) (*Results, error) {
 
 // simulate does the replications that the folder lacks, and stores the results there.
 func (j *job) simulate(ctx context.Context, points iter.Seq2[*runner.SolvedPoint, error],
-	alpha float64) (*Results, error) {
+	alpha float64, canLogEvents bool) (*Results, error) {
 	results := j.spec.NewResults()
 	results.Replications = j.spec.Length.Replications
 	work := runner.Job{Points: points, Count: j.spec.Count(), Alpha: alpha}
@@ -77,6 +77,9 @@ func (j *job) simulate(ctx context.Context, points iter.Seq2[*runner.SolvedPoint
 	if j.folder != nil {
 		work.Store, output = j.folder.Rounds(), j.folder.NewOutput(results, j.runner.Workers())
 		defer output.Discard()
+		if canLogEvents {
+			output.LogEvents(j.runner)
+		}
 	}
 	var busy time.Duration
 	work.OnOutcome = func(outcome *runner.Outcome) error {

@@ -94,15 +94,6 @@ type Solved[P, D any] struct {
 	Restored bool
 }
 
-// A Series is a number that changes during a replication.
-type Series struct {
-	Name, Unit string
-	// Doc is what the models command says of it.
-	Doc string
-	// Main marks the one series that a report shows unasked. By default it is the first.
-	Main bool
-}
-
 // A Policy is one way to decide in a model. O is the struct of its own keys, tagged as the
 // model's parameters are; it must not use name, kind or assumes. For no keys it is struct{}.
 type Policy[P, D, O any] struct {

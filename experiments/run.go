@@ -34,7 +34,7 @@ type Options struct {
 }
 
 func (o Options) newRunner() *runner.Runner {
-	return runner.New(runner.Options{Workers: o.Workers, Progress: o.Progress, Status: o.Status})
+	return runner.New(runner.Options{Workers: o.Workers, Progress: o.Progress, Status: o.Status, Previews: o.Out != ""})
 }
 
 func (o Options) place() workdir.Place { return workdir.Place{Dir: o.Out, Notify: o.Notify} }
@@ -71,5 +71,5 @@ func (e *Experiment) Run(ctx context.Context, options Options) (_ *Results, err 
 	if err != nil {
 		return nil, err
 	}
-	return j.simulate(ctx, plans.Restored(ctx, j.runner), plans.Alpha())
+	return j.simulate(ctx, plans.Restored(ctx, j.runner), plans.Alpha(), true)
 }

@@ -22,8 +22,9 @@ func (e *Experiment) RunShard(ctx context.Context, shard Shard, options Options)
 }
 
 // Merge joins the shards in the folder of the options, and stores there what [Experiment.Run]
-// would have. It needs no other file, and solves and simulates nothing. The shards may be of an
-// earlier build, if all are of one. Shards that are missing, unfinished, damaged, of several builds,
+// would have. It needs no other file, and simulates only what events.csv is to have.
+// The shards may be of an earlier build,
+// if all are of one. Shards that are missing, unfinished, damaged, of several builds,
 // or of another experiment or plan give an [*InputError].
 func Merge(ctx context.Context, options Options) (_ *Results, err error) {
 	j := newJob(nil, options)
@@ -37,7 +38,8 @@ func Merge(ctx context.Context, options Options) (_ *Results, err error) {
 	if j.merged, err = j.folder.Merge(ctx); err != nil {
 		return nil, err
 	}
-	return j.simulate(ctx, j.merged.Plans.Stored(), j.merged.Plans.Alpha())
+	points, canSimulate := j.folder.MergedPoints(ctx, j.runner, j.merged)
+	return j.simulate(ctx, points, j.merged.Plans.Alpha(), canSimulate)
 }
 
 // A Backlog is the work that a folder still lacks, for handing to a scheduler. Its steps come in

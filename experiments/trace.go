@@ -1,13 +1,16 @@
 package experiments
 
 import (
+	"cmp"
 	"context"
+	"io"
 	"slices"
 	"strconv"
 
 	"github.com/plansim/plansim/engine"
 	"github.com/plansim/plansim/experiments/internal/fault"
 	"github.com/plansim/plansim/experiments/internal/runner"
+	"github.com/plansim/plansim/experiments/internal/workdir"
 	"github.com/plansim/plansim/internal/spelling"
 )
 
@@ -26,26 +29,88 @@ type Traced struct {
 	Values  []float64 // NaN for an optional metric that was left out
 }
 
-// Trace runs one replication exactly as Run does, and tells hook of each event.
-func (e *Experiment) Trace(ctx context.Context, wanted Trial, hook func(engine.Record)) (_ *Traced, err error) {
-	point, policy, err := e.find(wanted)
+// Trace runs one replication exactly as Run does, and tells hook of each event. An experiment that was
+// loaded from a folder, or from the experiment.toml in one, uses the plans that are saved there.
+func (e *Experiment) Trace(ctx context.Context, wanted Trial, hook func(engine.Record)) (traced *Traced, err error) {
+	err = e.TraceEach(ctx, wanted, TraceOptions{OnRecord: hook, OnEnd: func(t *Traced) { traced = t }})
+	return traced, err
+}
+
+// TraceOptions say what [Experiment.TraceEach] runs and tells. All are optional.
+type TraceOptions struct {
+	// Last is the last replication to run. By default there is only one.
+	Last int
+	// OnRecord is told of all that happens, as by Trace.
+	OnRecord func(engine.Record)
+	// CSV is given the model's events, as events.csv has them.
+	CSV io.Writer
+	// OnEnd is given each replication's outcome.
+	OnEnd func(*Traced)
+}
+
+// TraceEach is Trace for several replications in a row, for which it solves the policy once.
+func (e *Experiment) TraceEach(ctx context.Context, first Trial, options TraceOptions) (err error) {
+	last := cmp.Or(options.Last, first.Replication)
+	if last < first.Replication {
+		return fault.BadInput("", "there are no replications from %d to %d; give the lower number first",
+			first.Replication, last)
+	} else if options.CSV != nil && !e.spec.HasEvents() {
+		return fault.BadInput(e.spec.File, "model %q logs no events, so it has only a trace in words", e.spec.Model)
+	}
+	point, policy, err := e.find(first)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	j := newJob(e.spec, Options{})
 	defer j.close(&err)
-	solved := &runner.SolvedPoint{Point: point, Solutions: make([]*runner.Solved, len(point.Policies))}
-	if solved.Solutions[policy], err = j.runner.SolvePolicy(ctx, point, policy); err != nil {
-		return nil, e.spec.Explain(err)
+	solved, err := e.solveToTrace(ctx, j.runner, *point, policy)
+	if err != nil {
+		return err
+	}
+	var log *workdir.EventLog
+	if options.CSV != nil {
+		log = workdir.NewEventLog(options.CSV)
 	}
 	sim := engine.New()
 	defer sim.Close()
-	sim.SetTrace(hook)
-	values, err := j.runner.Replicate(ctx, sim, solved, policy, wanted.Replication)
-	if err != nil {
-		return nil, err
+	sim.SetTrace(options.OnRecord)
+	for i := range last - first.Replication + 1 {
+		trial := Trial{point.Name, point.Policies[policy].Name, first.Replication + i}
+		sim.Reset()
+		if log != nil {
+			log.Begin(trial.Scenario, trial.Policy, trial.Replication)
+			sim.SetLog(func(r engine.Record) {
+				log.Add(r)
+				if log.Err() != nil {
+					sim.Stop()
+				}
+			})
+		}
+		values, err := j.runner.Replicate(ctx, sim, solved, policy, trial.Replication)
+		if log != nil {
+			err = cmp.Or(log.Err(), err)
+		}
+		if err != nil {
+			return err
+		}
+		if options.OnEnd != nil {
+			options.OnEnd(&Traced{trial, point.Metrics, values})
+		}
 	}
-	return &Traced{Trial{point.Name, point.Policies[policy].Name, wanted.Replication}, point.Metrics, values}, nil
+	return nil
+}
+
+// solveToTrace returns the point with one policy solved, or restored from the experiment's folder.
+func (e *Experiment) solveToTrace(ctx context.Context, r *runner.Runner, point runner.Point,
+	policy int) (*runner.SolvedPoint, error) {
+	point.Recording, point.Illustrated = nil, false
+	solved, err := workdir.RestorePolicy(ctx, r, e.spec, &point, policy)
+	if solved == nil && err == nil {
+		solved, err = r.SolvePolicy(ctx, &point, policy)
+	}
+	solutions := make([]*runner.Solved, len(point.Policies))
+	solutions[policy] = solved
+	return &runner.SolvedPoint{Point: &point, Solutions: solutions}, e.spec.Explain(err)
 }
 
 func (e *Experiment) find(wanted Trial) (point *runner.Point, policy int, err error) {

@@ -11,6 +11,8 @@ import (
 type (
 	// A Metric is one number that each replication gives: its Name, its Unit, and which values are Better.
 	Metric = result.Metric
+	// A Series is a number that changes during a replication: its Name, Unit and Doc, and whether it is the Main one.
+	Series = result.Series
 	// A Direction says which values of a metric are better.
 	Direction = result.Direction
 	// A Replication is one run of a model under one policy. It has a fresh Sim and a Source of random
@@ -34,6 +36,8 @@ type (
 	PolicyResult = result.PolicyResult
 	// An Estimate is a metric's predicted and simulated mean.
 	Estimate = result.Estimate
+	// A TimeSeries is a series' predicted and simulated values over time.
+	TimeSeries = result.TimeSeries
 	// A Verdict says whether the simulation bears out an exact prediction.
 	Verdict = result.Verdict
 	// A CurvePoint is the share of replications in which a metric was at most some value.

@@ -100,7 +100,8 @@ type Prediction struct {
 
 // A SeriesPrediction is what theory says of a series' mean over time.
 type SeriesPrediction struct {
-	// Mean must serve any time from 0 on, also one after the project's end.
+	// Mean must serve any time from 0 on, also one after the project's end. It is called only if the
+	// series is recorded, and may then withdraw the prediction by giving NaN at time 0.
 	Mean  func(time float64) float64
 	Basis Basis
 	// Error bounds the numerical error of each mean.

@@ -30,11 +30,13 @@ var rules = []rule{
 	{"more replications keep the first", (*subject).keepsTheFirst},
 	{"a restored policy decides as the solved one", (*subject).restores},
 	{"a trace is the replication of the run", (*subject).traces},
+	{"recording changes no metric", (*subject).records},
+	{"every event is declared", (*subject).declaresItsEvents},
 	{"the context stops it", (*subject).stops},
 }
 
 // Run checks each rule in a subtest, on the scenarios and policies of an experiment file. The
-// file should have something random in it, and be quick to solve: it is run seven times, at
+// file should have something random in it, and be quick to solve: it is run eight times, at
 // seeds and replications of Run's own. The overrides are applied first.
 func Run(t *testing.T, file string, overrides ...experiments.Override) {
 	t.Helper()

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/plansim/plansim/engine"
+	"github.com/plansim/plansim/engine/eventlog"
 	"github.com/plansim/plansim/engine/random"
 	"github.com/plansim/plansim/experiments"
 )
@@ -42,10 +43,19 @@ func (f *flawed) simulate(ctx context.Context, run *experiments.Replication, sta
 		if run.Sim.Tracing() {
 			run.Sim.Notef("luck is %v", luck.Float64())
 		}
+	case "draws to sample":
+		if run.Sim.Sampling() {
+			luck.Float64()
+		}
+	case "logs unannounced":
+		run.Sim.Log(eventlog.Kind{Event: eventlog.Loss}, eventlog.Entry{})
 	case "deaf simulation":
 		ctx, steps = context.WithoutCancel(ctx), 6000
 	case "long":
 		steps = 6000
+	}
+	if f.Flaw != "no series" {
+		run.Sim.Publish("clock", run.Sim.Now)
 	}
 	run.Sim.Spawn("player", func(p *engine.Process) {
 		for range steps {
@@ -68,6 +78,7 @@ func init() {
 			f.busy = new(atomic.Int64)
 			return []experiments.Metric{{Name: "gain"}, {Name: "bonus", Optional: true}}
 		},
+		Series: func(*flawed) []experiments.Series { return []experiments.Series{{Name: "clock"}} },
 		Simulate: func(ctx context.Context, run *experiments.Replication, f *flawed, stake float64) error {
 			return f.simulate(ctx, run, stake)
 		},
@@ -123,6 +134,9 @@ func TestEachRuleCatchesAModelThatBreaksIt(t *testing.T) {
 		{"carries over", "more replications", "keep nothing", true},
 		{"rounds its rule", "a restored policy", "replication 3: gain was", false},
 		{"draws to trace", "a trace", "in the trace", false},
+		{"draws to sample", "recording", "gain was", false},
+		{"no series", "recording", "the series clock is NaN", false},
+		{"logs unannounced", "every event", `logged the event "loss"`, false},
 		{"deaf simulation", "the context", "more steps after it was cancelled", false},
 		{"deaf solver", "the context", "still at work", false},
 	} {

@@ -18,6 +18,7 @@ import (
 type setting struct {
 	seed, replications, workers int
 	folder                      string // a run carries on from an earlier one in the same folder
+	record                      string // the table [record], in place of the file's
 }
 
 const replications = 40
@@ -38,12 +39,13 @@ func newSubject(ctx context.Context, dir, file string, overrides []experiments.O
 
 // plain is the reference's setting, in another folder.
 func plain(folder string) setting {
-	return setting{seed: 1, replications: replications, workers: 1, folder: folder}
+	return setting{seed: 1, replications: replications, workers: 1, folder: folder, record: "{ series = false }"}
 }
 
 func (s *subject) load(in setting) (*experiments.Experiment, error) {
 	return experiments.Load(s.file, slices.Concat(s.overrides, []experiments.Override{
 		{Path: "seed", Value: strconv.Itoa(in.seed)}, {Path: "replications", Value: strconv.Itoa(in.replications)},
+		{Path: "record", Value: in.record},
 	})...)
 }
 

@@ -11,6 +11,7 @@ import (
 
 	"github.com/plansim/plansim/experiments"
 	"github.com/plansim/plansim/experiments/internal/layout"
+	"github.com/plansim/plansim/experiments/internal/result"
 	"github.com/plansim/plansim/experiments/report/internal/findings"
 )
 
@@ -38,6 +39,9 @@ func Read(dir string) (*experiments.Results, error) {
 	}
 	if err != nil {
 		return nil, badInput(path, "is damaged (%v); run the experiment again with the same --out", err)
+	}
+	if previews, err := os.ReadFile(filepath.Join(dir, layout.Work, layout.Previews)); err == nil {
+		result.RestorePreviews(&results, previews)
 	}
 	return &results, nil
 }
@@ -77,6 +81,9 @@ func checkScenario(s *experiments.ScenarioResult) error {
 				(len(e.Distribution) != 0 && len(e.Distribution) != len(levels)) {
 				return fmt.Errorf("has only part of the estimate of %s for %q", metric.Name, policy.Name)
 			}
+		}
+		if !result.AreWellFormed(policy.Series) {
+			return fmt.Errorf("has only part of a series of %q", policy.Name)
 		}
 		for _, t := range policy.Tables {
 			if slices.ContainsFunc(t.Rows, func(row []string) bool { return len(row) != len(t.Columns) }) {

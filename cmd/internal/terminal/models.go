@@ -1,8 +1,10 @@
 package terminal
 
 import (
+	"cmp"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/plansim/plansim/experiments"
@@ -20,7 +22,7 @@ func WriteModels(w io.Writer, models []experiments.ModelInfo) {
 	wording.Paragraph(w, "plansim models MODEL lists a model's keys; plansim init MODEL prints a file to start from.")
 }
 
-// WriteModel prints a model's parameters, policies and metrics.
+// WriteModel prints a model's parameters, policies, metrics, series and events.
 func WriteModel(w io.Writer, model experiments.ModelInfo) {
 	wording.Paragraph(w, "%s: %s", model.Name, model.Summary)
 
@@ -50,6 +52,7 @@ func WriteModel(w io.Writer, model experiments.ModelInfo) {
 	}{
 		{"Parameters", parameters}, {"Policies, each with its own keys", policies},
 		{"Metrics; the first decides the winner", metrics},
+		{"Series, for [record]", seriesTable(model)}, {"Events, in events.csv", eventTable(model)},
 	} {
 		if len(section.Rows) > 0 {
 			fmt.Fprintf(w, "\n%s\n", section.title)
@@ -66,4 +69,30 @@ func meaning(key experiments.KeyInfo) string {
 		need = "default " + key.Default
 	}
 	return strings.TrimSpace(fmt.Sprintf("%s [%s; %s]", key.Doc, key.Accepts, need))
+}
+
+func seriesTable(model experiments.ModelInfo) wording.Table {
+	t := wording.Table{Columns: []wording.Column{{Title: "name"}, {Title: "unit"}, {Title: "meaning"}}}
+	main := max(0, slices.IndexFunc(model.Series, func(s experiments.Series) bool { return s.Main }))
+	for i, series := range model.Series {
+		if i == main {
+			series.Doc = strings.TrimSpace(series.Doc + " [main]")
+		}
+		t.Add(series.Name, series.Unit, series.Doc)
+	}
+	return t
+}
+
+func eventTable(model experiments.ModelInfo) wording.Table {
+	t := wording.Table{Columns: []wording.Column{{Title: "event"}, {Title: "activity"}, {Title: "meaning"}}}
+	capitals := strings.NewReplacer(
+		"{case}", "CASE", "{activity}", "ACTIVITY", "{resource}", "RESOURCE", "{value}", "VALUE")
+	for _, kind := range model.Events {
+		meaning := capitals.Replace(cmp.Or(kind.Sentence, string(kind.Event)))
+		if kind.Value != "" {
+			meaning += " [value: " + kind.Value + "]"
+		}
+		t.Add(string(kind.Event), kind.Activity, meaning)
+	}
+	return t
 }

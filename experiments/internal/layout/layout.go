@@ -19,6 +19,8 @@ const (
 	Experiment   = "experiment.toml"
 	Replications = "replications.csv"
 	Summary      = "summary.csv"
+	Series       = "series.csv"
+	Events       = "events.csv"
 	Results      = "results.json"
 	Page         = "report.html"
 )
@@ -31,4 +33,6 @@ const (
 	Lock    = ".lock"
 	Plans   = "plans"
 	Data    = "data"
+	// Previews has the main series that a run sampled for the report, unasked.
+	Previews = "previews.json"
 )

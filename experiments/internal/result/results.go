@@ -98,6 +98,10 @@ type PolicyResult struct {
 	Warnings []string            `json:"warnings,omitempty"`
 	Plan     json.RawMessage     `json:"plan,omitempty"`
 	Metrics  map[string]Estimate `json:"metrics"`
+	// Series are those that [record] asks for.
+	Series map[string]TimeSeries `json:"series,omitempty"`
+	// Preview is the model's main series, which a run into a folder samples for the report if there are none.
+	Preview map[string]TimeSeries `json:"-"`
 	// Meets says whether it keeps to the constraints of the Objective, if there is one.
 	Meets   Meets    `json:"meets,omitempty"`
 	Targets []Target `json:"targets,omitempty"`

@@ -34,6 +34,8 @@ func newSegment(p *pointRun, firstTask int) segment {
 	case p.selection != nil: // it must see each round
 	case p.done < roundsBeforeBlocks || p.simulated == 0:
 		s.to = min(s.to, max(roundsBeforeBlocks, p.done+blockRounds))
+	case p.done < p.point.sampledRounds(): // a block of them could take much memory
+		s.to = min(s.to, p.point.sampledRounds())
 	case p.busy < quickRound*time.Duration(p.simulated):
 		s.taskRounds, s.summer = blockRounds, p.tally.newSummer()
 	}
@@ -115,6 +117,7 @@ func (j *jobRun) tally(p *pointRun, task *taskResult) error {
 			return err
 		}
 	}
+	p.addSamples(task.last.samples)
 	if task.summed {
 		p.addBlock(task.values, &task.sums)
 		j.advance(p, blockRounds)
@@ -126,6 +129,9 @@ func (j *jobRun) tally(p *pointRun, task *taskResult) error {
 	}
 	if j.job.Store == nil {
 		return nil
+	}
+	if len(task.last.samples) > 0 {
+		return j.job.Store.AppendRound(p.point.Point, task.last.stored())
 	}
 	return j.job.Store.Append(p.point.Point, task.values)
 }

@@ -27,6 +27,8 @@ type Point struct {
 	Objective func(targets []policies.Constraint) result.Objective
 	// Illustrated asks for the charts of the solved policies.
 	Illustrated bool
+	// Recording, if set, asks for series.
+	Recording *Recording
 	// Bytes is about how much memory the point takes. It decides how many are held at once.
 	Bytes int
 }

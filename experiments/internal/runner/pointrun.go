@@ -14,7 +14,8 @@ import (
 // in order, so they do not depend on workers, passes or restarts.
 type pointRun struct {
 	point   *SolvedPoint
-	tally   *tally   // nil before the first round and after the last
+	tally   *tally // nil before the first round and after the last
+	series  seriesTally
 	outcome *Outcome // nil until it is over
 
 	done         int
@@ -173,6 +174,7 @@ func (p *pointRun) isPrecise() bool {
 func (p *pointRun) conclude(alpha float64) {
 	scenario := p.point.Predicted()
 	p.tally.conclude(&scenario, alpha)
+	p.series.conclude(p.point, &scenario)
 	scenario.Selection = p.selected
 	if p.selected == nil { // or the means would be over different replications
 		scenario.Winner = p.tally.winner(scenario.Policies)

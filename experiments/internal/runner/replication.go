@@ -137,6 +137,13 @@ type round struct {
 	values []float64 // by policy, then by metric
 	errs   []error   // by policy
 	run    Replication
+	roundSampler
+}
+
+// stored returns the round as a store keeps it: its values, and then any samples.
+func (r *round) stored() []float64 {
+	r.values = append(r.values, r.samples...)
+	return r.values
 }
 
 // failure returns the first policy's error, if any failed.
@@ -149,13 +156,17 @@ func (r *Runner) simulateRound(ctx context.Context, sim *engine.Simulation, poin
 	policies, width := len(point.Solutions), len(point.Metrics)
 	into.values = slices.Grow(into.values[:0], width*policies)[:width*policies]
 	into.errs = append(into.errs[:0], make([]error, policies)...)
+	into.beginRound(point, number)
 	for j := range policies {
+		into.watch(sim, j)
 		into.run.Sim, into.run.values = sim, into.values[j*width:(j+1)*width]
 		if eliminatedAt != nil && eliminatedAt[j] > 0 {
 			blank(into.run.values)
-			continue
+			_ = into.collect(j, number) // it has none
+		} else {
+			err := r.replicate(ctx, point, j, number, &into.run)
+			into.errs[j] = cmp.Or(err, into.collect(j, number))
 		}
-		into.errs[j] = r.replicate(ctx, point, j, number, &into.run)
 		sim.Reset()
 	}
 }

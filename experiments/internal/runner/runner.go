@@ -31,6 +31,8 @@ type Options struct {
 	Progress func(stage Stage, done, total int)
 	// Status, if set, is told what a solver is doing, from any goroutine.
 	Status func(text string)
+	// Previews has the recordings made that are only for a report.
+	Previews bool
 }
 
 // A Runner does one piece of work at a time. It must be closed.

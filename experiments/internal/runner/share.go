@@ -21,7 +21,7 @@ type ShareJob struct {
 	Share  func(*Point) Share
 	// Total is the count of all shares together, for the progress.
 	Total int
-	// OnRound is given the rounds in order. It must not keep their memory.
+	// OnRound is given the rounds in order, each with any samples. It must not keep their memory.
 	OnRound func(point *Point, round []float64) error
 }
 
@@ -88,7 +88,7 @@ func (r *Runner) simulateGroup(ctx context.Context, job ShareJob, group *shareGr
 		Fold: func(i int, from *round) error {
 			r.options.Progress(Simulating, doneBefore+i+1, job.Total)
 			point, _ := group.locate(i)
-			return job.OnRound(point.Point, from.values)
+			return job.OnRound(point.Point, from.stored())
 		},
 	})
 }

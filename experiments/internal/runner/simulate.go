@@ -33,10 +33,12 @@ type Job struct {
 
 // A RoundStore keeps the rounds of each point in order. Its methods are never called at once.
 type RoundStore interface {
-	// Replay shows visit a point's rounds, for as long as it returns true.
+	// Replay shows visit a point's rounds, each with any samples, for as long as it returns true.
 	Replay(point *Point, visit func(round []float64) (more bool, err error)) error
 	// Append adds one or more rounds.
 	Append(point *Point, rounds []float64) error
+	// AppendRound adds one round, whose values may be followed by samples.
+	AppendRound(point *Point, round []float64) error
 }
 
 // ErrPolicyDropped says that stored rounds lack a policy which the point's selection still needs.
@@ -90,7 +92,7 @@ func (r *Runner) Simulate(ctx context.Context, job Job) error {
 		}
 		run.taken++
 		group = append(group, p)
-		samples += len(point.Policies) * len(point.Metrics)
+		samples += len(point.Policies)*len(point.Metrics) + point.samplesWidth()
 		if samples < samplesAtOnce {
 			continue
 		}
@@ -107,10 +109,12 @@ func (j *jobRun) replay(ctx context.Context, p *pointRun) error {
 	if j.job.Store == nil {
 		return nil
 	}
-	return j.job.Store.Replay(p.point.Point, func(values []float64) (bool, error) {
+	return j.job.Store.Replay(p.point.Point, func(round []float64) (bool, error) {
+		values := round[:len(p.point.Policies)*len(p.point.Metrics)]
 		if p.lacksPolicy(values) {
 			return false, ErrPolicyDropped
 		}
+		p.addSamples(round[len(values):])
 		p.add(values)
 		j.advance(p, 1)
 		return !p.isOver(), ctx.Err()

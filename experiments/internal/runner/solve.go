@@ -63,6 +63,9 @@ func (r *Runner) solvePolicy(ctx context.Context, point *Point, j int, earlier *
 	}
 	err = fault.Guard(func() (err error) {
 		solved, err = policy.Solve(ctx, in)
+		if err == nil && earlier == nil {
+			err = r.planSampling(ctx, point, j, solved)
+		}
 		return err
 	})
 	if err != nil {
@@ -71,8 +74,8 @@ func (r *Runner) solvePolicy(ctx context.Context, point *Point, j int, earlier *
 	return solved, nil
 }
 
-// solveOrRestore solves a policy and saves it. One that the store has is restored, and shown just as it was then.
-func (r *Runner) solveOrRestore(ctx context.Context, point *Point, policy int, store PlanStore) (*Solved, error) {
+// SolveOrRestore solves a policy and saves it. One that the store has is restored, and shown just as it was then.
+func (r *Runner) SolveOrRestore(ctx context.Context, point *Point, policy int, store PlanStore) (*Solved, error) {
 	if store == nil {
 		return r.solvePolicy(ctx, point, policy, nil)
 	}
@@ -154,7 +157,7 @@ func (r *Runner) solveBatch(ctx context.Context, points Points, first int, store
 		batch = append(batch, a)
 		for j := 0; j < count && groupCtx.Err() == nil; j++ {
 			group.Go(func() error {
-				solved, err := r.solveOrRestore(groupCtx, point, j, store)
+				solved, err := r.SolveOrRestore(groupCtx, point, j, store)
 				switch {
 				case errors.As(err, new(*input.Error)):
 					a.refusals[j] = err

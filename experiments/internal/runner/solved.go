@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 
@@ -37,10 +38,14 @@ type Solved struct {
 	Warnings    []string                       `json:"warnings,omitempty"`
 	Predictions map[string]policies.Prediction `json:"predictions"`
 	Targets     []policies.Constraint          `json:"targets,omitempty"`
+	Sampling    *Sampling                      `json:"sampling,omitempty"`
 
+	curves map[string]policies.SeriesPrediction // until the Sampling is made
 	// Simulate runs one replication by the rule. It is nil in what a store gives back.
 	Simulate func(context.Context, *Replication) error `json:"-"`
 }
+
+var bases = []policies.Basis{policies.Exact, policies.Approximate, policies.Assumed}
 
 // NewSolved checks a solution, and keeps all of it but the rule. If it was solved for assumed
 // parameters, its predictions say so.
@@ -66,7 +71,13 @@ func NewSolved[D any](solution *policies.Solution[D], metrics []result.Metric, a
 		}
 	}
 	s.Targets = measurable(solution.Targets, metrics)
-	bases := []policies.Basis{policies.Exact, policies.Approximate, policies.Assumed}
+	s.curves = maps.Clone(solution.Series)
+	for name, curve := range s.curves {
+		if assumed {
+			curve.Basis = policies.Assumed
+			s.curves[name] = curve
+		}
+	}
 	for _, metric := range metrics {
 		prediction, ok := solution.Predictions[metric.Name]
 		switch {
@@ -89,7 +100,7 @@ func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 // bytes is about how much memory the solution takes. The rule is taken to be as large as its plan.
 func (s *Solved) bytes() int {
 	const perPrediction, perCell = 150, 40
-	size := 2*(len(s.Plan)+len(s.State)) + perPrediction*len(s.Predictions)
+	size := 2*(len(s.Plan)+len(s.State)) + perPrediction*len(s.Predictions) + 16*s.Sampling.width()
 	for _, table := range s.Tables {
 		size += perCell * len(table.Rows) * len(table.Columns)
 	}
@@ -133,6 +144,7 @@ func (p *SolvedPoint) Predicted() result.ScenarioResult {
 		for _, target := range measurable(s.Targets, p.Metrics) {
 			policy.Targets = append(policy.Targets, result.Target{Constraint: target})
 		}
+		s.Sampling.predictSeries(&policy)
 		scenario.Policies = append(scenario.Policies, policy)
 	}
 	return scenario

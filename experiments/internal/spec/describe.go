@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/plansim/plansim/engine/eventlog"
 	"github.com/plansim/plansim/experiments/internal/bind"
 	"github.com/plansim/plansim/experiments/internal/fault"
 	"github.com/plansim/plansim/experiments/internal/jsonschema"
@@ -16,7 +17,7 @@ import (
 // A Model is a registered model of any types.
 type Model interface {
 	Policies() []PolicyInfo
-	// Info leaves Metrics nil if they are those of the starter.
+	// Info leaves Metrics and Series nil if they are those of the starter.
 	Info() ModelInfo
 	// Places describes the parameters and each policy's keys for editors.
 	Places(jsonschema.Definitions) (parameters *jsonschema.Place, options []*jsonschema.Place)
@@ -41,6 +42,8 @@ type ModelInfo struct {
 	Parameters             []KeyInfo
 	Policies               []PolicyInfo
 	Metrics                []result.Metric // the model's AllMetrics, or else the starter's
+	Series                 []result.Series // likewise
+	Events                 []eventlog.Kind
 }
 
 // A PolicyInfo documents a policy.
@@ -94,11 +97,12 @@ func unknownModel(name string) string {
 
 func describe(model Model) ModelInfo {
 	info := model.Info()
-	if info.Metrics != nil {
-		return info
-	}
-	if starter, err := Load(Source{File: "starter", Text: datafile.Text{Content: info.Starter}}); err == nil {
+	starter, err := Load(Source{File: "starter", Text: datafile.Text{Content: info.Starter}})
+	if err == nil && info.Metrics == nil {
 		info.Metrics = starter.cached[0].Runnable.Metrics
+	}
+	if err == nil && info.Series == nil {
+		info.Series = starter.cached[0].Series
 	}
 	return info
 }

@@ -52,10 +52,7 @@ func list(set *faultSet, file string, points int) (faults []fault.Fault) {
 	all := set.All()
 	slices.SortStableFunc(all, func(a, b bind.Fault) int { return cmp.Compare(a.Origin.Line, b.Origin.Line) })
 	for _, found := range all {
-		place := cmp.Or(found.Origin.Flag, file)
-		if found.Origin.Line > 0 {
-			place = fmt.Sprintf("%s:%d", file, found.Origin.Line)
-		}
+		place := placeOf(found.Origin, file)
 		message := found.Message + set.Where(found, points)
 		faults = append(faults, fault.Fault{Place: place, Key: found.Key, Message: message})
 	}
@@ -92,4 +89,11 @@ func (s *Spec) Explain(err error) error {
 		faults.AddIn(placed.place, placed.index, placed.scenario)
 	}
 	return &fault.InputError{Faults: list(&faults, s.File, s.Count())}
+}
+
+func placeOf(origin tree.Origin, file string) string {
+	if origin.Line > 0 {
+		return fmt.Sprintf("%s:%d", file, origin.Line)
+	}
+	return cmp.Or(origin.Flag, file)
 }

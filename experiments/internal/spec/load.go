@@ -34,6 +34,7 @@ type outline struct {
 	Objective    *objectiveTable `key:"objective" doc:"what counts as best"`
 	Precision    *precisionTable `key:"precision" doc:"run until a metric's 95% interval is narrow"`
 	Select       *selectTable    `key:"select" doc:"run until the best policy is known"`
+	Record       *tree.Node      `key:"record" doc:"series over time, and a log of events"`
 	Report       *reportTable    `key:"report" doc:"how the results are shown"`
 }
 
@@ -113,6 +114,7 @@ func (l *loader) load() (*Spec, error) {
 	}
 	s.Objective = l.readObjective()
 	s.Length = l.readLength()
+	l.readRecord()
 	if err := l.checkPoints(); err != nil {
 		return nil, err
 	}

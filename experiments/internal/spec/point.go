@@ -36,6 +36,9 @@ type Point struct {
 	Scenario
 	Policies []*Policy
 	Runnable *runner.Point
+	// Series are those that the model has here, on a clock of that TimeUnit.
+	Series   []result.Series
+	TimeUnit string
 }
 
 // A Policy is one item of a point's [[policy]].
@@ -152,6 +155,7 @@ func (s *Spec) bind(scenario Scenario, found *findings) (*Point, error) {
 			},
 		})
 	}
+	point.Runnable.Recording = s.chooseRecording(point, found)
 	point.Runnable.Bytes = point.bytes()
 	return point, nil
 }

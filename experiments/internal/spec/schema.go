@@ -66,6 +66,7 @@ func schemaOf(d jsonschema.Definitions, model Model) *jsonschema.Schema {
 	scenario.At("parameters").Set(changes)
 	top.At("sweep").Set(d.Sweep(append(slices.Clip(parameters.Within), top.At("parameters"), top.At("policy"))))
 	describeGoals(top, info.Metrics)
+	describeRecord(d, top, info)
 
 	// A key may be missing where a sweep or a scenario could supply it.
 	top.Value.If = &jsonschema.Schema{Required: []string{"sweep"}}

@@ -40,6 +40,7 @@ type Spec struct {
 
 	model   Model
 	grid    grid
+	record  recordRequest
 	cached  []*Point // the first points
 	lenient bool
 

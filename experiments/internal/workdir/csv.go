@@ -12,7 +12,6 @@ import (
 
 	"github.com/plansim/plansim/engine"
 	"github.com/plansim/plansim/engine/montecarlo"
-	"github.com/plansim/plansim/experiments/internal/journal"
 	"github.com/plansim/plansim/experiments/internal/result"
 	"github.com/plansim/plansim/experiments/internal/runner"
 	"github.com/plansim/plansim/experiments/internal/spec"
@@ -104,7 +103,7 @@ func (r *pointRows) appendRound(out []byte, replication int, values []float64) [
 func (o *Output) writeReplications(ctx context.Context) error {
 	type record struct {
 		rows  *pointRows
-		at    journal.Span
+		at    blockSpan
 		first int // replication
 	}
 	type text struct {
@@ -117,7 +116,7 @@ func (o *Output) writeReplications(ctx context.Context) error {
 		rows, first := o.newPointRows(outcome), 1
 		for _, at := range from.blocks[outcome.Index] {
 			records = append(records, record{rows, at, first})
-			first += roundsIn(at, len(outcome.Policies)*len(outcome.Metrics))
+			first += at.rounds
 		}
 	}
 	// Formatting numbers can take longer than simulating them, so all cores do it.

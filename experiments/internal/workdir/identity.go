@@ -32,6 +32,11 @@ func fingerprint(s *spec.Spec) (string, error) {
 	} else {
 		essence = essence.Without("objective") // only a selection lets it decide what is simulated
 	}
+	if s.RecordsSeries() { // events are logged after the run
+		essence = essence.WithKey("record", essence.Get("record").Without("events"))
+	} else {
+		essence = essence.Without("record")
+	}
 	hashed := essence.Map(func(n *tree.Node) *tree.Node {
 		path, isFile := s.DataFiles[n]
 		if !isFile {
@@ -111,6 +116,7 @@ func (f *Folder) checkOurs() error {
 		return f.refuse("it holds a different experiment, or one whose data files have changed; %s", otherFolder)
 	}
 	names := []string{layout.Experiment, layout.Replications, layout.Summary, layout.Results, layout.Page}
+	names = append(names, f.recordedFiles()...)
 	if errors.Is(err, fs.ErrNotExist) {
 		names = names[1:] // another shard may have written it since
 	}

@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"github.com/plansim/plansim/experiments/internal/fault"
-	"github.com/plansim/plansim/experiments/internal/journal"
 	"github.com/plansim/plansim/experiments/internal/result"
 	"github.com/plansim/plansim/experiments/internal/runner"
 	"github.com/plansim/plansim/experiments/internal/spec"
@@ -26,6 +25,8 @@ type Merged struct {
 	CPUs string
 	// OtherBuild is the build that simulated, if it is not this one.
 	OtherBuild string
+
+	store planStore
 }
 
 // LoadForMerge returns the experiment that a folder's shards share.
@@ -55,10 +56,11 @@ func (f *Folder) Merge(ctx context.Context) (*Merged, error) {
 		return nil, err
 	}
 	merged := &Merged{Shards: len(set), CPUs: strings.Join(inv.cpus(set), ", ")}
+	merged.store = planStore{inv.plans, f.place.Dir}
 	if set.build() != build() {
 		merged.OtherBuild = set.build()
 	}
-	if merged.Plans, err = runner.LoadPlans(f.points(), planStore{inv.plans, f.place.Dir}); err != nil {
+	if merged.Plans, err = runner.LoadPlans(f.points(), merged.store); err != nil {
 		return nil, err
 	}
 	if err := f.take(Whole); err != nil {
@@ -175,11 +177,12 @@ func (f *Folder) interleave(ctx context.Context, set shardSet) (err error) {
 			cursors[i] = cursor{from: from, blocks: from.blocks[point], block: cursors[i].block}
 		}
 		for i := range replications {
-			values, err := cursors[i%len(set)].next()
+			from := &cursors[i%len(set)]
+			values, err := from.next()
 			if err := cmp.Or(err, ctx.Err()); err != nil {
 				return err
 			}
-			if err := rounds.appendRounds(point, len(values), values); err != nil {
+			if err := rounds.appendRounds(from.block.payload[0], point, len(values), values); err != nil {
 				return err
 			}
 		}
@@ -190,7 +193,7 @@ func (f *Folder) interleave(ctx context.Context, set shardSet) (err error) {
 // A cursor reads one shard's rounds of one point.
 type cursor struct {
 	from   *store
-	blocks []journal.Span
+	blocks []blockSpan
 	block  block
 	unread []float64
 }

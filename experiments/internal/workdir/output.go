@@ -34,6 +34,11 @@ type Output struct {
 	columns                     map[string]int // of each metric in replications.csv
 	files                       []*wholefile.File
 	replications, summary, json *wholefile.File
+
+	series    *wholefile.File // nil unless they are recorded
+	previews  result.Previews
+	logRunner *runner.Runner // nil unless events are logged
+	events    *EventLog
 }
 
 // NewOutput starts the files of some results. It reads all of those but their scenarios.
@@ -58,7 +63,10 @@ func (o *Output) writeWaiting(ctx context.Context) {
 		o.err = storing(o.begin())
 	}
 	if o.err == nil {
-		o.err = storing(cmp.Or(o.writeReplications(ctx), o.writeScenarios(ctx)))
+		o.err = storing(cmp.Or(o.writeReplications(ctx), o.writeScenarios(ctx), o.writeSeries()))
+	}
+	if o.err == nil {
+		o.err = o.writeEvents(ctx)
 	}
 	o.waiting, o.size = nil, 0
 }
@@ -77,6 +85,9 @@ func (o *Output) begin() (err error) {
 		return err
 	}
 	if o.summary, err = o.create(layout.Summary); err != nil {
+		return err
+	}
+	if err := cmp.Or(o.beginSeries(), o.beginEvents()); err != nil {
 		return err
 	}
 	experiment, err := o.create(layout.Experiment)
@@ -122,7 +133,7 @@ func (o *Output) Commit(ctx context.Context) error {
 		return o.err
 	}
 	frame, err := result.FrameOf(*o.results)
-	if err != nil {
+	if err := cmp.Or(err, o.writePreviews()); err != nil {
 		return storing(err)
 	}
 	_, _ = o.json.Write(frame.After)

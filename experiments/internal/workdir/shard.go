@@ -94,7 +94,7 @@ func (f *Folder) SimulateShard(ctx context.Context, r *runner.Runner, shard Shar
 	job := runner.ShareJob{
 		Points:  plans.Restored(ctx, r),
 		Share:   func(point *runner.Point) runner.Share { return lacking(point.Index) },
-		OnRound: f.rounds.Append,
+		OnRound: f.rounds.AppendRound,
 	}
 	for point := range f.spec.Count() {
 		job.Total += lacking(point).Count

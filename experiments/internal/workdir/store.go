@@ -1,6 +1,7 @@
 package workdir
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/binary"
 	"encoding/json"
@@ -20,9 +21,10 @@ import (
 
 // The first byte of a journal's record says what it holds.
 const (
-	headerRecord = 'O' // JSON of a header; the first record, and one more for each other build or CPU that wrote
-	policyRecord = 'P' // the point and the policy as 32-bit numbers, and JSON of the solved policy
-	roundsRecord = 'R' // the point and the values in a round as 32-bit numbers, and then rounds of float64
+	headerRecord  = 'O' // JSON of a header; the first record, and one more for each other build or CPU that wrote
+	policyRecord  = 'P' // the point and the policy as 32-bit numbers, and JSON of the solved policy
+	roundsRecord  = 'R' // the point and the values in a round as 32-bit numbers, and then rounds of float64
+	sampledRecord = 'S' // likewise, for rounds whose values are followed by samples
 )
 
 const (
@@ -58,14 +60,13 @@ type store struct {
 	mu       sync.Mutex // solvers work side by side
 	policies map[[2]int]journal.Span
 
-	blocks map[int][]journal.Span // by point, in order of replication
-	rounds map[int]int            // by point, that were there at the start
-	widths map[int]int            // of those rounds
+	blocks map[int][]blockSpan // by point, in order of replication
+	rounds map[int]int         // by point, that were there at the start
+	widths map[int]int         // of those rounds
 
-	pending      []byte // a record of rounds that is not yet appended
-	pendingPoint int
-	blockBytes   int
-	appended     time.Time
+	pending    []byte // a record of rounds that is not yet appended
+	blockBytes int
+	appended   time.Time
 }
 
 var errOtherJournal = errors.New("it is of a different experiment")
@@ -73,7 +74,7 @@ var errOtherJournal = errors.New("it is of a different experiment")
 // readStore opens a journal for reading. Each of its headers must have the fingerprint and the name.
 func readStore(path, fingerprint, name string) (s *store, err error) {
 	s = &store{
-		path: path, policies: map[[2]int]journal.Span{}, blocks: map[int][]journal.Span{},
+		path: path, policies: map[[2]int]journal.Span{}, blocks: map[int][]blockSpan{},
 		rounds: map[int]int{}, widths: map[int]int{}, blockBytes: blockBytes, appended: time.Now(),
 	}
 	s.journal, s.dropped, err = journal.Open(path, func(payload []byte, at journal.Span) error {
@@ -145,15 +146,30 @@ func (s *store) allRounds() (total int) {
 }
 
 func prefix(kind byte, a, b int) []byte {
-	return binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint32([]byte{kind}, uint32(a)), uint32(b))
+	head := make([]byte, recordPrefix)
+	head[0] = kind
+	binary.LittleEndian.PutUint32(head[1:], uint32(a))
+	binary.LittleEndian.PutUint32(head[5:], uint32(b))
+	return head
 }
 
 func readPrefix(payload []byte) (a, b int) {
 	return int(binary.LittleEndian.Uint32(payload[1:])), int(binary.LittleEndian.Uint32(payload[5:]))
 }
 
-// roundsIn counts the rounds of a record, each of so many values.
-func roundsIn(at journal.Span, width int) int { return (at.Length - recordPrefix) / 8 / width }
+// A blockSpan is where a record of rounds lies.
+type blockSpan struct {
+	journal.Span
+	rounds int
+}
+
+// addBlock notes a record of rounds, and returns how many it has.
+func (s *store) addBlock(payload []byte, at journal.Span) int {
+	point, width := readPrefix(payload)
+	rounds := (at.Length - recordPrefix) / 8 / width
+	s.blocks[point] = append(s.blocks[point], blockSpan{at, rounds})
+	return rounds
+}
 
 func (s *store) index(payload []byte, at journal.Span) error {
 	point, n := readPrefix(payload)
@@ -161,9 +177,10 @@ func (s *store) index(payload []byte, at journal.Span) error {
 	case payload[0] == policyRecord:
 		s.policies[[2]int{point, n}] = at
 	case payload[0] == roundsRecord && n > 0 && n == cmp.Or(s.widths[point], n):
-		s.blocks[point] = append(s.blocks[point], at)
-		s.rounds[point] += roundsIn(at, n)
+		s.rounds[point] += s.addBlock(payload, at)
 		s.widths[point] = n
+	case payload[0] == sampledRecord && n > 0:
+		s.rounds[point] += s.addBlock(payload, at)
 	default:
 		return errOtherJournal
 	}
@@ -203,17 +220,26 @@ func (s *store) saveSolved(point, policy int, solved *runner.Solved) error {
 
 // Append implements [runner.RoundStore].
 func (s *store) Append(point *runner.Point, rounds []float64) error {
-	return s.appendRounds(point.Index, len(point.Policies)*len(point.Metrics), rounds)
+	return s.appendRounds(roundsRecord, point.Index, len(point.Policies)*len(point.Metrics), rounds)
 }
 
-func (s *store) appendRounds(point, width int, values []float64) error {
-	if point != s.pendingPoint {
+// AppendRound implements [runner.RoundStore].
+func (s *store) AppendRound(point *runner.Point, round []float64) error {
+	if len(round) == len(point.Policies)*len(point.Metrics) {
+		return s.Append(point, round)
+	}
+	return s.appendRounds(sampledRecord, point.Index, len(round), round)
+}
+
+func (s *store) appendRounds(kind byte, point, width int, values []float64) error {
+	head := prefix(kind, point, width)
+	if !bytes.HasPrefix(s.pending, head) {
 		if err := s.flush(); err != nil {
 			return err
 		}
 	}
 	if len(s.pending) == 0 {
-		s.pending, s.pendingPoint = append(s.pending, prefix(roundsRecord, point, width)...), point
+		s.pending = append(s.pending, head...)
 	}
 	for _, value := range values {
 		s.pending = binary.LittleEndian.AppendUint64(s.pending, math.Float64bits(value))
@@ -229,7 +255,7 @@ func (s *store) flush() error {
 		return nil
 	}
 	at, err := s.journal.Append(s.pending)
-	s.blocks[s.pendingPoint] = append(s.blocks[s.pendingPoint], at)
+	s.addBlock(s.pending, at)
 	s.pending, s.appended = s.pending[:0], time.Now()
 	return storing(err)
 }
@@ -265,8 +291,8 @@ type block struct {
 	values  []float64
 }
 
-func (s *store) read(at journal.Span, b *block) (err error) {
-	if b.payload, err = s.journal.Read(at, b.payload); err != nil {
+func (s *store) read(at blockSpan, b *block) (err error) {
+	if b.payload, err = s.journal.Read(at.Span, b.payload); err != nil {
 		return fmt.Errorf("reading the saved work: %w", err)
 	}
 	_, b.width = readPrefix(b.payload)
