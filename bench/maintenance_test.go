@@ -118,7 +118,8 @@ func maintenanceLine(requests, stages, teams int, policy string) string {
 	fmt.Fprintf(&text, "[parameters]\nrequests = %d\ndeadline = %d\n", requests, 10*(2*requests/teams+2*stages))
 	fmt.Fprintf(&text, "arrivals = { dist = 'exponential', rate = %g }\n", 0.08*float64(teams))
 	for i := range stages {
-		fmt.Fprintf(&text, "[[parameters.stage]]\nteams = %d\neffort = { dist = 'gamma', mean = 10, cv = 0.8 }\n", teams)
+		fmt.Fprintf(&text, "[[parameters.stage]]\nteams = %d\neffort = { dist = 'gamma', mean = 10, cv = 0.8 }\n",
+			teams)
 		if i+1 < stages {
 			fmt.Fprintf(&text, "next = { stage%d = 1 }\n", i+2)
 		}

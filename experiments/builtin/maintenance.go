@@ -156,7 +156,8 @@ func maintenanceMetrics(params *maintenance.Params) (metrics []experiments.Metri
 		}
 	}
 	addIf(params.Deadline != nil, experiments.Metric{
-		Name: "on_time", Better: higher, YesNo: true, Doc: "the last request left by the deadline; only if there is one",
+		Name: "on_time", Better: higher, YesNo: true,
+		Doc: "the last request left by the deadline; only if there is one",
 	})
 	metrics = append(metrics,
 		meanMetric("response", "hours", lower, "from a request's arrival to its leaving"),

@@ -24,7 +24,8 @@ func TestRealTeamsGiveTheKnownMeans(t *testing.T) {
 		requests = "200_000"
 	}
 	for name, wanted := range means {
-		e, err := experiments.Load("testdata/networks/"+name+".toml", experiments.Override{Path: "requests", Value: requests})
+		e, err := experiments.Load("testdata/networks/"+name+".toml",
+			experiments.Override{Path: "requests", Value: requests})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -57,7 +58,8 @@ func TestNoNameOfAnyModelCanSteerATerminal(t *testing.T) {
 			}
 			_, err := experiments.LoadText("study.toml", text[:at[1]]+bad+text[at[1]:])
 			message := fmt.Sprint(err)
-			if !strings.Contains(message, "a line break or a control") || strings.ContainsAny(message, "\x1b\u202e\u2028\u009b") {
+			if !strings.Contains(message, "a line break or a control") ||
+				strings.ContainsAny(message, "\x1b\u202e\u2028\u009b") {
 				t.Errorf("%s, with %s after %q: %q", model, bad, text[max(at[0]-20, 0):at[1]], message)
 			}
 			tried++

@@ -40,8 +40,14 @@ func (s *stage) letIn() {
 		s = from
 	}
 	// A request that moves on frees a team, unless its station had more requests in hand than it has teams.
-	for i := 0; stillJammed && i < len(s.run.stages); i++ {
-		s.run.stages[i].failIfDeadlocked()
+	if stillJammed {
+		s.run.failIfDeadlocked()
+	}
+}
+
+func (run *Run) failIfDeadlocked() {
+	for i := range run.stages {
+		run.stages[i].failIfDeadlocked()
 	}
 }
 

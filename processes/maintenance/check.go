@@ -69,7 +69,8 @@ func (p *Params) checkNames(report *input.Report) {
 	taken := map[string]bool{}
 	claim := func(list string, index int, name string) {
 		if taken[name] || strings.TrimSpace(name) == "" {
-			report.Errorf(fmt.Sprintf("%s.%d.name", list, index+1), "is %q; each %s needs a name of its own", name, kinds)
+			key := fmt.Sprintf("%s.%d.name", list, index+1)
+			report.Errorf(key, "is %q; each %s needs a name of its own", name, kinds)
 		}
 		taken[name] = true
 	}
@@ -111,12 +112,14 @@ func (p *Params) checkDemand(report *input.Report) {
 	case p.Arrivals != nil:
 		report.Errorf("demand", "takes the place of arrivals; give only one of them")
 	case p.arrivalsInDemand() == 0:
-		report.Errorf("demand", "brings no requests; give it a period with a rate above 0, as in { hours = 8, rate = 1.5 }")
+		report.Errorf("demand",
+			"brings no requests; give it a period with a rate above 0, as in { hours = 8, rate = 1.5 }")
 	default:
-		var err error
-		if p.demand, err = p.demandSchedule(); err != nil {
-			report.Errorf("demand", "has a period that is too short to tell apart from the others; leave it out (%v)", err)
+		demand, err := p.demandSchedule()
+		if err != nil {
+			report.Errorf("demand", "has a period too short to tell apart from the others; leave it out (%v)", err)
 		}
+		p.demand = demand
 	}
 }
 
@@ -142,7 +145,8 @@ func (p *Params) checkArrivals(report *input.Report) {
 	if demandEnds && p.recording == nil {
 		brought := p.arrivalsInDemand() * p.meanBatch()
 		if requests > brought && brought > 0 {
-			report.Warnf("requests", "is %.0f, but the demand ends after about %.4g; leave this out, or set repeat = true",
+			report.Warnf("requests",
+				"is %.0f, but the demand ends after about %.4g; leave this out, or set repeat = true",
 				requests, brought)
 		}
 		requests = min(requests, brought)

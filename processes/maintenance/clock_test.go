@@ -40,7 +40,9 @@ func TestDecimalEffortsThatFillAShiftEndWithIt(t *testing.T) {
 func TestAClockThatWouldSwallowTheWorkIsRefused(t *testing.T) {
 	for name, p := range map[string]*params{
 		"arrivals: would take the clock to about 1e+19": {Requests: new(100), Arrivals: hours(1e17)},
-		"arrivals: would take the clock to about 5e+17": {Requests: new(5000), Arrivals: random.Exponential{Rate: 1e-14}},
+		"arrivals: would take the clock to about 5e+17": {
+			Requests: new(5000), Arrivals: random.Exponential{Rate: 1e-14},
+		},
 		"arrivals: would": {Requests: new(10_000), Arrivals: random.Lognormal{MeanLog: 10, SDLog: 8}},
 		"trace: would":    {Trace: sheet{"arrival": {0, 1e17}, "effort": {5, 5}}},
 		"demand: would":   {Demand: []maintenance.Period{{Hours: 1e17}, {Hours: 1e3, Rate: 1}}},
@@ -56,7 +58,8 @@ func TestAClockThatWouldSwallowTheWorkIsRefused(t *testing.T) {
 
 func TestAClockThatGetsTooLargeByChanceFailsTheRun(t *testing.T) {
 	p := checked(t, &params{
-		Requests: new(10), Arrivals: random.Lognormal{MeanLog: 10, SDLog: 8}, Stages: []step{stage("fix", 10, hours(5))},
+		Requests: new(10), Arrivals: random.Lognormal{MeanLog: 10, SDLog: 8},
+		Stages: []step{stage("fix", 10, hours(5))},
 	})
 	failed := 0
 	for i := range 200 {

@@ -98,7 +98,8 @@ func (g generator) next(names []string) shares {
 func (g generator) project() *params {
 	names := []string{"a", "b", "c"}
 	p := &params{
-		Requests: new(30), Backlog: g.upTo(4, "backlog") - 1, Arrivals: g.time(6, "gap"), Target: new(12 * max(g.unit, 0.5)),
+		Requests: new(30), Backlog: g.upTo(4, "backlog") - 1, Arrivals: g.time(6, "gap"),
+		Target:  new(12 * max(g.unit, 0.5)),
 		Pools:   []maintenance.Pool{g.staff("crew")},
 		Classes: []class{{Name: "x", Share: 0.3}, {Name: "y", Share: 0.3}, {Name: "z", Share: 0.4}},
 	}
@@ -168,10 +169,12 @@ func onDuty(staff maintenance.Pool, time float64) int {
 	teams, day, hour := staff.Teams, int(time/24), math.Mod(time, 24)
 	for _, s := range staff.Shifts {
 		startsOn := func(day int) bool {
-			return s.Days == nil || slices.Contains(s.Days, []string{"mon", "tue", "wed", "thu", "fri", "sat", "sun"}[day%7])
+			return s.Days == nil ||
+				slices.Contains(s.Days, []string{"mon", "tue", "wed", "thu", "fri", "sat", "sun"}[day%7])
 		}
 		overnight := s.To <= s.From
-		if (startsOn(day) && hour >= s.From && (overnight || hour < s.To)) || (overnight && startsOn(day+6) && hour < s.To) {
+		if (startsOn(day) && hour >= s.From && (overnight || hour < s.To)) ||
+			(overnight && startsOn(day+6) && hour < s.To) {
 			teams += s.Teams
 		}
 	}
@@ -188,7 +191,8 @@ func (a *audit) pass(until float64) {
 	a.passAt(a.p.Pools[0], hours, func(stage int) bool { return a.p.Stages[stage].Pool != "" })
 	for i, s := range a.p.Stages {
 		staff := maintenance.Pool{
-			Name: s.Name, Teams: s.Teams, Shifts: s.Shifts, TeamSize: s.TeamSize, Wage: s.Wage, Discipline: s.Discipline,
+			Name: s.Name, Teams: s.Teams, Shifts: s.Shifts, TeamSize: s.TeamSize, Wage: s.Wage,
+			Discipline: s.Discipline,
 		}
 		if s.Delay != nil {
 			staff = maintenance.Pool{Teams: 1000, Wage: new(0.0)}
@@ -223,7 +227,8 @@ func (a *audit) passAt(staff maintenance.Pool, hours float64, serves func(stage 
 		want = len(serving) + len(waiting)
 	}
 	if len(serving) != want {
-		a.Fatalf("at %v, %s serves %d with %d teams able and %d waiting", a.now, staff.Name, len(serving), able, len(waiting))
+		a.Fatalf("at %v, %s serves %d with %d teams able and %d waiting", a.now, staff.Name, len(serving), able,
+			len(waiting))
 	}
 	a.paid[staff.Name] += hours * float64(teams)
 	a.personHours += hours * float64(teams*staff.TeamSize)
@@ -322,7 +327,8 @@ func TestRandomNetworksConserveRequestsAndWorkAndObeyLittlesLaw(t *testing.T) {
 				}
 			}
 			for i, s := range p.Stages {
-				if work := nanTo0(o.Stages[i].Utilisation) * a.paid[s.Name]; s.Pool == "" && !near(work, a.busy[s.Name]) {
+				work := nanTo0(o.Stages[i].Utilisation) * a.paid[s.Name]
+				if s.Pool == "" && !near(work, a.busy[s.Name]) {
 					rt.Errorf("%s worked %v team-hours, want %v", s.Name, work, a.busy[s.Name])
 				}
 			}
@@ -451,6 +457,67 @@ func TestTwoStaffingsOfRealTeamsMeetTheSameRequests(t *testing.T) {
 			if both > 0 && !reflect.DeepEqual(many[:both], few[request][:both]) {
 				rt.Fatalf("%v\n%v", few[request], many)
 			}
+		}
+	})
+}
+
+// A fickle policy changes the staffing at each review, and looks ahead from what it sees.
+type fickle struct {
+	rapid.TB
+	p        *params
+	draws    *random.Stream
+	inSystem func() int
+}
+
+func (f *fickle) Teams() []int          { return f.p.Teams() }
+func (*fickle) Reviews() (int, float64) { return 2, 31 }
+
+func (f *fickle) Restaff(ctx context.Context, status *maintenance.Status) ([]int, error) {
+	staffing, pending := slices.Clone(status.Teams), 0
+	for i := range staffing {
+		staffing[i] = 1 + f.draws.IntN(3)
+	}
+	options := maintenance.Options{Elapsed: status.Now}
+	for _, s := range status.Stages {
+		options.Pending = append(options.Pending, s.Pending)
+		pending += s.Waiting + len(s.Underway) + s.Blocked
+	}
+	if pending != f.inSystem() {
+		f.Fatalf("the review at %v sees %d of %d requests", status.Now, pending, f.inSystem())
+	}
+	rest := *f.p
+	rest.Requests, rest.Backlog = new(0), 0
+	options.OnDeparture = func(maintenance.Departure) { pending-- }
+	sim := engine.New()
+	_, err := maintenance.Start(sim, random.NewSource(2, 1), &rest, teams(staffing), options)
+	if err == nil {
+		err = sim.RunUntil(ctx, 1e5)
+	}
+	if !strings.Contains(fmt.Sprint(err), "deadlock") && (err != nil || pending != 0) {
+		f.Fatalf("the look-ahead from %v leaves %d requests, error %v", status.Now, pending, err)
+	}
+	return staffing, nil
+}
+
+func TestRandomNetworksCanBeRestaffed(t *testing.T) {
+	rapid.Check(t, func(rt *rapid.T) {
+		p := generator{rt, float64(rapid.IntRange(0, 1).Draw(rt, "unit"))}.project()
+		sim, stays := engine.New(), 0.0
+		policy := &fickle{TB: rt, p: p, draws: random.NewSource(3, 1).Stream("staffing")}
+		run, err := maintenance.Start(sim, random.NewSource(1, 1), p, policy, maintenance.Options{
+			OnDeparture: func(d maintenance.Departure) { stays += d.Response },
+		})
+		if err != nil {
+			rt.Fatal(err)
+		}
+		policy.inSystem = run.InSystem
+		err = sim.RunUntil(t.Context(), 1e5)
+		if strings.Contains(fmt.Sprint(err), "deadlock in") {
+			return
+		}
+		o := run.Outcome()
+		if err != nil || !run.Finished().Done() || !near(o.InSystem*o.FinishTime, stays) {
+			rt.Fatalf("%+v after stays of %v hours, with %d left; error %v", o, stays, run.InSystem(), err)
 		}
 	})
 }

@@ -43,6 +43,9 @@ func (st *station) pauseSurplus() {
 		st.start(st.line.next())
 	}
 	st.startWaiting()
+	if st.isJammed() { // the last work that could have made room may just have been paused
+		st.run.failIfDeadlocked()
+	}
 }
 
 // sortInService puts the requests in service into the order in which the discipline would serve them.

@@ -247,8 +247,8 @@ func (run *Run) failIfStranded() {
 		if s.station.mostTeams == 0 && stranded > 0 {
 			run.sim.Fail(fmt.Errorf("stage %q has work that is never done, since the policy gives it no team", s.name))
 		}
-		s.failIfDeadlocked()
 	}
+	run.failIfDeadlocked()
 }
 
 // finish leaves no event of the project on the simulation.

@@ -17,7 +17,8 @@ import (
 
 func TestAProjectFromTime1000CountsFromItsStartAndLeavesTheClockRunning(t *testing.T) {
 	p := checked(t, &params{
-		Trace: sheet{"arrival": {1, 2, 3}, "effort": {3, 3, 3}}, Deadline: new(10.0), Stages: []step{stage("fix", 2, nil)},
+		Trace: sheet{"arrival": {1, 2, 3}, "effort": {3, 3, 3}}, Deadline: new(10.0),
+		Stages: []step{stage("fix", 2, nil)},
 	})
 	aloneSaw, laterSaw := &schedule{counts: []int{0, 1}}, &schedule{counts: []int{0, 1}}
 	alone, _ := simulate(t, 1, p, aloneSaw)
@@ -27,7 +28,8 @@ func TestAProjectFromTime1000CountsFromItsStartAndLeavesTheClockRunning(t *testi
 	sim.Spawn("manager", func(manager *engine.Process) {
 		manager.Sleep(1000)
 		var err error
-		if run, err = maintenance.Start(sim, random.NewSource(1, 1), p, laterSaw, maintenance.Options{}); err != nil {
+		run, err = maintenance.Start(sim, random.NewSource(1, 1), p, laterSaw, maintenance.Options{})
+		if err != nil {
 			sim.Fail(err)
 		}
 		manager.Wait(run.Finished())
@@ -94,7 +96,8 @@ func TestOnServingAddsUpToTheWork(t *testing.T) {
 		for hour := 0.0; hour < o.FinishTime; hour++ {
 			paid += min(1, o.FinishTime-hour) * float64(onDuty(p.Pools[0], hour)*p.Pools[0].TeamSize)
 		}
-		if want := nanTo0(o.Pools[0].Utilisation) * paid; err != nil || !near(crew.Integral(), want) || crew.Value() != 0 {
+		want := nanTo0(o.Pools[0].Utilisation) * paid
+		if err != nil || !near(crew.Integral(), want) || crew.Value() != 0 {
 			rt.Fatalf("%v person-hours and %v people left, want %v; error %v", crew.Integral(), crew.Value(), want, err)
 		}
 	})
@@ -118,7 +121,8 @@ func TestPercentilesAreExactForFewAndCloseForMany(t *testing.T) {
 	for _, effort := range []random.Distribution{hours(0), hours(0.3), random.Lognormal{SDLog: 3}} {
 		for _, requests := range []int{1, 2, 19, 4096, 4097, 20_000} {
 			p := checked(t, &params{
-				Requests: new(0), Backlog: requests, Stages: []step{with("away", nil, func(s *step) { s.Delay = effort })},
+				Requests: new(0), Backlog: requests,
+				Stages: []step{with("away", nil, func(s *step) { s.Delay = effort })},
 			})
 			var responses []float64
 			o, err := maintenance.SimulateWith(t.Context(), engine.New(), random.NewSource(1, 1), p, teams{0},
@@ -131,9 +135,12 @@ func TestPercentilesAreExactForFewAndCloseForMany(t *testing.T) {
 				allowed = 0
 			}
 			slices.Sort(responses)
-			for percent, got := range map[int]float64{50: o.Percentiles.P50, 85: o.Percentiles.P85, 95: o.Percentiles.P95} {
+			for percent, got := range map[int]float64{
+				50: o.Percentiles.P50, 85: o.Percentiles.P85, 95: o.Percentiles.P95,
+			} {
 				if want := percentile(responses, percent); err != nil || !(math.Abs(got-want) <= allowed*want) {
-					t.Errorf("%d of %v: percentile %d is %v, want %v; error %v", requests, effort, percent, got, want, err)
+					t.Errorf("%d of %v: percentile %d is %v, want %v; error %v", requests, effort, percent, got, want,
+						err)
 				}
 			}
 		}

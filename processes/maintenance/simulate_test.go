@@ -103,8 +103,10 @@ func TestProjectsWorkedByHand(t *testing.T) {
 		change func(*params, *step)
 		want   []float64 // finish time, response, wait, staff time, lost, queue length, utilisation
 	}{
-		"plain":     {func(*params, *step) {}, []float64{13, 7, 3, 13, 0, 9.0 / 13, 12.0 / 13}},
-		"two teams": {func(_ *params, s *step) { s.Teams = 2 }, []float64{9, 14.0 / 3, 2.0 / 3, 18, 0, 2.0 / 9, 2.0 / 3}},
+		"plain": {func(*params, *step) {}, []float64{13, 7, 3, 13, 0, 9.0 / 13, 12.0 / 13}},
+		"two teams": {
+			func(_ *params, s *step) { s.Teams = 2 }, []float64{9, 14.0 / 3, 2.0 / 3, 18, 0, 2.0 / 9, 2.0 / 3},
+		},
 		"Brooks": {
 			func(_ *params, s *step) { s.TeamSize, s.TeamExponent = 4, 0.5 },
 			[]float64{7, 3, 1, 28, 0, 3.0 / 7, 6.0 / 7},
@@ -125,10 +127,15 @@ func TestProjectsWorkedByHand(t *testing.T) {
 			[]float64{8, 6, 2, 8, 0, 0.5, 1},
 		},
 	} {
-		p := &params{Requests: new(3), Arrivals: hours(1), Deadline: new(9.0), Stages: []step{stage("fix", 1, hours(4))}}
+		p := &params{
+			Requests: new(3), Arrivals: hours(1), Deadline: new(9.0), Stages: []step{stage("fix", 1, hours(4))},
+		}
 		c.change(p, &p.Stages[0])
 		o, _ := simulate(t, 1, checked(t, p), teams(p.Teams()))
-		got := []float64{o.FinishTime, o.Response, o.Wait, o.StaffTime, float64(o.Lost), o.Stages[0].QueueLength, o.Stages[0].Utilisation}
+		got := []float64{
+			o.FinishTime, o.Response, o.Wait, o.StaffTime, float64(o.Lost), o.Stages[0].QueueLength,
+			o.Stages[0].Utilisation,
+		}
 		if !floats.EqualApprox(got, c.want, 1e-12) || o.OnTime != (o.FinishTime <= 9) {
 			t.Errorf("%s: got %v, on time %v; want %v", name, got, o.OnTime, c.want)
 		}
@@ -157,7 +164,8 @@ func replay(t *testing.T, discipline maintenance.Discipline) *params {
 
 func TestDisciplinesServeInTheirOrder(t *testing.T) {
 	for discipline, want := range map[maintenance.Discipline]string{
-		maintenance.FIFO: "12345", maintenance.LIFO: "13542", maintenance.ShortestFirst: "13524", maintenance.ByPriority: "13524",
+		maintenance.FIFO: "12345", maintenance.LIFO: "13542", maintenance.ShortestFirst: "13524",
+		maintenance.ByPriority: "13524",
 	} {
 		o, notes := simulate(t, 1, replay(t, discipline), teams{1})
 		if order(notes) != want || o.FinishTime != 14 {
@@ -197,19 +205,23 @@ func TestATraceIsReplayedInOrderOfArrivalWithItsRoutes(t *testing.T) {
 		t.Errorf("outcome %+v after %q", o, notes)
 	}
 	e, hindsight := p.Estimated()
-	got := []float64{e.Arrivals.Mean(), e.Stages[0].Effort.Mean(), e.Stages[1].Effort.Mean(), e.Entry[0], e.Stages[0].Onward[1]}
+	got := []float64{
+		e.Arrivals.Mean(), e.Stages[0].Effort.Mean(), e.Stages[1].Effort.Mean(), e.Entry[0], e.Stages[0].Onward[1],
+	}
 	if !hindsight || !floats.EqualApprox(got, []float64{1.5, 1.5, 3.5, 2.0 / 3, 0.5}, 1e-12) {
 		t.Errorf("estimated %v, hindsight %v", got, hindsight)
 	}
 }
 
 func network(rt *rapid.T) *params {
-	p := &params{Requests: new(30), Backlog: rapid.IntRange(0, 3).Draw(rt, "backlog"), Arrivals: random.Exponential{Rate: 1},
-		Batch: random.Uniform{Max: 2}, Classes: []class{{Name: "x", Share: 0.3}, {Name: "y", Share: 0.7}}}
+	p := &params{
+		Requests: new(30), Backlog: rapid.IntRange(0, 3).Draw(rt, "backlog"), Arrivals: random.Exponential{Rate: 1},
+		Batch: random.Uniform{Max: 2}, Classes: []class{{Name: "x", Share: 0.3}, {Name: "y", Share: 0.7}},
+	}
 	for _, name := range []string{"a", "b", "c"} {
 		s := stage(name, rapid.IntRange(1, 3).Draw(rt, "teams"), random.Gamma{Shape: 0.7, Scale: 2})
 		s.Entry, s.Next = new(1.0/3), shares{"a": 0.1, rapid.SampledFrom([]string{"b", "c"}).Draw(rt, "next"): 0.5}
-		s.Discipline = rapid.SampledFrom([]maintenance.Discipline{"fifo", "lifo", "random", "shortest-first", "priority"}).Draw(rt, "discipline")
+		s.Discipline = rapid.SampledFrom(disciplines).Draw(rt, "discipline")
 		p.Stages = append(p.Stages, s)
 	}
 	return checked(rt, p)

@@ -26,7 +26,8 @@ func with(name string, effort random.Distribution, change func(*step)) step {
 	return s
 }
 
-// departures simulates a project, and returns "request@time" for each that leaves, with its fate if it is not completed.
+// departures simulates a project, and returns "request@time" for each that leaves, with its fate if it is not
+// completed.
 func departures(t *testing.T, p *params, policy maintenance.Policy) (string, maintenance.Outcome) {
 	t.Helper()
 	checked(t, p)
@@ -37,7 +38,8 @@ func departures(t *testing.T, p *params, policy maintenance.Policy) (string, mai
 	sim := engine.New()
 	o, err := maintenance.SimulateWith(t.Context(), sim, random.NewSource(1, 1), p, policy, maintenance.Options{
 		OnDeparture: func(d maintenance.Departure) {
-			left = append(left, fmt.Sprintf("%d@%.6g%s", d.Request+1, sim.Now(), []string{"", "lost", "gave-up"}[d.Fate]))
+			left = append(left,
+				fmt.Sprintf("%d@%.6g%s", d.Request+1, sim.Now(), []string{"", "lost", "gave-up"}[d.Fate]))
 		},
 	})
 	if err != nil {
@@ -105,7 +107,9 @@ func TestAPoolHasOneQueueThatARequestJoinsAnew(t *testing.T) {
 		},
 	}
 	expect(t, p, "1@5 2@8", func(o maintenance.Outcome) []float64 {
-		return []float64{o.Stages[0].Wait, o.Stages[1].Wait, o.Stages[1].Utilisation, o.Pools[0].Utilisation, o.StaffTime}
+		return []float64{
+			o.Stages[0].Wait, o.Stages[1].Wait, o.Stages[1].Utilisation, o.Pools[0].Utilisation, o.StaffTime,
+		}
 	}, 0.5, 2, 0.75, 1, 16)
 }
 
@@ -181,8 +185,8 @@ func TestADeadlockNamesItsCycle(t *testing.T) {
 		sim := engine.New()
 		_, err := maintenance.Simulate(t.Context(), sim, random.NewSource(1, 1), checked(t, p), teams(p.Teams()))
 		reversed := strings.NewReplacer("a", "b", "b", "a").Replace(cycle)
-		if text := fmt.Sprint(err); sim.Now() > 48 || !strings.Contains(text, "deadlock") ||
-			!(strings.Contains(text, cycle) || strings.Contains(text, reversed)) {
+		names := func(cycle string) bool { return strings.Contains(fmt.Sprint(err), "deadlock in the cycle "+cycle) }
+		if sim.Now() > 48 || (!names(cycle) && !names(reversed)) {
 			t.Errorf("got %v, want the cycle %s", err, cycle)
 		}
 	}
@@ -227,7 +231,8 @@ func TestADemandThatEndsBringsAPoissonNumberInEachPeriod(t *testing.T) {
 	options := maintenance.Options{OnDeparture: func(maintenance.Departure) { counts[int(sim.Now())]++ }}
 	for i := range n {
 		sim.Reset()
-		if _, err := maintenance.SimulateWith(t.Context(), sim, random.NewSource(1, i), p, teams{1}, options); err != nil {
+		_, err := maintenance.SimulateWith(t.Context(), sim, random.NewSource(1, i), p, teams{1}, options)
+		if err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -317,20 +322,27 @@ func TestBadTeamsGetAnErrorWithItsCure(t *testing.T) {
 		"stage.fix.teams: does not go with":     func(_ *params, s *step) { s.Shifts, s.Teams = office, 2 },
 		"stage.fix.pool: there is no such pool": func(_ *params, s *step) { s.Pool = "crew" },
 		`did you mean "crew"`:                   func(p *params, s *step) { p.Pools, s.Pool = crew, "crow" },
-		"stage.fix.teams: belongs to the pool":  func(p *params, s *step) { p.Pools, s.Pool, s.Teams = crew, "crew", 2 },
-		"pool.1.name":                           func(p *params, _ *step) { p.Pools = []maintenance.Pool{{Name: "fix"}} },
-		"stage.fix.effort: does not go with a":  func(_ *params, s *step) { s.Delay = hours(1) },
-		`"preemptive" needs classes`:            func(_ *params, s *step) { s.Discipline = maintenance.Preemptive },
-		"demand: takes the place of arrivals":   func(p *params, _ *step) { p.Demand = oneHour },
-		"repeat: is true, but there is no":      func(p *params, _ *step) { p.Repeat = true },
+		"stage.fix.teams: belongs to the pool": func(p *params, s *step) {
+			p.Pools, s.Pool, s.Teams = crew, "crew", 2
+		},
+		"pool.1.name": func(p *params, _ *step) {
+			p.Pools = []maintenance.Pool{{Name: "fix"}}
+		},
+		"stage.fix.effort: does not go with a": func(_ *params, s *step) { s.Delay = hours(1) },
+		`"preemptive" needs classes`:           func(_ *params, s *step) { s.Discipline = maintenance.Preemptive },
+		"demand: takes the place of arrivals":  func(p *params, _ *step) { p.Demand = oneHour },
+		"repeat: is true, but there is no":     func(p *params, _ *step) { p.Repeat = true },
 		"demand: brings no requests": func(p *params, _ *step) {
 			p.Arrivals, p.Demand = nil, []maintenance.Period{{Hours: 1}}
 		},
-		"requests: missing": func(p *params, _ *step) { p.Requests, p.Arrivals, p.Demand, p.Repeat = nil, nil, oneHour, true },
+		"requests: missing": func(p *params, _ *step) {
+			p.Requests, p.Arrivals, p.Demand, p.Repeat = nil, nil, oneHour, true
+		},
 		`class.b.effort: has none for "fix"`: func(p *params, s *step) {
 			s.Effort = nil
 			p.Classes = []class{
-				{Name: "a", Share: 0.5, Effort: &map[string]random.Distribution{"fix": hours(1)}}, {Name: "b", Share: 0.5},
+				{Name: "a", Share: 0.5, Effort: &map[string]random.Distribution{"fix": hours(1)}},
+				{Name: "b", Share: 0.5},
 			}
 		},
 		"class.a.entry.fx: there is no such stage": func(p *params, _ *step) {

@@ -86,7 +86,9 @@ func newInstants(p *Params, start, calendarStart float64) *instants {
 	if p.ties.sources < 2 || (!p.ties.rounded && isExact(start) && isExact(calendarStart)) {
 		return nil
 	}
-	return &instants{slots: make([]float64, fewestSlots), shiftChanges: p.ties.shiftChanges, calendarStart: calendarStart}
+	return &instants{
+		slots: make([]float64, fewestSlots), shiftChanges: p.ties.shiftChanges, calendarStart: calendarStart,
+	}
 }
 
 // align returns the time to give an event that is due at about this time.

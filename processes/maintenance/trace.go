@@ -31,7 +31,8 @@ func (p *Params) orColumns() string {
 		return ""
 	}
 	absent := slices.IndexFunc(p.recording.efforts, func(efforts []float64) bool { return efforts == nil })
-	return fmt.Sprintf(", or give %s a column for every stage: it has none named %q", p.Trace.Name(), p.Stages[absent].Name)
+	return fmt.Sprintf(", or give %s a column for every stage: it has none named %q", p.Trace.Name(),
+		p.Stages[absent].Name)
 }
 
 // stageAfter returns a request's next stage, or -1.
@@ -65,7 +66,8 @@ func (p *Params) readTrace(report *input.Report) bool {
 	if p.Requests == nil {
 		p.Requests = new(len(r.arrivals))
 	} else if *p.Requests > len(r.arrivals) || *p.Requests == 0 {
-		report.Errorf("requests", "is %d, but %s has %d; leave it out to replay them all", *p.Requests, p.Trace.Name(), len(r.arrivals))
+		report.Errorf("requests", "is %d, but %s has %d; leave it out to replay them all", *p.Requests, p.Trace.Name(),
+			len(r.arrivals))
 		return false
 	}
 	r.arrivals = r.arrivals[:*p.Requests]
@@ -76,7 +78,8 @@ func (p *Params) readTrace(report *input.Report) bool {
 			efforts = t.column("effort", *p.Requests)
 		}
 		if efforts == nil && !p.lacksEffort(i) {
-			report.Warnf("trace", "%s has no column %q, so that stage's efforts and all routes are drawn at random", p.Trace.Name(), stage.Name)
+			report.Warnf("trace", "%s has no column %q, so that stage's efforts and all routes are drawn at random",
+				p.Trace.Name(), stage.Name)
 		}
 		r.efforts, r.complete = append(r.efforts, efforts), r.complete && efforts != nil
 	}
@@ -115,14 +118,17 @@ func (t *traceReader) classes(p *Params) []int {
 			continue
 		}
 		if text != "" && !slices.Contains([]string{"na", "n/a", "nan", "0"}, strings.ToLower(text)) {
-			t.report.Errorf("trace", "%s has the class %.60q, which is neither a name in the list of classes nor a position from 1 to %d; %s",
+			t.report.Errorf("trace",
+				"%s has the class %.60q, which is neither a name in the list of classes nor a position from "+
+					"1 to %d; %s",
 				t.file.Place(row), text, len(names), spelling.Suggest(text, names))
 			return nil
 		}
 		blank = append(blank, row)
 	}
 	if blank != nil {
-		t.report.Warnf("trace", "%s has no class, so one is drawn at random, as for every such request (%d in all)", t.file.Place(blank[0]), len(blank))
+		t.report.Warnf("trace", "%s has no class, so one is drawn at random, as for every such request (%d in all)",
+			t.file.Place(blank[0]), len(blank))
 	}
 	return classes
 }
@@ -151,7 +157,8 @@ func (p *Params) checkRecording(report *input.Report) {
 	if empty == *p.Requests {
 		report.Errorf("trace", "%s has no effort above 0, so there is nothing to do", p.Trace.Name())
 	} else if empty > 0 {
-		report.Warnf("trace", "%d of the requests in %s have no effort, and count as served at once; delete their rows if they should not", empty, p.Trace.Name())
+		report.Warnf("trace", "%d of the requests in %s have no effort, and count as served at once; "+
+			"delete their rows if they should not", empty, p.Trace.Name())
 	}
 	if p.Batch != nil && p.Arrivals == nil && p.Demand == nil {
 		report.Warnf("batch", "has no effect, since the trace gives the arrivals")
@@ -198,7 +205,8 @@ func (t *traceReader) accept(column input.Column, err error) bool {
 	}
 	i := slices.IndexFunc(column.Values, func(x float64) bool { return x < 0 || x > largestRecorded })
 	if i >= 0 {
-		t.report.Errorf("trace", "%s has %v, but times and efforts must be from 0 to %g", t.file.Place(column.Rows[i]), column.Values[i], largestRecorded)
+		t.report.Errorf("trace", "%s has %v, but times and efforts must be from 0 to %g", t.file.Place(column.Rows[i]),
+			column.Values[i], largestRecorded)
 	}
 	return i < 0
 }
