@@ -53,24 +53,25 @@ func (j *job) provenance() Provenance {
 }
 
 // predict returns the results as far as they are known before simulating.
-func (j *job) predict(plans *runner.Plans) (*Results, error) {
-	results := j.spec.NewResults()
+func (j *job) predict(ctx context.Context, plans *runner.Plans) (*Results, error) {
+	collector := j.newCollector()
 	for point, err := range plans.Stored() {
 		if err != nil {
 			return nil, err
 		}
-		scenario := point.Predicted()
-		j.spec.Describe(j.spec.Scenario(point.Index), &scenario)
-		results.Scenarios = append(results.Scenarios, scenario)
+		if err := collector.add(ctx, point.Index, new(point.Predicted())); err != nil {
+			return nil, err
+		}
 	}
-	results.Provenance = j.provenance()
-	return results, nil
+	collector.results.Provenance = j.provenance()
+	return collector.results, collector.finish(ctx)
 }
 
 // simulate does the replications that the folder lacks, and stores the results there.
 func (j *job) simulate(ctx context.Context, points iter.Seq2[*runner.SolvedPoint, error],
 	alpha float64, canLogEvents bool) (*Results, error) {
-	results := j.spec.NewResults()
+	collector := j.newCollector()
+	results := collector.results
 	results.Replications = j.spec.Length.Replications
 	work := runner.Job{Points: points, Count: j.spec.Count(), Alpha: alpha}
 	var output *workdir.Output
@@ -84,8 +85,9 @@ func (j *job) simulate(ctx context.Context, points iter.Seq2[*runner.SolvedPoint
 	var busy time.Duration
 	work.OnOutcome = func(outcome *runner.Outcome) error {
 		busy += outcome.Busy
-		j.spec.Describe(j.spec.Scenario(outcome.Index), &outcome.Result)
-		results.Scenarios = append(results.Scenarios, outcome.Result)
+		if err := collector.add(ctx, outcome.Index, &outcome.Result); err != nil {
+			return err
+		}
 		if output != nil {
 			output.Add(ctx, outcome)
 		}
@@ -99,11 +101,17 @@ func (j *job) simulate(ctx context.Context, points iter.Seq2[*runner.SolvedPoint
 	}
 	results.Provenance = j.provenance()
 	results.Provenance.BusySeconds = float64(busy.Milliseconds()) / 1000
+	// The folder comes first, so that a reader of the JSON who has gone costs no work.
+	err := j.store(ctx, output, results)
+	return results, cmp.Or(err, collector.finish(ctx))
+}
+
+func (j *job) store(ctx context.Context, output *workdir.Output, results *Results) error {
 	if output == nil {
-		return results, nil
+		return nil
 	}
 	if err := output.Commit(ctx); err != nil || j.options.Report == nil {
-		return results, err
+		return err
 	}
-	return results, j.options.Report(ctx, j.options.Out, results)
+	return j.options.Report(ctx, j.options.Out, results)
 }

@@ -2,6 +2,7 @@ package experiments
 
 import (
 	"context"
+	"io"
 
 	"github.com/plansim/plansim/experiments/internal/runner"
 	"github.com/plansim/plansim/experiments/internal/workdir"
@@ -16,7 +17,7 @@ const (
 	Simulating = runner.Simulating
 )
 
-// Options say how to run an experiment. None of them changes its results.
+// Options say how to run an experiment. None of them changes a number.
 type Options struct {
 	// Workers is the number of cores to use. Zero means all.
 	Workers int
@@ -31,6 +32,15 @@ type Options struct {
 	Progress func(stage Stage, done, total int)
 	// Status, if set, is told what a solver is doing, from any goroutine.
 	Status func(text string)
+
+	// JSON, if set, is given the whole results as by WriteJSON. Those of a large experiment are
+	// written while it runs, so a failure may leave them cut off.
+	JSON io.Writer
+	// Abridge lets the returned results of a large experiment be abridged, so that memory follows the
+	// scenarios in hand. JSON and the files in Out still get everything.
+	Abridge bool
+	// NoCurves leaves out of each plan its member "curves", which is most of some plans.
+	NoCurves bool
 }
 
 func (o Options) newRunner() *runner.Runner {
@@ -53,7 +63,7 @@ func (e *Experiment) Solve(ctx context.Context, options Options) (_ *Results, er
 	if err != nil {
 		return nil, err
 	}
-	return j.predict(plans)
+	return j.predict(ctx, plans)
 }
 
 // Run solves each policy, simulates it and compares. With a folder it saves its work as it

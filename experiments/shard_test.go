@@ -159,8 +159,14 @@ func TestMergeNamesWhatIsLackingAndItsCureWorks(t *testing.T) {
 	}
 }
 
-// reopened is a journal with a change to its opening.
+// reopened is a journal with another value in a field of its header.
 func reopened(t *testing.T, path, field, value string) string {
+	t.Helper()
+	return rewritten(t, path, `"`+field+`":[^,]*`, `"`+field+`":`+value)
+}
+
+// rewritten is a journal with a pattern replaced in its header.
+func rewritten(t *testing.T, path, pattern, replacement string) string {
 	t.Helper()
 	changed := filepath.Join(t.TempDir(), "j")
 	to, _, err := journal.Open(changed, nil)
@@ -169,7 +175,7 @@ func reopened(t *testing.T, path, field, value string) string {
 	}
 	from, _, err := journal.Open(path, func(payload []byte, _ journal.Span) error {
 		if bytes.HasPrefix(payload, []byte("O{")) {
-			payload = regexp.MustCompile(`"`+field+`":[^,]*`).ReplaceAll(payload, []byte(`"`+field+`":`+value))
+			payload = regexp.MustCompile(pattern).ReplaceAll(payload, []byte(replacement))
 		}
 		_, err := to.Append(payload)
 		return err

@@ -30,6 +30,8 @@ const (
 type (
 	// Results are what an experiment found.
 	Results = result.Results
+	// An Abridgement says what results leave out to save memory.
+	Abridgement = result.Abridgement
 	// A ScenarioResult is one scenario at one point of the sweep.
 	ScenarioResult = result.ScenarioResult
 	// A PolicyResult is one policy in one scenario.

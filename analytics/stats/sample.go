@@ -6,6 +6,7 @@ package stats
 
 import (
 	"math"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/stat/distuv"
 )
@@ -109,6 +110,22 @@ func studentCritical(alpha, freedom float64) float64 {
 		zz := z * z
 		return z * (1 + (zz+1)/(4*freedom) + (5*zz*zz+16*zz+3)/(96*freedom*freedom))
 	default:
-		return -distuv.StudentsT{Sigma: 1, Nu: freedom}.Quantile(alpha / 2)
+		return rememberedCritical(alpha, freedom)
 	}
+}
+
+type criticalValue struct{ alpha, freedom, value float64 }
+
+// criticalValues has some that were last worked out. Each takes microseconds, and a sweep asks
+// for the same few at every point.
+var criticalValues [61]atomic.Pointer[criticalValue]
+
+func rememberedCritical(alpha, freedom float64) float64 {
+	slot := &criticalValues[(math.Float64bits(alpha)+uint64(freedom))%uint64(len(criticalValues))]
+	if known := slot.Load(); known != nil && known.alpha == alpha && known.freedom == freedom {
+		return known.value
+	}
+	value := -distuv.StudentsT{Sigma: 1, Nu: freedom}.Quantile(alpha / 2)
+	slot.Store(&criticalValue{alpha, freedom, value})
+	return value
 }

@@ -1,58 +1,81 @@
 package cli
 
 import (
-	"context"
-	"errors"
 	"fmt"
+	"io"
 	"runtime"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/plansim/plansim/experiments"
 	"github.com/plansim/plansim/internal/wording"
 )
 
-// pilotTime bounds the trial from which check estimates a run's time.
-const pilotTime = 2 * time.Second
+// checkTime leaves room for starting up and winding down within two seconds.
+const checkTime = 1800 * time.Millisecond
 
 func newCheckCommand() *cobra.Command {
 	var f fileFlags
-	workers := runtime.GOMAXPROCS(0)
+	options := experiments.CheckOptions{Within: checkTime, Workers: runtime.GOMAXPROCS(0)}
 	command := f.attach(&cobra.Command{
 		Use:     "check FILE",
-		Short:   "Validate an experiment file, and say how much work a run would be",
+		Short:   "Validate an experiment file, and estimate a run's time, memory and disk",
 		Example: "  plansim check study.toml --replications 1000000",
 		RunE: func(command *cobra.Command, args []string) error {
-			experiment, err := f.load(command, args[0])
+			checked, err := experiments.Check(command.Context(), args[0], options, f.overrides...)
+			if checked != nil {
+				warn(command.ErrOrStderr(), checked.Warnings)
+			}
 			if err != nil {
-				return err
-			}
-			ctx, cancel := context.WithTimeout(command.Context(), pilotTime)
-			defer cancel()
-			seconds, err := experiment.Pilot(ctx)
-			estimate := fmt.Sprintf("A brief trial puts that at %s on %s.",
-				wording.Duration(seconds/float64(workers)), wording.Count(workers, "core", "cores"))
-			if cores := runtime.NumCPU(); workers > cores {
-				estimate += fmt.Sprintf(" This machine has %d.", cores)
-			}
-			if errors.Is(err, context.DeadlineExceeded) {
-				estimate = fmt.Sprintf("There is no estimate of the time: a trial of one scenario was not over in %v.", pilotTime)
-			} else if err != nil {
 				return f.withReplay(err, args[0])
 			}
-			design := experiment.Design()
-			scenarios, policies, replications := len(design.Scenarios), len(design.Policies), design.Replications
-			fmt.Fprintf(command.OutOrStdout(), "%s is valid.\n%s × %s × %s = %s.\n%s\n", args[0],
-				wording.Count(scenarios, "scenario", "scenarios"), wording.Count(policies, "policy", "policies"),
-				wording.Count(replications, "replication", "replications"),
-				wording.Count(scenarios*policies*replications, "simulation", "simulations"), estimate)
-			if most := design.MaxReplications; most > replications {
-				fmt.Fprintf(command.OutOrStdout(), "That is the least: a scenario may go on to %s.\n", wording.Count(most, "replication", "replications"))
-			}
+			writeChecked(command.OutOrStdout(), args[0], checked, options.Workers)
 			return nil
 		},
 	})
 	f.addReplications(command)
-	addWorkers(command, &workers)
+	addWorkers(command, &options.Workers)
+	command.Flags().BoolVar(&options.All, "all", false, "check every scenario of a large sweep, however long it takes")
 	return command
+}
+
+func writeChecked(w io.Writer, file string, checked *experiments.Checked, workers int) {
+	design := checked.Design
+	scenarios, policies, replications := len(design.Scenarios), len(design.Policies), design.Replications
+	if checked.Scenarios == scenarios {
+		fmt.Fprintf(w, "%s is valid.\n", file)
+	} else {
+		fmt.Fprintf(w, "%s is valid in the %s that there was time for; --all checks the rest, as run does.\n",
+			file, wording.Count(checked.Scenarios, "scenario", "scenarios"))
+	}
+	fmt.Fprintf(w, "%s × %s × %s = %s.\n",
+		wording.Count(scenarios, "scenario", "scenarios"), wording.Count(policies, "policy", "policies"),
+		wording.Count(replications, "replication", "replications"),
+		wording.Count(scenarios*policies*replications, "simulation", "simulations"))
+	if cost := checked.Cost; cost == nil {
+		fmt.Fprintln(w, "There is no estimate: a trial of one scenario was not over in time.")
+	} else {
+		fmt.Fprintf(w, "A brief trial puts that at %s on %s.",
+			wording.Duration(cost.Seconds/float64(workers)), wording.Count(workers, "core", "cores"))
+		if workers > runtime.NumCPU() {
+			fmt.Fprintf(w, " This machine has %d.", runtime.NumCPU())
+		}
+		fmt.Fprintf(w, "\nIt takes about %s of memory, and with --out about %s of disk besides the report.\n",
+			roughBytes(cost.Memory), roughBytes(cost.Disk))
+	}
+	if design.MaxReplications > replications {
+		fmt.Fprintf(w, "That is the least: a scenario may go on to %s.\n",
+			wording.Count(design.MaxReplications, "replication", "replications"))
+	}
+}
+
+// roughBytes gives a size to two digits.
+func roughBytes(size float64) string {
+	units := []string{"kB", "MB", "GB", "TB"}
+	size /= 1000
+	for size >= 995 && len(units) > 1 {
+		size, units = size/1000, units[1:]
+	}
+	return wording.Fixed(size, min(1, wording.DecimalsFor(size))) + " " + units[0]
 }

@@ -6,6 +6,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
+	"os"
 	"path/filepath"
 	"runtime"
 	"strings"
@@ -97,6 +99,7 @@ func newSolveCommand() *cobra.Command {
 func (f *runFlags) addOutput(command *cobra.Command) {
 	addWorkers(command, &f.options.Workers)
 	command.Flags().BoolVar(&f.json, "json", false, "print JSON, with the whole plans and all digits")
+	command.Flags().BoolVar(&f.options.NoCurves, "no-curves", false, "leave the plans' long curves out of the JSON")
 }
 
 func (f *runFlags) addStrict(command *cobra.Command) {
@@ -125,11 +128,17 @@ func (f *runFlags) perform(command *cobra.Command, do func(experiments.Options) 
 	// Solvers that run side by side may each start as many goroutines as there are workers.
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(min(f.options.Workers, runtime.NumCPU())))
 	defer runtime.KeepAlive(ballast())
+	f.options.Abridge = true
+	stream := &jsonStream{out: command.OutOrStdout(), bar: bar}
+	if f.json {
+		f.options.JSON = stream
+	}
 	results, err := do(f.options)
-	if bar.Close(); results == nil {
+	bar.Close()
+	if results == nil {
 		return err
 	}
-	printError := f.print(command, results) // even if storing failed, so that nothing is lost
+	printError := f.print(command, results, stream.begun) // even if storing failed, so that nothing is lost
 	if err == nil && f.options.Out != "" && results.Replications > 0 && terminal.IsTerminal(command.ErrOrStderr()) {
 		if out, ok := command.OutOrStdout().(*bufio.Writer); ok {
 			_ = out.Flush() // an error stays, and the last Flush reports it
@@ -139,17 +148,34 @@ func (f *runFlags) perform(command *cobra.Command, do func(experiments.Options) 
 	return cmp.Or(err, printError)
 }
 
+// A jsonStream takes the JSON of work that writes it as it goes.
+type jsonStream struct {
+	out   io.Writer
+	bar   *terminal.Progress
+	begun bool
+}
+
+func (s *jsonStream) Write(text []byte) (int, error) {
+	if !s.begun && terminal.IsTerminal(os.Stdout) {
+		s.bar.Close() // it would be drawn into the text
+	}
+	s.begun = true
+	return s.out.Write(text)
+}
+
 // ballast gives each core the room for garbage that Go gives a whole small program. Otherwise
 // the collector, which stops all workers, would run the more often the more there are. It is
 // never touched, so it takes no memory itself.
 func ballast() []byte { return make([]byte, (runtime.GOMAXPROCS(0)-1)*4<<20) }
 
-func (f *runFlags) print(command *cobra.Command, results *experiments.Results) error {
+func (f *runFlags) print(command *cobra.Command, results *experiments.Results, streamed bool) error {
 	warn(command.ErrOrStderr(), results.SolverWarnings())
 	if !f.json {
 		report.WriteText(command.OutOrStdout(), results)
-	} else if err := results.WriteJSON(command.OutOrStdout()); err != nil {
-		return fmt.Errorf("writing JSON: %w", err)
+	} else if !streamed {
+		if err := results.WriteJSON(command.OutOrStdout()); err != nil {
+			return fmt.Errorf("writing JSON: %w", err)
+		}
 	}
 	if _, disagreed := results.Verdicts(); f.strict && disagreed > 0 {
 		return errDisagreed

@@ -24,6 +24,7 @@ const statusWidth = 42
 type Progress struct {
 	stage      atomic.Pointer[stage]
 	status     atomic.Pointer[string]
+	closed     atomic.Bool
 	stop, done chan struct{}
 }
 
@@ -70,9 +71,9 @@ func (p *Progress) Update(name experiments.Stage, done, total int) {
 // Status shows what a solver is doing.
 func (p *Progress) Status(text string) { p.status.Store(&text) }
 
-// Close erases the bar.
+// Close erases the bar. It may be called again.
 func (p *Progress) Close() {
-	if p.stop != nil {
+	if p.stop != nil && !p.closed.Swap(true) {
 		close(p.stop)
 		<-p.done
 	}

@@ -18,8 +18,10 @@ type Results struct {
 	Model        string           `json:"model"`
 	Seed         int64            `json:"seed"`
 	Replications int              `json:"replications,omitempty"`
-	Scenarios    []ScenarioResult `json:"scenarios"`
 	Report       *Presentation    `json:"report,omitempty"`
+	Scenarios    []ScenarioResult `json:"scenarios"`
+	// Abridged is set if the scenarios lack details, to save memory. Stored results never do.
+	Abridged *Abridgement `json:"abridged,omitempty"`
 	// Warnings are the doubtful values of the file, less their places.
 	Warnings   []string   `json:"warnings,omitempty"`
 	Provenance Provenance `json:"provenance"`
@@ -185,6 +187,9 @@ func (r *Results) WriteJSON(w io.Writer) error {
 
 // Verdicts counts the exact predictions that were judged, and those that disagreed.
 func (r *Results) Verdicts() (judged, disagreed int) {
+	if left := r.Abridged; left != nil {
+		judged, disagreed = left.Agreed+left.Disagreed, left.Disagreed
+	}
 	for _, scenario := range r.Scenarios {
 		for _, policy := range scenario.Policies {
 			for _, estimate := range policy.Metrics {

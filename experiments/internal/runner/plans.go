@@ -9,8 +9,8 @@ import (
 	"github.com/plansim/plansim/policies"
 )
 
-// heldBytes bounds the solved points that stay in memory. The rest wait in a store.
-const heldBytes = 32 << 20
+// HeldBytes bounds the solved points that stay in memory. The rest wait in a store.
+const HeldBytes = 32 << 20
 
 // falseAlarms bounds the chance that a correct experiment gets any "disagrees".
 const falseAlarms = 0.01
@@ -104,11 +104,11 @@ func (p *Plans) add(point *SolvedPoint) (held bool) {
 			}
 		}
 	}
-	held = p.size <= heldBytes
+	held = p.size <= HeldBytes
 	if held {
 		p.held = append(p.held, point)
 	}
-	p.size += point.bytes()
+	p.size += point.Size()
 	return held
 }
 

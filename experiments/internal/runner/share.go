@@ -60,7 +60,7 @@ func (g *shareGroup) add(point *SolvedPoint, share Share) {
 		return
 	}
 	g.rounds += share.Count
-	g.bytes += point.bytes()
+	g.bytes += point.Size()
 	g.points, g.shares, g.ends = append(g.points, point), append(g.shares, share), append(g.ends, g.rounds)
 }
 

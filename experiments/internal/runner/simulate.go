@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/plansim/plansim/analytics/stats"
 	"github.com/plansim/plansim/experiments/internal/result"
 )
 
@@ -81,7 +82,7 @@ type jobRun struct {
 func (r *Runner) Simulate(ctx context.Context, job Job) error {
 	run := &jobRun{runner: r, job: job}
 	var group []*pointRun
-	samples := 0
+	samples, size := 0, 0
 	for point, err := range job.Points {
 		if err != nil {
 			return err
@@ -93,13 +94,14 @@ func (r *Runner) Simulate(ctx context.Context, job Job) error {
 		run.taken++
 		group = append(group, p)
 		samples += len(point.Policies)*len(point.Metrics) + point.samplesWidth()
-		if samples < samplesAtOnce {
+		size += point.Size()
+		if samples < samplesAtOnce && size < batchBytes {
 			continue
 		}
 		if err := run.finish(ctx, group); err != nil {
 			return err
 		}
-		group, samples = nil, 0
+		group, samples, size = nil, 0, 0
 	}
 	return run.finish(ctx, group)
 }
@@ -144,4 +146,12 @@ func (j *jobRun) finish(ctx context.Context, group []*pointRun) error {
 		}
 	}
 	return nil
+}
+
+// TallyBytes is about how much memory a job takes to tally so many points like this one, each with
+// so many replications.
+func TallyBytes(point *Point, points, replications int) int {
+	samples := len(point.Policies) * len(point.Metrics)
+	together := min(points, samplesAtOnce/samples+1)
+	return together * samples * (300 + 8*min(replications, stats.ExactQuantiles))
 }

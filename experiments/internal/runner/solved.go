@@ -116,7 +116,8 @@ type SolvedPoint struct {
 	goal      int               // the position of the metric that decides
 }
 
-func (p *SolvedPoint) bytes() int {
+// Size is about how many bytes of memory the point takes with its solutions.
+func (p *SolvedPoint) Size() int {
 	size := p.Bytes
 	for _, s := range p.Solutions {
 		size += s.bytes()

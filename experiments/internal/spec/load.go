@@ -1,7 +1,9 @@
 package spec
 
 import (
+	"iter"
 	"path/filepath"
+	"time"
 
 	"github.com/plansim/plansim/experiments/internal/bind"
 	"github.com/plansim/plansim/experiments/internal/fault"
@@ -54,14 +56,17 @@ type Source struct {
 	// Lenient overlooks what the checks of the model and its policies object to. It is for work
 	// that is done already, perhaps by a build with other checks.
 	Lenient bool
+	// Patience, if set, is how long to check points for. If it runs out, the Spec is not fit to run.
+	Patience time.Duration
 }
 
 type loader struct {
 	findings
-	notices faultSet
-	spec    *Spec
-	root    *tree.Node
-	top     outline
+	notices  faultSet
+	spec     *Spec
+	root     *tree.Node
+	top      outline
+	patience time.Duration
 	// metricUses are the places where the file names a metric that every point must have.
 	metricUses []metricUse
 }
@@ -70,7 +75,7 @@ type loader struct {
 // [*fault.InputError] with all the faults found.
 func Load(source Source) (*Spec, error) {
 	binder := &bind.Binder{Dir: filepath.Dir(source.File), CopyOf: source.CopyOf}
-	l := &loader{spec: &Spec{File: source.File, binder: binder, lenient: source.Lenient}}
+	l := &loader{spec: &Spec{File: source.File, binder: binder, lenient: source.Lenient}, patience: source.Patience}
 	l.listenTo(binder)
 	for _, note := range source.Text.Notes {
 		l.notices.Add(bind.Fault{Message: note})
@@ -91,7 +96,7 @@ func Load(source Source) (*Spec, error) {
 	return l.load()
 }
 
-func (l *loader) list(set *faultSet) []fault.Fault { return list(set, l.spec.File, l.spec.Count()) }
+func (l *loader) list(set *faultSet) []fault.Fault { return list(set, l.spec.File, l.spec.Checked) }
 
 func (l *loader) failure() error { return &fault.InputError{Faults: l.list(&l.errors)} }
 
@@ -127,25 +132,60 @@ func (l *loader) load() (*Spec, error) {
 	return s, nil
 }
 
-// checkPoints binds each point once. It returns an error only if the model itself fails.
+// checkPoints binds each point once, or as many as there is patience for. It returns an error
+// only if the model itself fails.
 func (l *loader) checkPoints() error {
-	s := l.spec
+	s, started := l.spec, time.Now()
 	var metrics metricIndex
-	size := 0
-	for i := range s.Count() {
+	check := func(i int) (*Point, error) {
 		point, err := s.bind(s.grid.at(i, l.errors.Add), &l.findings)
+		if err == nil {
+			l.checkMetricUses(point)
+			metrics.add(point.Runnable.Metrics)
+			s.Checked++
+		}
+		return point, err
+	}
+	for size := 0; s.Checked < s.Count() && size <= cachedBytes; {
+		point, err := check(s.Checked)
 		if err != nil {
 			return err
 		}
-		l.checkMetricUses(point)
-		metrics.add(point.Runnable.Metrics)
-		if size <= cachedBytes {
-			s.cached = append(s.cached, point)
-		}
+		s.cached = append(s.cached, point)
 		size += point.Runnable.Bytes
+	}
+	for i := range l.uncachedPoints(started) {
+		if _, err := check(i); err != nil {
+			return err
+		}
 	}
 	s.MetricNames = metrics.finish()
 	return nil
+}
+
+// uncachedPoints yields the indexes that are left to check, in order unless patience is limited.
+func (l *loader) uncachedPoints(started time.Time) iter.Seq[int] {
+	first, count := len(l.spec.cached), l.spec.Count()
+	return func(yield func(int) bool) {
+		if l.patience == 0 || first == count {
+			for i := first; i < count; i++ {
+				if !yield(i) {
+					return
+				}
+			}
+			return
+		}
+		seen := make([]bool, count)
+		for i := range l.spec.grid.spreadOrder {
+			if i < first || seen[i] {
+				continue
+			}
+			seen[i] = true
+			if time.Since(started) > l.patience || !yield(i) {
+				return
+			}
+		}
+	}
 }
 
 func (l *loader) findModel() Model {

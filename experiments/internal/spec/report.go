@@ -28,7 +28,7 @@ func (l *loader) readReport() *result.Presentation {
 	metrics = slices.Compact(slices.Sorted(slices.Values(metrics)))
 	if charts := l.root.Get("report").Get("charts"); charts != nil {
 		for _, name := range itemsOf(charts) {
-			if !slices.Contains(metrics, name.Text) {
+			if !slices.Contains(metrics, name.Text) && l.spec.Checked == l.spec.Count() {
 				l.refuse(name.Origin, "report.charts", "%s", unknownMetric(name.Text, metrics))
 			}
 		}

@@ -35,6 +35,8 @@ type Spec struct {
 	Warnings  []fault.Fault
 	// Notices are about flags and how the file was saved, and so no part of the results.
 	Notices []fault.Fault
+	// Checked counts the points that were. It is all of them, unless the source had no Patience left.
+	Checked int
 	// MetricNames are those of every point.
 	MetricNames MetricNames
 

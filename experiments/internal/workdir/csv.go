@@ -71,14 +71,18 @@ type pointRows struct {
 }
 
 func (o *Output) newPointRows(outcome *runner.Outcome) *pointRows {
-	rows := &pointRows{outcome: outcome, metricIn: slices.Repeat([]int{-1}, len(o.columns))}
-	for _, policy := range outcome.Policies {
-		rows.prefixes = append(rows.prefixes, append(csvLine(outcome.Name, policy.Name), ','))
-	}
+	rows := &pointRows{outcome, rowPrefixes(outcome), slices.Repeat([]int{-1}, len(o.columns))}
 	for m, metric := range slices.Backward(outcome.Metrics) { // of two with one name, the first counts
 		rows.metricIn[o.columns[metric.Name]] = m
 	}
 	return rows
+}
+
+func rowPrefixes(outcome *runner.Outcome) (prefixes [][]byte) {
+	for _, policy := range outcome.Policies {
+		prefixes = append(prefixes, append(csvLine(outcome.Name, policy.Name), ','))
+	}
+	return prefixes
 }
 
 func (r *pointRows) appendRound(out []byte, replication int, values []float64) []byte {

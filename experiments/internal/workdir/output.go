@@ -31,9 +31,10 @@ type Output struct {
 	size    int // of those
 	err     error
 
-	columns                     map[string]int // of each metric in replications.csv
-	files                       []*wholefile.File
-	replications, summary, json *wholefile.File
+	columns               map[string]int // of each metric in replications.csv
+	files                 []*wholefile.File
+	replications, summary *wholefile.File
+	json                  *result.JSONWriter
 
 	series    *wholefile.File // nil unless they are recorded
 	previews  result.Previews
@@ -49,7 +50,7 @@ func (f *Folder) NewOutput(results *result.Results, workers int) *Output {
 // Add takes the next point's outcome. A failure to write it is told by Commit, so that the run goes on.
 func (o *Output) Add(ctx context.Context, outcome *runner.Outcome) {
 	o.waiting = append(o.waiting, outcome)
-	o.size += outcome.Bytes + result.SizeOf(&outcome.Result)
+	o.size += outcome.Size() + result.SizeOf(&outcome.Result)
 	if o.size > waitingBytes {
 		o.writeWaiting(ctx)
 	}
@@ -94,33 +95,34 @@ func (o *Output) begin() (err error) {
 	if err != nil {
 		return err
 	}
-	if o.json, err = o.create(layout.Results); err != nil {
+	file, err := o.create(layout.Results)
+	if err != nil {
 		return err
 	}
-	frame, err := result.FrameOf(*o.results)
+	o.json = result.NewJSONWriter(file, o.results, o.workers)
 	// A failure to write stays with the file until it is flushed.
-	_, _ = o.json.Write(frame.Before)
 	_, _ = o.replications.Write(o.replicationsHeader())
 	_, _ = o.summary.Write(summaryHeader(o.folder.spec.Scenario(0)))
-	return cmp.Or(err, o.folder.writeExperiment(experiment))
+	return o.folder.writeExperiment(experiment)
 }
 
 // writeScenarios adds the waiting outcomes to results.json and summary.csv.
 func (o *Output) writeScenarios(ctx context.Context) error {
-	type text struct{ json, summary bytes.Buffer }
-	return montecarlo.Run(ctx, montecarlo.Job[text]{
-		Replications: len(o.waiting), Workers: o.workers, MaxBatch: 1,
-		Replicate: func(_ context.Context, _ *engine.Simulation, i int, t *text) error {
-			outcome := o.waiting[i]
-			t.json.Reset()
-			t.summary.Reset()
-			writeSummary(&t.summary, o.folder.spec.Scenario(outcome.Index), &outcome.Result)
-			return result.ScenarioJSON(&t.json, outcome.Index, &outcome.Result)
+	for _, outcome := range o.waiting {
+		if err := o.json.Add(ctx, new(outcome.Result)); err != nil { // a copy, so that the outcome can go
+			return err
+		}
+	}
+	return montecarlo.Run(ctx, montecarlo.Job[bytes.Buffer]{
+		Replications: len(o.waiting), Workers: o.workers,
+		Replicate: func(_ context.Context, _ *engine.Simulation, i int, rows *bytes.Buffer) error {
+			rows.Reset()
+			writeSummary(rows, o.folder.spec.Scenario(o.waiting[i].Index), &o.waiting[i].Result)
+			return nil
 		},
-		Fold: func(_ int, t *text) error {
-			_, jsonError := t.json.WriteTo(o.json)
-			_, summaryError := t.summary.WriteTo(o.summary)
-			return cmp.Or(jsonError, summaryError)
+		Fold: func(_ int, rows *bytes.Buffer) error {
+			_, err := rows.WriteTo(o.summary)
+			return err
 		},
 	})
 }
@@ -132,11 +134,9 @@ func (o *Output) Commit(ctx context.Context) error {
 	if o.err != nil {
 		return o.err
 	}
-	frame, err := result.FrameOf(*o.results)
-	if err := cmp.Or(err, o.writePreviews()); err != nil {
+	if err := cmp.Or(o.json.Close(ctx), o.writePreviews()); err != nil {
 		return storing(err)
 	}
-	_, _ = o.json.Write(frame.After)
 	for _, file := range o.files {
 		if err := file.Flush(); err != nil {
 			return storing(err)
