@@ -51,7 +51,7 @@ func WriteModel(w io.Writer, model experiments.ModelInfo) {
 		wording.Table
 	}{
 		{"Parameters", parameters}, {"Policies, each with its own keys", policies},
-		{"Metrics; the first decides the winner", metrics},
+		{"Metrics; the first decides the winner, unless an objective says otherwise", metrics},
 		{"Series, for [record]", seriesTable(model)}, {"Events, in events.csv", eventTable(model)},
 	} {
 		if len(section.Rows) > 0 {
