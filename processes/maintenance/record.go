@@ -48,7 +48,7 @@ var (
 		Value: "the hours that it waited there",
 	}
 	staffed = eventlog.Kind{
-		Event: eventlog.Decision, Activity: "staff", Sentence: "the policy staffs {resource} with teams: {value}",
+		Event: eventlog.Decision, Activity: "staff", Sentence: "the policy sets the teams of {resource} to {value}",
 		Value: "the teams of the stage, pool or shift",
 	}
 	shiftChanged = eventlog.Kind{
