@@ -25,6 +25,7 @@ type runFlags struct {
 	fileFlags
 	options experiments.Options
 	json    bool
+	all     bool
 	strict  bool
 }
 
@@ -100,6 +101,7 @@ func (f *runFlags) addOutput(command *cobra.Command) {
 	addWorkers(command, &f.options.Workers)
 	command.Flags().BoolVar(&f.json, "json", false, "print JSON, with the whole plans and all digits")
 	command.Flags().BoolVar(&f.options.NoCurves, "no-curves", false, "leave the plans' long curves out of the JSON")
+	command.Flags().BoolVar(&f.all, "all", false, "print every scenario, metric and plan, not only the answer")
 }
 
 func (f *runFlags) addStrict(command *cobra.Command) {
@@ -170,12 +172,16 @@ func ballast() []byte { return make([]byte, (runtime.GOMAXPROCS(0)-1)*4<<20) }
 
 func (f *runFlags) print(command *cobra.Command, results *experiments.Results, streamed bool) error {
 	warn(command.ErrOrStderr(), results.SolverWarnings())
-	if !f.json {
-		report.WriteText(command.OutOrStdout(), results)
-	} else if !streamed {
-		if err := results.WriteJSON(command.OutOrStdout()); err != nil {
+	switch out := command.OutOrStdout(); {
+	case f.json && streamed:
+	case f.json:
+		if err := results.WriteJSON(out); err != nil {
 			return fmt.Errorf("writing JSON: %w", err)
 		}
+	case f.all:
+		report.WriteFullText(out, results)
+	default:
+		report.WriteText(out, results)
 	}
 	if _, disagreed := results.Verdicts(); f.strict && disagreed > 0 {
 		return errDisagreed

@@ -1,7 +1,6 @@
 package report
 
 import (
-	"bytes"
 	"cmp"
 	"encoding/json"
 	"slices"
@@ -9,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/plansim/plansim/experiments"
+	"github.com/plansim/plansim/experiments/report/internal/findings"
 )
 
 // A grid is the scenarios arranged by their swept values.
@@ -30,53 +30,31 @@ type gridCell struct {
 	at   map[*sweptKey]int
 }
 
-func newGrid(scenarios []experiments.ScenarioResult) (g grid) {
-	keys := map[string]*sweptKey{}
+func newGrid(r *experiments.Results) (g grid) {
+	scenarios, keys := r.Scenarios, map[string]*sweptKey{}
 	for i := range scenarios {
 		c := gridCell{ScenarioResult: &scenarios[i], at: map[*sweptKey]int{}}
-		for j, pair := range sweptPairs(c.Sweep) {
-			name, value := pair[0], pair[1]
-			if end := strings.LastIndex(", "+c.Name, ", "+name+"="); j == 0 && end >= len(", ") {
-				c.from = c.Name[:end-len(", ")]
-			}
-			key := keys[name]
+		for j, swept := range findings.SweptValues(c.ScenarioResult) {
+			key := keys[swept.Key]
 			if key == nil {
-				key = &sweptKey{name: name, place: map[string]int{}}
-				keys[name], g.axes = key, append(g.axes, key)
+				key = &sweptKey{name: r.Report.Label(swept.Key), place: map[string]int{}}
+				keys[swept.Key] = key
+				g.axes = append(g.axes, key)
 			}
-			if _, seen := key.place[value]; !seen {
-				key.place[value], key.values = len(key.values), append(key.values, value)
+			if j == 0 {
+				c.from, _ = findings.SplitName(c.Name, key.name)
 			}
-			c.at[key] = key.place[value]
+			if _, seen := key.place[swept.Value]; !seen {
+				key.place[swept.Value] = len(key.values)
+				key.values = append(key.values, swept.Value)
+			}
+			c.at[key] = key.place[swept.Value]
 		}
 		g.cells = append(g.cells, c)
 	}
 	g.axes = slices.DeleteFunc(g.axes, func(k *sweptKey) bool { return len(k.values) < 2 })
 	slices.SortStableFunc(g.axes, func(a, b *sweptKey) int { return cmp.Compare(len(b.values), len(a.values)) })
 	return g
-}
-
-// sweptPairs returns the keys and values of a JSON object in their order, which a map would lose.
-func sweptPairs(object json.RawMessage) (pairs [][2]string) {
-	decoder := json.NewDecoder(bytes.NewReader(object))
-	if open, _ := decoder.Token(); open != json.Delim('{') {
-		return nil
-	}
-	for decoder.More() {
-		key, _ := decoder.Token()
-		name, _ := key.(string)
-		var raw json.RawMessage
-		var compact bytes.Buffer
-		if decoder.Decode(&raw) != nil || json.Compact(&compact, raw) != nil {
-			return nil
-		}
-		var text string
-		if json.Unmarshal(raw, &text) != nil {
-			text = strings.NewReplacer(`"`, "", ":", "=", ",", ", ").Replace(compact.String())
-		}
-		pairs = append(pairs, [2]string{name, text})
-	}
-	return pairs
 }
 
 // numbers returns the key's values, or nil unless all are numbers.

@@ -90,6 +90,15 @@ func expectIn(t *testing.T, text string, wanted ...string) {
 	}
 }
 
+func expectNotIn(t *testing.T, text string, unwanted ...string) {
+	t.Helper()
+	for _, part := range unwanted {
+		if strings.Contains(text, part) {
+			t.Errorf("%q is there", part)
+		}
+	}
+}
+
 func program(t *testing.T, names ...string) string {
 	t.Helper()
 	for _, name := range names {

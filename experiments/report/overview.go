@@ -57,7 +57,7 @@ func (p *page) addOverview() {
 		"Difference in " + o.goal.Name, "Each policy minus " + o.policies[0] + " on the same random projects" + intervals(first, o.goal) + direction(o.goal),
 		o.goal, differenceAxis(o.goal, o.policies[0]), difference, []chart.Mark{{At: 0}},
 	}}
-	g := newGrid(p.Scenarios)
+	g := newGrid(p.Results)
 	if len(g.axes) == 0 {
 		for _, v := range views {
 			p.addFigures(o.section, "", o.scenarioRows(g.cells, v))

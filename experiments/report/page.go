@@ -75,6 +75,7 @@ type figure struct {
 }
 
 func newPage(dir string, r *experiments.Results) (*page, error) {
+	r = findings.Labelled(r)
 	p := &page{Results: r, Header: findings.Header(r), Headline: "These are predictions; nothing was simulated.", files: fileNames{}}
 	if sentences := findings.Sentences(r); len(sentences) > 0 {
 		p.Headline, p.Findings = sentences[0], sentences[1:]
@@ -170,7 +171,7 @@ func (p *page) addScenario(whole *experiments.ScenarioResult, inFull bool) {
 	if len(s.Policies) < len(whole.Policies) {
 		out.omit("Of the %d policies, only the first and the best %d are shown.", len(whole.Policies), mostPolicies-1)
 	}
-	out.Tables = []table{newTable(findings.Estimates(s), mostEstimateRows)}
+	out.Tables = []table{newTable(findings.Estimates(s, findings.AllMetrics(s)), mostEstimateRows)}
 	for _, t := range findings.Spread(s) {
 		out.Tables = append(out.Tables, newTable(t, mostRows))
 	}

@@ -3,43 +3,47 @@ package findings
 import (
 	"cmp"
 	"fmt"
+	"iter"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/plansim/plansim/experiments"
 	"github.com/plansim/plansim/internal/wording"
 )
 
-// compared lists the estimates that have both a prediction and an outcome, and that keep accepts.
-func compared(r *experiments.Results, keep func(experiments.Estimate) bool) (found []finding) {
-	for _, s := range r.Scenarios {
+// compared yields a scenario's estimates of some metrics that have both a prediction and an outcome.
+func compared(s *experiments.ScenarioResult, metrics []experiments.Metric) iter.Seq[finding] {
+	return func(yield func(finding) bool) {
 		for _, policy := range s.Policies {
-			for _, metric := range s.Metrics {
-				if e := policy.Metrics[metric.Name]; e.Gap != nil && keep(e) {
-					found = append(found, finding{e, s.Name, policy.Name, metric.Name})
+			for _, metric := range metrics {
+				e := policy.Metrics[metric.Name]
+				if e.Gap != nil && !yield(finding{e, s.Name, policy.Name, metric.Name}) {
+					return
 				}
 			}
 		}
 	}
-	return found
 }
 
 func agreement(r *experiments.Results) string {
+	const mostNamed = 3
 	judged, disagreed := r.Verdicts()
-	exact := compared(r, func(e experiments.Estimate) bool { return e.Basis == experiments.Exact })
-	unjudged := len(exact) - judged
-	switch {
-	case disagreed > 0:
-		const mostNamed = 3
-		var named []string
-		for _, f := range exact {
-			if f.Verdict == experiments.Disagrees {
-				named = append(named, f.String())
+	unjudged := 0
+	var named []string
+	for i := range r.Scenarios {
+		for f := range compared(&r.Scenarios[i], r.Scenarios[i].Metrics) {
+			if f.Basis == experiments.Exact && f.Verdict == "" {
+				unjudged++
+			}
+			if f.Verdict == experiments.Disagrees && len(named) < mostNamed {
+				named = append(named, f.subject(r)+" ("+off(f.Estimate)+")")
 			}
 		}
-		if len(named) > mostNamed {
-			named = append(named[:mostNamed], fmt.Sprintf("and %d more", disagreed-mostNamed))
+	}
+	switch {
+	case disagreed > 0:
+		if disagreed > mostNamed {
+			named = append(named, fmt.Sprintf("and %d more", disagreed-mostNamed))
 		}
 		return fmt.Sprintf("Theory and simulation DISAGREE on %d of %s: %s.",
 			disagreed, exactPredictions(judged), strings.Join(named, "; "))
@@ -54,18 +58,31 @@ func agreement(r *experiments.Results) string {
 	}
 }
 
-// inexactness names the prediction that was furthest off among those that claim no exactness.
+// inexactness names the prediction of a key metric that was furthest off, of those that claim no
+// exactness and that lie outside the outcome's interval.
 func inexactness(r *experiments.Results) string {
-	found := compared(r, func(e experiments.Estimate) bool {
-		return e.Basis != experiments.Exact && *e.Analytic != 0
-	})
-	if len(found) == 0 {
+	var worst finding
+	widest := 0.0
+	for i := range r.Scenarios {
+		for f := range compared(&r.Scenarios[i], KeyMetrics(&r.Scenarios[i])) {
+			if f.Basis == experiments.Exact || *f.Analytic == 0 || isWithinNoise(f.Estimate) {
+				continue
+			}
+			if share := math.Abs(*f.Gap / *f.Analytic); share > widest {
+				worst, widest = f, share
+			}
+		}
+	}
+	if widest == 0 {
 		return ""
 	}
-	worst := slices.MaxFunc(found, func(a, b finding) int {
-		return cmp.Compare(math.Abs(*a.Gap / *a.Analytic), math.Abs(*b.Gap / *b.Analytic))
-	})
-	return fmt.Sprintf("The outcome furthest from an approximate or assumed prediction is %v.", worst)
+	return fmt.Sprintf("Furthest from an inexact prediction is %s: %s against the %s %s (%s).", worst.subject(r),
+		simulated(worst.Estimate), cmp.Or(worst.Basis, "predicted"), predicted(worst.Estimate), off(worst.Estimate))
+}
+
+func isWithinNoise(e experiments.Estimate) bool {
+	rounding := 1e-9 * math.Abs(*e.Analytic)
+	return e.CI == nil || (e.CI[0]-rounding <= *e.Analytic && *e.Analytic <= e.CI[1]+rounding)
 }
 
 func exactPredictions(n int) string { return wording.Count(n, "exact prediction", "exact predictions") }

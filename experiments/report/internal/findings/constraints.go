@@ -12,7 +12,8 @@ import (
 	"github.com/plansim/plansim/internal/wording"
 )
 
-func constraintsOf(s *experiments.ScenarioResult) []experiments.Constraint {
+// Constraints returns those of a scenario's objective.
+func Constraints(s *experiments.ScenarioResult) []experiments.Constraint {
 	if s.Objective == nil {
 		return nil
 	}
@@ -31,16 +32,21 @@ func allowed(s *experiments.ScenarioResult) (policies []*experiments.PolicyResul
 
 // Limit shows a constraint as in "on_time ≥ 0.7".
 func Limit(c experiments.Constraint) string {
+	return c.Metric + " " + bound(c)
+}
+
+// bound is a constraint less its metric, as in "≥ 0.7".
+func bound(c experiments.Constraint) string {
 	sign := strings.NewReplacer("<=", "≤", ">=", "≥").Replace(string(c.Relation))
-	return c.Metric + " " + sign + " " + wording.Plain(c.Limit, 0)
+	return sign + " " + wording.Plain(c.Limit, 0)
 }
 
 // limits lists the constraints, if all scenarios have the same few.
 func limits(scenarios []experiments.ScenarioResult) string {
 	const most = 3
-	first := constraintsOf(&scenarios[0])
+	first := Constraints(&scenarios[0])
 	for i := range scenarios {
-		if !slices.Equal(constraintsOf(&scenarios[i]), first) || len(first) > most {
+		if !slices.Equal(Constraints(&scenarios[i]), first) || len(first) > most {
 			return "the constraints"
 		}
 	}
@@ -48,7 +54,7 @@ func limits(scenarios []experiments.ScenarioResult) string {
 	for _, constraint := range first {
 		words = append(words, Limit(constraint))
 	}
-	return listed(words)
+	return Listed(words)
 }
 
 // subjectTo follows the goal's name, as in " subject to on_time ≥ 0.7".
@@ -62,7 +68,7 @@ func subjectTo(scenarios []experiments.ScenarioResult) string {
 // judged returns the first constraint of which a policy's interval says so.
 func judged(s *experiments.ScenarioResult, policy *experiments.PolicyResult,
 	meets experiments.Meets) (experiments.Constraint, bool) {
-	for _, constraint := range constraintsOf(s) {
+	for _, constraint := range Constraints(s) {
 		if result.Judge(constraint, policy.Metrics[constraint.Metric].CI) == meets {
 			return constraint, true
 		}
@@ -81,7 +87,7 @@ func measured(policy *experiments.PolicyResult, c experiments.Constraint) string
 
 // excess is how far a policy's means lie beyond the constraints, each as a share of the worst policy's.
 func excess(s *experiments.ScenarioResult, policy *experiments.PolicyResult) (total float64) {
-	for _, c := range constraintsOf(s) {
+	for _, c := range Constraints(s) {
 		beyond := func(p *experiments.PolicyResult) float64 {
 			e := p.Metrics[c.Metric]
 			if e.Mean == nil || result.Judge(c, &[2]float64{*e.Mean, *e.Mean}) == experiments.Yes {
@@ -121,13 +127,13 @@ func noneAllowed(scenarios []experiments.ScenarioResult) string {
 		return fmt.Sprintf("%s breaks %s, with %s.", closest.Name, Limit(broken), has)
 	case alone:
 		return fmt.Sprintf("%s breaks %s in %s; in %s it has %s.",
-			closest.Name, limits(scenarios), outOf(count, len(scenarios)), first.Name, has)
+			closest.Name, limits(scenarios), outOf(count, len(scenarios)), scenarioName(first.Name), has)
 	case len(scenarios) == 1:
 		return fmt.Sprintf("No policy meets %s, so none wins. The closest is %s, with %s.",
 			limits(scenarios), closest.Name, has)
 	default:
 		return fmt.Sprintf("No policy meets %s in %s; in %s the closest is %s, with %s.",
-			limits(scenarios), outOf(count, len(scenarios)), first.Name, closest.Name, has)
+			limits(scenarios), outOf(count, len(scenarios)), scenarioName(first.Name), closest.Name, has)
 	}
 }
 
@@ -153,8 +159,8 @@ func doubtfulWinners(scenarios []experiments.ScenarioResult) string {
 	}))
 }
 
-// badness is a policy's mean of the goal, signed so that more is worse. Without one it is infinite.
-func badness(s *experiments.ScenarioResult, policy *experiments.PolicyResult) float64 {
+// Badness is a policy's mean of the goal, signed so that more is worse. Without one it is infinite.
+func Badness(s *experiments.ScenarioResult, policy *experiments.PolicyResult) float64 {
 	goal := Goal(s)
 	switch mean := policy.Metrics[goal.Name].Mean; {
 	case mean == nil:
@@ -168,7 +174,7 @@ func badness(s *experiments.ScenarioResult, policy *experiments.PolicyResult) fl
 
 func bestThatMeets(s *experiments.ScenarioResult) (best *experiments.PolicyResult) {
 	for _, policy := range allowed(s) {
-		if policy.Meets == experiments.Yes && (best == nil || badness(s, policy) < badness(s, best)) {
+		if policy.Meets == experiments.Yes && (best == nil || Badness(s, policy) < Badness(s, best)) {
 			best = policy
 		}
 	}
@@ -177,29 +183,33 @@ func bestThatMeets(s *experiments.ScenarioResult) (best *experiments.PolicyResul
 
 // ruledOut names the policies that break a constraint where others do not, and says if they would have won.
 func ruledOut(scenarios []experiments.ScenarioResult) string {
-	var names, sentences []string
-	counts, examples := map[string]int{}, map[string]string{}
+	var names []string
+	counts, firstIn := map[string]int{}, map[string]*experiments.ScenarioResult{}
 	for i := range scenarios {
 		s := &scenarios[i]
-		for j := range s.Policies {
-			policy := &s.Policies[j]
+		for _, policy := range s.Policies {
 			if policy.Meets != experiments.No || len(allowed(s)) == 0 {
 				continue
 			}
 			if counts[policy.Name] == 0 {
 				names = append(names, policy.Name)
-				examples[policy.Name] = breach(s, policy, len(scenarios) > 1)
+				firstIn[policy.Name] = s
 			}
 			counts[policy.Name]++
 		}
 	}
+	if len(names) == 0 {
+		return ""
+	}
+	if len(scenarios) == 1 {
+		return ruledOutOfOne(&scenarios[0], names)
+	}
 	kept, _ := mostFrequent(names, func(name string) int { return counts[name] })
+	var sentences []string
 	for _, name := range kept {
-		where := ""
-		if len(scenarios) > 1 {
-			where = " in " + outOf(counts[name], len(scenarios))
-		}
-		sentences = append(sentences, fmt.Sprintf("%s is ruled out%s: %s.", name, where, examples[name]))
+		s := firstIn[name]
+		sentences = append(sentences, fmt.Sprintf("%s is ruled out in %s: in %s it %s.",
+			name, outOf(counts[name], len(scenarios)), scenarioName(s.Name), breach(s, s.Policy(name))))
 	}
 	if len(kept) < len(names) {
 		sentences = append(sentences, fmt.Sprintf("So are %d other policies.", len(names)-len(kept)))
@@ -207,13 +217,22 @@ func ruledOut(scenarios []experiments.ScenarioResult) string {
 	return strings.Join(sentences, " ")
 }
 
-func breach(s *experiments.ScenarioResult, policy *experiments.PolicyResult, withScenario bool) string {
-	broken, _ := judged(s, policy, experiments.No)
-	text := fmt.Sprintf("it breaks %s, with %s", Limit(broken), simulated(policy.Metrics[broken.Metric]))
-	if withScenario {
-		text = "in " + s.Name + " " + text
+// ruledOutOfOne is ruledOut for a single scenario. Of several policies it tells how the closest did.
+func ruledOutOfOne(s *experiments.ScenarioResult, names []string) string {
+	closest := slices.MinFunc(names, func(a, b string) int {
+		return cmp.Compare(excess(s, s.Policy(a)), excess(s, s.Policy(b)))
+	})
+	if len(names) == 1 {
+		return fmt.Sprintf("%s is ruled out: it %s.", closest, breach(s, s.Policy(closest)))
 	}
-	if best := s.Policy(Best(s)); best != nil && badness(s, policy) < badness(s, best) {
+	return fmt.Sprintf("%s are ruled out. The closest, %s, %s.", someOf(names), closest, breach(s, s.Policy(closest)))
+}
+
+// breach tells of a policy's first broken constraint, as in "breaks wait ≤ 8, with 12.1 ± 0.3".
+func breach(s *experiments.ScenarioResult, policy *experiments.PolicyResult) string {
+	broken, _ := judged(s, policy, experiments.No)
+	text := fmt.Sprintf("breaks %s, with %s", Limit(broken), simulated(policy.Metrics[broken.Metric]))
+	if best := s.Policy(Best(s)); best != nil && Badness(s, policy) < Badness(s, best) {
 		text += ", though it is ahead on " + Goal(s).Name
 	}
 	return text
@@ -275,7 +294,7 @@ func (r *targetRecord) add(scenario string, policy *experiments.PolicyResult) {
 			continue
 		}
 		if r.counts[verdict] == 0 {
-			r.examples[verdict], r.details[verdict] = scenario, shortList(details)
+			r.examples[verdict], r.details[verdict] = scenarioName(scenario), shortList(details)
 		}
 		r.counts[verdict]++
 		return
@@ -308,5 +327,5 @@ func (r *targetRecord) sentence(scenarios int) string {
 			clauses = append(clauses, verbs[verdict]+" it in "+wording.Fixed(float64(r.counts[verdict]), 0))
 		}
 	}
-	return r.policy + " " + listed(clauses) + "."
+	return r.policy + " " + Listed(clauses) + "."
 }

@@ -3,32 +3,10 @@ package findings
 import (
 	"cmp"
 	"math"
-	"slices"
 
 	"github.com/plansim/plansim/experiments"
 	"github.com/plansim/plansim/internal/wording"
 )
-
-// ShownMetrics leaves out the minor metrics that are 0 for every policy.
-func ShownMetrics(s *experiments.ScenarioResult) []experiments.Metric {
-	return slices.DeleteFunc(slices.Clone(s.Metrics), func(m experiments.Metric) bool { return m.Minor && isAllZero(s, m.Name) })
-}
-
-func isAllZero(s *experiments.ScenarioResult, metric string) bool {
-	isSomething := func(x *float64) bool { return x != nil && *x != 0 }
-	return !slices.ContainsFunc(s.Policies, func(p experiments.PolicyResult) bool {
-		e := p.Metrics[metric]
-		return isSomething(e.Analytic) || isSomething(e.Mean) || (e.CI != nil && *e.CI != [2]float64{})
-	})
-}
-
-// WithUnit names a metric as in "cost (hours)".
-func WithUnit(metric experiments.Metric) string {
-	if metric.Unit == "" {
-		return metric.Name
-	}
-	return metric.Name + " (" + metric.Unit + ")"
-}
 
 // predicted rounds as the simulated mean is rounded, so that the two can be read together.
 func predicted(e experiments.Estimate) string {
@@ -50,7 +28,8 @@ func simulated(e experiments.Estimate) string {
 	return wording.Measure{Mean: *e.Mean, CI: e.CI}.String()
 }
 
-func difference(c *experiments.Comparison, e experiments.Estimate) string {
+// Difference shows a policy's comparison with the baseline, or is "" if it has none.
+func Difference(c *experiments.Comparison, e experiments.Estimate) string {
 	if c == nil || e.Mean == nil {
 		return ""
 	}

@@ -22,6 +22,25 @@ func Header(r *experiments.Results) string {
 		r.Model, size, replications(replicationCounts(r)), r.Seed)
 }
 
+// Objective says what counts as best. It is "" where nothing is compared and nothing was asked.
+func Objective(r *experiments.Results) string {
+	first := &r.Scenarios[0]
+	verb := map[experiments.Direction]string{experiments.Lower: "minimise", experiments.Higher: "maximise"}
+	goal, stated := Goal(first), first.Selection != nil || (first.Objective != nil && !first.Objective.Implied)
+	compares := r.Replications > 0 && (len(first.Policies) > 1 || len(Constraints(first)) > 0)
+	if goal.Better == "" || !(stated || compares) {
+		return ""
+	}
+	text := verb[goal.Better] + " " + WithUnit(goal) + subjectTo(r.Scenarios)
+	if goalNames(r.Scenarios) != goal.Name {
+		text = goalNames(r.Scenarios) + ", by scenario"
+	}
+	if !stated {
+		return "Objective (the model's own, as the file has none): " + text + "."
+	}
+	return "Objective: " + text + "."
+}
+
 // Sentences say which policy won, by how much, who broke a constraint or missed a target, and
 // whether theory and simulation agree. The most important comes first.
 func Sentences(r *experiments.Results) []string {
@@ -34,7 +53,7 @@ func Sentences(r *experiments.Results) []string {
 	if answer == "" {
 		all = append(all, outcomes(scenarios))
 	}
-	all = append(all, doubtfulWinners(scenarios), ruledOut(scenarios), caveats(scenarios), bestSwept(scenarios))
+	all = append(all, doubtfulWinners(scenarios), ruledOut(scenarios), caveats(scenarios), bestSwept(r))
 	all = append(all, targets(scenarios)...)
 	all = append(all, precisions(scenarios), agreement(r), inexactness(r))
 	return slices.DeleteFunc(all, func(finding string) bool { return finding == "" })
@@ -106,7 +125,7 @@ func outcomes(scenarios []experiments.ScenarioResult) string {
 	describe := func(f finding) string {
 		text := meanInUnit(f.Estimate, goal) + " under " + f.policy
 		if len(scenarios) > 1 {
-			text += " in " + f.scenario
+			text += " in " + scenarioName(f.scenario)
 		}
 		return text
 	}
@@ -118,12 +137,29 @@ func outcomes(scenarios []experiments.ScenarioResult) string {
 		goal.Name, describe(found[0]), describe(found[len(found)-1]))
 }
 
-// listed joins words as in "a, b and c".
-func listed(words []string) string {
+// Listed joins words as in "a, b and c".
+func Listed(words []string) string {
 	if len(words) < 2 {
 		return strings.Join(words, "")
 	}
 	return strings.Join(words[:len(words)-1], ", ") + " and " + words[len(words)-1]
+}
+
+// someOf lists a few names, and counts the rest.
+func someOf(names []string) string {
+	const most = 4
+	if len(names) > most {
+		return Listed(append(names[:most-1:most-1], fmt.Sprintf("%d others", len(names)-most+1)))
+	}
+	return Listed(names)
+}
+
+// scenarioName quotes a name of several words, which would otherwise run into the sentence around it.
+func scenarioName(name string) string {
+	if strings.Contains(name, " ") {
+		return `"` + name + `"`
+	}
+	return name
 }
 
 func scenarioCount(n int) string { return wording.Count(n, "scenario", "scenarios") }
@@ -145,6 +181,10 @@ type finding struct {
 	scenario, policy, metric string
 }
 
-func (f finding) String() string {
-	return fmt.Sprintf("%s of %s in %s (%s)", f.metric, f.policy, f.scenario, off(f.Estimate))
+// subject names the estimate, with its scenario if the results have several.
+func (f finding) subject(r *experiments.Results) string {
+	if len(r.Scenarios) == 1 {
+		return f.metric + " of " + f.policy
+	}
+	return fmt.Sprintf("%s of %s in %s", f.metric, f.policy, scenarioName(f.scenario))
 }

@@ -31,22 +31,24 @@ type sweep struct {
 }
 
 // bestSwept names the best values of what was swept, in each of the file's first few scenarios.
-func bestSwept(scenarios []experiments.ScenarioResult) string {
+func bestSwept(r *experiments.Results) string {
 	const most = 3
-	keys, goal := sweptKeys(scenarios[0].Sweep), Goal(&scenarios[0])
+	scenarios := r.Scenarios
+	keys, goal := SweptValues(&scenarios[0]), Goal(&scenarios[0])
 	if len(keys) == 0 || goal.Better == "" {
 		return ""
 	}
 	var sweeps []*sweep
 	for i := range scenarios {
 		s := &scenarios[i]
-		name, values := splitName(s.Name, keys[0])
+		name, values := SplitName(s.Name, r.Report.Label(keys[0].Key))
 		if len(sweeps) == 0 || sweeps[len(sweeps)-1].scenario != name {
 			sweeps = append(sweeps, &sweep{scenario: name})
 		}
 		current := sweeps[len(sweeps)-1]
 		current.points++
-		if policy := bestAt(s, keys); policy != nil && Goal(s).Name == goal.Name {
+		policy := bestAt(s, keys, r.Report)
+		if policy != nil && Goal(s).Name == goal.Name {
 			current.choices = append(current.choices, sweptChoice{s, policy, values})
 		}
 	}
@@ -62,46 +64,66 @@ func bestSwept(scenarios []experiments.ScenarioResult) string {
 	return strings.Join(sentences, " ")
 }
 
-// sweptKeys lists the keys of a scenario's sweep in order.
-func sweptKeys(swept json.RawMessage) (keys []string) {
-	decoder := json.NewDecoder(bytes.NewReader(swept))
-	if _, err := decoder.Token(); err != nil {
+// A Swept is a key of a sweep, and its value at one point as a file would write it.
+type Swept struct{ Key, Value string }
+
+// SweptValues returns those of a scenario in the file's order, which a map would lose.
+func SweptValues(s *experiments.ScenarioResult) (all []Swept) {
+	decoder := json.NewDecoder(bytes.NewReader(s.Sweep))
+	opening, _ := decoder.Token() // a damaged text gives none
+	if opening != json.Delim('{') {
 		return nil
 	}
 	for decoder.More() {
-		token, _ := decoder.Token() // a damaged key is no string
+		token, _ := decoder.Token()
 		key, isKey := token.(string)
-		if !isKey || decoder.Decode(new(json.RawMessage)) != nil {
+		var raw json.RawMessage
+		var compact bytes.Buffer
+		if !isKey || decoder.Decode(&raw) != nil || json.Compact(&compact, raw) != nil {
 			return nil
 		}
-		keys = append(keys, key)
+		var value string
+		if json.Unmarshal(raw, &value) != nil {
+			value = strings.NewReplacer(`"`, "", ":", "=", ",", ", ").Replace(compact.String())
+		}
+		all = append(all, Swept{key, value})
 	}
-	return keys
+	return all
 }
 
-// splitName parts a point's name into that of the file's scenario and the swept values.
-func splitName(name, firstKey string) (scenario, values string) {
+// SplitName parts a point's name into that of the file's scenario and the swept values.
+func SplitName(name, firstKey string) (scenario, values string) {
 	if scenario, values, found := strings.Cut(name, ", "+firstKey+"="); found {
 		return scenario, firstKey + "=" + values
 	}
 	return "", name
 }
 
+// affects reports whether a swept key can change the policy at an index.
+func affects(key string, s *experiments.ScenarioResult, index int, report *experiments.Presentation) bool {
+	path, isOfPolicy := strings.CutPrefix(key+".", "policy.")
+	if !isOfPolicy {
+		return true
+	}
+	for end, letter := range path { // a name may have dots too
+		if letter == '.' && (path[:end] == strconv.Itoa(index+1) || report.Label(path[:end]) == s.Policies[index].Name) {
+			return true
+		}
+	}
+	return false
+}
+
 // bestAt returns the allowed policy with the best mean, or nil. If only keys of policies are swept,
 // only those policies count, since the sweep is about them.
-func bestAt(s *experiments.ScenarioResult, keys []string) (best *experiments.PolicyResult) {
-	isSwept := func(policy *experiments.PolicyResult) bool {
-		position := strconv.Itoa(1 + slices.IndexFunc(s.Policies, func(p experiments.PolicyResult) bool {
-			return p.Name == policy.Name
-		}))
-		return slices.ContainsFunc(keys, func(key string) bool {
-			return !strings.HasPrefix(key, "policy.") || strings.HasPrefix(key+".", "policy."+policy.Name+".") ||
-				strings.HasPrefix(key+".", "policy."+position+".")
-		})
-	}
-	for _, policy := range allowed(s) {
-		mean := badness(s, policy)
-		if !math.IsInf(mean, 1) && (best == nil || mean < badness(s, best)) && isSwept(policy) {
+func bestAt(s *experiments.ScenarioResult, keys []Swept,
+	report *experiments.Presentation) (best *experiments.PolicyResult) {
+	for j := range s.Policies {
+		policy := &s.Policies[j]
+		isSwept := slices.ContainsFunc(keys, func(swept Swept) bool { return affects(swept.Key, s, j, report) })
+		if !isSwept || policy.Meets == experiments.No || math.IsInf(Badness(s, policy), 1) {
+			continue
+		}
+		if best == nil || Badness(s, policy) < Badness(s, best) {
 			best = policy
 		}
 	}
@@ -110,11 +132,11 @@ func bestAt(s *experiments.ScenarioResult, keys []string) (best *experiments.Pol
 
 func (w *sweep) sentence(goal experiments.Metric) string {
 	slices.SortStableFunc(w.choices, func(a, b sweptChoice) int {
-		return cmp.Compare(badness(a.scenario, a.policy), badness(b.scenario, b.policy))
+		return cmp.Compare(Badness(a.scenario, a.policy), Badness(b.scenario, b.policy))
 	})
 	best, opening := w.choices[0], "Over the sweep"
 	if w.scenario != "" {
-		opening += " in " + w.scenario
+		opening += " in " + scenarioName(w.scenario)
 	}
 	outcome := meanInUnit(best.estimate(), goal)
 	if len(best.scenario.Policies) > 1 {
@@ -135,7 +157,7 @@ func (w *sweep) sentence(goal experiments.Metric) string {
 	if goal.Better == experiments.Higher {
 		extreme = "highest"
 	}
-	if len(constraintsOf(best.scenario)) > 0 {
+	if len(Constraints(best.scenario)) > 0 {
 		extreme += " within the constraints"
 	}
 	text := fmt.Sprintf("%s, %s is %s at %s: %s", opening, goal.Name, extreme, best.values, outcome)

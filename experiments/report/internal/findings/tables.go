@@ -3,8 +3,10 @@ package findings
 import (
 	"math"
 	"slices"
+	"unicode/utf8"
 
 	"github.com/plansim/plansim/experiments"
+	"github.com/plansim/plansim/experiments/internal/result"
 	"github.com/plansim/plansim/internal/wording"
 )
 
@@ -32,7 +34,23 @@ func Overview(scenarios []experiments.ScenarioResult) wording.Table {
 		}
 		t.Columns[1].Title = "policy"
 	}
+	if len(t.Rows) == len(scenarios) && len(scenarios[0].Policies) == 1 {
+		addConstrained(&t, scenarios)
+	}
 	return t
+}
+
+// addConstrained puts the first constrained metric before the overview's last column. With one policy there is room.
+func addConstrained(t *wording.Table, scenarios []experiments.ScenarioResult) {
+	constraints := Constraints(&scenarios[0])
+	if len(constraints) == 0 {
+		return
+	}
+	metric, last := constraints[0].Metric, len(t.Columns)-1
+	t.Columns = slices.Insert(t.Columns, last, wording.Column{Title: metric, Numeric: true})
+	for i := range scenarios {
+		t.Rows[i] = slices.Insert(t.Rows[i], last, simulated(scenarios[i].Policies[0].Metrics[metric]))
+	}
 }
 
 // bestCells are those of the overview from the best policy to the remark on its lead.
@@ -59,10 +77,10 @@ func bestCells(s *experiments.ScenarioResult) []string {
 }
 
 func meetsCell(s *experiments.ScenarioResult, policy *experiments.PolicyResult) string {
-	if len(constraintsOf(s)) == 0 {
+	if len(Constraints(s)) == 0 {
 		return ""
 	}
-	return string(policy.Meets)
+	return meetsWord(policy.Meets)
 }
 
 // Details turns a table of a policy's plan into one of these.
@@ -74,33 +92,70 @@ func Details(policy string, details experiments.Table) wording.Table {
 	return t
 }
 
-// Estimates sets each prediction beside its outcome.
-func Estimates(s *experiments.ScenarioResult) wording.Table {
-	const longestTitle = 16
+// Estimates sets the predictions of some metrics beside their outcomes. Each metric is a heading over
+// its policies' rows, or a row itself if there is one policy.
+func Estimates(s *experiments.ScenarioResult, metrics []experiments.Metric) wording.Table {
+	const longestTitle = 20
 	versus := "vs " + s.Policies[0].Name
-	if len(versus) > longestTitle {
+	if utf8.RuneCountInString(versus) > longestTitle {
 		versus = "vs first"
 	}
 	t := wording.Table{Columns: []wording.Column{
 		{}, {Title: "predicted", Numeric: true}, {Title: "simulated", Numeric: true},
-		{Title: versus, Numeric: true}, {Title: "n", Numeric: true}, {Title: "theory"},
+		{Title: versus, Numeric: true}, {Title: "n", Numeric: true}, {Title: "meets"}, {Title: "theory"},
 	}}
-	for _, metric := range ShownMetrics(s) {
-		t.Add(WithUnit(metric), "", "", "", "", "")
+	for _, metric := range metrics {
+		constraints := ConstraintsOn(s, metric)
+		heading := WithUnit(metric)
+		for i, constraint := range constraints {
+			heading += []string{" ", " and "}[min(i, 1)] + bound(constraint)
+		}
+		if len(s.Policies) > 1 {
+			t.Add(heading, "", "", "", "", "", "")
+		}
 		for _, policy := range s.Policies {
-			e, ok := policy.Metrics[metric.Name]
-			if !ok {
+			e := policy.Metrics[metric.Name]
+			if !hasValue(e) {
 				continue
 			}
-			n := ""
-			if s.Selection != nil && metric.Name == s.Selection.Metric {
-				n = wording.Fixed(float64(e.N), 0)
+			name, count := wording.Indent+policy.Name, ""
+			if len(s.Policies) == 1 {
+				name = heading
 			}
-			versus := difference(s.Comparison(policy.Name, metric.Name), e)
-			t.Add(wording.Indent+policy.Name, predicted(e), simulated(e), versus, n, theory(e))
+			if s.Selection != nil && metric.Name == s.Selection.Metric {
+				count = wording.Fixed(float64(e.N), 0)
+			}
+			change := Difference(s.Comparison(policy.Name, metric.Name), e)
+			t.Add(name, predicted(e), simulated(e), change, count, verdictOn(constraints, e), theory(e))
 		}
 	}
 	return t
+}
+
+// ConstraintsOn returns the objective's constraints on one metric.
+func ConstraintsOn(s *experiments.ScenarioResult, metric experiments.Metric) []experiments.Constraint {
+	isOnAnother := func(c experiments.Constraint) bool { return c.Metric != metric.Name }
+	return slices.DeleteFunc(slices.Clone(Constraints(s)), isOnAnother)
+}
+
+// verdictOn gives the worst that an estimate does on some constraints.
+func verdictOn(constraints []experiments.Constraint, e experiments.Estimate) string {
+	for _, verdict := range worstFirst {
+		for _, constraint := range constraints {
+			if e.Mean != nil && result.Judge(constraint, e.CI) == verdict {
+				return meetsWord(verdict)
+			}
+		}
+	}
+	return ""
+}
+
+// meetsWord makes a breach stand out in a column.
+func meetsWord(meets experiments.Meets) string {
+	if meets == experiments.No {
+		return "NO"
+	}
+	return string(meets)
 }
 
 // Spread has the quantiles of the goal and of each with a curve, and a few points of each curve.

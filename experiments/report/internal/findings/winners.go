@@ -96,7 +96,7 @@ func winners(scenarios []experiments.ScenarioResult) string {
 		count := wins[name]
 		clauses = append(clauses, name+" wins "+outOf(count.total(), len(scenarios))+count.margins()+".")
 	}
-	if clauses != nil && scenarios[0].Objective != nil {
+	if clauses != nil {
 		clauses[0] = "On " + goalNames(scenarios) + subjectTo(scenarios) + ", " + clauses[0]
 	}
 	if others > 0 {
@@ -163,7 +163,6 @@ func winnerOf(one []experiments.ScenarioResult) string {
 
 // tied names the winner, the runner-up, and any other allowed policy with the winner's very mean.
 func tied(s *experiments.ScenarioResult) string {
-	const most = 4
 	names, best := []string{s.Winner.Policy, s.Winner.Baseline}, estimateOf(s, s.Winner.Policy).Mean
 	for _, policy := range allowed(s) {
 		mean := estimateOf(s, policy.Name).Mean
@@ -171,10 +170,7 @@ func tied(s *experiments.ScenarioResult) string {
 			names = append(names, policy.Name)
 		}
 	}
-	if len(names) > most {
-		names = append(names[:most-1], fmt.Sprintf("%d others", len(names)-most+1))
-	}
-	return listed(names)
+	return someOf(names)
 }
 
 // firstAndLikewise gives what tell says of the first scenario of which it says anything, and counts the others.
@@ -186,7 +182,7 @@ func firstAndLikewise(scenarios []experiments.ScenarioResult, tell func(*experim
 		case first != "":
 			others++
 		case len(scenarios) > 1:
-			first = "in " + scenarios[i].Name + ", " + text
+			first = "in " + scenarioName(scenarios[i].Name) + ", " + text
 		default:
 			first = text
 		}
@@ -221,7 +217,7 @@ func caveat(s *experiments.ScenarioResult, metric experiments.Metric) string {
 	if !metric.Caveat || Best(s) == "" || metric.Name == Goal(s).Name {
 		return ""
 	}
-	if slices.ContainsFunc(constraintsOf(s), func(c experiments.Constraint) bool { return c.Metric == metric.Name }) {
+	if slices.ContainsFunc(Constraints(s), func(c experiments.Constraint) bool { return c.Metric == metric.Name }) {
 		return "" // the objective says how far it may be traded
 	}
 	// badness is an end of a policy's interval, 0 the hopeful one and 1 the other, signed so that more is worse.

@@ -1,0 +1,109 @@
+package findings
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"github.com/plansim/plansim/experiments"
+)
+
+// Labelled returns the results with the labels of their [report] table in place of the names of
+// scenarios, policies and metrics. It changes nothing in r. Swept keys and series keep their names,
+// and get their labels from the Report of what it returns.
+func Labelled(r *experiments.Results) *experiments.Results {
+	if r.Report == nil || len(r.Report.Labels) == 0 {
+		return r
+	}
+	report := &experiments.Presentation{Labels: distinctLabels(r)}
+	report.Charts = changed(r.Report.Charts, func(name *string) { *name = report.Label(*name) })
+	labelled := *r
+	labelled.Report = report
+	labelled.Scenarios = changed(r.Scenarios, labeller{report}.scenario)
+	return &labelled
+}
+
+// distinctLabels adds the name to a label that two policies, or two metrics, would share.
+func distinctLabels(r *experiments.Results) map[string]string {
+	policies, metrics := map[string]bool{}, map[string]bool{}
+	for i := range r.Scenarios {
+		for _, policy := range r.Scenarios[i].Policies {
+			policies[policy.Name] = true
+		}
+		for _, metric := range r.Scenarios[i].Metrics {
+			metrics[metric.Name] = true
+		}
+	}
+	labels := maps.Clone(r.Report.Labels)
+	for _, names := range []map[string]bool{policies, metrics} {
+		uses := map[string]int{}
+		for name := range names {
+			uses[r.Report.Label(name)]++
+		}
+		for name := range names {
+			if label := r.Report.Label(name); uses[label] > 1 && label != name {
+				labels[name] = label + " [" + name + "]"
+			}
+		}
+	}
+	return labels
+}
+
+// changed returns a copy of a list, with each item changed. Nil stays nil.
+func changed[T any](items []T, change func(*T)) []T {
+	items = slices.Clone(items)
+	for i := range items {
+		change(&items[i])
+	}
+	return items
+}
+
+// changedCopy is [changed] for what a pointer points to.
+func changedCopy[T any](item *T, change func(*T)) *T {
+	if item == nil {
+		return nil
+	}
+	return &changed([]T{*item}, change)[0]
+}
+
+func withLabelledKeys[T any](byName map[string]T, report *experiments.Presentation) map[string]T {
+	byLabel := make(map[string]T, len(byName))
+	for name, value := range byName {
+		byLabel[report.Label(name)] = value
+	}
+	return byLabel
+}
+
+// A labeller replaces names in shallow copies of results.
+type labeller struct{ report *experiments.Presentation }
+
+func (l labeller) replace(names ...*string) {
+	for _, name := range names {
+		*name = l.report.Label(*name)
+	}
+}
+
+func (l labeller) scenario(s *experiments.ScenarioResult) {
+	s.Name = cmp.Or(s.Label, s.Name)
+	s.Metrics = changed(s.Metrics, func(m *experiments.Metric) { l.replace(&m.Name) })
+	s.Policies = changed(s.Policies, l.policy)
+	s.Comparisons = changed(s.Comparisons, l.comparison)
+	s.Winner = changedCopy(s.Winner, func(w *experiments.Winner) { l.comparison(&w.Comparison) })
+	s.Precision = changedCopy(s.Precision, func(p *experiments.Precision) { l.replace(&p.Metric) })
+	s.Objective = changedCopy(s.Objective, func(o *experiments.Objective) {
+		l.replace(&o.Metric)
+		o.Constraints = changed(o.Constraints, func(c *experiments.Constraint) { l.replace(&c.Metric) })
+	})
+	s.Selection = changedCopy(s.Selection, func(chosen *experiments.Selection) {
+		l.replace(&chosen.Metric, &chosen.Best)
+		chosen.Eliminated = withLabelledKeys(chosen.Eliminated, l.report)
+	})
+}
+
+func (l labeller) policy(p *experiments.PolicyResult) {
+	l.replace(&p.Name)
+	p.Metrics = withLabelledKeys(p.Metrics, l.report)
+	p.Targets = changed(p.Targets, func(t *experiments.Target) { l.replace(&t.Metric) })
+}
+
+func (l labeller) comparison(c *experiments.Comparison) { l.replace(&c.Metric, &c.Policy, &c.Baseline) }
