@@ -68,7 +68,7 @@ func BenchmarkReleases30FeaturesAgainstCBC(b *testing.B) {
 	b.ReportMetric(cbc.Seconds()/builtin.Seconds(), "speed-up")
 }
 
-// BenchmarkReleases100Features gives the builtin solver 50 seconds, and reports how far its plan
+// BenchmarkReleases100Features gives the builtin solver its usual work, and reports how far its plan
 // and its bound are from the best plan known.
 func BenchmarkReleases100Features(b *testing.B) {
 	if testing.Short() {
@@ -77,7 +77,7 @@ func BenchmarkReleases100Features(b *testing.B) {
 	const bestKnown = -41_080_011.25
 	var plan milp.Plan
 	for b.Loop() {
-		plan, _ = solveReleases(b, "testdata/releases-100-features.toml", "time_limit = 50")
+		plan, _ = solveReleases(b, "testdata/releases-100-features.toml", `solver = "builtin"`)
 	}
 	if *plan.Bound < bestKnown-0.01 {
 		b.Errorf("the bound %.2f is below a known plan", *plan.Bound)

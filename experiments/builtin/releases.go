@@ -48,7 +48,7 @@ func releasesMetrics(*releases.Params) []experiments.Metric {
 	return []experiments.Metric{
 		{
 			Name: "npv", Better: experiments.Higher,
-			Doc: "the net present value of all payments, which are costs and so negative",
+			Doc: "the net present value of all payments, in which costs are negative",
 		},
 		{
 			Name: "slipped", Unit: "features", Better: experiments.Lower, Minor: true,

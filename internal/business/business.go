@@ -6,9 +6,6 @@ import (
 	"slices"
 )
 
-// MaxItems bounds the features, the services, the resources, the roles and the flows, each.
-const MaxItems = 512
-
 // Room is the most points that fit a capacity. It forgives rounding, so that 0.1 and 0.2 fit 0.3.
 func Room(capacity float64) float64 { return capacity * (1 + 1e-12) }
 

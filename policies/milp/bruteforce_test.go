@@ -3,6 +3,7 @@ package milp
 import (
 	"math"
 	"math/bits"
+	"os"
 	"slices"
 	"testing"
 
@@ -13,6 +14,9 @@ import (
 // every vertex of its flows, and every assignment of features to releases.
 
 func everyConfiguration(p *releases.Params, name string) (all [][]*releases.Service) {
+	if name == "" {
+		return [][]*releases.Service{nil}
+	}
 	s := &p.Services[p.ServiceIndex(name)]
 	if slices.Concat(s.AllOf, s.OneOf) == nil {
 		return [][]*releases.Service{{s}}
@@ -166,6 +170,16 @@ func costsBySet(p *releases.Params, period int) []float64 {
 			}
 		}
 	}
+	for features := range costs {
+		for i, f := range p.Features {
+			costs[features] -= f.Value * float64(features>>i&1)
+		}
+		for _, group := range p.Groups {
+			if mask(p, group.Features)&^features == 0 {
+				costs[features] -= group.Value
+			}
+		}
+	}
 	return costs
 }
 
@@ -232,12 +246,15 @@ func TestEverySolverAgreesWithBruteForce(t *testing.T) {
 	if len(projects) < count/2 {
 		t.Fatalf("only %d projects can be served", len(projects))
 	}
-	for _, solver := range []string{builtin, "cbc", "glpsol"} {
+	for _, solver := range []string{builtin, "cbc", "glpsol", "highs"} {
 		t.Run(solver, func(t *testing.T) {
 			if solver != builtin {
 				need(t, solver)
 			}
 			for i, p := range projects {
+				if solver != builtin && i >= 12 && os.Getenv("CI") == "" {
+					break // each takes a process
+				}
 				s := optimal(t, p, Options{Solver: solver})
 				faults := planFaults(p, s.Plan.Releases)
 				if !near(s.Plan.NPV, answers[i], 1e-9) || s.Plan.Status != Proved || s.Warnings != nil ||

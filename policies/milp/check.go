@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/plansim/plansim/internal/business"
@@ -20,7 +19,7 @@ const maxDailyCost = 1e40
 
 // prepare checks what a solver was given, since a Go program need not have, and puts it into numbers.
 func prepare(p *releases.Params, checks ...func(*releases.Params, *input.Report)) (*project, error) {
-	if p == nil || p.ServiceIndex(p.Root) < 0 {
+	if p == nil || !isChecked(p) {
 		return nil, errors.New("the parameters have not passed their Check")
 	}
 	var report input.Report
@@ -31,6 +30,12 @@ func prepare(p *releases.Params, checks ...func(*releases.Params, *input.Report)
 		return nil, report.Errors[0]
 	}
 	return newProject(p), nil
+}
+
+// isChecked reports whether Check has indexed the parameters' names.
+func isChecked(p *releases.Params) bool {
+	return p.ServiceIndex(p.Root) >= 0 ||
+		(p.Root == "" && len(p.Features) > 0 && p.FeatureIndex(p.Features[0].Name) == 0)
 }
 
 // CheckDemand reports the demands that cannot be served without new features, on which no
@@ -111,27 +116,34 @@ func (o *GivenOptions) Check(p *releases.Params, report *input.Report) {
 	for _, f := range p.Features {
 		backlog = append(backlog, f.Name)
 	}
-	done := slices.Clone(p.Built)
+	isDone := map[string]bool{}
+	for _, name := range p.Built {
+		isDone[name] = true
+	}
 	for release, names := range plan {
-		key, points, start := fmt.Sprintf("releases.%d", release+1), 0.0, len(done)
+		key, points := fmt.Sprintf("releases.%d", release+1), 0.0
+		var added []*releases.Feature
 		for _, name := range names {
-			switch f := p.FeatureIndex(name); {
+			f := p.FeatureIndex(name)
+			switch {
 			case f < 0:
 				report.Errorf(key, "unknown feature %q; %s", name, spelling.Suggest(name, backlog))
-			case slices.Contains(done, name):
+			case isDone[name]:
 				report.Errorf(key, "%q is built already or planned twice; list it once at most", name)
 			default:
-				done, points = append(done, name), points+p.Features[f].Size
+				isDone[name] = true
+				added = append(added, &p.Features[f])
+				points += p.Features[f].Size
 			}
 		}
 		if points > business.Room(p.Capacity(release)) {
-			report.Errorf(key, "has %.10g points but a capacity of %.10g; move a feature to another release", points,
-				p.Capacity(release))
+			report.Errorf(key, "has %.10g points but a capacity of %.10g; move a feature to another release",
+				points, p.Capacity(release))
 		}
-		for _, name := range done[start:] {
-			for _, before := range p.Features[p.FeatureIndex(name)].After {
-				if !slices.Contains(done, before) {
-					report.Errorf(key, "%q comes after %q; put that in this release or an earlier one", name, before)
+		for _, f := range added {
+			for _, before := range f.After {
+				if !isDone[before] {
+					report.Errorf(key, "%q comes after %q; put that in this release or an earlier one", f.Name, before)
 				}
 			}
 		}

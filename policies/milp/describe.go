@@ -17,10 +17,22 @@ var english = message.NewPrinter(language.English)
 
 func money(amount float64) string { return english.Sprintf("%.2f", amount) }
 
+// shortList names the first of many things. The plan's JSON has all.
+func shortList(names []string) string {
+	const mostNamed, namedOfMore = 40, 10
+	if len(names) <= mostNamed {
+		return strings.Join(names, ", ")
+	}
+	return english.Sprintf("%s and %d more", strings.Join(names[:namedOfMore], ", "), len(names)-namedOfMore)
+}
+
 // String gives the plan in a sentence.
 func (p *Plan) String() string {
 	if len(p.Releases) == 0 {
-		return fmt.Sprintf("build nothing and run %s; NPV %s", strings.Join(p.Configurations[0], ", "), money(p.NPV))
+		if len(p.Configurations[0]) == 0 {
+			return "build nothing; NPV " + money(p.NPV)
+		}
+		return fmt.Sprintf("build nothing and run %s; NPV %s", shortList(p.Configurations[0]), money(p.NPV))
 	}
 	count, noun, versus := len(slices.Concat(p.Releases...)), "features", "better"
 	if count == 1 {
@@ -59,7 +71,7 @@ func (p *Plan) releaseTable() policies.Table {
 	const mostListed = 8
 	t := policies.Table{
 		Title:   "features and services by release",
-		Columns: []string{"release", "days", "features", "points", "services", "cost a day"},
+		Columns: []string{"release", "days", "features", "points", "services", "cost a day", "value a day"},
 	}
 	brief := len(p.Configurations[0]) > mostListed
 	if brief {
@@ -74,17 +86,32 @@ func (p *Plan) releaseTable() policies.Table {
 		}
 		label, features, points := fmt.Sprintf("after %d", i), "", ""
 		if i < len(p.Releases) {
-			label, features = strconv.Itoa(i+1), cmp.Or(strings.Join(p.Releases[i], ", "), "none")
+			label, features = strconv.Itoa(i+1), cmp.Or(shortList(p.Releases[i]), "none")
 			points = fmt.Sprintf("%.6g/%.6g", period.Points, period.Capacity)
 		}
 		if period.FirstDay <= period.LastDay {
 			days := fmt.Sprintf("%d-%d", period.FirstDay, period.LastDay)
-			t.Rows = append(t.Rows,
-				[]string{label, days, features, points, strings.Join(services, ", "), money(period.CostPerDay)})
+			t.Rows = append(t.Rows, []string{
+				label, days, features, points, shortList(services), money(period.CostPerDay), money(period.ValuePerDay),
+			})
 		}
 	}
-	alignRight(t.Rows, 3, 5)
+	alignRight(t.Rows, 3, 5, 6)
+	if !slices.ContainsFunc(p.Periods, func(period Period) bool { return period.ValuePerDay > 0 }) {
+		dropColumns(&t, 6, 7)
+	}
+	if len(p.Configurations[0]) == 0 {
+		t.Title = "features by release"
+		dropColumns(&t, 4, 6)
+	}
 	return t
+}
+
+func dropColumns(t *policies.Table, from, to int) {
+	t.Columns = slices.Delete(t.Columns, from, to)
+	for i, row := range t.Rows {
+		t.Rows[i] = slices.Delete(row, from, to)
+	}
 }
 
 func (s *Sensitivity) table() policies.Table {

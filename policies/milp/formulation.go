@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"maps"
 	"math"
 	"slices"
 
@@ -47,7 +48,7 @@ type formulation struct {
 	unit     float64     // the money that a cost of 1 stands for
 	ceilings [][]float64 // the throughput that a flow variable of 1 stands for
 	missing  []int       // the features that are not built
-	needs    []set.Set   // each service's missing features, with their prerequisites
+	users    [][]int     // by missing feature: the services that need it, also as a prerequisite
 	built    [][]int     // variables by release and feature: built by then
 	on       [][]int     // variables by period and service: running
 }
@@ -68,7 +69,7 @@ func (pr *project) formulate(ctx context.Context) (*formulation, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &formulation{project: pr, unit: 1, needs: make([]set.Set, len(pr.Services))}
+	f := &formulation{project: pr, unit: 1}
 	f.findCeilings(ctx, asIs)
 	if err := ctx.Err(); err != nil {
 		return nil, err
@@ -78,13 +79,14 @@ func (pr *project) formulate(ctx context.Context) (*formulation, error) {
 			return nil, input.Errorf("service."+pr.Services[s].Name, "the MILP needs a limit on its throughput, "+
 				"and none follows from the demand; give its flows a cost_per_unit")
 		}
-		f.addNeeds(&f.needs[s], slices.Collect(pr.base.Requires[s].All()))
 	}
+	f.findUsers()
 	// Solvers' tolerances suit costs near 1, which a total in the thousands gives.
 	total := pr.softwareCost()
 	for period, weight := range pr.weights {
 		total += weight * asIs[period].Cost
 	}
+	total += pr.base.Offset
 	if total > 1e-200 {
 		f.unit = math.Pow10(int(math.Floor(math.Log10(total))) - 3)
 	}
@@ -99,6 +101,7 @@ func (pr *project) formulate(ctx context.Context) (*formulation, error) {
 		f.addTree(period)
 		f.addRequirements(period)
 		f.addFlows(period)
+		f.addEarnings(period)
 	}
 	if f.Terms > maxTerms {
 		return nil, input.Errorf("release_days", "the MILP would have more than the limit of %s coefficients; "+
@@ -122,11 +125,22 @@ func (f *formulation) findCeilings(ctx context.Context, asIs []network.Choice) {
 	}
 }
 
-func (f *formulation) addNeeds(needs *set.Set, features []int) {
-	for _, feature := range features {
-		if !f.base.Built.Has(feature) && !needs.Has(feature) {
-			needs.Add(feature)
-			f.addNeeds(needs, f.base.Features[feature].After)
+func (f *formulation) findUsers() {
+	f.users = make([][]int, len(f.Features))
+	var add func(service, feature int)
+	add = func(service, feature int) {
+		users := f.users[feature]
+		if f.base.Built.Has(feature) || (len(users) > 0 && users[len(users)-1] == service) {
+			return
+		}
+		f.users[feature] = append(users, service)
+		for _, before := range f.base.Features[feature].After {
+			add(service, before)
+		}
+	}
+	for service := range f.network.Atomic.All() {
+		for feature := range f.base.Requires[service].All() {
+			add(service, feature)
 		}
 	}
 }
@@ -145,6 +159,12 @@ func (f *formulation) addNotes() {
 	}
 	for i, resource := range f.resources {
 		f.Notes = append(f.Notes, fmt.Sprintf("resource %d: %s", i+1, resource))
+	}
+	if f.values != nil {
+		f.Notes = append(f.Notes, "earns_V_P: value V is earned in period P.")
+	}
+	for i, v := range f.values {
+		f.Notes = append(f.Notes, fmt.Sprintf("value %d: %s", i+1, v.name))
 	}
 	for i, s := range f.Services {
 		f.Notes = append(f.Notes, fmt.Sprintf("service %d: %s", i+1, s.Name))
@@ -207,6 +227,10 @@ func (f *formulation) addTree(period int) {
 			Name: name("on", s, period), Cost: f.weights[period] * f.Services[s].CostPerDay / f.unit, Binary: true,
 		})
 	}
+	f.on = append(f.on, on)
+	if len(on) == 0 {
+		return
+	}
 	f.Require(name("root", period), []program.Term{term(on[f.network.Root], 1)}, program.Equal, 1)
 	for _, s := range f.network.Tree {
 		service, alternatives := f.network.Services[s], []program.Term{term(on[s], -1)}
@@ -221,7 +245,6 @@ func (f *formulation) addTree(period int) {
 			f.Require(name("one", s, period), alternatives, program.Equal, 0)
 		}
 	}
-	f.on = append(f.on, on)
 }
 
 // addRequirements links a feature to the sum of the alternatives that need it, which is tighter
@@ -229,14 +252,14 @@ func (f *formulation) addTree(period int) {
 func (f *formulation) addRequirements(period int) {
 	for _, feature := range f.missing {
 		users := map[int][]program.Term{}
-		var groups set.Set
-		for s := range f.network.Atomic.All() {
-			if exclusive := f.network.Services[s].Exclusive; f.needs[s].Has(feature) {
-				groups.Add(exclusive)
-				users[exclusive] = append(users[exclusive], term(f.on[period][s], 1))
-			}
+		if f.Terms > maxTerms {
+			return
 		}
-		for exclusive := range groups.All() {
+		for _, s := range f.users[feature] {
+			exclusive := f.network.Services[s].Exclusive
+			users[exclusive] = append(users[exclusive], term(f.on[period][s], 1))
+		}
+		for _, exclusive := range slices.Sorted(maps.Keys(users)) {
 			if period > 0 {
 				users[exclusive] = append(users[exclusive], term(f.built[period-1][feature], -1))
 			}
@@ -265,6 +288,22 @@ func (f *formulation) addFlows(period int) {
 			f.Require(name("demand", row, period), terms, program.AtLeast, f.demands[period][row])
 		} else {
 			f.Require(name("balance", row-f.network.Demands, period), terms, program.Equal, 0)
+		}
+	}
+}
+
+// addEarnings lets a value be earned once its features are built.
+func (f *formulation) addEarnings(period int) {
+	for i, v := range f.values {
+		missing := v.features.Minus(f.base.Built)
+		if period == 0 && missing != (set.Set{}) {
+			continue
+		}
+		earns := f.Add(program.Variable{
+			Name: name("earns", i, period), Cost: -f.weights[period] * v.daily / f.unit, Binary: true,
+		})
+		for feature := range missing.All() {
+			f.implies(name("delivered", i, feature, period), earns, f.built[period-1][feature])
 		}
 	}
 }

@@ -194,6 +194,9 @@ func randomProject(t failer, seed uint64, features, releaseCount, stages int) *r
 		parts, m.Demand["report"] = append(parts, m.choice("data", "report", 0, false)), 15
 	}
 	m.Root = m.add(releases.Service{AllOf: parts})
+	if seed%4 == 3 {
+		m.addValues(2)
+	}
 	if m.IntN(3) == 0 {
 		changing := names.Sorted(m.Demand)[0]
 		m.DemandByPeriod = map[string][]float64{changing: {m.between(1, 30), m.between(1, 200), m.between(1, 90)}}

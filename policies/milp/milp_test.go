@@ -65,7 +65,7 @@ func TestWithoutNoiseTheProcessPaysWhatIsPredicted(t *testing.T) {
 		for i, s := range []solved{asIs, best, greedy, given(t, p, greedy.Plan.Releases[:1]), replan} {
 			outcome := simulate(t, p, s.Rule, 1)
 			if !near(outcome.NPV, s.Plan.NPV, 1e-12) || outcome.Slipped != 0 ||
-				(i > 0 && s.Plan.NPV > best.Plan.NPV*(1-1e-10)) {
+				(i > 0 && s.Plan.NPV > best.Plan.NPV+1e-6) {
 				t.Fatalf("policy %d gave %+v for: %v", i, outcome, &s.Plan)
 			}
 		}
@@ -94,8 +94,8 @@ func TestASearchThatIsCutShortGivesAValidBound(t *testing.T) {
 	unproved := 0
 	rapid.Check(t, func(t *rapid.T) {
 		p := servable(t, 14, 4, 3)
-		best := -optimal(t, p, Options{}).Plan.NPV
 		problem, _ := newProject(p).problem(context.Background())
+		best := problem.Offset - optimal(t, p, Options{}).Plan.NPV
 		limits := search.Limits{
 			Work: rapid.Float64Range(0, 3000).Draw(t, "work"),
 			Gap:  rapid.SampledFrom([]float64{0, 0.03}).Draw(t, "gap"),

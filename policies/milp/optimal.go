@@ -27,7 +27,7 @@ const (
 // Options are the keys of [Optimal].
 type Options struct {
 	// Solver is "builtin", which is the default, or the name of an outside one.
-	Solver      string       `key:"solver" oneof:"builtin,cbc,glpsol" default:"builtin" doc:"cbc and glpsol are run from the PATH"`
+	Solver      string       `key:"solver" oneof:"builtin,cbc,glpsol,highs" default:"builtin" doc:"the others are run from the PATH"`
 	TimeLimit   *float64     `key:"time_limit" above:"0" max:"1e6" unit:"seconds" doc:"by default builtin stops after a fixed amount of work, and the others after 600 seconds"`
 	Gap         float64      `key:"gap" min:"0" max:"1" default:"0" doc:"stop once the bound is within this share of the NPV"`
 	Sensitivity *DemandRange `key:"sensitivity" doc:"asks for both demand sensitivity analyses; {} will do"`
@@ -107,17 +107,21 @@ func (f *solverResult) warn(format string, args ...any) {
 func unprovedWarning(plan *Plan) string {
 	cure := "allow more time with time_limit, or accept this with gap"
 	if plan.Solver == builtin {
-		cure += `, or try solver = "cbc" or "glpsol"`
+		cure += `, or try solver = "highs", "cbc" or "glpsol"`
 	}
 	return fmt.Sprintf("the plan is not proved optimal: another may be up to %.2g%% better; %s", 100*plan.gap(), cure)
 }
 
 // gap is the distance to the bound as a share of the NPV.
 func (p *Plan) gap() float64 {
-	if p.NPV == 0 {
+	return gapBetween(p.NPV, *p.Bound)
+}
+
+func gapBetween(npv, bound float64) float64 {
+	if bound <= npv {
 		return 0
 	}
-	return (*p.Bound - p.NPV) / -p.NPV
+	return (bound - npv) / math.Abs(cmp.Or(npv, bound))
 }
 
 func (pr *project) solveBuiltin(
@@ -125,7 +129,8 @@ func (pr *project) solveBuiltin(
 ) (solverResult, error) {
 	options := asked.Options
 	limits := search.Limits{Work: defaultWork, Gap: options.Gap, Seed: asked.Seed, Progress: func(cost, bound float64) {
-		asked.Say("%s", english.Sprintf("NPV %.0f, gap %.2f%%", -cost, 100*(cost-bound)/max(cost, 1e-300)))
+		npv := pr.base.Offset - cost
+		asked.Say("%s", english.Sprintf("NPV %.0f, gap %.2f%%", npv, 100*gapBetween(npv, pr.base.Offset-bound)))
 	}}
 	if options.TimeLimit != nil {
 		limits.Work = math.MaxFloat64
@@ -136,13 +141,13 @@ func (pr *project) solveBuiltin(
 		return solverResult{}, err
 	}
 	result := search.Solve(ctx, problem, limits, nil)
-	found := solverResult{bound: -result.Bound, proved: result.Proved}
+	found := solverResult{bound: problem.Offset - result.Bound, proved: result.Proved}
 	if !result.Incomplete {
 		found.decisions = pr.configure(ctx, result.Plan, pr.demands, nil)
 	}
 	if ctx.Err() == nil && (result.Incomplete || found.incomplete) {
 		return solverResult{},
-			errTooTangled("this model is beyond the builtin solver", `set solver = "cbc" or "glpsol"`)
+			errTooTangled("this model is beyond the builtin solver", `set solver = "highs", "cbc" or "glpsol"`)
 	}
 	return found, ctx.Err()
 }
@@ -166,7 +171,7 @@ func (pr *project) solveOutside(
 	asked.Say("%s, for up to %g s", solver.Name, limits.Seconds)
 	answer, err := solver.Solve(ctx, &f.Program, limits)
 	if errors.Is(err, program.ErrInfeasible) || errors.Is(err, program.ErrUnbounded) {
-		// To build nothing is always a plan, and no cost is negative.
+		// To build nothing is always a plan, and every variable is bounded.
 		return solverResult{},
 			fmt.Errorf(`%w, but only by its rounding; choose units that bring the ratios closer to 1, `+
 				`or set solver = "builtin"`, err)
@@ -189,12 +194,14 @@ func (pr *project) verify(
 		return solverResult{}, err
 	}
 	greedy := search.Greedy(ctx, problem, defaultWork/10)
-	found := solverResult{decisions: pr.configure(ctx, greedy.Plan, pr.demands, nil), bound: -greedy.Bound}
+	found := solverResult{
+		decisions: pr.configure(ctx, greedy.Plan, pr.demands, nil), bound: problem.Offset - greedy.Bound,
+	}
 	if greedy.Incomplete || found.incomplete {
-		found.bound = -pr.softwareCost()
+		found.bound = problem.Offset - pr.softwareCost()
 	}
 	npv := pr.npv(found.decisions, pr.demands)
-	slack := solverTolerance * max(-npv, f.unit)
+	slack := solverTolerance * max(math.Abs(npv), f.unit)
 	if answer.Values == nil {
 		found.warn("%s found no plan within its time limit, so this one is the greedy plan", solver)
 	} else {

@@ -16,16 +16,19 @@ import (
 // A project is the parameters in the numbers that solvers work with. It does not change.
 type project struct {
 	*releases.Params
-	network   *network.Network
-	demands   demands
-	resources []string
-	weights   []float64 // the present cost of spending 1 on each day of a period
+	network *network.Network
+	// withValues returns the network that the search uses, in which a value that is not earned is a cost.
+	withValues func() *network.Network
+	values     []value
+	demands    demands
+	resources  []string
+	weights    []float64 // the present cost of spending 1 on each day of a period
 	// base is the problem before the first release, but for its chooser and its sunk cost.
 	base search.Problem
 }
 
 func newProject(p *releases.Params) *project {
-	pr := &project{Params: p, network: network.New(p), resources: names.Sorted(p.Resources)}
+	pr := &project{Params: p, network: network.New(p, nil), resources: names.Sorted(p.Resources)}
 	pr.demands = plannedDemands(p)
 	first, next := firstDays(p), 0
 	pr.weights = make([]float64, len(p.ReleaseDays)+1)
@@ -57,6 +60,7 @@ func newProject(p *releases.Params) *project {
 		})
 	}
 	pr.base.Prices = pr.prices(boughtAlready(p))
+	pr.addValues()
 	return pr
 }
 
@@ -89,13 +93,16 @@ func (pr *project) prices(bought map[string]bool) []float64 {
 }
 
 // open returns the services that some features let run.
-func (pr *project) open(features set.Set) (open set.Set) {
-	for service := range pr.network.Atomic.All() {
+func (pr *project) open(features set.Set) set.Set { return pr.openIn(pr.network, features) }
+
+func (pr *project) openIn(n *network.Network, features set.Set) set.Set {
+	var open set.Builder
+	for service := range n.Atomic.All() {
 		if pr.base.Requires[service].Within(&features) {
 			open.Add(service)
 		}
 	}
-	return open
+	return open.Set()
 }
 
 // asIs returns each period's cheapest configuration that needs no new feature.
@@ -120,15 +127,15 @@ func (pr *project) softwareCost() float64 {
 	return -npv
 }
 
-// problem returns the search over all releases, whose cost is minus the NPV.
+// problem returns the search over all releases, whose cost is its Offset less the NPV.
 func (pr *project) problem(ctx context.Context) (*search.Problem, error) {
 	asIs, err := pr.asIs(ctx)
 	if err != nil {
 		return nil, err
 	}
 	problem := pr.base
-	problem.Chooser = pr.network.For(pr.demands[0])
-	problem.Sunk = pr.softwareCost() + pr.weights[0]*asIs[0].Cost
+	problem.Chooser = pr.withValues().For(pr.demands[0])
+	problem.Sunk = pr.softwareCost() + pr.weights[0]*(asIs[0].Cost+pr.totalValue()-pr.valueOf(pr.base.Built))
 	return &problem, nil
 }
 
@@ -187,6 +194,6 @@ func (pr *project) dailyCosts(c decisions, d demands) (costs []float64) {
 }
 
 func (pr *project) npv(c decisions, d demands) float64 {
-	npv, _ := evaluate(pr.Params, c.features, pr.dailyCosts(c, d))
+	npv, _ := evaluate(pr.Params, c.features, pr.net(c.features, pr.dailyCosts(c, d)))
 	return npv
 }

@@ -17,7 +17,7 @@ const defaultSteps = 20_000
 
 // ReplanOptions are the keys of [Replan]. Solver, TimeLimit and Gap are as in [Options], for the first plan.
 type ReplanOptions struct {
-	Solver    string   `key:"solver" oneof:"builtin,cbc,glpsol" default:"builtin" doc:"of the first plan; the later ones are always builtin's"`
+	Solver    string   `key:"solver" oneof:"builtin,cbc,glpsol,highs" default:"builtin" doc:"of the first plan; the later ones are always builtin's"`
 	TimeLimit *float64 `key:"time_limit" above:"0" max:"1e6" unit:"seconds" doc:"for the first plan, as in optimal"`
 	Gap       float64  `key:"gap" min:"0" max:"1" default:"0" doc:"stop once the bound is within this share of the NPV"`
 	// Steps is the most work for each later plan. Zero means 20,000.
@@ -119,10 +119,15 @@ func (r *Replanner) replan(ctx context.Context, status *releases.Status) (scope,
 	return scope, later, true
 }
 
+// open returns the services of the search that some features let run.
+func (r *Replanner) open(features set.Set) set.Set {
+	return r.believed.openIn(r.believed.withValues(), features)
+}
+
 // expect gives the periods to come other demands, where the business can serve those as it is.
 func (r *Replanner) expect(ctx context.Context, problem *search.Problem, expected demands) {
 	problem.Releases = slices.Clone(problem.Releases)
-	open := r.believed.open(problem.Built)
+	open := r.open(problem.Built)
 	for t, demand := range expected {
 		problem.Chooser.SetDemand(demand)
 		if problem.Chooser.Cheapest(ctx, open).Cost <= maxDailyCost {
@@ -191,7 +196,7 @@ func (r *Replanner) isWorthATry(
 	}
 	last := problem.Releases[len(problem.Releases)-1]
 	problem.Chooser.SetDemand(last.Demand)
-	daily := func(features set.Set) float64 { return problem.Chooser.Cheapest(ctx, r.believed.open(features)).Cost }
+	daily := func(features set.Set) float64 { return problem.Chooser.Cheapest(ctx, r.open(features)).Cost }
 	saving := (daily(without) - daily(without.Union(set.Of(f)))) * last.Weight
 	return work.chanceWithin(room)*saving > price
 }
@@ -225,22 +230,23 @@ func spentOn(status *releases.Status, name string) float64 {
 func (r *Replanner) remaining(ctx context.Context, status *releases.Status) *search.Problem {
 	problem := r.believed.base
 	problem.Carry = true
-	problem.Chooser, problem.Releases = r.believed.network.For(r.believed.demands[status.Period]),
+	problem.Chooser, problem.Releases = r.believed.withValues().For(r.believed.demands[status.Period]),
 		problem.Releases[status.Period:]
 	problem.Features, problem.Prices = slices.Clone(problem.Features), r.believed.prices(status.Bought)
-	var delivered set.Set
+	var found set.Builder
 	for i, feature := range r.believed.Features {
 		spent := spentOn(status, feature.Name)
 		if isDelivered(status, feature.Name) {
-			delivered.Add(i)
+			found.Add(i)
 		} else if spent > 0 {
 			problem.Features[i].Size = pointsLeft(feature.Size, spent, r.believed.SizeNoise)
 		}
 	}
+	delivered := found.Set()
 	// A feature that was wrongly assumed to exist is still to build, unless the believed
 	// business cannot run without it.
 	if problem.Built.Within(&delivered) ||
-		!math.IsInf(problem.Chooser.Cheapest(ctx, r.believed.open(delivered)).Cost, 1) {
+		!math.IsInf(problem.Chooser.Cheapest(ctx, r.open(delivered)).Cost, 1) {
 		problem.Built = set.Set{}
 	}
 	problem.Built = problem.Built.Union(delivered)

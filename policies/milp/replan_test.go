@@ -21,7 +21,7 @@ func TestReplanIsRepeatableUnderNoise(t *testing.T) {
 		p.SizeNoise, p.ProductivityNoise, p.DemandNoise = 0.5, 0.3, 0.5
 		s := solve(t, Replan, p, ReplanOptions{Steps: 2000})
 		first, _, again := simulate(t, p, s.Rule, 1), simulate(t, p, s.Rule, 2), simulate(t, p, s.Rule, 1)
-		if first != again || !(first.NPV < 0) {
+		if first != again || math.IsNaN(first.NPV) {
 			t.Fatalf("%+v, then %+v", first, again)
 		}
 	})

@@ -75,18 +75,21 @@ func (r *Rule) Ahead(_ context.Context, status *releases.Status) ([]string, erro
 
 // Operate runs the cheapest services that the delivered features allow.
 func (r *Rule) Operate(ctx context.Context, status *releases.Status, operations []releases.Operation) error {
+	if len(operations) == 0 {
+		return nil
+	}
 	actual := r.actual.Load()
 	if actual == nil || actual.Params != status.Project {
 		actual = newProject(status.Project)
 		r.actual.Store(actual)
 	}
-	var delivered set.Set
+	var delivered set.Builder
 	for f, is := range status.Delivered {
 		if is {
 			delivered.Add(f)
 		}
 	}
-	chooser, open := actual.network.For(status.Demand), actual.open(delivered)
+	chooser, open := actual.network.For(status.Demand), actual.open(delivered.Set())
 	defer chooser.Release()
 	services, ok := r.configuration(actual, status.Period)
 	if !ok || !services.Within(&open) {

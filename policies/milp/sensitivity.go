@@ -96,7 +96,7 @@ func (pr *project) analyse(ctx context.Context, planned decisions, asked *Demand
 			amounts[place] += delta * (amounts[place] / average)
 		}
 		row := func(costs []float64) DemandCost {
-			npv, _ := evaluate(pr.Params, planned.features, costs)
+			npv, _ := evaluate(pr.Params, planned.features, pr.net(planned.features, costs))
 			return DemandCost{Demand: amount, Delta: delta, NPC: -npv, UnitCost: -npv / amount}
 		}
 		kept := pr.dailyCosts(planned, demand)

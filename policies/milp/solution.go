@@ -56,6 +56,8 @@ type Period struct {
 	Points     float64 `json:"points"`
 	Capacity   float64 `json:"capacity"`
 	CostPerDay float64 `json:"cost_per_day"` // of the services
+	// ValuePerDay is what the features that were delivered before the period earn.
+	ValuePerDay float64 `json:"value_per_day,omitempty"`
 }
 
 // solution is what every solver returns.
@@ -134,12 +136,16 @@ func (pr *project) plan(ctx context.Context, c decisions, workAhead bool) (Plan,
 	}
 	plan := Plan{Status: Feasible, Releases: [][]string{}}
 	costs, first, idle := pr.dailyCosts(c, pr.demands), firstDays(pr.Params), decisions{}
+	values := pr.dailyValues(c.features)
 	for period, services := range c.configurations {
-		var names []string
+		names := []string{}
 		for s := range services.All() {
 			names = append(names, pr.Services[s].Name)
 		}
-		details := Period{FirstDay: first[period], LastDay: first[period+1] - 1, CostPerDay: costs[period]}
+		details := Period{
+			FirstDay: first[period], LastDay: first[period+1] - 1, CostPerDay: costs[period],
+			ValuePerDay: values[period],
+		}
 		if period < len(c.features) {
 			plan.Releases = append(plan.Releases, pr.featureNames(c.features[period]))
 			details.Capacity = pr.Capacity(period)
@@ -150,8 +156,8 @@ func (pr *project) plan(ctx context.Context, c decisions, workAhead bool) (Plan,
 		plan.Configurations, plan.Periods = append(plan.Configurations, names), append(plan.Periods, details)
 		idle.configurations = append(idle.configurations, asIs[period].Services)
 	}
-	plan.NPV, plan.CashFlow = evaluate(pr.Params, c.features, costs)
-	plan.AsIsNPV, plan.AsIsCashFlow = evaluate(pr.Params, nil, pr.dailyCosts(idle, pr.demands))
+	plan.NPV, plan.CashFlow = evaluate(pr.Params, c.features, pr.net(c.features, costs))
+	plan.AsIsNPV, plan.AsIsCashFlow = evaluate(pr.Params, nil, pr.net(nil, pr.dailyCosts(idle, pr.demands)))
 	if sum := plan.NPV + plan.AsIsNPV; math.IsNaN(sum) || math.IsInf(sum, 0) {
 		return Plan{}, errors.New("the flows of its services cannot be balanced to working precision; " +
 			"choose units that bring the ratios closer to 1")
@@ -172,7 +178,8 @@ func (pr *project) priceAhead(ctx context.Context, c decisions) *Ahead {
 	for _, features := range delivered {
 		ahead.Releases = append(ahead.Releases, pr.featureNames(features))
 	}
-	ahead.NPV, ahead.CashFlow = evaluateStarts(pr.Params, starts, pr.dailyCosts(running, pr.demands))
+	perDay := pr.net(delivered, pr.dailyCosts(running, pr.demands))
+	ahead.NPV, ahead.CashFlow = evaluateStarts(pr.Params, starts, perDay)
 	return ahead
 }
 

@@ -12,13 +12,17 @@ import (
 // The limits on a model's size.
 const (
 	maxReleases = 120
-	maxDrivers  = 2048
+	maxItems    = 10_000 // features, groups, services and drivers, each
+	maxNames    = 512    // resources, roles and flows, each
 )
+
+// maxErrors is how many faults of features and groups are reported, and how many warnings.
+const maxErrors = 30
 
 // Check reports what is wrong between the parameters, and fills in what follows from them.
 // Each must already be within the range that its field's tag gives.
 func (p *Params) Check(report *input.Report) {
-	if !p.checkSizes(report) {
+	if !p.readBacklog(report) || !p.checkSizes(report) {
 		return
 	}
 	p.featureIndex = names.NewIndex(report, "feature", p.Features, func(f Feature) string { return f.Name })
@@ -26,24 +30,33 @@ func (p *Params) Check(report *input.Report) {
 	p.checkDemand(report)
 	p.checkCalendar(report)
 	p.checkFeatures(report)
+	p.checkGroups(report)
 	if p.checkTeam(report) {
 		p.warnOfLargeFeatures(report)
 	}
 	for i := range p.Services {
 		p.checkService(report, &p.Services[i])
 	}
-	if p.checkTree(report) {
-		p.checkFlows(report)
+	if len(p.Services) == 0 && p.Root == "" {
+		p.inTree = nil
+		if !p.hasValues {
+			report.Errorf("service",
+				"missing; give the services of the business and their root, or give features a value")
+		}
+	} else if !p.checkTree(report) {
+		return
 	}
+	p.checkFlows(report)
 }
 
 func (p *Params) checkSizes(report *input.Report) bool {
 	before := len(report.Errors)
 	names.Limit(report, "release_days", len(p.ReleaseDays), maxReleases)
-	names.Limit(report, "feature", len(p.Features), business.MaxItems)
-	names.Limit(report, "service", len(p.Services), business.MaxItems)
-	names.Limit(report, "resources", len(p.Resources), business.MaxItems)
-	names.Limit(report, "roles", len(p.Roles), business.MaxItems)
+	names.Limit(report, "feature", len(p.Features), maxItems)
+	names.Limit(report, "group", len(p.Groups), maxItems)
+	names.Limit(report, "service", len(p.Services), maxItems)
+	names.Limit(report, "resources", len(p.Resources), maxNames)
+	names.Limit(report, "roles", len(p.Roles), maxNames)
 	return len(report.Errors) == before
 }
 
@@ -113,37 +126,71 @@ func (p *Params) checkTeam(report *input.Report) bool {
 }
 
 func (p *Params) checkFeatures(report *input.Report) {
-	for i, f := range p.Features {
-		p.Features[i].after = places(p.featureIndex, f.After)
-		names.Check(report, "feature."+f.Name+".after", "feature", f.After, p.featureIndex)
-		names.Check(report, "feature."+f.Name+".resources", "resource", f.Resources, p.Resources)
+	p.hasValues = len(p.Groups) > 0
+	for i := range p.Features {
+		f := &p.Features[i]
+		f.after = places(p.featureIndex, f.After)
+		p.hasValues = p.hasValues || f.Value > 0
+		if len(report.Errors) < maxErrors { // each takes a search for a likely name
+			var found input.Report
+			names.Check(&found, "after", "feature", f.After, p.featureIndex)
+			names.Check(&found, "resources", "resource", f.Resources, p.Resources)
+			f.origin().report(report, &found)
+		}
 	}
 	cycle := p.featureIndex.Cycle(func(i int) []string { return p.Features[i].After })
 	if cycle != nil {
-		report.Errorf("feature."+cycle[0]+".after", "the features form a cycle, %s; remove one of these links",
+		var found input.Report
+		found.Errorf("after", "the features form a cycle, %s; remove one of these links",
 			strings.Join(cycle, " after "))
+		p.Features[p.FeatureIndex(cycle[0])].origin().report(report, &found)
 	}
 	if !names.Check(report, "built", "feature", p.Built, p.featureIndex) {
 		return
 	}
+	isBuilt := p.builtNames()
 	for _, name := range p.Built {
 		for _, before := range p.Features[p.FeatureIndex(name)].After {
-			if !slices.Contains(p.Built, before) {
+			if !isBuilt[before] {
 				report.Errorf("built", "%q comes after %q, which is not built; list both or neither", name, before)
 			}
 		}
 	}
 }
 
+func (p *Params) builtNames() map[string]bool {
+	isBuilt := map[string]bool{}
+	for _, name := range p.Built {
+		isBuilt[name] = true
+	}
+	return isBuilt
+}
+
+func (p *Params) checkGroups(report *input.Report) {
+	names.NewIndex(report, "group", p.Groups, func(g Group) string { return g.Name })
+	for i := 0; i < len(p.Groups) && len(report.Errors) < maxErrors; i++ {
+		g := &p.Groups[i]
+		g.features = places(p.featureIndex, g.Features)
+		var found input.Report
+		if len(g.Features) == 0 {
+			found.Errorf("features", "is empty; list at least one feature")
+		}
+		names.Check(&found, "features", "feature", g.Features, p.featureIndex)
+		g.origin().report(report, &found)
+	}
+}
+
 func (p *Params) warnOfLargeFeatures(report *input.Report) {
-	largest := 0.0
+	largest, isBuilt := 0.0, p.builtNames()
 	for release := range p.ReleaseDays {
 		largest = max(largest, p.Capacity(release))
 	}
 	for _, f := range p.Features {
-		if f.Size > business.Room(largest) && !slices.Contains(p.Built, f.Name) {
-			report.Warnf("feature."+f.Name+".size", "%.10g points fit no release, since the largest holds %.10g, "+
+		if f.Size > business.Room(largest) && !isBuilt[f.Name] {
+			var found input.Report
+			found.Warnf("size", "%.10g points fit no release, since the largest holds %.10g, "+
 				"so it is never planned; split it, or lengthen a release", f.Size, largest)
+			f.origin().report(report, &found)
 		}
 	}
 }

@@ -64,6 +64,10 @@ func (p *Params) checkTree(report *input.Report) bool {
 			"the services form a cycle, %s; remove one of these links", strings.Join(cycle, " contains "))
 		return false
 	}
+	if p.Root == "" {
+		report.Errorf("root", "missing; name the service that is the whole business process")
+		return false
+	}
 	whole := names.Check(report, "root", "service", []string{p.Root}, p.serviceIndex)
 	if !whole {
 		return false
@@ -102,9 +106,9 @@ func (p *Params) checkFlows(report *input.Report) {
 		flows.Add(p.Services[i].drivers)
 		drivers += len(p.Services[i].drivers)
 	}
-	if len(flows) > business.MaxItems || drivers > maxDrivers {
+	if len(flows) > maxNames || drivers > maxItems {
 		report.Errorf("service", "the services have %d flows and %d driving inputs or outputs; "+
-			"the limits are %d and %d", len(flows), drivers, business.MaxItems, maxDrivers)
+			"the limits are %d and %d", len(flows), drivers, maxNames, maxItems)
 		return
 	}
 	p.numberFlows(flows)

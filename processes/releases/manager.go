@@ -64,8 +64,12 @@ func (r *Run) beginPeriod(period, day int) error {
 	if err != nil {
 		return fmt.Errorf("the services chosen for period %d cannot run: %w", period+1, err)
 	}
-	r.business.SetRate(float64(day), cost)
-	if r.sim.Tracing() {
+	value := r.dailyValue()
+	r.business.SetRate(float64(day), cost-value)
+	if r.sim.Tracing() && params.hasValues {
+		r.sim.Log(earned, eventlog.Entry{Value: value})
+	}
+	if r.sim.Tracing() && len(params.Services) > 0 {
 		r.sim.Log(operated, eventlog.Entry{Resource: strings.Join(r.runningServices(), ", "), Value: cost})
 	}
 	return nil

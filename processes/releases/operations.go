@@ -90,6 +90,24 @@ func (r *Run) dailyCost() (float64, error) {
 	return cost, r.checkTraffic()
 }
 
+// dailyValue is what the delivered features earn a day, alone and in groups.
+func (r *Run) dailyValue() (value float64) {
+	if !r.params.hasValues {
+		return 0
+	}
+	for i := range r.params.Features {
+		if r.isFinished(i) {
+			value += r.params.Features[i].Value
+		}
+	}
+	for i := range r.params.Groups {
+		if r.areFinished(r.params.Groups[i].features) {
+			value += r.params.Groups[i].Value
+		}
+	}
+	return value
+}
+
 func (r *Run) checkTraffic() error {
 	residue := 0.0
 	for _, t := range r.traffic {
@@ -125,7 +143,7 @@ func (r *Run) checkConfiguration() error {
 			return fmt.Errorf("%d of the %d parts of %q run", parts, len(s.parts), s.Name)
 		}
 	}
-	if !r.running[r.params.inTree[0]] {
+	if len(r.params.inTree) > 0 && !r.running[r.params.inTree[0]] {
 		return errors.New("the root does not run")
 	}
 	return nil

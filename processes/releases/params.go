@@ -9,6 +9,7 @@ package releases
 import (
 	"github.com/plansim/plansim/internal/business"
 	"github.com/plansim/plansim/internal/names"
+	"github.com/plansim/plansim/processes/input"
 )
 
 // Params describes a business process, a backlog and a team. Times are in days.
@@ -29,12 +30,16 @@ type Params struct {
 	// Rate
 	Roles map[string]float64 `key:"roles,optional" min:"0" max:"1e15" unit:"per day" doc:"the cost of one day's work in each role"`
 	// ResCost
-	Resources   map[string]float64 `key:"resources,optional" min:"0" max:"1e15" doc:"the price of each, paid on the first day of the first release that needs it"`
-	Root        string             `key:"root" doc:"the service that is the whole business process"`
-	Built       []string           `key:"built,optional" doc:"features that exist already, with their resources"`
-	Features    []Feature          `key:"feature,optional" doc:"the backlog"`
-	Development Development        `key:"development" doc:"the team and what software costs"`
-	Services    []Service          `key:"service" doc:"the tree of services"`
+	Resources map[string]float64 `key:"resources,optional" min:"0" max:"1e15" doc:"the price of each, paid on the first day of the first release that needs it"`
+	Root      string             `key:"root,optional" doc:"the service that is the whole business process"`
+	Built     []string           `key:"built,optional" doc:"features that exist already, with their resources"`
+	Features  []Feature          `key:"feature,optional" doc:"the backlog"`
+	Groups    []Group            `key:"group,optional" doc:"features that have a value together"`
+	// Check adds the rows of these two files to Features and Groups.
+	Backlog       input.DataFile `key:"backlog,optional" doc:"more features: the columns name and size, and perhaps value, after and resources"`
+	BacklogGroups input.DataFile `key:"backlog_groups,optional" doc:"more groups: the columns name, value and features"`
+	Development   Development    `key:"development" doc:"the team and what software costs"`
+	Services      []Service      `key:"service,optional" doc:"the tree of services"`
 
 	SizeNoise         float64 `key:"size_noise" min:"0" max:"10" default:"0" unit:"cv" doc:"of each feature's true size"`
 	ProductivityNoise float64 `key:"productivity_noise" min:"0" max:"10" default:"0" unit:"cv" doc:"of the team's productivity in each release"`
@@ -44,6 +49,7 @@ type Params struct {
 	inTree                     []int // the root and all below it, each before its parts
 	flows                      []flow
 	demanded                   []string
+	hasValues                  bool
 }
 
 // A Feature is a piece of software.
@@ -55,8 +61,23 @@ type Feature struct {
 	After []string `key:"after,optional" doc:"features that must be in the same release or an earlier one"`
 	// FeatureRes
 	Resources []string `key:"resources,optional" doc:"what must be bought before work on it starts"`
+	Value     float64  `key:"value" min:"0" max:"1e15" default:"0" unit:"per day" doc:"what it earns once it is delivered"`
+	// Row is where Check found it in a data file, and is otherwise empty.
+	Row string
 
 	after []int
+}
+
+// A Group is features that earn something once all are delivered, such as those that one customer asks for.
+type Group struct {
+	Name     string   `key:"name"`
+	Features []string `key:"features" doc:"all that must be delivered"`
+	Value    float64  `key:"value" min:"0" max:"1e15" unit:"per day" doc:"what they then earn, besides their own values"`
+	// Row is where Check found it in a data file, and is otherwise empty.
+	Row string
+
+	features []int
+	place    string // in a data file, if it is from one
 }
 
 // Development describes the team (A8).

@@ -29,15 +29,19 @@ var (
 
 	operated = eventlog.Kind{Event: eventlog.Decision, Activity: "operate",
 		Sentence: "runs {resource} for {value} a day", Value: "the daily cost of the services that run"}
+	earned = eventlog.Kind{Event: eventlog.Change, Activity: "earn",
+		Sentence: "earns {value} a day", Value: "the daily value of the delivered features"}
 	paid = eventlog.Kind{Event: eventlog.Change, Activity: "pay",
-		Sentence: "pays {value} for the {resource}", Value: "the amount"}
+		Sentence: "pays {value} for the {resource}", Value: "the costs, less what was earned"}
 	bought = eventlog.Kind{Event: eventlog.Change, Activity: "buy",
 		Sentence: "buys {resource} for {value}", Value: "the price, which is paid at the end of the day"}
 )
 
 // Events lists the kinds of entry that a project logs. A case is a feature.
 func Events() []eventlog.Kind {
-	return []eventlog.Kind{scoped, started, paused, resumed, finished, delivered, slipped, operated, paid, bought}
+	return []eventlog.Kind{
+		scoped, started, paused, resumed, finished, delivered, slipped, operated, earned, paid, bought,
+	}
 }
 
 func (r *Run) logFeature(kind *eventlog.Kind, feature int, value float64) {

@@ -12,7 +12,6 @@ import (
 
 	"github.com/plansim/plansim/engine"
 	"github.com/plansim/plansim/engine/random"
-	"github.com/plansim/plansim/internal/business"
 	"github.com/plansim/plansim/processes/input"
 )
 
@@ -163,7 +162,7 @@ func TestFaultsAreReported(t *testing.T) {
 		`service.online.requires: unknown feature "app"`:   func(p *Params) { p.Services[2].Requires[0] = "app" },
 		`feature.web.resources: unknown resource "server"`: func(p *Params) { p.Resources = nil },
 		`demand.box: unknown flow "box"; use "order" or`:   func(p *Params) { p.Demand["box"] = 1 },
-		`root: unknown service ""`:                         func(p *Params) { p.Root = "" },
+		"root: missing": func(p *Params) { p.Root = "" },
 		`feature.3.name: "web" is also the name`: func(p *Params) {
 			p.Features = append(p.Features, Feature{Name: "web"})
 		},
@@ -180,12 +179,16 @@ func TestFaultsAreReported(t *testing.T) {
 		`demand_by_period.box: unknown flow`: func(p *Params) {
 			p.DemandByPeriod = map[string][]float64{"box": {1}}
 		},
+		"service: missing": func(p *Params) { p.Services, p.Root, p.Demand = nil, "", nil },
+		`group.shops.features: unknown feature "app"`: func(p *Params) {
+			p.Groups = []Group{{Name: "shops", Features: []string{"app"}}}
+		},
 		"service.shop: is made of other services": func(p *Params) { p.Services[0].CostPerDay = 1 },
 		"service.hand: has both outputs_per_input": func(p *Params) {
 			p.Services[1].InputsPerOutput = ratios{"x": nil}
 		},
-		"feature: has 513 entries": func(p *Params) {
-			p.Features = make([]Feature, business.MaxItems+1)
+		"feature: has 10001 entries": func(p *Params) {
+			p.Features = make([]Feature, maxItems+1)
 		},
 		`service.both.all_of: "hand" is already part of "shop"`: func(p *Params) {
 			p.Root, p.Services = "both", append(p.Services, Service{Name: "both", AllOf: []string{"shop", "hand"}})

@@ -90,9 +90,12 @@ func (r *Run) putDown() {
 
 func (r *Run) isFinished(feature int) bool { return r.status.Delivered[feature] }
 
+func (r *Run) areFinished(features []int) bool {
+	return !slices.ContainsFunc(features, func(feature int) bool { return !r.isFinished(feature) })
+}
+
 func (r *Run) isReady(feature int) bool {
-	isMissing := func(before int) bool { return !r.isFinished(before) }
-	return !r.isFinished(feature) && !slices.ContainsFunc(r.params.Features[feature].after, isMissing)
+	return !r.isFinished(feature) && r.areFinished(r.params.Features[feature].after)
 }
 
 // develop is the model's own team. It works on one feature at a time and at an even pace, until

@@ -74,7 +74,7 @@ func (b *branching) explore(ctx context.Context, open set.Set, wider *relaxation
 	}
 }
 
-func meets(a, b set.Set) bool { return a.Minus(b) != a }
+func meets(a, b set.Set) bool { return a.Shared(b) != set.Set{} }
 
 // relaxDemands bounds the cost by the dearest demand, whose configuration is also a candidate.
 func (b *branching) relaxDemands(open set.Set) relaxation {

@@ -72,12 +72,20 @@ type part struct {
 	stages []*stage // the first, as seen from each demand
 }
 
-// New translates checked parameters.
-func New(p *releases.Params) *Network {
+// New translates checked parameters. Each value becomes a further choice: between a service that
+// costs that much a day, and a free one. After the parameters' services come those two and the
+// choice for each value, and last a new root.
+func New(p *releases.Params, values []float64) *Network {
 	n := &Network{Root: p.ServiceIndex(p.Root), Services: make([]Service, len(p.Services)), Demands: len(p.Demanded())}
 	n.flows = slices.Clone(p.Demanded())
 	flows := business.Flows{}
-	n.descend(p, n.Root, flows)
+	if n.Root >= 0 {
+		n.descend(p, n.Root, flows)
+	}
+	n.addValues(values)
+	if n.Root < 0 {
+		return n
+	}
 	for _, i := range slices.Backward(n.Tree) {
 		s := &n.Services[i]
 		for _, driver := range s.Drivers {
@@ -101,11 +109,45 @@ func (n *Network) descend(p *releases.Params, service int, flows business.Flows)
 	for _, name := range slices.Concat(given.AllOf, given.OneOf) {
 		part := p.ServiceIndex(name)
 		n.descend(p, part, flows)
-		s.Parts, s.Below = append(s.Parts, part), s.Below.Union(n.Services[part].Below)
+		s.Parts = append(s.Parts, part)
+	}
+	n.findBelow(service)
+}
+
+func (n *Network) findBelow(service int) {
+	var below set.Builder
+	s := &n.Services[service]
+	for _, part := range s.Parts {
+		below.AddAll(&n.Services[part].Below)
 	}
 	if s.Parts == nil {
-		s.Below.Add(service)
+		below.Add(service)
 	}
+	s.Below = below.Set()
+}
+
+// addValues puts the business and a choice for each value under a new root.
+func (n *Network) addValues(values []float64) {
+	if len(values) == 0 {
+		return
+	}
+	var parts []int
+	if n.Root >= 0 {
+		parts = append(parts, n.Root)
+	}
+	add := func(s Service) int {
+		n.Services = append(n.Services, s)
+		n.findBelow(len(n.Services) - 1)
+		return len(n.Services) - 1
+	}
+	for _, value := range values {
+		forgone, earner := add(Service{Fixed: value}), add(Service{})
+		choice := add(Service{OneOf: true, Parts: []int{forgone, earner}})
+		parts = append(parts, choice)
+		n.Tree = append(n.Tree, choice, forgone, earner)
+	}
+	n.Root = add(Service{Parts: parts})
+	n.Tree = slices.Insert(n.Tree, 0, n.Root)
 }
 
 func (n *Network) newActivity(
@@ -188,13 +230,13 @@ func (n *Network) split() {
 			n.unserved = append(n.unserved, row)
 		}
 	}
-	var taken set.Set
+	taken := make([]bool, len(n.Services))
 	var join func(p *part, top int)
 	join = func(p *part, top int) {
-		if taken.Has(top) {
+		if taken[top] {
 			return
 		}
-		taken.Add(top)
+		taken[top] = true
 		p.tops, p.below = append(p.tops, top), p.below.Union(n.Services[top].Below)
 		for _, row := range n.rowsOf(n.Services[top].Below) {
 			for _, other := range sharers[row] {
@@ -314,6 +356,7 @@ func (c *Chooser) choose(ctx context.Context, open set.Set, surcharges []float64
 	if c.lacksSupply() {
 		return Choice{Cost: math.Inf(1)}
 	}
+	var services set.Builder
 	for _, p := range c.parts {
 		var choice Choice
 		if len(p.stages) == 1 || (p.stages != nil && surcharges != nil) {
@@ -321,9 +364,11 @@ func (c *Chooser) choose(ctx context.Context, open set.Set, surcharges []float64
 		} else {
 			choice = c.cheapestByBranching(ctx, p, open)
 		}
-		total = Choice{total.Cost + choice.Cost, total.Services.Union(choice.Services), total.Incomplete ||
-			choice.Incomplete}
+		total.Cost += choice.Cost
+		total.Incomplete = total.Incomplete || choice.Incomplete
+		services.AddAll(&choice.Services)
 	}
+	total.Services = services.Set()
 	return total
 }
 

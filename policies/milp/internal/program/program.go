@@ -1,5 +1,5 @@
 // Package program holds a mixed-integer linear programme as data, writes it in the LP and
-// MPS formats, and has it solved by cbc or glpsol.
+// MPS formats, and has it solved by cbc, glpsol or highs.
 package program
 
 import (

@@ -57,7 +57,7 @@ func TestAnUnboundedAnswerIsRead(t *testing.T) {
 		command := exec.CommandContext(t.Context(), solver.Name, solver.arguments(Limits{Seconds: 60})...)
 		command.Dir = t.TempDir()
 		const problem = "Minimize\n cost: - x - z\nSubject To\n a: x + z >= 1\nBinaries\n x\nEnd\n"
-		writeError := os.WriteFile(filepath.Join(command.Dir, problemFile), []byte(problem), 0o600)
+		writeError := solver.writeFiles(command.Dir, []byte(problem), Limits{})
 		log, runError := command.Output()
 		solution, readError := os.ReadFile(filepath.Join(command.Dir, solutionFile))
 		if err := errors.Join(writeError, runError, readError); err != nil {
@@ -109,6 +109,7 @@ func TestGarbledSolutionsAreRefused(t *testing.T) {
 	for _, solution := range []string{
 		"", "Optimal - objective value 2\n 7 x 1 0\n", "Optimal - objective value 2\n 0 y 1 0\n",
 		"s mip 1 3 o 2\nj 1 0\n",
+		"Model status\nOptimal\n\nFeasible\nObjective 2\n# Columns 3\nx 0\ny 1\nz 0\n",
 	} {
 		for name, solver := range Solvers {
 			if answer, err := solver.read(pair(0), solution, "", Limits{}); err == nil {

@@ -17,14 +17,17 @@ type firstFit struct {
 	*solver
 	plan  schedule
 	left  []float64
-	taken set.Set
+	taken []bool
 }
 
-func (s *solver) newFirstFit() *firstFit { return &firstFit{solver: s, plan: s.nothing()} }
+func (s *solver) newFirstFit() *firstFit {
+	return &firstFit{solver: s, plan: s.nothing(), taken: make([]bool, len(s.Features))}
+}
 
 func (fl *firstFit) fill(order []int) schedule {
 	fl.work += 0.015 * float64(len(order))
-	fl.left, fl.taken = fl.rooms(fl.left), set.Set{}
+	fl.left = fl.rooms(fl.left)
+	clear(fl.taken)
 	for _, f := range fl.useful {
 		fl.plan[f] = fl.unplanned
 	}
@@ -38,10 +41,10 @@ func (fl *firstFit) fill(order []int) schedule {
 }
 
 func (fl *firstFit) place(f int) {
-	if fl.taken.Has(f) {
+	if fl.taken[f] {
 		return
 	}
-	fl.taken.Add(f)
+	fl.taken[f] = true
 	for _, before := range fl.after[f] {
 		fl.place(before)
 	}
@@ -57,14 +60,12 @@ func (fl *firstFit) place(f int) {
 // greedy keeps adding the upgrade that saves the most a day per point, of those that fit and lower the cost.
 func (s *solver) greedy(limit float64) {
 	var bundles []set.Set
-	last := s.unplanned - 1
+	last, listed := s.unplanned-1, map[set.Set]bool{}
 	for _, services := range slices.Concat(s.Chooser.Upgrades,
 		[]set.Set{s.cheapest(last, s.reachable[last]).services}) {
-		var bundle set.Set
-		for service := range services.All() {
-			bundle = bundle.Union(s.needs[service])
-		}
-		if services.Within(&s.reachable[last]) && !slices.Contains(bundles, bundle) {
+		bundle := s.needsOf(services)
+		if services.Within(&s.reachable[last]) && !listed[bundle] {
+			listed[bundle] = true
 			bundles = append(bundles, bundle)
 		}
 	}
@@ -114,13 +115,14 @@ func (s *solver) dailyCostWith(features set.Set) (cost float64) {
 // openedBy returns the services that can run once some features are built.
 func (s *solver) openedBy(features set.Set) set.Set {
 	s.work += 0.01 * float64(len(s.locked))
-	open := s.free
+	var open set.Builder
+	open.AddAll(&s.free)
 	for _, service := range s.locked {
 		if s.needs[service].Within(&features) {
 			open.Add(service)
 		}
 	}
-	return open
+	return open.Set()
 }
 
 // anneal searches over orders, from that of the best plan, until the work reaches a limit.
@@ -128,7 +130,7 @@ func (s *solver) anneal(stream *random.Stream, limit float64) {
 	order := slices.Concat(s.plan()...)
 	order = append(order, stop)
 	for _, f := range s.useful {
-		if !slices.Contains(order, f) {
+		if s.best[f] == s.unplanned {
 			order = append(order, f)
 		}
 	}

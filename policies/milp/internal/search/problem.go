@@ -2,7 +2,8 @@
 //
 // A plan is a chain of nested feature sets, and the network prices each set. Annealing
 // finds a good plan, a Lagrangian relaxation bounds the best, and an enumeration of the
-// few configurations that could beat the plan closes the gap.
+// few configurations that could beat the plan closes the gap. That general search gives way to
+// package closure where the savings add up.
 package search
 
 import (
@@ -23,10 +24,13 @@ type Problem struct {
 	Prices   []float64 // of the resources; 0 if already bought
 	Releases []Release
 	Sunk     float64 // what no plan changes
+	Offset   float64 // the NPV is this less the cost
 	Chooser  *network.Chooser
 	// Carry lets work on a feature start in the room that earlier releases leave over.
 	Carry bool
 }
+
+func (p *Problem) isLarge() bool { return max(len(p.Features), len(p.Requires)) > set.Small }
 
 // A Feature refers to other features, and to resources, by number.
 type Feature struct {
@@ -84,7 +88,7 @@ type solver struct {
 	demands     []*demand // those that differ
 	demandAfter []*demand // by release
 	cached      int
-	opening     []set.Set
+	opening     []set.Builder
 	paidIn      []int
 	incomplete  bool
 
@@ -102,15 +106,12 @@ type solver struct {
 func newSolver(ctx context.Context, p *Problem) *solver {
 	s := &solver{
 		Problem: p, ctx: ctx, unplanned: len(p.Releases),
-		opening: make([]set.Set, len(p.Releases)+1), paidIn: make([]int, len(p.Prices)), bestCost: math.Inf(1),
+		opening: make([]set.Builder, len(p.Releases)+1), paidIn: make([]int, len(p.Prices)), bestCost: math.Inf(1),
 	}
 	s.groupDemands()
 	order := s.findNeeds()
 	s.findReachable()
-	var wanted set.Set
-	for _, service := range s.locked {
-		wanted = wanted.Union(s.needs[service])
-	}
+	wanted := s.needsOf(set.Of(s.locked...))
 	s.useful = slices.DeleteFunc(order, func(f int) bool { return !wanted.Has(f) })
 	s.best = s.nothing()
 	s.offer(s.nothing())
@@ -176,12 +177,11 @@ func (s *solver) findNeeds() (order []int) {
 
 func (s *solver) findReachable() {
 	roomUpTo, largest, open := 0.0, 0.0, s.free
+	isTooLarge := func(f int) bool { return s.sizes[f] > largest }
 	for _, release := range s.Releases {
 		roomUpTo, largest = roomUpTo+release.Room, max(largest, release.Room)
 		for service := range s.Chooser.Atomic.Minus(open).All() {
-			if s.points(&s.needs[service]) <= roomUpTo && !slices.ContainsFunc(s.needList[service], func(f int) bool {
-				return s.sizes[f] > largest
-			}) {
+			if s.points(&s.needs[service]) <= roomUpTo && !slices.ContainsFunc(s.needList[service], isTooLarge) {
 				open.Add(service)
 			}
 		}
@@ -190,11 +190,25 @@ func (s *solver) findReachable() {
 	s.locked = slices.Collect(open.Minus(s.free).All())
 }
 
+func (s *solver) needsOf(services set.Set) set.Set {
+	var needs set.Builder
+	for service := range services.All() {
+		needs.AddAll(&s.needs[service])
+	}
+	return needs.Set()
+}
+
 func (s *solver) points(features *set.Set) float64 { return features.SumBeyond(&set.Set{}, s.sizes) }
 
 func (s *solver) nothing() schedule { return slices.Repeat(schedule{s.unplanned}, len(s.Features)) }
 
-func (s *solver) spent() float64 { return s.work + s.Chooser.Work }
+// spent is the work so far. That on sets which are not small counts for more, since it takes longer.
+func (s *solver) spent() float64 {
+	if s.isLarge() {
+		return 6 * (s.work + s.Chooser.Work)
+	}
+	return s.work + s.Chooser.Work
+}
 
 // isPast reports whether the work has passed a limit, or all work must stop.
 func (s *solver) isPast(limit float64) bool {
@@ -218,9 +232,7 @@ func (s *solver) cheapestFor(d *demand, open set.Set) *configuration {
 	choice := s.Chooser.Cheapest(s.ctx, open)
 	s.incomplete = s.incomplete || choice.Incomplete
 	found := &configuration{cost: choice.Cost, services: choice.Services}
-	for service := range choice.Services.Minus(s.free).All() {
-		found.needs = found.needs.Union(s.needs[service])
-	}
+	found.needs = s.needsOf(choice.Services.Minus(s.free))
 	if s.cached >= maxCached {
 		for _, other := range s.demands {
 			clear(other.cache)
@@ -228,7 +240,7 @@ func (s *solver) cheapestFor(d *demand, open set.Set) *configuration {
 		s.cached = 0
 	}
 	d.cache[open] = found
-	s.cached++
+	s.cached += max(open.Bulk(), found.needs.Bulk())
 	return found
 }
 
@@ -246,7 +258,7 @@ func (s *solver) price(plan, due schedule) (cost float64, needed set.Set) {
 	}
 	cost, open := s.Sunk, s.free
 	for t, release := range s.Releases {
-		open = open.Union(s.opening[t])
+		open = open.Union(s.opening[t].Set())
 		if release.Weight == 0 {
 			continue
 		}
@@ -299,9 +311,15 @@ func (s *solver) offer(plan schedule) float64 {
 }
 
 // tidy drops what the best plan can do without, and moves features forward where that is free.
+// Each trial prices the whole plan, so on a large problem it stops after some seconds' work.
 func (s *solver) tidy() {
+	limit := math.Inf(1)
+	if s.isLarge() {
+		limit = s.spent() + 3e6
+	}
+	mayGoOn := func() bool { return !s.incomplete && s.ctx.Err() == nil && s.spent() < limit }
 	for _, f := range slices.Backward(s.useful) {
-		if s.best[f] < s.unplanned && !s.incomplete && s.ctx.Err() == nil {
+		if s.best[f] < s.unplanned && mayGoOn() {
 			without := slices.Clone(s.best)
 			without[f] = s.unplanned
 			s.offer(without)
@@ -314,7 +332,7 @@ func (s *solver) tidy() {
 		}
 	}
 	for _, f := range s.useful {
-		if s.best[f] < s.unplanned && !s.incomplete && s.ctx.Err() == nil {
+		if s.best[f] < s.unplanned && mayGoOn() {
 			s.take(rooms, s.best[f], -s.sizes[f])
 			s.moveForward(f, rooms)
 			s.take(rooms, s.best[f], s.sizes[f])

@@ -45,14 +45,16 @@ func (s *solver) prove(gap, limit float64) bool {
 	if p.isOver() {
 		return false
 	}
-	s.bound = max(s.bound, s.bestCost*(1-gap))
+	s.bound = max(s.bound, s.bestCost*(1-s.shareOfCost(s.bestCost, gap)))
 	return true
 }
 
 func (p *proof) isOver() bool { return p.isPast(p.limit) || p.listed > maxShortlisted }
 
 // cutoff is the cost that a plan must be below to be of interest.
-func (p *proof) cutoff() float64 { return p.bestCost * (1 - max(p.gap, 4*rounding)) }
+func (p *proof) cutoff() float64 {
+	return p.bestCost * (1 - max(p.shareOfCost(p.bestCost, p.gap), 4*rounding))
+}
 
 // floor is the least daily cost of any features that fit the releases up to t.
 func (p *proof) floor(t int) float64 {
@@ -88,11 +90,13 @@ func (p *proof) shortlist(t int, ceiling float64) (list []*configuration) {
 func (p *proof) enumerate(t int, included, open set.Set, ceiling *float64, visit func(*configuration)) {
 	p.work += 0.3 + 0.02*float64(len(p.locked))
 	room := p.roomUpTo[t] - p.points(&included)
+	var tooLarge set.Builder
 	for _, service := range p.locked {
 		if open.Has(service) && p.needs[service].SumBeyond(&included, p.sizes) > room {
-			open.Remove(service)
+			tooLarge.Add(service)
 		}
 	}
+	open = open.Minus(tooLarge.Set())
 	cheapest := p.cheapest(t, open)
 	if cheapest.cost < *ceiling && cheapest.needs.SumBeyond(&included, p.sizes) <= room {
 		visit(cheapest)
@@ -104,13 +108,14 @@ func (p *proof) enumerate(t int, included, open set.Set, ceiling *float64, visit
 		if p.needs[service].Within(&included) {
 			continue
 		}
-		lacking, without := p.needs[service].Minus(included), open
+		lacking := p.needs[service].Minus(included)
+		var closed set.Builder
 		for _, other := range p.locked {
 			if lacking.Within(&p.needs[other]) {
-				without.Remove(other)
+				closed.Add(other)
 			}
 		}
-		p.enumerate(t, included, without, ceiling, visit)
+		p.enumerate(t, included, open.Minus(closed.Set()), ceiling, visit)
 		included = included.Union(lacking)
 	}
 }

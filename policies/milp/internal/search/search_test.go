@@ -58,7 +58,7 @@ func randomProblem(t *testing.T, seed uint64) *Problem {
 	if report.Errors != nil {
 		t.Fatal(report.Errors)
 	}
-	p.Chooser = network.New(params).For([]float64{10})
+	p.Chooser = network.New(params, nil).For([]float64{10})
 	return p
 }
 
