@@ -78,6 +78,7 @@ func (j *job) simulate(ctx context.Context, points iter.Seq2[*runner.SolvedPoint
 	if j.folder != nil {
 		work.Store, output = j.folder.Rounds(), j.folder.NewOutput(results, j.runner.Workers())
 		defer output.Discard()
+		work.Points = j.folder.WithEarlierWork(points)
 		if canLogEvents {
 			output.LogEvents(j.runner)
 		}

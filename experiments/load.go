@@ -1,6 +1,7 @@
 package experiments
 
 import (
+	"os"
 	"slices"
 
 	"github.com/plansim/plansim/experiments/internal/fault"
@@ -19,7 +20,7 @@ type Override = spec.Override
 
 // Load reads an experiment file, applies the overrides in order, and checks everything.
 // Bad input gives an [*InputError] with all the faults found. A folder that has shards,
-// or is ready for them, stands for the experiment that they share.
+// or is ready for them, stands for the experiment that they share. The file "-" is standard input.
 func Load(file string, overrides ...Override) (*Experiment, error) {
 	return load(spec.Source{File: file, Overrides: overrides})
 }
@@ -29,7 +30,13 @@ func load(source spec.Source) (_ *Experiment, err error) {
 	if workdir.HasSnapshot(source.File) {
 		return newExperiment(workdir.LoadSnapshot(source))
 	}
-	if source.Text, err = datafile.ReadText(source.File, spec.MaxFileBytes); err != nil {
+	if source.File == "-" {
+		source.File = "standard input"
+		source.Text, err = datafile.DecodeText(source.File, os.Stdin, spec.MaxFileBytes)
+	} else {
+		source.Text, err = datafile.ReadText(source.File, spec.MaxFileBytes)
+	}
+	if err != nil {
 		return nil, fault.BadInput("", "%v", err)
 	}
 	return newExperiment(spec.Load(source))

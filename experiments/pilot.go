@@ -122,7 +122,7 @@ func (j *job) pilot(ctx context.Context, index int) (cost pointCost, err error) 
 		KeepRounds: true,
 		OnOutcome: func(outcome *runner.Outcome) (err error) {
 			j.spec.Describe(bound.Scenario, &outcome.Result)
-			cost.disk, err = workdir.DiskOf(bound.Scenario, outcome, replications)
+			cost.disk, err = workdir.DiskOf(j.spec, outcome, replications)
 			cost.running += (time.Since(start) - outcome.Busy).Seconds()
 			cost.results = float64(result.SizeOf(&outcome.Result))
 			return err

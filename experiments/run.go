@@ -23,6 +23,9 @@ type Options struct {
 	Workers int
 	// Out, if set, is the folder where Run saves its work and stores the results.
 	Out string
+	// Reuse lets Run replace a different experiment in Out, and keep its work on each policy and
+	// scenario that has not changed.
+	Reuse bool
 	// Notify, if set, is told what was found in Out.
 	Notify func(text string)
 	// Report, if set, is called once the results are stored in Out, while the folder is still locked.
@@ -72,6 +75,11 @@ func (e *Experiment) Solve(ctx context.Context, options Options) (_ *Results, er
 func (e *Experiment) Run(ctx context.Context, options Options) (_ *Results, err error) {
 	j := newJob(e.spec, options)
 	defer j.close(&err)
+	if options.Reuse {
+		if err := workdir.SetAsideOther(e.spec, options.place()); err != nil {
+			return nil, err
+		}
+	}
 	var plans *runner.Plans
 	if options.Out == "" {
 		plans, err = j.solveWithoutFolder(ctx)

@@ -60,6 +60,10 @@ type (
 	Selection = result.Selection
 	// A Precision is the outcome of a [precision] table.
 	Precision = result.Precision
+	// Differences are what [Compare] finds between two runs.
+	Differences = result.Differences
+	// A Difference is one metric of one policy in a second run, minus that in a first.
+	Difference = result.Difference
 	// Provenance says how results were made.
 	Provenance = result.Provenance
 )

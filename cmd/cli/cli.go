@@ -99,7 +99,7 @@ disagreed under --strict, 130 interrupted.`,
 	}
 	root.SetFlagErrorFunc(suggestFlag)
 	root.AddCommand(newRunCommand(), newSolveCommand(), newCheckCommand(), newTraceCommand(), newReportCommand(),
-		newSubmitCommand(), newMergeCommand(), newInitCommand(), newModelsCommand(), newSchemaCommand(),
+		newCompareCommand(), newSubmitCommand(), newMergeCommand(), newInitCommand(), newModelsCommand(), newSchemaCommand(),
 		newReproduceCommand(), newFitCommand(), newCalibrateCommand(), newForecastCommand())
 	return root
 }

@@ -34,10 +34,15 @@ type work func(context.Context, *experiments.Experiment, experiments.Options) (*
 func newRunCommand() *cobra.Command {
 	var f runFlags
 	var shard experiments.Shard
-	run := func(ctx context.Context, e *experiments.Experiment, options experiments.Options) (*experiments.Results, error) {
+	run := func(ctx context.Context, e *experiments.Experiment,
+		options experiments.Options) (*experiments.Results, error) {
 		if shard.Count == 0 {
 			options.Report = report.Write
 			return e.Run(ctx, options)
+		}
+		if options.Reuse {
+			return nil, &experiments.InputError{Faults: []experiments.Fault{{Place: "--reuse",
+				Message: "cannot be used with --shard; give the shards a folder of their own"}}}
 		}
 		if f.json || f.strict {
 			options.Notify("warning: a shard has no results of its own; give --json and --strict to merge")
@@ -52,7 +57,8 @@ func newRunCommand() *cobra.Command {
   plansim run study.toml --shard 3/8 --out results`,
 		PostRun: func(command *cobra.Command, _ []string) {
 			if shard.Count > 0 {
-				fmt.Fprintf(command.ErrOrStderr(), "Shard %v is done. Once all are, run: %s\n", shard, shell.Join("plansim", "merge", shell.Path(f.options.Out)))
+				merge := shell.Join("plansim", "merge", shell.Path(f.options.Out))
+				fmt.Fprintf(command.ErrOrStderr(), "Shard %v is done. Once all are, run: %s\n", shard, merge)
 			}
 		},
 	})
@@ -62,11 +68,14 @@ func newRunCommand() *cobra.Command {
 	addFlag(command, "shard", "do only share `i/n` of the replications, for merge to join", func(text string) (err error) {
 		index, count, _ := strings.Cut(text, "/")
 		shard.Index, _ = positive(index)
-		if shard.Count, _ = positive(count); shard.Index == 0 || shard.Index > shard.Count {
+		shard.Count, _ = positive(count)
+		if shard.Index == 0 || shard.Index > shard.Count {
 			return errors.New("write i/n with i from 1 to n, as in --shard 3/8")
 		}
 		return nil
 	})
+	command.Flags().BoolVar(&f.options.Reuse, "reuse", false,
+		"replace a different experiment in the folder of --out, and keep the work that has not changed")
 	return command
 }
 

@@ -39,8 +39,12 @@ func newSource(path string, limit int64) (source, error) {
 		return source{}, explain(err)
 	}
 	defer file.Close() //nolint:errcheck // Nothing was written.
+	return readSource(file, limit)
+}
+
+func readSource(r io.Reader, limit int64) (source, error) {
 	limit = min(limit, maxHeldBytes)
-	data, err := io.ReadAll(io.LimitReader(file, limit+1))
+	data, err := io.ReadAll(io.LimitReader(r, limit+1))
 	switch {
 	case err != nil:
 		return source{}, explain(err)

@@ -31,10 +31,23 @@ func ReadText(path string, limit int64) (Text, error) {
 	if err != nil {
 		return Text{}, inFile(path, err)
 	}
+	return from.text(path)
+}
+
+// DecodeText is [ReadText] for what a reader gives. The name stands for it in messages.
+func DecodeText(name string, r io.Reader, limit int64) (Text, error) {
+	from, err := readSource(r, limit)
+	if err != nil {
+		return Text{}, inFile(name, err)
+	}
+	return from.text(name)
+}
+
+func (s source) text(path string) (Text, error) {
 	var text Text
-	err = from.useText(context.Background(), func(s *textStream) error {
-		content, err := io.ReadAll(s)
-		text = Text{string(content), s.notes}
+	err := s.useText(context.Background(), func(stream *textStream) error {
+		content, err := io.ReadAll(stream)
+		text = Text{string(content), stream.notes}
 		return err
 	})
 	return text, inFile(path, err)

@@ -33,6 +33,8 @@ const (
 	Lock    = ".lock"
 	Plans   = "plans"
 	Data    = "data"
+	// Earlier has a folder for each experiment whose work a run is to reuse.
+	Earlier = "earlier"
 	// Previews has the main series that a run sampled for the report, unasked.
 	Previews = "previews.json"
 )

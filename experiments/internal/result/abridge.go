@@ -9,7 +9,7 @@ import (
 
 const (
 	// WholeBytes is about how much memory of scenarios an Abridger keeps whole.
-	WholeBytes = 24 << 20
+	WholeBytes = 16 << 20
 	// leastWhole is how many it keeps whole in any case, since a report shows them.
 	leastWhole = 12
 	// mostDisagreeing bounds the estimates that it keeps only because they disagree.

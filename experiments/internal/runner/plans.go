@@ -10,7 +10,7 @@ import (
 )
 
 // HeldBytes bounds the solved points that stay in memory. The rest wait in a store.
-const HeldBytes = 32 << 20
+const HeldBytes = 24 << 20
 
 // falseAlarms bounds the chance that a correct experiment gets any "disagrees".
 const falseAlarms = 0.01

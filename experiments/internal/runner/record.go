@@ -58,8 +58,8 @@ type SampledSeries struct {
 	Basis    policies.Basis `json:"basis,omitempty"`
 }
 
-// width is the number of values that a replication gives. They are laid out by series, and then by time.
-func (s *Sampling) width() int {
+// Width is the number of values that a replication gives. They are laid out by series, and then by time.
+func (s *Sampling) Width() int {
 	if s == nil {
 		return 0
 	}
@@ -79,7 +79,7 @@ func (p *SolvedPoint) sampledRounds() (rounds int) {
 // samplesWidth is the number of samples in such a round.
 func (p *SolvedPoint) samplesWidth() (width int) {
 	for _, solved := range p.Solutions {
-		width += solved.Sampling.width()
+		width += solved.Sampling.Width()
 	}
 	return width
 }

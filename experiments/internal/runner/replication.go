@@ -149,6 +149,19 @@ func (r *round) stored() []float64 {
 // failure returns the first policy's error, if any failed.
 func (r *round) failure() error { return cmp.Or(r.errs...) }
 
+// recall takes a policy's replication from what the point knows, and reports whether it could.
+func (r *round) recall(point *SolvedPoint, policy, number int) bool {
+	before := len(r.samples)
+	if r.active {
+		r.samples = append(r.samples, make([]float64, point.Solutions[policy].Sampling.Width())...)
+	}
+	known := point.Known(policy, number, r.run.values, r.samples[before:])
+	if !known {
+		r.samples = r.samples[:before]
+	}
+	return known
+}
+
 // simulateRound runs a replication of the policies that are not eliminated; eliminatedAt may be nil.
 // A failure is left in the round, since it counts only if that replication of that policy is still needed.
 func (r *Runner) simulateRound(ctx context.Context, sim *engine.Simulation, point *SolvedPoint,
@@ -163,7 +176,7 @@ func (r *Runner) simulateRound(ctx context.Context, sim *engine.Simulation, poin
 		if eliminatedAt != nil && eliminatedAt[j] > 0 {
 			blank(into.run.values)
 			_ = into.collect(j, number) // it has none
-		} else {
+		} else if point.Known == nil || !into.recall(point, j, number) {
 			err := r.replicate(ctx, point, j, number, &into.run)
 			into.errs[j] = cmp.Or(err, into.collect(j, number))
 		}

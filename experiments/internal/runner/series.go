@@ -26,7 +26,7 @@ func (p *pointRun) addSamples(samples []float64) {
 	end := 0
 	for j, solved := range p.point.Solutions {
 		start := end
-		end += solved.Sampling.width()
+		end += solved.Sampling.Width()
 		for i := start; i < end && p.eliminatedAt[j] == 0; i++ {
 			if isFinite(samples[i]) {
 				t.moments[i].Add(samples[i])

@@ -100,7 +100,7 @@ func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 // bytes is about how much memory the solution takes. The rule is taken to be as large as its plan.
 func (s *Solved) bytes() int {
 	const perPrediction, perCell = 150, 40
-	size := 2*(len(s.Plan)+len(s.State)) + perPrediction*len(s.Predictions) + 16*s.Sampling.width()
+	size := 2*(len(s.Plan)+len(s.State)) + perPrediction*len(s.Predictions) + 16*s.Sampling.Width()
 	for _, table := range s.Tables {
 		size += perCell * len(table.Rows) * len(table.Columns)
 	}
@@ -111,6 +111,9 @@ func (s *Solved) bytes() int {
 type SolvedPoint struct {
 	*Point
 	Solutions []*Solved // by policy
+	// Known, if set, is asked for each replication before it is simulated, from any goroutine. If it
+	// has it, it fills in the values and the samples, of which there may be none.
+	Known func(policy, number int, values, samples []float64) bool
 
 	objective *result.Objective // nil if the first metric decides, without constraints
 	goal      int               // the position of the metric that decides

@@ -19,8 +19,8 @@ import (
 	"github.com/plansim/plansim/processes/input"
 )
 
-// mostIllustrated is how many of the first points get the charts of their policies.
-const mostIllustrated = 12
+// MostIllustrated is how many of the first points get the charts of their policies.
+const MostIllustrated = 12
 
 // PolicyKeys are the keys that every policy has.
 var PolicyKeys = []string{"name", "kind", "assumes"}
@@ -127,7 +127,7 @@ func (s *Spec) bind(scenario Scenario, found *findings) (*Point, error) {
 	found.listenTo(s.binder)
 	point := &Point{Scenario: scenario, Runnable: &runner.Point{
 		Index: scenario.Index, Name: scenario.Name, Seed: s.Seed, Length: s.Length,
-		Illustrated: scenario.Index < mostIllustrated,
+		Illustrated: scenario.Index < MostIllustrated,
 	}}
 	if s.Objective != nil {
 		point.Runnable.Objective = func([]policies.Constraint) result.Objective { return *s.Objective }

@@ -61,10 +61,14 @@ func (s Scenario) label(report *result.Presentation) string {
 	return strings.Join(parts, ", ")
 }
 
+// Varied lists the paths of the parameters that any of the file's scenarios sets.
+func (s *Spec) Varied() []string { return s.grid.varied }
+
 // A grid is the file's scenarios times its sweep, in file order: scenarios outermost, the last axis fastest.
 type grid struct {
 	scenarios []Scenario
 	axes      []axis
+	varied    []string // the paths of the values that the file's scenarios set
 }
 
 // An axis is a swept key.
@@ -120,7 +124,7 @@ func (l *loader) readGrid() (g grid) {
 			g.scenarios[0].Name = "base"
 		}
 	}
-	taken := map[string]bool{}
+	taken, varied := map[string]bool{}, map[string]bool{}
 	for i, s := range l.top.Scenarios {
 		name := l.root.Get("scenario").Items[i].Get("name")
 		if name != nil && name.Kind == tree.Text {
@@ -128,6 +132,12 @@ func (l *loader) readGrid() (g grid) {
 		}
 		if s.Parameters != nil {
 			l.warnOfSweptOver(s, g.axes)
+			for _, field := range flatten(s.Parameters, "") {
+				if !varied[field.Key] {
+					varied[field.Key] = true
+					g.varied = append(g.varied, field.Key)
+				}
+			}
 			parameters := l.replace(l.top.Parameters, s.Parameters)
 			g.scenarios = append(g.scenarios, Scenario{Name: s.Name, Parameters: parameters, policyList: policies})
 		}

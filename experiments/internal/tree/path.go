@@ -62,6 +62,17 @@ func (n *Node) Nearest(path string) *Node {
 	return n
 }
 
+// At returns the value at a dotted path, or nil.
+func (n *Node) At(path string) *Node {
+	if path == "" {
+		return n
+	}
+	if index, rest := n.step(path); index >= 0 {
+		return n.child(index).At(rest)
+	}
+	return nil
+}
+
 // With returns the tree with the value at a dotted path replaced. Missing keys are made.
 func (n *Node) With(path string, value *Node) (*Node, error) {
 	if slices.Contains(strings.Split(path, "."), "") || strings.Count(path, ".") > maxDepth {

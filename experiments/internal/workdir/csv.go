@@ -15,6 +15,7 @@ import (
 	"github.com/plansim/plansim/experiments/internal/result"
 	"github.com/plansim/plansim/experiments/internal/runner"
 	"github.com/plansim/plansim/experiments/internal/spec"
+	"github.com/plansim/plansim/experiments/internal/tree"
 )
 
 // csvText keeps a spreadsheet from running a user's name as a formula.
@@ -145,25 +146,28 @@ func (o *Output) writeReplications(ctx context.Context) error {
 	})
 }
 
-func summaryHeader(first spec.Scenario) []byte {
+func summaryHeader(s *spec.Spec) []byte {
 	titles := []string{
 		"scenario", "policy", "kind", "metric", "unit", "analytic", "basis", "mean", "se", "ci_low", "ci_high",
 		"n", "verdict", "q5", "q50", "q80", "q95",
 		"baseline", "difference", "difference_se", "difference_ci_low", "difference_ci_high",
 	}
-	for _, swept := range first.Swept {
+	for _, swept := range s.Scenario(0).Swept {
 		titles = append(titles, "sweep."+swept.Key)
+	}
+	for _, path := range s.Varied() {
+		titles = append(titles, "parameters."+path)
 	}
 	return append(csvLine(titles...), '\n')
 }
 
 // writeSummary writes a scenario's row for each policy and metric.
-func writeSummary(into *bytes.Buffer, scenario spec.Scenario, results *result.ScenarioResult) {
+func writeSummary(into *bytes.Buffer, s *spec.Spec, index int, results *result.ScenarioResult) {
 	comparisons := map[[2]string]*result.Comparison{}
 	for i, c := range results.Comparisons {
 		comparisons[[2]string{c.Policy, c.Metric}] = &results.Comparisons[i]
 	}
-	out, swept := csv.NewWriter(into), sweptCells(scenario)
+	out, values := csv.NewWriter(into), valueCells(s, s.Scenario(index))
 	for _, policy := range results.Policies {
 		for _, metric := range results.Metrics {
 			names := []string{results.Name, policy.Name, policy.Kind, metric.Name, metric.Unit}
@@ -172,7 +176,7 @@ func writeSummary(into *bytes.Buffer, scenario spec.Scenario, results *result.Sc
 			}
 			estimate := estimateCells(policy.Metrics[metric.Name])
 			comparison := comparisonCells(comparisons[[2]string{policy.Name, metric.Name}])
-			_ = out.Write(slices.Concat(names, estimate, comparison, swept)) // a bytes.Buffer does not fail
+			_ = out.Write(slices.Concat(names, estimate, comparison, values)) // a bytes.Buffer does not fail
 		}
 	}
 	out.Flush()
@@ -199,15 +203,26 @@ func comparisonCells(c *result.Comparison) []string {
 	return append([]string{csvText(c.Baseline), csvNumber(&c.Difference), csvNumber(c.SE)}, csvInterval(c.CI)...)
 }
 
-func sweptCells(scenario spec.Scenario) (cells []string) {
+// valueCells has a scenario's swept values, and those of the parameters that scenarios set.
+func valueCells(s *spec.Spec, scenario spec.Scenario) (cells []string) {
 	for _, swept := range scenario.Swept {
-		label := spec.SweptLabel(swept.Value)
-		if !swept.Value.IsNumber() {
-			label = csvText(label)
-		}
-		cells = append(cells, label)
+		cells = append(cells, valueCell(swept.Value))
+	}
+	for _, path := range s.Varied() {
+		cells = append(cells, valueCell(scenario.Parameters.At(path)))
 	}
 	return cells
+}
+
+func valueCell(value *tree.Node) string {
+	switch {
+	case value == nil:
+		return ""
+	case value.IsNumber():
+		return value.String()
+	default:
+		return csvText(spec.SweptLabel(value))
+	}
 }
 
 func csvNumber(x *float64) string {

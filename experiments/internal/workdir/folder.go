@@ -43,7 +43,8 @@ type Folder struct {
 	rounds      *store // nil until the work begins
 	metrics     storedMetrics
 	plansDigest string
-	temporary   string // a journal to remove at the end
+	earlier     *earlierWork // nil unless there is some to reuse
+	temporary   string       // a journal to remove at the end
 }
 
 // Open refuses a folder that is not the experiment's. It changes nothing.
@@ -69,6 +70,7 @@ func (f *Folder) Close() (err error) {
 	if f.rounds != nil {
 		err = f.rounds.close()
 	}
+	f.earlier.close()
 	if f.temporary != "" {
 		_ = os.Remove(f.temporary) // or the next merge does
 	}
@@ -161,6 +163,11 @@ func (f *Folder) Begin(ctx context.Context, r *runner.Runner, shard Shard) (plan
 	}
 	if err := f.adoptMetrics(f.rounds); err != nil {
 		return nil, err
+	}
+	if !f.shared {
+		if f.earlier, err = f.readEarlierWork(); err != nil {
+			return nil, err
+		}
 	}
 	if plans, err = f.SolveOnce(ctx, r); err != nil {
 		return nil, err

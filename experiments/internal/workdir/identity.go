@@ -22,31 +22,50 @@ import (
 
 const fingerprintLine = "\n# fingerprint: "
 
-// fingerprint identifies all that a replication's values depend on. Data files count by their
-// contents, so that a project can be moved.
+// fingerprint identifies all that a replication's values depend on.
 func fingerprint(s *spec.Spec) (string, error) {
-	var failure error
-	essence := s.AsRun.Without("format", "replications", "precision", "report")
+	hasher := fileHasher{spec: s}
+	hashed := hasher.replaceNames(essenceOf(s.AsRun, s.RecordsSeries()))
+	return fmt.Sprintf("%x", sha256.Sum256([]byte(hashed.Document()))), hasher.err
+}
+
+// essenceOf leaves out of an experiment what may change between runs into one folder.
+func essenceOf(asRun *tree.Node, recordsSeries bool) *tree.Node {
+	essence := asRun.Without("format", "replications", "precision", "report", "data_folder")
 	if goal := essence.Get("select"); goal != nil {
 		essence = essence.WithKey("select", goal.Without("max_replications"))
 	} else {
 		essence = essence.Without("objective") // only a selection lets it decide what is simulated
 	}
-	if s.RecordsSeries() { // events are logged after the run
-		essence = essence.WithKey("record", essence.Get("record").Without("events"))
-	} else {
-		essence = essence.Without("record")
+	if recordsSeries { // events are logged after the run
+		return essence.WithKey("record", essence.Get("record").Without("events"))
 	}
-	hashed := essence.Map(func(n *tree.Node) *tree.Node {
-		path, isFile := s.DataFiles[n]
+	return essence.Without("record")
+}
+
+// A fileHasher lets data files count by their contents, so that a project can be moved.
+type fileHasher struct {
+	spec *spec.Spec
+	sums map[string]string // by path
+	err  error
+}
+
+// replaceNames returns a tree with each data file's hash in the place of its name.
+func (h *fileHasher) replaceNames(root *tree.Node) *tree.Node {
+	return root.Map(func(n *tree.Node) *tree.Node {
+		path, isFile := h.spec.DataFiles[n]
 		if !isFile {
 			return n
 		}
-		sum, err := hashOfFile(path)
-		failure = errors.Join(failure, err)
-		return &tree.Node{Kind: tree.Text, Text: sum}
+		if _, known := h.sums[path]; !known {
+			if h.sums == nil {
+				h.sums = map[string]string{}
+			}
+			sum, err := hashOfFile(path)
+			h.sums[path], h.err = sum, errors.Join(h.err, err)
+		}
+		return &tree.Node{Kind: tree.Text, Text: h.sums[path]}
 	})
-	return fmt.Sprintf("%x", sha256.Sum256([]byte(hashed.Document()))), failure
 }
 
 func hashOfFile(path string) (string, error) {
@@ -113,7 +132,7 @@ func (f *Folder) checkOurs() error {
 	case err == nil && strings.Contains(string(stored), fingerprintLine+f.fingerprint):
 		return nil
 	case err == nil && strings.Contains(string(stored), fingerprintLine):
-		return f.refuse("it holds a different experiment, or one whose data files have changed; %s", otherFolder)
+		return f.refuseOther(string(stored), "give run --reuse to replace that and keep the work that they share, or ")
 	}
 	names := []string{layout.Experiment, layout.Replications, layout.Summary, layout.Results, layout.Page}
 	names = append(names, f.recordedFiles()...)
@@ -126,6 +145,30 @@ func (f *Folder) checkOurs() error {
 		}
 	}
 	return nil
+}
+
+// refuseOther says how the experiment that the folder holds differs from this one.
+func (f *Folder) refuseOther(stored, cure string) error {
+	const most = 8
+	var found []string
+	if root, err := tree.Parse(stored); err == nil {
+		record := root.Get("record")
+		hasSeries := record != nil && len(record.Without("events").Fields) > 0
+		found = tree.Differences(essenceOf(root, hasSeries), essenceOf(f.spec.AsRun, f.spec.RecordsSeries()))
+	}
+	if found == nil {
+		return f.refuse("it holds a different experiment: its data files have changed, or the order of its keys has; %s",
+			otherFolder)
+	}
+	message := "it holds a different experiment; " + cure + otherFolder
+	refusal := &fault.InputError{Faults: []fault.Fault{{Place: f.place.Dir, Message: message}}}
+	if len(found) > most {
+		found = append(found[:most-1], fmt.Sprintf("and %d more differences", len(found)-most+1))
+	}
+	for _, difference := range found {
+		refusal.Faults = append(refusal.Faults, fault.Fault{Message: "  " + difference})
+	}
+	return refusal
 }
 
 var formatLine = regexp.MustCompile(`(?m)^format = (\d+)`)

@@ -56,7 +56,7 @@ func (f *Folder) Merge(ctx context.Context) (*Merged, error) {
 		return nil, err
 	}
 	merged := &Merged{Shards: len(set), CPUs: strings.Join(inv.cpus(set), ", ")}
-	merged.store = planStore{inv.plans, f.place.Dir}
+	merged.store = planStore{saved: inv.plans, dir: f.place.Dir}
 	if set.build() != build() {
 		merged.OtherBuild = set.build()
 	}

@@ -102,7 +102,7 @@ func (o *Output) begin() (err error) {
 	o.json = result.NewJSONWriter(file, o.results, o.workers)
 	// A failure to write stays with the file until it is flushed.
 	_, _ = o.replications.Write(o.replicationsHeader())
-	_, _ = o.summary.Write(summaryHeader(o.folder.spec.Scenario(0)))
+	_, _ = o.summary.Write(summaryHeader(o.folder.spec))
 	return o.folder.writeExperiment(experiment)
 }
 
@@ -117,7 +117,7 @@ func (o *Output) writeScenarios(ctx context.Context) error {
 		Replications: len(o.waiting), Workers: o.workers,
 		Replicate: func(_ context.Context, _ *engine.Simulation, i int, rows *bytes.Buffer) error {
 			rows.Reset()
-			writeSummary(rows, o.folder.spec.Scenario(o.waiting[i].Index), &o.waiting[i].Result)
+			writeSummary(rows, o.folder.spec, o.waiting[i].Index, &o.waiting[i].Result)
 			return nil
 		},
 		Fold: func(_ int, rows *bytes.Buffer) error {
@@ -150,6 +150,7 @@ func (o *Output) Commit(ctx context.Context) error {
 			return storing(err)
 		}
 	}
+	o.folder.removeEarlierWork()
 	return nil
 }
 

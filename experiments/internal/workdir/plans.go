@@ -85,7 +85,7 @@ func (f *Folder) solveMissing(ctx context.Context, r *runner.Runner) (plans *run
 func (f *Folder) solveAll(ctx context.Context, r *runner.Runner, saved *store) (*runner.Plans, error) {
 	digest := sha256.New()
 	plans, err := r.SolveAll(ctx, f.points(), runner.SolveOptions{
-		Store: planStore{saved, f.place.Dir},
+		Store: planStore{saved: saved, dir: f.place.Dir, earlier: f.earlier},
 		OnSolved: func(point *runner.SolvedPoint) {
 			for _, solved := range point.Solutions {
 				addToDigest(digest, solved)
@@ -133,12 +133,20 @@ func (s *store) checkPlans(digest string) error {
 
 // A planStore gives the runner a folder's journal of plans.
 type planStore struct {
-	saved *store
-	dir   string
+	saved   *store
+	dir     string
+	earlier *earlierWork // may be nil
 }
 
 func (p planStore) Load(point *runner.Point, policy int) (*runner.Solved, error) {
-	return p.saved.loadSolved(point.Index, policy)
+	solved, err := p.saved.loadSolved(point.Index, policy)
+	if solved != nil || err != nil {
+		return solved, err
+	}
+	if solved = p.earlier.plan(point, policy); solved == nil {
+		return nil, nil
+	}
+	return solved, p.Save(point, policy, solved)
 }
 
 func (p planStore) Save(point *runner.Point, policy int, solved *runner.Solved) error {

@@ -36,7 +36,7 @@ func RestorePolicy(ctx context.Context, r *runner.Runner, s *spec.Spec, point *r
 	if _, ok := saved.policies[[2]int{point.Index, policy}]; !ok {
 		return nil, nil
 	}
-	return r.SolveOrRestore(ctx, point, policy, planStore{saved, dir})
+	return r.SolveOrRestore(ctx, point, policy, planStore{saved: saved, dir: dir})
 }
 
 // MergedPoints yields the points of a merge, and reports whether they are fit to simulate. They are

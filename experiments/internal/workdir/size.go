@@ -13,9 +13,9 @@ import (
 
 // DiskOf returns about how many bytes a point takes in a folder, given so many replications.
 // It goes by an outcome of a few, which must have its Rounds.
-func DiskOf(scenario spec.Scenario, sample *runner.Outcome, replications int) (float64, error) {
+func DiskOf(s *spec.Spec, sample *runner.Outcome, replications int) (float64, error) {
 	var text bytes.Buffer
-	writeSummary(&text, scenario, &sample.Result)
+	writeSummary(&text, s, sample.Index, &sample.Result)
 	err := cmp.Or(result.EncodeScenario(&text, &sample.Result), json.NewEncoder(&text).Encode(sample.Solutions))
 
 	rows := pointRows{outcome: sample, prefixes: rowPrefixes(sample)}

@@ -160,14 +160,18 @@ func readPrefix(payload []byte) (a, b int) {
 // A blockSpan is where a record of rounds lies.
 type blockSpan struct {
 	journal.Span
-	rounds int
+	first, rounds int // among the journal's rounds of its point, counted from 0
 }
 
 // addBlock notes a record of rounds, and returns how many it has.
 func (s *store) addBlock(payload []byte, at journal.Span) int {
 	point, width := readPrefix(payload)
 	rounds := (at.Length - recordPrefix) / 8 / width
-	s.blocks[point] = append(s.blocks[point], blockSpan{at, rounds})
+	first := 0
+	if spans := s.blocks[point]; len(spans) > 0 {
+		first = spans[len(spans)-1].first + spans[len(spans)-1].rounds
+	}
+	s.blocks[point] = append(s.blocks[point], blockSpan{at, first, rounds})
 	return rounds
 }
 
