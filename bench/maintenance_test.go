@@ -111,6 +111,25 @@ func BenchmarkY2KStaffingSearch(b *testing.B) {
 	}
 }
 
+func BenchmarkY2KRestaffTuning(b *testing.B) {
+	if testing.Short() {
+		b.Skip("long")
+	}
+	for b.Loop() {
+		plansim(b, "solve", "../configs/maintenance-y2k-restaff.toml")
+	}
+}
+
+func BenchmarkHelpDeskStaffingSearch(b *testing.B) {
+	if testing.Short() {
+		b.Skip("long")
+	}
+	for b.Loop() {
+		plansim(b, "solve", "../configs/maintenance-help-desk.toml", "--set=sweep={}",
+			`--set=policy=[{ kind = "staff-for-service", max_lost = 0.05 }]`)
+	}
+}
+
 // maintenanceLine is a project of stages in a row, whose teams are four fifths busy.
 func maintenanceLine(requests, stages, teams int, policy string) string {
 	var text strings.Builder
@@ -145,7 +164,7 @@ func BenchmarkGrowthMaintenance(b *testing.B) {
 				loadText(b, maintenanceLine(size.requests, size.stages, size.teams, policy)))
 		}
 		compare(simulateGrowth, "fixed", "")
-		compare(solveGrowth, "staff-for-wait", ", wait = 10")
+		compare(solveGrowth, "staff-for-wait", ", wait = 10, confirm = false")
 		if !testing.Short() {
 			compare(solveGrowth, "staff-for-deadline", ", likelihood = 0.7")
 		}

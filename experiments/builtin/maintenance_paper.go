@@ -3,10 +3,8 @@ package builtin
 import (
 	"context"
 	_ "embed" // for the paper's project
-	"fmt"
 
 	"github.com/plansim/plansim/experiments/reproduce"
-	"github.com/plansim/plansim/policies/staffing"
 )
 
 //go:embed papers/antoniol.toml
@@ -15,8 +13,9 @@ var antoniolProject string
 func init() {
 	reproduce.Register(reproduce.Paper{
 		Authors: []string{"Antoniol", "Cimitile", "Di Lucca", "Di Penta"}, Year: 2004, Model: Maintenance.Name,
-		Caveat: "Modelled on the study, and not a reproduction. The project's data is not public, and our copy of the paper has lost " +
-			"its formulas and most table cells. The parameters are our reading of what is legible; of the charts, that is only the axes.",
+		Caveat: "Modelled on the study, and not a reproduction. The project's data is not public, and our copy of " +
+			"the paper has lost its formulas and most table cells. The parameters are our reading of what is " +
+			"legible; of the charts, that is only the axes.",
 		Parts: []reproduce.Part{
 			{Title: "Figure 8: teams for assessment, analysis and enactment", Compute: antoniolStaffings},
 			{Title: "Figure 9: the likelihood of finishing by a date", Compute: antoniolLikelihood},
@@ -25,31 +24,25 @@ func init() {
 	})
 }
 
-const antoniolUnknown = "Our reading of the parameters does not reach the chart's axis. Without the lost cells and the project's data " +
-	"we cannot tell which of them is to blame."
+const antoniolUnknown = "Our reading of the parameters does not reach the chart's axis. Without the lost cells " +
+	"and the project's data we cannot tell which of them is to blame."
 
-func antoniolStaffings(ctx context.Context, lab reproduce.Lab) (checks []reproduce.Check, err error) {
-	var waits []float64
-	for _, s := range []struct {
-		assessment, analysis, enactment int
-		people                          string
-	}{{3, 9, 8, "46"}, {3, 10, 7, "47"}, {2, 9, 9, "47"}} {
-		solved, err := lab.Solve(ctx, antoniolProject, fmt.Sprint("stage.assessment.teams=", s.assessment),
-			fmt.Sprint("stage.analysis.teams=", s.analysis), fmt.Sprint("stage.enactment.teams=", s.enactment))
-		if err != nil {
-			return nil, err
-		}
-		policy, name := solved[0].Policies[0], fmt.Sprintf("people in %d-%d-%d", s.assessment, s.analysis, s.enactment)
-		checks = append(checks,
-			reproduce.Figure(name, s.people, float64(planOf[staffing.Roster](policy).TotalPeople), 0))
-		waits = append(waits, predictedMean(policy, "wait"))
+func antoniolStaffings(ctx context.Context, lab reproduce.Lab) ([]reproduce.Check, error) {
+	run, err := lab.Run(ctx, antoniolProject, "replications=1000", `policy=[
+		{kind="fixed", name="2-9-9", teams={assessment=2, analysis=9, enactment=9}},
+		{kind="fixed", name="3-10-7", teams={assessment=3, analysis=10, enactment=7}},
+		{kind="fixed", name="3-9-8"}]`)
+	if err != nil {
+		return nil, err
 	}
-	return append(checks,
-		reproduce.Figure("hours of waiting in 3-9-8, beside the foot of the axis", "50", waits[0], 0).Differs("13.9", 0,
-			antoniolUnknown),
-		reproduce.Claim("With the same 47 people, 3-10-7 does better than 2-9-9", waits[1] < waits[2],
-			"waits of %.1f and %.1f hours", waits[1], waits[2]),
-	), nil
+	policies := run[0].Policies
+	return []reproduce.Check{
+		reproduce.Figure("hours of waiting in 3-9-8, beside the foot of the axis", "50",
+			predictedMean(policies[2], "wait"), 0).Differs("13.9", 0, antoniolUnknown),
+		reproduce.Claim("With the same 47 people, 3-10-7 does better than 2-9-9",
+			run[0].Comparison("3-10-7", "wait").CI[1] < 0, "simulated waits of %.1f and %.1f hours",
+			simulatedMean(policies[1], "wait"), simulatedMean(policies[0], "wait")),
+	}, nil
 }
 
 func antoniolLikelihood(ctx context.Context, lab reproduce.Lab) ([]reproduce.Check, error) {
@@ -79,18 +72,21 @@ func antoniolLikelihood(ctx context.Context, lab reproduce.Lab) ([]reproduce.Che
 	}, nil
 }
 
+// antoniolRestaffing asks restaff for the likelihood of the fixed staffing, so that it cannot save by being late.
 func antoniolRestaffing(ctx context.Context, lab reproduce.Lab) ([]reproduce.Check, error) {
-	// Each review simulates the rest of the project, so few projects and trials must do.
-	run, err := lab.Run(ctx, antoniolProject, "replications=8",
-		`policy=[{kind="fixed"}, {kind="restaff", after=10, every=80, trials=5}]`)
+	run, err := lab.Run(ctx, antoniolProject, "replications=2000", "deadline=1600",
+		`policy=[{kind="fixed"}, {kind="restaff", after=10, every=80, likelihood=0.76}]`)
 	if err != nil {
 		return nil, err
 	}
-	restaffed := run[0].Policies[1]
+	fixed, restaffed := run[0].Policies[0], run[0].Policies[1]
+	asPunctual := run[0].Comparison(restaffed.Name, "on_time").CI[0] > -0.02
+	cheaper := run[0].Comparison(restaffed.Name, "staff_time").CI[1] < 0
 	return []reproduce.Check{
-		reproduce.Claim("Staffing again every ten days takes fewer people than the fixed 46; the study's run averaged 36",
-			run[0].Comparison(restaffed.Name, "staff_time").CI[1] < 0, "about %.0f, in %d projects",
-			simulatedMean(restaffed, "staff_time")/simulatedMean(restaffed, "finish_time"),
-			restaffed.Metrics["staff_time"].N),
+		reproduce.Claim("Staffing again every ten days is on time as often as the fixed 46, within two points, "+
+			"with fewer people; the study's one run averaged 36",
+			asPunctual && cheaper, "%.0f%% and %.0f%% by 31 October, with %.0f people on average",
+			100*simulatedMean(restaffed, "on_time"), 100*simulatedMean(fixed, "on_time"),
+			simulatedMean(restaffed, "staff_time")/simulatedMean(restaffed, "finish_time")),
 	}, nil
 }

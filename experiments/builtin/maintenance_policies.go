@@ -13,21 +13,28 @@ type maintenancePolicy[O any] = experiments.Policy[maintenance.Params, maintenan
 
 func init() {
 	experiments.AddPolicy(Maintenance, maintenancePolicy[staffing.FixedOptions]{
-		Kind: "fixed", Summary: "the file's teams",
+		Kind: "fixed", Summary: "the file's teams, or those that it is given",
+		Check:   checkStaffing[staffing.FixedOptions],
 		Solve:   staffing.Fixed,
 		Restore: fromPlan[*staffing.Roster, maintenance.Params, maintenance.Policy, staffing.FixedOptions],
 	})
 	experiments.AddPolicy(Maintenance, maintenancePolicy[staffing.WaitOptions]{
-		Kind: "staff-for-wait", Summary: "the fewest people for a mean wait, by the steady-state formulas",
+		Kind: "staff-for-wait", Summary: "the cheapest staffing for a mean wait, by formulas and simulation",
 		Check:   checkStaffing[staffing.WaitOptions],
 		Solve:   staffing.ForWait,
-		Restore: fromPlan[*staffing.Search, maintenance.Params, maintenance.Policy, staffing.WaitOptions],
+		Restore: fromPlan[*staffing.WaitPlan, maintenance.Params, maintenance.Policy, staffing.WaitOptions],
 	})
 	experiments.AddPolicy(Maintenance, maintenancePolicy[staffing.DeadlineOptions]{
-		Kind: "staff-for-deadline", Summary: "the fewest people who meet the deadline, by simulation",
+		Kind: "staff-for-deadline", Summary: "the cheapest staffing that meets the deadline, by simulation",
 		Check:   checkStaffing[staffing.DeadlineOptions],
 		Solve:   staffing.ForDeadline,
 		Restore: fromPlan[*staffing.DeadlinePlan, maintenance.Params, maintenance.Policy, staffing.DeadlineOptions],
+	})
+	experiments.AddPolicy(Maintenance, maintenancePolicy[staffing.ServiceOptions]{
+		Kind: "staff-for-service", Summary: "the cheapest staffing that serves enough within target, by simulation",
+		Check:   checkStaffing[staffing.ServiceOptions],
+		Solve:   staffing.ForService,
+		Restore: fromPlan[*staffing.ServicePlan, maintenance.Params, maintenance.Policy, staffing.ServiceOptions],
 	})
 	experiments.AddPolicy(Maintenance, maintenancePolicy[staffing.RestaffOptions]{
 		Kind: "restaff", Summary: "estimate again from what has been seen, and staff again for the deadline",

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/plansim/plansim/policies"
 	"github.com/plansim/plansim/policies/staffing"
 	"github.com/plansim/plansim/processes/maintenance"
 )
@@ -21,13 +22,15 @@ func chooseWarmup(ctx context.Context, policy solvedStaffing) error {
 		return err
 	}
 	policy.Details = map[string]float64{"warmup": float64(w.Requests)}
-	policy.Advice += fmt.Sprintf("; warm-up: %d of %d requests", w.Requests, *policy.Params.Requests)
+	policy.Advice += fmt.Sprintf("; warm-up: %d of %d requests", w.Requests, policy.Params.Total()-policy.Params.Backlog)
 	policy.Warnings = append(policy.Warnings, w.Warnings...)
 	if policy.Assumes {
 		return nil
 	}
 	for name, prediction := range w.Predictions {
-		if _, known := policy.Predictions[name]; known && name != "finish_time" && name != "staff_time" {
+		// Of the approximate ones, which may be a policy's own trials, only a count depends on the warm-up.
+		_, known := policy.Predictions[name]
+		if known && (prediction.Basis == policies.Exact || name == "lost") {
 			policy.Predictions[name] = prediction
 		}
 	}

@@ -5,7 +5,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/plansim/plansim/analytics/queueing"
 	"github.com/plansim/plansim/internal/queues"
 	"github.com/plansim/plansim/processes/input"
 	"github.com/plansim/plansim/processes/maintenance"
@@ -17,7 +16,7 @@ const maxVisits = 10_000
 // Check refuses a project whose requests would circle almost for ever, as every solver does.
 func Check(p *maintenance.Params, report *input.Report) {
 	estimated, _ := p.Estimated()
-	visits, _ := queueing.Traffic(estimated.Entry, routingOf(estimated))
+	_, visits := kindsOf(estimated)
 	checkVisits(p, visits, report)
 }
 

@@ -35,6 +35,8 @@ func TestBadOptionsFromGoAreRefusedByTheirKey(t *testing.T) {
 		{"", refusal(ForDeadline, open, nil)},
 		{"likelihood", refusal(ForDeadline, due, &DeadlineOptions{Likelihood: new(math.NaN())})},
 		{"trials", refusal(ForDeadline, due, &DeadlineOptions{Trials: new(0)})},
+		{"", refusal(ForService, open, nil)},
+		{"shares.vip", refusal(ForService, helpDesk(t, 1), &ServiceOptions{Shares: next{"vip": 1}})},
 		{"", refusal(Restaff, open, nil)},
 		{"every", refusal(Restaff, due, &RestaffOptions{Every: new(0.0)})},
 		{"after", refusal(Restaff, due, &RestaffOptions{After: -1})},

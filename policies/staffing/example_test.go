@@ -48,7 +48,7 @@ func ExampleForWait() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Println(solution.Rule.(*staffing.Search).TotalPeople, "people")
+	fmt.Println(solution.Rule.(*staffing.WaitPlan).TotalPeople, "people")
 	// Output: 7 people
 }
 
@@ -63,6 +63,21 @@ func ExampleForDeadline() {
 	}
 	fmt.Println(solution.Advice)
 	// Output: 4 people; teams: desk 4
+}
+
+func ExampleForService() {
+	params := desk(2000, 200)
+	params.Target = new(3.0)
+	problem := policies.Problem[maintenance.Params, staffing.ServiceOptions]{
+		Params:  params,
+		Options: &staffing.ServiceOptions{Share: new(0.9)},
+	}
+	solution, err := staffing.ForService(context.Background(), problem)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(solution.Advice)
+	// Output: 6 people; teams: desk 6
 }
 
 func ExampleRestaff() {

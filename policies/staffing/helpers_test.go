@@ -2,7 +2,9 @@ package staffing
 
 import (
 	"context"
+	"os"
 	"strings"
+	"testing"
 
 	"pgregory.net/rapid"
 
@@ -64,12 +66,29 @@ func fixed(t rapid.TB, p *maintenance.Params) solution {
 	return solved
 }
 
+// isThorough reports whether the long statistical tests are wanted.
+func isThorough() bool { return os.Getenv("CI") != "" && !testing.Short() }
+
+func pool(name string, teams int, discipline maintenance.Discipline) maintenance.Pool {
+	return maintenance.Pool{Name: name, Teams: teams, TeamSize: 1, Discipline: discipline}
+}
+
+// withEfforts gives two classes efforts of their own at one stage.
+func withEfforts(stage string, urgent, routine random.Distribution) func(*maintenance.Params) {
+	return func(p *maintenance.Params) {
+		withClasses(p)
+		p.Classes[0].Effort = &map[string]random.Distribution{stage: urgent}
+		p.Classes[1].Effort = &map[string]random.Distribution{stage: routine}
+	}
+}
+
 func warningsOf(s solution) string { return strings.Join(s.Warnings, "\n") }
 
 // measured gives an outcome by metric.
 func measured(p *maintenance.Params, o maintenance.Outcome) map[string]float64 {
 	all := map[string]float64{
 		"response": o.Response, "wait": o.Wait, "lost": float64(o.Lost), "on_time": 0,
+		"in_system": o.InSystem, "gave_up": o.GaveUp, "within_target": o.WithinTarget, "staff_cost": o.StaffCost,
 		"staff_time": o.StaffTime, "finish_time": o.FinishTime,
 	}
 	if o.OnTime {
@@ -82,6 +101,10 @@ func measured(p *maintenance.Params, o maintenance.Outcome) map[string]float64 {
 	for i, c := range o.Classes {
 		name := p.Classes[i].Name
 		all[name+".response"], all[name+".wait"] = c.Response, c.Wait
+		all[name+".within_target"] = c.WithinTarget
+	}
+	for i, pool := range o.Pools {
+		all[p.Pools[i].Name+".utilisation"] = pool.Utilisation
 	}
 	return all
 }

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/plansim/plansim/analytics/queueing"
@@ -14,16 +13,57 @@ import (
 	"github.com/plansim/plansim/processes/maintenance"
 )
 
-// A network is a project as the steady-state formulas see it.
+// A network is a project as the formulas see it.
 type network struct {
 	*maintenance.Params
 	replayed   bool
-	rate       float64   // of requests; 0 if they do not arrive at a finite one
+	autoWarmup bool
+	groups     []maintenance.Group
+	kinds      []kind
+	stations   []station // by group: each stage, and then each pool
+	visits     []float64 // by stage, of a request that is never lost; nil if requests cannot leave
+
+	rate       float64   // of requests, on average; 0 if they do not arrive at a finite one
 	arrivalSCV float64   // squared coefficient of variation
-	visits     []float64 // by stage, for a request that is never lost
 	batches    []float64 // equally likely sizes; nil without batches
-	service    []moments // by stage, in hours
-	byEffort   map[int]*loadShares
+	meanBatch  float64
+}
+
+// A kind is the requests that are alike in all but priority: one class, or all if the classes do not differ.
+type kind struct {
+	share   float64
+	entry   []float64
+	routing [][]float64
+	visits  []float64 // by stage, of a request that is never lost
+	service []moments // by stage, in hours; zero where it never comes
+}
+
+// A step is the visits of one kind to one stage.
+type step struct{ kind, stage int }
+
+// A station is a queue with the teams that serve it, or a delay. That of a pooled stage has no steps.
+type station struct {
+	name       string
+	steps      []step
+	discipline maintenance.Discipline
+	isDelay    bool
+	shifts     []int   // their indices among the groups
+	room       int     // math.MaxInt if it can never be full
+	patience   float64 // the mean of its first step's; 0 if that never gives up
+	byEffort   *loadShares
+}
+
+func (st *station) isLossy() bool { return st.room < math.MaxInt }
+
+// losesRequests reports whether any are turned away, or give up.
+func (st *station) losesRequests() bool { return st.isLossy() || st.patience > 0 }
+
+func (st *station) servesOneStage() bool {
+	return !slices.ContainsFunc(st.steps, func(s step) bool { return s.stage != st.steps[0].stage })
+}
+
+func (st *station) servesByClass() bool {
+	return st.discipline == maintenance.ByPriority || st.discipline == maintenance.Preemptive
 }
 
 type moments struct{ mean, scv float64 }
@@ -37,33 +77,157 @@ func momentsOf(d random.Distribution) moments {
 
 func newNetwork(p *maintenance.Params) *network {
 	estimated, _ := p.Estimated()
-	n := &network{Params: new(*estimated), replayed: estimated != p}
-	n.Warmup = max(n.Warmup, 0)                                  // one that is yet to be chosen is none
-	n.visits, _ = queueing.Traffic(n.Entry, routingOf(n.Params)) // checkVisits reports a failure
-	if isBeyondFormulas(n.Params) {
-		n.service = make([]moments, len(n.Stages))
+	n := &network{Params: new(*estimated), replayed: estimated != p, groups: p.Groups()}
+	if n.Warmup == maintenance.AutoWarmup { // one that is yet to be chosen is none
+		n.autoWarmup, n.Warmup = true, 0
+	}
+	n.kinds, n.visits = kindsOf(n.Params)
+	if n.visits == nil {
 		return n
 	}
-	for i := range n.Stages {
-		service := momentsOf(n.Stages[i].Effort)
-		service.mean /= n.Stages[i].Speed()
-		n.service = append(n.service, service)
+	n.addStations()
+	batch := n.sampleBatches()
+	n.meanBatch = batch.mean
+	var gap moments
+	switch {
+	case n.ExpectedRequests() == 0:
+	case n.Demand != nil:
+		gap = moments{n.demandHours() / n.demandArrivals(), 1}
+	case n.Arrivals != nil:
+		gap = momentsOf(n.Arrivals)
 	}
-	if *n.Requests > 0 && n.Arrivals.Mean() > 1e-100 {
-		gap, batch := momentsOf(n.Arrivals), n.sampleBatches()
+	if gap.mean > 1e-100 {
 		// For batches this is the variance of the count over its mean, which is what matters under heavy load.
 		n.rate, n.arrivalSCV = batch.mean/gap.mean, batch.mean*(gap.scv+batch.scv)
 	}
 	return n
 }
 
-// isBeyondFormulas reports whether the project has a key that the formulas do not know.
-func isBeyondFormulas(p *maintenance.Params) bool {
-	return p.Demand != nil || p.Pools != nil || p.ClassesDiffer() ||
-		slices.ContainsFunc(p.Stages, func(s maintenance.Stage) bool {
-			return s.Shifts != nil || s.Delay != nil || s.Patience != nil || s.WhenFull == maintenance.Block ||
-				s.Discipline == maintenance.Preemptive || s.Discipline == maintenance.Sharing
-		})
+// kindsOf solves the traffic equations of each kind. visits is their mean, or nil if one has no solution.
+func kindsOf(p *maintenance.Params) (kinds []kind, visits []float64) {
+	kinds = []kind{{share: 1}}
+	if p.ClassesDiffer() {
+		kinds = make([]kind, len(p.Classes))
+		for i, class := range p.Classes {
+			kinds[i].share = class.Share
+		}
+	}
+	visits = make([]float64, len(p.Stages))
+	for class := range kinds {
+		k := &kinds[class]
+		k.entry, k.service = p.EntryOf(class), make([]moments, len(p.Stages))
+		for stage := range p.Stages {
+			k.routing = append(k.routing, p.OnwardOf(class, stage))
+			if effort := p.EffortOf(class, stage); effort != nil {
+				k.service[stage] = momentsOf(effort)
+				k.service[stage].mean /= p.Stages[stage].Speed()
+			}
+		}
+		var err error
+		k.visits, err = queueing.Traffic(k.entry, k.routing)
+		if err != nil {
+			return nil, nil
+		}
+		floats.AddScaled(visits, k.share, k.visits)
+	}
+	return kinds, visits
+}
+
+func (n *network) addStations() {
+	for _, stage := range n.Stages {
+		n.stations = append(n.stations,
+			station{name: stage.Name, discipline: stage.Discipline, isDelay: stage.Delay != nil, room: math.MaxInt})
+	}
+	for _, pool := range n.Pools {
+		n.stations = append(n.stations, station{name: pool.Name, discipline: pool.Discipline, room: math.MaxInt})
+	}
+	for i, group := range n.groups {
+		if group.Shift >= 0 {
+			st := &n.stations[stationOf(n.Params, group)]
+			st.shifts = append(st.shifts, i)
+		}
+	}
+	for stage := range n.Stages {
+		st := &n.stations[n.GroupOf(stage)]
+		for k := range n.kinds {
+			if n.kinds[k].visits[stage] > 0 {
+				st.steps = append(st.steps, step{k, stage})
+			}
+		}
+		if n.visits[stage] > 0 && isLossy(n.Params, stage) {
+			st.room = min(st.room, n.Stages[stage].Room())
+		}
+	}
+	for i := range n.stations {
+		if st := &n.stations[i]; st.steps != nil && n.patienceAt(st, st.steps[0]) != nil {
+			st.patience = n.patienceAt(st, st.steps[0]).Mean()
+		}
+	}
+}
+
+// stationOf returns the index of the stage or pool that a group works for.
+func stationOf(p *maintenance.Params, group maintenance.Group) int {
+	if group.Pool >= 0 {
+		return len(p.Stages) + group.Pool
+	}
+	return group.Stage
+}
+
+// patienceAt is nil where nobody gives up, as under sharing, where work begins at once.
+func (n *network) patienceAt(st *station, s step) random.Distribution {
+	if st.discipline == maintenance.Sharing && st.shifts == nil {
+		return nil
+	}
+	return n.PatienceOf(s.kind, s.stage)
+}
+
+func (n *network) serviceOf(s step) moments { return n.kinds[s.kind].service[s.stage] }
+
+// stationVisits is how often a request that is never lost comes to a station.
+func (n *network) stationVisits(station int) (visits float64) {
+	for _, s := range n.stations[station].steps {
+		visits += n.kinds[s.kind].share * n.kinds[s.kind].visits[s.stage]
+	}
+	return visits
+}
+
+// stationHours is the time in service that such a request has at a station.
+func (n *network) stationHours(station int) (hours float64) {
+	for _, s := range n.stations[station].steps {
+		hours += n.kinds[s.kind].share * n.kinds[s.kind].visits[s.stage] * n.serviceOf(s).mean
+	}
+	return hours
+}
+
+// downstream tells which stations a request can come to after this one.
+func (n *network) downstream(station int) []bool {
+	onward := func(from int) []float64 {
+		shares := make([]float64, len(n.stations))
+		for _, s := range n.stations[from].steps {
+			for to, share := range n.kinds[s.kind].routing[s.stage] {
+				if share > 0 {
+					shares[n.GroupOf(to)] = 1
+				}
+			}
+		}
+		return shares
+	}
+	return queues.Reached(onward(station), onward)
+}
+
+// losesRequests reports whether any can be turned away, or give up.
+func (n *network) losesRequests() bool {
+	return n.hasPatience() || slices.ContainsFunc(n.stations, func(st station) bool { return st.isLossy() })
+}
+
+func (n *network) hasPatience() bool {
+	for i := range n.stations {
+		st := &n.stations[i]
+		if slices.ContainsFunc(st.steps, func(s step) bool { return n.patienceAt(st, s) != nil }) {
+			return true
+		}
+	}
+	return false
 }
 
 // sampleBatches fills in batches, and returns their moments.
@@ -87,167 +251,13 @@ func quantiles(d random.Distribution) []float64 {
 	return values
 }
 
-// A steadyState is a network under one staffing.
-type steadyState struct {
-	*network
-	queues     []queueing.Queue
-	arrivalSCV []float64
-	measures   []queueing.Measures
-	overloaded []int
-	work       float64 // a rough count of the steps that settling took
-}
-
 // isLossy reports whether a stage can ever be full.
-func isLossy(p *maintenance.Params, stage int) bool { return p.Stages[stage].Room() < p.Total() }
+func isLossy(p *maintenance.Params, stage int) bool { return p.Stages[stage].Room() < mostPresent(p) }
 
-func (n *network) isLossy(stage int) bool { return isLossy(n.Params, stage) }
-
-func hasLosses(p *maintenance.Params) bool {
-	return slices.ContainsFunc(p.Stages, func(stage maintenance.Stage) bool { return stage.Room() < p.Total() })
-}
-
-// settle finds each stage's flow and measures. Where a stage is overloaded, only the flows are of use.
-func (n *network) settle(teams []int) *steadyState {
-	s := &steadyState{network: n, measures: make([]queueing.Measures, len(teams))}
-	for i, count := range teams {
-		servers := max(1, min(count, n.Stages[i].Room())) // only a stage without work has none
-		q := queueing.Queue{ArrivalRate: n.rate * n.visits[i], ServiceMean: n.service[i].mean, Servers: servers}
-		s.queues = append(s.queues, q)
+// mostPresent bounds the requests that can be in the system at once.
+func mostPresent(p *maintenance.Params) int {
+	if p.Requests == nil {
+		return math.MaxInt
 	}
-	s.countWork()
-	s.thinByLosses()
-	for i, q := range s.queues {
-		// A load of 1 may come out a hair below it.
-		if !n.isLossy(i) && q.Load() >= 1-1e-12 {
-			s.overloaded = append(s.overloaded, i)
-		}
-	}
-	if s.overloaded != nil {
-		return s
-	}
-	s.linkVariability()
-	for i, q := range s.queues {
-		if !n.isLossy(i) {
-			// The load is below 1, so there is no error.
-			s.measures[i], _ = q.AllenCunneen(math.Sqrt(s.arrivalSCV[i]), math.Sqrt(n.service[i].scv))
-		}
-		s.measures[i].Wait = s.corrected(i)
-	}
-	return s
-}
-
-// corrected is a stage's wait with what its formula leaves out: the variability of a lossy
-// stage, and the wait behind those of the same batch, which is there at any load.
-func (s *steadyState) corrected(stage int) float64 {
-	q, wait := s.queues[stage], s.measures[stage].Wait
-	turn := q.ServiceMean / float64(q.Servers)
-	if s.isLossy(stage) && q.Load() < 1 {
-		wait *= (s.arrivalSCV[stage] + s.service[stage].scv) / 2
-	}
-	if share := s.Entry[stage]; share > 0 && s.batches != nil {
-		ahead := 0.0 // summed over a batch's requests
-		for _, size := range s.batches {
-			beyond := max(0, size*share-float64(q.Servers))
-			ahead += beyond * (beyond + 1) / 2
-		}
-		wait += turn * ahead / floats.Sum(s.batches) * s.rate / q.ArrivalRate
-	}
-	return min(wait, turn*float64(s.Stages[stage].Room()-q.Servers))
-}
-
-// countWork counts one pass over the stages.
-func (s *steadyState) countWork() {
-	stages := float64(len(s.queues))
-	for _, q := range s.queues {
-		s.work += 1000 + stages*(20+stages/3) + min(float64(q.Servers), 2*q.ArrivalRate*q.ServiceMean+200)
-	}
-}
-
-// thinByLosses takes from each stage's flow what is lost before it, until flows and losses fit each other.
-func (s *steadyState) thinByLosses() {
-	for round := 0; round < 500 && hasLosses(s.Params); round++ {
-		s.countWork()
-		routing := routingOf(s.Params)
-		for i, q := range s.queues {
-			if s.isLossy(i) {
-				s.measures[i], _ = q.MMmK(s.Stages[i].Room()) // the servers fit the room
-				routing[i] = floats.ScaleTo(make([]float64, len(routing)), 1-s.measures[i].PLost, routing[i])
-			}
-		}
-		visits, _ := queueing.Traffic(s.Entry, routing) // losses only add exits
-		settled := true
-		for i := range s.queues {
-			rate := &s.queues[i].ArrivalRate
-			step := s.rate*visits[i] - *rate
-			settled = settled && math.Abs(step) <= 1e-13**rate
-			*rate += step / 2 // a whole step can swing back and forth in a loop
-		}
-		if settled {
-			return
-		}
-	}
-}
-
-// linkVariability finds how irregular each stage's arrivals are, by the linking equations
-// of Whitt's queueing network analyser: a busy stage passes on its service's variability,
-// and an idle one that of its arrivals.
-func (s *steadyState) linkVariability() {
-	s.arrivalSCV = slices.Repeat([]float64{1}, len(s.queues))
-	thinned := func(share, scv float64) float64 { return 1 + share*(scv-1) }
-	for round, change := 0, 1.0; round < 200 && change > 1e-10; round++ {
-		change = 0
-		for to, into := range s.queues {
-			if into.ArrivalRate == 0 {
-				continue
-			}
-			sum := s.rate * s.Entry[to] * thinned(s.Entry[to], s.network.arrivalSCV)
-			for from, q := range s.queues {
-				if share := s.Stages[from].Onward[to]; share > 0 {
-					busy := min(q.Load(), 1)
-					leaving := 1 + (1-busy*busy)*(s.arrivalSCV[from]-1) +
-						busy*busy*(s.service[from].scv-1)/math.Sqrt(float64(q.Servers))
-					sum += q.ArrivalRate * (1 - s.measures[from].PLost) * share * thinned(share, leaving)
-				}
-			}
-			scv := max(sum/into.ArrivalRate, 0)
-			change, s.arrivalSCV[to] = max(change, math.Abs(scv-s.arrivalSCV[to])), scv
-		}
-	}
-}
-
-// survival returns for each stage the chance that a request which it has let in is never lost.
-func (s *steadyState) survival() []float64 {
-	exits, backwards := make([]float64, len(s.queues)), mat.NewDense(len(s.queues), len(s.queues), nil)
-	for i, stage := range s.Stages {
-		backwards.Set(i, i, 1)
-		exits[i] = 1
-		if s.visits[i] == 0 {
-			continue
-		}
-		for j, share := range stage.Onward {
-			exits[i] -= share
-			backwards.Set(i, j, backwards.At(i, j)-share*(1-s.measures[j].PLost))
-		}
-	}
-	var chances mat.VecDense
-	_ = chances.SolveVec(backwards, mat.NewVecDense(len(exits), exits)) // as solvable as the traffic equations
-	return chances.RawVector().Data
-}
-
-// journey returns the share of requests that are lost, and the visits that one of the others pays each stage.
-func (s *steadyState) journey() (lost float64, visits []float64) {
-	for i, q := range s.queues {
-		lost += q.ArrivalRate * s.measures[i].PLost / s.rate
-	}
-	if lost == 0 {
-		return 0, s.visits
-	}
-	kept := 0.0
-	visits = s.survival()
-	for i, q := range s.queues {
-		kept += s.rate * s.Entry[i] * (1 - s.measures[i].PLost) * visits[i]
-		visits[i] *= q.ArrivalRate * (1 - s.measures[i].PLost)
-	}
-	floats.Scale(1/max(kept, 1e-300), visits)
-	return min(lost, 1), visits
+	return p.Total()
 }

@@ -43,10 +43,10 @@ func TestTheSimulationMatchesTheExactFormulas(t *testing.T) {
 		solution := fixed(t, p)
 		samples := simulate(t, p, solution.Rule, 40)
 		for metric, got := range samples {
-			if metric == "on_time" || metric == "staff_time" || metric == "finish_time" {
+			predicted, ok := solution.Predictions[metric]
+			if !isSteady(metric) || (!ok && (strings.HasSuffix(metric, "within_target") || metric == "gave_up")) {
 				continue
 			}
-			predicted := solution.Predictions[metric]
 			// The stated Error is left out of this, to hold the formulas to the stricter test.
 			agrees := math.Abs(got.Mean()-predicted.Value) <= 4.5*got.SE()+1e-12
 			if predicted.Basis != policies.Exact || !agrees || got.SE() > 0.02*predicted.Value {

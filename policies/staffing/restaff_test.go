@@ -2,11 +2,11 @@ package staffing
 
 import (
 	"math"
+	"strings"
 	"testing"
 
-	"pgregory.net/rapid"
-
 	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/policies"
 	"github.com/plansim/plansim/processes/maintenance"
 )
 
@@ -68,18 +68,99 @@ func TestRestaffKeepsLossesDownIfAskedAndElseWarns(t *testing.T) {
 	}
 }
 
-func TestADeadlineTestDecidesAsAllTrialsWould(t *testing.T) {
-	rapid.Check(t, func(rt *rapid.T) {
-		all := &trials{
-			project: threeStages(rt, 8), likelihood: new(rapid.Float64Range(0.01, 1).Draw(rt, "likelihood")),
-			count: rapid.IntRange(1, 12).Draw(rt, "trials"), seed: 7, workers: 1, verdictOnly: true,
+// dueProjects are unlike each other, and enough staff nearly always meet their deadlines.
+func dueProjects(t *testing.T) map[string]*maintenance.Params {
+	due := func(deadline float64, change func(*maintenance.Params)) func(*maintenance.Params) {
+		return func(p *maintenance.Params) {
+			p.Deadline = &deadline
+			if change != nil {
+				change(p)
+			}
 		}
-		unlimited := all.reach(t.Context(), []int{8, 8, 8})
-		teams := rapid.SliceOfN(rapid.IntRange(1, 3), 3, 3).Draw(rt, "teams")
-		date := all.reach(t.Context(), teams).date
-		if !all.newDeadlineTest(unlimited, date).meets(t.Context(), teams) ||
-			all.newDeadlineTest(unlimited, date*(1-1e-8)).meets(t.Context(), teams) {
-			rt.Fatalf("the test does not change its mind at %v", date)
+	}
+	return map[string]*maintenance.Params{
+		"one stage": project(t, 30, 0, due(55, nil), stage{Teams: 4, Effort: random.GammaWithMean(6, 0.5)}),
+		"rework": project(t, 50, 0, due(95, nil),
+			stage{Name: "a", Teams: 2, Effort: exponential(2), Next: next{"b": 0.8}},
+			stage{Name: "b", Teams: 4, TeamSize: 2, Effort: random.GammaWithMean(12, 0.7), Next: next{"a": 0.1}}),
+		"a backlog": project(t, 0, 0, due(100, func(p *maintenance.Params) { p.Backlog = 60 }),
+			stage{Effort: random.LognormalWithMean(8, 0.6)}),
+		"shifts": project(t, 0, 0, due(170, func(p *maintenance.Params) {
+			p.Requests, p.Arrivals = nil, nil
+			p.Demand = []maintenance.Period{{Hours: 40, Rate: 1}, {Hours: 40, Rate: 0.3}}
+			p.Pools = []maintenance.Pool{pool("crew", 1, maintenance.FIFO)}
+			p.Pools[0].Shifts = []maintenance.Shift{{From: 6, To: 22, Teams: 4}}
+		}),
+			stage{Name: "a", Pool: "crew", Effort: exponential(5), Next: next{"away": 1}},
+			stage{Name: "away", Delay: exponential(3), Next: next{"b": 0.5}},
+			stage{Name: "b", Pool: "crew", Effort: exponential(4)}),
+	}
+}
+
+func keepsItsWord(t *testing.T, p *maintenance.Params, likelihood float64) {
+	t.Helper()
+	const projects = 8000
+	rule, solved := solve[*Restaffing](t, Restaff, p, RestaffOptions{Every: new(8.0), Likelihood: &likelihood})
+	constant, _ := solve[*DeadlinePlan](t, ForDeadline, p, DeadlineOptions{Likelihood: &likelihood, Trials: new(300)})
+	restaffed, fixed := simulate(t, p, rule, projects), simulate(t, p, constant, 1000)
+	if got := restaffed["on_time"].Mean(); math.Abs(got-likelihood) > 0.02 || solved.Warnings != nil {
+		t.Errorf("asked for %v, it is on time in %v of the projects; warnings %q", likelihood, got, solved.Warnings)
+	}
+	if got, rival := restaffed["staff_time"].Mean(), fixed["staff_time"].Mean(); got >= rival {
+		t.Errorf("asked for %v, it pays for %v hours, and a fixed staffing for %v", likelihood, got, rival)
+	}
+}
+
+func TestRestaffKeepsItsWordForLessThanAFixedStaffing(t *testing.T) {
+	keepsItsWord(t, dueProjects(t)["one stage"], 0.7)
+}
+
+func TestRestaffKeepsItsWordOnUnlikeProjects(t *testing.T) {
+	if !isThorough() {
+		t.Skip("long")
+	}
+	for name, likelihood := range map[string]float64{"one stage": 0.9, "rework": 0.6, "a backlog": 0.9, "shifts": 0.8} {
+		t.Run(name, func(t *testing.T) { keepsItsWord(t, dueProjects(t)[name], likelihood) })
+	}
+}
+
+// Twelve requests of 5 hours each, in 20 hours, take three teams and no idle hour.
+func TestRestaffPacesAProjectWorkedByHand(t *testing.T) {
+	for deadline, wantWarning := range map[float64]string{21: "", 4: "no staffing meets the target"} {
+		p := project(t, 0, 0, func(p *maintenance.Params) { p.Backlog, p.Deadline = 12, &deadline },
+			stage{Effort: random.Constant{Value: 5}})
+		r, err := newRestaffing(policies.Problem[maintenance.Params, RestaffOptions]{
+			Params: p, Options: &RestaffOptions{Every: new(5.0), Likelihood: new(0.9)},
+		})
+		if err != nil {
+			t.Fatal(err)
 		}
-	})
+		tuning := &tuning{rule: *r, say: func(string, ...any) {}}
+		tuning.project, tuning.deadline, tuning.likelihood, tuning.count = p, deadline, r.Likelihood, 2
+		chosen, best := tuning.tune(t.Context(), 1)
+		got := strings.Join(tuning.warnings(chosen, best, 1), "")
+		if chosen.staffTime != 60 || chosen.mean > max(deadline, 5) || !strings.Contains(got, wantWarning) ||
+			(got == "") != (wantWarning == "") {
+			t.Errorf("deadline %v: got %+v, warnings %q", deadline, chosen, got)
+		}
+	}
+}
+
+func TestARestoredRuleDecidesAsItsPlanSays(t *testing.T) {
+	p := dueProjects(t)["one stage"]
+	problem := policies.Problem[maintenance.Params, RestaffOptions]{
+		Params: p, Options: &RestaffOptions{Likelihood: new(0.7)},
+	}
+	staffTimes := map[float64]bool{}
+	// A plan without a caution is that of a rule that looks ahead by simulation.
+	for _, plan := range []string{`{"caution": 0.5}`, `{"caution": 3}`, `{}`} {
+		rule, err := RestoreRestaffing(problem, policies.Stored{Plan: []byte(plan)})
+		if err != nil {
+			t.Fatal(err)
+		}
+		staffTimes[simulate(t, p, rule, 3)["staff_time"].Mean()] = true
+	}
+	if len(staffTimes) != 3 {
+		t.Errorf("three rules pay for %v hours", staffTimes)
+	}
 }

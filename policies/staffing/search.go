@@ -1,53 +1,132 @@
 package staffing
 
 import (
+	"cmp"
 	"slices"
 	"sort"
 
 	"github.com/plansim/plansim/internal/queues"
-	"github.com/plansim/plansim/processes/maintenance"
 )
 
-// A search looks for the fewest people who meet a target. It takes for granted that more
-// teams never do worse, and that the most meet it.
+// A search looks for the cheapest staffing that meets a target. It takes for granted that more
+// teams never do worse, and that the most meet it. Its lists are by group.
 type search struct {
-	*maintenance.Params
+	prices      []float64 // of a team
 	least, most []int
-	// moreCanHurt says that more teams can do worse after all, so that no bound can be trusted.
-	moreCanHurt bool
-	meets       func(teams []int) bool
-	// mustStop reports that the work allowed is done, or that meets has failed and now only says yes.
+	rotas       [][]int // the shifts of each station that gets work, of which one must have a team
+	// feedsLosses marks the groups that send work to a stage that can be full. More of their teams can do worse.
+	feedsLosses []bool
+	// trustsBounds lets a staffing that fails rule out all that it covers.
+	trustsBounds bool
+
+	judge func(teams []int) bool
+	// mustStop reports that the work allowed is done, or that judge has failed and now only says yes.
 	mustStop func() bool
 }
 
-// newSearch allows each stage that gets work from one team to as many as can have any.
-func newSearch(p *maintenance.Params, working []bool, requests int) *search {
-	s := &search{Params: p, least: make([]int, len(p.Stages)), most: make([]int, len(p.Stages))}
-	for i := range p.Stages {
-		if working[i] {
-			s.least[i], s.most[i] = 1, max(1, min(requests, p.Stages[i].Room(), queues.MaxTeams))
+// newSearch allows each station that gets work from one team to as many as can have any.
+func (n *network) newSearch(working []bool, requests int) *search {
+	count := len(n.groups)
+	s := &search{prices: n.prices(), least: make([]int, count), most: make([]int, count), trustsBounds: true}
+	rooms := make([]int, len(n.stations))
+	for stage, getsWork := range working {
+		if getsWork && n.Stages[stage].Delay == nil {
+			rooms[n.GroupOf(stage)] += max(1, min(requests, n.Stages[stage].Room(), queues.MaxTeams))
+		}
+	}
+	for i, room := range rooms {
+		most, shifts := min(room, max(1, requests), queues.MaxTeams), n.stations[i].shifts
+		switch {
+		case room == 0:
+		case shifts == nil:
+			s.least[i], s.most[i] = 1, most
+		default:
+			s.rotas = append(s.rotas, shifts)
+			for _, shift := range shifts {
+				s.most[shift] = most
+			}
+		}
+	}
+	s.feedsLosses = make([]bool, count)
+	if n.losesRequests() {
+		for group := range n.groups {
+			from := stationOf(n.Params, n.groups[group])
+			for to, isDownstream := range n.downstream(from) {
+				s.feedsLosses[group] = s.feedsLosses[group] || (isDownstream && to != from && n.turnsAway(to))
+			}
 		}
 	}
 	return s
 }
 
-// fewest returns the best staffing found, and whether all with fewer people were ruled out.
-func (s *search) fewest() (teams []int, exhaustive bool) {
-	// No stage can do with fewer teams than it needs when all others have plenty.
-	for i := 0; i < len(s.least) && !s.mustStop() && !s.moreCanHurt; i++ {
-		trial := slices.Clone(s.most)
-		s.least[i] += firstThat(s.most[i]-s.least[i], func(extra int) bool {
-			trial[i] = s.least[i] + extra
-			return s.meets(trial)
-		})
+// turnsAway reports whether a station can lose requests that others send it.
+func (n *network) turnsAway(station int) bool {
+	return slices.ContainsFunc(n.stations[station].steps, func(s step) bool {
+		return isLossy(n.Params, s.stage) && !n.blocks(s)
+	})
+}
+
+func (s *search) meets(teams []int) bool { return s.coversRotas(teams) && s.judge(teams) }
+
+func (s *search) coversRotas(teams []int) bool {
+	for _, shifts := range s.rotas {
+		if !slices.ContainsFunc(shifts, func(shift int) bool { return teams[shift] > 0 }) {
+			return false
+		}
 	}
-	for teams = s.near(s.least); ; {
-		cheaper := s.within(slices.Clone(s.least), 0, people(s.Params, teams)-1-people(s.Params, s.least))
+	return true
+}
+
+func (s *search) cost(teams []int) float64 { return costOf(teams, s.prices) }
+
+// cheapest returns the best staffing found, and whether all cheaper ones were ruled out.
+// It first finds a good one near start, unless that is nil.
+func (s *search) cheapest(start []int) (teams []int, exhaustive bool) {
+	if start != nil {
+		teams = s.near(start)
+	}
+	// Teams that cost nothing are there in plenty until the others are settled.
+	fewest := slices.Clone(s.least)
+	for i, price := range s.prices {
+		if price == 0 {
+			s.least[i] = s.most[i]
+		}
+	}
+	s.raiseLeast()
+	if teams == nil {
+		teams = s.near(s.least)
+	}
+	for {
+		spare := s.cost(teams)*(1-1e-9) - 1e-300 - s.cost(s.least)
+		cheaper := s.within(slices.Clone(s.least), 0, spare)
 		if cheaper == nil {
-			return teams, !s.mustStop()
+			break
 		}
 		teams = s.trim(cheaper)
 	}
+	exhaustive = !s.mustStop()
+	for i, price := range s.prices {
+		if price == 0 && teams[i] > fewest[i] {
+			teams[i] = s.fewestAt(teams, i, fewest[i])
+		}
+	}
+	return teams, exhaustive
+}
+
+// raiseLeast uses that no group can do with fewer teams than it needs when all others have plenty.
+func (s *search) raiseLeast() {
+	for i := 0; i < len(s.least) && !s.mustStop() && s.trustsBounds; i++ {
+		s.least[i] = s.fewestAt(s.most, i, s.least[i])
+	}
+}
+
+// fewestAt returns the fewest teams of one group, from least on, with which a staffing still meets the target.
+func (s *search) fewestAt(teams []int, group, least int) int {
+	trial := slices.Clone(teams)
+	return least + firstThat(teams[group]-least, func(extra int) bool {
+		trial[group] = least + extra
+		return s.meets(trial)
+	})
 }
 
 // firstThat returns the least n up to limit for which holds, in few calls if that is small.
@@ -73,17 +152,19 @@ func (s *search) near(start []int) []int {
 	return s.trim(raised(firstThat(slices.Max(s.most), func(extra int) bool { return s.meets(raised(extra)) })))
 }
 
-// trim takes teams from the stages in turn, the largest teams first and in growing steps,
-// until none can be spared.
+// trim takes teams from the groups in turn, the dearest first and in growing steps, until none can be spared.
 func (s *search) trim(teams []int) []int {
 	steps, order := slices.Repeat([]int{1}, len(teams)), make([]int, len(teams))
 	for i := range order {
 		order[i] = i
 	}
-	slices.SortStableFunc(order, func(i, j int) int { return s.Stages[j].TeamSize - s.Stages[i].TeamSize })
+	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(s.prices[j], s.prices[i]) })
 	for slices.Max(steps) > 0 && !s.mustStop() {
 		for _, i := range order {
 			step := min(steps[i], teams[i]-s.least[i])
+			if s.prices[i] == 0 {
+				step = 0
+			}
 			teams[i] -= step
 			if step > 0 && s.meets(teams) {
 				steps[i] = 2 * step
@@ -95,29 +176,49 @@ func (s *search) trim(teams []int) []int {
 	return teams
 }
 
-// within returns a staffing that meets the target with at most spare more people at the
-// stages from the given one on, or nil. It gives up on a branch that fails even when each
-// of those stages gets all the spare people.
-func (s *search) within(teams []int, from, spare int) []int {
+// within returns a staffing that meets the target and spends at most spare more on the groups
+// from the given one on, or nil. It gives up on a branch that fails even when each of those
+// groups gets all that is spare.
+func (s *search) within(teams []int, from int, spare float64) []int {
 	if spare < 0 || s.mustStop() {
 		return nil
 	}
 	generous := slices.Clone(teams)
 	for i := from; i < len(teams); i++ {
-		generous[i] = min(teams[i]+spare/s.Stages[i].TeamSize, s.most[i])
+		if s.prices[i] > 0 {
+			generous[i] = int(min(float64(teams[i])+spare/s.prices[i], float64(s.most[i])))
+		}
 	}
 	switch {
 	case !s.meets(generous):
 		return nil
-	case people(s.Params, generous) <= people(s.Params, teams)+spare:
+	case s.cost(generous) <= s.cost(teams)+spare:
 		return generous
 	}
-	for trial := slices.Clone(teams); trial[from] <= generous[from]; trial[from]++ {
-		added := (trial[from] - teams[from]) * s.Stages[from].TeamSize
+	for trial := slices.Clone(teams); trial[from] <= generous[from] && !s.mustStop(); trial[from]++ {
+		added := float64(trial[from]-teams[from]) * s.prices[from]
 		found := s.within(trial, from+1, spare-added)
 		if found != nil {
 			return found
 		}
 	}
 	return nil
+}
+
+// throttle halves the most teams of the groups that flood a lossy stage, until few enough requests
+// are lost. It leaves the search with the ceiling that lost the fewest.
+func (s *search) throttle(maxLost float64, lostBy func(teams []int) float64) {
+	teams := slices.Clone(s.most)
+	for fewest, changed := lostBy(teams), true; changed && fewest > maxLost; {
+		changed = false
+		for i, count := range teams {
+			if s.feedsLosses[i] && count > 1 {
+				teams[i], changed = count/2, true
+			}
+		}
+		lost := lostBy(teams)
+		if lost < fewest {
+			fewest, s.most = lost, slices.Clone(teams)
+		}
+	}
 }

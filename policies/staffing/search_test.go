@@ -19,8 +19,8 @@ func fewestByBruteForce(p *maintenance.Params, most int, meets func(teams []int)
 	fewest := math.MaxInt
 	for code := range most * most * most {
 		teams := []int{1 + code%most, 1 + code/most%most, 1 + code/most/most}
-		if people(p, teams) < fewest && meets(teams) {
-			fewest = people(p, teams)
+		if people(p.Groups(), teams) < fewest && meets(teams) {
+			fewest = people(p.Groups(), teams)
 		}
 	}
 	return fewest
@@ -43,7 +43,8 @@ func threeStages(rt *rapid.T, requests int) *maintenance.Params {
 func TestForWaitMatchesBruteForce(t *testing.T) {
 	rapid.Check(t, func(rt *rapid.T) {
 		p, target := threeStages(rt, 100), WaitOptions{Wait: rapid.Float64Range(0.05, 5).Draw(rt, "wait")}
-		plan, solution := solve[*Search](rt, ForWait, p, target)
+		target.Confirm = new(false)
+		plan, solution := solve[*WaitPlan](rt, ForWait, p, target)
 		n := newNetwork(p)
 		want := fewestByBruteForce(p, 10, func(teams []int) bool {
 			f, _ := n.predict(teams)
@@ -58,21 +59,21 @@ func TestForWaitMatchesBruteForce(t *testing.T) {
 
 func TestForWaitStaffsThousandsByTheSquareRootRule(t *testing.T) {
 	// With a + β√a servers the wait tends to 1/(μ β√a) × the Halfin–Whitt chance of waiting, 0.2234 at β = 1.
-	plan, _ := solve[*Search](t, ForWait, project(t, 100, 0, nil, stage{Effort: exponential(10_000)}),
-		WaitOptions{Wait: 22.34})
+	plan, _ := solve[*WaitPlan](t, ForWait, project(t, 100, 0, nil, stage{Effort: exponential(10_000)}),
+		WaitOptions{Wait: 22.34, Confirm: new(false)})
 	if plan.TotalPeople < 10_100 || plan.TotalPeople > 10_101 {
 		t.Errorf("got %v", plan)
 	}
 }
 
 func TestLosingRequestsIsNoWayToMeetATarget(t *testing.T) {
-	p := project(t, 100, 0, nil, stage{Capacity: new(8), Effort: exponential(4)})
+	p := project(t, 20_100, 100, nil, stage{Capacity: new(8), Effort: exponential(4)})
 	for maxLost, want := range map[float64]string{
 		1: "bound that with max_lost", 0.1: "", 0.001: "no staffing meets max_lost",
 	} {
-		plan, solution := solve[*Search](t, ForWait, p, WaitOptions{Wait: 50, MaxLost: &maxLost})
+		plan, solution := solve[*WaitPlan](t, ForWait, p, WaitOptions{Wait: 50, MaxLost: &maxLost})
 		if got := warningsOf(solution); !strings.Contains(got, want) || (got == "") != (want == "") ||
-			plan.Feasible != (solution.Predictions["lost"].Value <= 100*maxLost) {
+			plan.Feasible != (solution.Predictions["lost"].Value <= 20_000*maxLost) {
 			t.Errorf("max_lost %v: got %+v, warnings %q", maxLost, plan, got)
 		}
 	}
@@ -88,10 +89,11 @@ func TestForDeadlineMatchesExhaustiveSearch(t *testing.T) {
 		if seed%2 == 0 {
 			target.Likelihood = new(0.8)
 		}
-		all := &trials{project: p, likelihood: target.Likelihood, count: 300, seed: 7, workers: 1}
-		p.Deadline = new(all.reach(t.Context(), []int{6, 6, 6}).date * (1.03 + 0.02*float64(seed)))
+		all := &deadlineTrials{likelihood: target.Likelihood, count: 300}
+		all.trials = trials{project: p, seed: 7, workers: 1}
+		p.Deadline = new(all.finishOf(t.Context(), []int{6, 6, 6}).date * (1.03 + 0.02*float64(seed)))
 		want := fewestByBruteForce(p, 6,
-			func(teams []int) bool { return all.reach(t.Context(), teams).date <= *p.Deadline })
+			func(teams []int) bool { return all.finishOf(t.Context(), teams).date <= *p.Deadline })
 
 		plan, _ := solve[*DeadlinePlan](t, ForDeadline, p, target)
 		if plan.TotalPeople != want || !plan.Feasible || !plan.Exhaustive {

@@ -1,39 +1,20 @@
 // Package staffing decides how many teams each stage of a maintenance project needs
 // (Antoniol et al., 2004), and predicts what follows from queueing theory.
 //
-// The solvers are [Fixed], [ForWait], [ForDeadline] and [Restaff]. Each takes parameters that
-// have passed their own Check. docs/staffing.md describes the policies, and
+// The solvers are [Fixed], [ForWait], [ForDeadline], [ForService] and [Restaff]. Each takes
+// parameters that have passed their own Check. Those that search minimise wages where the
+// parameters give any, and else paid time. docs/staffing.md describes the policies, and
 // docs/maintainers/staffing.md their methods.
 package staffing
 
 import (
-	"context"
 	"fmt"
 
 	"github.com/plansim/plansim/policies"
-	"github.com/plansim/plansim/processes/input"
 	"github.com/plansim/plansim/processes/maintenance"
 )
 
 type solution = policies.Solution[maintenance.Policy]
-
-// FixedOptions are the keys of [Fixed].
-type FixedOptions struct{}
-
-// Check reports what is wrong with the options. [Fixed] calls it.
-func (FixedOptions) Check(*maintenance.Params, *input.Report) {}
-
-// Fixed keeps the teams that the parameters give. The rule is a *[Roster].
-func Fixed(
-	_ context.Context, problem policies.Problem[maintenance.Params, FixedOptions],
-) (policies.Solution[maintenance.Policy], error) {
-	p, options := problem.Params, valueOr(problem.Options, FixedOptions{})
-	n, err := checkedNetwork(p, options.Check)
-	if err != nil {
-		return solution{}, err
-	}
-	return n.solutionOf(new(newRoster(p, p.Teams()))), nil
-}
 
 // newSolution makes a solution whose plan is the JSON of its rule.
 func newSolution(rule maintenance.Policy) solution {
@@ -44,7 +25,38 @@ func newSolution(rule maintenance.Policy) solution {
 func (n *network) solutionOf(rule maintenance.Policy) solution {
 	s := newSolution(rule)
 	s.Predictions, s.Warnings = n.predict(rule.Teams())
+	s.Series = n.predictSeries(rule.Teams())
 	return s
+}
+
+// deadlineTargets are what a policy for the deadline was asked.
+func (n *network) deadlineTargets(likelihood *float64, maxLost float64) []policies.Constraint {
+	target := policies.AtMost("finish_time", *n.Deadline)
+	if likelihood != nil {
+		target = policies.AtLeast("on_time", *likelihood)
+	}
+	return append([]policies.Constraint{target}, n.lossTargets(maxLost)...)
+}
+
+// lossTargets put max_lost in terms of the metrics. It bounds the sum of both, and so each.
+func (n *network) lossTargets(maxLost float64) (targets []policies.Constraint) {
+	if maxLost == 1 {
+		return nil
+	}
+	for i := range n.stations {
+		if n.stations[i].isLossy() {
+			counted := n.Total()
+			if n.Warmup > 0 {
+				counted -= n.Backlog + n.Warmup
+			}
+			targets = append(targets, policies.AtMost("lost", maxLost*float64(counted)))
+			break
+		}
+	}
+	if n.hasPatience() {
+		targets = append(targets, policies.AtMost("gave_up", maxLost))
+	}
+	return targets
 }
 
 // warnOfLosses points out a staffing that meets its target by turning requests away.
@@ -52,7 +64,7 @@ func warnOfLosses(share, maxLost float64) []string {
 	if maxLost < 1 || share <= 0.01 {
 		return nil
 	}
-	return []string{fmt.Sprintf("this staffing loses about %.0f%% of the requests to full stages, "+
+	return []string{fmt.Sprintf("this staffing loses about %.0f%% of the requests, "+
 		"which helps it to meet its target; bound that with max_lost", 100*share)}
 }
 
@@ -61,4 +73,4 @@ func lostAnyway(share float64) string {
 		"raise a stage's capacity", 100*share)
 }
 
-const notExhaustive = "the search reached its limit on work, so fewer people may do"
+const notExhaustive = "the search reached its limit on work, so a cheaper staffing may do"

@@ -28,7 +28,7 @@ type Warmup struct {
 // One cut then serves every replication: cutting each at its own best place would bias the means.
 func FindWarmup(ctx context.Context, p *maintenance.Params, policy maintenance.Policy, seed uint64) (Warmup, error) {
 	pilot := *p
-	pilot.Requests, pilot.Warmup = new(min(*p.Requests, longestPilot)), 0
+	pilot.Requests, pilot.Warmup = new(max(1, min(p.Total()-p.Backlog, longestPilot))), 0
 	runs := min(max(allPilots / *pilot.Requests, fewestPilots), mostPilots)
 	_, restaffs := policy.(maintenance.Restaffer)
 	if restaffs {
@@ -67,8 +67,11 @@ func FindWarmup(ctx context.Context, p *maintenance.Params, policy maintenance.P
 	} else if !restaffs {
 		n := newNetwork(p)
 		n.Warmup = w.Requests
-		if n.rate > 0 && len(n.settle(policy.Teams()).overloaded) == 0 { // which the policy has warned of
-			w.Predictions, w.Warnings = n.predict(policy.Teams())
+		teams := p.Teams()
+		copy(teams, policy.Teams()) // which may have only the stages
+		predicted, warnings := n.predict(teams)
+		if len(predicted) > 0 { // else a stage is overloaded, which the policy has warned of
+			w.Predictions, w.Warnings = predicted, warnings
 		}
 	}
 	return w, nil
