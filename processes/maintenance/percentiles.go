@@ -2,6 +2,7 @@ package maintenance
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 )
 
@@ -25,6 +26,7 @@ type responses struct {
 	wanted bool
 	binned bool
 	kept   []float64
+	sorted []float64 // scratch space
 	// octaves are by exponent, and made on demand. Only used has counts.
 	octaves *[exponents]*octave
 	used    []*octave
@@ -54,14 +56,14 @@ func (h *responses) moveToBins() {
 	}
 	octaves := h.octaves
 	for _, value := range h.kept {
-		bits := math.Float64bits(value)
-		exponent := bits >> mantissaBits % exponents
+		word := math.Float64bits(value)
+		exponent := word >> mantissaBits % exponents
 		bins := octaves[exponent]
 		if bins == nil {
 			bins = h.newOctave()
 			octaves[exponent] = bins
 		}
-		bin := &bins[bits>>(mantissaBits-binBits)%(1<<binBits)]
+		bin := &bins[word>>(mantissaBits-binBits)%(1<<binBits)]
 		bin.count++
 		bin.sum += value
 	}
@@ -88,12 +90,45 @@ func (h *responses) percentiles() Percentiles {
 	if len(h.kept) == 0 {
 		return Percentiles{math.NaN(), math.NaN(), math.NaN()}
 	}
-	// Each selection leaves the larger values behind its own, so the next need look only there.
-	n := len(h.kept)
-	p50, p85, p95 := rankOf(50, n)-1, rankOf(85, n)-1, rankOf(95, n)-1
-	return Percentiles{
-		selectNth(h.kept, p50), selectNth(h.kept[p50:], p85-p50), selectNth(h.kept[p85:], p95-p85),
+	return h.amongKept()
+}
+
+// amongKept is exact. It counts the values in ranges, and then sorts only those in the percentiles' ranges.
+func (h *responses) amongKept() Percentiles {
+	const rangeBits = 6
+	// The bits of floats that are not negative sort as the floats do.
+	least, most := uint64(math.MaxUint64), uint64(0)
+	for _, value := range h.kept {
+		least, most = min(least, math.Float64bits(value)), max(most, math.Float64bits(value))
 	}
+	shift := max(bits.Len64(most-least)-rangeBits, 0) % 64
+	rangeOf := func(value float64) uint64 { return (math.Float64bits(value) - least) >> shift % (1 << rangeBits) }
+	var counts [1 << rangeBits]int
+	for _, value := range h.kept {
+		counts[rangeOf(value)]++
+	}
+
+	var chosen uint64 // a bit for each range
+	var ranks [3]int  // among the values of those ranges, from 1
+	at, before, leftOut := 0, 0, 0
+	for i, percent := range [3]int{50, 85, 95} {
+		rank := rankOf(percent, len(h.kept))
+		for ; before+counts[at] < rank; at++ {
+			before += counts[at]
+			if chosen>>at&1 == 0 {
+				leftOut += counts[at]
+			}
+		}
+		chosen, ranks[i] = chosen|1<<at, rank-leftOut
+	}
+	h.sorted = h.sorted[:0]
+	for _, value := range h.kept {
+		if chosen>>rangeOf(value)&1 == 1 {
+			h.sorted = append(h.sorted, value)
+		}
+	}
+	slices.Sort(h.sorted)
+	return Percentiles{h.sorted[ranks[0]-1], h.sorted[ranks[1]-1], h.sorted[ranks[2]-1]}
 }
 
 // inBins returns the mean of the percentile's bin, which is exact if that holds only one value, however often.
@@ -114,36 +149,4 @@ func (h *responses) inBins(percent int) float64 {
 		}
 	}
 	return math.NaN()
-}
-
-// selectNth moves the value that sorting would put at index n there, with none larger before it and
-// none smaller after it. It is Hoare's quickselect.
-func selectNth(values []float64, n int) float64 {
-	for len(values) > 1 {
-		a, b, c := values[0], values[len(values)/2], values[len(values)-1]
-		pivot := math.Float64bits(max(min(a, b), min(max(a, b), c)))
-		below := partition(values, pivot)
-		if n < below {
-			values = values[:below]
-			continue
-		}
-		if below == 0 { // the pivot is the least, so set its equals apart
-			below = partition(values, pivot+1)
-			if n < below {
-				return values[n]
-			}
-		}
-		values, n = values[below:], n-below
-	}
-	return values[0]
-}
-
-// partition moves to the front the values whose bits are below the limit, and counts them. The bits of floats
-// that are not negative sort as the floats do, and a subtraction leaves the CPU no branch to mispredict.
-func partition(values []float64, limit uint64) (below int) {
-	for i, value := range values {
-		values[i], values[below] = values[below], value
-		below += int((math.Float64bits(value) - limit) >> 63)
-	}
-	return below
 }
