@@ -3,6 +3,8 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"os"
+	"runtime/debug"
 	"slices"
 	"strconv"
 	"strings"
@@ -13,6 +15,7 @@ import (
 	"github.com/plansim/plansim/cmd/internal/calibrate"
 	"github.com/plansim/plansim/cmd/internal/calibrate/backtest"
 	"github.com/plansim/plansim/cmd/internal/calibrate/history"
+	"github.com/plansim/plansim/cmd/internal/calibrate/network"
 	"github.com/plansim/plansim/cmd/internal/terminal"
 )
 
@@ -38,6 +41,9 @@ Its comments state each assumption.
 
 Effort comes from a column of effort, else from start dates, else from how long
 the people must have been busy. The usual columns are found by their names.
+
+An event log (CSV or XES), a change log, or a table with a date for each stage
+gives a network of stages instead. Several files are read as one.
 
 With --backtest it fits on the earlier tickets and predicts the later ones.`,
 		Example: `  plansim calibrate export.csv --people 6 > team.toml
@@ -83,6 +89,10 @@ With --backtest it fits on the earlier tickets and predicts the later ones.`,
 
 func (f *calibrateFlags) addColumns(command *cobra.Command) {
 	addColumnFlag(command, "started", "the `COLUMN` of when work on it began, or none", &f.columns.Started)
+	addColumnFlag(command, "resource", "in a log of events, the `COLUMN` of who worked, or none", &f.columns.Resource)
+	addColumnFlag(command, "class", "with stages, the `COLUMN` of a ticket's kind, or none", &f.columns.Class)
+	addFlag(command, "stages", "the `COLUMNS` of dates for each stage, between commas; or none for one queue",
+		f.setStages)
 	addColumnFlag(command, "effort", "the `COLUMN` of the work logged on it, or none", &f.columns.Effort)
 	addFlag(command, "effort-unit", "the `UNIT` of that: seconds, minutes, hours, or days of 8 hours",
 		func(text string) error {
@@ -92,6 +102,16 @@ func (f *calibrateFlags) addColumns(command *cobra.Command) {
 			}
 			return nil
 		})
+}
+
+func (f *calibrateFlags) setStages(text string) error {
+	f.columns.Stages = text
+	names := strings.Split(text, ",")
+	isBlank := func(name string) bool { return strings.TrimSpace(name) == "" }
+	if text != history.None && (len(names) < 3 || slices.ContainsFunc(names, isBlank)) {
+		return errors.New("give three columns or more with the end last, such as New,Doing,Done; or none")
+	}
+	return nil
 }
 
 func (f *calibrateFlags) setCut(text string) error {
@@ -107,9 +127,16 @@ func (f *calibrateFlags) setCut(text string) error {
 
 func (f *calibrateFlags) run(command *cobra.Command, paths []string) error {
 	ctx, stdout := command.Context(), command.OutOrStdout()
+	// A long log is much live data and little garbage, so that the default would double its memory for nothing.
+	if os.Getenv("GOGC") == "" {
+		defer debug.SetGCPercent(debug.SetGCPercent(50))
+	}
 	h, err := f.read(command, paths)
 	if err != nil {
 		return err
+	}
+	if h.Log != nil && !f.backtest {
+		return f.printNetwork(command, h)
 	}
 	if !f.keepDeclined {
 		h = h.WithoutDeclined()
@@ -138,4 +165,23 @@ func (f *calibrateFlags) run(command *cobra.Command, paths []string) error {
 		return nil
 	}
 	return writeJSON(stdout, result)
+}
+
+func (f *calibrateFlags) printNetwork(command *cobra.Command, h history.History) error {
+	notes := h.Notes
+	for _, flag := range []string{"started", "effort", "effort-unit", "hours-per-week", "keep-abandoned"} {
+		if command.Flags().Changed(flag) {
+			notes = append(notes,
+				fmt.Sprintf("--%s has no effect on a network of stages; --stages none gives one queue", flag))
+		}
+	}
+	warnOfData(command, h.File, notes)
+	options := network.Options{People: f.queue.People, KeepDeclined: f.keepDeclined}
+	fitted, err := network.Fit(command.Context(), h.Log, options)
+	if err != nil {
+		return refuseData(command, h.File, err)
+	}
+	warnOfData(command, h.File, fitted.Doubts())
+	fmt.Fprint(command.OutOrStdout(), fitted.Experiment(h.File, notes))
+	return nil
 }

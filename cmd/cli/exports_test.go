@@ -12,7 +12,10 @@ import (
 	"github.com/plansim/plansim/internal/datafile"
 )
 
-var eightWithTwoOpen = []string{`: 8 tickets`, `backlog = 2 `}
+var (
+	eightWithTwoOpen = []string{`: 8 tickets`, `backlog = 2 `}
+	sixCases         = []string{`: 6 cases, 0 open, through 3 activities`}
+)
 
 // Each file in testdata/exports is made up, in the shape of a real one. The patterns are looked
 // for in the warnings and the output together, with comment marks and line breaks removed.
@@ -46,6 +49,12 @@ var exports = []struct {
 	{"fit running-total.csv --faults CFC", []string{`total 64 faults rate 0.693147 per period`}},
 	{"fit running-total.csv --faults bugs", []string{`for a running total`, `total 64 faults`}},
 	{"fit running-total.csv --faults CFC --lengths h", []string{`total 64 faults rate 0.0693147 per unit of "h"`}},
+	{"calibrate event-log.csv", sixCases},
+	{"calibrate event-log.csv --from start_time --to end_time", sixCases},
+	{"calibrate event-log.xes", sixCases},
+	{"calibrate event-log.csv --stages none", []string{`: 6 tickets`, `name = "work"`}},
+	{"calibrate stage-dates.csv", []string{`: 8 tickets, 2 open`, `name = "New" .* name = "Doing" .* name = "Review"`}},
+	{"calibrate stage-dates.csv --stages Doing,Review,Done --people 2", []string{`through 2 stages`, `teams = 2`}},
 	{"fit event-log.csv --from start_time --to end_time", []string{`18 rows for events of 6 cases`, `6 tickets`}},
 	{"fit event-log.csv --from start_time --to end_time --case none", []string{`no spread`}},
 }

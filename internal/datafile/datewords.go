@@ -52,7 +52,7 @@ func forEachDateWord(visit func(word string, meaning dateWord)) {
 				if fields[0] == "shared-zone" {
 					meaning.kind = sharedZone
 				}
-				meaning.value, _ = strconv.Atoi(fields[1]) // A test checks the table.
+				meaning.value, _ = strconv.Atoi(fields[1]) // The table is ours.
 			default:
 				meaning = dateWord{kind: filling}
 			}

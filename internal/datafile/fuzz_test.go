@@ -84,6 +84,16 @@ func FuzzWorksheet(f *testing.F) {
 	f.Fuzz(func(t *testing.T, rows, texts string) { readAll(t, workbookWith(t, rows, texts)) })
 }
 
+func FuzzXES(f *testing.F) {
+	f.Add(strings.TrimPrefix(someLog, xesHead))
+	f.Fuzz(func(t *testing.T, rest string) { readAll(t, xesHead+rest) })
+}
+
+func FuzzGzip(f *testing.F) {
+	f.Add(gzipped(f, "id,hours\n1,2\n")[len(gzipSignature):])
+	f.Fuzz(func(t *testing.T, rest string) { readAll(t, gzipSignature+rest) })
+}
+
 // A date that is read must lie in the years allowed, and mean the same when it is written anew.
 func FuzzDates(f *testing.F) {
 	for _, forms := range dateForms {

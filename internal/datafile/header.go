@@ -38,7 +38,8 @@ func isValue(cell string) bool {
 		return true
 	}
 	_, isDate := parseStamp(cell)
-	return isDate
+	_, isDuration := durationHours(cell, false)
+	return isDate || isDuration
 }
 
 // countKinds counts a row's cells of each kind.

@@ -81,6 +81,41 @@ var readable = []struct {
 	{"money, sign last", "hours\n1,50 €\n", []float64{1.5}, nil},
 	{"kept as text", "hours\n=\"12\"\n'007\n１．５\n", []float64{12, 7, 1.5}, nil},
 
+	{
+		"a bar in every row", "id,hours,rank\n1,2,0|a:\n2,3,0|b:\n3,4,0|c:\n", []float64{2, 3, 4}, nil,
+	},
+	{
+		"a bar in every row, under a title", "Export\nid,hours,rank\n1,2,0|a:\n2,3,0|b:\n3,4,0|c:\nTotal,9\n",
+		[]float64{2, 3, 4}, []string{"above the header", "totals"},
+	},
+	{
+		"a table in a quoted cell", "id,hours,text\n1,2,\"" + strings.Repeat("|a|b|c|\n", 50) + "\"\n2,3,\n",
+		[]float64{2, 3}, nil,
+	},
+	{
+		"a wider page", "id,who,hours\n1,a,2\nTotal,,2\nid,who,who,what,hours\n2,a,b,c,3\n", []float64{2, 3},
+		[]string{"totals or remarks at the end (line 3)", "further page with other columns (line 4)"},
+	},
+	{
+		"a column of the second page only", "id,who\n1,a\nid,hours,who\n2,3,a\n", []float64{3},
+		[]string{"further page", `1 row as blank in "hours", which their header lacks (line 2)`, "is blank"},
+	},
+	{
+		"pages joined without a line end", "id,who,hours\n1,a,2id,hours,who\n2,3,a\n", []float64{2, 3},
+		[]string{"further page"},
+	},
+	{"padded thousands", "id,hours\n1,16.200\n2,900\n", []float64{16.2, 900}, []string{"not a thousands separator"}},
+	{"durations", "hours\nPT2H0M0S\nP1DT30M\n0\n", []float64{2, 24.5, 0}, []string{"as durations, in hours"}},
+
+	{"JSON with a token", `{"issues": [{"hours": 1}], "nextPageToken": "a"}`, []float64{1}, []string{"more follow"}},
+	{
+		"JSON to the last token", `{"issues": [{"hours": 1}], "nextPageToken": "a"} {"issues": [{"hours": 2}]}`,
+		[]float64{1, 2}, nil,
+	},
+	{"JSON with a link", `{"value": [{"hours": 1}], "@odata.nextLink": "a"}`, []float64{1}, []string{"more follow"}},
+	{"JSON with no link", `{"tickets": [{"hours": 1}], "next_page": null}`, []float64{1}, nil},
+	{"JSON search", `{"search": {"issueCount": 3, "nodes": [{"hours": 1}]}}`, []float64{1}, []string{"1 of the 3"}},
+	{"XES", someLog, []float64{1, 2}, nil},
 	{"JSON array", `[{"id": 1, "Hours": 1.234}, {"Hours": "2"}]`, []float64{1.234, 2}, nil},
 	{
 		"JSON Lines with lists", "{\"hours\": 1, \"labels\": [{\"hours\": 8}, {\"hours\": 9}]}\r\n\n{\"hours\": 2}\n",
@@ -239,6 +274,9 @@ var refused = []struct{ text, want string }{
 	{`[{"a":` + strings.Repeat(`[{"a":`, maxNesting), "nested more than 100 deep"},
 	{"PK\x03\x04 and no more", "is a damaged workbook"},
 	{"\xD0\xCF\x11\xE0", "save it as xlsx"},
+	{"<log><trace><event>", "is a damaged XES log"},
+	{"<log><trace/></log>", "without events"},
+	{gzipSignature + "and no more", "is a damaged gzip archive"},
 	{"<html><table>", "is XML or a web page"},
 	{"hours\n" + strings.Repeat("x", 1000), `xxx…" in column "hours" is not a finite number`},
 	{"id,hours\n" + strings.Repeat(",", maxColumns), ":2: the row has more than 32768 cells"},

@@ -32,6 +32,9 @@ var dateForms = map[string][]string{
 		"2022-12-21T15:31:00Z",
 		"21/Dec/22 3:31 PM", "21/dec/22 15:31", "21/Dez/22 3:31 pm", "21-DEC-2022 03.31.00 PM",
 		"12/21/2022 3:31:00\u202FPM", "21.12.22, 15:31 Uhr",
+		"21/12/2022 03:31:00 p. m.", "21/12/2022 03:31:00 p.\u00A0m.", "21/gru/22 3:31 PM", "21/дек/22 3:31 PM",
+		"21/十二月/22 3:31 下午", "21/12月/22 3:31 午後", "2022. 12. 21. 오후 3:31", "21.12.2022 klo 15.31",
+		"21/Ara/22 3:31 ÖS", "21/12/2022 3:31 μ.μ.", "21 de diciembre de 2022 a las 15:31", "2022年12月21日 下午3:31",
 		"Dec 21, 2022 at 3:31 p.m.", "Wed, 21 Dec 2022 16:31:00 +0100", "Wed Dec 21 16:31:00 2022 +0100",
 		"Wed Dec 21 07:31:00 PST 2022",
 		"Wed Dec 21 2022 16:31:00 GMT+0100 (Central European Standard Time)", "20221221T153100Z",
@@ -145,5 +148,19 @@ func TestAGarbledEndDoesNotMakeATicketOpen(t *testing.T) {
 	want := `skipped 1 row where "to" is not a date, such as "2024-02-30" (line 21)`
 	if err != nil || !math.IsNaN(got.Seconds[0][19]) || !slices.Equal(got.Notes, []string{want}) {
 		t.Errorf("got %v, %v", got, err)
+	}
+}
+
+func TestEachWordOfADateHasOneMeaning(t *testing.T) {
+	forEachDateWord(func(word string, meaning dateWord) {
+		if dateWords[word] != meaning || word != strings.ToLower(word) ||
+			(meaning.kind == monthName && meaning.value > 12) {
+			t.Errorf("%q is %v, and also %v", word, meaning, dateWords[word])
+		}
+	})
+	for line := range strings.Lines(dateWordTable) {
+		if fields := strings.Fields(line); strings.HasPrefix(line, "months") && len(fields) != 2+12 {
+			t.Errorf("these are not twelve: %s", line)
+		}
 	}
 }

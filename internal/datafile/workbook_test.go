@@ -85,7 +85,8 @@ func workbookWith(t testing.TB, rows, texts string) string {
 				<Relationship Id="3" Type="x/sharedStrings" Target="texts.xml"/></Relationships>`,
 		"xl/styles.xml": `<styleSheet><numFmts><numFmt numFmtId="164" formatCode="[h]:mm"/>
 			<numFmt numFmtId="165" formatCode="[Red]0.0&quot; days&quot;"/></numFmts>
-			<cellXfs><xf/><xf numFmtId="14"/><xf numFmtId="164"/><xf numFmtId="165"/></cellXfs></styleSheet>`,
+			<cellXfs><xf/><xf numFmtId="14"/><xf numFmtId="164"/><xf numFmtId="165"/>
+			<xf numFmtId="22"/></cellXfs></styleSheet>`,
 		"xl/texts.xml": texts,
 		"xl/sheet.xml": `<?xml version="1.0"?><worksheet><sheetData><row><c t="s"><v>0</v></c></row>` + rows +
 			`</sheetData></worksheet>`,
@@ -93,17 +94,21 @@ func workbookWith(t testing.TB, rows, texts string) string {
 }
 
 var cellForms = map[string]string{
-	`<c t="s"><v>2</v></c>`:                               "12",
-	`<x:c r = 'A2' t="n"><x:v>3</x:v></x:c>`:              "3",
-	`<c><f>1+1&gt;0</f><v>2</v></c><c r="C2"/>`:           "2",
-	`<c><f>B1*2</f><v></v></c>`:                           "=B1*2",
-	`<c t="e"><f>1/0</f><v>#DIV/0!</v></c>`:               "#DIV/0!",
-	`<c t="inlineStr"><is><t>a<![CDATA[>]]></t></is></c>`: "a>",
-	`<c t="d"><v>2024-01-31T10:00:00</v></c>`:             "2024-01-31T10:00:00",
-	`<c s="1"><v>45322.5</v></c>`:                         "2024-01-31 12:00:00",
-	`<c s="1"><v>4.5</v></c>`:                             "4.5",
-	`<c s="2"><v>1.5</v></c>`:                             "36:00:00",
-	`<c s="3"><!-- <v> --><v>45322</v></c>`:               "45322",
+	`<c t="str"><v>a_x0020_b_x005F_x0020__xD83D__xDE00_</v></c>`: "a b_x0020_😀",
+	`<c s="2" t="d"><v>1899-12-31T02:00:00</v></c>`:              "26:00:00",
+	`<c s="4"><v>1.5</v></c>`:                                    "36:00:00",
+	`<c s="4"><v>45322.5</v></c>`:                                "2024-01-31 12:00:00",
+	`<c t="s"><v>2</v></c>`:                                      "12",
+	`<x:c r = 'A2' t="n"><x:v>3</x:v></x:c>`:                     "3",
+	`<c><f>1+1&gt;0</f><v>2</v></c><c r="C2"/>`:                  "2",
+	`<c><f>B1*2</f><v></v></c>`:                                  "=B1*2",
+	`<c t="e"><f>1/0</f><v>#DIV/0!</v></c>`:                      "#DIV/0!",
+	`<c t="inlineStr"><is><t>a<![CDATA[>]]></t></is></c>`:        "a>",
+	`<c t="d"><v>2024-01-31T10:00:00</v></c>`:                    "2024-01-31T10:00:00",
+	`<c s="1"><v>45322.5</v></c>`:                                "2024-01-31 12:00:00",
+	`<c s="1"><v>4.5</v></c>`:                                    "4.5",
+	`<c s="2"><v>1.5</v></c>`:                                    "36:00:00",
+	`<c s="3"><!-- <v> --><v>45322</v></c>`:                      "45322",
 }
 
 func TestCellForms(t *testing.T) {
@@ -136,5 +141,15 @@ func TestWorkbooksThatAreRefused(t *testing.T) {
 	} {
 		_, err := readHours(content, Options{})
 		wantError(t, err, want)
+	}
+}
+
+func TestOnlyTheTextsOfAWorkbookAreDoubted(t *testing.T) {
+	const stored, text = `<row><c><v>1.234</v></c></row>`, `<row><c t="str"><v>16.200</v></c></row>`
+	_, err := readHours(workbookWith(t, stored+text, someTexts), Options{})
+	wantError(t, err, `row 3: "16.200" could be 16.2 or 16200`)
+	got, err := readHours(workbookWith(t, stored+text, someTexts), Options{Decimal: "comma"})
+	if err != nil || !slices.Equal(got.Values, []float64{1.234, 16200}) {
+		t.Errorf("got %v, %v", got, err)
 	}
 }

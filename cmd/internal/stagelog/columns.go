@@ -22,9 +22,6 @@ type Columns struct {
 	hasStatuses, isSimulated             bool
 }
 
-// ownColumns are those of the events.csv that a run writes.
-var ownColumns = []string{"scenario", "policy", "replication", "time", "case", "activity", "event", "resource", "value"}
-
 // Find completes the columns that were asked for. It reports false if the file is no log of events.
 func Find(ctx context.Context, file *datafile.File, asked Columns) (c Columns, isLog bool, err error) {
 	c = asked.completed(file.Columns())
@@ -82,7 +79,7 @@ func (c Columns) completed(header []string) Columns {
 	if c.End == "" && c.Start != "" { // An activity that has only a start lasts until the next.
 		c.Start, c.End, c.hasStatuses = "", c.Start, true
 	}
-	c.created = take("", vocabulary.Created)
+	c.created = take("", vocabulary.Created, vocabulary.Enabled)
 	c.Resource = take(c.Resource, vocabulary.Person, vocabulary.Group)
 	c.Class = FindClass(rest, c.Class)
 	return c
@@ -141,7 +138,7 @@ func (c Columns) Names() []string {
 	names := []string{c.Case, c.Activity, c.Start, c.End, c.Resource, c.Class}
 	names = append(names, c.lifecycle, c.oldStatus, c.field, c.created)
 	if c.isSimulated {
-		return append(names, "scenario", "policy", "replication")
+		return append(names, "scenario", "policy", "replication", "value")
 	}
 	return names
 }

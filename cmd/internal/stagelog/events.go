@@ -36,7 +36,9 @@ type eventReader struct {
 	Columns
 	table                  *datafile.Table
 	starts, times, created []float64 // by row; the first and the last may be nil
-	runs                   []int32   // by row, of a simulated log
+	// These are by row, of a simulated log.
+	runs   []int32
+	values func(row int) string
 }
 
 // Read makes a log of a table that holds the columns. Its errors name the file only if they are the table's.
@@ -49,13 +51,17 @@ func Read(ctx context.Context, table *datafile.Table, columns Columns) (*Log, er
 	}
 	if r.isSimulated {
 		r.layRunsEndToEnd()
+		r.values = table.Cells("value")
+		r.readStaffing()
 	}
 	byCase, err := r.readEvents()
 	if err != nil {
 		return nil, err
 	}
 	class, addVisits := table.Cells(r.Class), r.chooseKind(byCase)
-	for _, events := range byCase {
+	var scratch []Visit // so that each case gets a list of just its size
+	r.Cases = make([]Case, 0, len(byCase))
+	for i, events := range byCase {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
@@ -65,7 +71,12 @@ func Read(ctx context.Context, table *datafile.Table, columns Columns) (*Log, er
 				c.Class = r.classes.optional(class(int(e.row)))
 			}
 		}
+		c.Visits = scratch[:0]
 		addVisits(&c, events)
+		scratch, c.Visits, byCase[i] = c.Visits, slices.Clone(c.Visits), nil
+		if r.isSimulated {
+			r.addValues(&c, events)
+		}
 		r.Cases = append(r.Cases, c)
 	}
 	if r.Kind == Statuses {
@@ -136,45 +147,6 @@ func (r *eventReader) dates(names []string) ([][]float64, error) {
 	return times.Seconds, err
 }
 
-// layRunsEndToEnd keeps the first scenario and policy, and starts each of its replications a whole
-// number of weeks after the one before. Other rows get the run None.
-func (r *eventReader) layRunsEndToEnd() {
-	const week = 7 * 24
-	scenario, policy, replication := r.table.Cells("scenario"), r.table.Cells("policy"), r.table.Cells("replication")
-	var runs nameList
-	var lengths []float64
-	var others datafile.Tally
-	r.runs = make([]int32, r.table.Len())
-	for row := range r.runs {
-		if scenario(row) != scenario(0) || policy(row) != policy(0) {
-			r.runs[row] = None
-			others.Add(row)
-			continue
-		}
-		run := runs.index(replication(row))
-		if int(run) == len(lengths) {
-			lengths = append(lengths, 0)
-		}
-		r.runs[row] = run
-		if r.times[row] > lengths[run] {
-			lengths[run] = r.times[row]
-		}
-	}
-	offsets := make([]float64, len(lengths)+1)
-	for run, length := range lengths {
-		offsets[run+1] = offsets[run] + week*math.Ceil(length/week)
-	}
-	for row, run := range r.runs {
-		if run != None {
-			r.times[row] += offsets[run]
-		}
-	}
-	if others.Rows > 0 {
-		r.Notes = others.Note(r.Notes, r.table, "skipped %s of other scenarios or policies than the first, %q",
-			policy(0))
-	}
-}
-
 // readEvents returns the events of each case, in order of time.
 func (r *eventReader) readEvents() ([][]event, error) {
 	name, activity, resource := r.table.Cells(r.Case), r.table.Cells(r.Activity), r.table.Cells(r.Resource)
@@ -197,6 +169,8 @@ func (r *eventReader) readEvents() ([][]event, error) {
 		}
 		switch {
 		case key.run == None || e.phase == ignored || !isOfStatus(row):
+			continue
+		case r.isSimulated && key.name == "": // It is about the project as a whole.
 			continue
 		case datafile.IsMissing(key.name) || math.IsNaN(e.begin()) || (activity(row) == "" && e.phase.isOfStage()):
 			incomplete.Add(row)

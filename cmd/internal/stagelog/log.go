@@ -8,6 +8,9 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/plansim/plansim/cmd/internal/tickets"
 	"github.com/plansim/plansim/internal/datafile"
@@ -44,6 +47,8 @@ type Log struct {
 	AreGroups bool
 	// IsSimulated marks plansim's own log. Its runs are laid end to end, each from a Monday.
 	IsSimulated bool
+	// Staffing has the teams on duty in its first run, by resource.
+	Staffing map[string][]Staffing
 	// HasDates is false if the times were plain numbers.
 	HasDates bool
 
@@ -76,6 +81,8 @@ type Visit struct {
 	Entered, Ended float64
 	// Work has the times in which the log shows work, if it does.
 	Work []Span
+	// Effort is in person-hours. Only a simulated log has it.
+	Effort float64
 }
 
 // A Span is a stretch of time. To is +Inf if it has not ended.
@@ -84,22 +91,27 @@ type Span struct{ From, To float64 }
 // IsOver reports whether the case has finished at the stage.
 func (v Visit) IsOver() bool { return !math.IsInf(v.Ended, 1) }
 
-// A nameList numbers names as they come.
+// A nameList numbers names as they come. Those that differ only as typed names do are one.
 type nameList struct {
-	names   []string
-	indexes map[string]int32
+	names           []string
+	indexes, folded map[string]int32
 }
 
 func (n *nameList) index(name string) int32 {
-	i, isKnown := n.indexes[name]
-	if !isKnown {
-		if n.indexes == nil {
-			n.indexes = map[string]int32{}
-		}
-		// A copy, or the name would keep the whole of its column in memory.
-		name, i = strings.Clone(name), int32(len(n.names))
-		n.names, n.indexes[name] = append(n.names, name), i
+	if i, isKnown := n.indexes[name]; isKnown {
+		return i
+	} else if n.indexes == nil {
+		n.indexes, n.folded = map[string]int32{}, map[string]int32{}
 	}
+	name = strings.Clone(name) // or it would keep the whole of its column in memory
+	words := strings.FieldsFunc(norm.NFKC.String(name), func(r rune) bool { return r == ' ' || !unicode.IsPrint(r) })
+	folded := strings.TrimSuffix(strings.ToLower(strings.Join(words, " ")), ".")
+	i, isKnown := n.folded[folded]
+	if !isKnown {
+		i = int32(len(n.names))
+		n.names, n.folded[folded] = append(n.names, name), i
+	}
+	n.indexes[name] = i
 	return i
 }
 

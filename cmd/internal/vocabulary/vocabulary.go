@@ -50,6 +50,7 @@ const (
 	OldStatus Role = "old-status"
 	Field     Role = "field"
 	Timestamp Role = "timestamp"
+	Enabled   Role = "enabled"
 	Lifecycle Role = "lifecycle"
 	Person    Role = "person"
 	Group     Role = "group"
@@ -62,6 +63,8 @@ const (
 	Working  Role = "working"
 	Done     Role = "done"
 	Declined Role = "declined"
+
+	waitingWord Role = "waiting-word"
 )
 
 //go:embed words.txt
@@ -131,6 +134,12 @@ func RoleOf(name string, roles ...Role) Role {
 func StatusOf(word string) Role {
 	// Teams number their statuses to sort them, as in "3 - Done".
 	return RoleOf(strings.TrimLeft(word, "0123456789"), Waiting, Working, Done, Declined)
+}
+
+// NamesWaiting reports whether a team's own status has a word of waiting, as "Ready for Sign-off" has.
+func NamesWaiting(status string) bool {
+	words := strings.FieldsFunc(status, func(r rune) bool { return !unicode.IsLetter(r) })
+	return slices.ContainsFunc(words, func(word string) bool { return Is(word, waitingWord) })
 }
 
 // Among returns the columns that have one of the roles: by role, and then the most trusted first.

@@ -1,6 +1,7 @@
 package history
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -98,7 +99,15 @@ func datesIn(sample *datafile.Table, header []string, named Columns) ([]dateColu
 	const mostColumns = 100
 	names := slices.DeleteFunc(slices.Clone(header), func(name string) bool {
 		isOther := vocabulary.Is(name, vocabulary.Planned, vocabulary.Updated, vocabulary.Changed)
-		return !sample.HasDates(name) || (isOther && name != named.Closed)
+		if isOther && name != named.Closed {
+			return true
+		} else if name == named.Created || name == named.Closed || namesOpenStatus(name) {
+			// The name speaks for a date, so that a serial number will do.
+			if _, err := sample.Times(name); err == nil && sample.IsFilled(name) {
+				return false
+			}
+		}
+		return !sample.HasDates(name)
 	})
 	if len(names) < 2 || len(names) > mostColumns {
 		return nil, nil
@@ -146,12 +155,17 @@ func chooseDates(all []dateColumn, named Columns) []string {
 	})
 	if named.Closed == "" {
 		later = withoutLastChange(later)
-	} else if later = upTo(later, named.Closed); later == nil {
+	} else {
+		later = upTo(later, named.Closed)
+	}
+	if len(later) == 0 {
 		return nil
 	}
+	sortByTime(later, named.Closed != "")
 	names := []string{all[first].name}
 	for i, c := range later {
-		if i > 0 && !later[i-1].precedes(c) {
+		// Rework puts the dates of statuses out of order.
+		if i > 0 && !later[i-1].precedes(c) && (!namesOpenStatus(later[i-1].name) || !namesOpenStatus(c.name)) {
 			return endsAlone(names[0], named)
 		}
 		names = append(names, c.name)
@@ -160,10 +174,19 @@ func chooseDates(all []dateColumn, named Columns) []string {
 	isUnknown := func(name string) bool { return !namesOpenStatus(name) }
 	if len(names) > 2 && named.Created != "" && slices.ContainsFunc(names[1:len(names)-1], isUnknown) {
 		return endsAlone(names[0], named)
-	} else if len(names) < 2 {
-		return nil
 	}
 	return names
+}
+
+// sortByTime keeps the file's order where the times leave it open.
+func sortByTime(columns []dateColumn, isLastFixed bool) {
+	if isLastFixed {
+		columns = columns[:len(columns)-1]
+	}
+	slices.SortStableFunc(columns, func(a, b dateColumn) int {
+		earlier, _, later := a.shares(b)
+		return cmp.Compare(later, earlier)
+	})
 }
 
 func endsAlone(created string, named Columns) []string {

@@ -43,7 +43,7 @@ func ReadAll(
 		return History{}, err
 	}
 	r := reader{History: History{File: file.Name()}, file: file, asked: asked, where: where}
-	if isLog {
+	if isLog && !strings.Contains(asked.Stages, ",") {
 		err = r.readEvents(ctx, events)
 	} else {
 		err = r.readTickets(ctx)
@@ -95,6 +95,7 @@ func (r *reader) readEvents(ctx context.Context, columns stagelog.Columns) error
 	}
 	r.Columns = Columns{Created: columns.First(), Closed: columns.End, Case: columns.Case, Activity: columns.Activity}
 	r.Now, r.step = log.Now, log.Step
+	r.Tickets, r.rows = make([]Ticket, 0, len(log.Cases)), make([]int, 0, len(log.Cases))
 	for _, c := range log.Cases {
 		r.addTicket(int(c.Row), c.Created, c.Closed-c.Created, c.Outcome)
 	}
@@ -156,7 +157,7 @@ func (r *reader) readTickets(ctx context.Context) error {
 		return r.file.Lacks(fault)
 	}
 	var changeLog, class string
-	if asked.Stages != None {
+	if asked.Stages != None && asked.Started == "" && asked.Effort == "" {
 		changeLog = vocabulary.Find(r.file.Lists(), "", vocabulary.ChangeLog)
 	}
 	if changeLog != "" || len(between) > 0 {

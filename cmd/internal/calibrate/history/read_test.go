@@ -233,3 +233,86 @@ func TestOpenIssuesFromGhAreOpen(t *testing.T) {
 		t.Errorf("%v, %+v", err, h)
 	}
 }
+
+// Each export has a ticket that took two days, and then an open one.
+func TestWhatBecameOfATicketIsReadFromAllThatTheFileSays(t *testing.T) {
+	const done, open = "2025-03-01,2025-03-03,", "2025-03-02,,"
+	for _, c := range []struct {
+		name, text, note string
+		isDeclined       bool
+	}{
+		{"a category", "Created,Resolved,Status,Status Category\n" + done + "Live,Done\n" +
+			"2025-03-02,2025-03-03,Resolved,In Progress", "as open despite a date", false},
+		{"a last change for an end", "Created,Resolved,Status\n" + done + "FIXED\n2025-03-02,2025-03-03,NEW",
+			"as open despite a date", false},
+		{"a resolution alone", "Created,Updated,Resolution\n" + done + "Fixed\n2025-03-02,2025-03-03,Unresolved",
+			`from "Updated"`, false},
+		{"GitHub's reason", "created_at,closed_at,state,state_reason\n" + done + "closed,not_planned\n" + open +
+			"open,",
+			"", true},
+		{"remarks as resolutions", "Created,Resolved,Resolution\n" + done + "\n" + open + "we are on it", "", false},
+		{"closed, but when?", "Created,Resolved,Status\n" + done + "Done\n" + open + "Open\n" + open + "Done",
+			"skipped 1 row with no date", false},
+		{"an older copy", "Created,Resolved,Key\n2025-03-01,,A\n" + done + "A\n" + open + "B", "counts once", false},
+		{"a reopened copy", "Created,Resolved,Key,Updated\n" + done + "A,2025-03-03\n" + open + "B,2025-03-03\n" +
+			"2025-03-02,2025-03-02,B,2025-03-02", "counts once", false},
+		{"one number in two projects", "Created,Resolved,number\n" + done + "1\n" + open + "1", "", false},
+		{"a pull request", "createdAt,closedAt,url\n" + done + "a/issues/1\n" + open + "a/issues/2\n" + open +
+			"a/pull/3",
+			"as a pull request", false},
+		{"Russian", "Создано,Решено,Решение\n" + done + "Не будет исправлено\n" + open, "", true},
+		{"unknown names", "Búið,Stofnað,Breytt\n2025-03-03,2025-03-01,2025-03-04\n,2025-03-02,2025-03-02",
+			`took "Stofnað" for when a ticket was created and "Búið"`, false},
+	} {
+		h, err := read(t, c.text, history.Columns{})
+		notes := strings.Join(h.Notes, "\n")
+		if err != nil || len(h.Tickets) != 2 || h.Tickets[0].Age(h.Now) != 48 || h.Open() != 1 ||
+			!h.Tickets[1].IsOpen() ||
+			h.Tickets[0].Declined != c.isDeclined || !strings.Contains(notes, c.note) ||
+			(c.note == "") != (notes == "") {
+			t.Errorf("%s: %v, %+v", c.name, err, h)
+		}
+	}
+}
+
+func TestAnExportOfExactlyAThousandMayBeCutOff(t *testing.T) {
+	const header, row = "Created,Resolved\n", "2025-03-20,2025-03-21\n"
+	page := header + strings.Repeat(row, 1000)
+	for text, isDoubted := range map[string]bool{
+		page: true, page + page: true, page + row: false, page + header + row: false,
+	} {
+		h, err := read(t, text, history.Columns{})
+		if err != nil || strings.Contains(strings.Join(h.Notes, ""), "has exactly 1,000 rows") != isDoubted {
+			t.Errorf("%d tickets: %v, %q", len(h.Tickets), err, h.Notes)
+		}
+	}
+}
+
+func TestConditionsChooseTickets(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "export")
+	const text = `[{"created_at": "2025-03-01", "closed_at": null, "labels": [{"name": "bug"}, {"name": "ui"}],
+		"team": "a"},
+{"created_at": "2025-03-02", "closed_at": null, "labels": [{"name": "Bug"}], "team": "b"},
+{"created_at": "2025-03-03", "closed_at": null, "labels": [], "team": "a"}]`
+	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	choose := func(where ...history.Condition) (chosen []bool, err error) {
+		h, err := history.ReadAll(t.Context(), []string{path}, datafile.Options{}, history.Columns{}, where...)
+		for _, ticket := range h.Tickets {
+			chosen = append(chosen, ticket.Chosen)
+		}
+		return chosen, err
+	}
+	bugs, ofA := history.Condition{Values: []string{"BUG"}}, history.Condition{Column: "Team", Values: []string{"a"}}
+	if got, err := choose(bugs); err != nil || !slices.Equal(got, []bool{true, true, false}) {
+		t.Errorf("got %v, %v", got, err)
+	}
+	if got, err := choose(bugs, ofA); err != nil || !slices.Equal(got, []bool{true, false, false}) {
+		t.Errorf("got %v, %v", got, err)
+	}
+	_, err := choose(history.Condition{Column: "labels", Values: []string{"bugg"}})
+	if err == nil || !strings.Contains(strings.ToLower(err.Error()), `did you mean "bug"`) {
+		t.Errorf("got %v", err)
+	}
+}
