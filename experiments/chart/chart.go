@@ -3,6 +3,11 @@
 //
 // Charts are stored as JSON, so every number must be finite. [Points] sees to that for a
 // series, and thins a long one.
+//
+// A report overlays the charts that several policies have under one title and with the same axes, if each
+// panel has one or two series and nothing else. The first series is taken for the policy's own course.
+// Name a series "assumed" if it only shows what the policy believes. If the first is named "simulated",
+// any other second is left out of the overlay.
 package chart
 
 // A Chart is one picture: a panel, or several above each other that share the horizontal axis.
@@ -42,7 +47,18 @@ type Panel struct {
 type Mark struct {
 	At    float64 `json:"at"`
 	Label string  `json:"label,omitempty"`
+	// Shaded, if set, is the side on which the picture is shaded, as where a limit is broken.
+	Shaded Side `json:"shaded,omitempty"`
 }
+
+// A Side of a [Mark] is the values below or above it.
+type Side string
+
+// The sides.
+const (
+	Below Side = "below"
+	Above Side = "above"
+)
 
 // A Style says how a series is drawn.
 type Style string
@@ -65,6 +81,8 @@ type Series struct {
 	Name   string  `json:"name,omitempty"`
 	Style  Style   `json:"style,omitempty"`
 	Points []Point `json:"points"`
+	// Variant, if set, draws it as a thin line in its name's look, and follows the name in the legend.
+	Variant string `json:"variant,omitempty"`
 }
 
 // A Point may have an interval either way. Along a Line, those of Y are drawn as a band.
@@ -88,6 +106,8 @@ type Bar struct {
 	Hatch string `json:"hatch,omitempty"`
 	// Label is written on it, if there is room.
 	Label string `json:"label,omitempty"`
+	// Slim halves its height, so that it can lie over another.
+	Slim bool `json:"slim,omitempty"`
 }
 
 // Heat shades the cells of a panel whose axes both have Names.

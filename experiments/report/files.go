@@ -1,18 +1,22 @@
 package report
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/plansim/plansim/experiments"
 	"github.com/plansim/plansim/experiments/internal/wholefile"
 	"github.com/plansim/plansim/experiments/report/internal/drawing"
 )
@@ -34,11 +38,36 @@ func slug(name string) string {
 }
 
 // fileNames hands out names, less their extension, that differ even where letter case does not count.
-type fileNames map[string]bool
+// They have the experiment's names in place of their labels, so that a new label breaks no link.
+type fileNames struct {
+	taken  map[string]bool
+	labels *regexp.Regexp    // finds one as whole words; nil if there are none
+	names  map[string]string // by label
+}
 
-func (taken fileNames) take(parts ...string) string {
+func newFileNames(report *experiments.Presentation) *fileNames {
+	f := &fileNames{taken: map[string]bool{}, names: map[string]string{}}
+	if report == nil || len(report.Labels) == 0 {
+		return f
+	}
+	var patterns []string
+	for _, name := range slices.Sorted(maps.Keys(report.Labels)) {
+		label := strings.ToValidUTF8(report.Labels[name], "")
+		f.names[label] = name
+		patterns = append(patterns, regexp.QuoteMeta(label))
+	}
+	// The last choice passes over any other word, so that no label is found inside one.
+	f.labels = regexp.MustCompile(strings.Join(patterns, "|") + `|[\pL\pN_]+`)
+	f.labels.Longest()
+	return f
+}
+
+func (f *fileNames) take(prefix, title string) string {
+	if f.labels != nil {
+		title = f.labels.ReplaceAllStringFunc(title, func(words string) string { return cmp.Or(f.names[words], words) })
+	}
 	var slugs []string
-	for _, part := range parts {
+	for _, part := range []string{prefix, title} {
 		if s := slug(part); s != "" {
 			slugs = append(slugs, s)
 		}
@@ -48,10 +77,10 @@ func (taken fileNames) take(parts ...string) string {
 		stem = "chart_" + stem
 	}
 	name := stem
-	for n := 2; taken[name]; n++ {
+	for n := 2; f.taken[name]; n++ {
 		name = fmt.Sprintf("%s-%d", stem, n)
 	}
-	taken[name] = true
+	f.taken[name] = true
 	return name
 }
 
@@ -60,9 +89,9 @@ type chartFolder struct {
 	current, stale []string
 }
 
-// claimCharts lists the new charts beside the old before it writes any, so that the next report
+// openChartFolder lists the new charts beside the old before it writes any, so that the next report
 // can tidy up after one that was interrupted.
-func claimCharts(dir string, figures []*figure) (*chartFolder, error) {
+func openChartFolder(dir string, figures []*figure) (*chartFolder, error) {
 	c := &chartFolder{path: filepath.Join(dir, chartsDir)}
 	if err := os.MkdirAll(c.path, 0o777); err != nil {
 		return nil, err
@@ -96,7 +125,8 @@ func (c *chartFolder) store(f *figure, sheet *drawing.Sheet) error {
 func (c *chartFolder) removeStale() error {
 	for _, name := range c.stale {
 		for _, extension := range []string{".svg", ".pdf"} {
-			if err := os.Remove(filepath.Join(c.path, name+extension)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			err := os.Remove(filepath.Join(c.path, name+extension))
+			if err != nil && !errors.Is(err, fs.ErrNotExist) {
 				return err
 			}
 		}

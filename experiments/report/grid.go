@@ -61,22 +61,26 @@ func newGrid(r *experiments.Results) (g grid) {
 func (k *sweptKey) numbers() []float64 {
 	numbers := make([]float64, len(k.values))
 	for i, value := range k.values {
-		var err error
-		if numbers[i], err = strconv.ParseFloat(value, 64); err != nil || !json.Valid([]byte(value)) {
+		number, err := strconv.ParseFloat(value, 64)
+		if err != nil || !json.Valid([]byte(value)) { // as a text such as "inf" is not
 			return nil
 		}
+		numbers[i] = number
 	}
 	return numbers
 }
 
-// A cut is the cells that differ only in some of the axes.
-type cut struct {
+// A gridSlice is the cells that differ only in some of the axes.
+type gridSlice struct {
 	where string // what they have in common, in words
 	cells []gridCell
 }
 
-// cuts groups the cells by all but the first so many axes.
-func (g grid) cuts(free int) (cuts []cut) {
+// slicedBy groups the cells by all but the first so many axes. Without axes, all cells are one slice.
+func (g grid) slicedBy(free int) (all []gridSlice) {
+	if len(g.axes) == 0 {
+		return []gridSlice{{cells: g.cells}}
+	}
 	places := map[string]int{}
 	for _, c := range g.cells {
 		var parts []string
@@ -87,19 +91,22 @@ func (g grid) cuts(free int) (cuts []cut) {
 			parts = append(parts, key.name+"="+key.values[c.at[key]])
 		}
 		where := strings.Join(parts, ", ")
-		if _, seen := places[where]; !seen {
-			places[where], cuts = len(cuts), append(cuts, cut{where: where})
+		place, seen := places[where]
+		if !seen {
+			place = len(all)
+			places[where] = place
+			all = append(all, gridSlice{where: where})
 		}
-		cuts[places[where]].cells = append(cuts[places[where]].cells, c)
+		all[place].cells = append(all[place].cells, c)
 	}
-	return cuts
+	return all
 }
 
-func (c cut) title(of string) string {
-	if c.where == "" {
+func (s gridSlice) title(of string) string {
+	if s.where == "" {
 		return of
 	}
-	return of + " (" + c.where + ")"
+	return of + " (" + s.where + ")"
 }
 
 // spaced keeps at most so many items, evenly spaced and with both ends.

@@ -9,17 +9,14 @@ import (
 	"github.com/plansim/plansim/experiments"
 	"github.com/plansim/plansim/experiments/chart"
 	"github.com/plansim/plansim/experiments/report/internal/drawing"
-	"github.com/plansim/plansim/experiments/report/internal/findings"
 	"github.com/plansim/plansim/internal/wording"
 )
 
 const (
-	mostListed      = 30  // scenarios in the summary
-	mostCuts        = 4   // of a sweep, with curves each
-	mostCurves      = 4   // metrics with curves, if there is one cut
+	mostSlices      = 4   // of a sweep, with curves each
 	mostDots        = 15  // on a curve; a longer one is a line in a band
 	mostCurvePoints = 150 // on that line
-	mostMapCuts     = 2
+	mostMapSlices   = 2
 	mostMapPolicies = 4
 	mostMapSide     = 40
 	mostMarks       = 60 // of a chart with a row for each scenario
@@ -28,8 +25,8 @@ const (
 // An overview draws the charts that go across scenarios.
 type overview struct {
 	*section
+	grid
 	policies []string // the baseline first
-	goal     experiments.Metric
 }
 
 // A view is one way to look at a metric across scenarios.
@@ -37,60 +34,102 @@ type view struct {
 	title, caption string
 	metric         experiments.Metric
 	axis           chart.Axis
-	read           gauge
-	zero           []chart.Mark
+	read           reader
+	marks          []chart.Mark
 }
 
-func (p *page) addOverview() {
-	first := &p.Scenarios[0]
-	o := overview{p.addSection("All scenarios", "all"), policyNames(shortlist(first, drawing.MostSeries).Policies), findings.Goal(first)}
-	if len(o.policies) < len(first.Policies) {
-		o.omit("Of the %d policies, the charts have the first and the %d that are best in the first scenario.", len(first.Policies), len(o.policies)-1)
-	}
-	listed := spaced(p.Scenarios, mostListed)
-	if len(listed) < len(p.Scenarios) {
-		o.omit("The summary has %d of the %s, evenly spaced.", mostListed, wording.Count(len(p.Scenarios), "scenario", "scenarios"))
-	}
-	o.Tables = []table{newTable(findings.Overview(listed), mostRows)}
-
-	views := []view{meanView(first, o.goal), {
-		"Difference in " + o.goal.Name, "Each policy minus " + o.policies[0] + " on the same random projects" + intervals(first, o.goal) + direction(o.goal),
-		o.goal, differenceAxis(o.goal, o.policies[0]), difference, []chart.Mark{{At: 0}},
-	}}
-	g := newGrid(p.Results)
-	if len(g.axes) == 0 {
-		for _, v := range views {
-			p.addFigures(o.section, "", o.scenarioRows(g.cells, v))
-		}
+// drawOverview fills the section of all scenarios.
+func drawOverview(s *section) {
+	r := s.page.Results
+	first := &r.Scenarios[0]
+	o := overview{s, newGrid(r), policyNames(shortlist(first, drawing.MostSeries).Policies)}
+	metrics := s.chartedMetrics(first)
+	if len(metrics) == 0 {
 		return
 	}
-	if len(g.axes) > 1 {
-		for _, c := range o.someOf(g.cuts(2), mostMapCuts, "heat maps") {
-			p.addFigures(o.section, "Heat maps", o.heatMaps(g, c, views)...)
+	if len(o.policies) < len(first.Policies) {
+		o.omit("Of the %d policies, the charts have the first and the %d that are best in the first scenario.",
+			len(first.Policies), len(o.policies)-1)
+	}
+	means, differences := o.meanView(metrics[0]), differenceView(first, metrics[0])
+	views := []view{means, differences}
+	if o.policiesNearlyCoincide(means) {
+		views = []view{differences, means}
+	}
+	var bounds []view // of the constraint that separates the policies, if any does
+	if bound, binds := bindingMetric(r.Scenarios, metrics[0]); binds {
+		bounds = []view{o.meanView(bound)}
+	}
+
+	sweepSlices := o.someOf(o.slicedBy(1), mostSlices, "curves")
+	for _, slice := range sweepSlices {
+		o.show(o.across(slice, views[0], bounds...)...)
+	}
+	const more = "More charts across the scenarios"
+	for _, slice := range sweepSlices {
+		if len(sweepSlices) == 1 {
+			o.show(o.across(slice, views[1])...)
+		} else {
+			o.fold(more, o.across(slice, views[1])...)
 		}
 	}
-	cuts := g.cuts(1)
-	for _, metric := range findings.ShownMetrics(first) {
-		if len(cuts) == 1 && len(views) <= mostCurves && metric.Name != o.goal.Name {
-			views = append(views, meanView(first, metric))
+	_, chosen := chosenMetrics(r, first)
+	for _, metric := range metrics[1:] {
+		if charts := o.across(sweepSlices[0], o.meanView(metric)); chosen {
+			o.show(charts...)
+		} else {
+			o.fold(more, charts...)
 		}
 	}
-	for _, c := range o.someOf(cuts, mostCuts, "curves") {
-		for _, v := range views {
-			p.addFigures(o.section, "By "+g.axes[0].name, o.curves(g.axes[0], c, v))
+	if len(o.axes) > 1 {
+		for _, slice := range o.someOf(o.slicedBy(2), mostMapSlices, "heat maps") {
+			o.show(o.heatMaps(slice, means, differences)...)
 		}
 	}
 }
 
-func meanView(s *experiments.ScenarioResult, metric experiments.Metric) view {
-	return view{"Mean " + metric.Name, "Over all replications" + intervals(s, metric) + direction(metric), metric, axisOf(metric), mean, nil}
+func (o overview) meanView(metric experiments.Metric) view {
+	first := o.cells[0].ScenarioResult
+	v := view{
+		title: "Mean " + metric.Name, caption: "Over all replications" + intervals(first, metric) + direction(metric),
+		metric: metric, axis: axisOf(metric), read: mean, marks: limitMarks(first, metric),
+	}
+	for _, cell := range o.cells { // one line cannot stand for a limit that differs by scenario
+		v.marks = common(v.marks, limitMarks(cell.ScenarioResult, metric))
+	}
+	return v
 }
 
-func (o overview) someOf(cuts []cut, most int, charts string) []cut {
-	if len(cuts) > most {
-		o.omit("There are %s for %d of the %s of the other keys, evenly spaced.", charts, most, wording.Count(len(cuts), "setting", "settings"))
+func differenceView(first *experiments.ScenarioResult, metric experiments.Metric) view {
+	return view{
+		title: "Difference in " + metric.Name, caption: differencesCaption(first, metric), metric: metric,
+		axis: differenceAxis(metric, first.Policies[0].Name), read: difference, marks: []chart.Mark{{At: 0}},
 	}
-	return spaced(cuts, most)
+}
+
+// policiesNearlyCoincide reports whether the scenarios differ so much more than the policies
+// that a chart of the means could not tell those apart.
+func (o overview) policiesNearlyCoincide(v view) bool {
+	const visible = 0.1 // of the axis
+	lowest, highest, widest := math.Inf(1), math.Inf(-1), 0.0
+	for _, cell := range o.cells {
+		low, high := math.Inf(1), math.Inf(-1)
+		for _, policy := range o.policies {
+			if r := v.read(cell.ScenarioResult, policy, v.metric.Name); r.value != nil {
+				low, high = min(low, *r.value), max(high, *r.value)
+			}
+		}
+		lowest, highest, widest = min(lowest, low), max(highest, high), max(widest, high-low)
+	}
+	return widest > 0 && widest < visible*(highest-lowest)
+}
+
+func (o overview) someOf(all []gridSlice, most int, charts string) []gridSlice {
+	if len(all) > most {
+		o.omit("There are %s for %d of the %s of the other keys, evenly spaced.",
+			charts, most, wording.Count(len(all), "setting", "settings"))
+	}
+	return spaced(all, most)
 }
 
 // readings returns a policy's readings, and whether any is worth drawing.
@@ -100,20 +139,39 @@ func (v view) readings(cells []gridCell, policy string) (all []reading, worthDra
 		if p := c.Policy(policy); p != nil && p.Metrics[v.metric.Name].Basis == experiments.Assumed {
 			r.predicted = nil // it is of another world, and often so far off as to flatten the rest
 		}
-		all, worthDrawing = append(all, r), worthDrawing || r.value != nil || r.predicted != nil
+		all = append(all, r)
+		worthDrawing = worthDrawing || r.value != nil || r.predicted != nil
 	}
 	return all, worthDrawing
 }
 
-// scenarioRows has a row for each cell, which the policies share.
-func (o overview) scenarioRows(cells []gridCell, v view) chart.Chart {
-	if most := min(mostMarks/len(o.policies), mostMarks/2); len(cells) > most {
+// across draws a view over the cells of a slice: as curves along a swept number, with further views
+// as panels below, or else each view by itself with a row for each cell.
+func (o overview) across(slice gridSlice, v view, further ...view) (charts []chart.Chart) {
+	if len(o.axes) > 0 && o.axes[0].numbers() != nil {
+		return []chart.Chart{o.curves(slice, v, further)}
+	}
+	for _, one := range append([]view{v}, further...) {
+		charts = append(charts, o.rows(slice, one))
+	}
+	return charts
+}
+
+// rows has a row for each cell, which the policies share.
+func (o overview) rows(slice gridSlice, v view) chart.Chart {
+	cells, most := slice.cells, mostMarks/max(len(o.policies), 2)
+	if len(cells) > most {
 		o.omit("The charts have only the first %d of %s.", most, wording.Count(len(cells), "scenario", "scenarios"))
 		cells = cells[:most]
 	}
 	var panel chart.Panel
-	for _, c := range cells {
-		panel.Y.Names = append(panel.Y.Names, c.Name)
+	by := "scenario"
+	for _, cell := range cells {
+		name := cell.Name
+		if len(o.axes) > 0 {
+			by, name = o.axes[0].name, o.axes[0].values[cell.at[o.axes[0]]]
+		}
+		panel.Y.Names = append(panel.Y.Names, name)
 	}
 	drawn := slices.DeleteFunc(slices.Clone(o.policies), func(policy string) bool {
 		_, worthDrawing := v.readings(cells, policy)
@@ -124,52 +182,68 @@ func (o overview) scenarioRows(cells []gridCell, v view) chart.Chart {
 		offset := 0.9 * ((float64(slices.Index(drawn, policy))+0.5)/float64(len(drawn)) - 0.5)
 		panel.Series = append(panel.Series, byRow(policy, readings, offset)...)
 	}
-	return chart.Chart{Title: v.title + " by scenario", Caption: v.caption, X: v.axis, Marks: v.zero, Panels: []chart.Panel{panel}}
+	return chart.Chart{
+		Title: slice.title(v.title + " by " + by), Caption: v.caption,
+		X: v.axis, Marks: v.marks, Panels: []chart.Panel{panel},
+	}
 }
 
-func (o overview) curves(key *sweptKey, c cut, v view) chart.Chart {
-	title, numbers := c.title(v.title+" by "+key.name), key.numbers()
-	if numbers == nil { // no line may join values that have no order
-		cells := slices.Clone(c.cells)
-		for i, cell := range cells {
-			renamed := *cell.ScenarioResult
-			renamed.Name = key.values[cell.at[key]]
-			cells[i].ScenarioResult = &renamed
-		}
-		rows := o.scenarioRows(cells, v)
-		rows.Title = title
-		return rows
-	}
+// curves draws along the first axis, whose values are numbers.
+func (o overview) curves(slice gridSlice, v view, further []view) chart.Chart {
+	key := o.axes[0]
+	numbers := key.numbers()
 	xOf := func(cell gridCell) float64 { return numbers[cell.at[key]] }
-	cells := spaced(slices.SortedStableFunc(slices.Values(c.cells), func(a, b gridCell) int { return cmp.Compare(xOf(a), xOf(b)) }), mostCurvePoints)
-	if len(cells) < len(c.cells) {
-		o.omit("The curves have %d of the %s of %s, evenly spaced.", len(cells), wording.Count(len(c.cells), "value", "values"), key.name)
+	sorted := slices.SortedStableFunc(slices.Values(slice.cells), func(a, b gridCell) int {
+		return cmp.Compare(xOf(a), xOf(b))
+	})
+	cells := spaced(sorted, mostCurvePoints)
+	if len(cells) < len(sorted) {
+		o.omit("The curves have %d of the %s of %s, evenly spaced.",
+			len(cells), wording.Count(len(sorted), "value", "values"), key.name)
 	}
-	panel := chart.Panel{Y: v.axis, Levels: v.zero}
-	for _, policy := range o.policies {
-		simulated, predicted := chart.Series{Name: policy, Style: chart.Joined}, chart.Series{Name: policy, Style: chart.Predicted}
-		if len(cells) > mostDots {
-			simulated.Style = chart.Line
+	var xs []float64
+	for _, cell := range cells {
+		xs = append(xs, xOf(cell))
+	}
+	lowest, middle, highest := xs[0], xs[(len(xs)-1)/2], xs[len(xs)-1]
+	crowdsAtLowEnd := len(xs) > 2 && middle-lowest < (highest-lowest)/5
+	c := chart.Chart{
+		Title: slice.title(v.title + " by " + key.name), Caption: v.caption,
+		X: chart.Axis{Label: key.name, Whole: areWhole(numbers), Log: crowdsAtLowEnd},
+	}
+	for _, one := range append([]view{v}, further...) {
+		panel := chart.Panel{Y: one.axis, Levels: one.marks}
+		for _, policy := range o.policies {
+			readings, _ := one.readings(cells, policy)
+			panel.Series = append(panel.Series, alongX(policy, xs, readings)...)
 		}
-		readings, _ := v.readings(cells, policy)
-		for i, r := range readings {
-			if r.value != nil {
-				simulated.Points = append(simulated.Points, chart.Point{X: xOf(cells[i]), Y: *r.value, YInterval: r.interval, AfterGap: i > 0 && readings[i-1].value == nil})
-			}
-			if r.predicted != nil {
-				predicted.Points = append(predicted.Points, chart.Point{X: xOf(cells[i]), Y: *r.predicted})
-			}
+		c.Panels = append(c.Panels, panel)
+	}
+	for _, one := range further {
+		c.Caption += " Below is " + one.metric.Name + ", on which there is a constraint."
+	}
+	return c
+}
+
+// alongX returns a policy's simulated curve and its predictions.
+func alongX(policy string, xs []float64, readings []reading) []chart.Series {
+	simulated := chart.Series{Name: policy, Style: chart.Joined}
+	predicted := chart.Series{Name: policy, Style: chart.Predicted}
+	if len(xs) > mostDots {
+		simulated.Style = chart.Line
+	}
+	for i, r := range readings {
+		if r.value != nil {
+			afterGap := i > 0 && readings[i-1].value == nil
+			point := chart.Point{X: xs[i], Y: *r.value, YInterval: r.interval, AfterGap: afterGap}
+			simulated.Points = append(simulated.Points, point)
 		}
-		predicted.Points = spaced(predicted.Points, mostDots)
-		panel.Series = append(panel.Series, simulated, predicted)
+		if r.predicted != nil {
+			predicted.Points = append(predicted.Points, chart.Point{X: xs[i], Y: *r.predicted})
+		}
 	}
-	lowest, middle, highest := xOf(cells[0]), xOf(cells[(len(cells)-1)/2]), xOf(cells[len(cells)-1])
-	x := chart.Axis{
-		Label: key.name,
-		Whole: !slices.ContainsFunc(numbers, func(x float64) bool { return x != math.Round(x) }),
-		Log:   len(cells) > 2 && middle-lowest < (highest-lowest)/5, // the values crowd at the low end
-	}
-	return chart.Chart{Title: title, Caption: v.caption, X: x, Panels: []chart.Panel{panel}}
+	predicted.Points = spaced(predicted.Points, mostDots)
+	return []chart.Series{simulated, predicted}
 }
 
 // mapAxis returns an axis for some of a key's values, in order of size if they have one, and each one's place on it.
@@ -179,32 +253,38 @@ func (o overview) mapAxis(key *sweptKey, descending bool) (axis chart.Axis, plac
 		order[i] = i
 	}
 	if numbers := key.numbers(); numbers != nil {
-		if slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(numbers[a], numbers[b]) }); descending {
+		slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(numbers[a], numbers[b]) })
+		if descending {
 			slices.Reverse(order)
 		}
 	}
 	if len(order) > mostMapSide {
-		o.omit("The heat maps have %d of the %s of %s, evenly spaced.", mostMapSide, wording.Count(len(order), "value", "values"), key.name)
+		o.omit("The heat maps have %d of the %s of %s, evenly spaced.",
+			mostMapSide, wording.Count(len(order), "value", "values"), key.name)
 	}
 	axis, places = chart.Axis{Label: key.name}, map[int]int{}
 	for place, i := range spaced(order, mostMapSide) {
-		axis.Names, places[i] = append(axis.Names, key.values[i]), place
+		axis.Names = append(axis.Names, key.values[i])
+		places[i] = place
 	}
 	return axis, places
 }
 
 // heatMaps shows the baseline's mean, and each other policy's difference from it.
-func (o overview) heatMaps(g grid, c cut, views []view) (charts []chart.Chart) {
-	across, down := g.axes[0], g.axes[1]
+func (o overview) heatMaps(slice gridSlice, means, differences view) (charts []chart.Chart) {
+	across, down := o.axes[0], o.axes[1]
 	x, columns := o.mapAxis(across, false)
 	y, rows := o.mapAxis(down, true)
 	if len(o.policies) > mostMapPolicies {
 		o.omit("Only the first %d policies have heat maps.", mostMapPolicies)
 	}
 	for i, policy := range o.policies[:min(len(o.policies), mostMapPolicies)] {
-		v := views[min(i, 1)]
+		v := differences
+		if i == 0 {
+			v = means
+		}
 		heat := &chart.Heat{Label: v.axis.Label}
-		for _, cell := range c.cells {
+		for _, cell := range slice.cells {
 			column, inColumns := columns[cell.at[across]]
 			row, inRows := rows[cell.at[down]]
 			if !inColumns || !inRows {
@@ -215,7 +295,7 @@ func (o overview) heatMaps(g grid, c cut, views []view) (charts []chart.Chart) {
 			}
 		}
 		charts = append(charts, chart.Chart{
-			Title:   c.title(fmt.Sprintf("%s: %s", policy, v.title)),
+			Title:   slice.title(policy + ": " + v.title),
 			Caption: fmt.Sprintf("Simulated, by %s and %s.%s", across.name, down.name, direction(v.metric)),
 			X:       x, Panels: []chart.Panel{{Y: y, Heat: heat}},
 		})

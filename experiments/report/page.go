@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -19,50 +20,54 @@ import (
 
 // The limits that keep a report of any experiment small. It says what each leaves out.
 const (
-	mostScenarios    = 12 // with a section each
-	mostInFull       = 3  // whose sections all have every chart
-	mostPolicies     = 20
-	mostMetrics      = 24 // with charts
-	mostRows         = 60 // of the summary, or of a plan's table
-	mostEstimateRows = 300
-	mostWarnings     = 10
-	mostFigures      = 200
-	mostQuoted       = 64 << 10 // bytes of the experiment file
+	mostScenarios = 12 // with a section each
+	mostInFull    = 3  // whose sections all have every chart
+	mostRows      = 300
+	mostWarnings  = 10
+	mostFigures   = 200
+	mostQuoted    = 64 << 10 // bytes of the experiment file
 )
 
 // A page is what the template shows.
 type page struct {
-	*experiments.Results
-	Headline string
-	Findings []string
-	Header   string
-	Cautions []string
+	*experiments.Results // with labels in place of names
+
+	Headline  string
+	Findings  []string
+	Objective string
+	Header    string
+	Cautions  []string
+	// Lead is the chart that makes the point. It may be nil.
+	Lead     *figure
 	Sections []*section
 	// Omissions are of the report as a whole.
 	Omissions       []string
 	Experiment      string
+	HasLaTeX        bool
 	PDFsLoseLetters bool
 
 	figures []*figure
-	files   fileNames
+	files   *fileNames
+}
+
+// A block is what a section shows at once, or one of its folds.
+type block struct {
+	Title   string
+	Tables  []table
+	Figures []*figure
 }
 
 type section struct {
-	Title     string
+	block
+	// Folded says that the whole section starts closed.
+	Folded    bool
 	Findings  []string
 	Advice    [][2]string // a policy and its plan
-	Tables    []table
-	Groups    []group
-	Plans     []table
+	Folds     []*block
 	Omissions []string
 
+	page   *page
 	prefix string // of its charts' files
-}
-
-// A group is figures under one heading.
-type group struct {
-	Title   string
-	Figures []*figure
 }
 
 type figure struct {
@@ -74,36 +79,80 @@ type figure struct {
 	losesLetters bool
 }
 
-func newPage(dir string, r *experiments.Results) (*page, error) {
-	r = findings.Labelled(r)
-	p := &page{Results: r, Header: findings.Header(r), Headline: "These are predictions; nothing was simulated.", files: fileNames{}}
+func newPage(dir string, unlabelled *experiments.Results) (*page, error) {
+	r := findings.Labelled(unlabelled)
+	p := &page{
+		Results: r, Headline: "These are predictions; nothing was simulated.", Objective: findings.Objective(r),
+		Header: findings.Header(r), Cautions: cautions(r), files: newFileNames(r.Report),
+	}
 	if sentences := findings.Sentences(r); len(sentences) > 0 {
 		p.Headline, p.Findings = sentences[0], sentences[1:]
 	}
-	p.Cautions = slices.Clone(r.Warnings)
-	for _, warning := range r.SolverWarnings() {
-		p.Cautions = append(p.Cautions, warning.String())
+	for _, t := range topicsOf(r) {
+		p.addTopic(t)
 	}
-	if more := len(p.Cautions) - mostWarnings; more > 0 {
-		p.Cautions = append(p.Cautions[:mostWarnings], fmt.Sprintf("There are %s in %s.", wording.Count(more, "more warning", "more warnings"), layout.Results))
-	}
-
-	scenarios := r.Scenarios
-	if len(scenarios) > 1 {
-		p.addOverview()
-	}
-	if len(scenarios) > mostScenarios {
-		scenarios = scenarios[:mostInFull]
+	count := len(r.Scenarios)
+	if count > mostScenarios {
+		count = mostInFull
 		p.Omissions = append(p.Omissions, fmt.Sprintf("Only the first %d of the %s have a section of their own.",
-			mostInFull, wording.Count(len(r.Scenarios), "scenario", "scenarios")))
+			count, wording.Count(len(r.Scenarios), "scenario", "scenarios")))
 	}
-	for i := range scenarios {
-		p.addScenario(&scenarios[i], i == 0 || len(r.Scenarios) <= mostInFull)
+	for i := range count {
+		p.addScenario(i, unlabelled.Scenarios[i].Name)
 	}
 	if len(r.Scenarios) > mostInFull {
-		p.Omissions = append(p.Omissions, "Only the first scenario has the plans' tables and the charts of every metric and policy; run another alone to have them.")
+		p.Omissions = append(p.Omissions,
+			"Only the first scenario has the plans' tables and all charts; run another alone to have them.")
 	}
+	p.chooseLead()
+	p.numberFigures()
 	return p, p.quoteExperiment(dir)
+}
+
+func cautions(r *experiments.Results) []string {
+	all := slices.Clone(r.Warnings)
+	for _, warning := range r.SolverWarnings() {
+		all = append(all, warning.String())
+	}
+	if len(all) <= mostWarnings {
+		return all
+	}
+	more := wording.Count(len(all)-mostWarnings, "more warning", "more warnings")
+	return append(all[:mostWarnings], fmt.Sprintf("See %s for %s.", layout.Results, more))
+}
+
+func (p *page) addTopic(t *topic) {
+	s := p.addSection(t.title, t.prefix)
+	s.Omissions = t.notes
+	s.showTables(t.tables...)
+	s.foldTables("More tables", t.moreTables...)
+	if t.draw != nil {
+		t.draw(s)
+	}
+}
+
+// chooseLead moves the first chart of the first section to the top of the page.
+func (p *page) chooseLead() {
+	if first := p.Sections[0]; len(first.Figures) > 0 {
+		p.Lead, first.Figures = first.Figures[0], first.Figures[1:]
+	}
+}
+
+// numberFigures counts them in the order in which they stand.
+func (p *page) numberFigures() {
+	var inOrder []*figure
+	if p.Lead != nil {
+		inOrder = append(inOrder, p.Lead)
+	}
+	for _, s := range p.Sections {
+		inOrder = append(inOrder, s.Figures...)
+		for _, fold := range s.Folds {
+			inOrder = append(inOrder, fold.Figures...)
+		}
+	}
+	for i, f := range inOrder {
+		f.Number = i + 1
+	}
 }
 
 func (p *page) quoteExperiment(dir string) error {
@@ -111,39 +160,78 @@ func (p *page) quoteExperiment(dir string) error {
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
 	}
-	if p.Experiment = string(text); len(text) > mostQuoted {
-		p.Experiment = p.Experiment[:mostQuoted] + "\n# … and so on; the whole file is in the folder.\n"
+	quoted := string(text)
+	if len(quoted) > mostQuoted {
+		quoted = quoted[:mostQuoted] + "\n# … and so on; the whole file is in the folder.\n"
 	}
-	p.Experiment = strings.ToValidUTF8(p.Experiment, "")
+	p.Experiment = strings.ToValidUTF8(quoted, "")
 	return err
 }
 
 func (p *page) addSection(title, prefix string) *section {
-	s := &section{Title: title, prefix: prefix}
+	s := &section{block: block{Title: title}, page: p, prefix: prefix}
 	p.Sections = append(p.Sections, s)
 	return s
 }
 
+// omit says once what the section leaves out.
 func (s *section) omit(format string, args ...any) {
-	if text := fmt.Sprintf(format, args...); !slices.Contains(s.Omissions, text) {
+	text := fmt.Sprintf(format, args...)
+	if !slices.Contains(s.Omissions, text) {
 		s.Omissions = append(s.Omissions, text)
 	}
 }
 
-// addFigures puts the charts that have anything to show under a heading.
-func (p *page) addFigures(s *section, heading string, charts ...chart.Chart) {
-	for _, c := range slices.DeleteFunc(charts, isBlank) {
+// show adds charts that are seen at once. It skips blank ones, and those that the section has already.
+func (s *section) show(charts ...chart.Chart) {
+	s.Figures = append(s.Figures, s.newFigures(charts)...)
+}
+
+// fold is [section.show] for charts that are hidden under a heading until the reader opens it.
+func (s *section) fold(heading string, charts ...chart.Chart) {
+	if figures := s.newFigures(charts); len(figures) > 0 {
+		fold := s.foldNamed(heading)
+		fold.Figures = append(fold.Figures, figures...)
+	}
+}
+
+func (s *section) showTables(tables ...wording.Table) {
+	s.Tables = append(s.Tables, newTables(tables)...)
+}
+
+func (s *section) foldTables(heading string, tables ...wording.Table) {
+	if made := newTables(tables); len(made) > 0 {
+		fold := s.foldNamed(heading)
+		fold.Tables = append(fold.Tables, made...)
+	}
+}
+
+func (s *section) foldNamed(heading string) *block {
+	for _, fold := range s.Folds {
+		if fold.Title == heading {
+			return fold
+		}
+	}
+	s.Folds = append(s.Folds, &block{Title: heading})
+	return s.Folds[len(s.Folds)-1]
+}
+
+func (s *section) newFigures(charts []chart.Chart) (figures []*figure) {
+	p := s.page
+	for _, c := range charts {
+		isSame := func(f *figure) bool { return f.Title == c.Title && reflect.DeepEqual(f.Chart, c) }
+		if isBlank(c) || slices.ContainsFunc(s.Figures, isSame) || slices.ContainsFunc(figures, isSame) {
+			continue
+		}
 		if len(p.figures) == mostFigures {
 			s.omit("Some charts are missing, since a report has at most %d.", mostFigures)
-			return
+			break
 		}
-		if len(s.Groups) == 0 || s.Groups[len(s.Groups)-1].Title != heading {
-			s.Groups = append(s.Groups, group{Title: heading})
-		}
-		f := &figure{Chart: c, Number: len(p.figures) + 1, File: p.files.take(s.prefix, c.Title)}
-		last := &s.Groups[len(s.Groups)-1]
-		last.Figures, p.figures = append(last.Figures, f), append(p.figures, f)
+		f := &figure{Chart: c, File: p.files.take(s.prefix, c.Title)}
+		figures = append(figures, f)
+		p.figures = append(p.figures, f)
 	}
+	return figures
 }
 
 func isBlank(c chart.Chart) bool {
@@ -151,74 +239,4 @@ func isBlank(c chart.Chart) bool {
 		return len(p.Bars) > 0 || (p.Heat != nil && len(p.Heat.Cells) > 0) ||
 			slices.ContainsFunc(p.Series, func(s chart.Series) bool { return len(s.Points) > 0 })
 	})
-}
-
-// addScenario gives a scenario its section. One that is not in full has the charts of the
-// deciding metric, and the pictures of the first and the best policy.
-func (p *page) addScenario(whole *experiments.ScenarioResult, inFull bool) {
-	out := p.addSection(whole.Name, whole.Name)
-	if len(p.Scenarios) == 1 {
-		out.Title = "Results"
-	} else {
-		alone := *p.Results
-		alone.Scenarios = []experiments.ScenarioResult{*whole}
-		out.Findings = findings.Sentences(&alone)
-	}
-	if whole.Selection != nil {
-		out.Findings = append(out.Findings, "A policy that lost was simulated no more, so a difference is over the replications that both had.")
-	}
-	s := shortlist(whole, mostPolicies)
-	if len(s.Policies) < len(whole.Policies) {
-		out.omit("Of the %d policies, only the first and the best %d are shown.", len(whole.Policies), mostPolicies-1)
-	}
-	out.Tables = []table{newTable(findings.Estimates(s, findings.AllMetrics(s)), mostEstimateRows)}
-	for _, t := range findings.Spread(s) {
-		out.Tables = append(out.Tables, newTable(t, mostRows))
-	}
-
-	goal := findings.Goal(s)
-	metrics := []experiments.Metric{goal}
-	for _, metric := range findings.ShownMetrics(s) {
-		if inFull && metric.Name != goal.Name {
-			metrics = append(metrics, metric)
-		}
-	}
-	if len(metrics) > mostMetrics {
-		out.omit("Of the %d metrics, only the first %d have charts.", len(metrics), mostMetrics)
-		metrics = metrics[:mostMetrics]
-	}
-	heading := func(title string) string {
-		if inFull {
-			return title
-		}
-		return "" // so few charts need none
-	}
-	p.addFigures(out, heading("Prediction beside simulation"), meansChart(s, goal), gapsChart(s, goal))
-	p.addFigures(out, heading("Prediction beside simulation"), chartsOf(s, metrics[1:], meansIfPredicted)...)
-	p.addFigures(out, heading("Paired differences"), chartsOf(s, metrics, differencesChart)...)
-	p.addFigures(out, heading("Distributions"), chartsOf(s, metrics, distributionChart)...)
-	p.addFigures(out, heading("Likelihood"), chartsOf(s, s.Metrics, likelihoodChart)...)
-
-	for i, policy := range s.Policies {
-		if policy.Advice != "" {
-			out.Advice = append(out.Advice, [2]string{policy.Name, policy.Advice})
-		}
-		for _, c := range policy.Charts {
-			if c.Title = policy.Name + ": " + c.Title; inFull || i == 0 || policy.Name == findings.Best(s) {
-				p.addFigures(out, heading("The policies at work"), c)
-			}
-		}
-		for _, t := range policy.Tables {
-			if inFull {
-				out.Plans = append(out.Plans, newTable(findings.Details(policy.Name, t), mostRows))
-			}
-		}
-	}
-}
-
-func chartsOf(s *experiments.ScenarioResult, metrics []experiments.Metric, draw func(*experiments.ScenarioResult, experiments.Metric) chart.Chart) (charts []chart.Chart) {
-	for _, metric := range metrics {
-		charts = append(charts, draw(s, metric))
-	}
-	return charts
 }

@@ -1,9 +1,11 @@
 package report
 
 import (
+	"bufio"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -17,33 +19,46 @@ import (
 
 // Read returns the results that a run stored in a folder. If they are missing, damaged or of a
 // newer format, the error is an [*experiments.InputError].
-func Read(dir string) (*experiments.Results, error) {
+func Read(dir string) (*experiments.Results, error) { return read(dir, decodeWhole) }
+
+// decodeWhole goes on past a field of another type, so that a newer layout still shows its number.
+func decodeWhole(r io.Reader) (*experiments.Results, error) {
+	results := &experiments.Results{}
+	data, err := io.ReadAll(r)
+	if err == nil {
+		err = json.Unmarshal(data, results)
+	}
+	return results, err
+}
+
+func read(dir string, decode func(io.Reader) (*experiments.Results, error)) (*experiments.Results, error) {
 	path := filepath.Join(dir, layout.Results)
-	if info, err := os.Stat(dir); err != nil || !info.IsDir() {
+	info, err := os.Stat(dir)
+	if err != nil || !info.IsDir() {
 		return nil, badInput(dir, "is not a folder; give the one that run was given as --out")
 	}
-	data, err := os.ReadFile(path)
+	file, err := os.Open(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, badInput(dir, "has no %s; finish a run with --out there first", layout.Results)
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, badInput(path, "cannot be read (%v)", errors.Unwrap(err))
 	}
-	// A field of another type does not stop the decoding, so a newer layout still shows its number.
-	var results experiments.Results
-	err = json.Unmarshal(data, &results)
+	defer func() { _ = file.Close() }() // it is only read
+	results, err := decode(bufio.NewReader(file))
 	if tooNew := layout.CheckFormat(results.Format); tooNew != nil {
 		return nil, badInput(path, "%v", tooNew)
 	}
 	if err == nil {
-		err = checkResults(&results)
+		err = checkResults(results)
 	}
 	if err != nil {
 		return nil, badInput(path, "is damaged (%v); run the experiment again with the same --out", err)
 	}
 	if previews, err := os.ReadFile(filepath.Join(dir, layout.Work, layout.Previews)); err == nil {
-		result.RestorePreviews(&results, previews)
+		result.RestorePreviews(results, previews)
 	}
-	return &results, nil
+	return results, nil
 }
 
 func badInput(place, message string, args ...any) error {

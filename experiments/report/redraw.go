@@ -9,6 +9,7 @@ import (
 	"github.com/gofrs/flock"
 
 	"github.com/plansim/plansim/experiments/internal/layout"
+	"github.com/plansim/plansim/experiments/internal/result"
 )
 
 // runLocks are the files that runs lock while they use a folder.
@@ -26,7 +27,7 @@ func Redraw(ctx context.Context, dir string) error {
 		}
 		defer func() { _ = lock.Close() }()
 	}
-	results, err := Read(dir)
+	results, err := read(dir, result.ReadAbridged)
 	if err != nil {
 		return err
 	}

@@ -21,7 +21,8 @@ func TestRedrawWaitsItsTurn(t *testing.T) {
 	var refusal error
 	duringTheRun := func(ctx context.Context, dir string, _ *experiments.Results) error {
 		before := filesIn(t, filepath.Join(dir, "charts"))
-		if refusal = report.Redraw(ctx, dir); !maps.Equal(before, filesIn(t, filepath.Join(dir, "charts"))) {
+		refusal = report.Redraw(ctx, dir)
+		if !maps.Equal(before, filesIn(t, filepath.Join(dir, "charts"))) {
 			t.Error("the charts of a running experiment were changed")
 		}
 		return nil
@@ -42,10 +43,10 @@ func TestRedrawWaitsItsTurn(t *testing.T) {
 
 func TestCaptionsTellInexactPredictions(t *testing.T) {
 	results := sweep(1, 1)
-	for i, want := range []string{"No prediction here is exact.", "The prediction is approximate or assumed for a."} {
+	for i, want := range []string{"The prediction is approximate for a.", "Each prediction is approximate."} {
 		policy := results.Scenarios[0].Policies[i]
 		e := policy.Metrics["cost"]
-		e.Analytic, e.Basis = new(100.0), []experiments.Basis{experiments.Approximate, experiments.Exact}[i]
+		e.Analytic, e.Basis = new(100.0), experiments.Approximate
 		policy.Metrics["cost"] = e
 		dir := t.TempDir()
 		draw(t, dir, results)

@@ -1,5 +1,6 @@
-// Package report draws an experiment's results as one page, and each of its charts as SVG and PDF.
-// It knows no model: their own pictures come as data, with the results.
+// Package report shows an experiment's results: as text for a terminal, as one page with each of its
+// charts as SVG and PDF, and as a LaTeX table. It knows no model: their own pictures come as
+// data, with the results.
 package report
 
 import (
@@ -46,7 +47,7 @@ func write(ctx context.Context, dir string, results *experiments.Results) error 
 	if err != nil {
 		return err
 	}
-	folder, err := claimCharts(dir, p.figures)
+	folder, err := openChartFolder(dir, p.figures)
 	if err != nil {
 		return err
 	}
@@ -66,7 +67,12 @@ func write(ctx context.Context, dir string, results *experiments.Results) error 
 		return err
 	}
 	p.PDFsLoseLetters = slices.ContainsFunc(p.figures, func(f *figure) bool { return f.losesLetters })
-	if err := wholefile.Write(filepath.Join(dir, PageFile), func(w io.Writer) error { return pageTemplate.Execute(w, p) }); err != nil {
+	p.HasLaTeX, err = writeTeX(dir, p.Results)
+	if err != nil {
+		return err
+	}
+	writePage := func(w io.Writer) error { return pageTemplate.Execute(w, p) }
+	if err := wholefile.Write(filepath.Join(dir, PageFile), writePage); err != nil {
 		return err
 	}
 	return folder.removeStale()

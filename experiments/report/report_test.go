@@ -39,11 +39,14 @@ func labelsOf(t *testing.T, svg string) []label {
 
 func TestEachModelHasItsPicturesAndIsDrawnAgainToTheByte(t *testing.T) {
 	for model, pictures := range map[string][]string{
-		"coordination": {"threshold-thresholds-by-release", "mean-cost", "gap-to-the-predicted-cost", "difference-in-cost", "distribution-of-duration"},
-		"allocation":   {"optimal-the-control-curve"},
-		"scheduling":   {"optimal-gantt-chart-of-one-project"},
-		"maintenance":  {"likelihood-by-finish-time", "staff-for-deadline-likelihood-by-people"},
-		"releases":     {"optimal-the-release-plan", "optimal-cash-flow"},
+		"coordination": {
+			"thresholds-by-release", "threshold-thresholds-by-release", "mean-cost", "gap-to-the-predicted-cost",
+			"difference-in-cost", "distribution-of-duration", "faults-over-time",
+		},
+		"allocation":  {"the-control-curve", "optimal-the-control-curve", "faults-over-time"},
+		"scheduling":  {"optimal-gantt-chart-of-one-project", "closed-over-time"},
+		"maintenance": {"likelihood-by-finish-time", "staff-for-deadline-likelihood-by-people", "in-system-over-time"},
+		"releases":    {"optimal-the-release-plan", "optimal-cash-flow", "points-delivered-over-time"},
 	} {
 		t.Run(model, func(t *testing.T) {
 			if testing.Short() && model != "allocation" {
@@ -60,10 +63,15 @@ func TestEachModelHasItsPicturesAndIsDrawnAgainToTheByte(t *testing.T) {
 				}
 				expectIn(t, first[report.PageFile], first[name+".svg"])
 			}
-			if err := errors.Join(os.RemoveAll(filepath.Join(dir, "charts")), os.Remove(filepath.Join(dir, report.PageFile))); err != nil {
+			for _, name := range []string{"charts", report.PageFile, "summary.tex"} {
+				if err := os.RemoveAll(filepath.Join(dir, name)); err != nil {
+					t.Fatal(err)
+				}
+			}
+			if err := report.Redraw(t.Context(), dir); err != nil {
 				t.Fatal(err)
 			}
-			if draw(t, dir, must(report.Read(dir))); !maps.Equal(first, filesIn(t, dir)) {
+			if !maps.Equal(first, filesIn(t, dir)) {
 				t.Error("the stored results give other files")
 			}
 		})
@@ -86,7 +94,7 @@ func TestNamesStayText(t *testing.T) {
 			pictures++
 		}
 	}
-	if pictures != 2*len(awkwardNames) {
+	if pictures != 2*(len(awkwardNames)+1) { // each one's own, and the overlay
 		t.Errorf("%d policies have %d files", len(awkwardNames), pictures)
 	}
 	labels := labelsOf(t, files["out/charts/b_mean-faults.svg"])
@@ -136,7 +144,8 @@ func TestLargeAndSmallExperimentsStayReadable(t *testing.T) {
 	}
 	dir := t.TempDir()
 	draw(t, dir, sweep(100, 100))
-	check(dir, "a wins all 10,000 scenarios", "first 3 of the 10,000 scenarios", "40 of the 100 values of y", "30 of the 10,000 scenarios", "4 of the 100 settings")
+	check(dir, "a wins all 10,000 scenarios", "first 3 of the 10,000 scenarios", "40 of the 100 values of y",
+		"25 of the 10,000 scenarios", "4 of the 100 settings")
 	draw(t, dir, sweep(10_000, 1))
 	check(dir, "150 of the 10,000 values of x", "no <code>experiment.toml")
 
@@ -148,9 +157,7 @@ func TestLargeAndSmallExperimentsStayReadable(t *testing.T) {
 	check(dir, "Of the 100 policies", "<td>share 0</td>", "<td>"+findings.Best(&results.Scenarios[0])+"</td>")
 
 	dir, _ = run(t, withPolicies("a", "b"), 1)
-	if page := check(dir, "Mean faults"); strings.Contains(page, "95% intervals") || strings.Contains(page, "Distribution of") {
-		t.Error("one replication has no interval and no distribution")
-	}
+	expectNotIn(t, check(dir, "Mean faults", "One replication."), "95% intervals", "Distribution of", "in a band")
 }
 
 func TestOnlyItsOwnStaleChartsAreRemoved(t *testing.T) {
@@ -163,7 +170,8 @@ func TestOnlyItsOwnStaleChartsAreRemoved(t *testing.T) {
 
 	stopped, stop := context.WithCancel(t.Context())
 	stop()
-	if err := report.Write(stopped, dir, sweep(3, 1)); !errors.Is(err, context.Canceled) || filesIn(t, dir)[report.PageFile] != before[report.PageFile] {
+	err := report.Write(stopped, dir, sweep(3, 1))
+	if !errors.Is(err, context.Canceled) || filesIn(t, dir)[report.PageFile] != before[report.PageFile] {
 		t.Errorf("an interrupted report gave %v, or changed the page", err)
 	}
 

@@ -30,10 +30,20 @@ type cell struct {
 	Numeric  bool
 }
 
-func newTable(from wording.Table, most int) table {
+// newTables leaves out those that have no rows.
+func newTables(all []wording.Table) (tables []table) {
+	for _, t := range all {
+		if len(t.Rows) > 0 {
+			tables = append(tables, newTable(t))
+		}
+	}
+	return tables
+}
+
+func newTable(from wording.Table) table {
 	t := table{Title: from.Title}
-	if more := len(from.Rows) - most; more > 0 {
-		from.Rows, t.Omitted = from.Rows[:most], wording.Count(more, "more row is", "more rows are")
+	if more := len(from.Rows) - mostRows; more > 0 {
+		from.Rows, t.Omitted = from.Rows[:mostRows], wording.Count(more, "more row is", "more rows are")
 	}
 	t.Rows = make([]row, len(from.Rows))
 	for c, column := range from.Columns {
@@ -45,13 +55,14 @@ func newTable(from wording.Table, most int) table {
 			t.Rows[r].Cells = append(t.Rows[r].Cells, one)
 		}
 	}
-	isFilled := func(c cell) bool { return c.Text != "" }
-	nested := slices.ContainsFunc(t.Rows, func(r row) bool { return len(r.Cells) > 0 && strings.HasPrefix(r.Cells[0].Text, wording.Indent) })
+	isIndented := func(r row) bool { return len(r.Cells) > 0 && strings.HasPrefix(r.Cells[0].Text, wording.Indent) }
+	if !slices.ContainsFunc(t.Rows, isIndented) {
+		return t
+	}
 	for i := range t.Rows {
-		if r := &t.Rows[i]; nested {
-			r.Cells[0].Text, r.Indented = strings.CutPrefix(r.Cells[0].Text, wording.Indent)
-			r.Heading = !r.Indented && !slices.ContainsFunc(r.Cells[1:], isFilled)
-		}
+		r := &t.Rows[i]
+		r.Cells[0].Text, r.Indented = strings.CutPrefix(r.Cells[0].Text, wording.Indent)
+		r.Heading = !r.Indented && !slices.ContainsFunc(r.Cells[1:], func(c cell) bool { return c.Text != "" })
 	}
 	return t
 }
@@ -59,11 +70,12 @@ func newTable(from wording.Table, most int) table {
 func cellsOf(t wording.Table, column int) []cell {
 	cells, room := make([]cell, len(t.Rows)), 0
 	for r, texts := range t.Rows {
-		one := &cells[r]
-		if one.Text, one.Numeric = texts[column], t.Columns[column].Numeric; one.Numeric {
+		one := cell{Text: texts[column], Numeric: t.Columns[column].Numeric}
+		if one.Numeric {
 			one.Text, one.Interval, _ = strings.Cut(strings.ReplaceAll(one.Text, "-", "−"), " ")
 			room = max(room, utf8.RuneCountInString(one.Interval))
 		}
+		cells[r] = one
 	}
 	for r := range cells {
 		cells[r].Room = room

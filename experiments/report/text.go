@@ -45,6 +45,11 @@ func writeResults(w io.Writer, r *experiments.Results, all bool) {
 			p.scenario(&r.Scenarios[i])
 		}
 	}
+	if all && r.Abridged != nil {
+		fmt.Fprintln(p)
+		p.paragraphs(fmt.Sprintf("To save memory, only the first %s are printed whole. "+
+			"--json and --out give all of the others.", wording.Count(r.Abridged.From, "scenario", "scenarios")))
+	}
 	if len(p.omitted) > 0 {
 		fmt.Fprintln(p)
 		p.paragraphs("--all adds " + findings.Listed(p.omitted) + ".")
@@ -109,6 +114,7 @@ func (p *printer) scenario(s *experiments.ScenarioResult) {
 		estimates.Title = s.Name
 	}
 	p.tables(advice, estimates)
+	p.tables(findings.ShortfallTables(s)...)
 
 	if spread := findings.Spread(s); len(spread) > 0 && p.shows(false, "the quantiles") {
 		p.tables(spread...)

@@ -45,7 +45,8 @@ func summaryTopic(r *experiments.Results) *topic {
 		rowsEach = len(r.Scenarios[0].Policies)
 	}
 	listed := spaced(r.Scenarios, max(mostRows/rowsEach, mostSolvedShown))
-	t := &topic{title: "All scenarios", prefix: "all", tables: []wording.Table{findings.Overview(listed)}}
+	t := &topic{title: "All scenarios", prefix: "all", draw: drawOverview}
+	t.tables = []wording.Table{findings.Overview(listed)}
 	if len(listed) < len(r.Scenarios) {
 		t.notes = []string{fmt.Sprintf("These are %d of the %s, evenly spaced.",
 			len(listed), wording.Count(len(r.Scenarios), "scenario", "scenarios"))}

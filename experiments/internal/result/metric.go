@@ -25,6 +25,11 @@ type Metric struct {
 	Caveat bool `json:"caveat,omitempty"`
 	// Minor leaves the metric out of the terminal's table where it is 0 for every policy.
 	Minor bool `json:"minor,omitempty"`
+	// ShortfallOf names another metric. In each replication, the metrics that name it add up to how much
+	// worse than its prediction it turned out. The report draws them as a waterfall.
+	ShortfallOf string `json:"shortfall_of,omitempty"`
+	// Cause is what that part of the shortfall was lost to, in a word or two.
+	Cause string `json:"cause,omitempty"`
 	// Jump, if known, is how far a rare outcome, such as a penalty, moves one replication under
 	// any policy. Runs that decide their own length go on until they could have seen it.
 	Jump float64 `json:"-"`

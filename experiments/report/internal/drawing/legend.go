@@ -47,12 +47,14 @@ func (l *layout) legend() (g legend) {
 		}
 	}
 	if more := len(entries) - mostEntries + 1; more > 1 {
-		entries = append(entries[:mostEntries-1], entry{name: fmt.Sprintf("and %d more", more), key: func(draw.Canvas, vg.Point) {}})
+		rest := entry{name: fmt.Sprintf("and %d more", more), key: func(draw.Canvas, vg.Point) {}}
+		entries = append(entries[:mostEntries-1], rest)
 	}
 	used := Width
 	for _, e := range entries {
 		e.name = shorten(e.name, textSize, 0.8*Width)
-		if used += e.width(); used > Width-2*margin+entryGap {
+		used += e.width()
+		if used > Width-2*margin+entryGap {
 			g.rows, used = append(g.rows, nil), e.width()
 		}
 		g.rows[len(g.rows)-1] = append(g.rows[len(g.rows)-1], e)
@@ -69,10 +71,11 @@ func (l *layout) entriesOf(panel chart.Panel) (entries []entry) {
 	}
 	var last []entry
 	for _, bar := range panel.Bars {
-		entries, last = append(entries, box(bar.Group, l.shadeOf(bar.Group), false)), append(last, box(bar.Hatch, paper, true))
+		entries = append(entries, box(bar.Group, l.shadeOf(bar.Group), false))
+		last = append(last, box(bar.Hatch, paper, true))
 	}
 	for _, series := range panel.Series {
-		look := l.lookOf(series.Name)
+		look := l.lookOf(series)
 		switch {
 		case len(series.Points) == 0:
 		case series.Style == chart.Predicted && len(l.series) > 1:
@@ -84,8 +87,13 @@ func (l *layout) entriesOf(panel chart.Panel) (entries []entry) {
 		case series.Style == chart.Dots:
 			entries = append(entries, entry{series.Name, 5, look.dot})
 		default:
-			entries = append(entries, entry{series.Name, 16, func(c draw.Canvas, at vg.Point) {
-				if c.StrokeLine2(look.line(), at.X-8, at.Y, at.X+8, at.Y); series.Style == chart.Joined {
+			name := series.Name
+			if series.Variant != "" {
+				name += ", " + series.Variant
+			}
+			entries = append(entries, entry{name, 16, func(c draw.Canvas, at vg.Point) {
+				c.StrokeLine2(look.line(), at.X-8, at.Y, at.X+8, at.Y)
+				if series.Style == chart.Joined {
 					look.dot(c, at)
 				}
 			}})
@@ -117,11 +125,12 @@ func (g legend) draw(sheet *Sheet, page draw.Canvas, left vg.Length) {
 		}
 		left = min(left, start)
 	}
+	style := sheet.textStyle(textSize, ink, text.XLeft, text.YCenter)
 	for i, row := range g.rows {
 		at := vg.Point{X: left, Y: page.Max.Y - (vg.Length(i)+0.4)*lineHeight}
 		for _, e := range row {
 			e.key(page, at.Add(vg.Point{X: e.keyWidth / 2}))
-			page.FillText(sheet.textStyle(textSize, ink, text.XLeft, text.YCenter), at.Add(vg.Point{X: e.keyWidth + keyGap}), e.name)
+			page.FillText(style, at.Add(vg.Point{X: e.keyWidth + keyGap}), e.name)
 			at.X += e.width()
 		}
 	}

@@ -17,30 +17,33 @@ func rgb(code uint32) color.RGBA {
 var (
 	ink, paper, grey, stripe = rgb(0x000000), rgb(0xffffff), rgb(0x555555), rgb(0xf4f4f4)
 
+	beyondLimit = rgb(0xfbeae4)
+
 	thinLine = draw.LineStyle{Color: ink, Width: 0.5}
 	gridLine = draw.LineStyle{Color: rgb(0xdddddd), Width: 0.4}
 	markLine = draw.LineStyle{Color: grey, Width: 0.5, Dashes: []vg.Length{2, 2}}
 )
 
-// A look tells a series from the others three times over, so that it needs no colour.
+// A look is a series' colour, dashes and mark. Each alone tells it from the others.
 type look struct {
 	colour color.RGBA
 	dashes []vg.Length
 	// Its mark is a regular polygon, with a corner this many turns from the top.
 	corners int
 	turn    float64
+	thin    bool
 }
 
 // The colours are those of Okabe and Ito, which the colour-blind can tell apart.
 var looks = []look{
-	{rgb(0x0072b2), nil, 16, 0},
-	{rgb(0xd55e00), []vg.Length{4, 1.6}, 4, 0.125},
-	{rgb(0x009e73), []vg.Length{1.1, 1.3}, 3, 0},
-	{rgb(0x000000), []vg.Length{5, 1.4, 1.1, 1.4}, 4, 0},
-	{rgb(0xcc79a7), []vg.Length{8, 2}, 3, 0.5},
-	{rgb(0xe69f00), []vg.Length{2.4, 2.4}, 3, 0.25},
-	{rgb(0x56b4e9), []vg.Length{4, 1.3, 1.1, 1.3, 1.1, 1.3}, 3, 0.75},
-	{rgb(0x777777), []vg.Length{1.1, 3}, 5, 0},
+	{colour: rgb(0x0072b2), corners: 16},
+	{colour: rgb(0xd55e00), dashes: []vg.Length{4, 1.6}, corners: 4, turn: 0.125},
+	{colour: rgb(0x009e73), dashes: []vg.Length{1.1, 1.3}, corners: 3},
+	{colour: rgb(0x000000), dashes: []vg.Length{5, 1.4, 1.1, 1.4}, corners: 4},
+	{colour: rgb(0xcc79a7), dashes: []vg.Length{8, 2}, corners: 3, turn: 0.5},
+	{colour: rgb(0xe69f00), dashes: []vg.Length{2.4, 2.4}, corners: 3, turn: 0.25},
+	{colour: rgb(0x56b4e9), dashes: []vg.Length{4, 1.3, 1.1, 1.3, 1.1, 1.3}, corners: 3, turn: 0.75},
+	{colour: rgb(0x777777), dashes: []vg.Length{1.1, 3}, corners: 5},
 }
 
 // MostSeries is how many series of one chart can be told apart.
@@ -58,6 +61,9 @@ func nth[T any](list []T, names []string, name string) T {
 }
 
 func (l look) line() draw.LineStyle {
+	if l.thin {
+		return draw.LineStyle{Color: l.colour, Width: 0.4, Dashes: l.dashes}
+	}
 	return draw.LineStyle{Color: l.colour, Width: 1.1, Dashes: l.dashes}
 }
 

@@ -16,7 +16,9 @@ func (l *layout) drawPanel(f frame, panel chart.Panel) {
 	if panel.Heat != nil {
 		l.drawHeat(f, panel.Heat)
 	} else {
-		drawGrid(f, len(panel.Y.Names))
+		drawStripes(f, len(panel.Y.Names))
+		shadeSides(f, l.Marks, panel.Levels)
+		drawGrid(f, len(panel.Y.Names) > 0)
 	}
 	l.drawBands(f, panel.Series)
 	for _, bar := range panel.Bars {
@@ -27,17 +29,49 @@ func (l *layout) drawPanel(f frame, panel chart.Panel) {
 		f.StrokeLine2(markLine, x, f.Min.Y, x, f.Max.Y)
 	}
 	for _, level := range panel.Levels {
-		y := f.at(0, level.At).Y
-		f.StrokeLine2(markLine, f.Min.X, y, f.Max.X, y)
-		style := l.sheet.textStyle(smallTextSize, grey, text.XLeft, text.YTop)
-		f.FillText(style, vg.Point{X: f.Min.X + 3, Y: y - 1}, shorten(level.Label, smallTextSize, f.Size().X-6))
+		l.drawLevel(f, level)
 	}
 	for _, series := range panel.Series {
-		drawSeries(f, series, l.lookOf(series.Name))
+		drawSeries(f, series, l.lookOf(series))
 	}
 }
 
-func (l *layout) lookOf(series string) look { return nth(looks, l.series, series) }
+// drawLevel puts the label below the line, unless the axis is in the way.
+func (l *layout) drawLevel(f frame, level chart.Mark) {
+	y := f.at(0, level.At).Y
+	f.StrokeLine2(markLine, f.Min.X, y, f.Max.X, y)
+	style, at := l.sheet.textStyle(smallTextSize, grey, text.XLeft, text.YTop), vg.Point{X: f.Min.X + 3, Y: y - 1}
+	if y-f.Min.Y < lineHeight {
+		style.YAlign, at.Y = text.YBottom, y+2
+	}
+	f.FillText(style, at, shorten(level.Label, smallTextSize, f.Size().X-6))
+}
+
+// shadeSides shades what lies beyond the vertical and the horizontal lines that ask for it.
+func shadeSides(f frame, marks, levels []chart.Mark) {
+	for i, mark := range slices.Concat(marks, levels) {
+		box, at := f.Rectangle, f.at(mark.At, mark.At)
+		switch vertical := i < len(marks); {
+		case mark.Shaded == chart.Below && vertical:
+			box.Max.X = at.X
+		case mark.Shaded == chart.Above && vertical:
+			box.Min.X = at.X
+		case mark.Shaded == chart.Below:
+			box.Max.Y = at.Y
+		case mark.Shaded == chart.Above:
+			box.Min.Y = at.Y
+		default:
+			continue
+		}
+		f.FillPolygon(beyondLimit, corners(box))
+	}
+}
+
+func (l *layout) lookOf(series chart.Series) look {
+	look := nth(looks, l.series, series.Name)
+	look.thin = series.Variant != ""
+	return look
+}
 
 func (l *layout) shadeOf(group string) color.RGBA {
 	if len(l.groups) < 2 {
@@ -50,23 +84,27 @@ func isLine(style chart.Style) bool {
 	return style != chart.Dots && style != chart.Joined && style != chart.Predicted
 }
 
-// drawGrid rules the axis from which values are read, and shades every other row.
-func drawGrid(f frame, rows int) {
-	x, y := &f.plot.X, &f.plot.Y
-	if rows == 0 {
-		for _, tick := range y.Tick.Marker.Ticks(y.Min, y.Max) {
-			if at := f.at(0, tick.Value).Y; !tick.IsMinor() {
-				f.StrokeLine2(gridLine, f.Min.X, at, f.Max.X, at)
-			}
-		}
-		return
-	}
+// drawStripes shades every other row.
+func drawStripes(f frame, rows int) {
+	x := &f.plot.X
 	for row := 1.0; row < float64(rows); row += 2 {
 		f.FillPolygon(stripe, corners(vg.Rectangle{Min: f.at(x.Min, row+0.5), Max: f.at(x.Max, row-0.5)}))
 	}
-	for _, tick := range x.Tick.Marker.Ticks(x.Min, x.Max) {
-		at := f.at(tick.Value, 0).X
-		f.StrokeLine2(gridLine, at, f.Min.Y, at, f.Max.Y)
+}
+
+// drawGrid rules the axis from which values are read: the horizontal one in a panel of rows.
+func drawGrid(f frame, hasRows bool) {
+	axis := &f.plot.Y
+	if hasRows {
+		axis = &f.plot.X
+	}
+	for _, tick := range axis.Tick.Marker.Ticks(axis.Min, axis.Max) {
+		at := f.at(tick.Value, tick.Value)
+		if hasRows {
+			f.StrokeLine2(gridLine, at.X, f.Min.Y, at.X, f.Max.Y)
+		} else if !tick.IsMinor() {
+			f.StrokeLine2(gridLine, f.Min.X, at.Y, f.Max.X, at.Y)
+		}
 	}
 }
 
@@ -94,16 +132,17 @@ func (l *layout) drawBands(f frame, all []chart.Series) {
 			var below, above []vg.Point
 			for _, p := range run {
 				if p.YInterval != nil && isLine(series.Style) {
-					below, above = append(below, f.at(p.X, p.YInterval[0])), append(above, f.at(p.X, p.YInterval[1]))
+					below = append(below, f.at(p.X, p.YInterval[0]))
+					above = append(above, f.at(p.X, p.YInterval[1]))
 				}
 			}
 			slices.Reverse(above)
-			f.FillPolygon(l.lookOf(series.Name).tint(0.18), slices.Concat(below, above))
+			f.FillPolygon(l.lookOf(series).tint(0.18), slices.Concat(below, above))
 			edges[i] = append(edges[i], below, above)
 		}
 	}
 	for i, series := range all {
-		f.StrokeLines(draw.LineStyle{Color: l.lookOf(series.Name).tint(0.45), Width: 0.3}, edges[i]...)
+		f.StrokeLines(draw.LineStyle{Color: l.lookOf(series).tint(0.45), Width: 0.3}, edges[i]...)
 	}
 }
 
@@ -146,7 +185,10 @@ func drawSeries(f frame, series chart.Series, look look) {
 }
 
 func (l *layout) drawBar(f frame, bar chart.Bar) {
-	const half = 0.36 // of a row
+	half := 0.36 // of a row
+	if bar.Slim {
+		half /= 2
+	}
 	row, shade := float64(bar.Row), l.shadeOf(bar.Group)
 	box := vg.Rectangle{Min: f.at(min(bar.From, bar.To), row+half), Max: f.at(max(bar.From, bar.To), row-half)}
 	drawBox(f.Canvas, box, shade, bar.Hatch != "")
@@ -157,7 +199,8 @@ func (l *layout) drawBar(f frame, bar chart.Bar) {
 
 func drawBox(c draw.Canvas, box vg.Rectangle, shade color.Color, hatched bool) {
 	c.FillPolygon(shade, corners(box))
-	if c.Rectangle = box; hatched {
+	if hatched {
+		c.Rectangle = box // to clip to
 		rise := box.Size().Y
 		for x := box.Min.X - rise; x < box.Max.X; x += 2.6 {
 			line := []vg.Point{{X: x, Y: box.Min.Y}, {X: x + rise, Y: box.Max.Y}}
@@ -173,7 +216,8 @@ func fitsIn(size vg.Point, label string) bool {
 
 func (l *layout) writeIn(f frame, box vg.Rectangle, shade color.Color, label string) {
 	if fitsIn(box.Size(), label) {
-		f.FillText(l.sheet.textStyle(smallTextSize, inkOn(shade), text.XCenter, text.YCenter), box.Min.Add(box.Size().Scale(0.5)), label)
+		style := l.sheet.textStyle(smallTextSize, inkOn(shade), text.XCenter, text.YCenter)
+		f.FillText(style, box.Min.Add(box.Size().Scale(0.5)), label)
 	}
 }
 
@@ -190,10 +234,12 @@ func (l *layout) drawHeat(f frame, heat *chart.Heat) {
 		x, y := float64(cell.Column), float64(cell.Row)
 		return vg.Rectangle{Min: f.at(x-0.5, y+0.5), Max: f.at(x+0.5, y-0.5)}
 	}
-	labelled := !slices.ContainsFunc(heat.Cells, func(c chart.Cell) bool { return !fitsIn(boxOf(c).Size(), cellLabel(c.Value, values)) })
+	lacksRoom := func(c chart.Cell) bool { return !fitsIn(boxOf(c).Size(), cellLabel(c.Value, values)) }
+	labelled := !slices.ContainsFunc(heat.Cells, lacksRoom)
 	byShade := make([][]chart.Cell, len(heatShades))
 	for _, cell := range heat.Cells {
-		i := min(int(float64(len(heatShades))*(bounded(cell.Value)-values.low)/(values.high-values.low)), len(heatShades)-1)
+		share := (bounded(cell.Value) - values.low) / (values.high - values.low)
+		i := min(int(share*float64(len(heatShades))), len(heatShades)-1)
 		byShade[i] = append(byShade[i], cell)
 	}
 	for i, cells := range byShade {

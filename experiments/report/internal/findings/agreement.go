@@ -29,6 +29,9 @@ func agreement(r *experiments.Results) string {
 	const mostNamed = 3
 	judged, disagreed := r.Verdicts()
 	unjudged := 0
+	if r.Abridged != nil {
+		unjudged = r.Abridged.Unjudged
+	}
 	var named []string
 	for i := range r.Scenarios {
 		for f := range compared(&r.Scenarios[i], r.Scenarios[i].Metrics) {
@@ -77,7 +80,7 @@ func inexactness(r *experiments.Results) string {
 		return ""
 	}
 	return fmt.Sprintf("Furthest from an inexact prediction is %s: %s against the %s %s (%s).", worst.subject(r),
-		simulated(worst.Estimate), cmp.Or(worst.Basis, "predicted"), predicted(worst.Estimate), off(worst.Estimate))
+		Simulated(worst.Estimate), cmp.Or(worst.Basis, "predicted"), Predicted(worst.Estimate), off(worst.Estimate))
 }
 
 func isWithinNoise(e experiments.Estimate) bool {

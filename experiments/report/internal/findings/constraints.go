@@ -65,8 +65,8 @@ func subjectTo(scenarios []experiments.ScenarioResult) string {
 	return ""
 }
 
-// judged returns the first constraint of which a policy's interval says so.
-func judged(s *experiments.ScenarioResult, policy *experiments.PolicyResult,
+// Judged returns the first constraint on which a policy has that verdict.
+func Judged(s *experiments.ScenarioResult, policy *experiments.PolicyResult,
 	meets experiments.Meets) (experiments.Constraint, bool) {
 	for _, constraint := range Constraints(s) {
 		if result.Judge(constraint, policy.Metrics[constraint.Metric].CI) == meets {
@@ -82,7 +82,7 @@ func measured(policy *experiments.PolicyResult, c experiments.Constraint) string
 	if e.Mean == nil {
 		return "no value of " + c.Metric
 	}
-	return c.Metric + " of " + simulated(e)
+	return c.Metric + " of " + Simulated(e)
 }
 
 // excess is how far a policy's means lie beyond the constraints, each as a share of the worst policy's.
@@ -120,14 +120,20 @@ func noneAllowed(scenarios []experiments.ScenarioResult) string {
 	closest := slices.MinFunc(first.Policies, func(a, b experiments.PolicyResult) int {
 		return cmp.Compare(excess(first, &a), excess(first, &b))
 	})
-	broken, _ := judged(first, &closest, experiments.No)
+	broken, _ := Judged(first, &closest, experiments.No)
 	has := measured(&closest, broken)
 	switch alone := len(first.Policies) == 1; {
 	case alone && len(scenarios) == 1:
 		return fmt.Sprintf("%s breaks %s, with %s.", closest.Name, Limit(broken), has)
 	case alone:
+		what := "a constraint"
+		if len(Constraints(first)) == 1 && limits(scenarios) == Limit(broken) {
+			what = Limit(broken)
+		} else {
+			has += ", against " + bound(broken)
+		}
 		return fmt.Sprintf("%s breaks %s in %s; in %s it has %s.",
-			closest.Name, limits(scenarios), outOf(count, len(scenarios)), scenarioName(first.Name), has)
+			closest.Name, what, outOf(count, len(scenarios)), scenarioName(first.Name), has)
 	case len(scenarios) == 1:
 		return fmt.Sprintf("No policy meets %s, so none wins. The closest is %s, with %s.",
 			limits(scenarios), closest.Name, has)
@@ -150,7 +156,7 @@ func doubtfulWinners(scenarios []experiments.ScenarioResult) string {
 		if best == nil || best.Meets != experiments.Unclear {
 			return ""
 		}
-		doubtful, _ := judged(s, best, experiments.Unclear)
+		doubtful, _ := Judged(s, best, experiments.Unclear)
 		text := fmt.Sprintf("it is unclear whether %s meets %s, with %s", best.Name, Limit(doubtful), measured(best, doubtful))
 		if sure := bestThatMeets(s); sure != nil {
 			text += " (the best that surely does is " + sure.Name + ")"
@@ -230,8 +236,8 @@ func ruledOutOfOne(s *experiments.ScenarioResult, names []string) string {
 
 // breach tells of a policy's first broken constraint, as in "breaks wait ≤ 8, with 12.1 ± 0.3".
 func breach(s *experiments.ScenarioResult, policy *experiments.PolicyResult) string {
-	broken, _ := judged(s, policy, experiments.No)
-	text := fmt.Sprintf("breaks %s, with %s", Limit(broken), simulated(policy.Metrics[broken.Metric]))
+	broken, _ := Judged(s, policy, experiments.No)
+	text := fmt.Sprintf("breaks %s, with %s", Limit(broken), Simulated(policy.Metrics[broken.Metric]))
 	if best := s.Policy(Best(s)); best != nil && Badness(s, policy) < Badness(s, best) {
 		text += ", though it is ahead on " + Goal(s).Name
 	}
@@ -286,7 +292,7 @@ func (r *targetRecord) add(scenario string, policy *experiments.PolicyResult) {
 		var details []string
 		for _, target := range policy.Targets {
 			if target.Meets == verdict {
-				outcome := cmp.Or(simulated(policy.Metrics[target.Metric]), "no value")
+				outcome := cmp.Or(Simulated(policy.Metrics[target.Metric]), "no value")
 				details = append(details, Limit(target.Constraint)+", with "+outcome)
 			}
 		}

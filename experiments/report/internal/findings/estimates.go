@@ -8,8 +8,8 @@ import (
 	"github.com/plansim/plansim/internal/wording"
 )
 
-// predicted rounds as the simulated mean is rounded, so that the two can be read together.
-func predicted(e experiments.Estimate) string {
+// Predicted shows a prediction, or is "". It rounds as the simulated mean is rounded, so that the two can be read together.
+func Predicted(e experiments.Estimate) string {
 	if e.Analytic == nil {
 		return ""
 	}
@@ -21,7 +21,8 @@ func predicted(e experiments.Estimate) string {
 	return wording.Plain(*e.Analytic, e.AnalyticError)
 }
 
-func simulated(e experiments.Estimate) string {
+// Simulated shows a mean with its interval, or is "".
+func Simulated(e experiments.Estimate) string {
 	if e.Mean == nil {
 		return ""
 	}

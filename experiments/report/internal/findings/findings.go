@@ -54,6 +54,7 @@ func Sentences(r *experiments.Results) []string {
 		all = append(all, outcomes(scenarios))
 	}
 	all = append(all, doubtfulWinners(scenarios), ruledOut(scenarios), caveats(scenarios), bestSwept(r))
+	all = append(all, shortfalls(scenarios)...)
 	all = append(all, targets(scenarios)...)
 	all = append(all, precisions(scenarios), agreement(r), inexactness(r))
 	return slices.DeleteFunc(all, func(finding string) bool { return finding == "" })
@@ -105,7 +106,7 @@ func estimateOf(s *experiments.ScenarioResult, policy string) experiments.Estima
 
 // meanInUnit gives a simulated mean as in "6,890 ± 12 hours".
 func meanInUnit(e experiments.Estimate, metric experiments.Metric) string {
-	return strings.TrimSpace(simulated(e) + " " + metric.Unit)
+	return strings.TrimSpace(Simulated(e) + " " + metric.Unit)
 }
 
 // outcomes gives the goal's mean, or its range, where no policy wins.

@@ -85,7 +85,7 @@ func (l labeller) replace(names ...*string) {
 
 func (l labeller) scenario(s *experiments.ScenarioResult) {
 	s.Name = cmp.Or(s.Label, s.Name)
-	s.Metrics = changed(s.Metrics, func(m *experiments.Metric) { l.replace(&m.Name) })
+	s.Metrics = changed(s.Metrics, l.metric)
 	s.Policies = changed(s.Policies, l.policy)
 	s.Comparisons = changed(s.Comparisons, l.comparison)
 	s.Winner = changedCopy(s.Winner, func(w *experiments.Winner) { l.comparison(&w.Comparison) })
@@ -98,6 +98,11 @@ func (l labeller) scenario(s *experiments.ScenarioResult) {
 		l.replace(&chosen.Metric, &chosen.Best)
 		chosen.Eliminated = withLabelledKeys(chosen.Eliminated, l.report)
 	})
+}
+
+func (l labeller) metric(m *experiments.Metric) {
+	m.Cause = cmp.Or(l.report.Labels[m.Name], m.Cause)
+	l.replace(&m.Name, &m.ShortfallOf)
 }
 
 func (l labeller) policy(p *experiments.PolicyResult) {

@@ -58,9 +58,12 @@ func BriefMetrics(r *experiments.Results, s *experiments.ScenarioResult) []exper
 	return Extended(metrics, OverallMetrics(s), mostKeyMetrics)
 }
 
-// OverallMetrics leaves out of [ShownMetrics] those of one part of the system, such as "fix.wait".
+// OverallMetrics leaves out of [ShownMetrics] those of one part of the system, such as "fix.wait",
+// and the parts of a shortfall.
 func OverallMetrics(s *experiments.ScenarioResult) []experiments.Metric {
-	return slices.DeleteFunc(ShownMetrics(s), func(m experiments.Metric) bool { return ofPart.MatchString(m.Name) })
+	return slices.DeleteFunc(ShownMetrics(s), func(m experiments.Metric) bool {
+		return ofPart.MatchString(m.Name) || m.ShortfallOf != ""
+	})
 }
 
 var ofPart = regexp.MustCompile(`\.\w+$`)

@@ -30,7 +30,7 @@ func Overview(scenarios []experiments.ScenarioResult) wording.Table {
 		}
 		for j, policy := range s.Policies {
 			e := policy.Metrics[Goal(s).Name]
-			t.Add(name, policy.Name, predicted(e), simulated(e), "", "", "", "", meetsCell(s, &s.Policies[j]))
+			t.Add(name, policy.Name, Predicted(e), Simulated(e), "", "", "", "", meetsCell(s, &s.Policies[j]))
 		}
 		t.Columns[1].Title = "policy"
 	}
@@ -49,7 +49,7 @@ func addConstrained(t *wording.Table, scenarios []experiments.ScenarioResult) {
 	metric, last := constraints[0].Metric, len(t.Columns)-1
 	t.Columns = slices.Insert(t.Columns, last, wording.Column{Title: metric, Numeric: true})
 	for i := range scenarios {
-		t.Rows[i] = slices.Insert(t.Rows[i], last, simulated(scenarios[i].Policies[0].Metrics[metric]))
+		t.Rows[i] = slices.Insert(t.Rows[i], last, Simulated(scenarios[i].Policies[0].Metrics[metric]))
 	}
 }
 
@@ -73,7 +73,7 @@ func bestCells(s *experiments.ScenarioResult) []string {
 			remark = "unclear"
 		}
 	}
-	return []string{Best(s), predicted(e), simulated(e), runnerUp, behind, count, remark}
+	return []string{Best(s), Predicted(e), Simulated(e), runnerUp, behind, count, remark}
 }
 
 func meetsCell(s *experiments.ScenarioResult, policy *experiments.PolicyResult) string {
@@ -126,7 +126,7 @@ func Estimates(s *experiments.ScenarioResult, metrics []experiments.Metric) word
 				count = wording.Fixed(float64(e.N), 0)
 			}
 			change := Difference(s.Comparison(policy.Name, metric.Name), e)
-			t.Add(name, predicted(e), simulated(e), change, count, verdictOn(constraints, e), theory(e))
+			t.Add(name, Predicted(e), Simulated(e), change, count, verdictOn(constraints, e), theory(e))
 		}
 	}
 	return t

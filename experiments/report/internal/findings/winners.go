@@ -239,5 +239,5 @@ func caveat(s *experiments.ScenarioResult, metric experiments.Metric) string {
 		return ""
 	}
 	return fmt.Sprintf("%s does worse than %s on %s: %s against %s",
-		own.Name, rival.Name, metric.Name, simulated(own.Metrics[metric.Name]), simulated(rival.Metrics[metric.Name]))
+		own.Name, rival.Name, metric.Name, Simulated(own.Metrics[metric.Name]), Simulated(rival.Metrics[metric.Name]))
 }

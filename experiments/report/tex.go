@@ -1,0 +1,228 @@
+package report
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/plansim/plansim/experiments"
+	"github.com/plansim/plansim/experiments/report/internal/findings"
+	"github.com/plansim/plansim/experiments/report/internal/latex"
+	"github.com/plansim/plansim/internal/wording"
+)
+
+const (
+	texFile = "summary.tex"
+	// texOpening marks a file that a report may write over.
+	texOpening = "% Written by plansim; a report writes over this file for as long as it begins with this line.\n"
+
+	mostTeXRows    = 44 // what one page holds
+	mostTeXMetrics = 6
+)
+
+// writeTeX writes labelled results as a LaTeX table, unless the folder has a user's file of that name.
+func writeTeX(dir string, r *experiments.Results) (written bool, err error) {
+	if len(r.Scenarios) == 0 {
+		return false, nil
+	}
+	path := filepath.Join(dir, texFile)
+	earlier, err := os.ReadFile(path)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return false, err
+	}
+	if err == nil && !strings.HasPrefix(string(earlier), strings.TrimSpace(texOpening)) {
+		return false, nil
+	}
+	return true, writeText(path, texTable(r))
+}
+
+// A texColumn has a number for each policy in each scenario, as the terminal shows it.
+type texColumn struct {
+	title string
+	cell  func(s *experiments.ScenarioResult, policy *experiments.PolicyResult) string
+}
+
+// A texGroup is the columns of one metric.
+type texGroup struct {
+	metric  experiments.Metric
+	columns []texColumn
+}
+
+// texTable is a booktabs tabular, with a row for each policy in each scenario.
+func texTable(r *experiments.Results) string {
+	policies := min(len(r.Scenarios[0].Policies), mostPolicies)
+	rowsEach := policies + min(policies-1, 1) // with the scenario's heading
+	var scenarios []*experiments.ScenarioResult
+	for _, s := range spaced(r.Scenarios, max(mostTeXRows/rowsEach, 2)) {
+		scenarios = append(scenarios, shortlist(&s, mostPolicies))
+	}
+	groups := texGroups(r, scenarios)
+	columns, width := "l", 1
+	for _, group := range groups {
+		// A number and its interval have a column each, so that both line up.
+		columns += strings.Repeat("r@{}l", len(group.columns))
+		width += 2 * len(group.columns)
+	}
+	lines := slices.Concat([]string{`\begin{tabular}{` + columns + `}`, `\toprule`}, texHead(groups), []string{`\midrule`})
+	for i, s := range scenarios {
+		if len(r.Scenarios) > 1 && policies > 1 {
+			if i > 0 {
+				lines = append(lines, `\addlinespace`)
+			}
+			lines = append(lines, texAcross(width, `\emph{`+latex.Text(s.Name)+`}`))
+		}
+		for j := range s.Policies {
+			lines = append(lines, texRow(s, &s.Policies[j], len(r.Scenarios) > 1, groups))
+		}
+	}
+	lines = append(lines, `\bottomrule`)
+	for _, note := range texNotes(r, scenarios) {
+		lines = append(lines, texAcross(width, `\footnotesize `+latex.Text(note)))
+	}
+	table := strings.Join(lines, "\n") + "\n\\end{tabular}\n"
+
+	opening := texOpening + "% It needs \\usepackage{booktabs}. " + wording.Printable(findings.Header(r)) + "\n"
+	if strings.Contains(table, latex.ForeignMacro) {
+		opening += latex.ForeignDefinition
+	}
+	return opening + table
+}
+
+// texGroups has the goal and the other key metrics, or those that [report] chooses. The first has its
+// prediction too, and its difference from the first policy if there is room.
+func texGroups(r *experiments.Results, scenarios []*experiments.ScenarioResult) (groups []texGroup) {
+	first := scenarios[0]
+	chosen, _ := chosenMetrics(r, first)
+	metrics := findings.Extended(findings.KeyMetrics(first), chosen, len(first.Metrics))
+	metrics = metrics[:min(len(metrics), mostTeXMetrics)]
+	for i, metric := range metrics {
+		estimate := func(show func(experiments.Estimate) string) func(*experiments.ScenarioResult, *experiments.PolicyResult) string {
+			return func(_ *experiments.ScenarioResult, p *experiments.PolicyResult) string {
+				return show(p.Metrics[metric.Name])
+			}
+		}
+		columns := []texColumn{{"simulated", estimate(findings.Simulated)}}
+		if i == 0 || r.Replications == 0 {
+			columns = slices.Insert(columns, 0, texColumn{"predicted", estimate(findings.Predicted)})
+		}
+		if len(metrics) == 1 {
+			columns = append(columns, texColumn{"difference", func(s *experiments.ScenarioResult, p *experiments.PolicyResult) string {
+				return findings.Difference(s.Comparison(p.Name, metric.Name), p.Metrics[metric.Name])
+			}})
+		}
+		columns = slices.DeleteFunc(columns, func(c texColumn) bool { return c.isEmpty(scenarios) })
+		if len(columns) > 0 {
+			groups = append(groups, texGroup{metric, columns})
+		}
+	}
+	return groups
+}
+
+func (c texColumn) isEmpty(scenarios []*experiments.ScenarioResult) bool {
+	for _, s := range scenarios {
+		for j := range s.Policies {
+			if c.cell(s, &s.Policies[j]) != "" {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// texHead has the metrics' names over the titles of their columns.
+func texHead(groups []texGroup) []string {
+	var names, rules, titles string
+	next := 2
+	for _, group := range groups {
+		width := 2 * len(group.columns)
+		names += fmt.Sprintf(` & \multicolumn{%d}{c}{%s}`, width, latex.Text(findings.WithUnit(group.metric)))
+		rules += fmt.Sprintf(`\cmidrule(lr){%d-%d}`, next, next+width-1)
+		for _, column := range group.columns {
+			titles += ` & \multicolumn{2}{c}{` + column.title + `}`
+		}
+		next += width
+	}
+	return []string{names + ` \\`, rules, titles + ` \\`}
+}
+
+func texAcross(width int, text string) string {
+	return fmt.Sprintf(`\multicolumn{%d}{l}{%s} \\`, width, text)
+}
+
+// texRow is named after the scenario if that has only one policy and there are others.
+func texRow(s *experiments.ScenarioResult, policy *experiments.PolicyResult, amongOthers bool, groups []texGroup) string {
+	row := latex.Text(policy.Name)
+	switch {
+	case amongOthers && len(s.Policies) == 1:
+		row = latex.Text(s.Name)
+	case policy.Name == clearBest(s):
+		row = `\textbf{` + row + `}`
+	}
+	if policy.Meets == experiments.No {
+		row += latex.Text(ruledOutSign)
+	}
+	for _, group := range groups {
+		for _, column := range group.columns {
+			row += " & " + texMeasure(column.cell(s, policy))
+		}
+	}
+	return row + ` \\`
+}
+
+// clearBest names the best policy if it is so beyond the noise, or is "".
+func clearBest(s *experiments.ScenarioResult) string {
+	if (s.Winner != nil && s.Winner.Clear) || (s.Selection != nil && s.Selection.Decided) {
+		return findings.Best(s)
+	}
+	return ""
+}
+
+// texMeasure turns "5", "5 ± 1" or "5 -1 +2" into the two cells of a number and its interval.
+func texMeasure(text string) string {
+	words := strings.Fields(text)
+	for i := range words {
+		words[i] = latex.Number(words[i])
+	}
+	switch {
+	case len(words) == 0:
+		return "&"
+	case len(words) == 1:
+		return "$" + words[0] + "$ &"
+	case words[1] == "±":
+		return fmt.Sprintf(`$%s$ & ${}\pm %s$`, words[0], words[2])
+	default:
+		return fmt.Sprintf(`$%s$ & ${}^{%s}_{%s}$`, words[0], words[2], words[1])
+	}
+}
+
+// texNotes explain the table's signs, and say what it leaves out.
+func texNotes(r *experiments.Results, shown []*experiments.ScenarioResult) (notes []string) {
+	var signs []string
+	add := func(applies bool, sign string) {
+		if applies && !slices.Contains(signs, sign) {
+			signs = append(signs, sign)
+		}
+	}
+	add(r.Replications > 1, "Intervals are at 95%.")
+	for _, s := range shown {
+		add(len(s.Policies) > 1 && clearBest(s) != "", "The best is in bold.")
+		for _, policy := range s.Policies {
+			add(policy.Meets == experiments.No, ruledOutSign+"Breaks a constraint.")
+		}
+	}
+	if len(signs) > 0 {
+		notes = append(notes, strings.Join(signs, " "))
+	}
+	if len(shown) < len(r.Scenarios) {
+		notes = append(notes, fmt.Sprintf("These are %d of %s, evenly spaced.",
+			len(shown), wording.Count(len(r.Scenarios), "scenario", "scenarios")))
+	}
+	if all := len(r.Scenarios[0].Policies); all > mostPolicies {
+		notes = append(notes, fmt.Sprintf("These are the first and the best %d of %d policies.", mostPolicies-1, all))
+	}
+	return notes
+}
