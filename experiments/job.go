@@ -38,6 +38,35 @@ func (j *job) close(err *error) {
 	j.overflow.Remove()
 }
 
+// solve gets all policies solved, into the folder if there is one, for runs and shards to use.
+func (j *job) solve(ctx context.Context) (_ *runner.Plans, err error) {
+	if j.options.Out == "" {
+		return j.solveWithoutFolder(ctx)
+	}
+	j.folder, err = workdir.OpenShared(j.spec, j.options.place())
+	if err != nil {
+		return nil, err
+	}
+	return j.folder.SolveOnce(ctx, j.runner)
+}
+
+// begin is solve for a run, which also takes the folder.
+func (j *job) begin(ctx context.Context) (_ *runner.Plans, err error) {
+	if j.options.Reuse {
+		if err := workdir.SetAsideOther(j.spec, j.options.place()); err != nil {
+			return nil, err
+		}
+	}
+	if j.options.Out == "" {
+		return j.solveWithoutFolder(ctx)
+	}
+	j.folder, err = workdir.Open(j.spec, j.options.place())
+	if err != nil {
+		return nil, err
+	}
+	return j.folder.Begin(ctx, j.runner, workdir.Whole)
+}
+
 func (j *job) solveWithoutFolder(ctx context.Context) (*runner.Plans, error) {
 	plans, err := j.runner.SolveAll(ctx, j.spec.Points(), runner.SolveOptions{Overflow: &j.overflow})
 	return plans, j.spec.Explain(err)

@@ -57,12 +57,7 @@ func (o Options) place() workdir.Place { return workdir.Place{Dir: o.Out, Notify
 func (e *Experiment) Solve(ctx context.Context, options Options) (_ *Results, err error) {
 	j := newJob(e.spec, options)
 	defer j.close(&err)
-	var plans *runner.Plans
-	if options.Out == "" {
-		plans, err = j.solveWithoutFolder(ctx)
-	} else if j.folder, err = workdir.OpenShared(e.spec, options.place()); err == nil {
-		plans, err = j.folder.SolveOnce(ctx, j.runner)
-	}
+	plans, err := j.solve(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -75,17 +70,7 @@ func (e *Experiment) Solve(ctx context.Context, options Options) (_ *Results, er
 func (e *Experiment) Run(ctx context.Context, options Options) (_ *Results, err error) {
 	j := newJob(e.spec, options)
 	defer j.close(&err)
-	if options.Reuse {
-		if err := workdir.SetAsideOther(e.spec, options.place()); err != nil {
-			return nil, err
-		}
-	}
-	var plans *runner.Plans
-	if options.Out == "" {
-		plans, err = j.solveWithoutFolder(ctx)
-	} else if j.folder, err = workdir.Open(e.spec, options.place()); err == nil {
-		plans, err = j.folder.Begin(ctx, j.runner, workdir.Whole)
-	}
+	plans, err := j.begin(ctx)
 	if err != nil {
 		return nil, err
 	}
