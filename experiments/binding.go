@@ -142,7 +142,8 @@ func (m *Model[P, D]) finish(ctx context.Context, metrics []Metric, illustrated 
 	if m.Charts == nil || !illustrated {
 		return solved, nil
 	}
-	if solved.Charts, err = m.Charts(ctx, policy); err != nil {
+	solved.Charts, err = m.Charts(ctx, policy)
+	if err != nil {
 		return nil, err
 	}
 	_, err = json.Marshal(solved.Charts) // finds a NaN now, and not after the run

@@ -65,7 +65,8 @@ func (m *Model[P, D]) SolvePolicy(ctx context.Context, problem Problem[P, Choice
 
 // RestorePolicy makes the rule that SolvePolicy gave again, from the JSON of its Plan and from its
 // State. A policy without Restore is solved again.
-func (m *Model[P, D]) RestorePolicy(ctx context.Context, problem Problem[P, Choice], stored Stored) (rule D, err error) {
+func (m *Model[P, D]) RestorePolicy(ctx context.Context, problem Problem[P, Choice],
+	stored Stored) (rule D, err error) {
 	c, err := m.chooseToSolve(problem)
 	if err != nil {
 		return rule, err

@@ -29,7 +29,8 @@ func init() {
 		Check: func(e *errand, options *escortOptions, report *input.Report) {
 			errandModel.CheckPolicy(e, options.Lead, report)
 		},
-		Solve: func(ctx context.Context, p experiments.Problem[errand, escortOptions]) (experiments.Solution[*route], error) {
+		Solve: func(ctx context.Context, p experiments.Problem[errand, escortOptions]) (experiments.Solution[*route],
+			error) {
 			return errandModel.SolvePolicy(ctx, problemOf(p))
 		},
 		Restore: func(p experiments.Problem[errand, escortOptions], stored experiments.Stored) (*route, error) {
@@ -71,9 +72,12 @@ func TestFaultsOfANestedPolicyHaveTheirOwnLines(t *testing.T) {
 		"kind = 'route'\ndetour = -1":   "10: policy.escort.lead.detour: must be a number of 0 or more",
 		"kind = 'route'\ndetour = 1001": "10: policy.escort.lead.detour: is too long",
 		"kind = 'route'\nassumes = 1":   "10: policy.escort.lead.assumes: must be a table",
-		"kind = 'route'\n[policy.lead.assumes]\nwalk = 1\ndeadline = -1": "12: policy.escort.lead.assumes.deadline: is past",
-		"kind = 'route'\n[policy.lead.assumes]\ndedline = 1":             "11: policy.escort.lead.assumes.dedline: unknown key",
-		"kind = 'route'\n[policy.lead.assumes]\n'walk.mean' = 0":         "11: policy.escort.lead.assumes.walk.mean: must be",
+		"kind = 'route'\n[policy.lead.assumes]\nwalk = 1\ndeadline = -1": "" +
+			"12: policy.escort.lead.assumes.deadline: is past",
+		"kind = 'route'\n[policy.lead.assumes]\ndedline = 1": "11: policy.escort.lead.assumes.dedline: " +
+			"unknown key",
+		"kind = 'route'\n[policy.lead.assumes]\n'walk.mean' = 0": "" +
+			"11: policy.escort.lead.assumes.walk.mean: must be",
 		"kind = 'route'\n[policy.lead.assumes]\n'stop.bnk.hours' = 0":    `did you mean "bank"?`,
 		"kind = 'escort'\n[policy.lead.lead]\nkind = 'route'\nbias = ''": "12: policy.escort.lead.lead.bias: must be",
 	} {
@@ -111,7 +115,9 @@ func sameUnderAssumes[P, D any](t *testing.T, original *experiments.Model[P, D],
 	experiments.AddPolicy(&model, experiments.Policy[P, D, escortOptions]{
 		Kind: "escort",
 		Solve: func(ctx context.Context, p experiments.Problem[P, escortOptions]) (experiments.Solution[D], error) {
-			nested := experiments.Problem[P, experiments.Choice]{Params: p.Params, Options: &p.Options.Lead, Seed: p.Seed}
+			nested := experiments.Problem[P, experiments.Choice]{
+				Params: p.Params, Options: &p.Options.Lead, Seed: p.Seed,
+			}
 			return model.SolvePolicy(ctx, nested)
 		},
 	})

@@ -34,9 +34,11 @@ func mergeInTurn(ctx context.Context, run *experiments.Replication, q *params, m
 
 func init() {
 	model := &experiments.Model[params, float64]{
-		Name:     "merges",
-		Metrics:  func(*params) []experiments.Metric { return []experiments.Metric{{Name: "time"}} },
-		Series:   func(*params) []experiments.Series { return []experiments.Series{{Name: "waiting", Unit: "changes"}} },
+		Name:    "merges",
+		Metrics: func(*params) []experiments.Metric { return []experiments.Metric{{Name: "time"}} },
+		Series: func(*params) []experiments.Series {
+			return []experiments.Series{{Name: "waiting", Unit: "changes"}}
+		},
 		TimeUnit: "minutes",
 		Events:   []eventlog.Kind{merged},
 		Simulate: mergeInTurn,

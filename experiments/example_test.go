@@ -32,10 +32,15 @@ func Example() {
 	experiments.Register(model) // a plug-in does this in an init function
 	experiments.AddPolicy(model, experiments.Policy[params, int, options]{
 		Kind: "team", Summary: "share the work evenly",
-		Solve: func(_ context.Context, problem experiments.Problem[params, options]) (experiments.Solution[int], error) {
+		Solve: func(_ context.Context, problem experiments.Problem[params, options]) (experiments.Solution[int],
+			error) {
 			people := problem.Options.People
-			days := experiments.Prediction{Value: problem.Params.Effort.Mean() / float64(people), Basis: experiments.Exact}
-			return experiments.Solution[int]{Rule: people, Predictions: map[string]experiments.Prediction{"days": days}}, nil
+			days := experiments.Prediction{
+				Value: problem.Params.Effort.Mean() / float64(people), Basis: experiments.Exact,
+			}
+			return experiments.Solution[int]{
+				Rule: people, Predictions: map[string]experiments.Prediction{"days": days},
+			}, nil
 		},
 	})
 

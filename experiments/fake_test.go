@@ -61,7 +61,9 @@ func newErrandModel() *experiments.Model[errand, *route] {
 			}
 		},
 		Metrics: func(e *errand) []experiments.Metric {
-			metrics := []experiments.Metric{{Name: "time", Unit: "hours", Better: experiments.Lower, Curve: true}, {Name: "on_time", YesNo: true}}
+			metrics := []experiments.Metric{
+				{Name: "time", Unit: "hours", Better: experiments.Lower, Curve: true}, {Name: "on_time", YesNo: true},
+			}
 			if e.Deadline > 1 {
 				metrics = append(metrics, experiments.Metric{Name: "lateness", Optional: true})
 			}

@@ -66,7 +66,11 @@ func TestTheFolderAgreesWithItself(t *testing.T) {
 	dir, e := t.TempDir(), load(t, errandFile+rivals+"[sweep]\ndeadline = [1, 2]", "policy.short.name", `'=1+1, "x"'`)
 	results := run(t, e, experiments.Options{Out: dir})
 	files := contents(t, dir)
-	if names := slices.Sorted(maps.Keys(files)); !slices.Equal(names, []string{"experiment.toml", "replications.csv", "results.json", "summary.csv", "work/1-of-1.journal", "work/1-of-1.lock", "work/plans.journal", "work/plans.lock"}) {
+	names := slices.Sorted(maps.Keys(files))
+	if !slices.Equal(names, []string{
+		"experiment.toml", "replications.csv", "results.json", "summary.csv", "work/1-of-1.journal", "work/1-of-1.lock",
+		"work/plans.journal", "work/plans.lock",
+	}) {
 		t.Fatalf("files %v", names)
 	}
 	const inCSV = `'=1+1, "x"`
@@ -81,12 +85,15 @@ func TestTheFolderAgreesWithItself(t *testing.T) {
 	summary := records(t, files["summary.csv"])[9]
 	want := results.Scenarios[1].Policies[1].Metrics["time"]
 	if len(rows) != 2*3*500 || math.Abs(mean-*want.Mean) > 1e-12 || math.Abs(sd/math.Sqrt(500)-*want.SE) > 1e-12 {
-		t.Errorf("%d rows with mean %v and sd %v, but the results have %v ± %v", len(rows), mean, sd, *want.Mean, *want.SE)
+		t.Errorf("%d rows with mean %v and sd %v, but the results have %v ± %v", len(rows), mean, sd, *want.Mean,
+			*want.SE)
 	}
-	if summary["policy"] != inCSV || number(summary["mean"]) != *want.Mean || summary["sweep.deadline"] != "2" || summary["baseline"] != "long" {
+	if summary["policy"] != inCSV || number(summary["mean"]) != *want.Mean || summary["sweep.deadline"] != "2" ||
+		summary["baseline"] != "long" {
 		t.Errorf("summary row %v", summary)
 	}
-	traced, err := e.Trace(t.Context(), experiments.Trial{Scenario: "2", Policy: "2", Replication: 17}, func(engine.Record) {})
+	traced, err := e.Trace(t.Context(), experiments.Trial{Scenario: "2", Policy: "2", Replication: 17},
+		func(engine.Record) {})
 	if err != nil || traced.Values[0] != times[16] {
 		t.Errorf("traced %+v, error %v; the file has %v", traced, err, times[16])
 	}
@@ -97,14 +104,16 @@ func TestTheStoredExperimentRepeatsTheRun(t *testing.T) {
 	if err := os.WriteFile(filepath.Join(filepath.Dir(path), "walks.csv"), []byte("hours\n1\n4\n"), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	e, err := experiments.Load(path, overrides([]string{"seed", "9", "walk", `{dist="empirical", file="walks.csv", column="hours"}`,
-		"scenario", "[]", "sweep.walk.file", `["walks.csv", "./walks.csv"]`})...)
+	e, err := experiments.Load(path,
+		overrides([]string{"seed", "9", "walk", `{dist="empirical", file="walks.csv", column="hours"}`,
+			"scenario", "[]", "sweep.walk.file", `["walks.csv", "./walks.csv"]`})...)
 	if err != nil {
 		t.Fatal(err)
 	}
 	run(t, e, experiments.Options{Out: dir})
 	first := contents(t, dir)
-	if e, err = experiments.Load(filepath.Join(dir, "experiment.toml")); err != nil {
+	e, err = experiments.Load(filepath.Join(dir, "experiment.toml"))
+	if err != nil {
 		t.Fatal(err)
 	}
 	run(t, e, experiments.Options{Out: dir})
@@ -122,7 +131,8 @@ func TestGoingFromTenToTwentyReplicationsKeepsTheFirstTen(t *testing.T) {
 		run(t, load(t, errandFile+rivals, "replications", n), experiments.Options{Out: dir})
 		rows = append(rows, contents(t, dir)["replications.csv"])
 	}
-	if !strings.HasPrefix(rows[1], rows[0]) || strings.Count(rows[0], "\n") != 31 || strings.Count(rows[1], "\n") != 61 {
+	if !strings.HasPrefix(rows[1], rows[0]) || strings.Count(rows[0], "\n") != 31 ||
+		strings.Count(rows[1], "\n") != 61 {
 		t.Errorf("%s\nthen\n%s", rows[0], rows[1])
 	}
 }
@@ -138,10 +148,11 @@ func TestAFolderThatIsNotThisRunsIsRefusedAndLeftAlone(t *testing.T) {
 			t.Errorf("%s: error %v, and the folder has %v", want, err, slices.Collect(maps.Keys(contents(t, dir))))
 		}
 	}
-	run(t, load(t, errandFile, walk...), experiments.Options{Out: stored, Report: func(context.Context, string, *experiments.Results) error {
-		refused(stored, "another run is using it", walk...)
-		return nil
-	}})
+	run(t, load(t, errandFile, walk...),
+		experiments.Options{Out: stored, Report: func(context.Context, string, *experiments.Results) error {
+			refused(stored, "another run is using it", walk...)
+			return nil
+		}})
 	refused(stored, "a different experiment", append(walk, "seed", "2")...)
 	refused(folderWith(t, "experiment.toml", errandFile), "it has a file experiment.toml")
 	refused(folderWith(t, "summary.csv", "mine"), "it has a file summary.csv")

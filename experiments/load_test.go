@@ -40,24 +40,36 @@ func predictions(t *testing.T, e *experiments.Experiment) (found []string) {
 func TestScenariosSweepsAndOverridesCombine(t *testing.T) {
 	for name, c := range map[string]struct{ set, want []string }{
 		"scenarios outermost, the last key fastest": {nil, []string{
-			"near, stop.bank.hours=10, policy.route.detour=100 -> 111", "near, stop.bank.hours=10, policy.route.detour=200 -> 211",
-			"near, stop.bank.hours=20, policy.route.detour=100 -> 121", "near, stop.bank.hours=20, policy.route.detour=200 -> 221",
-			"far, stop.bank.hours=10, policy.route.detour=100 -> 119", "far, stop.bank.hours=10, policy.route.detour=200 -> 219",
-			"far, stop.bank.hours=20, policy.route.detour=100 -> 129", "far, stop.bank.hours=20, policy.route.detour=200 -> 229"}},
+			"near, stop.bank.hours=10, policy.route.detour=100 -> 111",
+			"near, stop.bank.hours=10, policy.route.detour=200 -> 211",
+			"near, stop.bank.hours=20, policy.route.detour=100 -> 121",
+			"near, stop.bank.hours=20, policy.route.detour=200 -> 221",
+			"far, stop.bank.hours=10, policy.route.detour=100 -> 119",
+			"far, stop.bank.hours=10, policy.route.detour=200 -> 219",
+			"far, stop.bank.hours=20, policy.route.detour=100 -> 129",
+			"far, stop.bank.hours=20, policy.route.detour=200 -> 229"}},
 		"setting a swept key pins it": {[]string{"stop.bank.hours", "30", "sweep.policy.route.detour", "[0]"},
 			[]string{"near, policy.route.detour=0 -> 31", "far, policy.route.detour=0 -> 39"}},
-		"a scenario keeps its own value": {[]string{"sweep", "{}", "parameters.walk.mean", "2"}, []string{"near -> 2", "far -> 9"}},
-		"unless it is named":             {[]string{"sweep", "{}", "scenario.far.parameters.walk.mean", "2"}, []string{"near -> 1", "far -> 2"}},
-		"a sweep alone names its cells":  {[]string{"scenario", "[]", "sweep", "{walk = [3], break = ['no']}"}, []string{"walk=3, break=no -> 3"}},
+		"a scenario keeps its own value": {
+			[]string{"sweep", "{}", "parameters.walk.mean", "2"}, []string{"near -> 2", "far -> 9"},
+		},
+		"unless it is named": {
+			[]string{"sweep", "{}", "scenario.far.parameters.walk.mean", "2"}, []string{"near -> 1", "far -> 2"},
+		},
+		"a sweep alone names its cells": {
+			[]string{"scenario", "[]", "sweep", "{walk = [3], break = ['no']}"}, []string{"walk=3, break=no -> 3"},
+		},
 	} {
 		if got := predictions(t, load(t, sweptFile, c.set...)); !slices.Equal(got, c.want) {
 			t.Errorf("%s:\ngot  %q\nwant %q", name, got, c.want)
 		}
 	}
-	if got := fmt.Sprint(load(t, sweptFile, "walk.mean", "2").Warnings()); !strings.Contains(got, `scenario "far" keeps its own value`) {
+	got := fmt.Sprint(load(t, sweptFile, "walk.mean", "2").Warnings())
+	if !strings.Contains(got, `scenario "far" keeps its own value`) {
 		t.Errorf("warnings %s", got)
 	}
-	if got := fmt.Sprint(load(t, sweptFile, "sweep.walk", "[2]").Warnings()); !strings.Contains(got, `walk: has no effect in scenario "far"`) {
+	got := fmt.Sprint(load(t, sweptFile, "sweep.walk", "[2]").Warnings())
+	if !strings.Contains(got, `walk: has no effect in scenario "far"`) {
 		t.Errorf("warnings %s", got)
 	}
 }
@@ -116,29 +128,38 @@ e.toml:13: deadline: must be a number, not the text "2"`
 func TestBadFilesAreRefused(t *testing.T) {
 	thousand := "[" + strings.Repeat("1,", 1000) + "]"
 	for text, want := range map[string]string{
-		"":                                        "e.toml: the file is empty",
-		"# only a comment":                        "the file is empty",
-		"seed = 1":                                "e.toml: model: missing",
-		`model = "erand"`:                         `e.toml:1: model: there is no model "erand"; did you mean "errand"?`,
-		`model = "errand"`:                        "e.toml: walk: missing",
-		"format = 2\nnovelty = 1":                 "e.toml:1: format: is 2, but this plansim reads only up to 1; install a newer one",
+		"":                 "e.toml: the file is empty",
+		"# only a comment": "the file is empty",
+		"seed = 1":         "e.toml: model: missing",
+		`model = "erand"`:  `e.toml:1: model: there is no model "erand"; did you mean "errand"?`,
+		`model = "errand"`: "e.toml: walk: missing",
+		"format = 2\nnovelty = 1": "e.toml:1: format: is 2, but this plansim reads only up to 1; " +
+			"install a newer one",
 		"parameters = 3\nmodel = 'errand'":        "e.toml:1: parameters: must be a table",
 		"policy = ['route']\n" + errandFile:       "e.toml:1: policy.1: must be a table",
 		"scenario = [3]\n" + errandFile:           "e.toml:1: scenario.1: must be a table",
 		errandFile + "seed = 3":                   "e.toml:5: seed: unknown key",
 		errandFile + "[policy]\nkind = 'route'":   "[[policy]]",
 		errandFile + "[[policy]]\nKind = 'route'": `did you mean "kind"?`,
-		errandFile + "[[policy]]\nkind = 'route'\n[[policy]]\nkind = 'route'":       `e.toml:7: policy: there are two named "route"`,
-		errandFile + "[[policy]]\nkind = 'route'\nname = \"a\\u001b\"":              "e.toml:7: policy: a name must be one line",
-		errandFile + "[[policy]]\nkind = 'route'\ndetour = 1001":                    "e.toml:7: policy.route.detour: is too long",
-		errandFile + "[[policy]]\nkind = 'route'\nassumes = { deadline = -1 }":      `e.toml:7: deadline: is past (under what policy "route" assumes)`,
-		errandFile + "[[scenario]]\nname = 'a'\n[[scenario]]\nname = 'a'":           `e.toml:8: scenario: there are two named "a"`,
-		errandFile + "[[scenario]]\nname = 'a'\nparameters = { walk.mean = 2 }":     `quote its path, as in "walk.mean"`,
-		errandFile + "[sweep]\ndeadline = [1, -1]":                                  `e.toml:6: deadline: is past (in scenario "deadline=-1")`,
-		errandFile + "[sweep]\ndeadline = 1":                                        "e.toml:6: sweep.deadline: must be a list",
-		errandFile + "[sweep]\n'walk.mean' = [1]\nwalk = [2]":                       "e.toml:7: sweep.walk: would undo",
-		errandFile + "[sweep]\n'policy.rote.detour' = [1]":                          `the list has no item "rote"; did you mean "route"?`,
-		errandFile + fmt.Sprintf("[sweep]\na = %s\nb = %[1]s\nc = %[1]s", thousand): "e.toml:5: sweep: makes 1000000000 scenarios",
+		errandFile + "[[policy]]\nkind = 'route'\n[[policy]]\nkind = 'route'": "" +
+			`e.toml:7: policy: there are two named "route"`,
+		errandFile + "[[policy]]\nkind = 'route'\nname = \"a\\u001b\"": "e.toml:7: policy: a name must " +
+			"be one line",
+		errandFile + "[[policy]]\nkind = 'route'\ndetour = 1001": "e.toml:7: " +
+			"policy.route.detour: is too long",
+		errandFile + "[[policy]]\nkind = 'route'\nassumes = { deadline = -1 }": "" +
+			`e.toml:7: deadline: is past (under what policy "route" assumes)`,
+		errandFile + "[[scenario]]\nname = 'a'\n[[scenario]]\nname = 'a'": "" +
+			`e.toml:8: scenario: there are two named "a"`,
+		errandFile + "[[scenario]]\nname = 'a'\nparameters = { walk.mean = 2 }": `quote its path, as in "walk.mean"`,
+		errandFile + "[sweep]\ndeadline = [1, -1]": "" +
+			`e.toml:6: deadline: is past (in scenario "deadline=-1")`,
+		errandFile + "[sweep]\ndeadline = 1": "e.toml:6: sweep.deadline: " +
+			"must be a list",
+		errandFile + "[sweep]\n'walk.mean' = [1]\nwalk = [2]": "e.toml:7: sweep.walk: would undo",
+		errandFile + "[sweep]\n'policy.rote.detour' = [1]":    `the list has no item "rote"; did you mean "route"?`,
+		errandFile + fmt.Sprintf("[sweep]\na = %s\nb = %[1]s\nc = %[1]s",
+			thousand): "e.toml:5: sweep: makes 1000000000 scenarios",
 	} {
 		if got := refusal(t, text); !strings.Contains(got, want) || strings.Contains(got, "\n") {
 			t.Errorf("%.200s\ngot  %s\nwant %s", text, got, want)

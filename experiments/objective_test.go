@@ -85,7 +85,9 @@ func TestAModelImpliesWhatItsPoliciesWereAsked(t *testing.T) {
 	if text := jsonOf(t, run(t, load(t, withoutObjective), experiments.Options{})); strings.Contains(text, "meets") {
 		t.Errorf("with nothing to meet: %s", text)
 	}
-	asked := []string{"policy.direct.punctuality", "0.9", "policy.park.punctuality", "0.7", "policy.river.punctuality", "0.6"}
+	asked := []string{
+		"policy.direct.punctuality", "0.9", "policy.park.punctuality", "0.7", "policy.river.punctuality", "0.6",
+	}
 	e, options := load(t, withoutObjective, asked...), experiments.Options{Out: t.TempDir()}
 	for range 2 { // the second run has the targets from the folder
 		results := run(t, e, options)
@@ -121,11 +123,14 @@ func TestASelectionKeepsToTheObjective(t *testing.T) {
 func TestTheFindingsNameTheBestSweptValue(t *testing.T) {
 	const constrained = strolls + "subject_to = ['on_time >= 0.5']\n"
 	for sweep, want := range map[string]string{
-		"policy.park.detour = [0.2, 0.4, 0.8]":        "time is highest within the constraints at policy.park.detour=0.4: ",
-		"policy.direct.detour = [0.1, 0.101]":         `at policy.direct.detour=0.101: .* overlaps that at policy.direct.detour=0.1\.`,
-		"deadline = [1, 2, 3]":                        `at deadline=2: [^;]* under river; it is the same at deadline=3\.`,
-		"policy.park.bias = [1, 1.0001]":              "the best time is the same throughout",
-		"deadline = [1, 2]\n[[scenario]]\nname = 'a'": "Over the sweep in a, time is highest within the constraints at deadline=2",
+		"policy.park.detour = [0.2, 0.4, 0.8]": "time is highest within the constraints at " +
+			"policy.park.detour=0.4: ",
+		"policy.direct.detour = [0.1, 0.101]": "" +
+			`at policy.direct.detour=0.101: .* overlaps that at policy.direct.detour=0.1\.`,
+		"deadline = [1, 2, 3]":           `at deadline=2: [^;]* under river; it is the same at deadline=3\.`,
+		"policy.park.bias = [1, 1.0001]": "the best time is the same throughout",
+		"deadline = [1, 2]\n[[scenario]]\nname = 'a'": "Over the sweep in a, " +
+			"time is highest within the constraints at deadline=2",
 	} {
 		mustTell(t, run(t, load(t, constrained+"[sweep]\n"+sweep), experiments.Options{}), want)
 	}
@@ -146,7 +151,8 @@ func TestAnotherObjectiveOrReportReusesAFolder(t *testing.T) {
 	if s.Label != "Sunny, Longest=1" || results.Report.Label("time") != "Time" || results.Report.Charts[0] != "time" {
 		t.Errorf("label %q, report %+v", s.Label, results.Report)
 	}
-	if got := fmt.Sprint(e.Warnings()); !strings.Contains(got, `labels.prak: names no metric, policy, scenario or swept key`) {
+	got := fmt.Sprint(e.Warnings())
+	if !strings.Contains(got, `labels.prak: names no metric, policy, scenario or swept key`) {
 		t.Errorf("warnings %s", got)
 	}
 }
@@ -168,7 +174,8 @@ func TestBadObjectivesAndReportsAreRefused(t *testing.T) {
 			t.Errorf("%s\ngot  %s\nwant %s", text, got, want)
 		}
 	}
-	if got := refusal(t, errandFile+rivals+"[select]\nindifference = 1"); !strings.Contains(got, "select.metric: missing") {
+	got := refusal(t, errandFile+rivals+"[select]\nindifference = 1")
+	if !strings.Contains(got, "select.metric: missing") {
 		t.Errorf("got %s", got)
 	}
 }

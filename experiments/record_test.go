@@ -103,7 +103,8 @@ func TestSeriesAndEventsAgreeWithTheReplications(t *testing.T) {
 		slices.Sort(burnt)
 		mean, deviation := stat.MeanStdDev(burnt, nil)
 		want := map[string]float64{
-			"n": 250, "mean": mean, "se": deviation / math.Sqrt(250), "q5": burnt[12], "q50": burnt[124], "q95": burnt[237],
+			"n": 250, "mean": mean, "se": deviation / math.Sqrt(250), "q5": burnt[12], "q50": burnt[124],
+			"q95": burnt[237],
 		}
 		for column := range want {
 			if row["series"] == "burnt" && !(math.Abs(number(row[column])-want[column]) < 1e-12) {
@@ -197,7 +198,8 @@ func TestEventsCanBeAddedToAFolderAndTracedFromItsPlans(t *testing.T) {
 		e, err := experiments.Load(path, overrides(set)...)
 		var rows bytes.Buffer
 		if err == nil {
-			err = e.TraceEach(t.Context(), experiments.Trial{Replication: 1}, experiments.TraceOptions{Last: 3, CSV: &rows})
+			err = e.TraceEach(t.Context(), experiments.Trial{Replication: 1},
+				experiments.TraceOptions{Last: 3, CSV: &rows})
 		}
 		if err != nil || strings.Count(rows.String(), "\n") != 4 {
 			t.Fatalf("error %v, after\n%s", err, &rows)
@@ -217,7 +219,8 @@ func TestEventsCanBeAddedToAFolderAndTracedFromItsPlans(t *testing.T) {
 
 func TestBadRecordingsAreRefusedWithTheirCure(t *testing.T) {
 	for text, want := range map[string]string{
-		candles + "record.series = ['lid']":                    `:4: record.series: there is no series "lid"; did you mean "lit"?`,
+		candles + "record.series = ['lid']": "" +
+			`:4: record.series: there is no series "lid"; did you mean "lit"?`,
 		candles + "record.series = 3":                          "record.series: must be",
 		candles + "record.evry = 3":                            `did you mean "every"?`,
 		candles + "record = { every = 5, until = 1 }":          "past record.until",

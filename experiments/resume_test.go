@@ -53,7 +53,8 @@ func TestARunCarriesOnFromAnyPointAndGivesTheSameFiles(t *testing.T) {
 					t.Fatal(err)
 				}
 			}
-			if run(t, load(t, text), experiments.Options{Out: dir, Workers: 1 + trial%4}); !maps.Equal(outputs(t, dir), want) {
+			run(t, load(t, text), experiments.Options{Out: dir, Workers: 1 + trial%4})
+			if !maps.Equal(outputs(t, dir), want) {
 				t.Errorf("%s, trial %d: the files differ from an unbroken run's", name, trial)
 			}
 		}
@@ -65,11 +66,12 @@ func interrupt(t *testing.T, e *experiments.Experiment, dir string, after int) {
 	t.Helper()
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	_, err := e.Run(ctx, experiments.Options{Out: dir, Workers: 1, Progress: func(stage experiments.Stage, done, _ int) {
-		if stage == experiments.Simulating && done >= after {
-			cancel()
-		}
-	}})
+	_, err := e.Run(ctx, experiments.Options{Out: dir, Workers: 1,
+		Progress: func(stage experiments.Stage, done, _ int) {
+			if stage == experiments.Simulating && done >= after {
+				cancel()
+			}
+		}})
 	if !errors.Is(err, context.Canceled) {
 		t.Fatalf("the run was not interrupted after %d: %v", after, err)
 	}
@@ -89,7 +91,8 @@ func TestSavedWorkIsNotDoneAgain(t *testing.T) {
 			t.Errorf("%+v, but there were %d solves and %d simulations", step, solves.Load(), simulations.Load())
 		}
 		fresh := t.TempDir()
-		if run(t, e, experiments.Options{Out: fresh}); !maps.Equal(outputs(t, dir), outputs(t, fresh)) {
+		run(t, e, experiments.Options{Out: fresh})
+		if !maps.Equal(outputs(t, dir), outputs(t, fresh)) {
 			t.Errorf("%+v: the files differ from a fresh run's", step)
 		}
 	}
@@ -97,17 +100,21 @@ func TestSavedWorkIsNotDoneAgain(t *testing.T) {
 
 func TestAnUndecidedSelectionCarriesOnUnderAHigherLimit(t *testing.T) {
 	limited := func(most string) *experiments.Experiment {
-		return load(t, openEnded+noisyRivals, "select", "{ metric = 'time', indifference = 0.05, max_replications = "+most+" }", "precision", "{ metric = 'time', relative = 0.02 }")
+		return load(t, openEnded+noisyRivals, "select",
+			"{ metric = 'time', indifference = 0.05, max_replications = "+most+" }", "precision",
+			"{ metric = 'time', relative = 0.02 }")
 	}
 	dir, fresh := t.TempDir(), t.TempDir()
 	if run(t, limited("31"), experiments.Options{Out: dir}).Scenarios[0].Selection.Decided {
 		t.Fatal("decided at once")
 	}
 	run(t, limited("1e5"), experiments.Options{Out: dir})
-	if run(t, limited("1e5"), experiments.Options{Out: fresh}); !maps.Equal(outputs(t, dir), outputs(t, fresh)) {
+	run(t, limited("1e5"), experiments.Options{Out: fresh})
+	if !maps.Equal(outputs(t, dir), outputs(t, fresh)) {
 		t.Error("the files differ from a fresh run's")
 	}
-	if _, err := limited("31").Run(t.Context(), experiments.Options{Out: fresh}); err == nil || !strings.Contains(err.Error(), "dropped a policy") {
+	if _, err := limited("31").Run(t.Context(), experiments.Options{Out: fresh}); err == nil ||
+		!strings.Contains(err.Error(), "dropped a policy") {
 		t.Errorf("lowering the limit again gave %v", err)
 	}
 }

@@ -31,11 +31,13 @@ func reuses(t *testing.T, e *experiments.Experiment, dir string, wantSolves, wan
 	simulations.Store(0)
 	run(t, e, experiments.Options{Out: dir, Reuse: true, Workers: 3})
 	if solves.Load() != wantSolves || simulations.Load() != wantSimulations {
-		t.Errorf("%d solves and %d simulations, want %d and %d", solves.Load(), simulations.Load(), wantSolves, wantSimulations)
+		t.Errorf("%d solves and %d simulations, want %d and %d", solves.Load(), simulations.Load(), wantSolves,
+			wantSimulations)
 	}
 	fresh := t.TempDir()
 	run(t, e, experiments.Options{Out: fresh})
-	if _, err := os.Stat(filepath.Join(dir, "work", "earlier")); err == nil || !maps.Equal(outputs(t, dir), outputs(t, fresh)) {
+	if _, err := os.Stat(filepath.Join(dir, "work", "earlier")); err == nil ||
+		!maps.Equal(outputs(t, dir), outputs(t, fresh)) {
 		t.Error("the files differ from a fresh run's, or the earlier work is still there")
 	}
 }
@@ -69,7 +71,8 @@ func TestShardsAndDroppedPoliciesAreReusedAsFarAsTheyGo(t *testing.T) {
 	reuses(t, load(t, twoScenarios, "policy.best.name", "x"), dir, 0, 2*3*125)
 
 	dir = t.TempDir()
-	selecting := load(t, errandFile+noisyRivals, "select", "{ metric = 'time', indifference = 1 }", "policy.close.detour", "1")
+	selecting := load(t, errandFile+noisyRivals, "select", "{ metric = 'time', indifference = 1 }",
+		"policy.close.detour", "1")
 	run(t, selecting, experiments.Options{Out: dir})
 	reuses(t, load(t, errandFile+noisyRivals, "policy.close.detour", "1"), dir, 0, 2*470)
 }
@@ -153,7 +156,8 @@ func TestTwoRunsAreComparedInPairs(t *testing.T) {
 		} else if d.Scenario == "far" && d.Metric == "time" {
 			checked++
 			own := *a.Scenarios[1].Policy(d.Policy).Metrics["time"].Mean
-			if d.N != 500 || math.Abs(d.Difference-mean)+math.Abs(*d.SE-sd/math.Sqrt(500))+math.Abs(d.First-own) > 1e-9 {
+			off := math.Abs(d.Difference-mean) + math.Abs(*d.SE-sd/math.Sqrt(500)) + math.Abs(d.First-own)
+			if d.N != 500 || off > 1e-9 {
 				t.Errorf("%+v, want %v ± %v from %v", d, mean, sd/math.Sqrt(500), own)
 			}
 		}
@@ -161,7 +165,8 @@ func TestTwoRunsAreComparedInPairs(t *testing.T) {
 	if checked != 2 {
 		t.Errorf("%d policies were compared", checked)
 	}
-	put(t, second, "replications.csv", strings.Replace(contents(t, second)["replications.csv"], "near,other,7,", "near,other,x,", 1))
+	put(t, second, "replications.csv",
+		strings.Replace(contents(t, second)["replications.csv"], "near,other,7,", "near,other,x,", 1))
 	for dir, want := range map[string]string{second: "is damaged", t.TempDir(): "has no results.json"} {
 		if _, err := experiments.Compare(t.Context(), first, dir); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("error %v, want %s", err, want)

@@ -49,7 +49,8 @@ func TestResultsDependOnTheSeedAndNotOnTheWorkers(t *testing.T) {
 		}
 	}
 	reseeded := run(t, load(t, text, "seed", "2"), experiments.Options{})
-	if reseeded.Seed = 1; jsonOf(t, reseeded) == want {
+	reseeded.Seed = 1
+	if jsonOf(t, reseeded) == want {
 		t.Error("another seed gave the same results")
 	}
 }
@@ -57,10 +58,12 @@ func TestResultsDependOnTheSeedAndNotOnTheWorkers(t *testing.T) {
 // Workers sum quick rounds in blocks, and a later run folds the stored rounds one by one.
 func TestBlocksGiveTheDigitsOfFoldingOneByOne(t *testing.T) {
 	for _, goal := range []string{
-		"[sweep]\ndeadline = [1.1, 4]", // lateness has bins in time for some policies, late for others, and never for the rest
+		// lateness has bins in time for some policies, late for others, and never for the rest
+		"[sweep]\ndeadline = [1.1, 4]",
 		"[precision]\nmetric = 'time'\nabsolute = 0.008\n[select]\nmetric = 'time'\nindifference = 0.01",
 	} {
-		e, options := load(t, errandFile+rivals+goal, "replications", "9001"), experiments.Options{Workers: 3, Out: t.TempDir()}
+		e := load(t, errandFile+rivals+goal, "replications", "9001")
+		options := experiments.Options{Workers: 3, Out: t.TempDir()}
 		inBlocks := jsonOf(t, run(t, e, options))
 		before := simulations.Load()
 		if jsonOf(t, run(t, e, options)) != inBlocks || simulations.Load() != before {
@@ -76,7 +79,8 @@ func TestAFailureInABlockNamesItsReplication(t *testing.T) {
 	}
 	e := load(t, errandFile+rivals, "replications", "1000000", "break", "'panic'", "walk.mean", "0.28")
 	_, err := e.Run(t.Context(), experiments.Options{})
-	if failure, ok := errors.AsType[*experiments.ReplicationError](err); !ok || failure.Replication != first || first < 5000 {
+	failure, ok := errors.AsType[*experiments.ReplicationError](err)
+	if !ok || failure.Replication != first || first < 5000 {
 		t.Errorf("got %v, want a failure in replication %d, which should be past the first blocks", err, first)
 	}
 }
@@ -84,13 +88,16 @@ func TestAFailureInABlockNamesItsReplication(t *testing.T) {
 func TestPoliciesAndScenariosMeetTheSameRandomProject(t *testing.T) {
 	results := run(t, load(t, errandFile+rivals+"[sweep]\ndeadline = [1, 2]"), experiments.Options{})
 	first, second := results.Scenarios[0], results.Scenarios[1]
-	if c := first.Comparison("short", "time"); c.Baseline != "long" || math.Abs(c.Difference+0.5) > 1e-12 || *c.SE > 1e-12 {
+	c := first.Comparison("short", "time")
+	if c.Baseline != "long" || math.Abs(c.Difference+0.5) > 1e-12 || *c.SE > 1e-12 {
 		t.Errorf("short minus long is %+v, want exactly -0.5", c)
 	}
-	if a, b := first.Policies[0].Metrics["time"], second.Policies[0].Metrics["time"]; *a.Mean != *b.Mean || *a.SE < 0.03 {
+	a, b := first.Policies[0].Metrics["time"], second.Policies[0].Metrics["time"]
+	if *a.Mean != *b.Mean || *a.SE < 0.03 {
 		t.Errorf("the scenarios' walks took %v ± %v and %v", *a.Mean, *a.SE, *b.Mean)
 	}
-	if w := first.Winner; w.Policy != "short" || w.Baseline != "dreamer" || math.Abs(w.Difference+0.125) > 1e-12 || !w.Clear {
+	w := first.Winner
+	if w.Policy != "short" || w.Baseline != "dreamer" || math.Abs(w.Difference+0.125) > 1e-12 || !w.Clear {
 		t.Errorf("winner %+v", w)
 	}
 }
@@ -115,20 +122,24 @@ func TestACorrectExperimentRarelyRaisesAnAlarmAndAWrongOneDoes(t *testing.T) {
 	// Twenty checks each, on samples that differ, so that without a correction a tenth would raise one.
 	const seeds, most = 150, 6 // at 1 in 100, more than 6 has a chance of 1 in 1,000
 	text := errandFile + `[sweep]
-walk = [{ dist = "exponential", mean = 1 }, { dist = "gamma", mean = 1, cv = 0.5 }, { dist = "lognormal", mean = 1, cv = 1 },
+walk = [{ dist = "exponential", mean = 1 }, { dist = "gamma", mean = 1, cv = 0.5 },
+  { dist = "lognormal", mean = 1, cv = 1 },
   { dist = "uniform", min = 0, max = 2 }, { dist = "pert", min = 0, mode = 1, max = 3 }]
 deadline = [0.5, 1]`
 	alarms := 0
 	for seed := range seeds {
-		judged, disagreed := run(t, load(t, text, "seed", strconv.Itoa(seed), "replications", "200"), experiments.Options{}).Verdicts()
-		if alarms += min(disagreed, 1); judged != 20 {
+		judged, disagreed := run(t, load(t, text, "seed", strconv.Itoa(seed), "replications", "200"),
+			experiments.Options{}).Verdicts()
+		alarms += min(disagreed, 1)
+		if judged != 20 {
 			t.Fatalf("%d verdicts", judged)
 		}
 	}
 	if alarms > most {
 		t.Errorf("%d of %d correct experiments raised an alarm", alarms, seeds)
 	}
-	wrong := run(t, load(t, errandFile+"[[policy]]\nkind = 'route'\nbias = 1.01", "walk", "{dist='gamma', mean=1, cv=0.1}", "replications", "10000"), experiments.Options{})
+	wrong := run(t, load(t, errandFile+"[[policy]]\nkind = 'route'\nbias = 1.01", "walk",
+		"{dist='gamma', mean=1, cv=0.1}", "replications", "10000"), experiments.Options{})
 	if verdict := wrong.Scenarios[0].Policies[0].Metrics["time"].Verdict; verdict != experiments.Disagrees {
 		t.Errorf("a prediction that is 1%% off %s", verdict)
 	}
@@ -167,12 +178,14 @@ func TestAFailureNamesItsPlaceAndCanBeReplayed(t *testing.T) {
 	e := load(t, errandFile+rivals+"[sweep]\nbreak = ['no', 'panic']")
 	_, err := e.Run(t.Context(), experiments.Options{Workers: 3})
 	failure, ok := errors.AsType[*experiments.ReplicationError](err)
-	if !ok || failure.Scenario != "break=panic" || failure.Policy != "long" || !strings.Contains(failure.Stack(), "fake_test.go") ||
+	if !ok || failure.Scenario != "break=panic" || failure.Policy != "long" ||
+		!strings.Contains(failure.Stack(), "fake_test.go") ||
 		!strings.Contains(err.Error(), "in process walker#1: panic: tripped") {
 		t.Fatalf("got %v", err)
 	}
 	trial := experiments.Trial{Scenario: failure.Scenario, Policy: failure.Policy, Replication: failure.Replication}
-	if _, replayed := e.Trace(t.Context(), trial, func(engine.Record) {}); replayed == nil || replayed.Error() != err.Error() {
+	_, replayed := e.Trace(t.Context(), trial, func(engine.Record) {})
+	if replayed == nil || replayed.Error() != err.Error() {
 		t.Errorf("the replay gave %v, the run %v", replayed, err)
 	}
 }
@@ -186,7 +199,8 @@ func TestACarelessModelGetsAnError(t *testing.T) {
 		"invent":           `recorded "mood"`,
 		"solver":           `policy "route" could not be solved: panic: no route`,
 	} {
-		if _, err := load(t, errandFile, "break", breakage).Run(t.Context(), experiments.Options{}); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := load(t, errandFile, "break", breakage).Run(t.Context(), experiments.Options{}); err == nil ||
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %s", breakage, err, want)
 		}
 	}
@@ -218,7 +232,8 @@ func TestMemoryDoesNotGrowWithReplications(t *testing.T) {
 
 func TestAVerdictThatRestsOnUnseenOutcomesComesWithAWarning(t *testing.T) {
 	for bias, warnings := range map[string]int{"1": 0, "3": 1} {
-		results := run(t, load(t, errandFile+"[[policy]]\nkind = 'route'\njump = 1e6\nbias = "+bias), experiments.Options{})
+		results := run(t, load(t, errandFile+"[[policy]]\nkind = 'route'\njump = 1e6\nbias = "+bias),
+			experiments.Options{})
 		if _, disagreed := results.Verdicts(); disagreed > 0 || len(results.SolverWarnings()) != warnings {
 			t.Errorf("bias %s: %d disagree, warnings %v", bias, disagreed, results.SolverWarnings())
 		}
@@ -229,7 +244,8 @@ func TestACurveIsTheShareOfReplicationsWithinEachValue(t *testing.T) {
 	metrics := run(t, load(t, errandFile), experiments.Options{}).Scenarios[0].Policies[0].Metrics
 	curve := metrics["time"].Curve
 	i := slices.IndexFunc(curve, func(p experiments.CurvePoint) bool { return p.AtMost == 1 })
-	if onTime := metrics["on_time"]; i < 0 || math.Abs(curve[i].Likelihood-*onTime.Mean) > 1e-12 || curve[i].CI != *onTime.CI {
+	onTime := metrics["on_time"]
+	if i < 0 || math.Abs(curve[i].Likelihood-*onTime.Mean) > 1e-12 || curve[i].CI != *onTime.CI {
 		t.Errorf("curve %v, but %v were on time", curve, *onTime.Mean)
 	}
 }

@@ -28,7 +28,8 @@ func runShards(t *testing.T, e *experiments.Experiment, dir string, count int, i
 	var group sync.WaitGroup
 	for _, index := range indexes {
 		group.Go(func() {
-			if err := e.RunShard(t.Context(), experiments.Shard{Index: index, Count: count}, experiments.Options{Out: dir, Workers: index}); err != nil {
+			if err := e.RunShard(t.Context(), experiments.Shard{Index: index, Count: count},
+				experiments.Options{Out: dir, Workers: index}); err != nil {
 				t.Error(err)
 			}
 		})
@@ -38,7 +39,8 @@ func runShards(t *testing.T, e *experiments.Experiment, dir string, count int, i
 
 // merge returns what was said on the way.
 func merge(t *testing.T, dir string) (said string, err error) {
-	_, err = experiments.Merge(t.Context(), experiments.Options{Out: dir, Notify: func(text string) { said += text + "\n" }})
+	_, err = experiments.Merge(t.Context(),
+		experiments.Options{Out: dir, Notify: func(text string) { said += text + "\n" }})
 	return said, err
 }
 
@@ -46,7 +48,8 @@ func mergesAsOneRun(t *testing.T, e *experiments.Experiment, dir string) (said s
 	t.Helper()
 	said, err := merge(t, dir)
 	single := t.TempDir()
-	if run(t, e, experiments.Options{Out: single}); err != nil || !maps.Equal(outputs(t, dir), outputs(t, single)) {
+	run(t, e, experiments.Options{Out: single})
+	if err != nil || !maps.Equal(outputs(t, dir), outputs(t, single)) {
 		t.Errorf("the files differ from a single run's; error %v", err)
 	}
 	return said
@@ -56,7 +59,8 @@ func mergeIsRefused(t *testing.T, dir, pattern string) {
 	t.Helper()
 	before := contents(t, dir)
 	_, err := merge(t, dir)
-	if _, refused := errors.AsType[*experiments.InputError](err); !refused || !regexp.MustCompile(pattern).MatchString(err.Error()) {
+	_, refused := errors.AsType[*experiments.InputError](err)
+	if !refused || !regexp.MustCompile(pattern).MatchString(err.Error()) {
 		t.Errorf("want %s, but the error is %v", pattern, err)
 	}
 	if !maps.Equal(contents(t, dir), before) {
@@ -92,7 +96,8 @@ func TestShardsDoEachReplicationOnceAndMergeAsOneRun(t *testing.T) {
 		solves.Store(0)
 		simulations.Store(0)
 		for _, replications := range []int{c.first, c.later} {
-			if e = load(t, sweptErrands, "replications", strconv.Itoa(replications)); !c.apart {
+			e = load(t, sweptErrands, "replications", strconv.Itoa(replications))
+			if !c.apart {
 				runShards(t, e, dir, c.shards, indexes...)
 				continue
 			}
@@ -102,7 +107,8 @@ func TestShardsDoEachReplicationOnceAndMergeAsOneRun(t *testing.T) {
 			}
 		}
 		design := e.Design()
-		if all := int64(len(design.Scenarios) * len(design.Policies)); simulations.Load() != all*int64(c.later) || (!c.apart && solves.Load() != all) {
+		all := int64(len(design.Scenarios) * len(design.Policies))
+		if simulations.Load() != all*int64(c.later) || (!c.apart && solves.Load() != all) {
 			t.Errorf("%+v: %d solves and %d simulations", c, solves.Load(), simulations.Load())
 		}
 		mergesAsOneRun(t, e, dir)
@@ -123,12 +129,18 @@ func TestMergeNamesWhatIsLackingAndItsCureWorks(t *testing.T) {
 	flipped := []byte(files[second])
 	flipped[len(flipped)/2] ^= 1
 	for _, c := range []struct{ file, text, said string }{
-		{second, "", `^\S+: shard 2/4 is unfinished, with 0 of its 30 replications; run: plansim run \S+ --shard 2/4 --out \S+$`},
+		{
+			second, "", `^\S+: shard 2/4 is unfinished, with 0 of its 30 replications; ` +
+				`run: plansim run \S+ --shard 2/4 --out \S+$`,
+		},
 		{second, files[second][:len(flipped)-1], "shard 2/4 is damaged or cut off after 2. of"},
 		{second, string(flipped), "shard 2/4 is damaged"},
 		{second, files[second] + "junk", "shard 2/4 is damaged"},
 		{second, "junk from the first byte on", "shard 2/4 is damaged"},
-		{"work/plans.journal", files["work/plans.journal"][:900], "solved policies are missing or damaged; run: plansim solve"},
+		{
+			"work/plans.journal", files["work/plans.journal"][:900],
+			"solved policies are missing or damaged; run: plansim solve",
+		},
 	} {
 		dir := t.TempDir()
 		copyInto(t, dir, complete)
@@ -154,7 +166,8 @@ func TestMergeNamesWhatIsLackingAndItsCureWorks(t *testing.T) {
 	runShards(t, load(t, sweptErrands, "replications", "60"), dir, 3, 1)
 	mergeIsRefused(t, dir, "shard 2/3 is unfinished, with 40 of its 60")
 	runShards(t, e, dir, 3, 2)
-	if said := mergesAsOneRun(t, e, dir); !strings.Contains(said, "merging 40 replications, as was last asked for, though shard 1/3") {
+	said := mergesAsOneRun(t, e, dir)
+	if !strings.Contains(said, "merging 40 replications, as was last asked for, though shard 1/3") {
 		t.Errorf("it said %q", said)
 	}
 }
@@ -227,9 +240,11 @@ func TestMergeRefusesShardsThatDoNotBelong(t *testing.T) {
 	mergeIsRefused(t, with(second, contents(t, complete)["work/1-of-2.journal"]), "it is a copy of 1-of-2.journal")
 	mergeIsRefused(t, with(second, strings.Repeat(contents(t, complete)[second], 2)), "two journals joined")
 	mergeIsRefused(t, changed("build", `"v0.0.1 #1"`), "2-of-2.journal: it was made by another build, v0.0.1")
-	mergeIsRefused(t, changed("format", "2"), "2-of-2.journal: has format 2, but this plansim reads only up to 1; install a newer one$")
+	mergeIsRefused(t, changed("format", "2"),
+		"2-of-2.journal: has format 2, but this plansim reads only up to 1; install a newer one$")
 	mergeIsRefused(t, with("experiment.toml", "format = 2\n"), "experiment.toml: has format 2")
-	mergeIsRefused(t, with("work/experiment.toml", strings.Replace(contents(t, complete)["work/experiment.toml"], "seed = 1", "seed = 3", 1)), "is damaged")
+	mergeIsRefused(t, with("work/experiment.toml",
+		strings.Replace(contents(t, complete)["work/experiment.toml"], "seed = 1", "seed = 3", 1)), "is damaged")
 	emptied := with("work/experiment.toml", "")
 	mergeIsRefused(t, emptied, "if it is damaged, run any shard")
 	if err := os.Remove(filepath.Join(emptied, "work", "experiment.toml")); err != nil {
@@ -238,7 +253,8 @@ func TestMergeRefusesShardsThatDoNotBelong(t *testing.T) {
 	mergeIsRefused(t, emptied, "experiment.toml: it is missing; run any shard")
 	runShards(t, e, emptied, 2, 1)
 	mergesAsOneRun(t, e, emptied)
-	if said := mergesAsOneRun(t, e, changed("cpu", `"abacus"`)); !strings.Contains(said, "warning: the shards ran on abacus and ") {
+	said := mergesAsOneRun(t, e, changed("cpu", `"abacus"`))
+	if !strings.Contains(said, "warning: the shards ran on abacus and ") {
 		t.Errorf("it said %q", said)
 	}
 }
@@ -292,12 +308,15 @@ func TestAShardThatIsStartedTwiceDoesNoHarmWithLocksOrWithout(t *testing.T) {
 			}
 		}
 		var second error
-		first := e.RunShard(t.Context(), shard, experiments.Options{Out: dir, Progress: func(stage experiments.Stage, done, _ int) {
-			if stage == experiments.Simulating && done == 30 {
-				second = e.RunShard(t.Context(), shard, experiments.Options{Out: dir})
-			}
-		}})
-		want := "<nil>|" + dir + ": another run is doing shard 1/2; wait for that one, or if its machine has crashed, remove " + filepath.Join(dir, "work", "1-of-2.lock")
+		first := e.RunShard(t.Context(), shard,
+			experiments.Options{Out: dir, Progress: func(stage experiments.Stage, done, _ int) {
+				if stage == experiments.Simulating && done == 30 {
+					second = e.RunShard(t.Context(), shard, experiments.Options{Out: dir})
+				}
+			}})
+		want := "<nil>|" + dir +
+			": another run is doing shard 1/2; wait for that one, or if its machine has crashed, remove " +
+			filepath.Join(dir, "work", "1-of-2.lock")
 		if !locks {
 			want = "another process was started for the same work and has taken it over|<nil>"
 		}
@@ -311,7 +330,8 @@ func TestAShardThatIsStartedTwiceDoesNoHarmWithLocksOrWithout(t *testing.T) {
 
 func TestAFolderOfShardsNeedsNoOtherFile(t *testing.T) {
 	project := folderWith(t, "walks.csv", "hours\n1\n4\n")
-	put(t, project, "e.toml", errandFile+"[[scenario]]\nname = 'a'\nparameters.walk = 1\n[sweep]\nwalk = [{ dist = 'empirical', file = 'walks.csv', column = 'hours' }]")
+	put(t, project, "e.toml", errandFile+"[[scenario]]\nname = 'a'\nparameters.walk = 1\n[sweep]\nwalk = [{ dist = "+
+		"'empirical', file = 'walks.csv', column = 'hours' }]")
 	// An override's warning comes first, though its key comes last in the stored file.
 	e, err := experiments.Load(filepath.Join(project, "e.toml"), overrides([]string{"sweep.deadline", "[200]"})...)
 	if err != nil || len(e.Warnings()) != 2 {
@@ -322,10 +342,12 @@ func TestAFolderOfShardsNeedsNoOtherFile(t *testing.T) {
 	runShards(t, e, filepath.Join(project, "out"), 2, 1)
 
 	moved := t.TempDir()
-	if copyInto(t, moved, filepath.Join(project, "out")); os.RemoveAll(project) != nil {
+	copyInto(t, moved, filepath.Join(project, "out"))
+	if os.RemoveAll(project) != nil {
 		t.Fatal("the project stays")
 	}
-	if e, err = experiments.Load(moved); err != nil {
+	e, err = experiments.Load(moved)
+	if err != nil {
 		t.Fatal(err)
 	}
 	runShards(t, e, moved, 2, 2)
@@ -338,7 +360,8 @@ func TestPoliciesThatWereSolvedIntoAFolderAreNotSolvedAgain(t *testing.T) {
 	e, dir := load(t, sweptErrands, "replications", "2"), t.TempDir()
 	backlog := func(want experiments.Backlog) {
 		t.Helper()
-		if got, err := e.Backlog(t.Context(), 6, experiments.Options{Out: dir}); err != nil || got.Solve != want.Solve || !slices.Equal(got.Shards, want.Shards) || got.Merge != want.Merge {
+		got, err := e.Backlog(t.Context(), 6, experiments.Options{Out: dir})
+		if err != nil || got.Solve != want.Solve || !slices.Equal(got.Shards, want.Shards) || got.Merge != want.Merge {
 			t.Errorf("backlog %+v, want %+v; error %v", got, want, err)
 		}
 	}
@@ -349,12 +372,14 @@ func TestPoliciesThatWereSolvedIntoAFolderAreNotSolvedAgain(t *testing.T) {
 	solves.Store(0)
 	runShards(t, e, dir, 6, 2, 3)
 	backlog(experiments.Backlog{Shards: []int{1, 4}, Merge: true})
-	if run(t, e, experiments.Options{Out: dir}); solves.Load() != 0 {
+	run(t, e, experiments.Options{Out: dir})
+	if solves.Load() != 0 {
 		t.Errorf("%d solves", solves.Load())
 	}
 	backlog(experiments.Backlog{Merge: true}) // the run has done all replications, but drawn no report
 	put(t, dir, "report.html", "")
-	if err := os.Chtimes(filepath.Join(dir, "report.html"), time.Time{}, time.Unix(1e9, 0)); err != nil { // as after a copy
+	// as after a copy
+	if err := os.Chtimes(filepath.Join(dir, "report.html"), time.Time{}, time.Unix(1e9, 0)); err != nil {
 		t.Fatal(err)
 	}
 	backlog(experiments.Backlog{})
@@ -365,8 +390,11 @@ func TestPoliciesThatWereSolvedIntoAFolderAreNotSolvedAgain(t *testing.T) {
 func TestRunsThatDecideTheirOwnLengthAreNotSplit(t *testing.T) {
 	e, dir := load(t, resumable["both goals"]), t.TempDir()
 	_, backlogError := e.Backlog(t.Context(), 2, experiments.Options{Out: dir})
-	for _, err := range []error{backlogError, e.RunShard(t.Context(), experiments.Shard{Index: 1, Count: 2}, experiments.Options{Out: dir})} {
-		if strings.Count(fmt.Sprint(err), "cannot be used with shards: it decides when to stop") != 2 || len(contents(t, dir)) > 0 {
+	for _, err := range []error{
+		backlogError, e.RunShard(t.Context(), experiments.Shard{Index: 1, Count: 2}, experiments.Options{Out: dir}),
+	} {
+		if strings.Count(fmt.Sprint(err), "cannot be used with shards: it decides when to stop") != 2 ||
+			len(contents(t, dir)) > 0 {
 			t.Errorf("error %v", err)
 		}
 	}

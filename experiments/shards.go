@@ -15,7 +15,8 @@ type Shard = workdir.Shard
 func (e *Experiment) RunShard(ctx context.Context, shard Shard, options Options) (err error) {
 	j := newJob(e.spec, options)
 	defer j.close(&err)
-	if j.folder, err = workdir.OpenSharded(e.spec, options.place(), shard.Count); err != nil {
+	j.folder, err = workdir.OpenSharded(e.spec, options.place(), shard.Count)
+	if err != nil {
 		return err
 	}
 	return j.folder.SimulateShard(ctx, j.runner, shard)
@@ -29,13 +30,16 @@ func (e *Experiment) RunShard(ctx context.Context, shard Shard, options Options)
 func Merge(ctx context.Context, options Options) (_ *Results, err error) {
 	j := newJob(nil, options)
 	defer j.close(&err)
-	if j.spec, err = workdir.LoadForMerge(options.Out); err != nil {
+	j.spec, err = workdir.LoadForMerge(options.Out)
+	if err != nil {
 		return nil, err
 	}
-	if j.folder, err = workdir.OpenSharded(j.spec, options.place(), 1); err != nil {
+	j.folder, err = workdir.OpenSharded(j.spec, options.place(), 1)
+	if err != nil {
 		return nil, err
 	}
-	if j.merged, err = j.folder.Merge(ctx); err != nil {
+	j.merged, err = j.folder.Merge(ctx)
+	if err != nil {
 		return nil, err
 	}
 	points, canSimulate := j.folder.MergedPoints(ctx, j.runner, j.merged)
@@ -60,7 +64,8 @@ func (e *Experiment) Backlog(ctx context.Context, shards int, options Options) (
 		return nil, err
 	}
 	left := &Backlog{folder: folder}
-	if left.Solve, left.Shards, err = folder.Lacking(ctx, shards); err != nil {
+	left.Solve, left.Shards, err = folder.Lacking(ctx, shards)
+	if err != nil {
 		return nil, err
 	}
 	left.Merge = left.Solve || left.Shards != nil || !folder.HasResults()

@@ -121,7 +121,8 @@ func (e *Experiment) find(wanted Trial) (point *runner.Point, policy int, err er
 	if err != nil {
 		return nil, 0, err
 	}
-	if point, err = e.spec.Points().At(index); err != nil {
+	point, err = e.spec.Points().At(index)
+	if err != nil {
 		return nil, 0, err
 	}
 	policy, err = e.pick("policy", wanted.Policy, point.PolicyNames())

@@ -36,7 +36,9 @@ func (c Constraint) String() string { return fmt.Sprintf("%s %s %.12g", c.Metric
 // least. A policy that breaks it does worse than any of them allows.
 func Loosest(constraints []Constraint) (loosest []Constraint) {
 	for _, c := range constraints {
-		i := slices.IndexFunc(loosest, func(d Constraint) bool { return d.Metric == c.Metric && d.Relation == c.Relation })
+		i := slices.IndexFunc(loosest, func(d Constraint) bool {
+			return d.Metric == c.Metric && d.Relation == c.Relation
+		})
 		switch {
 		case i < 0:
 			loosest = append(loosest, c)

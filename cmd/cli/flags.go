@@ -30,7 +30,8 @@ func (f *fileFlags) attach(command *cobra.Command) *cobra.Command {
 		if len(args) != 1 {
 			return fmt.Errorf("%s takes one experiment file, but got %d", command.Name(), len(args))
 		}
-		if _, err := os.Stat(args[0]); errors.Is(err, fs.ErrNotExist) && slices.Contains(experiments.ModelNames(), args[0]) {
+		_, err := os.Stat(args[0])
+		if errors.Is(err, fs.ErrNotExist) && slices.Contains(experiments.ModelNames(), args[0]) {
 			return fmt.Errorf("%q is a model, not a file; make one with: plansim init %[1]s > study.toml", args[0])
 		}
 		return nil
@@ -68,8 +69,10 @@ func (f *fileFlags) addReplications(command *cobra.Command) {
 // addWorkers adds --workers. Without it they are the CPUs of a Slurm job, or else stay as they are.
 func addWorkers(command *cobra.Command, workers *int) {
 	*workers = cmp.Or(min(slurm.GrantedCPUs(), maxWorkers), *workers)
-	addFlag(command, "workers", "use `N` cores (default all); the results do not depend on it", func(text string) (err error) {
-		if *workers, err = strconv.Atoi(text); err != nil || *workers < 1 || *workers > maxWorkers {
+	const usage = "use `N` cores (default all); the results do not depend on it"
+	addFlag(command, "workers", usage, func(text string) (err error) {
+		*workers, err = strconv.Atoi(text)
+		if err != nil || *workers < 1 || *workers > maxWorkers {
 			return fmt.Errorf("give a whole number from 1 to %d, or leave it out to use all cores", maxWorkers)
 		}
 		return nil
@@ -79,7 +82,8 @@ func addWorkers(command *cobra.Command, workers *int) {
 // setPath refuses an empty path, which an unset shell variable gives and which would store nothing.
 func setPath(path *string) func(string) error {
 	return func(text string) error {
-		if *path = text; text == "" {
+		*path = text
+		if text == "" {
 			return errors.New("the path is empty; give one, or leave the flag out")
 		}
 		return nil

@@ -74,7 +74,8 @@ func TestFormat1ResultsLoseNothingInReadingAndAreDrawn(t *testing.T) {
 func TestFormat1WorkIsCarriedOnFromWithAWarning(t *testing.T) {
 	dir := copyOfStoredFolder(t)
 	said := mustExit(t, 0, "run", dir, "--out", dir)
-	if !strings.Contains(said, "carrying on from 2 solved policies and 5 replications") || !strings.Contains(said, "warning: those were made by") {
+	if !strings.Contains(said, "carrying on from 2 solved policies and 5 replications") ||
+		!strings.Contains(said, "warning: those were made by") {
 		t.Errorf("it said %s", said)
 	}
 	hasStoredRows(t, dir)

@@ -63,7 +63,8 @@ func (b bench) compare(out string) (found int) {
 			return results, err
 		}
 		if got, err := read(out); err == nil {
-			if found++; got == "" {
+			found++
+			if got == "" {
 				b.Errorf("%s is empty", name)
 			} else if want, _ := read("unbroken"); got != want {
 				b.Errorf("%s differs from the unbroken run's", name)
@@ -87,7 +88,8 @@ func TestARunThatIsKilledAtRandomMomentsLosesNothing(t *testing.T) {
 		}
 		// Early moments are the likelier, since each run starts further on than the last.
 		time.Sleep(time.Duration(moments.Float64() * moments.Float64() * float64(whole) / 2))
-		if _ = command.Process.Kill(); command.Wait() != nil {
+		_ = command.Process.Kill()
+		if command.Wait() != nil {
 			kills++
 		}
 		b.compare("broken")
@@ -108,11 +110,14 @@ func TestARunCarriesOnAfterTheDiskWasFull(t *testing.T) {
 	b.finish("unbroken")
 	for _, kibibytes := range []string{"1000", "5000"} { // within the journal, and then within replications.csv
 		command, stderr := b.command("bash", "-c", "ulimit -f "+kibibytes+"; exec plansim run study.toml --out full")
-		if _ = command.Run(); command.ProcessState.ExitCode() != 1 || !strings.Contains(stderr.String(), "the same command carries on") || b.compare("full") != 1 {
+		_ = command.Run()
+		if command.ProcessState.ExitCode() != 1 || !strings.Contains(stderr.String(), "the same command carries on") ||
+			b.compare("full") != 1 {
 			t.Fatalf("%v: %s", command.ProcessState, stderr)
 		}
 	}
-	if said := b.finish("full"); b.compare("full") != 4 || !strings.Contains(said, "6 solved policies and 60000 replications") {
+	said := b.finish("full")
+	if b.compare("full") != 4 || !strings.Contains(said, "6 solved policies and 60000 replications") {
 		t.Errorf("it said %q", said)
 	}
 }

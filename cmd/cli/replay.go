@@ -21,6 +21,7 @@ func (f *fileFlags) withReplay(err error, file string) error {
 			words = append(words, "--set", o.Path+"="+o.Value)
 		}
 	}
-	words = append(words, "--scenario", failure.Scenario, "--policy", failure.Policy, "--replication", strconv.Itoa(failure.Replication))
+	words = append(words, "--scenario", failure.Scenario, "--policy", failure.Policy)
+	words = append(words, "--replication", strconv.Itoa(failure.Replication))
 	return fmt.Errorf("%w\nTo replay it: %s", err, shell.Join(words...))
 }

@@ -29,14 +29,16 @@ func newReproduceCommand() *cobra.Command {
 		RunE: func(command *cobra.Command, args []string) (err error) {
 			papers := reproduce.Papers()
 			if len(args) == 1 {
-				if papers, err = reproduce.Find(args[0]); err != nil {
+				papers, err = reproduce.Find(args[0])
+				if err != nil {
 					return err
 				}
 			}
 			bar := terminal.NewProgress(command.ErrOrStderr())
 			options.Progress, options.Status = bar.Update, bar.Status
 			results, err := reproduce.Run(command.Context(), papers, options)
-			if bar.Close(); err != nil {
+			bar.Close()
+			if err != nil {
 				return err
 			}
 			if err := drawFigures(out, results); err != nil {
@@ -103,7 +105,8 @@ PAPER is an author or a model. Without it, all are checked:
 func completePaper(_ *cobra.Command, args []string, _ string) (names []string, _ cobra.ShellCompDirective) {
 	if len(args) == 0 {
 		for _, paper := range reproduce.Papers() {
-			names = append(names, cobra.CompletionWithDesc(paper.Name(), paper.Citation()), cobra.CompletionWithDesc(paper.Model, paper.Citation()))
+			names = append(names, cobra.CompletionWithDesc(paper.Name(), paper.Citation()),
+				cobra.CompletionWithDesc(paper.Model, paper.Citation()))
 		}
 	}
 	return names, cobra.ShellCompDirectiveNoFileComp

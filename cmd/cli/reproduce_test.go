@@ -16,7 +16,9 @@ func init() {
 				return nil, err
 			}
 			luck := *solved[0].Policies[0].Metrics["luck"].Analytic
-			return []reproduce.Check{reproduce.Figure("luck", "0.50", luck, 0), reproduce.Claim("Luck is rare", luck < 0.5, "%v", luck)}, nil
+			return []reproduce.Check{
+				reproduce.Figure("luck", "0.50", luck, 0), reproduce.Claim("Luck is rare", luck < 0.5, "%v", luck),
+			}, nil
 		},
 	}}})
 }

@@ -65,7 +65,14 @@ func newRunCommand() *cobra.Command {
 	f.addReplications(command)
 	f.addStrict(command)
 	addOut(command, &f.options.Out, "store the results and the report in `DIR`; carry on from work saved there")
-	addFlag(command, "shard", "do only share `i/n` of the replications, for merge to join", func(text string) (err error) {
+	addFlag(command, "shard", "do only share `i/n` of the replications, for merge to join", setShard(&shard))
+	command.Flags().BoolVar(&f.options.Reuse, "reuse", false,
+		"replace a different experiment in the folder of --out, and keep the work that has not changed")
+	return command
+}
+
+func setShard(shard *experiments.Shard) func(string) error {
+	return func(text string) error {
 		index, count, _ := strings.Cut(text, "/")
 		shard.Index, _ = positive(index)
 		shard.Count, _ = positive(count)
@@ -73,10 +80,7 @@ func newRunCommand() *cobra.Command {
 			return errors.New("write i/n with i from 1 to n, as in --shard 3/8")
 		}
 		return nil
-	})
-	command.Flags().BoolVar(&f.options.Reuse, "reuse", false,
-		"replace a different experiment in the folder of --out, and keep the work that has not changed")
-	return command
+	}
 }
 
 func addOut(command *cobra.Command, dir *string, usage string) {
@@ -87,7 +91,8 @@ func addOut(command *cobra.Command, dir *string, usage string) {
 func newSolveCommand() *cobra.Command {
 	var f runFlags
 	var export string
-	solve := func(ctx context.Context, e *experiments.Experiment, options experiments.Options) (*experiments.Results, error) {
+	solve := func(ctx context.Context, e *experiments.Experiment,
+		options experiments.Options) (*experiments.Results, error) {
 		if export != "" {
 			if err := e.Export(ctx, export); err != nil {
 				return nil, err
@@ -100,7 +105,8 @@ func newSolveCommand() *cobra.Command {
 		Short:   "Print plans and predictions, without simulating",
 		Example: "  plansim solve study.toml --json",
 	})
-	command.Flags().Func("export", "first write the optimisation problem to `FILE`, such as plan.lp or plan.mps", setPath(&export))
+	command.Flags().Func("export", "first write the optimisation problem to `FILE`, such as plan.lp or plan.mps",
+		setPath(&export))
 	f.addShorthand(command, "replications", "ready the folder of --out for `N` replications, not the file's number")
 	addOut(command, &f.options.Out, "save the solved policies in `DIR`, for runs and shards to use")
 	return command

@@ -145,7 +145,8 @@ func (t *tracePrinter) printRecord(r engine.Record) {
 
 func (t *tracePrinter) printOutcome(traced *experiments.Traced) {
 	t.headed, t.ended = false, true
-	fmt.Fprintf(t.out, "\nScenario %q, policy %q, replication %d:\n", traced.Scenario, traced.Policy, traced.Replication)
+	fmt.Fprintf(t.out, "\nScenario %q, policy %q, replication %d:\n", traced.Scenario, traced.Policy,
+		traced.Replication)
 	for i, metric := range traced.Metrics {
 		if value := traced.Values[i]; !math.IsNaN(value) {
 			fmt.Fprintln(t.out, " ", words(metric.Name, "=", fmt.Sprint(value), metric.Unit))

@@ -221,7 +221,8 @@ func (b *Binder) rejectUnknown(table *tree.Node, path string, known []string) (m
 		if slices.Contains(known, entry.Key) {
 			continue
 		}
-		b.OnError(Fault{entry.Value.Origin, tree.Join(path, entry.Key), "unknown key; " + spelling.Suggest(entry.Key, known)})
+		message := "unknown key; " + spelling.Suggest(entry.Key, known)
+		b.OnError(Fault{entry.Value.Origin, tree.Join(path, entry.Key), message})
 		if nearest, found := spelling.Nearest(entry.Key, known); found {
 			misspelt = append(misspelt, nearest)
 		}

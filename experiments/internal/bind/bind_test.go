@@ -40,7 +40,8 @@ func fill(t *testing.T, text string) (s shop, faults []string) {
 		faults = append(faults, fmt.Sprintf("%d: %s: %s", f.Origin.Line, f.Key, f.Message))
 	}
 	b := &bind.Binder{Dir: t.TempDir(), OnError: note, OnWarning: note}
-	if err := os.WriteFile(filepath.Join(b.Dir, "d.csv"), []byte("good,gappy,signed\n1,NA,1\n5,2,-3\n"), 0o600); err != nil {
+	if err := os.WriteFile(filepath.Join(b.Dir, "d.csv"), []byte("good,gappy,signed\n1,NA,1\n5,2,-3\n"),
+		0o600); err != nil {
 		t.Fatal(err)
 	}
 	bind.Fill(b, root, "", &s)
@@ -48,7 +49,8 @@ func fill(t *testing.T, text string) (s shop, faults []string) {
 }
 
 func TestEveryKindOfFieldIsFilled(t *testing.T) {
-	got, faults := fill(t, "cost = 3\ndeadline = 7\neffort = 2\nstage = [{name = 'a', teams = 2.0, next = {b = 1}}, {name = 'b'}]")
+	got, faults := fill(t, "cost = 3\ndeadline = 7\neffort = 2\nstage = [{name = 'a', teams = 2.0, next = {b = 1}}, "+
+		"{name = 'b'}]")
 	want := shop{Stages: []stage{{"a", 2, map[string]float64{"b": 1}}, {"b", 1, nil}}, Costs: []float64{3},
 		Deadline: new(7.0), Order: "fifo", Open: true, Effort: random.Constant{Value: 2}}
 	if !reflect.DeepEqual(got, want) || faults != nil {
@@ -71,7 +73,8 @@ func TestEveryFormOfDistributionHasItsMoments(t *testing.T) {
 		`"uniform", min = 1, max = 99, truncate = 7`: {4, 3},
 		`"triangular", min = 0, mode = 0, max = 6`:   {2, 2},
 		`"pert", min = 0, mode = 3, max = 12`:        {4, 4},
-		`"mixture", parts = [{weight = 3, dist = "constant", value = 2}, {weight = 1, dist = "exponential", mean = 6}]`: {
+		`"mixture", parts = [{weight = 3, dist = "constant", value = 2},
+			{weight = 1, dist = "exponential", mean = 6}]`: {
 			3, 12,
 		},
 		`"empirical", values = [1, 5]`:               {3, 4},
@@ -104,23 +107,28 @@ func TestEachSlipInAMixtureGetsOneMessage(t *testing.T) {
 
 func TestEachSlipGetsOneMessage(t *testing.T) {
 	for text, want := range map[string]string{
-		"[[stage]]\nname = 'a'\nteam = 2":                            `3: stage.a.team: unknown key; did you mean "teams"?`,
-		"[[stage]]\nName = 'a'":                                      `2: stage.1.Name: unknown key; did you mean "name"?`,
-		"\n[[stage]]\nteams = 2":                                     `2: stage.1.name: missing; give text in quotes`,
-		"[stage]\nname = 'a'":                                        `[[stage]]`,
-		"Ignored = 1":                                                `use "stage", "cost", "deadline", "order", "open" or "effort"`,
-		"stage = [{name = 'a', teams = 1.5}]":                        `must be a whole number from 1 to 9, not 1.5`,
-		"stage = [{name = 'a', next = {b = 2}}]":                     `stage.a.next.b: must be a number from 0 to 1, not 2`,
-		"deadline = '7'":                                             `must be a number above 0, not the text "7"`,
-		"deadline = 0":                                               `must be a number above 0, not 0`,
-		"deadline = nan":                                             `not nan`,
-		"deadline = 2026-01-01":                                      `not a date`,
-		"cost = [1,\ninf]":                                           `2: cost.2: is +inf; the limit on any number is ±1e+30`,
-		"order = 'FIFO'":                                             `did you mean "fifo"?`,
-		"open = 1":                                                   `must be true or false`,
-		"effort = -1":                                                `must be a number of 0 or more`,
-		"effort = 'exponential'":                                     `must be a number or a table such as`,
-		"effort = {rate = 1}":                                        `has no dist`,
+		"[[stage]]\nname = 'a'\nteam = 2": "" +
+			`3: stage.a.team: unknown key; did you mean "teams"?`,
+		"[[stage]]\nName = 'a'": "" +
+			`2: stage.1.Name: unknown key; did you mean "name"?`,
+		"\n[[stage]]\nteams = 2": `2: stage.1.name: missing; give text in quotes`,
+		"[stage]\nname = 'a'":    `[[stage]]`,
+		"Ignored = 1": "" +
+			`use "stage", "cost", "deadline", "order", "open" or "effort"`,
+		"stage = [{name = 'a', teams = 1.5}]": `must be a whole number from 1 to 9, not 1.5`,
+		"stage = [{name = 'a', next = {b = 2}}]": "" +
+			`stage.a.next.b: must be a number from 0 to 1, not 2`,
+		"deadline = '7'":        `must be a number above 0, not the text "7"`,
+		"deadline = 0":          `must be a number above 0, not 0`,
+		"deadline = nan":        `not nan`,
+		"deadline = 2026-01-01": `not a date`,
+		"cost = [1,\ninf]": "" +
+			`2: cost.2: is +inf; the limit on any number is ±1e+30`,
+		"order = 'FIFO'":         `did you mean "fifo"?`,
+		"open = 1":               `must be true or false`,
+		"effort = -1":            `must be a number of 0 or more`,
+		"effort = 'exponential'": `must be a number or a table such as`,
+		"effort = {rate = 1}":    `has no dist`,
 		"effort = {dist = 'exponental', rate = 1}":                   `did you mean "exponential"?`,
 		"effort = {dist = 'exponential', rate = -1}":                 `effort.rate: must be a number above 0, not -1`,
 		"effort = {dist = 'exponential', rat = 1}":                   `did you mean "rate"?`,

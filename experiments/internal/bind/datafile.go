@@ -107,7 +107,8 @@ func (b *Binder) dataFile(n *tree.Node, key string, keys fileKeys) *dataFile {
 	if b.opened == nil {
 		b.opened = map[fileKey]*openFile{}
 	}
-	id := fileKey{n.Text, datafile.Options{Sheet: keys.Sheet, DateOrder: keys.DateOrder, Decimal: keys.Decimal, AsKeys: true}}
+	options := datafile.Options{Sheet: keys.Sheet, DateOrder: keys.DateOrder, Decimal: keys.Decimal, AsKeys: true}
+	id := fileKey{n.Text, options}
 	if !filepath.IsAbs(id.path) {
 		id.path = filepath.Join(b.Dir, id.path)
 	}
@@ -195,8 +196,10 @@ func (d *dataFile) load(c *column, key columnKey) error {
 	case key.as == asHours && (key.hoursPerDay > 0 || table.HasDates(key.name)):
 		numbers, err = hoursSinceFirst(table, key)
 	default:
-		if numbers, err = table.Numbers(key.name); err == nil && key.as == asHours && looksLikeSerials(table, key.name, numbers.Values) {
-			numbers.Notes = append(numbers.Notes, fmt.Sprintf("read %q as hours; if it has dates that are written as numbers, give hours_per_day", key.name))
+		numbers, err = table.Numbers(key.name)
+		if err == nil && key.as == asHours && looksLikeSerials(table, key.name, numbers.Values) {
+			const note = "read %q as hours; if it has dates that are written as numbers, give hours_per_day"
+			numbers.Notes = append(numbers.Notes, fmt.Sprintf(note, key.name))
 		}
 	}
 	if err != nil {
@@ -207,7 +210,8 @@ func (d *dataFile) load(c *column, key columnKey) error {
 			c.Values, c.Rows = append(c.Values, x), append(c.Rows, row)
 		}
 	}
-	if c.notes = slices.Concat(c.notes, numbers.Notes); key.as == asSparse {
+	c.notes = slices.Concat(c.notes, numbers.Notes)
+	if key.as == asSparse {
 		return nil
 	}
 	if c.Values == nil {

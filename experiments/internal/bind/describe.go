@@ -35,7 +35,9 @@ func keysOf(t reflect.Type, path string, within []reflect.Type) (keys []Key) {
 		if f.inline {
 			continue
 		}
-		key := Key{Path: tree.Join(path, f.key), Accepts: f.accepts(f.typ), Unit: f.unit, Doc: f.doc, Required: f.isRequired()}
+		key := Key{
+			Path: tree.Join(path, f.key), Accepts: f.accepts(f.typ), Unit: f.unit, Doc: f.doc, Required: f.isRequired(),
+		}
 		if f.fallback != nil {
 			key.Default = f.fallback.String()
 		}

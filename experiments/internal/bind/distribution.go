@@ -103,7 +103,8 @@ func (b *Binder) distribution(n *tree.Node, path string, f *field, others []stri
 		return constant
 	}
 	if n.Kind != tree.Table {
-		b.refuse(n, path, `must be a number or a table such as { dist = "exponential", mean = 5 }, not %s`, n.Describe())
+		b.refuse(n, path, `must be a number or a table such as { dist = "exponential", mean = 5 }, not %s`,
+			n.Describe())
 		return nil
 	}
 	d := b.built[n]
@@ -164,7 +165,8 @@ func (b *Binder) build(n *tree.Node, path string, f *field, others []string) ran
 // mixture takes a list of tables.
 func (b *Binder) mixture(list *tree.Node, path string, f *field) random.Distribution {
 	if len(list.Items) > mostParts {
-		b.refuse(list, path, "has %d parts; the limit is %d, so use an empirical distribution", len(list.Items), mostParts)
+		b.refuse(list, path, "has %d parts; the limit is %d, so use an empirical distribution", len(list.Items),
+			mostParts)
 		return nil
 	}
 	before := b.unusable
@@ -242,7 +244,8 @@ func (b *Binder) family(n *tree.Node, path string) string {
 		b.refuse(n, path, "has no dist; give %s. To change one key of a distribution from a scenario or assumes, "+
 			"quote its path, as in %q", spelling.Choices(families), tree.Join(path, "mean"))
 	case !slices.Contains(families, dist.Text):
-		b.refuse(dist, tree.Join(path, "dist"), "cannot be %s; %s", dist.Describe(), spelling.Suggest(dist.Text, families))
+		b.refuse(dist, tree.Join(path, "dist"), "cannot be %s; %s", dist.Describe(),
+			spelling.Suggest(dist.Text, families))
 	default:
 		return dist.Text
 	}

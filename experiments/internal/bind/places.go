@@ -101,11 +101,13 @@ func (m *mapper) list(p *jsonschema.Place, f *field, t reflect.Type) {
 		p.Value = list
 		return
 	}
-	if item.Value.Enum != nil || item.Value.AllOf != nil || item.Value.Items != nil { // these would bear on the list too
+	// The keywords of such an item would bear on the list too, if the two were one schema.
+	if item.Value.Enum != nil || item.Value.AllOf != nil || item.Value.Items != nil {
 		p.Value.AnyOf = []*jsonschema.Schema{list.Items, list}
 	} else {
 		*p.Value = *item.Value
-		p.Value.Type, p.Value.Items, p.Value.MinItems = slices.Concat(item.Value.Type, list.Type), list.Items, list.MinItems
+		p.Value.Type = slices.Concat(item.Value.Type, list.Type)
+		p.Value.Items, p.Value.MinItems = list.Items, list.MinItems
 	}
 	if item.Complete != nil {
 		p.Complete.AllOf = []*jsonschema.Schema{item.Complete}
@@ -120,7 +122,8 @@ func (m *mapper) list(p *jsonschema.Place, f *field, t reflect.Type) {
 func (m *mapper) table(p *jsonschema.Place, t reflect.Type) {
 	m.open[t] = p
 	defer delete(m.open, t)
-	p.Value.Type, p.Value.Properties, p.Value.OtherKeys = jsonschema.Types{jsonschema.Object}, map[string]*jsonschema.Schema{}, false
+	p.Value.Type = jsonschema.Types{jsonschema.Object}
+	p.Value.Properties, p.Value.OtherKeys = map[string]*jsonschema.Schema{}, false
 	complete := jsonschema.Where(map[string]*jsonschema.Schema{})
 	for _, f := range fieldsOf(t) {
 		if f.inline {
@@ -169,10 +172,12 @@ func (m *mapper) allowFamilies(p *jsonschema.Place, f *field, keys *jsonschema.P
 	allowed, ways := map[string][]string{}, map[string]*jsonschema.Schema{}
 	for _, form := range forms {
 		if ways[form.family] == nil {
-			ways[form.family], allowed[form.family] = &jsonschema.Schema{}, append([]string{"dist", "truncate"}, others...)
+			ways[form.family] = &jsonschema.Schema{}
+			allowed[form.family] = append([]string{"dist", "truncate"}, others...)
 		}
 		ways[form.family].OneOf = append(ways[form.family].OneOf, &jsonschema.Schema{Required: form.keys})
-		if allowed[form.family] = append(allowed[form.family], form.keys...); slices.Contains(form.keys, "file") {
+		allowed[form.family] = append(allowed[form.family], form.keys...)
+		if slices.Contains(form.keys, "file") {
 			allowed[form.family] = append(allowed[form.family], "sheet", "decimal")
 		}
 	}
@@ -184,7 +189,8 @@ func (m *mapper) allowFamilies(p *jsonschema.Place, f *field, keys *jsonschema.P
 
 	maps.Copy(keys.Value.Properties, p.Value.Properties)
 	*p.Value = *f.scalar(reflect.Float64)
-	p.Value.Type, p.Value.Properties, p.Value.OtherKeys = append(p.Value.Type, jsonschema.Object), keys.Value.Properties, false
+	p.Value.Type = append(p.Value.Type, jsonschema.Object)
+	p.Value.Properties, p.Value.OtherKeys = keys.Value.Properties, false
 	p.Value.Switch("dist", families)
 	p.Value.Then = m.Ref(strings.Join(append([]string{"families"}, others...), "."), p.Value.Then)
 	p.Complete = m.Ref("complete.distribution", (&jsonschema.Schema{Required: []string{"dist"}}).Switch("dist", ways))

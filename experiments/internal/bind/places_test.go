@@ -28,10 +28,14 @@ type oddKeys struct {
 }
 
 func oddValue(t *rapid.T, depth int) string {
-	leaves := []string{"0", "1", "2.5", "true", "'red'", "'auto'", "[]", "{}", "{ name = 'a' }", "{ dist = 'exponential', mean = 1 }", "{ dist = 'gamma', mean = 1 }"}
+	leaves := []string{
+		"0", "1", "2.5", "true", "'red'", "'auto'", "[]", "{}", "{ name = 'a' }", "{ dist = 'exponential', mean = 1 }",
+		"{ dist = 'gamma', mean = 1 }",
+	}
 	switch shape := rapid.IntRange(0, 3).Draw(t, "shape"); {
 	case depth > 0 && shape == 2:
-		return "[" + strings.Join([]string{oddValue(t, depth-1), oddValue(t, depth-1)}[:rapid.IntRange(1, 2).Draw(t, "items")], ", ") + "]"
+		return "[" + strings.Join([]string{oddValue(t, depth-1),
+			oddValue(t, depth-1)}[:rapid.IntRange(1, 2).Draw(t, "items")], ", ") + "]"
 	case depth > 0 && shape == 3:
 		return "{ " + oddEntry(t, depth-1) + " }"
 	default:
@@ -40,7 +44,9 @@ func oddValue(t *rapid.T, depth int) string {
 }
 
 func oddEntry(t *rapid.T, depth int) string {
-	return rapid.SampledFrom([]string{"colours", "grid", "gaps", "'flägs/~'", "parts", "next", "size"}).Draw(t, "key") + " = " + oddValue(t, depth)
+	keys := []string{"colours", "grid", "gaps", "'flägs/~'", "parts", "next", "size"}
+	return rapid.SampledFrom(keys).Draw(t, "key") +
+		" = " + oddValue(t, depth)
 }
 
 func TestTheSchemaAcceptsWhatFillDoes(t *testing.T) {

@@ -54,7 +54,8 @@ type Journal struct {
 // bytes follow. A file that does not exist is an empty journal.
 func Open(path string, visit func(payload []byte, at Span) error) (j *Journal, dropped int64, err error) {
 	j = &Journal{path: path, synced: time.Now()}
-	if j.file, err = os.Open(path); errors.Is(err, fs.ErrNotExist) {
+	j.file, err = os.Open(path)
+	if errors.Is(err, fs.ErrNotExist) {
 		return j, 0, nil
 	} else if err != nil {
 		return nil, 0, err
@@ -111,7 +112,8 @@ func (j *Journal) TakeOver() error {
 }
 
 func (j *Journal) reopen(flag int) (err error) {
-	if err = j.Close(); err == nil {
+	err = j.Close()
+	if err == nil {
 		j.file, err = os.OpenFile(j.path, os.O_RDWR|flag, 0o666)
 	}
 	j.writable = err == nil
@@ -167,7 +169,8 @@ func (j *Journal) Append(payload []byte) (Span, error) {
 	}
 	j.frame = binary.LittleEndian.AppendUint32(j.frame[:0], uint32(len(payload)))
 	j.frame = append(binary.LittleEndian.AppendUint32(j.frame, checksum(j.frame, payload)), payload...)
-	if _, j.err = j.file.WriteAt(j.frame, j.end); j.err == nil && time.Since(j.synced) > syncEvery {
+	_, j.err = j.file.WriteAt(j.frame, j.end)
+	if j.err == nil && time.Since(j.synced) > syncEvery {
 		j.err, j.synced = j.file.Sync(), time.Now()
 	}
 	at := Span{j.end + headerBytes, len(payload)}
@@ -179,7 +182,8 @@ func (j *Journal) Append(payload []byte) (Span, error) {
 func (j *Journal) Read(at Span, buffer []byte) (payload []byte, err error) {
 	file := j.file
 	if file == nil {
-		if file, err = os.Open(j.path); err != nil {
+		file, err = os.Open(j.path)
+		if err != nil {
 			return nil, err
 		}
 		defer func() { _ = file.Close() }()

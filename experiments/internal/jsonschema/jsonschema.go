@@ -124,7 +124,8 @@ func (s *Schema) Switch(key string, cases map[string]*Schema) *Schema {
 	}
 	s.If, s.Then = &Schema{Type: Types{Object}, Required: []string{key}}, &Schema{}
 	for _, name := range slices.Sorted(maps.Keys(cases)) {
-		s.Then.AllOf = append(s.Then.AllOf, &Schema{If: Where(map[string]*Schema{key: {Enum: []string{name}}}), Then: cases[name]})
+		s.Then.AllOf = append(s.Then.AllOf,
+			&Schema{If: Where(map[string]*Schema{key: {Enum: []string{name}}}), Then: cases[name]})
 	}
 	return s
 }

@@ -116,7 +116,8 @@ func withDottedNames(places []*Place) string {
 		switch step := regexp.QuoteMeta(p.Key) + string(p.Label); {
 		case p.Label == Name && len(p.Within) == 0:
 			paths = append(paths, string(Rest))
-		case p.Label == Name: // a path may end in a name such as v1.2, but not in any, or it could end in a misspelt key
+		case p.Label == Name:
+			// A path may end in a name such as v1.2. If it could end in any name, a misspelt key would pass for one.
 			paths = append(paths, step+`(\.[0-9]+)*`, `.+\.`+withDottedNames(p.Within))
 		case len(p.Within) == 0:
 			paths = append(paths, step)

@@ -40,7 +40,8 @@ func Take(ctx context.Context, stem string, waiting func()) (release func(), err
 	if err == nil {
 		return hold(file, lock), nil
 	}
-	if _ = lock.Close(); !errors.Is(err, fs.ErrExist) {
+	_ = lock.Close()
+	if !errors.Is(err, fs.ErrExist) {
 		return nil, err
 	}
 	last, changed := "", time.Now()
@@ -55,7 +56,8 @@ func Take(ctx context.Context, stem string, waiting func()) (release func(), err
 		if dead {
 			err = os.Remove(path)
 		}
-		if _ = lock.Close(); errors.Is(err, fs.ErrNotExist) {
+		_ = lock.Close()
+		if errors.Is(err, fs.ErrNotExist) {
 			return nil, nil
 		} else if dead {
 			return nil, err

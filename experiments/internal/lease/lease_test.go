@@ -53,7 +53,9 @@ func TestADeadHolderIsReplaced(t *testing.T) {
 		lock, _ := TryLock(stem + ".lock")
 		here := signature(lock)
 		_ = lock.Close()
-		for left, least := range map[string]time.Duration{here: 0, `host "elsewhere", locked true, beat 1`: patience, "": patience} {
+		for left, least := range map[string]time.Duration{
+			here: 0, `host "elsewhere", locked true, beat 1`: patience, "": patience,
+		} {
 			if err := os.WriteFile(stem+".lease", []byte(left), 0o600); err != nil {
 				t.Fatal(err)
 			}

@@ -64,6 +64,17 @@ func (a *Abridger) abridge(whole *ScenarioResult) ScenarioResult {
 			a.countVerdicts(whole, metric.Name)
 		}
 	}
+	goal := ""
+	if whole.Objective != nil {
+		goal = whole.Objective.Metric
+	} else if len(whole.Metrics) > 0 { // a damaged file may have none
+		goal = whole.Metrics[0].Name
+	}
+	for _, c := range whole.Comparisons {
+		if c.Metric == goal || (whole.Selection != nil && c.Metric == whole.Selection.Metric) {
+			s.Comparisons = append(s.Comparisons, c)
+		}
+	}
 	for _, policy := range whole.Policies {
 		short := PolicyResult{
 			Name: policy.Name, Kind: policy.Kind, Advice: policy.Advice, Warnings: policy.Warnings,

@@ -80,7 +80,8 @@ func (j *JSONWriter) writeWaiting(ctx context.Context) {
 	j.waiting, j.size, j.written = nil, 0, first+len(waiting)
 	if j.err == nil && first == 0 {
 		var before string
-		if before, _, j.err = j.frame(); j.err == nil {
+		before, _, j.err = j.frame()
+		if j.err == nil {
 			_, j.err = io.WriteString(j.w, before)
 		}
 	}

@@ -119,7 +119,8 @@ func (p *Plans) load(i int) (*SolvedPoint, error) {
 	}
 	solutions := make([]*Solved, len(point.Policies))
 	for j := range solutions {
-		if solutions[j], err = p.store.Load(point, j); err != nil {
+		solutions[j], err = p.store.Load(point, j)
+		if err != nil {
 			return nil, err
 		}
 	}

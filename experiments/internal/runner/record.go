@@ -161,7 +161,9 @@ func (wanted *Recording) times(until float64) ([]float64, error) {
 	if wanted.Every > 0 && wanted.Until == 0 && steps >= float64(wanted.MostTimes) {
 		message := fmt.Sprintf("gives %.0f times up to %.4g, when most replications are over; "+
 			"the limit for this experiment is %d, so raise it, or set record.until", steps+1, until, wanted.MostTimes)
-		return nil, &fault.InputError{Faults: []fault.Fault{{Place: wanted.Place, Key: "record.every", Message: message}}}
+		return nil, &fault.InputError{
+			Faults: []fault.Fault{{Place: wanted.Place, Key: "record.every", Message: message}},
+		}
 	}
 	times := make([]float64, int(steps)+1)
 	for i := range times {

@@ -19,7 +19,8 @@ func PerWorker[T io.Closer](run *Replication, key string, open func() (T, error)
 	value, found := run.pool.takeIdle(key).(T)
 	if !found {
 		var err error
-		if value, err = open(); err != nil {
+		value, err = open()
+		if err != nil {
 			return value, err
 		}
 	}

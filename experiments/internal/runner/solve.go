@@ -148,7 +148,8 @@ func (r *Runner) solveBatch(ctx context.Context, points Points, first int, store
 			break
 		}
 		var point *Point
-		if point, err = points.At(i); err != nil {
+		point, err = points.At(i)
+		if err != nil {
 			break
 		}
 		size.Add(int64(point.Bytes))

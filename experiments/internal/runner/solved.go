@@ -56,7 +56,8 @@ func NewSolved[D any](solution *policies.Solution[D], metrics []result.Metric, a
 	}
 	if solution.Plan != nil {
 		var err error
-		if s.Plan, err = json.Marshal(solution.Plan); err != nil {
+		s.Plan, err = json.Marshal(solution.Plan)
+		if err != nil {
 			return nil, fmt.Errorf("its plan cannot be stored: %w", err)
 		}
 	}

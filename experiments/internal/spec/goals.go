@@ -95,7 +95,8 @@ type metricUse struct {
 // useMetric notes a value that names a metric, if it is text. The binder reports any other.
 func (l *loader) useMetric(key string, name *tree.Node, directed bool) {
 	if name != nil && name.Kind == tree.Text {
-		l.metricUses = append(l.metricUses, metricUse{name: name.Text, key: key, origin: name.Origin, directed: directed})
+		l.metricUses = append(l.metricUses,
+			metricUse{name: name.Text, key: key, origin: name.Origin, directed: directed})
 	}
 }
 

@@ -7,9 +7,8 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/plansim/plansim/experiments/internal/tree"
+	_ "github.com/plansim/plansim/internal/seeded"
 )
-
-import _ "github.com/plansim/plansim/internal/seeded"
 
 func TestTheSpreadOrderHasEachValueEarlyAndEachPointInTheEnd(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {

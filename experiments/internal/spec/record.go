@@ -96,7 +96,8 @@ func (s *Spec) chooseRecording(point *Point, found *findings) *runner.Recording 
 			return nil
 		}
 		return &runner.Recording{
-			Series: mainSeries(point.Series), TimeUnit: point.TimeUnit, Replications: previewReplications, Preview: true,
+			Series: mainSeries(point.Series), TimeUnit: point.TimeUnit, Replications: previewReplications,
+			Preview: true,
 		}
 	}
 	if point.Runnable.Metrics == nil { // the parameters are bad, which has been told

@@ -95,7 +95,8 @@ func (g *grid) at(index int, refuse func(bind.Fault)) Scenario {
 		stride /= len(a.values)
 		k := index / stride % len(a.values)
 		var err error
-		if s, err = s.With(a.key, a.values[k]); err != nil {
+		s, err = s.With(a.key, a.values[k])
+		if err != nil {
 			refuse(bind.Fault{Origin: a.values[k].Origin, Key: "sweep." + a.key, Message: err.Error()})
 		}
 		s.sweptLabels = append(s.sweptLabels, a.labels[k])

@@ -62,10 +62,13 @@ func TestWithLeavesTheOriginalAlone(t *testing.T) {
 	root := parse(t, document)
 	before := root.Document()
 	changed, err := root.With("stage.one.next.three", tree.NewInteger(7, tree.Origin{}))
-	if err != nil || changed.Nearest("stage.one.next").String() != "{ two = 0.5, three = 7 }" || root.Document() != before {
+	if err != nil || changed.Nearest("stage.one.next").String() != "{ two = 0.5, three = 7 }" ||
+		root.Document() != before {
 		t.Errorf("error %v; changed to\n%s", err, changed.Document())
 	}
-	for path, want := range map[string]string{"stage.on.x": `did you mean "one"?`, "z.x": "cannot step into 16", "a..b": "not a path"} {
+	for path, want := range map[string]string{
+		"stage.on.x": `did you mean "one"?`, "z.x": "cannot step into 16", "a..b": "not a path",
+	} {
 		if _, err := root.With(path, root); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: error %v, want %q", path, err, want)
 		}
@@ -97,7 +100,8 @@ func TestSyntaxErrorsNameTheLineAndTheCure(t *testing.T) {
 		manyKeys.String():                    "10001: more than 10000 keys",
 	} {
 		line, phrase, _ := strings.Cut(want, ": ")
-		if _, err := tree.Parse(text); err == nil || fmt.Sprint(err.Line) != line || !strings.Contains(err.Message, phrase) {
+		if _, err := tree.Parse(text); err == nil || fmt.Sprint(err.Line) != line ||
+			!strings.Contains(err.Message, phrase) {
 			t.Errorf("%.40q: got %+v, want %s", text, err, want)
 		}
 	}
@@ -125,7 +129,8 @@ func FuzzDocumentKeepsTheMeaning(f *testing.F) {
 		} else if syntaxError != nil {
 			t.Fatalf("%q: %v", text, syntaxError)
 		}
-		if err := toml.Unmarshal([]byte(root.Document()), &rewritten); err != nil || !reflect.DeepEqual(original, rewritten) {
+		if err := toml.Unmarshal([]byte(root.Document()), &rewritten); err != nil ||
+			!reflect.DeepEqual(original, rewritten) {
 			t.Fatalf("%v: %q became %q", err, text, root.Document())
 		}
 		if again := parse(t, root.Document()).Document(); again != root.Document() {

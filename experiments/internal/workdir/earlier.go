@@ -136,7 +136,8 @@ func (f *Folder) readEarlierRun(dir string) *earlierRun {
 	}
 	folder.place = Place{Dir: dir}
 	inv := &inventory{folder: folder, stores: map[Shard]*store{}}
-	if inv.plans, err = folder.read(layout.Plans); err != nil {
+	inv.plans, err = folder.read(layout.Plans)
+	if err != nil {
 		return nil
 	}
 	if folder.hasAllPlans(inv.plans) {
@@ -256,7 +257,8 @@ func (w *earlierWork) known(point *runner.SolvedPoint) func(int, int, []float64,
 // place returns nil unless the earlier replications were by this very plan, and have these metrics.
 func (o origin) place(now *runner.Solved, metrics []result.Metric) *placement {
 	was := o.solved(o.policy)
-	if was == nil || o.run.shards == nil || !slices.Equal(o.run.folder.metricNames(o.point), result.MetricNames(metrics)) {
+	if was == nil || o.run.shards == nil ||
+		!slices.Equal(o.run.folder.metricNames(o.point), result.MetricNames(metrics)) {
 		return nil
 	}
 	var wasPlan, nowPlan bytes.Buffer

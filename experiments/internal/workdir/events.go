@@ -50,7 +50,8 @@ func (l *EventLog) Add(r engine.Record) {
 	if r.HasValue {
 		row = appendNumber(row, r.Value)
 	}
-	l.row = append(row, '\n')
+	row = append(row, '\n')
+	l.row = row
 	l.rows++
 	_, l.err = l.out.Write(l.row)
 }

@@ -158,18 +158,21 @@ func (f *Folder) Begin(ctx context.Context, r *runner.Runner, shard Shard) (plan
 	if err := f.take(shard); err != nil {
 		return nil, err
 	}
-	if f.rounds, err = f.readToExtend(shard.name()); err != nil {
+	f.rounds, err = f.readToExtend(shard.name())
+	if err != nil {
 		return nil, err
 	}
 	if err := f.adoptMetrics(f.rounds); err != nil {
 		return nil, err
 	}
 	if !f.shared {
-		if f.earlier, err = f.readEarlierWork(); err != nil {
+		f.earlier, err = f.readEarlierWork()
+		if err != nil {
 			return nil, err
 		}
 	}
-	if plans, err = f.SolveOnce(ctx, r); err != nil {
+	plans, err = f.SolveOnce(ctx, r)
+	if err != nil {
 		return nil, err
 	}
 	if err := f.rounds.checkPlans(f.plansDigest); err != nil {

@@ -157,8 +157,8 @@ func (f *Folder) refuseOther(stored, cure string) error {
 		found = tree.Differences(essenceOf(root, hasSeries), essenceOf(f.spec.AsRun, f.spec.RecordsSeries()))
 	}
 	if found == nil {
-		return f.refuse("it holds a different experiment: its data files have changed, or the order of its keys has; %s",
-			otherFolder)
+		return f.refuse("it holds a different experiment: its data files have changed, "+
+			"or the order of its keys has; %s", otherFolder)
 	}
 	message := "it holds a different experiment; " + cure + otherFolder
 	refusal := &fault.InputError{Faults: []fault.Fault{{Place: f.place.Dir, Message: message}}}

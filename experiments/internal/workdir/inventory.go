@@ -75,7 +75,8 @@ func (l *failureList) err() error {
 
 func (inv *inventory) readPlans() (err error) {
 	f := inv.folder
-	if inv.plans, err = f.read(layout.Plans); err != nil {
+	inv.plans, err = f.read(layout.Plans)
+	if err != nil {
 		return err
 	}
 	if f.hasAllPlans(inv.plans) {

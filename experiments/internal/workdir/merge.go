@@ -37,7 +37,8 @@ func LoadForMerge(dir string) (*spec.Spec, error) {
 	case slices.ContainsFunc(shardsIn(dir), func(s Shard) bool { return s != Whole }):
 		return nil, fault.BadInput(snapshotPath(dir), "it is missing; %s", mendSnapshot)
 	default:
-		return nil, fault.BadInput(dir, "it has no shards; give the folder that run --shard or submit was given as --out")
+		return nil, fault.BadInput(dir,
+			"it has no shards; give the folder that run --shard or submit was given as --out")
 	}
 }
 
@@ -60,7 +61,8 @@ func (f *Folder) Merge(ctx context.Context) (*Merged, error) {
 	if set.build() != build() {
 		merged.OtherBuild = set.build()
 	}
-	if merged.Plans, err = runner.LoadPlans(f.points(), merged.store); err != nil {
+	merged.Plans, err = runner.LoadPlans(f.points(), merged.store)
+	if err != nil {
 		return nil, err
 	}
 	if err := f.take(Whole); err != nil {

@@ -82,10 +82,12 @@ func (o *Output) create(name string) (*wholefile.File, error) {
 
 // begin creates the files in the order in which they are put in place, and writes their heads.
 func (o *Output) begin() (err error) {
-	if o.replications, err = o.create(layout.Replications); err != nil {
+	o.replications, err = o.create(layout.Replications)
+	if err != nil {
 		return err
 	}
-	if o.summary, err = o.create(layout.Summary); err != nil {
+	o.summary, err = o.create(layout.Summary)
+	if err != nil {
 		return err
 	}
 	if err := cmp.Or(o.beginSeries(), o.beginEvents()); err != nil {

@@ -143,7 +143,8 @@ func (p planStore) Load(point *runner.Point, policy int) (*runner.Solved, error)
 	if solved != nil || err != nil {
 		return solved, err
 	}
-	if solved = p.earlier.plan(point, policy); solved == nil {
+	solved = p.earlier.plan(point, policy)
+	if solved == nil {
 		return nil, nil
 	}
 	return solved, p.Save(point, policy, solved)

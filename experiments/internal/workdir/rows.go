@@ -40,7 +40,8 @@ func openFinishedRun(ctx context.Context, dir string) (run *finishedRun, err err
 	} else if err != nil {
 		return nil, damaged(path, err)
 	}
-	if run.file, err = os.Open(filepath.Join(dir, layout.Replications)); err != nil {
+	run.file, err = os.Open(filepath.Join(dir, layout.Replications))
+	if err != nil {
 		return nil, fault.BadInput(dir, "has no %s to read; run the experiment again with the same --out",
 			layout.Replications)
 	}

@@ -87,7 +87,8 @@ func LoadSnapshot(source spec.Source) (s *spec.Spec, err error) {
 	dir := source.File
 	source.File = snapshotPath(dir)
 	// It is spelt out more than the user's file was.
-	if source.Text, err = datafile.ReadText(source.File, 4*spec.MaxFileBytes); err != nil {
+	source.Text, err = datafile.ReadText(source.File, 4*spec.MaxFileBytes)
+	if err != nil {
 		return nil, fault.BadInput("", "%v", err)
 	}
 	source.CopyOf = func(name string) string {

@@ -296,7 +296,8 @@ type block struct {
 }
 
 func (s *store) read(at blockSpan, b *block) (err error) {
-	if b.payload, err = s.journal.Read(at.Span, b.payload); err != nil {
+	b.payload, err = s.journal.Read(at.Span, b.payload)
+	if err != nil {
 		return fmt.Errorf("reading the saved work: %w", err)
 	}
 	_, b.width = readPrefix(b.payload)

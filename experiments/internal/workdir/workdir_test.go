@@ -12,13 +12,16 @@ import (
 
 func TestSharesAreAsIfDealtOneByOne(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		count, point, replications := rapid.IntRange(1, 20).Draw(t, "shards"), rapid.IntRange(0, 50).Draw(t, "point"), rapid.IntRange(1, 50).Draw(t, "replications")
+		count := rapid.IntRange(1, 20).Draw(t, "shards")
+		point := rapid.IntRange(0, 50).Draw(t, "point")
+		replications := rapid.IntRange(1, 50).Draw(t, "replications")
 		hands := map[int][]int{}
 		for i := range replications {
 			hands[(point+i)%count+1] = append(hands[(point+i)%count+1], i+1)
 		}
 		for i := range count {
-			if s, hand := (Shard{i + 1, count}), hands[i+1]; s.share(point, replications) != len(hand) || (hand != nil && s.first(point) != hand[0]) {
+			s, hand := (Shard{i + 1, count}), hands[i+1]
+			if s.share(point, replications) != len(hand) || (hand != nil && s.first(point) != hand[0]) {
 				t.Fatalf("shard %v has %d from %d, not %v", s, s.share(point, replications), s.first(point), hand)
 			}
 		}
@@ -38,7 +41,10 @@ func TestOnlyAReleaseIsKnownByItsSources(t *testing.T) {
 		{"v1.2.3", debug.Module{Version: "(devel)"}, false},
 		{"v1.2.3", debug.Module{Version: "v0.1.0", Replace: &debug.Module{Path: "../plansim"}}, false},
 	} {
-		if _, released := releasedSources(&debug.BuildInfo{Main: debug.Module{Version: c.main}, Deps: []*debug.Module{&c.plansim}}); released != c.released {
+		_, released := releasedSources(&debug.BuildInfo{
+			Main: debug.Module{Version: c.main}, Deps: []*debug.Module{&c.plansim},
+		})
+		if released != c.released {
 			t.Errorf("%+v: released is %t", c, released)
 		}
 	}
