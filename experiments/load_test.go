@@ -68,7 +68,7 @@ func TestScenariosSweepsAndOverridesCombine(t *testing.T) {
 	if !strings.Contains(got, `scenario "far" keeps its own value`) {
 		t.Errorf("warnings %s", got)
 	}
-	got := fmt.Sprint(load(t, sweptFile, "sweep.walk", "[2]").Warnings())
+	got = fmt.Sprint(load(t, sweptFile, "sweep.walk", "[2]").Warnings())
 	if !strings.Contains(got, `walk: has no effect in scenario "far"`) {
 		t.Errorf("warnings %s", got)
 	}

@@ -112,3 +112,16 @@ func TestFormat1ShardsAreNotCompletedByAnotherBuild(t *testing.T) {
 		t.Errorf("the shard said %s", said)
 	}
 }
+
+// The first release made these shards, and then replications.csv from them. Their model now has more metrics.
+func TestFormat1ShardsKeepTheirMetrics(t *testing.T) {
+	const stored = "testdata/format-1-maintenance"
+	dir := t.TempDir()
+	if err := os.CopyFS(filepath.Join(dir, "work"), os.DirFS(stored+"/work")); err != nil {
+		t.Fatal(err)
+	}
+	mustExit(t, 0, "merge", dir)
+	if got := textOf(t, dir, "replications.csv"); got != textOf(t, stored, "replications.csv") {
+		t.Errorf("the replications are now\n%s", got)
+	}
+}

@@ -7,6 +7,7 @@ var hints = []struct {
 	pattern *regexp.Regexp
 	cure    string
 }{
+	{regexp.MustCompile("^```"), "remove the lines of backticks that Markdown puts around a file"},
 	{regexp.MustCompile(`[“”‘’]`), `use straight quotes (")`},
 	{regexp.MustCompile(`[\x{A0}\x{200B}\x{202F}\x{3000}]`), "retype its spaces, as one is not a plain space"},
 	{regexp.MustCompile(`[−–—]\d`), "use a plain minus sign (-)"},

@@ -52,7 +52,11 @@ func parse(text, flag string) (*Node, *SyntaxError) {
 	var values map[string]any
 	if _, err := toml.Decode(text, &values); err != nil {
 		invalid, _ := errors.AsType[toml.ParseError](err)
-		return nil, notTOML(text, invalid.Position.Line, cmp.Or(invalid.Message, err.Error()))
+		line := invalid.Position.Line
+		if strings.Contains(invalid.Message, `'\n'`) {
+			line = 1 + strings.Count(text[:min(invalid.Position.Start, len(text))], "\n") // not the one after the break
+		}
+		return nil, notTOML(text, line, cmp.Or(invalid.Message, err.Error()))
 	}
 	if o.invalid != nil {
 		return nil, notTOML(text, o.invalid.Line, o.invalid.Message)
