@@ -9,6 +9,9 @@ import (
 	"github.com/plansim/plansim/processes/input"
 )
 
+// shortestShift keeps an hour of work from taking ages of changing shifts. It is in hours a week.
+const shortestShift = 1.0 / 60
+
 // groupKey is stageKey for a stage or a pool, by its index among the groups.
 func (p *Params) groupKey(group int, key string) string {
 	if group < len(p.Stages) {
@@ -146,9 +149,9 @@ func (p *Params) checkShifts(report *input.Report, group int, getsWork bool) {
 		}
 		taken[label] = true
 		hours := shift.hoursPerWeek()
-		if hours == 0 {
-			report.Errorf(key+"."+label, `is never on duty; give it some hours, and days such as ["mon", "tue"], `+
-				"or leave days out for all")
+		if hours < shortestShift {
+			report.Errorf(key+"."+label, "is on duty for less than a minute a week; give it more hours, "+
+				`and days such as ["mon", "tue"], or leave days out for all`)
 			getsWork = false // one message will do
 		}
 		teamHours += hours * float64(shift.Teams)

@@ -316,12 +316,12 @@ func TestBadTeamsGetAnErrorWithItsCure(t *testing.T) {
 	crew := []maintenance.Pool{{Name: "crew", Teams: 1, TeamSize: 1}}
 	oneHour := []maintenance.Period{{Hours: 1, Rate: 1}}
 	for want, change := range map[string]func(*params, *step){
-		"stage.fix.shifts: has nobody on duty":  func(_ *params, s *step) { s.Shifts = []shift{{From: 9, To: 17}} },
-		"stage.fix.shifts: has nobody":          func(_ *params, s *step) { s.Shifts = []shift{} },
-		"stage.fix.shifts.1: is never on duty":  func(_ *params, s *step) { s.Shifts = []shift{{Days: []string{}}} },
-		"stage.fix.teams: does not go with":     func(_ *params, s *step) { s.Shifts, s.Teams = office, 2 },
-		"stage.fix.pool: there is no such pool": func(_ *params, s *step) { s.Pool = "crew" },
-		`did you mean "crew"`:                   func(p *params, s *step) { p.Pools, s.Pool = crew, "crow" },
+		"stage.fix.shifts: has nobody on duty":    func(_ *params, s *step) { s.Shifts = []shift{{From: 9, To: 17}} },
+		"stage.fix.shifts: has nobody":            func(_ *params, s *step) { s.Shifts = []shift{} },
+		"stage.fix.shifts.1: is on duty for less": func(_ *params, s *step) { s.Shifts = []shift{{Days: []string{}}} },
+		"stage.fix.teams: does not go with":       func(_ *params, s *step) { s.Shifts, s.Teams = office, 2 },
+		"stage.fix.pool: there is no such pool":   func(_ *params, s *step) { s.Pool = "crew" },
+		`did you mean "crew"`:                     func(p *params, s *step) { p.Pools, s.Pool = crew, "crow" },
 		"stage.fix.teams: belongs to the pool": func(p *params, s *step) {
 			p.Pools, s.Pool, s.Teams = crew, "crew", 2
 		},
