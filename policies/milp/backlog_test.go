@@ -79,8 +79,8 @@ func TestMinimumCutsAgreeWithBruteForce(t *testing.T) {
 }
 
 func TestTheGeneralSearchTakesALargeBacklog(t *testing.T) {
-	for seed := range uint64(8) {
-		small := randomProject(t, seed, 8, 3, 3)
+	for seed := range uint64(16) {
+		small := randomProject(t, seed, 8, 3, 1+int(seed%2)) // one stage is an independent choice
 		if demandFaults(small) != nil {
 			continue
 		}

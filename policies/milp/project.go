@@ -22,6 +22,7 @@ type project struct {
 	values     []value
 	demands    demands
 	resources  []string
+	required   [][]int   // the features of each service
 	weights    []float64 // the present cost of spending 1 on each day of a period
 	// base is the problem before the first release, but for its chooser and its sunk cost.
 	base search.Problem
@@ -51,7 +52,9 @@ func newProject(p *releases.Params) *project {
 		pr.base.Features = append(pr.base.Features, feature)
 	}
 	for _, s := range p.Services {
-		pr.base.Requires = append(pr.base.Requires, set.Of(pr.featureNumbers(s.Requires)...))
+		required := pr.featureNumbers(s.Requires)
+		pr.required = append(pr.required, required)
+		pr.base.Requires = append(pr.base.Requires, set.Of(required...))
 	}
 	for release := range p.ReleaseDays {
 		pr.base.Releases = append(pr.base.Releases, search.Release{
@@ -94,6 +97,18 @@ func (pr *project) prices(bought map[string]bool) []float64 {
 
 // open returns the services that some features let run.
 func (pr *project) open(features set.Set) set.Set { return pr.openIn(pr.network, features) }
+
+// openWith is open for a flag by feature, which is quicker in a replication.
+func (pr *project) openWith(delivered []bool) set.Set {
+	var open set.Builder
+	isMissing := func(f int) bool { return !delivered[f] }
+	for service := range pr.network.Atomic.All() {
+		if !slices.ContainsFunc(pr.required[service], isMissing) {
+			open.Add(service)
+		}
+	}
+	return open.Set()
+}
 
 func (pr *project) openIn(n *network.Network, features set.Set) set.Set {
 	var open set.Builder

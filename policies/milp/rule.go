@@ -83,13 +83,7 @@ func (r *Rule) Operate(ctx context.Context, status *releases.Status, operations 
 		actual = newProject(status.Project)
 		r.actual.Store(actual)
 	}
-	var delivered set.Builder
-	for f, is := range status.Delivered {
-		if is {
-			delivered.Add(f)
-		}
-	}
-	chooser, open := actual.network.For(status.Demand), actual.open(delivered.Set())
+	chooser, open := actual.network.For(status.Demand), actual.openWith(status.Delivered)
 	defer chooser.Release()
 	services, ok := r.configuration(actual, status.Period)
 	if !ok || !services.Within(&open) {

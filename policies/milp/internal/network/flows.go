@@ -132,7 +132,9 @@ func (t *tableau) pivot(leaving, entering int) {
 		row[entering] = 0
 		t.updates += len(row)
 		for j, amount := range solved {
-			row[j] = cleanSum(row[j], factor*amount)
+			if amount != 0 { // most are 0
+				row[j] = cleanSum(row[j], factor*amount)
+			}
 		}
 		// A small amount that was once added to a large one keeps the large one's rounding error.
 		t.sizes[i] = max(t.sizes[i], math.Abs(factor)*t.sizes[leaving])

@@ -19,13 +19,16 @@ type additive struct {
 	*Problem
 	backlog closure.Problem
 	idle    float64 // the cost if nothing is built
+	// partial says that alternatives were left out to make the savings add up. The plans are then
+	// possible, but may cost less than they seem to, and the bounds are void.
+	partial bool
 
 	features                  []int          // by item, or -1 for a resource or a saving
 	featureItem, resourceItem map[int]int    // by feature, and by resource
 	savingItem                map[[2]int]int // by choice and alternative
 }
 
-// newAdditive returns nil if the problem's savings do not add up.
+// newAdditive returns nil unless the business is made of independent choices.
 func newAdditive(p *Problem) *additive {
 	a := &additive{
 		Problem: p, backlog: closure.Problem{Carry: p.Carry}, idle: p.Sunk,
@@ -66,6 +69,9 @@ func (a *additive) findSavings(demand []float64) (savings []saving, daily float6
 	for choice, alternatives := range choices {
 		chain := a.chainOf(alternatives)
 		if chain == nil {
+			chain, a.partial = a.bestStep(alternatives), true
+		}
+		if chain == nil {
 			return nil, 0, false
 		}
 		daily += alternatives[chain[0]].Cost
@@ -104,6 +110,30 @@ func (a *additive) chainOf(alternatives []network.Alternative) (chain []int) {
 		}
 	}
 	return nil
+}
+
+// bestStep lists the cheapest alternative that needs nothing, and the one that saves the most per point over it.
+func (a *additive) bestStep(alternatives []network.Alternative) []int {
+	plain, points := -1, make([]float64, len(alternatives))
+	for i, alternative := range alternatives {
+		needs := a.missing(alternative.Services, true)
+		for f := range needs.All() {
+			points[i] += a.Features[f].Size
+		}
+		if needs == (set.Set{}) && (plain < 0 || alternative.Cost < alternatives[plain].Cost) {
+			plain = i
+		}
+	}
+	if plain < 0 || math.IsInf(alternatives[plain].Cost, 1) {
+		return nil
+	}
+	chain, most := []int{plain}, 0.0
+	for i, alternative := range alternatives {
+		if perPoint := (alternatives[plain].Cost - alternative.Cost) / points[i]; perPoint > most {
+			chain, most = []int{plain, i}, perPoint
+		}
+	}
+	return chain
 }
 
 // missing returns the features that some services require and that are not built.

@@ -69,6 +69,9 @@ type demand struct {
 	cache   map[set.Set]*configuration
 }
 
+// A use is a feature's need of a resource.
+type use struct{ feature, resource int }
+
 // A solver is the state that the searches share.
 type solver struct {
 	*Problem
@@ -80,6 +83,7 @@ type solver struct {
 	after     [][]int   // each feature's prerequisites that are not built
 	needs     []set.Set // each service's missing features, with their prerequisites
 	needList  [][]int
+	uses      []use     // of the useful features
 	free      set.Set   // services that need nothing
 	locked    []int     // the others, if they can ever run
 	roomUpTo  []float64 // the room in the releases up to each
@@ -113,6 +117,11 @@ func newSolver(ctx context.Context, p *Problem) *solver {
 	s.findReachable()
 	wanted := s.needsOf(set.Of(s.locked...))
 	s.useful = slices.DeleteFunc(order, func(f int) bool { return !wanted.Has(f) })
+	for _, f := range s.useful {
+		for resource := range p.Features[f].Resources.All() {
+			s.uses = append(s.uses, use{f, resource})
+		}
+	}
 	s.best = s.nothing()
 	s.offer(s.nothing())
 	s.bound = p.Sunk
@@ -202,13 +211,7 @@ func (s *solver) points(features *set.Set) float64 { return features.SumBeyond(&
 
 func (s *solver) nothing() schedule { return slices.Repeat(schedule{s.unplanned}, len(s.Features)) }
 
-// spent is the work so far. That on sets which are not small counts for more, since it takes longer.
-func (s *solver) spent() float64 {
-	if s.isLarge() {
-		return 6 * (s.work + s.Chooser.Work)
-	}
-	return s.work + s.Chooser.Work
-}
+func (s *solver) spent() float64 { return s.work + s.Chooser.Work }
 
 // isPast reports whether the work has passed a limit, or all work must stop.
 func (s *solver) isPast(limit float64) bool {
@@ -257,12 +260,23 @@ func (s *solver) price(plan, due schedule) (cost float64, needed set.Set) {
 		s.opening[ready].Add(service)
 	}
 	cost, open := s.Sunk, s.free
-	for t, release := range s.Releases {
-		open = open.Union(s.opening[t].Set())
+	var cheapest *configuration // nil if it may have changed
+	for t := range s.Releases {
+		release := &s.Releases[t]
+		if !s.opening[t].IsEmpty() {
+			open, cheapest = open.Union(s.opening[t].Set()), nil
+		}
+		if t > 0 && s.demandAfter[t] != s.demandAfter[t-1] {
+			cheapest = nil
+		}
 		if release.Weight == 0 {
 			continue
 		}
-		cheapest := s.cheapest(t, open)
+		if cheapest != nil {
+			cost += release.Weight * cheapest.cost
+			continue
+		}
+		cheapest = s.cheapest(t, open)
 		cost += release.Weight * cheapest.cost
 		if due != nil {
 			for f := range cheapest.needs.Minus(needed).All() {
@@ -278,11 +292,9 @@ func (s *solver) resourceCost(plan schedule, features *set.Set) (cost float64) {
 	for resource := range s.paidIn {
 		s.paidIn[resource] = s.unplanned
 	}
-	for _, f := range s.useful {
-		if resources := &s.Features[f].Resources; features.Has(f) && *resources != (set.Set{}) {
-			for resource := range resources.All() {
-				s.paidIn[resource] = min(s.paidIn[resource], plan[f])
-			}
+	for _, use := range s.uses {
+		if features.Has(use.feature) {
+			s.paidIn[use.resource] = min(s.paidIn[use.resource], plan[use.feature])
 		}
 	}
 	for resource, t := range s.paidIn {

@@ -42,7 +42,7 @@ func Solve(ctx context.Context, p *Problem, limits Limits, hint []int) Result {
 	}
 	a := newAdditive(p)
 	p.Chooser.Work = 0
-	if a == nil {
+	if a == nil || (a.partial && !p.isLarge()) {
 		return newSolver(ctx, p).solve(limits, hint)
 	}
 	start := a.spread(hint)
@@ -55,12 +55,19 @@ func Solve(ctx context.Context, p *Problem, limits Limits, hint []int) Result {
 		}
 		start = r.Plan
 	}
-	if len(p.Releases) == 1 || p.isLarge() {
+	if !a.partial && (len(p.Releases) == 1 || p.isLarge()) {
 		r, _ := a.solve(ctx, limits, start)
 		return r
 	}
-	// The general search is better at packing large features into several releases.
-	r, work := a.solve(ctx, limits.half(), start)
+	// The general search knows all alternatives, and is better at packing large features into several releases.
+	first := limits.half()
+	if a.partial {
+		first.Progress = nil
+	}
+	r, work := a.solve(ctx, first, start)
+	if a.partial {
+		r.Bound, r.Proved = 0, false
+	}
 	if r.Proved || p.isWithin(r.Cost, r.Bound, limits.Gap) {
 		return r
 	}
@@ -110,7 +117,7 @@ func (s *solver) solve(limits Limits, hint []int) Result {
 	return s.result()
 }
 
-// largeAdditive returns nil unless the savings add up, and the general search would be slow.
+// largeAdditive returns nil unless the choices are independent, and the general search would be slow.
 func largeAdditive(p *Problem) *additive {
 	if !p.isLarge() {
 		return nil
@@ -121,7 +128,11 @@ func largeAdditive(p *Problem) *additive {
 // Greedy builds first what saves the most a day per point.
 func Greedy(ctx context.Context, p *Problem, work float64) Result {
 	if a := largeAdditive(p); a != nil {
-		return a.result(a.backlog.Greedy(), a.backlog.MostGain())
+		r := a.result(a.backlog.Greedy(), a.backlog.MostGain())
+		if a.partial {
+			return Tidy(ctx, p, r.Plan)
+		}
+		return r
 	}
 	s := newSolver(ctx, p)
 	s.greedy(work)
@@ -130,7 +141,7 @@ func Greedy(ctx context.Context, p *Problem, work float64) Result {
 
 // Tidy rids another solver's plan, which must be possible, of what it can do without.
 func Tidy(ctx context.Context, p *Problem, plan Plan) Result {
-	if a := largeAdditive(p); a != nil {
+	if a := largeAdditive(p); a != nil && !a.partial {
 		return a.result(a.backlog.Repair(a.wish(plan)), a.backlog.MostGain())
 	}
 	s := newSolver(ctx, p)

@@ -28,14 +28,13 @@ func (l list) at(k int) int {
 }
 
 // find returns the place of i, or of the first number above it.
-func (l list) find(i int) (place int, found bool) {
-	place = sort.Search(l.len(), func(k int) bool { return l.at(k) >= i })
-	return place, place < l.len() && l.at(place) == i
+func (l list) find(i int) int {
+	return sort.Search(l.len(), func(k int) bool { return l.at(k) >= i })
 }
 
 func (l list) has(i int) bool {
-	_, found := l.find(i)
-	return found
+	place := l.find(i)
+	return place < l.len() && l.at(place) == i
 }
 
 func (l list) with(i int) list { return l.union(newList([]int{i})) }
@@ -58,8 +57,8 @@ func (l list) union(other list) list {
 	}
 	bytes := make([]byte, 0, len(l)+len(other))
 	for k := range other.len() {
-		place, found := l.find(other.at(k))
-		if !found {
+		place := l.find(other.at(k))
+		if place == l.len() || l.at(place) != other.at(k) {
 			bytes = appendNumber(append(bytes, l[:place*bytesEach]...), other.at(k))
 			l = l[place*bytesEach:]
 		}

@@ -146,6 +146,9 @@ func (b *Builder) AddAll(s *Set) {
 	}
 }
 
+// IsEmpty reports whether nothing was added.
+func (b *Builder) IsEmpty() bool { return b.low == [Small / 64]uint64{} && len(b.high) == 0 }
+
 // Set returns the members so far.
 func (b *Builder) Set() Set {
 	if len(b.high) == 0 {
