@@ -28,6 +28,7 @@ import (
 //	key:"x,optional"    may be left out, as may a pointer or a field with a default
 //	key:"x,single"      a list for which one bare item will do
 //	key:",inline"       a distribution whose keys stand beside those of its struct
+//	key:",embed"        an embedded struct whose keys do, but for those that its struct hides
 //	default:"0"         the value when the key is left out, as for --set
 //	min, max, above     the range of a number, of each number in a list, or of a distribution
 //	oneof:"fifo,lifo"   the choices for a string

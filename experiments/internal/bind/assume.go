@@ -101,14 +101,14 @@ func (c change) setInStruct(target reflect.Value, path string) {
 	var known []string
 	for _, f := range fieldsOf(target.Type()) {
 		if f.key == head {
-			c.set(target.Field(f.index), &f, rest)
+			c.set(target.FieldByIndex(f.index), &f, rest)
 			return
 		} else if !f.inline {
 			known = append(known, f.key)
 		}
 	}
 	if inline := inlineField(target.Type()); inline != nil {
-		c.setInDistribution(target.Field(inline.index), inline, path)
+		c.setInDistribution(target.FieldByIndex(inline.index), inline, path)
 		return
 	}
 	c.refuse("unknown key; %s", spelling.Suggest(head, known))
@@ -141,7 +141,7 @@ func nameOf(item reflect.Value) string {
 	}
 	for _, key := range []string{"name", "kind"} {
 		for _, f := range fieldsOf(item.Type()) {
-			if value := reflect.Indirect(item.Field(f.index)); f.key == key && value.Kind() == reflect.String {
+			if value := reflect.Indirect(item.FieldByIndex(f.index)); f.key == key && value.Kind() == reflect.String {
 				return value.String()
 			}
 		}

@@ -193,7 +193,7 @@ func (b *Binder) fillStruct(table *tree.Node, path string, target reflect.Value,
 	if inline := inlineField(target.Type()); inline == nil {
 		misspelt = b.rejectUnknown(table, path, known)
 	} else if d := b.distribution(table, path, inline, known); d != nil {
-		target.Field(inline.index).Set(reflect.ValueOf(d))
+		target.FieldByIndex(inline.index).Set(reflect.ValueOf(d))
 	}
 	for i := range fields {
 		f := &fields[i]
@@ -201,9 +201,9 @@ func (b *Binder) fillStruct(table *tree.Node, path string, target reflect.Value,
 		switch {
 		case f.inline:
 		case value != nil:
-			b.fill(value, path, f, target.Field(f.index))
+			b.fill(value, path, f, target.FieldByIndex(f.index))
 		case f.fallback != nil:
-			b.fill(f.fallback, path, f, target.Field(f.index))
+			b.fill(f.fallback, path, f, target.FieldByIndex(f.index))
 		case f.optional:
 		case slices.Contains(misspelt, f.key):
 			b.unusable++ // one slip gets one message

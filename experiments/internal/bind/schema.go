@@ -26,7 +26,7 @@ var (
 
 // A field is a struct field with its tags read.
 type field struct {
-	index                    int
+	index                    []int // for FieldByIndex
 	typ                      reflect.Type
 	key, doc, unit           string
 	optional, single, inline bool
@@ -39,27 +39,34 @@ type field struct {
 
 var schemas sync.Map // reflect.Type → []field
 
-// fieldsOf returns a struct's fields that have a key tag. It panics on a malformed tag,
-// which is the model author's mistake and shows when the model is registered.
+// fieldsOf returns a struct's fields that have a key tag, with those that it promotes from a struct
+// that lends its keys. It panics on a malformed tag, which is the model author's mistake and shows
+// when the model is registered.
 func fieldsOf(t reflect.Type) []field {
 	if known, ok := schemas.Load(t); ok {
 		return known.([]field)
 	}
 	var fields []field
-	for i := range t.NumField() {
-		if source := t.Field(i); source.Tag.Get("key") != "" {
-			fields = append(fields, readTags(source, i))
+	for _, source := range reflect.VisibleFields(t) {
+		isPromoted := len(source.Index) > 1
+		if source.Tag.Get("key") != "" && !lendsKeys(source) && (!isPromoted || lendsKeys(t.Field(source.Index[0]))) {
+			fields = append(fields, readTags(source))
 		}
 	}
 	schemas.Store(t, fields)
 	return fields
 }
 
-func readTags(source reflect.StructField, index int) field {
+// lendsKeys reports whether a field is an embedded struct whose keys count as those of the struct around it.
+func lendsKeys(source reflect.StructField) bool {
+	return source.Anonymous && source.Type.Kind() == reflect.Struct && source.Tag.Get("key") == ",embed"
+}
+
+func readTags(source reflect.StructField) field {
 	tag := source.Tag
 	options := strings.Split(tag.Get("key"), ",")
 	f := field{
-		index: index, typ: source.Type, key: options[0], doc: tag.Get("doc"), unit: tag.Get("unit"),
+		index: source.Index, typ: source.Type, key: options[0], doc: tag.Get("doc"), unit: tag.Get("unit"),
 		optional: slices.Contains(options[1:], "optional") || source.Type.Kind() == reflect.Pointer,
 		single:   slices.Contains(options[1:], "single"),
 		inline:   slices.Contains(options[1:], "inline"),
