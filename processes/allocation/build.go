@@ -1,9 +1,8 @@
 package allocation
 
 import (
-	"math"
-
 	"github.com/plansim/plansim/internal/numeric"
+	"github.com/plansim/plansim/processes/internal/laws"
 )
 
 // A buildingStint is a stint of building, with the time at each effort.
@@ -123,9 +122,7 @@ func (r *Run) buildModule(s *buildingStint) bool {
 
 // builtAfter returns how far some more effort takes the module in hand.
 func (r *Run) builtAfter(built, effort float64) float64 {
-	p := r.params
-	work, pace := max(effort, 0)/r.workFactor, p.BuildTime+p.BuildTimeGrowth*built
-	return built + 2*work/(pace+math.Sqrt(pace*pace+2*p.BuildTimeGrowth*work))
+	return laws.BuiltAfter(r.params.BuildTime, r.params.BuildTimeGrowth, built, max(effort, 0)/r.workFactor)
 }
 
 // removalRate is per module built, when debugging gets as much effort as building. It never

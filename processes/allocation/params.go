@@ -5,6 +5,8 @@
 // same project on a clock that others share.
 package allocation
 
+import "github.com/plansim/plansim/processes/internal/laws"
+
 // Params describes a project. Any unit of time will do, if all keys use the same.
 //
 // A short comment on a field is its symbol in the paper. The defaults in the tags are those of an
@@ -53,13 +55,13 @@ func (p *Params) Initial() (status Status) {
 // Work is the time that the whole team needs, on average, to build from one number of modules
 // to another. A policy needs it to turn modules into [Stint.UntilEffort].
 func (p *Params) Work(from, to float64) float64 {
-	return (to - from) * (p.BuildTime + p.BuildTimeGrowth*(from+to)/2)
+	return laws.Work(p.BuildTime, p.BuildTimeGrowth, from, to)
 }
 
 // BirthRate is the faults that are born for each further module, with so many modules built
 // and so many faults in them (k2 + k3 m + k4 n).
 func (p *Params) BirthRate(built, faults float64) float64 {
-	return p.FaultsPerModule + p.FaultPropagation*faults + p.InterfaceFaults*built
+	return laws.Births(p.FaultsPerModule, p.FaultPropagation, p.InterfaceFaults, built, faults)
 }
 
 // ShortestDuration is the duration of a project that only builds.

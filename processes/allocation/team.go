@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/plansim/plansim/engine"
+	"github.com/plansim/plansim/processes/internal/laws"
 )
 
 // run is the team's process: it asks the policy for one stint after another.
@@ -45,11 +46,8 @@ func (r *Run) unfinished() float64 {
 
 func (r *Run) takeUpModule() {
 	r.module++
-	r.draws, r.workFactor = r.faults.Fork(int(r.module)), 1
-	if variance := r.params.WorkNoise * r.params.WorkNoise; variance > 0 {
-		own := r.work.Fork(int(r.module))
-		r.workFactor = own.Gamma(1/variance) * variance
-	}
+	r.draws = r.faults.Fork(int(r.module))
+	r.workFactor = laws.WorkFactor(&r.work, int(r.module), r.params.WorkNoise)
 }
 
 // debug removes faults while nothing is built, so that the rate is constant between removals.
@@ -61,7 +59,7 @@ func (r *Run) debug(stint Stint) {
 	status := &r.status
 	until := min(stint.UntilTime, r.deadline)
 	for status.Faults > 0 {
-		next := status.Time + r.draws.Exp()*status.Built/(r.params.DebugRate*status.Faults)
+		next := status.Time + laws.TimeToRemove(&r.draws, r.params.DebugRate, status.Built, status.Faults)
 		if next >= until {
 			break
 		}

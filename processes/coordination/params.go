@@ -11,6 +11,7 @@ import (
 
 	"github.com/plansim/plansim/engine/random"
 	"github.com/plansim/plansim/internal/numeric"
+	"github.com/plansim/plansim/processes/internal/laws"
 )
 
 // FaultCounts says how faults accumulate between coordinations.
@@ -106,8 +107,7 @@ func (p *Params) Compounding() float64 { return p.FaultCompounding * float64(p.T
 // Overhead is the person-hours of a coordination that finds no faults, at a release counted
 // from 1 (K_m in eq. 9).
 func (p *Params) Overhead(release int) float64 {
-	size := float64(p.TeamSize)
-	return p.SwitchingCost*size + p.ComprehensionCost*size*size*float64(release)
+	return laws.Overhead(p.SwitchingCost, p.ComprehensionCost, float64(p.TeamSize), float64(release))
 }
 
 // FixCostAt is the person-hours of fixing one fault, at a release counted from 1 (c_m).

@@ -4,7 +4,10 @@
 // A parameter of type [DataFile] lets a model read the user's own records.
 package input
 
-import "fmt"
+import (
+	"fmt"
+	"strings"
+)
 
 // An Error is a bad or doubtful value.
 type Error struct {
@@ -36,6 +39,20 @@ type Report struct {
 // Errorf records a value that cannot be used.
 func (r *Report) Errorf(key, format string, args ...any) {
 	r.Errors = append(r.Errors, Errorf(key, format, args...))
+}
+
+// Under runs the check of a table, and records what it finds under the table's key. It reports
+// whether the check found no error.
+func (r *Report) Under(table string, check func(*Report)) bool {
+	var found Report
+	check(&found)
+	for _, e := range found.Errors {
+		r.Errorf(strings.TrimSuffix(table+"."+e.Key, "."), "%s", e.Message)
+	}
+	for _, e := range found.Warnings {
+		r.Warnf(strings.TrimSuffix(table+"."+e.Key, "."), "%s", e.Message)
+	}
+	return len(found.Errors) == 0
 }
 
 // Warnf records a value that can be used but may mislead.

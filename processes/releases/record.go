@@ -62,5 +62,5 @@ func (r *Run) reportPayment(kind *eventlog.Kind, purpose string, amount float64)
 
 func (r *Run) publishSeries() {
 	r.sim.Publish(PointsSeries, func() float64 { return r.pointsDelivered })
-	r.sim.Publish(NPVSeries, func() float64 { return r.ledger.PaidBy(r.sim.Now()) })
+	r.sim.Publish(NPVSeries, r.PaidSoFar)
 }

@@ -35,6 +35,8 @@ type Options struct {
 	OnDelivery func(feature, release int)
 	// OnPayment is called after each payment, be it for services, software or a resource.
 	OnPayment func(amount float64)
+	// OnFailure is called with what ends the project early.
+	OnFailure func(error)
 }
 
 // A Run is one project on a simulation.
@@ -96,6 +98,9 @@ func (r *Run) Finished() engine.Awaitable {
 // Outcome tells how the project has gone so far.
 func (r *Run) Outcome() Outcome { return Outcome{NPV: r.ledger.NPV, Slipped: r.slipped} }
 
+// PaidSoFar is the NPV without the purchases that are due at the end of the present day.
+func (r *Run) PaidSoFar() float64 { return r.ledger.PaidBy(r.sim.Now()) }
+
 // Err returns what ended the project early: an error of the policy or the team, or services that cannot run.
 func (r *Run) Err() error { return r.err }
 
@@ -127,9 +132,13 @@ func newRun() *Run {
 	}
 	r.managerBody = func(p *engine.Process) {
 		r.err = r.manage(p)
-		if r.err != nil {
-			r.businessPayer.Cancel()
-			r.softwarePayer.Cancel()
+		if r.err == nil {
+			return
+		}
+		r.businessPayer.Cancel()
+		r.softwarePayer.Cancel()
+		if r.options.OnFailure != nil {
+			r.options.OnFailure(r.err)
 		}
 	}
 	return r

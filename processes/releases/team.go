@@ -52,6 +52,16 @@ func (r *Release) Left(feature int) float64 {
 	return r.run.trueSize[feature] - r.run.status.Spent[feature]
 }
 
+// Spent returns the points of work that a feature has had, in this release and before.
+func (r *Release) Spent(feature int) float64 { return r.run.status.Spent[feature] }
+
+// IsScopeFinished reports whether every feature that the policy chose is finished.
+func (r *Release) IsScopeFinished() bool {
+	run := r.run
+	isOpen := func(feature int) bool { return !run.isFinished(feature) }
+	return !slices.ContainsFunc(run.queue[min(run.passed, run.scopeSize):run.scopeSize], isOpen)
+}
+
 // Spend enters points of work on a feature. They count in later releases too.
 func (r *Release) Spend(feature int, points float64) { r.run.status.Spent[feature] += points }
 

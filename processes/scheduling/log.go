@@ -64,8 +64,8 @@ func (pr *Project) publish(sim *engine.Simulation) {
 	})
 }
 
-// A logger follows a project slice by slice, and logs how the work on each component changes.
-type logger struct {
+// A Logger follows a project slice by slice, and logs how the work on each component changes.
+type Logger struct {
 	sim        *engine.Simulation
 	project    *Project
 	components []loggedComponent
@@ -80,15 +80,17 @@ type loggedComponent struct {
 	reworkBegun bool // and not yet finished
 }
 
-func newLogger(sim *engine.Simulation, project *Project) *logger {
-	l := &logger{sim: sim, project: project, components: make([]loggedComponent, len(project.Work))}
+// NewLogger returns a logger for a project that has not begun. Whoever drives the project must tell it of
+// each phase and each slice.
+func NewLogger(sim *engine.Simulation, project *Project) *Logger {
+	l := &Logger{sim: sim, project: project, components: make([]loggedComponent, len(project.Work))}
 	for c := range l.components {
 		l.components[c].team = Idle
 	}
 	return l
 }
 
-func (l *logger) log(kind eventlog.Kind, c, team int, activity string, value int) {
+func (l *Logger) log(kind eventlog.Kind, c, team int, activity string, value int) {
 	entry := eventlog.Entry{Case: l.project.params.Components[c].Name, Activity: activity, Value: float64(value)}
 	if team != Idle {
 		entry.Resource = l.project.params.Teams[team].Name
@@ -96,8 +98,8 @@ func (l *logger) log(kind eventlog.Kind, c, team int, activity string, value int
 	l.sim.Log(kind, entry)
 }
 
-// phaseBegun logs a decision, and what it stops and starts.
-func (l *logger) phaseBegun() {
+// PhaseBegun logs a decision, and what it stops and starts.
+func (l *Logger) PhaseBegun() {
 	pr, working := l.project, 0
 	for _, c := range pr.Previous {
 		if c != Idle {
@@ -123,8 +125,8 @@ func (l *logger) phaseBegun() {
 	}
 }
 
-// sliceEnded logs what a slice finished and found, and the project's end.
-func (l *logger) sliceEnded(events Events) {
+// SliceEnded logs what a slice finished and found.
+func (l *Logger) SliceEnded(events Events) {
 	pr := l.project
 	for team, c := range pr.Previous {
 		if c == Idle {
@@ -145,17 +147,19 @@ func (l *logger) sliceEnded(events Events) {
 	for c := range events.Changed.All() {
 		l.log(redesigned, c, Idle, "", pr.Work[c].Rework)
 	}
-	if pr.Over() {
-		l.projectEnded()
-	}
 }
 
-func (l *logger) projectEnded() {
+// Stopped logs that the teams have left whatever they were working on.
+func (l *Logger) Stopped() {
 	for c, known := range l.components {
 		if known.activity != "" {
 			l.pause(c)
 		}
 	}
+}
+
+func (l *Logger) projectEnded() {
+	l.Stopped()
 	outcome, kind := l.project.Outcome(), cancelled
 	if outcome.OnTime {
 		kind = onTime
@@ -163,14 +167,14 @@ func (l *logger) projectEnded() {
 	l.sim.Log(kind, eventlog.Entry{Value: outcome.Cost})
 }
 
-func (l *logger) pause(c int) {
+func (l *Logger) pause(c int) {
 	known := &l.components[c]
 	l.log(paused, c, known.team, known.activity, 0)
 	known.activity = ""
 }
 
 // keepWorking starts or resumes what the component needs next, unless that is in progress.
-func (l *logger) keepWorking(c int) {
+func (l *Logger) keepWorking(c int) {
 	known, work := &l.components[c], l.project.Work[c]
 	known.rework = work.Rework
 	if known.activity != "" {

@@ -1,6 +1,7 @@
 package scheduling
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/plansim/plansim/engine/random"
@@ -151,6 +152,17 @@ func (pr *Project) Outcome() Outcome {
 		outcome.Cost += pr.params.CancellationPenalty
 	}
 	return outcome
+}
+
+// Ask returns a policy's assignment for the next phase, or an error if the status does not admit it.
+// The assignment is valid until a policy is next asked.
+func (pr *Project) Ask(policy Policy) (Assignment, error) {
+	policy.Assign(&pr.Status, pr.next)
+	if !pr.Admits(pr.next) {
+		return nil, fmt.Errorf("after %d slices the policy assigned %v, "+
+			"but at least one team must work, each on its own one of %s", pr.Elapsed, pr.next, pr.params.list(pr.Ready))
+	}
+	return pr.next, nil
 }
 
 // Phase plays one phase under an assignment that the status admits.

@@ -3,7 +3,6 @@ package scheduling
 import (
 	"context"
 	"errors"
-	"fmt"
 	"sync"
 
 	"github.com/plansim/plansim/engine"
@@ -33,7 +32,7 @@ type Run struct {
 	options Options
 	// unwatched says that nobody can look at the project before its end, so a phase takes one event.
 	unwatched bool
-	logger    *logger // nil unless the simulation is traced
+	logger    *Logger // nil unless the simulation is traced
 	start     float64
 	process   engine.Handle
 }
@@ -103,7 +102,7 @@ func (r *Run) spawn(
 	r.project.Resume(&r.project.Status, source.Stream("components"))
 	r.policy, r.start, r.logger = policy, sim.Now(), nil
 	if sim.Tracing() {
-		r.logger = newLogger(sim, &r.project)
+		r.logger = NewLogger(sim, &r.project)
 	}
 	if sim.Sampling() {
 		r.project.publish(sim)
@@ -128,17 +127,16 @@ func (r *Run) manage(ctx context.Context, p *engine.Process) error {
 // decide asks the policy for an assignment, and begins a phase with it.
 func (r *Run) decide() error {
 	pr := &r.project
-	r.policy.Assign(&pr.Status, pr.next)
-	if !pr.Admits(pr.next) {
-		return fmt.Errorf("after %d slices the policy assigned %v, "+
-			"but at least one team must work, each on its own one of %s", pr.Elapsed, pr.next, pr.params.list(pr.Ready))
+	next, err := pr.Ask(r.policy)
+	if err != nil {
+		return err
 	}
 	if r.options.OnDecision != nil {
-		r.options.OnDecision(&pr.Status, pr.next)
+		r.options.OnDecision(&pr.Status, next)
 	}
-	pr.Begin(pr.next)
+	pr.Begin(next)
 	if r.logger != nil {
-		r.logger.phaseBegun()
+		r.logger.PhaseBegun()
 	}
 	return nil
 }
@@ -155,7 +153,10 @@ func (r *Run) work(p *engine.Process) {
 		p.SleepUntil(r.start + float64(pr.Elapsed+1))
 		events := pr.Slice()
 		if r.logger != nil {
-			r.logger.sliceEnded(events)
+			r.logger.SliceEnded(events)
+			if pr.Over() {
+				r.logger.projectEnded()
+			}
 		}
 		if r.options.OnSlice != nil {
 			r.options.OnSlice(&pr.Status, events)

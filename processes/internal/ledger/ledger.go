@@ -54,9 +54,7 @@ func (l *Ledger) PayOn(p *engine.Process, days []int, account *Account, paid fun
 	p.SetPriority(PayPriority)
 	for _, day := range days {
 		p.SleepUntil(l.Time(day))
-		account.SetRate(float64(day), account.perDay)
-		amount := account.owed
-		account.owed = 0
+		amount := account.Settle(day)
 		l.Spend(amount, day)
 		paid(amount)
 	}
@@ -69,4 +67,12 @@ type Account struct{ perDay, owed, since float64 }
 func (a *Account) SetRate(day, perDay float64) {
 	a.owed += a.perDay * (day - a.since)
 	a.perDay, a.since = perDay, day
+}
+
+// Settle returns what has accrued by the end of a day, and starts again from nothing.
+func (a *Account) Settle(day int) float64 {
+	a.SetRate(float64(day), a.perDay)
+	owed := a.owed
+	a.owed = 0
+	return owed
 }
