@@ -28,8 +28,12 @@ func run(t *testing.T, file string) *experiments.Results {
 	t.Helper()
 	e, err := experiments.Load(file)
 	if err == nil {
-		replications := e.Design().Replications
-		e, err = experiments.Load(file, experiments.Override{Path: "replications", Value: strconv.Itoa(min(max(replications/10, 10), 2000))})
+		replications := min(max(e.Design().Replications/10, 10), 2000)
+		changes := []experiments.Override{{Path: "replications", Value: strconv.Itoa(replications)}}
+		if filepath.Base(file) == "lifecycle.toml" {
+			changes = append(changes, experiments.Override{Path: "policy.joint.effort", Value: "0.01"})
+		}
+		e, err = experiments.Load(file, changes...)
 	}
 	if err != nil {
 		t.Fatal(err)

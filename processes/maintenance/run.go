@@ -167,6 +167,13 @@ func (run *Run) Finished() engine.Awaitable {
 	return run.finished
 }
 
+// Recycle lets a later project use the memory of this one, if it has finished. The Run must not be used again.
+func (run *Run) Recycle() {
+	if run.over {
+		spareRuns.Put(run)
+	}
+}
+
 // InSystem returns how many requests have come and not yet left.
 func (run *Run) InSystem() int { return run.present }
 
