@@ -19,8 +19,8 @@ func (q Queue) ErlangA(patience float64, capacity int) (Measures, error) {
 		capacity = math.MaxInt
 	}
 	if patience == 0 || capacity < q.Servers {
-		return Measures{}, fmt.Errorf("the patience must be above 0, and there must be room for %d servers; got %v and %d",
-			q.Servers, patience, capacity)
+		return Measures{}, fmt.Errorf("the patience must be above 0, and there must be room for "+
+			"%d servers; got %v and %d", q.Servers, patience, capacity)
 	}
 	b := q.erlangB()
 	if b == 0 {

@@ -22,7 +22,8 @@ func chooseWarmup(ctx context.Context, policy solvedStaffing) error {
 		return err
 	}
 	policy.Details = map[string]float64{"warmup": float64(w.Requests)}
-	policy.Advice += fmt.Sprintf("; warm-up: %d of %d requests", w.Requests, policy.Params.Total()-policy.Params.Backlog)
+	arrivals := policy.Params.Total() - policy.Params.Backlog
+	policy.Advice += fmt.Sprintf("; warm-up: %d of %d requests", w.Requests, arrivals)
 	policy.Warnings = append(policy.Warnings, w.Warnings...)
 	if policy.Assumes {
 		return nil

@@ -44,8 +44,9 @@ func TestLossesAllowForVariability(t *testing.T) {
 		"clockwork":      project(t, 1100, 100, regular(4), stage{Effort: random.Constant{Value: 3}, Capacity: new(2)}),
 		"too fast":       project(t, 1100, 100, regular(2), stage{Effort: random.Constant{Value: 3}, Capacity: new(2)}),
 		"large batches":  project(t, 1100, 100, batches, stage{Effort: random.Constant{Value: 1}, Capacity: new(4)}),
-		"even efforts":   project(t, 2100, 100, nil, stage{Teams: 2, Effort: random.Constant{Value: 1.8}, Capacity: new(5)}),
-		"wild efforts":   project(t, 2100, 100, nil, stage{Effort: random.GammaWithMean(0.9, 2), Capacity: new(8)}),
+		"even efforts": project(t, 2100, 100, nil,
+			stage{Teams: 2, Effort: random.Constant{Value: 1.8}, Capacity: new(5)}),
+		"wild efforts": project(t, 2100, 100, nil, stage{Effort: random.GammaWithMean(0.9, 2), Capacity: new(8)}),
 	} {
 		solved := fixed(t, p)
 		got, predicted := simulate(t, p, solved.Rule, 30)["lost"].Mean(), solved.Predictions["lost"].Value
@@ -165,8 +166,8 @@ func TestTheSearchFindsTheCheapestPoolsAndShifts(t *testing.T) {
 		for code := range 4 * 4 * 3 {
 			teams := []int{0, 1 + code%4, 0, code / 4 % 4, code / 16}
 			rival := newRoster(p, teams)
-			cheaper := rival.WeeklyWages < plan.WeeklyWages ||
-				(rival.WeeklyWages == plan.WeeklyWages && slices.Equal(teams[3:], plan.Teams()[3:]) && teams[1] < plan.Teams()[1])
+			fewerSpecialists := slices.Equal(teams[3:], plan.Teams()[3:]) && teams[1] < plan.Teams()[1]
+			cheaper := rival.WeeklyWages < plan.WeeklyWages || fewerSpecialists
 			if cheaper && unstaffed(p, teams) == "" && judge.keepsBounds(t.Context(), teams) {
 				t.Errorf("at a wage of %v it chose %v, but %v will do", wage, plan, &rival)
 			}

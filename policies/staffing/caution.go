@@ -56,7 +56,7 @@ func (t *tuning) try(ctx context.Context, caution float64, projects int) probe {
 		// Finishes crowd around the deadline, so their share says more than their spread does.
 		p.slack = (p.likelihood - *t.likelihood + 1e-12) / 0.4
 	}
-	if t.lost < 1 {
+	if t.lost < 1 && p.lost > 0 {
 		p.slack = min(p.slack, (t.lost-p.lost)/max(t.lost, 1e-9)/4)
 	}
 	return p

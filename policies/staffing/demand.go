@@ -69,19 +69,22 @@ func (n *network) arrivalsBy() func(time float64) float64 {
 }
 
 // nobodyWaits reports whether every station has a team and a place for each request that can come, or for so
-// many that the chance of more at any moment is below 10⁻¹⁵. Without queues their number is at most Poisson.
+// many that the chance of more at a given moment is below 10⁻¹². Without queues their number is at most Poisson.
 func (n *network) nobodyWaits(teams []int) bool {
 	for i := range n.stations {
-		st, needed := &n.stations[i], float64(mostPresent(n.Params))
-		if n.arrivesAsPoisson() {
-			mean := n.peakRate() * n.stationHours(i)
-			needed = min(needed, float64(n.Backlog)+mean+8*math.Sqrt(mean)+20)
-		}
+		st := &n.stations[i]
 		places := st.room
 		if !st.isDelay {
 			places = min(places, teams[i])
 		}
-		if st.steps != nil && (st.shifts != nil || float64(places) < needed) {
+		switch {
+		case st.steps == nil:
+		case st.shifts != nil:
+			return false
+		case places >= mostPresent(n.Params):
+		case !n.arrivesAsPoisson() || places <= n.Backlog:
+			return false
+		case !(mathext.GammaIncReg(float64(places-n.Backlog), n.peakRate()*n.stationHours(i)) < 1e-12):
 			return false
 		}
 	}

@@ -53,7 +53,8 @@ func TestRealTeamsArePredictedExactly(t *testing.T) {
 			stage{Name: "fix", Pool: "crew", Effort: exponential(2), Next: next{"review": 1}},
 			stage{Name: "review", Pool: "crew", Effort: exponential(2), Next: next{"fix": 0.2}}),
 			map[string]float64{"response": 12.47191, "wait": 6.47191, "crew.utilisation": 0.8}},
-		{long(atRate(0.2, withEfforts("desk", exponential(2), random.GammaWithMean(8, 0.5)), withShares(0.75), designFirst),
+		{long(atRate(0.2, withEfforts("desk", exponential(2), random.GammaWithMean(8, 0.5)),
+			withShares(0.75), designFirst),
 			stage{Name: "desk", Discipline: maintenance.ByPriority},
 			stage{Name: "design", Effort: exponential(10), Next: next{"desk": 1}}),
 			map[string]float64{"urgent.wait": 3.714286, "routine.response": 40.380952, "response": 14.380952}},
@@ -255,7 +256,8 @@ func TestWhatIsCalledExactMatchesTheSimulation(t *testing.T) {
 			}
 			compared++
 			if !(math.Abs(got.Mean()-predicted.Value) <= 5*got.SE()+predicted.Error) {
-				t.Errorf("network %d, %s: simulated %v ± %v, predicted %+v", seed, metric, got.Mean(), got.SE(), predicted)
+				t.Errorf("network %d, %s: simulated %v ± %v, predicted %+v",
+					seed, metric, got.Mean(), got.SE(), predicted)
 			}
 		}
 	}
@@ -265,10 +267,11 @@ func TestWhatIsCalledExactMatchesTheSimulation(t *testing.T) {
 }
 
 func TestTheCurveOfAQueueWithoutWaitingIsTheClosedForm(t *testing.T) {
-	for _, s := range []stage{{Delay: exponential(5)}, {Teams: 500, TeamSize: 2, Effort: exponential(10)}} {
+	for _, s := range []stage{{Delay: exponential(5)}, {Teams: 35, TeamSize: 2, Effort: exponential(10)}} {
 		curve := fixed(t, project(t, 10_000, 0, nil, s)).Series["in_system"]
 		for _, time := range []float64{0, 1, 5, 40} {
-			if want := 5 * (1 - math.Exp(-time/5)); curve.Basis != policies.Exact || math.Abs(curve.Mean(time)-want) > 1e-5 {
+			want := 5 * (1 - math.Exp(-time/5))
+			if curve.Basis != policies.Exact || math.Abs(curve.Mean(time)-want) > 1e-5 {
 				t.Errorf("at %v: got %v, which is %s; want %v", time, curve.Mean(time), curve.Basis, want)
 			}
 		}

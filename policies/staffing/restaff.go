@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -225,7 +226,7 @@ func (r *Restaffing) lookAhead(ctx context.Context, status *maintenance.Status, 
 	s := r.network.newSearch(working, requests)
 	t.setTarget(ctx, s, r.MaxLost, staffingsPerReview*t.count)
 	teams := s.near(current)
-	if t.err != nil && ctx.Err() == nil && t.deadlock != nil {
+	if t.deadlock != nil && errors.Is(t.err, t.deadlock) {
 		return current, nil // a deadlock that is only foreseen need not come
 	}
 	return teams, t.err

@@ -155,7 +155,8 @@ func (p *ServicePlan) table() policies.Table {
 	}
 	share := func(x float64) string { return fmt.Sprintf("%.1f%%", 100*x) }
 	for _, level := range p.Levels {
-		t.Rows = append(t.Rows, []string{level.Metric, share(level.Wanted), share(level.Reached), share(level.Unlimited)})
+		row := []string{level.Metric, share(level.Wanted), share(level.Reached), share(level.Unlimited)}
+		t.Rows = append(t.Rows, row)
 	}
 	return t
 }
