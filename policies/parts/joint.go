@@ -18,7 +18,7 @@ import (
 
 const (
 	// A race gives each candidate firstLives, and its last two at least lastLives.
-	firstLives, lastLives = 48, 768
+	firstLives, lastLives = 32, 512
 	maxRounds             = 3
 	maxEffort             = 100
 )
