@@ -112,7 +112,7 @@ func TestEveryLifeAccountsForItsPromiseAndItsHours(t *testing.T) {
 
 // smallLife has every table, and is quick to solve.
 var smallLife = strings.Replace(oneRelease(60, 3, threeFeatures), "release_days = [60]", "release_days = [30, 30]", 1) +
-	`modules = { size = 1 }
+	`modules = { size = 3 }
 faults = { fault_scale = 5, fault_compounding = 0.02, faults_per_module = 0.3, fault_propagation = 0.1, ` +
 	`switching_cost = 0.5, fix_cost = 0.5, debug_rate = 2 }
 support = { target = 20, wage = 10, discovery_time = 3, arrivals = { dist = "exponential", mean = 10 }, ` +
@@ -231,7 +231,7 @@ func TestABadLifeIsRefusedWithItsCure(t *testing.T) {
 		{smallLife, `staffing = { kind = "fixed", teams = { fix = 4 } }`, nil, "staffing: support borrows up to 4 people"},
 		{smallLife, "", []string{"faults.fault_propagation", "30"}, "faults: can explode before anybody looks"},
 		{smallLife, "", []string{"faults.fault_compounding", "0.5", "modules.noise", "3"}, "lower fault_compounding"},
-		{withoutTeams, planOfSmallLife, []string{"faults.fault_propagation", "2"}, "the faults explode: over 100000"},
+		{withoutTeams, planOfSmallLife, []string{"faults.fault_propagation", "5"}, "the faults explode: over 100000"},
 		{without("modules"), "", nil, "faults: needs the table modules"},
 		{without("faults"), `integrate = "threshold"`, nil, "integrate: needs the table faults; add [parameters.faults]"},
 		{without("faults"), `debug = "feedback"`, nil, "debug: needs the table faults"},

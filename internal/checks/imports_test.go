@@ -127,6 +127,9 @@ func TestTheRunnerAndTheCommandsNameNoModel(t *testing.T) {
 			(!within(name, "experiments") && !within(name, "cmd")) {
 			continue
 		}
+		if within(name, "cmd/internal/vocabulary") { // its "lifecycle" is a column of an event log
+			continue
+		}
 		for _, model := range experiments.ModelNames() {
 			if strings.Contains(text, strconv.Quote(model)) {
 				t.Errorf("%s names the model %q", name, model)

@@ -374,8 +374,8 @@ func (c *combiner) expectedTickets(ctx context.Context, m *combination) (int, er
 
 // checkExplosion tries out parts that might let the faults grow past what can be simulated.
 func (c *combiner) checkExplosion(ctx context.Context, m *combination) error {
-	for release, points := range m.points {
-		if c.params.FaultsLeftAlone(release, points) > maxTrialFaults/10 {
+	for release := range m.points {
+		if c.params.FaultsLeftAlone(release, c.params.Business.Capacity(release)) > maxTrialFaults/10 {
 			_, err := c.tryOut(ctx, m.rule, 8)
 			return err
 		}

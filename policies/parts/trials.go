@@ -33,6 +33,7 @@ func (c *combiner) runTrials(ctx context.Context, trials []trial) ([]lifecycle.O
 			*outcome, err = lifecycle.SimulateWith(ctx, sim, source, c.params, trials[i].rule, options)
 			if errors.Is(err, lifecycle.ErrExplosion) {
 				outcome.NPV = math.Inf(-1)
+				sim.Reset() // or its failure would end the other trials too
 				return nil
 			}
 			return err
