@@ -152,7 +152,7 @@ func TestAnotherObjectiveOrReportReusesAFolder(t *testing.T) {
 		t.Errorf("label %q, report %+v", s.Label, results.Report)
 	}
 	got := fmt.Sprint(e.Warnings())
-	if !strings.Contains(got, `labels.prak: names no metric, policy, scenario or swept key`) {
+	if !strings.Contains(got, `labels.prak: names no metric, series, policy, scenario or swept key`) {
 		t.Errorf("warnings %s", got)
 	}
 }

@@ -36,6 +36,7 @@ func allocationCharts(
 		{Y: chart.Axis{Label: "modules built", Include: []float64{0}}},
 		{Y: chart.Axis{Label: "faults", Include: []float64{0}}},
 	}}
+	c.Caption = "How the effort is split over time, and what comes of it. "
 	if !policy.Assumes && policy.Series["share"].Basis == experiments.Exact {
 		addCurves(&c, "", plan.Curves)
 		markPhases(&c, plan.Phases)
@@ -46,7 +47,7 @@ func allocationCharts(
 		return nil, err
 	}
 	addCurves(&c, "simulated", happened)
-	c.Caption = fmt.Sprintf("The simulated line is the mean of %d projects. ", projects)
+	c.Caption += fmt.Sprintf("The simulated line is the mean of %d projects. ", projects)
 	if policy.Assumes {
 		addCurves(&c, "assumed", plan.Curves)
 		c.Caption += "The assumed line is what the policy expects under its own beliefs."
@@ -77,7 +78,7 @@ func markPhases(c *chart.Chart, phases []control.Phase) {
 		}
 		c.Marks = append(c.Marks, chart.Mark{At: phase.From, Label: label})
 	}
-	c.Caption = "The exact mean course: " + strings.Join(activities, ", then ") + "."
+	c.Caption += "The exact mean course: " + strings.Join(activities, ", then ") + "."
 	if len(c.Marks) > 0 {
 		c.Caption += " Dashed lines are the switching times."
 	}

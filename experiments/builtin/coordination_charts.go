@@ -87,7 +87,8 @@ func coordinationChances(
 		return byRelease(name, chances[:max(len(chances)-1, 1)])
 	}
 	series := []chart.Series{shown("", predicted)}
-	caption := "The exact chance that the team coordinates at each release before the last."
+	const opening = "How often the team coordinates at each release before the last. "
+	caption := opening + "The chances are exact."
 	if policy.Assumes || policy.Predictions["coordinations"].Basis != experiments.Exact {
 		happened, projects, err := simulateChances(ctx, policy)
 		if err != nil {
@@ -98,8 +99,7 @@ func coordinationChances(
 			name, meaning = "assumed", "is what the policy expects under its own beliefs"
 		}
 		series = []chart.Series{shown("simulated", happened), shown(name, predicted)}
-		caption = fmt.Sprintf("How often the team coordinated at each release before the last, in %d simulated "+
-			"projects. The %s line %s.", projects, name, meaning)
+		caption = opening + fmt.Sprintf("The simulated line is of %d projects. The %s line %s.", projects, name, meaning)
 	}
 	return chart.Chart{
 		Title: "Chance of coordinating", Caption: caption, X: chart.Axis{Label: "release", Whole: true},

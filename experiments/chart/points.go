@@ -13,18 +13,21 @@ func Points(n int, at func(i int) (x, y float64)) []Point {
 	var gaps []int // how many values were missing before each point
 	missing := 0
 	for i := range n {
-		if x, y := at(i); isFinite(x) && isFinite(y) {
-			all, gaps = append(all, Point{X: x, Y: y}), append(gaps, missing)
-		} else {
+		x, y := at(i)
+		if !isFinite(x) || !isFinite(y) {
 			missing++
+			continue
 		}
+		all = append(all, Point{X: x, Y: y})
+		gaps = append(gaps, missing)
 	}
 	var points []Point
 	last := -1
 	keep := func(i int) {
 		if i > last {
 			all[i].AfterGap = last >= 0 && gaps[i] > gaps[last]
-			points, last = append(points, all[i]), i
+			points = append(points, all[i])
+			last = i
 		}
 	}
 	stretches := len(all)

@@ -24,12 +24,15 @@ func TestPointsKeepEndsPeaksAndGaps(t *testing.T) {
 		finite := slices.DeleteFunc(slices.Clone(ys), isMissing)
 		var kept []float64
 		for i, p := range points {
-			if kept = append(kept, p.Y); p.Y != ys[int(p.X)] || p.AfterGap != (i > 0 && slices.ContainsFunc(ys[int(points[i-1].X):int(p.X)], isMissing)) {
+			kept = append(kept, p.Y)
+			if p.Y != ys[int(p.X)] ||
+				p.AfterGap != (i > 0 && slices.ContainsFunc(ys[int(points[i-1].X):int(p.X)], isMissing)) {
 				rt.Fatalf("point %d is %+v", i, p)
 			}
 		}
 		outline := func(v []float64) [4]float64 { return [4]float64{v[0], v[len(v)-1], slices.Min(v), slices.Max(v)} }
-		if len(kept) > MostPoints || outline(kept) != outline(finite) || (len(finite) <= MostPoints && len(kept) != len(finite)) {
+		if len(kept) > MostPoints || outline(kept) != outline(finite) ||
+			(len(finite) <= MostPoints && len(kept) != len(finite)) {
 			rt.Fatalf("%d values of %v became %d of %v", len(finite), outline(finite), len(kept), outline(kept))
 		}
 	})

@@ -56,12 +56,16 @@ func TestThePageInChromium(t *testing.T) {
 		t.Skip("starts a browser")
 	}
 	options := slices.Concat(chromedp.DefaultExecAllocatorOptions[:], []chromedp.ExecAllocatorOption{
-		chromedp.ExecPath(program(t, "chromium", "chromium-browser", "google-chrome")), chromedp.DisableGPU, chromedp.Flag("no-sandbox", os.Geteuid() == 0),
+		chromedp.ExecPath(program(t, "chromium", "chromium-browser", "google-chrome")), chromedp.DisableGPU,
+		chromedp.Flag("no-sandbox", os.Geteuid() == 0),
 	})
-	for _, flag := range []string{"disable-quic", "disable-background-networking", "disable-component-update", "disable-sync"} {
+	for _, flag := range []string{
+		"disable-quic", "disable-background-networking", "disable-component-update", "disable-sync",
+	} {
 		options = append(options, chromedp.Flag(flag, true))
 	}
-	dir, results := run(t, withPolicies(awkwardNames...)+"[[policy]]\nkind = 'optimal'\n[sweep]\nmodules = [50, 55, 60]\nwork_noise = [0, 0.2]\n", 20)
+	dir, results := run(t, withPolicies(awkwardNames...)+"[[policy]]\nkind = 'optimal'\n[sweep]\nmodules = [50, 55, "+
+		"60]\nwork_noise = [0, 0.2]\n", 20)
 	// Alone in a folder, it can lean on no other file.
 	alone := filepath.Join(t.TempDir(), report.PageFile)
 	store(t, alone, filesIn(t, dir)[report.PageFile])
@@ -75,7 +79,8 @@ func TestThePageInChromium(t *testing.T) {
 	defer closeBrowser()
 
 	for _, width := range []int64{1280, 360} {
-		if err := chromedp.Do(ctx, chromedp.EmulateViewport(width, 800), chromedp.Navigate((&url.URL{Scheme: "file", Path: alone}).String())); err != nil {
+		if err := chromedp.Do(ctx, chromedp.EmulateViewport(width, 800),
+			chromedp.Navigate((&url.URL{Scheme: "file", Path: alone}).String())); err != nil {
 			t.Fatal(err)
 		}
 		page := must(chromedp.Run(ctx, chromedp.Evaluate[seen](inspect)))

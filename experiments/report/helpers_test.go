@@ -16,7 +16,9 @@ import (
 )
 
 // awkwardNames must all stay text.
-var awkwardNames = []string{`<script>document.title="run"</script>`, "R&D", "=1+1", "../../up", "Порог ω", "計画 🙂", "r&d"}
+var awkwardNames = []string{
+	`<script>document.title="run"</script>`, "R&D", "=1+1", "../../up", "Порог ω", "計画 🙂", "r&d",
+}
 
 func must[T any](value T, err error) T {
 	if err != nil {
@@ -124,10 +126,16 @@ func sweep(xs, ys int) *experiments.Results {
 		more := float64(x * y)
 		r.Scenarios = append(r.Scenarios, experiments.ScenarioResult{
 			Name: fmt.Sprintf("x=%d, y=%d", x, y), Sweep: json.RawMessage(fmt.Sprintf(`{"x":%d,"y":%d}`, x, y)),
-			Metrics:     []experiments.Metric{{Name: "cost", Better: experiments.Lower}},
-			Policies:    []experiments.PolicyResult{{Name: "a", Metrics: estimate(float64(100*x + y))}, {Name: "b", Metrics: estimate(float64(100*x+y) + more)}},
+			Metrics: []experiments.Metric{{Name: "cost", Better: experiments.Lower}},
+			Policies: []experiments.PolicyResult{
+				{Name: "a", Metrics: estimate(float64(100*x + y))},
+				{Name: "b", Metrics: estimate(float64(100*x+y) + more)},
+			},
 			Comparisons: []experiments.Comparison{{Metric: "cost", Policy: "b", Baseline: "a", Difference: more}},
-			Winner:      &experiments.Winner{Comparison: experiments.Comparison{Metric: "cost", Policy: "a", Baseline: "b", Difference: -more}, Clear: true},
+			Winner: &experiments.Winner{
+				Comparison: experiments.Comparison{Metric: "cost", Policy: "a", Baseline: "b", Difference: -more},
+				Clear:      true,
+			},
 		})
 	}
 	return r

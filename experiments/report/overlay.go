@@ -58,7 +58,8 @@ func overlay(first chart.Chart, policies []experiments.PolicyResult) (overlaid c
 	for _, policy := range policies {
 		// Each policy has a series, if only an empty one, so that it looks the same in all charts.
 		overlaid.Panels[0].Series = append(overlaid.Panels[0].Series, chart.Series{Name: policy.Name})
-		index := slices.IndexFunc(policy.Charts, func(c chart.Chart) bool { return isOverlayable(c) && haveSameAxes(c, first) })
+		index := slices.IndexFunc(policy.Charts,
+			func(c chart.Chart) bool { return isOverlayable(c) && haveSameAxes(c, first) })
 		if index < 0 {
 			continue
 		}

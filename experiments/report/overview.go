@@ -9,6 +9,7 @@ import (
 	"github.com/plansim/plansim/experiments"
 	"github.com/plansim/plansim/experiments/chart"
 	"github.com/plansim/plansim/experiments/report/internal/drawing"
+	"github.com/plansim/plansim/experiments/report/internal/findings"
 	"github.com/plansim/plansim/internal/wording"
 )
 
@@ -57,7 +58,7 @@ func drawOverview(s *section) {
 		views = []view{differences, means}
 	}
 	var bounds []view // of the constraint that separates the policies, if any does
-	if bound, binds := bindingMetric(r.Scenarios, metrics[0]); binds {
+	if bound, binds := findings.BindingMetric(r.Scenarios, metrics[0]); binds {
 		bounds = []view{o.meanView(bound)}
 	}
 
@@ -212,7 +213,11 @@ func (o overview) curves(slice gridSlice, v view, further []view) chart.Chart {
 		X: chart.Axis{Label: key.name, Whole: areWhole(numbers), Log: crowdsAtLowEnd},
 	}
 	for _, one := range append([]view{v}, further...) {
-		panel := chart.Panel{Y: one.axis, Levels: one.marks}
+		panel := chart.Panel{Y: one.axis}
+		for _, mark := range one.marks {
+			mark.Label = "" // the curves would run through it
+			panel.Levels = append(panel.Levels, mark)
+		}
 		for _, policy := range o.policies {
 			readings, _ := one.readings(cells, policy)
 			panel.Series = append(panel.Series, alongX(policy, xs, readings)...)
@@ -220,7 +225,11 @@ func (o overview) curves(slice gridSlice, v view, further []view) chart.Chart {
 		c.Panels = append(c.Panels, panel)
 	}
 	for _, one := range further {
-		c.Caption += " Below is " + one.metric.Name + ", on which there is a constraint."
+		c.Caption += " Below is " + one.metric.Name + ", which has a constraint."
+	}
+	isShaded := func(m chart.Mark) bool { return m.Shaded != "" }
+	if slices.ContainsFunc(c.Panels, func(p chart.Panel) bool { return slices.ContainsFunc(p.Levels, isShaded) }) {
+		c.Caption += " A mean in the shaded part breaks the limit."
 	}
 	return c
 }

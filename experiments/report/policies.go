@@ -133,7 +133,8 @@ func policyRows(c chart.Chart, s *experiments.ScenarioResult, policies []experim
 
 // intervals ends a sentence. It mentions them only if there are any, which one replication does not give.
 func intervals(s *experiments.ScenarioResult, metric experiments.Metric) string {
-	if slices.ContainsFunc(s.Policies, func(p experiments.PolicyResult) bool { return p.Metrics[metric.Name].CI != nil }) {
+	if slices.ContainsFunc(s.Policies,
+		func(p experiments.PolicyResult) bool { return p.Metrics[metric.Name].CI != nil }) {
 		return ", with 95% intervals."
 	}
 	return "."
@@ -168,27 +169,10 @@ func inexact(s *experiments.ScenarioResult, metric experiments.Metric) (text str
 	return text
 }
 
-// bindingMetric returns the first other metric on whose constraint some policy fails, or may fail.
-func bindingMetric(scenarios []experiments.ScenarioResult, goal experiments.Metric) (experiments.Metric, bool) {
-	for _, verdict := range []experiments.Meets{experiments.No, experiments.Unclear} {
-		for i := range scenarios {
-			s := &scenarios[i]
-			for j := range s.Policies {
-				constraint, found := findings.Judged(s, &s.Policies[j], verdict)
-				if metrics := findings.Named(s, []string{constraint.Metric}); found && len(metrics) > 0 &&
-					constraint.Metric != goal.Name {
-					return metrics[0], true
-				}
-			}
-		}
-	}
-	return experiments.Metric{}, false
-}
-
 // tradeOffChart sets a metric against the constraint that separates the policies.
 func tradeOffChart(whole *experiments.ScenarioResult, metric experiments.Metric) chart.Chart {
 	s, note := plotted(whole)
-	bound, binds := bindingMetric([]experiments.ScenarioResult{*s}, metric)
+	bound, binds := findings.BindingMetric([]experiments.ScenarioResult{*s}, metric)
 	if !binds || len(s.Policies) < 2 {
 		return chart.Chart{}
 	}
@@ -220,6 +204,38 @@ func gapsChart(s *experiments.ScenarioResult, metric experiments.Metric) chart.C
 		X:       differenceAxis(metric, "its prediction"), Marks: []chart.Mark{{At: 0}},
 	}
 	return policyRows(c, s, slices.DeleteFunc(slices.Clone(s.Policies), isInexact), metric, gap)
+}
+
+// agreementChart has a row for each exact prediction of the first policy, if it has several.
+func agreementChart(s *experiments.ScenarioResult) chart.Chart {
+	const mostShown = 24
+	var names []string
+	var readings []reading
+	for _, metric := range s.Metrics {
+		policy := s.Policies[0]
+		r := gap(s, policy.Name, metric.Name)
+		if !isExact(policy, metric.Name) || r.interval == nil || *policy.Metrics[metric.Name].Analytic == 0 {
+			continue
+		}
+		size := math.Abs(*policy.Metrics[metric.Name].Analytic)
+		share := reading{value: new(*r.value / size), interval: &[2]float64{r.interval[0] / size, r.interval[1] / size}}
+		names = append(names, metric.Name)
+		readings = append(readings, share)
+	}
+	if len(names) < 2 {
+		return chart.Chart{}
+	}
+	caption := "Each simulated mean less its exact prediction, with 95% intervals. " +
+		"By chance, about one interval in twenty misses 0."
+	if len(names) > mostShown {
+		caption += fmt.Sprintf(" These are the first %d of %d.", mostShown, len(names))
+		names, readings = names[:mostShown], readings[:mostShown]
+	}
+	return chart.Chart{
+		Title: "Simulation against theory", Caption: caption, Marks: []chart.Mark{{At: 0}},
+		X:      chart.Axis{Label: "gap, as a share of the prediction", Percent: true},
+		Panels: []chart.Panel{{Y: chart.Axis{Names: names}, Series: byRow("", readings, 0)}},
+	}
 }
 
 func differencesCaption(s *experiments.ScenarioResult, metric experiments.Metric) string {
@@ -283,8 +299,9 @@ func likelihoodChart(whole *experiments.ScenarioResult, metric experiments.Metri
 		panel.Series = append(panel.Series, series)
 	}
 	return chart.Chart{
-		Title:   "Likelihood by " + metric.Name,
-		Caption: "The share of replications in which " + metric.Name + " was at most each value, with 95% bands." + note,
-		X:       axisOf(metric), Panels: []chart.Panel{panel},
+		Title: "Likelihood by " + metric.Name,
+		Caption: "The share of replications in which " + metric.Name + " was at most each value, with 95% bands." +
+			note,
+		X: axisOf(metric), Panels: []chart.Panel{panel},
 	}
 }

@@ -22,7 +22,8 @@ func Redraw(ctx context.Context, dir string) error {
 	for _, name := range names {
 		lock := flock.New(filepath.Join(dir, name), flock.SetFlag(os.O_RDONLY))
 		// Where locks fail, as on some shared disks, no run can be at work either.
-		if locked, err := lock.TryRLock(); err == nil && !locked {
+		locked, err := lock.TryRLock()
+		if err == nil && !locked {
 			return badInput(dir, "a run is using it, and will draw the report when it ends")
 		}
 		defer func() { _ = lock.Close() }()

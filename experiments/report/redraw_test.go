@@ -12,7 +12,7 @@ import (
 	"github.com/plansim/plansim/experiments/report"
 )
 
-func TestRedrawWaitsItsTurn(t *testing.T) {
+func TestRedrawRefusesAFolderInUse(t *testing.T) {
 	dir, _ := run(t, withPolicies("a"), 5)
 	page := filepath.Join(dir, report.PageFile)
 	if err := os.Remove(page); err != nil {
@@ -27,7 +27,8 @@ func TestRedrawWaitsItsTurn(t *testing.T) {
 		}
 		return nil
 	}
-	again := must(experiments.Load(filepath.Join(dir, "experiment.toml"), experiments.Override{Path: "replications", Value: "9"}))
+	again := must(experiments.Load(filepath.Join(dir, "experiment.toml"),
+		experiments.Override{Path: "replications", Value: "9"}))
 	must(again.Run(t.Context(), experiments.Options{Out: dir, Report: duringTheRun}))
 	if _, refused := errors.AsType[*experiments.InputError](refusal); !refused {
 		t.Fatalf("during a run, got %v", refusal)

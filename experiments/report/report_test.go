@@ -105,8 +105,10 @@ func TestNamesStayText(t *testing.T) {
 	}
 
 	pdf := filepath.Join(dir, "charts", "b_mean-faults.pdf")
-	expectIn(t, string(must(exec.Command(program(t, "pdftotext"), pdf, "-").Output())), "R&D", "=1+1", "Порог ω", "□□ □")
-	fonts := strings.Split(strings.TrimSpace(string(must(exec.Command(program(t, "pdffonts"), pdf).Output()))), "\n")[2:]
+	expectIn(t, string(must(exec.Command(program(t, "pdftotext"), pdf, "-").Output())), "R&D", "=1+1", "Порог ω",
+		"□□ □")
+	fonts := strings.Split(strings.TrimSpace(string(must(exec.Command(program(t, "pdffonts"), pdf).Output()))),
+		"\n")[2:]
 	if len(fonts) != 1 || !regexp.MustCompile(`Identity-H +yes`).MatchString(fonts[0]) {
 		t.Errorf("want one embedded font, got %q", fonts)
 	}
@@ -205,7 +207,8 @@ func TestDamagedResultsAreBadInput(t *testing.T) {
 		dir := t.TempDir()
 		store(t, filepath.Join(dir, "results.json"), text)
 		_, err := report.Read(dir)
-		if _, isBadInput := errors.AsType[*experiments.InputError](err); !isBadInput || !strings.Contains(err.Error(), want) {
+		_, isBadInput := errors.AsType[*experiments.InputError](err)
+		if !isBadInput || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s gave %v, want bad input with %q", text, err, want)
 		}
 	}

@@ -95,14 +95,18 @@ func (s *section) chartedMetrics(scenario *experiments.ScenarioResult) []experim
 func (out scenarioSection) addAnswer() {
 	s, overTime := out.scenario, seriesCharts(out.scenario, out.page.Report)
 	metrics := out.chartedMetrics(s)
+	_, chosen := chosenMetrics(out.page.Results, s)
 	if len(metrics) > 0 {
 		candidates := []chart.Chart{shortfallsChart(s, metrics[0]), tradeOffChart(s, metrics[0])}
 		if len(s.Policies) == 1 { // whose mean alone is one dot
+			if !chosen {
+				candidates = append(candidates, agreementChart(s))
+			}
 			candidates = append(candidates, distributionChart(s, metrics[0]))
 		}
 		out.show(firstNotBlank(append(candidates, meansChart(s, metrics[0]))))
 	}
-	if _, chosen := chosenMetrics(out.page.Results, s); chosen {
+	if chosen {
 		out.show(chartsOf(s, metrics, meansChart)...)
 	}
 	shown := min(len(overTime), mostSeriesShown)

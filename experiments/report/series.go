@@ -24,7 +24,9 @@ func seriesCharts(whole *experiments.ScenarioResult, report *experiments.Present
 			names[name] = true
 		}
 	}
-	overallFirst := func(a, b string) int { return cmp.Or(strings.Count(a, ".")-strings.Count(b, "."), cmp.Compare(a, b)) }
+	overallFirst := func(a, b string) int {
+		return cmp.Or(strings.Count(a, ".")-strings.Count(b, "."), cmp.Compare(a, b))
+	}
 	for _, name := range slices.SortedFunc(maps.Keys(names), overallFirst) {
 		c := seriesChart(s, name, report.Label(name))
 		c.Caption += note

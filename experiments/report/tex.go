@@ -43,7 +43,22 @@ func writeTeX(dir string, r *experiments.Results) (written bool, err error) {
 // A texColumn has a number for each policy in each scenario, as the terminal shows it.
 type texColumn struct {
 	title string
-	cell  func(s *experiments.ScenarioResult, policy *experiments.PolicyResult) string
+	// show words the policy's estimate of the metric, or its comparison with the first policy.
+	show func(*experiments.Comparison, experiments.Estimate) string
+}
+
+var (
+	predictedColumn = texColumn{"predicted", func(_ *experiments.Comparison, e experiments.Estimate) string {
+		return findings.Predicted(e)
+	}}
+	simulatedColumn = texColumn{"simulated", func(_ *experiments.Comparison, e experiments.Estimate) string {
+		return findings.Simulated(e)
+	}}
+	differenceColumn = texColumn{"difference", findings.Difference}
+)
+
+func (c texColumn) cell(s *experiments.ScenarioResult, policy *experiments.PolicyResult, metric string) string {
+	return c.show(s.Comparison(policy.Name, metric), policy.Metrics[metric])
 }
 
 // A texGroup is the columns of one metric.
@@ -67,7 +82,8 @@ func texTable(r *experiments.Results) string {
 		columns += strings.Repeat("r@{}l", len(group.columns))
 		width += 2 * len(group.columns)
 	}
-	lines := slices.Concat([]string{`\begin{tabular}{` + columns + `}`, `\toprule`}, texHead(groups), []string{`\midrule`})
+	lines := slices.Concat([]string{`\begin{tabular}{` + columns + `}`, `\toprule`}, texHead(groups),
+		[]string{`\midrule`})
 	for i, s := range scenarios {
 		if len(r.Scenarios) > 1 && policies > 1 {
 			if i > 0 {
@@ -100,21 +116,14 @@ func texGroups(r *experiments.Results, scenarios []*experiments.ScenarioResult) 
 	metrics := findings.Extended(findings.KeyMetrics(first), chosen, len(first.Metrics))
 	metrics = metrics[:min(len(metrics), mostTeXMetrics)]
 	for i, metric := range metrics {
-		estimate := func(show func(experiments.Estimate) string) func(*experiments.ScenarioResult, *experiments.PolicyResult) string {
-			return func(_ *experiments.ScenarioResult, p *experiments.PolicyResult) string {
-				return show(p.Metrics[metric.Name])
-			}
+		columns := []texColumn{simulatedColumn}
+		switch {
+		case len(metrics) == 1:
+			columns = []texColumn{predictedColumn, simulatedColumn, differenceColumn}
+		case i == 0 || r.Replications == 0:
+			columns = []texColumn{predictedColumn, simulatedColumn}
 		}
-		columns := []texColumn{{"simulated", estimate(findings.Simulated)}}
-		if i == 0 || r.Replications == 0 {
-			columns = slices.Insert(columns, 0, texColumn{"predicted", estimate(findings.Predicted)})
-		}
-		if len(metrics) == 1 {
-			columns = append(columns, texColumn{"difference", func(s *experiments.ScenarioResult, p *experiments.PolicyResult) string {
-				return findings.Difference(s.Comparison(p.Name, metric.Name), p.Metrics[metric.Name])
-			}})
-		}
-		columns = slices.DeleteFunc(columns, func(c texColumn) bool { return c.isEmpty(scenarios) })
+		columns = slices.DeleteFunc(columns, func(c texColumn) bool { return c.isEmpty(scenarios, metric.Name) })
 		if len(columns) > 0 {
 			groups = append(groups, texGroup{metric, columns})
 		}
@@ -122,10 +131,10 @@ func texGroups(r *experiments.Results, scenarios []*experiments.ScenarioResult) 
 	return groups
 }
 
-func (c texColumn) isEmpty(scenarios []*experiments.ScenarioResult) bool {
+func (c texColumn) isEmpty(scenarios []*experiments.ScenarioResult, metric string) bool {
 	for _, s := range scenarios {
 		for j := range s.Policies {
-			if c.cell(s, &s.Policies[j]) != "" {
+			if c.cell(s, &s.Policies[j], metric) != "" {
 				return false
 			}
 		}
@@ -154,7 +163,8 @@ func texAcross(width int, text string) string {
 }
 
 // texRow is named after the scenario if that has only one policy and there are others.
-func texRow(s *experiments.ScenarioResult, policy *experiments.PolicyResult, amongOthers bool, groups []texGroup) string {
+func texRow(s *experiments.ScenarioResult, policy *experiments.PolicyResult, amongOthers bool,
+	groups []texGroup) string {
 	row := latex.Text(policy.Name)
 	switch {
 	case amongOthers && len(s.Policies) == 1:
@@ -167,7 +177,7 @@ func texRow(s *experiments.ScenarioResult, policy *experiments.PolicyResult, amo
 	}
 	for _, group := range groups {
 		for _, column := range group.columns {
-			row += " & " + texMeasure(column.cell(s, policy))
+			row += " & " + texMeasure(column.cell(s, policy, group.metric.Name))
 		}
 	}
 	return row + ` \\`

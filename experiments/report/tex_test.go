@@ -1,6 +1,7 @@
 package report_test
 
 import (
+	"math"
 	"os/exec"
 	"path/filepath"
 	"strings"
@@ -14,7 +15,8 @@ func typeset(t *testing.T, dir, compiler string) string {
 	t.Helper()
 	store(t, filepath.Join(dir, "paper.tex"), `\documentclass{article}\usepackage{booktabs}`+
 		`\usepackage[paperwidth=60cm,paperheight=30cm]{geometry}\begin{document}\input{summary}\end{document}`)
-	command := exec.Command(program(t, compiler), "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "paper")
+	command := exec.Command(program(t, compiler), "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape",
+		"paper")
 	command.Dir = dir
 	if log, err := command.CombinedOutput(); err != nil {
 		t.Fatalf("%s: %v\n%s", compiler, err, log)
@@ -28,19 +30,21 @@ func TestTheLaTeXTableCompilesWhateverTheNames(t *testing.T) {
 		t.Skip("starts LaTeX")
 	}
 	names := []string{
-		`[1] R&D 50% #2`, `* \input{gone} ^^M ~`, `<a|b> "c" --- !` + "`", "Größe Łódź ą ế", "Порог ω ≤ ½", "計画 🙂 שלום\u200d",
-		"$x_1$",
+		`[1] R&D 50% #2`, `* \input{gone} ^^M ~`, `<a|b> "c" --- !` + "`",
+		"Größe Łódź ą ế", "Порог ω ≤ ½", "計画 🙂 שלום\u200d", "$x_1$",
 	}
 	results := sweep(1, 1)
 	s := &results.Scenarios[0]
 	s.Metrics[0].Unit = "€ & µs"
 	for i, name := range names {
 		mean := []float64{-1234.5, 1.5e-20, 2e15, 0.99}[i%4]
-		e := experiments.Estimate{Mean: &mean, CI: &[2]float64{min(mean*0.99, mean*1.01), max(mean*0.99, mean*1.01)}, N: 10}
+		halfWidth := math.Abs(mean) / 100
+		e := experiments.Estimate{Mean: &mean, CI: &[2]float64{mean - halfWidth, mean + halfWidth}, N: 10}
 		if mean == 0.99 {
 			e.CI = &[2]float64{0.97, 0.995}
 		}
-		s.Policies = append(s.Policies, experiments.PolicyResult{Name: name, Metrics: map[string]experiments.Estimate{"cost": e}})
+		metrics := map[string]experiments.Estimate{"cost": e}
+		s.Policies = append(s.Policies, experiments.PolicyResult{Name: name, Metrics: metrics})
 	}
 	dir := t.TempDir()
 	draw(t, dir, results)

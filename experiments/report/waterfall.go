@@ -31,7 +31,8 @@ func shortfallsChart(s *experiments.ScenarioResult, metric experiments.Metric) c
 	panel.Series = byRow("simulated", readings, 0)
 	return chart.Chart{
 		Title: "Where the promised " + metric.Name + " went",
-		Caption: "Each bar runs from what a policy predicted to its simulated mean, by what the difference was lost to." +
+		Caption: "Each bar runs from what a policy predicted to its simulated mean, " +
+			"by what the difference was lost to." +
 			direction(metric) + note,
 		X: axisOf(metric), Panels: []chart.Panel{panel},
 	}
@@ -75,7 +76,9 @@ func waterfalls(s *experiments.ScenarioResult, policy *experiments.PolicyResult)
 	readings := []reading{{predicted: &f.Promised}}
 	at := f.Promised
 	for _, part := range f.Parts {
-		bar := chart.Bar{Row: len(panel.Y.Names), From: at, To: at + f.Worse()*part.Amount, Label: f.Rounded(part.Amount)}
+		bar := chart.Bar{
+			Row: len(panel.Y.Names), From: at, To: at + f.Worse()*part.Amount, Label: f.Rounded(part.Amount),
+		}
 		if part.Amount < 0 && f.Shows(part.Amount) {
 			bar.Hatch = wonBack
 		}

@@ -95,7 +95,15 @@ func (m Measure) Decimals() (int, bool) {
 	if m.CI == nil || m.halfWidth() <= 1e-11*max(m.Scale, math.Abs(m.Mean)) {
 		return 0, false
 	}
+	if m.isAtAnEnd() {
+		return DecimalsFor(2 * m.halfWidth()), true
+	}
 	return DecimalsFor(m.halfWidth()), true
+}
+
+// isAtAnEnd reports whether the interval lies all to one side, as that of a share of 0 or 1 does.
+func (m Measure) isAtAnEnd() bool {
+	return min(m.Mean-m.CI[0], m.CI[1]-m.Mean) <= 1e-9*m.halfWidth()
 }
 
 func (m Measure) halfWidth() float64 { return (m.CI[1] - m.CI[0]) / 2 }
@@ -106,6 +114,14 @@ func (m Measure) String() string {
 		return Plain(m.Mean, 1e-11*m.Scale)
 	}
 	mean, below, above := Fixed(m.Mean, decimals), Fixed(m.Mean-m.CI[0], decimals), Fixed(m.CI[1]-m.Mean, decimals)
+	if m.isAtAnEnd() {
+		mean = Plain(m.Mean, 0)
+		if m.Mean-m.CI[0] < m.CI[1]-m.Mean {
+			below = "0"
+		} else {
+			above = "0"
+		}
+	}
 	if math.Abs(m.CI[0]+m.CI[1]-2*m.Mean) > 0.1*m.halfWidth() { // as Wilson's is, near 0 and 1
 		return fmt.Sprintf("%s -%s +%s", mean, below, above)
 	}

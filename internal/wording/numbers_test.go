@@ -15,7 +15,7 @@ func TestMeansAreRoundedToTheirIntervals(t *testing.T) {
 		{around(1.23456e20, 3e18), "1.235e+20 ± 3.0e+18"},
 		{around(9, 0), "9"},
 		{around(-6748777.45142, 1e-9), "-6,748,777.45"},
-		{Measure{Mean: 1, CI: &[2]float64{0.963, 1}}.String(), "1.000 -0.037 +0.000"},
+		{Measure{Mean: 1, CI: &[2]float64{0.963, 1}}.String(), "1 -0.037 +0"},
 		{Measure{1e-13, &[2]float64{-1e-13, 3e-13}, 5000}.String(), "0"},
 		{Plain(6892.6158, 0.3), "6,892.6"},
 		{Plain(0.000123456789, 0), "0.000123457"},

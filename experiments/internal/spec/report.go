@@ -11,7 +11,7 @@ import (
 
 // reportTable is [report].
 type reportTable struct {
-	Labels *tree.Node `key:"labels" default:"{}" doc:"words to show for the names of metrics, policies, scenarios and swept keys"`
+	Labels *tree.Node `key:"labels" default:"{}" doc:"words to show for the names of metrics, series, policies, scenarios and swept keys"`
 	Charts []string   `key:"charts,optional,single" doc:"the metrics that get charts"`
 }
 
@@ -37,7 +37,8 @@ func (l *loader) readReport() *result.Presentation {
 }
 
 func (l *loader) readLabels(table *tree.Node, metrics []string) map[string]string {
-	names := slices.Concat(metrics, l.spec.cached[0].Runnable.PolicyNames())
+	first := l.spec.cached[0]
+	names := slices.Concat(metrics, result.SeriesNames(first.Series), first.Runnable.PolicyNames())
 	for _, scenario := range l.spec.grid.scenarios {
 		if scenario.Name != "" {
 			names = append(names, scenario.Name)
@@ -58,7 +59,7 @@ func (l *loader) readLabels(table *tree.Node, metrics []string) map[string]strin
 		// It is no error, since a flag may have taken the name away.
 		if !slices.Contains(names, label.Key) {
 			l.notices.Add(bind.Fault{Origin: value.Origin, Key: key,
-				Message: "names no metric, policy, scenario or swept key; " + spelling.Suggest(label.Key, names)})
+				Message: "names no metric, series, policy, scenario or swept key; " + spelling.Suggest(label.Key, names)})
 		}
 	}
 	return labels

@@ -24,7 +24,8 @@ type span struct {
 
 func (s *span) cover(values ...float64) {
 	for _, x := range values {
-		if x = bounded(x); !s.used {
+		x = bounded(x)
+		if !s.used {
 			*s = span{x, x, true}
 		}
 		s.low, s.high = min(s.low, x), max(s.high, x)
@@ -37,7 +38,7 @@ func (s *span) coverInterval(interval *[2]float64) {
 	}
 }
 
-// widened gives room to a span that is one value, or the rounding errors around one.
+// widened returns a wider span in place of one that has no width but for rounding errors.
 func (s span) widened() span {
 	size := max(math.Abs(s.low), math.Abs(s.high))
 	switch {
@@ -49,10 +50,12 @@ func (s span) widened() span {
 	return s
 }
 
+// A crowding reports whether the ticks' labels would touch if they were this share of the axis apart.
+type crowding func(ticks []plot.Tick, share float64) bool
+
 // scale sets an axis to cover the data, with as many ticks as fit its length.
 func scale(axis *plot.Axis, spec chart.Axis, data span, length vg.Length, vertical bool) {
 	const margin = 0.045
-	// crowded reports whether the labels would touch if ticks were this share of the axis apart.
 	crowded := func(ticks []plot.Tick, share float64) bool {
 		needed := 1.8 * textSize
 		for _, tick := range ticks {
@@ -63,7 +66,8 @@ func scale(axis *plot.Axis, spec chart.Axis, data span, length vg.Length, vertic
 		return length*vg.Length(share) < needed
 	}
 	data.cover(spec.Include...)
-	switch data = data.widened(); {
+	data = data.widened()
+	switch {
 	case len(spec.Names) > 0:
 		axis.Min, axis.Max = -0.5, float64(len(spec.Names))-0.5
 		axis.Tick.Marker = nameTicks(spec.Names, length, vertical)
@@ -83,7 +87,7 @@ func scale(axis *plot.Axis, spec chart.Axis, data span, length vg.Length, vertic
 
 // roundTicks are the closest multiples of 1, 2 or 5 times a power of ten that are not crowded,
 // unless that leaves fewer than two.
-func roundTicks(spec chart.Axis, low, high float64, crowded func([]plot.Tick, float64) bool) (ticks plot.ConstantTicks) {
+func roundTicks(spec chart.Axis, low, high float64, crowded crowding) (ticks plot.ConstantTicks) {
 	power := int(math.Floor(math.Log10((high - low) / 10)))
 	if spec.Whole && math.Floor(high) >= low {
 		power = max(power, 0)
@@ -98,7 +102,8 @@ func roundTicks(spec chart.Axis, low, high float64, crowded func([]plot.Tick, fl
 			if len(wider) < 2 && ticks != nil {
 				return ticks
 			}
-			if ticks = wider; len(ticks) <= 8 && !crowded(ticks, step/(high-low)) {
+			ticks = wider
+			if len(ticks) <= 8 && !crowded(ticks, step/(high-low)) {
 				return ticks
 			}
 		}
@@ -112,14 +117,15 @@ func tickLabel(x float64, decimals int, percent bool) string {
 	return strings.Replace(wording.Fixed(x, decimals), "-", "−", 1)
 }
 
-func logTicks(low, high float64, crowded func([]plot.Tick, float64) bool) (ticks plot.ConstantTicks) {
+func logTicks(low, high float64, crowded crowding) (ticks plot.ConstantTicks) {
 	decades := math.Log10(high / low)
 	for stride := 1; ; stride++ {
 		ticks = nil
 		for power := int(math.Floor(math.Log10(low))); math.Pow10(power) <= high; power += stride {
-			ticks = append(ticks, plot.Tick{Value: math.Pow10(power), Label: tickLabel(math.Pow10(power), -power, false)})
+			decade := math.Pow10(power)
+			ticks = append(ticks, plot.Tick{Value: decade, Label: tickLabel(decade, -power, false)})
 			for digit := 2.0; digit < 10 && decades < 6; digit++ {
-				tick := plot.Tick{Value: digit * math.Pow10(power)}
+				tick := plot.Tick{Value: digit * decade}
 				if digit == 3 && decades < 2.5 {
 					tick.Label = tickLabel(tick.Value, -power, false)
 				}

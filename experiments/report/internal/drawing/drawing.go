@@ -24,7 +24,7 @@ const (
 	axisHeight vg.Length = 28 // of the horizontal axis and its labels
 )
 
-// A layout is a chart on its way to a sheet.
+// A layout holds what is known of a chart while it is drawn onto a sheet.
 type layout struct {
 	chart.Chart
 	sheet  *Sheet
@@ -36,9 +36,9 @@ type layout struct {
 // Draw lays a chart out. Its title is left to the caption of whoever shows it.
 func Draw(c chart.Chart) *Sheet {
 	l := &layout{Chart: c, sheet: &Sheet{title: c.Title}}
-	l.survey()
+	l.collect()
 	legend := l.legend()
-	// The rows that the marks' labels take are not known before the axes are, so allow for a narrow plot.
+	// The plot's width is not known yet, so count the rows of the marks' labels for a narrow one.
 	_, markRows := l.markLabels(0.7 * Width)
 	head := legend.height() + vg.Length(markRows)*lineHeight
 	l.sheet.height = 2*margin + head + axisHeight
@@ -57,9 +57,9 @@ func Draw(c chart.Chart) *Sheet {
 	return l.sheet
 }
 
-// survey finds the names in the chart, and what its horizontal axis must cover.
-func (l *layout) survey() {
-	note := func(names []string, name string) []string {
+// collect finds the names in the chart, and what its horizontal axis must cover.
+func (l *layout) collect() {
+	withName := func(names []string, name string) []string {
 		if name == "" || slices.Contains(names, name) {
 			return names
 		}
@@ -70,14 +70,14 @@ func (l *layout) survey() {
 	}
 	for _, panel := range l.Panels {
 		for _, series := range panel.Series {
-			l.series = note(l.series, series.Name)
+			l.series = withName(l.series, series.Name)
 			for _, p := range series.Points {
 				l.x.cover(p.X)
 				l.x.coverInterval(p.XInterval)
 			}
 		}
 		for _, bar := range panel.Bars {
-			l.groups = note(l.groups, bar.Group)
+			l.groups = withName(l.groups, bar.Group)
 			l.x.cover(bar.From, bar.To)
 		}
 	}
@@ -110,7 +110,9 @@ type frame struct {
 }
 
 func (f frame) at(x, y float64) vg.Point {
-	within := func(axis *plot.Axis, value float64) float64 { return axis.Norm(min(max(value, axis.Min), axis.Max)) }
+	within := func(axis *plot.Axis, value float64) float64 {
+		return axis.Norm(min(max(value, axis.Min), axis.Max))
+	}
 	return vg.Point{X: f.X(within(&f.plot.X, x)), Y: f.Y(within(&f.plot.Y, y))}
 }
 
@@ -134,7 +136,8 @@ func (l *layout) drawPanels(page draw.Canvas) frame {
 			p.X.Tick.Marker = unlabelled{p.X.Tick.Marker}
 		}
 	}
-	right = plots[last].DataCanvas(draw.Crop(areas[last], left-plots[last].DataCanvas(areas[last]).Min.X, 0, 0, 0)).Max.X
+	indent := left - plots[last].DataCanvas(areas[last]).Min.X
+	right = plots[last].DataCanvas(draw.Crop(areas[last], indent, 0, 0, 0)).Max.X
 	frames := make([]frame, len(plots))
 	for i, p := range plots {
 		natural := p.DataCanvas(areas[i])
@@ -152,12 +155,13 @@ func (l *layout) drawPanels(page draw.Canvas) frame {
 	}
 	label := shorten(l.X.Label, textSize, page.Size().X)
 	middle := min(frames[last].Center().X, page.Max.X-widthOf(label, textSize)/2)
-	page.FillText(l.sheet.textStyle(textSize, ink, text.XCenter, text.YBottom), vg.Point{X: middle, Y: page.Min.Y + 1}, label)
+	style := l.sheet.textStyle(textSize, ink, text.XCenter, text.YBottom)
+	page.FillText(style, vg.Point{X: middle, Y: page.Min.Y + 1}, label)
 	return frames[0]
 }
 
-// blankFor has gonum leave room for an axis's label. It would not put those of stacked panels in
-// line, and it shrinks a logarithmic axis for one.
+// blankFor makes gonum leave room for an axis's label, which we draw ourselves. gonum would not align
+// the labels of stacked panels, and it shrinks a logarithmic axis that has one.
 func blankFor(label string) string {
 	if label == "" {
 		return ""
@@ -221,11 +225,13 @@ func (l *layout) markLabels(width vg.Length) (labels []markLabel, rows int) {
 		half := float64(widthOf(mark.Label, smallTextSize)/width)/2 + 0.01
 		middle := min(max(axis.Norm(bounded(mark.At)), half), 1-half)
 		row := slices.IndexFunc(taken[:], func(others []span) bool {
-			return !slices.ContainsFunc(others, func(o span) bool { return o.low < middle+half && middle-half < o.high })
+			touches := func(other span) bool { return other.low < middle+half && middle-half < other.high }
+			return !slices.ContainsFunc(others, touches)
 		})
 		if mark.Label != "" && row >= 0 {
 			taken[row] = append(taken[row], span{low: middle - half, high: middle + half})
-			labels, rows = append(labels, markLabel{mark, row}), max(rows, row+1)
+			labels = append(labels, markLabel{mark, row})
+			rows = max(rows, row+1)
 		}
 	}
 	return labels, rows
@@ -239,7 +245,9 @@ func (l *layout) drawMarkLabels(top frame, rows int) {
 		}
 		x, half := top.at(label.At, 0).X, widthOf(label.Label, smallTextSize)/2
 		y := top.Max.Y + 3 + vg.Length(label.row)*(lineHeight-2)
-		top.FillText(l.sheet.textStyle(smallTextSize, grey, text.XCenter, text.YBottom), vg.Point{X: min(max(x, top.Min.X+half-8), Width-margin-half), Y: y}, label.Label)
+		x = min(max(x, top.Min.X+half-8), Width-margin-half)
+		style := l.sheet.textStyle(smallTextSize, grey, text.XCenter, text.YBottom)
+		top.FillText(style, vg.Point{X: x, Y: y}, label.Label)
 	}
 }
 

@@ -20,7 +20,10 @@ import (
 func TestAPointLiesAtItsTicks(t *testing.T) {
 	for _, log := range []bool{false, true} {
 		line := chart.Series{Points: []chart.Point{{X: 1, Y: -40}, {X: 100, Y: 20}}}
-		sheet := Draw(chart.Chart{X: chart.Axis{Log: log}, Panels: []chart.Panel{{Series: []chart.Series{line}}, {Series: []chart.Series{line}}}})
+		sheet := Draw(chart.Chart{
+			X:      chart.Axis{Log: log},
+			Panels: []chart.Panel{{Series: []chart.Series{line}}, {Series: []chart.Series{line}}},
+		})
 		label := func(text string) vg.Point {
 			return sheet.texts[slices.IndexFunc(sheet.texts, func(p placedText) bool { return p.text == text })].at
 		}
@@ -43,24 +46,41 @@ func TestAPointLiesAtItsTicks(t *testing.T) {
 }
 
 func TestAnyChartIsDrawnOnItsSheet(t *testing.T) {
-	number := rapid.OneOf(rapid.Float64Range(-5, 5), rapid.Float64(), rapid.SampledFrom([]float64{0, 1, 1 + 1e-15, 1e-320, math.MaxFloat64, -math.MaxFloat64}))
+	number := rapid.OneOf(rapid.Float64Range(-5, 5), rapid.Float64(),
+		rapid.SampledFrom([]float64{0, 1, 1 + 1e-15, 1e-320, math.MaxFloat64, -math.MaxFloat64}))
 	pdfs := 0
 	rapid.Check(t, func(rt *rapid.T) {
-		x, word, flag := func() float64 { return number.Draw(rt, "x") }, func() string { return rapid.String().Draw(rt, "word") }, func() bool { return rapid.Bool().Draw(rt, "flag") }
+		x := func() float64 { return number.Draw(rt, "x") }
+		word := func() string { return rapid.String().Draw(rt, "word") }
+		flag := func() bool { return rapid.Bool().Draw(rt, "flag") }
 		few := func() int { return rapid.IntRange(0, 3).Draw(rt, "few") }
 		axis := func() chart.Axis {
-			return chart.Axis{Label: word(), Names: slices.Repeat([]string{word()}, few()/2*few()), Percent: flag(), Whole: flag(), Log: flag()}
+			return chart.Axis{
+				Label: word(), Names: slices.Repeat([]string{word()}, few()/2*few()), Percent: flag(), Whole: flag(),
+				Log: flag(),
+			}
 		}
 		c := chart.Chart{Title: word(), X: axis(), Marks: slices.Repeat([]chart.Mark{{At: x(), Label: word()}}, few())}
 		for range few() {
-			panel := chart.Panel{Y: axis(), Bars: slices.Repeat([]chart.Bar{{Row: few(), From: x(), To: x(), Group: word(), Hatch: word()}}, few()/2)}
+			panel := chart.Panel{
+				Y: axis(), Bars: slices.Repeat([]chart.Bar{
+					{Row: few(), From: x(), To: x(), Group: word(), Hatch: word()},
+				}, few()/2),
+			}
 			for range few() {
-				style := rapid.SampledFrom([]chart.Style{"", "unknown", chart.Steps, chart.Dots, chart.Joined, chart.Predicted}).Draw(rt, "style")
-				points := []chart.Point{{X: x(), Y: x(), YInterval: &[2]float64{x(), x()}}, {X: x(), Y: x(), AfterGap: flag()}, {X: x(), Y: x(), XInterval: &[2]float64{x(), x()}}}
+				style := rapid.SampledFrom([]chart.Style{
+					"", "unknown", chart.Steps, chart.Dots, chart.Joined, chart.Predicted,
+				}).Draw(rt, "style")
+				points := []chart.Point{
+					{X: x(), Y: x(), YInterval: &[2]float64{x(), x()}}, {X: x(), Y: x(), AfterGap: flag()},
+					{X: x(), Y: x(), XInterval: &[2]float64{x(), x()}},
+				}
 				panel.Series = append(panel.Series, chart.Series{Name: word(), Style: style, Points: points[:few()]})
 			}
 			if few() == 0 {
-				panel.Heat = &chart.Heat{Label: word(), Cells: []chart.Cell{{Value: x()}, {Column: few(), Row: few(), Value: x()}}[:few()%3]}
+				panel.Heat = &chart.Heat{
+					Label: word(), Cells: []chart.Cell{{Value: x()}, {Column: few(), Row: few(), Value: x()}}[:few()%3],
+				}
 			}
 			c.Panels = append(c.Panels, panel)
 		}
@@ -75,7 +95,8 @@ func TestAnyChartIsDrawnOnItsSheet(t *testing.T) {
 		if err := xml.Unmarshal([]byte(sheet.SVG()), new(struct{})); err != nil {
 			rt.Fatal(err)
 		}
-		if pdfs++; pdfs%10 == 0 {
+		pdfs++
+		if pdfs%10 == 0 {
 			if err := sheet.WritePDF(io.Discard); err != nil {
 				rt.Fatal(err)
 			}

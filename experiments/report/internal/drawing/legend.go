@@ -84,6 +84,11 @@ func (l *layout) entriesOf(panel chart.Panel) (entries []entry) {
 			last = append(last, entry{"hollow: predicted", 7, look.ring})
 		case series.Style == chart.Predicted:
 			last = append(last, entry{"predicted", 7, look.ring})
+		case series.Variant != "" && isShared(series, panel):
+			thin := draw.LineStyle{Color: grey, Width: look.line().Width}
+			last = append(last, entry{"thin: " + series.Variant, 16, func(c draw.Canvas, at vg.Point) {
+				c.StrokeLine2(thin, at.X-8, at.Y, at.X+8, at.Y)
+			}})
 		case series.Style == chart.Dots:
 			entries = append(entries, entry{series.Name, 5, look.dot})
 		default:
@@ -100,6 +105,17 @@ func (l *layout) entriesOf(panel chart.Panel) (entries []entry) {
 		}
 	}
 	return append(entries, last...)
+}
+
+// isShared reports whether one entry can stand for a series' variant: others have it too, and its name
+// is in the legend anyway.
+func isShared(series chart.Series, panel chart.Panel) bool {
+	othersHaveIt := slices.ContainsFunc(panel.Series, func(other chart.Series) bool {
+		return other.Name != series.Name && other.Variant == series.Variant
+	})
+	return othersHaveIt && slices.ContainsFunc(panel.Series, func(other chart.Series) bool {
+		return other.Name == series.Name && other.Variant == "" && len(other.Points) > 0
+	})
 }
 
 func (g legend) height() (h vg.Length) {

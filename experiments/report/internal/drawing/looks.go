@@ -62,7 +62,7 @@ func nth[T any](list []T, names []string, name string) T {
 
 func (l look) line() draw.LineStyle {
 	if l.thin {
-		return draw.LineStyle{Color: l.colour, Width: 0.4, Dashes: l.dashes}
+		return draw.LineStyle{Color: l.colour, Width: 0.5, Dashes: l.dashes}
 	}
 	return draw.LineStyle{Color: l.colour, Width: 1.1, Dashes: l.dashes}
 }

@@ -1,6 +1,7 @@
 package drawing
 
 import (
+	"cmp"
 	"image/color"
 	"slices"
 
@@ -123,27 +124,48 @@ func unbroken(series chart.Series) (runs [][]chart.Point) {
 	return runs
 }
 
-// drawBands outlines the bands once all are filled, so that one which lies under another still shows.
+// A band is the intervals along one unbroken run of a line.
+type band struct {
+	look         look
+	below, above []vg.Point
+	area         vg.Length
+}
+
+// drawBands fills the largest band first, and outlines them once all are filled, so that each shows.
 // They are opaque, since some journals refuse transparency.
 func (l *layout) drawBands(f frame, all []chart.Series) {
-	edges := make([][][]vg.Point, len(all))
-	for i, series := range all {
+	var bands []band
+	for _, series := range all {
 		for _, run := range unbroken(series) {
-			var below, above []vg.Point
-			for _, p := range run {
-				if p.YInterval != nil && isLine(series.Style) {
-					below = append(below, f.at(p.X, p.YInterval[0]))
-					above = append(above, f.at(p.X, p.YInterval[1]))
-				}
+			if isLine(series.Style) {
+				bands = append(bands, newBand(f, run, l.lookOf(series)))
 			}
-			slices.Reverse(above)
-			f.FillPolygon(l.lookOf(series).tint(0.18), slices.Concat(below, above))
-			edges[i] = append(edges[i], below, above)
 		}
 	}
-	for i, series := range all {
-		f.StrokeLines(draw.LineStyle{Color: l.lookOf(series).tint(0.45), Width: 0.3}, edges[i]...)
+	slices.SortStableFunc(bands, func(a, b band) int { return cmp.Compare(b.area, a.area) })
+	for _, b := range bands {
+		slices.Reverse(b.above)
+		f.FillPolygon(b.look.tint(0.15), slices.Concat(b.below, b.above))
 	}
+	for _, b := range bands {
+		f.StrokeLines(draw.LineStyle{Color: b.look.tint(0.45), Width: 0.3}, b.below, b.above)
+	}
+}
+
+func newBand(f frame, run []chart.Point, look look) band {
+	b := band{look: look}
+	for _, p := range run {
+		if p.YInterval == nil {
+			continue
+		}
+		low, high := f.at(p.X, p.YInterval[0]), f.at(p.X, p.YInterval[1])
+		if len(b.below) > 0 {
+			b.area += (high.Y - low.Y) * (low.X - b.below[len(b.below)-1].X)
+		}
+		b.below = append(b.below, low)
+		b.above = append(b.above, high)
+	}
+	return b
 }
 
 func drawSeries(f frame, series chart.Series, look look) {

@@ -14,13 +14,14 @@ import (
 
 // WritePDF writes the chart as one page of its own size, with the letters that it uses embedded.
 func (s *Sheet) WritePDF(w io.Writer) error {
-	doc := fpdf.NewCustom(&fpdf.InitType{UnitStr: "pt", Size: fpdf.SizeType{Wd: Width.Points(), Ht: s.height.Points()}})
+	size := fpdf.SizeType{Wd: Width.Points(), Ht: s.height.Points()}
+	doc := fpdf.NewCustom(&fpdf.InitType{UnitStr: "pt", Size: size})
 	// With fixed dates and order, the same chart gives the same bytes.
 	doc.SetCreationDate(time.Unix(0, 0).UTC())
 	doc.SetModificationDate(time.Unix(0, 0).UTC())
 	doc.SetCatalogSort(true)
 	doc.SetTitle(embeddable(s.title), true)
-	doc.AddUTF8FontFromBytes("LiberationSans", "", bytes.Clone(liberationsansregular.TTF)) // it writes to them
+	doc.AddUTF8FontFromBytes("LiberationSans", "", bytes.Clone(liberationsansregular.TTF)) // fpdf changes the bytes
 	doc.AddPage()
 	doc.SetLineJoinStyle("round")
 	for _, shape := range s.shapes {

@@ -42,7 +42,7 @@ type placedText struct {
 	upwards bool
 }
 
-// A canvas records onto a sheet. Only text is ever rotated, and that takes the way of [typesetter].
+// A canvas records onto a sheet. It ignores rotations, since only text is rotated, and a [typesetter] draws that.
 type canvas struct {
 	vg.Canvas // takes the calls that draw nothing
 	sheet     *Sheet
@@ -80,7 +80,8 @@ func (c *canvas) add(path vg.Path, p pen, filled bool) {
 				run = append(run, run[0])
 			}
 		case step.Type == vg.MoveComp && len(run) > 0:
-			last.runs, run = append(last.runs, run), []vg.Point{c.sheet.place(step.Pos)}
+			last.runs = append(last.runs, run)
+			run = []vg.Point{c.sheet.place(step.Pos)}
 		default:
 			run = append(run, c.sheet.place(step.Pos))
 		}

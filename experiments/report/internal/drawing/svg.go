@@ -13,8 +13,10 @@ import (
 // SVG returns the chart as an element that serves both inside a page and as a file.
 func (s *Sheet) SVG() string {
 	var b strings.Builder
-	fmt.Fprintf(&b, `<svg xmlns="http://www.w3.org/2000/svg" role="img" width="%[1]spt" height="%[2]spt" viewBox="0 0 %[1]s %[2]s" `+
-		`font-family="Liberation Sans,Arial,Helvetica,sans-serif" font-size="%s" stroke-linejoin="round"><title>%s</title>`+"\n",
+	fmt.Fprintf(&b, `<svg xmlns="http://www.w3.org/2000/svg" role="img" `+
+		`width="%[1]spt" height="%[2]spt" viewBox="0 0 %[1]s %[2]s" `+
+		`font-family="Liberation Sans,Arial,Helvetica,sans-serif" font-size="%s" stroke-linejoin="round">`+
+		"<title>%s</title>\n",
 		number(Width), number(s.height), number(textSize), html.EscapeString(oneLine(s.title)))
 	for _, shape := range s.shapes {
 		if shape.filled {

@@ -50,7 +50,8 @@ func oneLine(s string) string {
 
 // shorten cuts out the middle of a text that is too wide, since names tend to differ at their ends.
 func shorten(s string, size, room vg.Length) string {
-	if s = oneLine(s); widthOf(s, size) <= room {
+	s = oneLine(s)
+	if widthOf(s, size) <= room {
 		return s
 	}
 	var letters []string
@@ -66,7 +67,8 @@ func shorten(s string, size, room vg.Length) string {
 	return "…"
 }
 
-// A typesetter puts gonum's texts on a sheet with their alignment, which holds in any font.
+// A typesetter puts gonum's texts on a sheet. It keeps each one's alignment instead of working out where it
+// starts, so that it stays in place in whatever font the reader has.
 type typesetter struct {
 	text.Plain
 	sheet *Sheet
@@ -94,9 +96,13 @@ func (t typesetter) Draw(_ vg.Canvas, s string, style text.Style, at vg.Point) {
 	} else {
 		at.Y += drop
 	}
-	t.sheet.texts = append(t.sheet.texts, placedText{s, t.sheet.place(at), -float64(style.XAlign), style.Font.Size, rgba(style.Color), upwards})
+	t.sheet.texts = append(t.sheet.texts, placedText{
+		text: s, at: t.sheet.place(at), align: -float64(style.XAlign),
+		size: style.Font.Size, colour: rgba(style.Color), upwards: upwards,
+	})
 }
 
 func (s *Sheet) textStyle(size vg.Length, colour color.Color, x text.XAlignment, y text.YAlignment) text.Style {
-	return text.Style{Font: font.From(sans, size), Color: colour, XAlign: x, YAlign: y, Handler: typesetter{text.Plain{Fonts: font.DefaultCache}, s}}
+	handler := typesetter{text.Plain{Fonts: font.DefaultCache}, s}
+	return text.Style{Font: font.From(sans, size), Color: colour, XAlign: x, YAlign: y, Handler: handler}
 }

@@ -65,8 +65,8 @@ func subjectTo(scenarios []experiments.ScenarioResult) string {
 	return ""
 }
 
-// Judged returns the first constraint on which a policy has that verdict.
-func Judged(s *experiments.ScenarioResult, policy *experiments.PolicyResult,
+// judged returns the first constraint on which a policy has that verdict.
+func judged(s *experiments.ScenarioResult, policy *experiments.PolicyResult,
 	meets experiments.Meets) (experiments.Constraint, bool) {
 	for _, constraint := range Constraints(s) {
 		if result.Judge(constraint, policy.Metrics[constraint.Metric].CI) == meets {
@@ -74,6 +74,23 @@ func Judged(s *experiments.ScenarioResult, policy *experiments.PolicyResult,
 		}
 	}
 	return experiments.Constraint{}, false
+}
+
+// BindingMetric returns the first metric whose constraint some policy breaks, or else may break.
+// It passes over the one that is shown anyway.
+func BindingMetric(scenarios []experiments.ScenarioResult, shown experiments.Metric) (experiments.Metric, bool) {
+	for _, verdict := range []experiments.Meets{experiments.No, experiments.Unclear} {
+		for i := range scenarios {
+			s := &scenarios[i]
+			for j := range s.Policies {
+				constraint, found := judged(s, &s.Policies[j], verdict)
+				if found && constraint.Metric != shown.Name {
+					return metricNamed(s, constraint.Metric), true
+				}
+			}
+		}
+	}
+	return experiments.Metric{}, false
 }
 
 // measured gives a policy's mean of a constrained metric, as in "on_time of 0.55 ± 0.02".
@@ -120,7 +137,7 @@ func noneAllowed(scenarios []experiments.ScenarioResult) string {
 	closest := slices.MinFunc(first.Policies, func(a, b experiments.PolicyResult) int {
 		return cmp.Compare(excess(first, &a), excess(first, &b))
 	})
-	broken, _ := Judged(first, &closest, experiments.No)
+	broken, _ := judged(first, &closest, experiments.No)
 	has := measured(&closest, broken)
 	switch alone := len(first.Policies) == 1; {
 	case alone && len(scenarios) == 1:
@@ -156,8 +173,9 @@ func doubtfulWinners(scenarios []experiments.ScenarioResult) string {
 		if best == nil || best.Meets != experiments.Unclear {
 			return ""
 		}
-		doubtful, _ := Judged(s, best, experiments.Unclear)
-		text := fmt.Sprintf("it is unclear whether %s meets %s, with %s", best.Name, Limit(doubtful), measured(best, doubtful))
+		doubtful, _ := judged(s, best, experiments.Unclear)
+		text := fmt.Sprintf("it is unclear whether %s meets %s, with %s", best.Name, Limit(doubtful),
+			measured(best, doubtful))
 		if sure := bestThatMeets(s); sure != nil {
 			text += " (the best that surely does is " + sure.Name + ")"
 		}
@@ -210,17 +228,19 @@ func ruledOut(scenarios []experiments.ScenarioResult) string {
 	if len(scenarios) == 1 {
 		return ruledOutOfOne(&scenarios[0], names)
 	}
-	kept, _ := mostFrequent(names, func(name string) int { return counts[name] })
-	var sentences []string
-	for _, name := range kept {
-		s := firstIn[name]
-		sentences = append(sentences, fmt.Sprintf("%s is ruled out in %s: in %s it %s.",
-			name, outOf(counts[name], len(scenarios)), scenarioName(s.Name), breach(s, s.Policy(name))))
+	// The policy that is ruled out most often stands for the others.
+	slices.SortStableFunc(names, func(a, b string) int { return counts[b] - counts[a] })
+	most, s := counts[names[0]], firstIn[names[0]]
+	where, example := outOf(most, len(scenarios)), breach(s, s.Policy(names[0]))
+	if len(names) == 1 {
+		return fmt.Sprintf("%s is ruled out in %s: in %s it %s.", names[0], where, scenarioName(s.Name), example)
 	}
-	if len(kept) < len(names) {
-		sentences = append(sentences, fmt.Sprintf("So are %d other policies.", len(names)-len(kept)))
+	if least := counts[names[len(names)-1]]; least < most {
+		where = fmt.Sprintf("%s to %s of %s",
+			wording.Fixed(float64(least), 0), wording.Fixed(float64(most), 0), scenarioCount(len(scenarios)))
 	}
-	return strings.Join(sentences, " ")
+	return fmt.Sprintf("%s are each ruled out in %s. In %s, %s %s.",
+		someOf(names), where, scenarioName(s.Name), names[0], example)
 }
 
 // ruledOutOfOne is ruledOut for a single scenario. Of several policies it tells how the closest did.
@@ -231,12 +251,13 @@ func ruledOutOfOne(s *experiments.ScenarioResult, names []string) string {
 	if len(names) == 1 {
 		return fmt.Sprintf("%s is ruled out: it %s.", closest, breach(s, s.Policy(closest)))
 	}
-	return fmt.Sprintf("%s are ruled out. The closest, %s, %s.", someOf(names), closest, breach(s, s.Policy(closest)))
+	return fmt.Sprintf("%s are ruled out. Of these, %s comes nearest: it %s.",
+		someOf(names), closest, breach(s, s.Policy(closest)))
 }
 
 // breach tells of a policy's first broken constraint, as in "breaks wait ≤ 8, with 12.1 ± 0.3".
 func breach(s *experiments.ScenarioResult, policy *experiments.PolicyResult) string {
-	broken, _ := Judged(s, policy, experiments.No)
+	broken, _ := judged(s, policy, experiments.No)
 	text := fmt.Sprintf("breaks %s, with %s", Limit(broken), Simulated(policy.Metrics[broken.Metric]))
 	if best := s.Policy(Best(s)); best != nil && Badness(s, policy) < Badness(s, best) {
 		text += ", though it is ahead on " + Goal(s).Name
@@ -284,7 +305,9 @@ func targets(scenarios []experiments.ScenarioResult) (sentences []string) {
 }
 
 func newTargetRecord(policy string) *targetRecord {
-	return &targetRecord{policy, map[experiments.Meets]int{}, map[experiments.Meets]string{}, map[experiments.Meets]string{}}
+	return &targetRecord{
+		policy, map[experiments.Meets]int{}, map[experiments.Meets]string{}, map[experiments.Meets]string{},
+	}
 }
 
 func (r *targetRecord) add(scenario string, policy *experiments.PolicyResult) {

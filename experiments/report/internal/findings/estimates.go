@@ -8,7 +8,8 @@ import (
 	"github.com/plansim/plansim/internal/wording"
 )
 
-// Predicted shows a prediction, or is "". It rounds as the simulated mean is rounded, so that the two can be read together.
+// Predicted shows a prediction, or is "". It rounds as the simulated mean is rounded, so that the two can be read
+// together.
 func Predicted(e experiments.Estimate) string {
 	if e.Analytic == nil {
 		return ""

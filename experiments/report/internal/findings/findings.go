@@ -26,7 +26,7 @@ func Header(r *experiments.Results) string {
 func Objective(r *experiments.Results) string {
 	first := &r.Scenarios[0]
 	verb := map[experiments.Direction]string{experiments.Lower: "minimise", experiments.Higher: "maximise"}
-	goal, stated := Goal(first), first.Selection != nil || (first.Objective != nil && !first.Objective.Implied)
+	goal, stated := Goal(first), isStated(first)
 	compares := r.Replications > 0 && (len(first.Policies) > 1 || len(Constraints(first)) > 0)
 	if goal.Better == "" || !(stated || compares) {
 		return ""
@@ -41,6 +41,11 @@ func Objective(r *experiments.Results) string {
 	return "Objective: " + text + "."
 }
 
+// isStated reports whether the file says what counts as best.
+func isStated(s *experiments.ScenarioResult) bool {
+	return s.Selection != nil || (s.Objective != nil && !s.Objective.Implied)
+}
+
 // Sentences say which policy won, by how much, who broke a constraint or missed a target, and
 // whether theory and simulation agree. The most important comes first.
 func Sentences(r *experiments.Results) []string {
@@ -48,12 +53,15 @@ func Sentences(r *experiments.Results) []string {
 		return nil
 	}
 	scenarios := r.Scenarios
-	answer := cmp.Or(selections(scenarios), winners(scenarios))
+	answer, swept := cmp.Or(selections(scenarios), winners(scenarios)), bestSwept(r)
+	if answer == "" && len(scenarios[0].Policies) == 1 && isStated(&scenarios[0]) {
+		answer, swept = swept, "" // the sweep's points are all that there is to choose from
+	}
 	all := []string{answer, noneAllowed(scenarios)}
 	if answer == "" {
 		all = append(all, outcomes(scenarios))
 	}
-	all = append(all, doubtfulWinners(scenarios), ruledOut(scenarios), caveats(scenarios), bestSwept(r))
+	all = append(all, doubtfulWinners(scenarios), ruledOut(scenarios), caveats(scenarios), swept)
 	all = append(all, shortfalls(scenarios)...)
 	all = append(all, targets(scenarios)...)
 	all = append(all, precisions(scenarios), agreement(r), inexactness(r))
@@ -124,7 +132,10 @@ func outcomes(scenarios []experiments.ScenarioResult) string {
 		return ""
 	}
 	describe := func(f finding) string {
-		text := meanInUnit(f.Estimate, goal) + " under " + f.policy
+		text := meanInUnit(f.Estimate, goal)
+		if len(scenarios) == 1 || len(scenarios[0].Policies) > 1 {
+			text += " under " + f.policy
+		}
 		if len(scenarios) > 1 {
 			text += " in " + scenarioName(f.scenario)
 		}

@@ -125,7 +125,8 @@ func shortfalls(scenarios []experiments.ScenarioResult) (sentences []string) {
 
 // causes lists the losses, the largest first, and then the gains.
 func (f Shortfall) causes() string {
-	parts := slices.SortedStableFunc(slices.Values(f.Parts), func(a, b Part) int { return cmp.Compare(b.Amount, a.Amount) })
+	parts := slices.SortedStableFunc(slices.Values(f.Parts),
+		func(a, b Part) int { return cmp.Compare(b.Amount, a.Amount) })
 	var losses, gains []string
 	for _, part := range parts {
 		switch {

@@ -28,6 +28,8 @@ type sweep struct {
 	scenario string // "" if the file has none
 	points   int
 	choices  []sweptChoice
+	// Of those after the best, equal have its very mean, and near have an interval that overlaps its own.
+	equal, near []sweptChoice
 }
 
 // bestSwept names the best values of what was swept, in each of the file's first few scenarios.
@@ -51,6 +53,13 @@ func bestSwept(r *experiments.Results) string {
 		if policy != nil && Goal(s).Name == goal.Name {
 			current.choices = append(current.choices, sweptChoice{s, policy, values})
 		}
+	}
+	for _, one := range sweeps {
+		one.rank()
+	}
+	if len(sweeps) > 1 && haveOneClearBest(sweeps) {
+		return fmt.Sprintf("Over the sweep, %s is %s at %s, in %s of the file.", goal.Name,
+			extreme(goal, sweeps[0].choices[0].scenario), sweeps[0].choices[0].values, outOf(len(sweeps), len(sweeps)))
 	}
 	var sentences []string
 	for _, one := range sweeps[:min(most, len(sweeps))] {
@@ -106,7 +115,8 @@ func affects(key string, s *experiments.ScenarioResult, index int, report *exper
 		return true
 	}
 	for end, letter := range path { // a name may have dots too
-		if letter == '.' && (path[:end] == strconv.Itoa(index+1) || report.Label(path[:end]) == s.Policies[index].Name) {
+		if letter == '.' && (path[:end] == strconv.Itoa(index+1) ||
+			report.Label(path[:end]) == s.Policies[index].Name) {
 			return true
 		}
 	}
@@ -130,10 +140,42 @@ func bestAt(s *experiments.ScenarioResult, keys []Swept,
 	return best
 }
 
-func (w *sweep) sentence(goal experiments.Metric) string {
+// rank puts the best choice first, and finds those that cannot be told from it.
+func (w *sweep) rank() {
 	slices.SortStableFunc(w.choices, func(a, b sweptChoice) int {
 		return cmp.Compare(Badness(a.scenario, a.policy), Badness(b.scenario, b.policy))
 	})
+	for i := 1; i < len(w.choices); i++ {
+		best, other := w.choices[0].estimate(), w.choices[i].estimate()
+		if *other.Mean == *best.Mean {
+			w.equal = append(w.equal, w.choices[i])
+		} else if overlap(best.CI, other.CI) {
+			w.near = append(w.near, w.choices[i])
+		}
+	}
+}
+
+// haveOneClearBest reports whether the same values are best in all sweeps, beyond any doubt.
+func haveOneClearBest(sweeps []*sweep) bool {
+	return !slices.ContainsFunc(sweeps, func(w *sweep) bool {
+		return w.points < 2 || len(w.choices) == 0 || len(w.equal)+len(w.near) > 0 ||
+			w.choices[0].policy.Meets == experiments.Unclear || w.choices[0].values != sweeps[0].choices[0].values
+	})
+}
+
+// extreme says which end of the goal is best, as in "lowest within the constraints".
+func extreme(goal experiments.Metric, s *experiments.ScenarioResult) string {
+	text := "lowest"
+	if goal.Better == experiments.Higher {
+		text = "highest"
+	}
+	if len(Constraints(s)) > 0 {
+		text += " within the constraints"
+	}
+	return text
+}
+
+func (w *sweep) sentence(goal experiments.Metric) string {
 	best, opening := w.choices[0], "Over the sweep"
 	if w.scenario != "" {
 		opening += " in " + scenarioName(w.scenario)
@@ -142,33 +184,19 @@ func (w *sweep) sentence(goal experiments.Metric) string {
 	if len(best.scenario.Policies) > 1 {
 		outcome += " under " + best.policy.Name
 	}
-	var equal, near []sweptChoice
-	for _, other := range w.choices[1:] {
-		if *other.estimate().Mean == *best.estimate().Mean {
-			equal = append(equal, other)
-		} else if overlap(best.estimate().CI, other.estimate().CI) {
-			near = append(near, other)
-		}
-	}
-	if len(equal)+1 == w.points {
+	if len(w.equal)+1 == w.points {
 		return fmt.Sprintf("%s, the best %s is the same throughout: %s.", opening, goal.Name, outcome)
 	}
-	extreme := "lowest"
-	if goal.Better == experiments.Higher {
-		extreme = "highest"
-	}
-	if len(Constraints(best.scenario)) > 0 {
-		extreme += " within the constraints"
-	}
-	text := fmt.Sprintf("%s, %s is %s at %s: %s", opening, goal.Name, extreme, best.values, outcome)
+	text := fmt.Sprintf("%s, %s is %s at %s: %s", opening, goal.Name, extreme(goal, best.scenario), best.values,
+		outcome)
 	if best.policy.Meets == experiments.Unclear {
 		text += ", where it is unclear whether they are met"
 	}
 	switch {
-	case len(equal) > 0:
-		text += "; it is the same at " + somePoints(equal)
-	case len(near) > 0:
-		text += "; its interval overlaps that at " + somePoints(near)
+	case len(w.equal) > 0:
+		text += "; it is the same at " + somePoints(w.equal)
+	case len(w.near) > 0:
+		text += "; its interval overlaps that at " + somePoints(w.near)
 	}
 	return text + "."
 }

@@ -40,13 +40,17 @@ func Overview(scenarios []experiments.ScenarioResult) wording.Table {
 	return t
 }
 
-// addConstrained puts the first constrained metric before the overview's last column. With one policy there is room.
+// addConstrained puts one constrained metric before the overview's last column, the binding one if any is.
+// With one policy there is room.
 func addConstrained(t *wording.Table, scenarios []experiments.ScenarioResult) {
 	constraints := Constraints(&scenarios[0])
 	if len(constraints) == 0 {
 		return
 	}
 	metric, last := constraints[0].Metric, len(t.Columns)-1
+	if binding, found := BindingMetric(scenarios, Goal(&scenarios[0])); found {
+		metric = binding.Name
+	}
 	t.Columns = slices.Insert(t.Columns, last, wording.Column{Title: metric, Numeric: true})
 	for i := range scenarios {
 		t.Rows[i] = slices.Insert(t.Rows[i], last, Simulated(scenarios[i].Policies[0].Metrics[metric]))
@@ -186,7 +190,8 @@ func quantileTable(s *experiments.ScenarioResult, metric experiments.Metric) wor
 		t.Columns = append(t.Columns, wording.Column{Title: percent + "%", Numeric: true})
 	}
 	whole := !slices.ContainsFunc(s.Policies, func(p experiments.PolicyResult) bool {
-		return slices.ContainsFunc(percents, func(percent string) bool { return math.Mod(p.Metrics[metric.Name].Quantiles[percent], 1) != 0 })
+		return slices.ContainsFunc(percents,
+			func(percent string) bool { return math.Mod(p.Metrics[metric.Name].Quantiles[percent], 1) != 0 })
 	})
 	if whole {
 		decimals = min(decimals, 0)
@@ -233,7 +238,8 @@ func roundest(curve []experiments.CurvePoint) []experiments.CurvePoint {
 	if len(curve) <= 2*fits {
 		stride = 2
 	}
-	return slices.DeleteFunc(slices.Clone(curve), func(p experiments.CurvePoint) bool { return math.Mod(math.Round(p.AtMost/step), stride) != 0 })
+	return slices.DeleteFunc(slices.Clone(curve),
+		func(p experiments.CurvePoint) bool { return math.Mod(math.Round(p.AtMost/step), stride) != 0 })
 }
 
 // likelihood is a share in whole percent that never rounds to a certainty.

@@ -70,12 +70,13 @@ func winners(scenarios []experiments.ScenarioResult) string {
 		return winnerOf(scenarios)
 	}
 	var names, clauses []string
-	wins, ties, unclear := map[string]winCount{}, 0, 0
+	var ties []string // who tied, in each scenario with a tie
+	wins, unclear := map[string]winCount{}, 0
 	for i := range scenarios {
 		switch s := &scenarios[i]; {
 		case s.Winner == nil:
 		case !s.Winner.Unopposed && isTie(s):
-			ties++
+			ties = append(ties, tied(s))
 		case !s.Winner.Clear:
 			unclear++
 		default:
@@ -96,18 +97,24 @@ func winners(scenarios []experiments.ScenarioResult) string {
 		count := wins[name]
 		clauses = append(clauses, name+" wins "+outOf(count.total(), len(scenarios))+count.margins()+".")
 	}
-	if clauses != nil {
-		clauses[0] = "On " + goalNames(scenarios) + subjectTo(scenarios) + ", " + clauses[0]
-	}
 	if others > 0 {
 		clauses = append(clauses, fmt.Sprintf("Other policies win %s.", outOf(others, len(scenarios))))
 	}
-	if ties > 0 {
-		clauses = append(clauses, fmt.Sprintf("The best policies tie in %s.", outOf(ties, len(scenarios))))
+	if len(ties) > 0 {
+		who := ties[0]
+		if slices.ContainsFunc(ties, func(other string) bool { return other != who }) {
+			who = "Several policies"
+		}
+		clauses = append(clauses, fmt.Sprintf("%s tie for best in %s.", who, outOf(len(ties), len(scenarios))))
 	}
 	if unclear > 0 {
 		clauses = append(clauses, fmt.Sprintf("There is no clear winner in %s.", outOf(unclear, len(scenarios))))
 	}
+	if clauses == nil {
+		return ""
+	}
+	opening := strings.NewReplacer("Several policies tie", "several policies tie", "There is no", "there is no")
+	clauses[0] = "On " + goalNames(scenarios) + subjectTo(scenarios) + ", " + opening.Replace(clauses[0])
 	return strings.Join(clauses, " ")
 }
 
@@ -154,7 +161,7 @@ func winnerOf(one []experiments.ScenarioResult) string {
 	case win.Clear:
 		return fmt.Sprintf("%s wins on %s, ahead of %s by %s.", win.Policy, on, win.Baseline, margin)
 	case isTie(s):
-		return fmt.Sprintf("%s tie on %s.", tied(s), on)
+		return fmt.Sprintf("%s tie on %s.%s", tied(s), on, nextAfterTie(s))
 	default:
 		return fmt.Sprintf("There is no clear winner on %s: %s is ahead of %s by %s. More replications may settle it.",
 			on, win.Policy, win.Baseline, margin)
@@ -173,7 +180,23 @@ func tied(s *experiments.ScenarioResult) string {
 	return someOf(names)
 }
 
-// firstAndLikewise gives what tell says of the first scenario of which it says anything, and counts the others.
+// nextAfterTie is a sentence on the best allowed policy outside a tie, after a space, if there is one.
+func nextAfterTie(s *experiments.ScenarioResult) string {
+	winner, goal := s.Policy(s.Winner.Policy), Goal(s)
+	others := slices.DeleteFunc(allowed(s), func(p *experiments.PolicyResult) bool {
+		return p.Name == s.Winner.Baseline || Badness(s, p) <= Badness(s, winner) || math.IsInf(Badness(s, p), 1)
+	})
+	if len(others) == 0 {
+		return ""
+	}
+	next := slices.MinFunc(others, func(a, b *experiments.PolicyResult) int {
+		return cmp.Compare(Badness(s, a), Badness(s, b))
+	})
+	return fmt.Sprintf(" They have %s, and the next, %s, has %s.",
+		meanInUnit(estimateOf(s, winner.Name), goal), next.Name, Simulated(estimateOf(s, next.Name)))
+}
+
+// firstAndLikewise returns tell's text for the first scenario that has one, and counts the others that do.
 func firstAndLikewise(scenarios []experiments.ScenarioResult, tell func(*experiments.ScenarioResult) string) string {
 	first, others := "", 0
 	for i := range scenarios {

@@ -103,5 +103,6 @@ func Number(text string) string {
 		return digits
 	}
 	sign := strings.TrimPrefix(exponent[:1], "+")
-	return digits + `\times10^{` + sign + strings.TrimLeft(exponent[1:len(exponent)-1], "0") + exponent[len(exponent)-1:] + "}"
+	return digits + `\times10^{` + sign + strings.TrimLeft(exponent[1:len(exponent)-1], "0") +
+		exponent[len(exponent)-1:] + "}"
 }
