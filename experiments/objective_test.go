@@ -129,6 +129,7 @@ func TestTheFindingsNameTheBestSweptValue(t *testing.T) {
 			`at policy.direct.detour=0.101: .* overlaps that at policy.direct.detour=0.1\.`,
 		"deadline = [1, 2, 3]":           `at deadline=2: [^;]* under river; it is the same at deadline=3\.`,
 		"policy.park.bias = [1, 1.0001]": "the best time is the same throughout",
+		"deadline = [1, 2]\n[[scenario]]\nname = 'a'\n[[scenario]]\nname = 'b'": "at deadline=2, in both scenarios",
 		"deadline = [1, 2]\n[[scenario]]\nname = 'a'": "Over the sweep in a, " +
 			"time is highest within the constraints at deadline=2",
 	} {
