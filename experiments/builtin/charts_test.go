@@ -67,7 +67,7 @@ func TestTheCashFlowEndsAtThePlansGain(t *testing.T) {
 	if err := json.Unmarshal(policy.Plan, &plan); err != nil {
 		t.Fatal(err)
 	}
-	gain := policy.Charts[1].Panels[1].Series[0].Points
+	gain := policy.Charts[1].Panels[0].Series[0].Points
 	if last := gain[len(gain)-1].Y; gain[0].Y != 0 || math.Abs(last-(plan.NPV-plan.AsIs)) > 0.01 {
 		t.Errorf("the gain runs from %v to %v, but the plan has %+v", gain[0].Y, last, plan)
 	}

@@ -18,7 +18,17 @@ func releasesCharts(
 	if !ok || len(plan.Releases) == 0 { // the business as it is appears in the others' charts
 		return nil, nil
 	}
-	charts := []chart.Chart{releasesRoadmap(&plan), releasesCashFlow(&plan)}
+	payments, name := plan.CashFlow, ""
+	if plan.WorkAhead != nil {
+		payments = plan.WorkAhead.CashFlow
+	}
+	if policy.Assumes {
+		name = string(experiments.Assumed)
+	}
+	charts := []chart.Chart{
+		releasesRoadmap(&plan), releasesGain(payments, plan.AsIsCashFlow, name),
+		releasesCashFlow(payments, plan.AsIsCashFlow),
+	}
 	if s := plan.Sensitivity; s != nil {
 		charts = append(charts, releasesSensitivity(s))
 	}
@@ -42,61 +52,83 @@ func releasesRoadmap(plan *milp.Plan) chart.Chart {
 			features.Y.Names = append(features.Y.Names, name)
 		}
 	}
-	costs := chart.Points(2*len(plan.Periods), func(i int) (x, y float64) {
-		period := plan.Periods[i/2]
-		return float64([]int{period.FirstDay - 1, period.LastDay}[i%2]), period.CostPerDay
-	})
 	c := chart.Chart{
-		Title: "The release plan", Caption: "When each feature is built, and what the business then costs to run. " +
+		Title: "The release plan", X: chart.Axis{Label: "day", Whole: true}, Marks: marks,
+		Caption: "When each feature is built, and what the business then costs or earns. " +
 			"Dashed lines are the releases.",
-		X: chart.Axis{Label: "day", Whole: true}, Marks: marks,
-		Panels: []chart.Panel{
-			features, {
-				Y: chart.Axis{Label: "cost per day", Include: []float64{0}}, Series: []chart.Series{{Points: costs}},
-			},
-		},
 	}
-	if count == 0 {
-		c.Panels, c.Caption = c.Panels[1:], "No feature is built. "+c.Caption
+	if count > 0 {
+		c.Panels = append(c.Panels, features)
+	} else {
+		c.Caption = "No feature is built. " + c.Caption
+	}
+	if len(plan.Configurations[0]) > 0 {
+		c.Panels = append(c.Panels, releasesByDay(plan, "cost per day", func(p milp.Period) float64 {
+			return p.CostPerDay
+		}))
+	}
+	if len(plan.Configurations[0]) == 0 || plan.Periods[len(plan.Periods)-1].ValuePerDay > 0 {
+		c.Panels = append(c.Panels, releasesByDay(plan, "value per day", func(p milp.Period) float64 {
+			return p.ValuePerDay
+		}))
 	}
 	return c
 }
 
-func releasesCashFlow(plan *milp.Plan) chart.Chart {
+func releasesByDay(plan *milp.Plan, label string, amount func(milp.Period) float64) chart.Panel {
+	points := chart.Points(2*len(plan.Periods), func(i int) (x, y float64) {
+		period := plan.Periods[i/2]
+		if i%2 == 0 {
+			return float64(period.FirstDay - 1), amount(period)
+		}
+		return float64(period.LastDay), amount(period)
+	})
+	return chart.Panel{Y: chart.Axis{Label: label, Include: []float64{0}}, Series: []chart.Series{{Points: points}}}
+}
+
+func releasesCashFlow(planned, asIs []milp.Payment) chart.Chart {
 	paid := func(name string, payments []milp.Payment, amount func(milp.Payment) float64) chart.Series {
+		series := chart.Series{Name: name, Style: chart.Steps}
 		total := 0.0
-		return chart.Series{Name: name, Style: chart.Steps,
-			Points: chart.Points(len(payments)+1, func(i int) (x, y float64) {
-				if i == 0 {
-					return 0, 0
-				}
-				total -= amount(payments[i-1])
-				return float64(payments[i-1].Day), total
-			})}
+		series.Points = chart.Points(len(payments)+1, func(i int) (x, y float64) {
+			if i == 0 {
+				return 0, 0
+			}
+			total -= amount(payments[i-1])
+			return float64(payments[i-1].Day), total
+		})
+		return series
 	}
 	business := func(p milp.Payment) float64 { return p.Business }
-	spending := chart.Panel{Y: chart.Axis{Label: "paid so far"}, Series: []chart.Series{
-		paid("business", plan.CashFlow, business),
-		paid("software and resources", plan.CashFlow, func(p milp.Payment) float64 { return p.Software + p.Resources }),
-		paid("business as it is", plan.AsIsCashFlow, business),
-	}}
+	return chart.Chart{
+		Title: "Cash flow", X: chart.Axis{Label: "day", Whole: true},
+		Caption: "The planned payments. Those of the business are less what its features earn.",
+		Panels: []chart.Panel{{Y: chart.Axis{Label: "paid so far"}, Series: []chart.Series{
+			paid("business", planned, business),
+			paid("software and resources", planned, func(p milp.Payment) float64 { return p.Software + p.Resources }),
+			paid("business as it is", asIs, business),
+		}}},
+	}
+}
 
+// releasesGain is one curve, so that the report overlays the policies.
+func releasesGain(planned, asIs []milp.Payment, name string) chart.Chart {
 	days := []int{0}
-	for _, payment := range slices.Concat(plan.CashFlow, plan.AsIsCashFlow) {
+	for _, payment := range slices.Concat(planned, asIs) {
 		days = append(days, payment.Day)
 	}
 	slices.Sort(days)
 	days = slices.Compact(days)
 	gain := chart.Points(len(days), func(i int) (x, y float64) {
-		return float64(days[i]), releasesNPVBy(plan.CashFlow, days[i]) - releasesNPVBy(plan.AsIsCashFlow, days[i])
+		return float64(days[i]), releasesNPVBy(planned, days[i]) - releasesNPVBy(asIs, days[i])
 	})
 	return chart.Chart{
-		Title: "Cash flow", X: chart.Axis{Label: "day", Whole: true},
-		Caption: "The planned payments. Below is their net present value so far, " +
-			"minus that of the business as it is. Above 0 the plan has paid off.",
-		Panels: []chart.Panel{spending, {
+		Title: "The promised gain", X: chart.Axis{Label: "day", Whole: true},
+		Caption: "The plan's net present value so far if all estimates hold, minus that of the business as it is. " +
+			"Above 0 the plan has paid off.",
+		Panels: []chart.Panel{{
 			Y: chart.Axis{Label: "gain in NPV"}, Levels: []chart.Mark{{At: 0}},
-			Series: []chart.Series{{Name: "gain in NPV", Style: chart.Steps, Points: gain}},
+			Series: []chart.Series{{Name: name, Style: chart.Steps, Points: gain}},
 		}},
 	}
 }

@@ -66,6 +66,7 @@ func TestAFaultInABacklogHasItsRow(t *testing.T) {
 		`backlog.csv:3: "b" has no size`:                       "a,1,,,\nb,,2,,\n",
 		`backlog.csv:3: the name "base" is taken`:              "a,1,,,\nbase,1,,,\n",
 		`backlog.csv:2: the value of "a" must be from 0`:       "a,1,-2,,\n",
+		`backlog.csv:2: the name "a\x1b" has a line break or`:  "a\x1b,1,,,\n",
 		`backlog.csv:3: has a size but no name`:                "a,1,,,\n,4,,,\n",
 		`backlog.csv:2: after of "a": unknown feature "bass"`:  "a,1,,bass,\n",
 		`backlog.csv:2: after of "a": the features form a`:     "a,1,,b,\nb,1,,a,\n",

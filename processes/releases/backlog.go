@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/plansim/plansim/internal/names"
+	"github.com/plansim/plansim/internal/wording"
 	"github.com/plansim/plansim/processes/input"
 )
 
@@ -125,11 +126,14 @@ func (t *table) readNames(taken map[string]bool) bool {
 		if taken[name] {
 			t.errorAt(row, "the name %q is taken; give each row its own", name)
 		}
+		if strings.ContainsFunc(name, wording.IsDisruptive) {
+			t.errorAt(row, "the name %q has a line break or a control character; remove it", name)
+		}
 		if name != "" {
 			taken[name] = true
 		}
 	}
-	return true
+	return len(t.report.Errors) == before
 }
 
 // texts returns a cell for each row.

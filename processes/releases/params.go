@@ -77,7 +77,6 @@ type Group struct {
 	Row string
 
 	features []int
-	place    string // in a data file, if it is from one
 }
 
 // Development describes the team (A8).

@@ -11,7 +11,7 @@ import (
 )
 
 // startLate starts a project at time 1,000, beside a process that never ends, and runs until it is finished.
-func startLate(t *testing.T, sim *engine.Simulation, p *Params, policy Policy, options Options) *Run {
+func startLate(t *testing.T, sim *engine.Simulation, p *Params, options Options) *Run {
 	t.Helper()
 	t.Cleanup(sim.Close)
 	sim.Spawn("neighbour", func(p *engine.Process) {
@@ -21,7 +21,7 @@ func startLate(t *testing.T, sim *engine.Simulation, p *Params, policy Policy, o
 	if err := sim.RunUntil(t.Context(), 1000); err != nil {
 		t.Fatal(err)
 	}
-	run, err := Start(sim, random.NewSource(1, 1), checked(t, p), policy, options)
+	run, err := Start(sim, random.NewSource(1, 1), checked(t, p), eager{}, options)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -40,7 +40,7 @@ func TestAProjectStartedLaterGoesAsItDoesAlone(t *testing.T) {
 			t.Fatal(err)
 		}
 		sim := engine.New()
-		run := startLate(t, sim, p, eager{}, Options{DayLength: dayLength})
+		run := startLate(t, sim, p, Options{DayLength: dayLength})
 		if run.Outcome() != alone || run.Err() != nil || sim.Now() != 1000+40*dayLength {
 			t.Errorf("days of %v: %+v, %v at %v; alone %+v", dayLength, run.Outcome(), run.Err(), sim.Now(), alone)
 		}
@@ -51,7 +51,7 @@ func TestDeliveriesAndPaymentsAreToldWhenTheyHappen(t *testing.T) {
 	p, sim := shop(), engine.New()
 	p.Features[1].Size = 16
 	var deliveries, payments [][2]float64
-	startLate(t, sim, p, eager{}, Options{
+	startLate(t, sim, p, Options{
 		OnDelivery: func(feature, release int) {
 			deliveries = append(deliveries, [2]float64{sim.Now(), float64(10*release + feature)})
 		},
@@ -76,7 +76,7 @@ func TestAnotherTeamCanDoTheWork(t *testing.T) {
 		release.Finish(feature)
 		return nil
 	}
-	got := startLate(t, engine.New(), shop(), eager{}, Options{Team: team}).Outcome()
+	got := startLate(t, engine.New(), shop(), Options{Team: team}).Outcome()
 	if math.Abs(got.NPV-shopNPV(20)) > 1e-9 || got.Slipped != 1 {
 		t.Errorf("got %+v, want an NPV of %v and one slip", got, shopNPV(20))
 	}
@@ -91,7 +91,7 @@ func TestAFailedProjectFinishesAndLeavesTheSimulationRunning(t *testing.T) {
 		return nil
 	}
 	sim := engine.New()
-	run := startLate(t, sim, shop(), eager{}, Options{Team: late})
+	run := startLate(t, sim, shop(), Options{Team: late})
 	if err := run.Err(); err == nil || !strings.Contains(err.Error(), "past its end") || sim.Now() != 1011 {
 		t.Errorf("got %v at %v", err, sim.Now())
 	}

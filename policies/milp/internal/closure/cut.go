@@ -190,7 +190,8 @@ func (f *flow) gather(item int, sign, goal float64) bool {
 // findSource returns the nearest item from which gather can draw, or -1. It needs all distances unreached.
 func (f *flow) findSource(item int, sign float64, limit int) (source int) {
 	source = -1
-	queue := append(f.queue[:0], item)
+	queue := f.queue[:0]
+	queue = append(queue, item)
 	f.distance[item] = 0
 	for head := 0; head < len(queue) && source < 0 && f.visits < limit; head++ {
 		i := queue[head]
