@@ -95,19 +95,23 @@ func TestSeriesAndEventsAgreeWithTheReplications(t *testing.T) {
 	}
 	rows := records(t, files["series.csv"])
 	for _, row := range rows {
-		var burnt []float64
+		var values []float64
 		time := number(row["time"])
 		for _, life := range lives[row["policy"]][:250] {
-			burnt = append(burnt, min(life, time))
+			value := min(life, time)
+			if row["series"] == "lit" {
+				value = min(1, math.Ceil(life-value))
+			}
+			values = append(values, value)
 		}
-		slices.Sort(burnt)
-		mean, deviation := stat.MeanStdDev(burnt, nil)
+		slices.Sort(values)
+		mean, deviation := stat.MeanStdDev(values, nil)
 		want := map[string]float64{
-			"n": 250, "mean": mean, "se": deviation / math.Sqrt(250), "q5": burnt[12], "q50": burnt[124],
-			"q95": burnt[237],
+			"n": 250, "mean": mean, "se": deviation / math.Sqrt(250),
+			"q5": values[12], "q50": values[124], "q95": values[237],
 		}
 		for column := range want {
-			if row["series"] == "burnt" && !(math.Abs(number(row[column])-want[column]) < 1e-12) {
+			if !(math.Abs(number(row[column])-want[column]) < 1e-12) {
 				t.Fatalf("%v: want the %s %v", row, column, want[column])
 			}
 		}
@@ -127,6 +131,24 @@ func TestSeriesAndEventsAgreeWithTheReplications(t *testing.T) {
 	run(t, load(t, candles, "record.series", "false"), experiments.Options{Out: unrecorded})
 	if len(events) != 14 || contents(t, unrecorded)["summary.csv"] != files["summary.csv"] {
 		t.Errorf("%d events, or recording changed the summary", len(events))
+	}
+}
+
+func TestManyReplicationsFollowTheory(t *testing.T) {
+	const n = 20_000
+	results := run(t, load(t, recordedCandles, "replications", "20000", "record.replications", "20000"),
+		experiments.Options{})
+	series := results.Scenarios[0].Policies[0].Series
+	lit, burnt := series["lit"], series["burnt"]
+	for i, time := range lit.Time {
+		chance := lit.Analytic[i]
+		if math.Abs(lit.Mean[i]-chance) > 4*math.Sqrt(chance*(1-chance)/n) || lit.Q95[i] != 1 {
+			t.Errorf("at %v a share of %v is lit, want %v", time, lit.Mean[i], chance)
+		}
+		// The median life is ln 2, with a standard error of 1/√n.
+		if want := min(time, math.Ln2); math.Abs(burnt.Q50[i]-want) > 4/math.Sqrt(n) {
+			t.Errorf("at %v the median has burnt for %v, want %v", time, burnt.Q50[i], want)
+		}
 	}
 }
 

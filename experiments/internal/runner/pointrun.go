@@ -175,6 +175,7 @@ func (p *pointRun) conclude(alpha float64) {
 	scenario := p.point.Predicted()
 	p.tally.conclude(&scenario, alpha)
 	p.series.conclude(p.point, &scenario)
+	p.series = nil
 	scenario.Selection = p.selected
 	if p.selected == nil { // or the means would be over different replications
 		scenario.Winner = p.tally.winner(scenario.Policies)

@@ -1,17 +1,9 @@
 package runner
 
-import (
-	"slices"
+import "github.com/plansim/plansim/experiments/internal/result"
 
-	"github.com/plansim/plansim/analytics/stats"
-	"github.com/plansim/plansim/experiments/internal/result"
-)
-
-// A seriesTally gathers the samples of one point's rounds, in order.
-type seriesTally struct {
-	moments   []stats.Sample // laid out as a round's samples are
-	quantiles []stats.Quantiles
-}
+// A seriesTally gathers the samples of one point's rounds, in order. It is laid out by policy, and then by series.
+type seriesTally []pathTally
 
 // addSamples tallies those of the next round, and leaves out the policies that are eliminated.
 func (p *pointRun) addSamples(samples []float64) {
@@ -19,19 +11,20 @@ func (p *pointRun) addSamples(samples []float64) {
 	if len(samples) == 0 || len(samples) != p.point.samplesWidth() {
 		return
 	}
-	t := &p.series
-	if t.moments == nil {
-		t.moments, t.quantiles = make([]stats.Sample, len(samples)), make([]stats.Quantiles, len(samples))
-	}
-	end := 0
+	next := 0
 	for j, solved := range p.point.Solutions {
-		start := end
-		end += solved.Sampling.Width()
-		for i := start; i < end && p.eliminatedAt[j] == 0; i++ {
-			if isFinite(samples[i]) {
-				t.moments[i].Add(samples[i])
-				t.quantiles[i].Add(samples[i])
+		if solved.Sampling == nil {
+			continue
+		}
+		times := len(solved.Sampling.Times)
+		for range solved.Sampling.Series {
+			if next == len(p.series) {
+				p.series = append(p.series, pathTally{})
 			}
+			if p.eliminatedAt[j] == 0 {
+				p.series[next].add(samples[:times])
+			}
+			next, samples = next+1, samples[times:]
 		}
 	}
 }
@@ -54,47 +47,23 @@ func (s *Sampling) predicted(series SampledSeries) result.TimeSeries {
 	}
 }
 
-// conclude adds the series to a scenario's results, and frees the tally.
-func (t *seriesTally) conclude(point *SolvedPoint, scenario *result.ScenarioResult) {
-	defer func() { *t = seriesTally{} }()
-	start := 0
+// conclude adds the series to a scenario's results.
+func (t seriesTally) conclude(point *SolvedPoint, scenario *result.ScenarioResult) {
 	for j, solved := range point.Solutions {
 		sampling, policy := solved.Sampling, &scenario.Policies[j]
-		if sampling == nil || t.moments == nil {
+		if sampling == nil || len(t) == 0 {
 			continue
 		}
 		for _, series := range sampling.Series {
 			estimate := sampling.predicted(series)
-			observed := t.observe(&estimate, start)
-			start += len(sampling.Times)
+			t[0].estimate(&estimate)
+			t = t[1:]
 			switch {
 			case !sampling.Preview:
 				policy.Series[series.Name] = estimate
-			case observed:
+			case estimate.N > 0:
 				policy.Preview = map[string]result.TimeSeries{series.Name: estimate}
 			}
 		}
 	}
-}
-
-// observe adds the simulated side to a series whose samples begin at start, and reports whether it could.
-func (t *seriesTally) observe(series *result.TimeSeries, start int) bool {
-	moments := t.moments[start:][:len(series.Time)]
-	n := moments[0].N()
-	if n == 0 || slices.ContainsFunc(moments, func(s stats.Sample) bool { return s.N() != n || !isFinite(s.Mean()) }) {
-		return false
-	}
-	series.N = n
-	for i := range moments {
-		quantiles := t.quantiles[start+i].At(0.05, 0.5, 0.95)
-		series.Mean = append(series.Mean, moments[i].Mean())
-		series.SE = append(series.SE, moments[i].SE())
-		series.Q5 = append(series.Q5, quantiles[0])
-		series.Q50 = append(series.Q50, quantiles[1])
-		series.Q95 = append(series.Q95, quantiles[2])
-	}
-	if slices.ContainsFunc(series.SE, func(se float64) bool { return !isFinite(se) }) {
-		series.SE = nil
-	}
-	return true
 }
