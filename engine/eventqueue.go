@@ -1,6 +1,10 @@
 package engine
 
-import "math"
+import (
+	"math"
+
+	"github.com/plansim/plansim/engine/internal/inline"
+)
 
 // A Priority orders events that fall on the same instant. Lower runs first; the default is 0.
 type Priority int16
@@ -39,14 +43,15 @@ func (q *eventQueue) open() {
 	q.first, q.limit, q.end.time = &q.end, math.Inf(1), math.Inf(1)
 }
 
-// add schedules a task that is not pending. The hottest callers repeat its body, since
-// the compiler inlines each part but not the whole.
+// add schedules a task that is not pending.
 func (q *eventQueue) add(t *task, time float64, priority int) {
-	if q.setOrder(t, time, priority) {
-		q.insert(t)
-	} else {
-		q.place(t)
-	}
+	inline.Do(func() {
+		if q.setOrder(t, time, priority) {
+			q.insert(t)
+		} else {
+			q.place(t)
+		}
+	})
 }
 
 // setOrder gives a task its time and order, and reports whether it can simply be inserted.

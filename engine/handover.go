@@ -1,6 +1,10 @@
 package engine
 
-import "runtime"
+import (
+	"runtime"
+
+	"github.com/plansim/plansim/engine/internal/inline"
+)
 
 // resume switches from the run loop to a process, and returns when no process is due.
 func (s *Simulation) resume(p *Process) {
@@ -22,26 +26,28 @@ func (s *Simulation) resume(p *Process) {
 // Making a coroutine and sorting the backlog are left to the run loop. Their calls go so
 // deep that they would double the stack of every process.
 func (p *Process) handOver() *switchPoint {
-	s := p.sim
-	next := s.queue.first
-	runner := next.process
-	if next.arrivals != nil {
-		runner = s.idle.peek()
-	}
-	if !s.isDue(next.time) || runner == nil || runner.parkedAt == nil || s.queue.isAboutToRefill() {
-		s.current = nil
-		return p.parkAt(s.loop.parkedAt)
-	}
-	s.advanceTo(next)
-	s.queue.count--
-	if next.arrivals != nil {
-		next.arrivals.spawn() // takes the idle process that was peeked at
-	}
-	s.current = runner
-	if runner == p {
-		return nil
-	}
-	return p.parkAt(runner.parkedAt)
+	return inline.Call(func() *switchPoint {
+		s := p.sim
+		next := s.queue.first
+		runner := next.process
+		if next.arrivals != nil {
+			runner = s.idle.peek()
+		}
+		if !s.isDue(next.time) || runner == nil || runner.parkedAt == nil || s.queue.isAboutToRefill() {
+			s.current = nil
+			return p.parkAt(s.loop.parkedAt)
+		}
+		s.advanceTo(next)
+		s.queue.count--
+		if next.arrivals != nil {
+			next.arrivals.spawn() // takes the idle process that was peeked at
+		}
+		s.current = runner
+		if runner == p {
+			return nil
+		}
+		return p.parkAt(runner.parkedAt)
+	})
 }
 
 // runProcesses runs each process that is spawned on this coroutine, until the coroutines end.
@@ -54,22 +60,38 @@ func (p *Process) runProcesses() {
 		}
 	}()
 	for !s.ending {
-		p.runBody()
+		p.runBodies()
+		if !s.ending { // one of them has panicked
+			p.handOver().swap()
+		}
+	}
+}
+
+// runBodies runs processes until one panics, or the coroutines end. A function for each
+// process would be plainer, but the return from it would be mispredicted.
+func (p *Process) runBodies() {
+	s, inBody := p.sim, false
+	defer func() {
+		if cause := recover(); cause != nil && cause != (unwinding{}) {
+			s.recordPanic(cause)
+		}
+		if inBody {
+			p.retire()
+		}
+	}()
+	for !s.ending {
+		p.state, inBody = running, true
+		if !p.cancelled {
+			p.begin()
+			p.body(p)
+		}
+		inBody = false
+		p.retire()
 		p.handOver().swap()
 	}
 }
 
-func (p *Process) runBody() {
-	defer func() {
-		if cause := recover(); cause != nil && cause != (unwinding{}) {
-			p.sim.recordPanic(cause)
-		}
-		p.retire()
-	}()
-	p.state = running
-	if p.cancelled {
-		return
-	}
+func (p *Process) begin() {
 	if p.sim.trace != nil {
 		p.sim.emit(p, Starts, "")
 	}
@@ -77,7 +99,6 @@ func (p *Process) runBody() {
 		p.arrivedBy = nil
 		a.scheduleNext()
 	}
-	p.body(p)
 }
 
 // retire returns the process to the pool and tells those who wait for its end.

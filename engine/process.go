@@ -3,6 +3,8 @@ package engine
 import (
 	"fmt"
 	"math"
+
+	"github.com/plansim/plansim/engine/internal/inline"
 )
 
 type processState uint8
@@ -95,40 +97,52 @@ func (p *Process) Within(patience float64) *Process {
 // Sleep waits for a delay, and reports whether all of it passed. An infinite delay never
 // passes; a negative or NaN one stops the run with an error.
 func (p *Process) Sleep(delay float64) bool {
-	return p.sleep(p.sim.now+delay, delay)
+	return inline.Call(func() bool {
+		if !(delay >= 0 && p.isUndisturbed() && p.sim.trace == nil) {
+			return p.sim.checkDelay(delay) && p.sleepWithChecks(p.sim.now+delay)
+		}
+		p.beginSleep(p.sim.now + delay).swap()
+		return p.resumesAs(sleeping) || p.endWait()
+	})
 }
 
 // SleepUntil waits for an absolute time, which unlike a sum of delays is hit exactly.
 func (p *Process) SleepUntil(time float64) bool {
-	return p.sim.checkTime(time) && p.sleep(time+0, 0) // not -0
+	return inline.Call(func() bool {
+		if !(time >= p.sim.now && p.isUndisturbed() && p.sim.trace == nil) {
+			return p.sim.checkTime(time) && p.sleepWithChecks(time+0)
+		}
+		p.beginSleep(time + 0).swap() // not -0
+		return p.resumesAs(sleeping) || p.endWait()
+	})
 }
 
-// sleep checks the delay itself, so that Sleep is inlined: after a switch of coroutines,
-// the CPU mispredicts the return from every frame.
-func (p *Process) sleep(until, delay float64) bool {
-	s := p.sim
-	if delay >= 0 && p.isUndisturbed() && s.trace == nil {
-		if until < s.queue.first.time && s.isDue(until) {
-			// The process is itself the next event, so only the clock has to move.
-			s.budget--
-			s.now = until
-			return true
-		}
-	} else if !s.checkDelay(delay) {
-		return false
-	} else if deadline, ok := p.beginWait(); !ok || until > deadline {
+// sleepWithChecks is a sleep that is traced, or that an interrupt or the process's patience may cut short.
+func (p *Process) sleepWithChecks(until float64) bool {
+	deadline, ok := p.beginWait()
+	if !ok || until > deadline {
 		return ok && p.block(sleepEnd(until), deadline)
-	} else if s.trace != nil {
-		s.emitWait(p, Waits, sleepEnd(until))
 	}
-	p.state, p.since = sleeping, s.now
-	if s.queue.setOrder(&p.task, until, int(p.priority)) {
-		s.queue.insert(&p.task)
-	} else {
-		s.queue.place(&p.task)
+	if p.sim.trace != nil {
+		p.sim.emitWait(p, Waits, sleepEnd(until))
 	}
-	p.handOver().swap()
-	return p.resumesAs(sleeping) || p.endWait()
+	p.beginSleep(until).swap()
+	return p.endWait()
+}
+
+// beginSleep does all of a sleep before the switch, and returns the point to switch at.
+func (p *Process) beginSleep(until float64) *switchPoint {
+	s := p.sim
+	p.state = sleeping
+	if until < s.queue.first.time && s.isDue(until) {
+		// The process is itself the next event, so only the clock has to move.
+		s.budget--
+		s.now = until
+		return nil
+	}
+	p.since = s.now
+	s.queue.add(&p.task, until, int(p.priority))
+	return p.handOver()
 }
 
 // A sleepEnd is the time at which a sleep ends.

@@ -66,6 +66,7 @@ func logLine(now float64, process, step int, ok bool, item, interrupts int) stri
 // randomProgram draws from few times and priorities, so that most events tie with others.
 func randomProgram(draws *random.Stream) [][]instruction {
 	program := make([][]instruction, 1+draws.IntN(4)*draws.IntN(20))
+	plainShare := draws.Float64() // of the claims, which have a path of their own
 	for i := range program {
 		for range draws.IntN(30) {
 			in := instruction{
@@ -82,6 +83,9 @@ func randomProgram(draws *random.Stream) [][]instruction {
 				in.Op = opSleep
 			} else if draws.Bernoulli(0.15) {
 				in.Op = opUse
+			}
+			if isPlain := draws.Bernoulli(plainShare); isPlain && (in.Op == opAcquire || in.Op == opUse) {
+				in.Units, in.Priority, in.Preempt, in.Resume, in.Patience = 0, 0, false, false, math.Inf(1)
 			}
 			program[i] = append(program[i], in)
 		}
@@ -144,10 +148,17 @@ func (m *machine) execute(p *engine.Process, id int, in instruction, ticket *eng
 		if ticket.Held() {
 			return 0, p.Wait(*ticket)
 		}
+		if in.claim() == (engine.Claim{}) {
+			*ticket, ok = m.resource.Acquire(p.Within(in.Patience))
+			return 0, ok
+		}
 		*ticket, ok = m.resource.AcquireClaim(p.Within(in.Patience), in.claim())
 		return 0, ok
 	case opUse:
 		ticket.Release()
+		if in.claim() == (engine.Claim{}) {
+			return 0, m.resource.Use(p.Within(in.Patience), in.Delay)
+		}
 		left, ok := m.resource.UseClaim(p.Within(in.Patience), in.claim(), in.Delay)
 		return int(2 * left), ok
 	case opPut:

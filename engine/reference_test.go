@@ -116,7 +116,10 @@ func (r *reference) complete(a *actor, ok bool) {
 		if a.ends >= 0 {
 			a.left = a.ends - r.now
 		}
-		a.item, a.using = int(2*a.left), false
+		if a.current().claim() != (engine.Claim{}) { // Use does not tell
+			a.item = int(2 * a.left)
+		}
+		a.using = false
 		r.release(a)
 	}
 	r.log = append(r.log, logLine(r.now, a.id, a.next, ok, a.item, a.interrupts))

@@ -1,6 +1,10 @@
 package engine
 
-import "math"
+import (
+	"math"
+
+	"github.com/plansim/plansim/engine/internal/inline"
+)
 
 // A Resource is a number of like units, such as servers, that are held and given back.
 //
@@ -74,7 +78,19 @@ func (r *Resource) SetCapacity(capacity int) {
 }
 
 // Acquire waits for one unit. It returns false if the wait failed.
-func (r *Resource) Acquire(p *Process) (Ticket, bool) { return r.AcquireClaim(p, Claim{}) }
+func (r *Resource) Acquire(p *Process) (ticket Ticket, ok bool) {
+	ok = inline.Call(func() (ok bool) {
+		if !(p.isUndisturbed() && r.isPlain()) {
+			ticket, ok = r.AcquireClaim(p, Claim{})
+			return ok
+		}
+		var at *switchPoint
+		ticket, at = r.beginPlainAcquire(p)
+		at.swap()
+		return p.resumesAs(woken) || p.endWait()
+	})
+	return ticket, ok
+}
 
 // AcquireClaim waits until the claim is granted. It returns false if the wait failed, and
 // the claim is then withdrawn. If the units are later pre-empted, p is interrupted.
@@ -130,13 +146,10 @@ func (r *Resource) refuseClaim(claim Claim) bool {
 }
 
 func (r *Resource) newRequest(claim Claim, owner *Process) *request {
-	claim.Units = max(claim.Units, 1)
-	q := r.spare.get()
-	q.link.value, q.resource, q.claim, q.asked = q, r, claim, r.sim.now
-	q.onGrant, q.onEviction, q.owner = nil, nil, Handle{}
-	if owner != nil {
-		q.owner = owner.Handle()
-	}
+	q := r.newPlainRequest(owner)
+	// Copying the claim whole would read what the call has only just stored in parts, which stalls the CPU.
+	q.claim.Units, q.claim.Priority = max(claim.Units, 1), claim.Priority
+	q.claim.Preempt, q.claim.Resume = claim.Preempt, claim.Resume
 	if claim.Priority != 0 || claim.Resume {
 		q.place = r.queue.ranked.NewPlace(claim.Priority)
 	}
@@ -183,17 +196,21 @@ func (r *Resource) grant(q *request) {
 	if r.sim.trace != nil {
 		r.sim.emitClaim(Acquires, q)
 	}
-	if p := q.blocked; p != nil {
-		q.blocked = nil
-		p.wake()
-	}
-	if q.user != nil {
-		q.user.startHold()
-	}
+	q.startOwner()
 	if q.onGrant != nil {
 		q.notice = r.sim.After(0, q.onGrant)
 	}
 	q.watchers.notify()
+}
+
+// startOwner lets the process that waits for a request go on, now that it is granted.
+func (q *request) startOwner() {
+	if p := q.blocked; p != nil {
+		q.blocked = nil
+		p.wake()
+	} else if q.user != nil {
+		q.user.startHold()
+	}
 }
 
 // Monitor returns the resource's statistics, measured from the first call on.

@@ -23,9 +23,8 @@ func (s *Simulation) RunUntil(ctx context.Context, time float64) error {
 	}
 	err := s.run(ctx, min(time, math.MaxFloat64))
 	if err == nil && !s.stopped && time <= math.MaxFloat64 {
-		s.sampleBefore(time)
+		s.sampleToEnd(time)
 		s.now = time + 0 // not -0
-		s.sampleLast()
 		return s.Err()
 	}
 	return err
@@ -51,8 +50,8 @@ func (s *Simulation) Step() (bool, error) {
 	if !s.checkNotRunning("Step") || s.err != nil || s.Pending() == 0 {
 		return false, s.Err()
 	}
-	s.runEventsUntil(math.MaxFloat64, 1)
-	s.sampleLast()
+	s.runEvents(math.MaxFloat64, 1)
+	s.sampleToEnd(s.now)
 	return true, s.Err()
 }
 
@@ -66,31 +65,18 @@ func (s *Simulation) run(ctx context.Context, horizon float64) error {
 	s.stopped = false
 	for s.err == nil && !s.stopped && s.Peek() <= horizon {
 		if err := ctx.Err(); err != nil {
-			s.sampleLast()
+			s.sampleToEnd(s.now)
 			return err
 		}
-		s.runEventsUntil(horizon, eventsPerCheck)
+		s.runEvents(horizon, eventsPerCheck)
 	}
-	s.sampleLast()
+	s.sampleToEnd(s.now)
 	return s.Err()
 }
 
-// runEventsUntil runs up to budget events, the first of which must be due by the horizon. It stops at the
-// next sample as at a horizon, so that no event has to ask whether a sample is due.
-func (s *Simulation) runEventsUntil(horizon float64, budget int) {
-	s.horizon = horizon + 0 // not -0
-	if s.sampler != nil {
-		s.sampleBefore(s.Peek())
-		s.horizon = min(s.horizon, s.NextSample())
-	}
-	if s.err == nil {
-		s.runEvents(budget)
-	}
-}
-
-// runEvents runs up to budget events. Callbacks run only here, never on a process's stack,
-// so that a panic in one cannot unwind a process that has no part in it.
-func (s *Simulation) runEvents(budget int) {
+// runEvents runs up to budget events that are due by the horizon. It stops at each sample as at a
+// horizon, so that no event has to ask whether a sample is due.
+func (s *Simulation) runEvents(horizon float64, budget int) {
 	s.budget, s.running = budget, true
 	defer func() {
 		s.budget, s.running = 0, false
@@ -98,6 +84,19 @@ func (s *Simulation) runEvents(budget int) {
 			s.recordPanic(cause)
 		}
 	}()
+	for s.budget > 0 && s.Peek() <= horizon {
+		s.horizon = horizon
+		if s.sampler != nil {
+			s.sampleBefore(s.Peek())
+			s.horizon = min(horizon, s.NextSample())
+		}
+		s.runDueEvents()
+	}
+}
+
+// runDueEvents is the run loop. Callbacks run only here, never on a process's stack, so that a panic
+// in one cannot unwind a process that has no part in it.
+func (s *Simulation) runDueEvents() {
 	for next := s.queue.first; s.isDue(next.time); next = s.queue.first {
 		s.advanceTo(next)
 		s.queue.shrink()

@@ -115,12 +115,8 @@ func (s *Simulation) NextSample() float64 {
 	return s.sampler.times[s.sampler.taken]
 }
 
-// sampleBefore takes the samples before a time, up to which no event is pending.
+// sampleBefore takes the samples before a time, up to which no event is pending. It moves the clock.
 func (s *Simulation) sampleBefore(time float64) {
-	if s.NextSample() >= time {
-		return
-	}
-	defer s.endReading(s.now)
 	for sampler := s.sampler; s.NextSample() < time; sampler.taken++ {
 		s.now = sampler.times[sampler.taken]
 		for i := range sampler.series {
@@ -129,21 +125,20 @@ func (s *Simulation) sampleBefore(time float64) {
 	}
 }
 
-// sampleLast keeps the values with which a run ends, since the model's memory may be reused after it.
-func (s *Simulation) sampleLast() {
+// sampleToEnd samples up to the time at which a run ends. It keeps the values at that time too, since
+// the model's memory may be reused after the run.
+func (s *Simulation) sampleToEnd(end float64) {
 	if s.sampler == nil || s.err != nil {
 		return
 	}
-	defer s.endReading(s.now)
+	defer func() {
+		if cause := recover(); cause != nil {
+			s.recordPanic(cause)
+		}
+	}()
+	s.sampleBefore(end)
+	s.now = end
 	for i := range s.sampler.series {
 		s.sampler.series[i].last = s.sampler.series[i].value()
 	}
-}
-
-// endReading must be deferred. It turns a panic in a published function into an error, and puts the clock back.
-func (s *Simulation) endReading(now float64) {
-	if cause := recover(); cause != nil {
-		s.recordPanic(cause)
-	}
-	s.now = now
 }

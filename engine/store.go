@@ -3,6 +3,8 @@ package engine
 import (
 	"fmt"
 	"math"
+
+	"github.com/plansim/plansim/engine/internal/inline"
 )
 
 // Unbounded is the capacity of a store or a resource that is never full.
@@ -54,10 +56,16 @@ func (s *Store[T]) Monitor() *Level { return s.monitorFrom(float64(s.Len())) }
 
 // Put adds an item, waiting for room if need be, and reports whether it did.
 func (s *Store[T]) Put(p *Process, item T) bool {
-	if p.isUndisturbed() && s.hasPlainRoom() {
+	return inline.Call(func() bool {
+		if !(p.isUndisturbed() && s.hasPlainRoom()) {
+			return s.putWithChecks(p, item)
+		}
 		s.inOrder.push(item)
 		return true
-	}
+	})
+}
+
+func (s *Store[T]) putWithChecks(p *Process, item T) bool {
 	deadline, ok := p.beginWait()
 	if ok && !s.TryPut(item) {
 		s.observe(float64(s.Len())) // the item is on offer even so
@@ -102,11 +110,16 @@ func (s *Store[T]) offer(item T) bool {
 }
 
 // Get takes the next item, waiting for one if need be. It returns false if the wait failed.
-func (s *Store[T]) Get(p *Process) (T, bool) {
-	if p.isUndisturbed() && s.hasPlainItem() {
-		return s.inOrder.pop(), true
-	}
-	return s.GetMatching(p, nil)
+func (s *Store[T]) Get(p *Process) (item T, ok bool) {
+	ok = inline.Call(func() (ok bool) {
+		if p.isUndisturbed() && s.hasPlainItem() {
+			item = s.inOrder.pop()
+			return true
+		}
+		item, ok = s.GetMatching(p, nil)
+		return ok
+	})
+	return item, ok
 }
 
 // GetMatching takes the next item that matches, which must depend on the item alone.

@@ -57,6 +57,10 @@ func (t Ticket) subscribe(w *watch) { w.join(&t.request.watchers) }
 
 func (q *request) withdraw() {
 	r := q.resource
+	if q.held && q.isUnwatched() && r.isPlain() {
+		r.releasePlainly(q)
+		return
+	}
 	if q.held && r.sim.trace != nil {
 		r.sim.emitClaim(Releases, q)
 	}
@@ -75,6 +79,7 @@ func (q *request) end() {
 	}
 	q.generation++
 	q.blocked, q.user, q.notice = nil, nil, Timer{}
+	q.onGrant, q.onEviction = nil, nil
 	q.watchers.notify()
 	r.spare.put(q)
 }

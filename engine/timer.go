@@ -36,11 +36,7 @@ func (s *Simulation) call(time, delay float64, priority Priority, callback func(
 		t = new(task)
 	}
 	s.spareTask, t.callback = t.next, callback
-	if s.queue.setOrder(t, time, int(priority)) {
-		s.queue.insert(t)
-	} else {
-		s.queue.place(t)
-	}
+	s.queue.add(t, time, int(priority))
 	return Timer{s, t, t.order}
 }
 

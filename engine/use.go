@@ -1,13 +1,29 @@
 package engine
 
-import "math"
+import (
+	"math"
+
+	"github.com/plansim/plansim/engine/internal/inline"
+)
 
 // Use waits for one unit, holds it for the duration and releases it. It reports whether all of that
 // came to pass. It does what Acquire, Sleep and Release do, but faster, since the grant starts the hold
 // without resuming the process. Patience counts until the grant.
 func (r *Resource) Use(p *Process, duration float64) bool {
-	_, ok := r.UseClaim(p, Claim{}, duration)
-	return ok
+	return inline.Call(func() bool {
+		if !(duration >= 0 && p.isUndisturbed() && r.isPlain()) {
+			_, ok := r.UseClaim(p, Claim{}, duration)
+			return ok
+		}
+		ticket, at := r.beginPlainUse(p, duration)
+		at.swap()
+		if !p.resumesAs(sleeping) {
+			_, ok := p.endUse(ticket)
+			return ok
+		}
+		ticket.Release()
+		return true
+	})
 }
 
 // UseClaim is Use for any claim. If it fails, it returns how much of the duration was left, and the

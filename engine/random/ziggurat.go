@@ -3,6 +3,7 @@ package random
 import (
 	"math"
 
+	"github.com/plansim/plansim/engine/internal/inline"
 	"github.com/plansim/plansim/internal/numeric"
 )
 
@@ -60,14 +61,16 @@ func (z *ziggurat) height(s *Stream, layer uint64) float64 {
 
 // Exp returns an exponential number with mean 1.
 func (s *Stream) Exp() float64 {
-	z := &expZiggurat
-	word := s.Uint64()
-	layer := word % layers
-	x := unit(word) * z.x[layer]
-	if x < z.x[layer+1] {
-		return x
-	}
-	return s.expAtEdge(layer, x)
+	return inline.Call(func() float64 {
+		z := &expZiggurat
+		word := s.Uint64()
+		layer := word % layers
+		x := unit(word) * z.x[layer]
+		if x < z.x[layer+1] {
+			return x
+		}
+		return s.expAtEdge(layer, x)
+	})
 }
 
 // expAtEdge settles the 2% of draws that are not plainly under the curve.
