@@ -143,8 +143,7 @@ func TestBadFilesAreRefused(t *testing.T) {
 		errandFile + "[[policy]]\nKind = 'route'": `did you mean "kind"?`,
 		errandFile + "[[policy]]\nkind = 'route'\n[[policy]]\nkind = 'route'": "" +
 			`e.toml:7: policy: there are two named "route"`,
-		errandFile + "[[policy]]\nkind = 'route'\nname = \"a\\u001b\"": "e.toml:7: policy: a name must " +
-			"be one line",
+		errandFile + "[[policy]]\nkind = 'route'\nname = \"a\\u001b\"": "has a line break or a control character",
 		errandFile + "[[policy]]\nkind = 'route'\ndetour = 1001": "e.toml:7: " +
 			"policy.route.detour: is too long",
 		errandFile + "[[policy]]\nkind = 'route'\nassumes = { deadline = -1 }": "" +

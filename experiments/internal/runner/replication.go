@@ -177,8 +177,10 @@ func (r *Runner) simulateRound(ctx context.Context, sim *engine.Simulation, poin
 			blank(into.run.values)
 			_ = into.collect(j, number) // it has none
 		} else if point.Known == nil || !into.recall(point, j, number) {
-			err := r.replicate(ctx, point, j, number, &into.run)
-			into.errs[j] = cmp.Or(err, into.collect(j, number))
+			into.errs[j] = r.replicate(ctx, point, j, number, &into.run)
+			if into.active {
+				into.errs[j] = cmp.Or(into.errs[j], into.collect(j, number))
+			}
 		}
 		sim.Reset()
 	}
