@@ -98,8 +98,7 @@ func FindClass(header []string, asked string) string {
 	return name
 }
 
-// repeatsCases tells a log from a list of tickets, which has a key and a status too. In a list a key
-// comes again only on another page, or as another project's ticket with another date of creation.
+// repeatsCases tells a log from a list of tickets, which has a key and a status too.
 func (c Columns) repeatsCases(ctx context.Context, file *datafile.File) (bool, error) {
 	created := c.created
 	if vocabulary.Find(file.Columns(), "", vocabulary.Closed) != "" && vocabulary.Is(c.End, vocabulary.Created) {
@@ -108,29 +107,36 @@ func (c Columns) repeatsCases(ctx context.Context, file *datafile.File) (bool, e
 	if !c.hasStatuses {
 		created = ""
 	}
-	sample, err := file.Sample(ctx, c.Case, c.Activity, created)
-	if err != nil {
-		return false, err
+	leastShare := 0.2
+	isNamedSo := !c.hasStatuses || c.oldStatus != ""
+	if isNamedSo {
+		leastShare = 0.05
 	}
+	table, err := file.Sample(ctx, c.Case, c.Activity, created)
+	// A long log in order of time or of activity may start with rows of different cases.
+	if err == nil && isNamedSo && table.IsCutShort && c.shareOfMoves(table, created) <= leastShare {
+		table, err = file.Read(ctx, c.Case, c.Activity, created)
+	}
+	return err == nil && c.shareOfMoves(table, created) > leastShare, err
+}
+
+// shareOfMoves counts the rows that take a case to another stage. In a list of tickets a key comes
+// again only on another page, or as another project's ticket with another date of creation.
+func (c Columns) shareOfMoves(table *datafile.Table, created string) float64 {
 	type ticket struct {
 		page          int
 		name, created string
 	}
-	name, activity, creation := sample.Cells(c.Case), sample.Cells(c.Activity), sample.Cells(created)
-	last, moves := map[ticket]string{}, 0
-	for row := range sample.Len() {
-		t := ticket{sample.Page(row), name(row), creation(row)}
+	name, activity, creation := table.Cells(c.Case), table.Cells(c.Activity), table.Cells(created)
+	last, moves := map[ticket]string{}, 0.0
+	for row := range table.Len() {
+		t := ticket{table.Page(row), name(row), creation(row)}
 		if before, isSeen := last[t]; isSeen && before != activity(row) && !datafile.IsMissing(t.name) {
 			moves++
 		}
 		last[t] = activity(row)
 	}
-	// A long log in order of time or of activity may start with rows of different cases.
-	isNamedSo := vocabulary.Is(c.Case, vocabulary.Case) && !c.hasStatuses
-	if isNamedSo || c.oldStatus != "" {
-		return moves > 0 || sample.IsCutShort, nil
-	}
-	return 5*moves > sample.Len(), nil
+	return moves / float64(max(1, table.Len()))
 }
 
 // Names lists the columns to read. Some may be empty.

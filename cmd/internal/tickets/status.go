@@ -41,12 +41,12 @@ func OutcomeOf(word string) Outcome {
 const mostStatuses = 1000
 
 // outcomesIn returns what a column says of each row.
-func (r *reader) outcomesIn(column string) []Outcome {
+func (r *reader) outcomesIn(column string, outcomeOf func(word string) Outcome) []Outcome {
 	outcomes, cell, known := make([]Outcome, r.table.Len()), r.table.Cells(column), map[string]Outcome{}
 	for row := range outcomes {
 		outcome, isKnown := known[cell(row)]
 		if !isKnown && len(known) < mostStatuses {
-			outcome = OutcomeOf(cell(row))
+			outcome = outcomeOf(cell(row))
 			known[cell(row)] = outcome
 		}
 		outcomes[row] = outcome
@@ -56,7 +56,13 @@ func (r *reader) outcomesIn(column string) []Outcome {
 
 // resolutions takes a blank for open, if the column has the usual resolutions and not remarks.
 func (r *reader) resolutions() []Outcome {
-	outcomes, cell := r.outcomesIn(r.Resolution), r.table.Cells(r.Resolution)
+	cell := r.table.Cells(r.Resolution)
+	outcomes := r.outcomesIn(r.Resolution, func(word string) Outcome {
+		if vocabulary.Is(word, vocabulary.Declining) {
+			return Declined
+		}
+		return OutcomeOf(word)
+	})
 	filled, known := 0, 0
 	for row, outcome := range outcomes {
 		if !datafile.IsMissing(cell(row)) {
@@ -102,8 +108,12 @@ func (e evidence) outcome() Outcome {
 
 // decide sets each row's outcome, and gives an end to just the closed ones.
 func (r *reader) decide() {
-	status, category, resolution := r.outcomesIn(r.Status), r.outcomesIn(r.Category), r.resolutions()
+	status, category := r.outcomesIn(r.Status, OutcomeOf), r.outcomesIn(r.Category, OutcomeOf)
+	resolution := r.resolutions()
 	allHaveEnds := !slices.ContainsFunc(r.rows, func(row int) bool { return math.IsNaN(r.ends[row]) })
+	// If no status is a closed one, the file is of closed tickets in a team's own words.
+	allHaveEnds = allHaveEnds &&
+		(slices.ContainsFunc(status, Outcome.IsClosed) || slices.ContainsFunc(resolution, Outcome.IsClosed))
 	r.outcomes = make([]Outcome, r.table.Len())
 	var undated []int
 	var reopened, unknown datafile.Tally

@@ -59,10 +59,11 @@ const (
 
 // The roles of statuses and resolutions.
 const (
-	Waiting  Role = "waiting"
-	Working  Role = "working"
-	Done     Role = "done"
-	Declined Role = "declined"
+	Waiting   Role = "waiting"
+	Working   Role = "working"
+	Done      Role = "done"
+	Declined  Role = "declined"
+	Declining Role = "declining"
 
 	waitingWord Role = "waiting-word"
 )

@@ -316,3 +316,10 @@ func TestConditionsChooseTickets(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestAnExportOfClosedTicketsMayCallThemWhatItLikes(t *testing.T) {
+	h, err := read(t, "Created,Resolved,Status\n2025-03-01,2025-03-03,Approved\n", history.Columns{})
+	if err != nil || h.Open() > 0 {
+		t.Errorf("%v, %+v", err, h)
+	}
+}

@@ -99,3 +99,17 @@ func TestTwoExportsOfTheSameTicketsAreNoChangeLog(t *testing.T) {
 		t.Errorf("%v, %+v", err, h)
 	}
 }
+
+func TestALongFileIsALogOnlyIfItsCasesComeAgain(t *testing.T) {
+	var first, second strings.Builder
+	for i := range 6000 {
+		fmt.Fprintf(&first, "%d,Triage,2025-03-01,2025-03-02\n", i)
+		fmt.Fprintf(&second, "%d,Fix,2025-03-03,2025-03-04\n", i)
+	}
+	for rows, isLog := range map[string]bool{first.String(): false, first.String() + second.String(): true} {
+		h, err := read(t, "Case Number,Stage,Start,End\n"+rows, history.Columns{})
+		if err != nil || (h.Log != nil) != isLog || len(h.Tickets) != 6000 {
+			t.Errorf("%v, with %d tickets", err, len(h.Tickets))
+		}
+	}
+}

@@ -104,5 +104,10 @@ func (n *Network) replicationsFor(visits float64) int {
 		logged += len(s.visits)
 	}
 	perRun := float64(n.requests()+n.open) * float64(logged) / float64(len(n.cases))
+	for _, p := range n.pools {
+		if p.shifts != nil { // A day of shifts costs about as much as a visit.
+			perRun += (float64(n.requests())*n.arrivals.gaps.Mean*max(1, p.load) + n.check.logged.mean) / day
+		}
+	}
 	return int(min(max(visits/perRun, fewest), most))
 }

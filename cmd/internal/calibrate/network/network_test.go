@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"gonum.org/v1/gonum/floats"
+	"pgregory.net/rapid"
 
 	"github.com/plansim/plansim/cmd/internal/calibrate/history"
 	"github.com/plansim/plansim/cmd/internal/stagelog"
@@ -18,6 +19,7 @@ import (
 	"github.com/plansim/plansim/experiments"
 	_ "github.com/plansim/plansim/experiments/builtin"
 	"github.com/plansim/plansim/internal/datafile"
+	_ "github.com/plansim/plansim/internal/seeded"
 )
 
 func must(t *testing.T, err error) {
@@ -278,19 +280,48 @@ func FuzzLogs(f *testing.F) {
 		"a,b,1,4,2,s,finish,s,2\na,b,1,4,2,,departure,,\na,b,1,5,3,s,finish,,1\na,b,1,5,3,,departure,,\n"+
 		"a,b,2,1,1,s,queue,s,0\na,b,2,2,2,,arrival,,1\n", 0)
 	f.Fuzz(func(t *testing.T, text string, people int) {
-		h, err := history.Read(t.Context(), save(t, text), datafile.Options{}, history.Columns{})
-		if err != nil || h.Log == nil {
-			return
+		if err := tryLog(t, text, min(max(people, 0), 100)); err != nil {
+			t.Fatal(err)
 		}
-		n, err := Fit(t.Context(), h.Log, Options{People: min(max(people, 0), 100)})
-		if err != nil {
-			if !strings.Contains(err.Error(), "it takes 5 cases") && !strings.Contains(err.Error(), "at one time") {
-				t.Fatal(err)
-			}
-			return
+	})
+}
+
+func tryLog(t *testing.T, text string, people int) error {
+	h, _ := history.Read(t.Context(), save(t, text), datafile.Options{}, history.Columns{})
+	if h.Log == nil { // It was refused, or has no stages.
+		return nil
+	}
+	n, err := Fit(t.Context(), h.Log, Options{People: people})
+	if err != nil && (strings.Contains(err.Error(), "it takes 5 cases") ||
+		strings.Contains(err.Error(), "at one time")) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	if _, err := experiments.LoadText("network.toml", n.Experiment("log", h.Notes)); err != nil {
+		return fmt.Errorf("%w in:\n%s", err, n.parameters())
+	}
+	return nil
+}
+
+func TestAnyLogGivesAnExperimentThatLoads(t *testing.T) {
+	if os.Getenv("CI") == "" || testing.Short() {
+		t.Skip("simulates a hundred networks")
+	}
+	rapid.Check(t, func(r *rapid.T) {
+		pick := func(choices ...string) string { return rapid.SampledFrom(choices).Draw(r, "") }
+		text := pick("case,activity,resource,type,lifecycle,start,end", "case,activity,group,type,lifecycle,x,time",
+			"case,activity,resource,type,x,y,time", "key,status,author,type,x,y,time",
+			"case,activity,x,type,y,start,end")
+		scale := rapid.SampledFrom([]float64{1e-3, 1, 24, 1e4}).Draw(r, "scale")
+		for range rapid.SampledFrom([]int{20, 60, 400}).Draw(r, "rows") {
+			start, length := float64(rapid.IntRange(0, 100).Draw(r, "")), float64(rapid.IntRange(0, 9).Draw(r, ""))
+			text += fmt.Sprintf("\n%d,%s,%s,%s,%s,%g,%g", rapid.IntRange(0, 80).Draw(r, ""),
+				pick("a", "Done", "b.c", "7", "Ready", "Won't Do"), pick("x", "y", "", "a"), pick("bug", "a", ""),
+				pick("complete", "start", "suspend", "resume", "schedule"), scale*start, scale*(start+length))
 		}
-		if _, err := experiments.LoadText("network.toml", n.Experiment("log", h.Notes)); err != nil {
-			t.Fatalf("%v in:\n%s", err, n.parameters())
+		if err := tryLog(t, text, rapid.IntRange(0, 2).Draw(r, "people")); err != nil {
+			r.Fatal(err)
 		}
 	})
 }
