@@ -98,8 +98,9 @@ func boccaneraSensitivity(ctx context.Context, lab reproduce.Lab) ([]reproduce.C
 			reproduce.Figure(fmt.Sprintf("net present cost, demand %v", row.Demand), printed[0], row.NPC, slack))
 		perUnit = append(perUnit, reproduce.Figure(fmt.Sprintf("unit cost, demand %v", row.Demand), printed[1],
 			row.UnitCost, slack/row.Demand))
-		unitCosts, widestGap, switches = append(unitCosts, row.UnitCost), max(widestGap, math.Abs(row.NPC-fresh.NPC)),
-			switches+len(fresh.Switches)
+		unitCosts = append(unitCosts, row.UnitCost)
+		widestGap = max(widestGap, math.Abs(row.NPC-fresh.NPC))
+		switches = switches + len(fresh.Switches)
 	}
 	return slices.Concat(costs, perUnit, []reproduce.Check{
 		reproduce.Claim("The unit cost falls as demand rises", strictlyFalling(unitCosts), "from %.0f to %.0f",

@@ -176,7 +176,8 @@ func (pr *project) configure(ctx context.Context, features search.Plan, d demand
 		c.incomplete = c.incomplete || choice.Incomplete
 		if choice.Incomplete {
 			for _, other := range slices.Concat(c.configurations, given[:min(period+1, len(given))]) {
-				if cost := chooser.Run(other, nil); cost < choice.Cost {
+				cost := chooser.Run(other, nil)
+				if cost < choice.Cost {
 					choice.Cost, choice.Services = cost, other
 				}
 			}

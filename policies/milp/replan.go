@@ -230,8 +230,8 @@ func spentOn(status *releases.Status, name string) float64 {
 func (r *Replanner) remaining(ctx context.Context, status *releases.Status) *search.Problem {
 	problem := r.believed.base
 	problem.Carry = true
-	problem.Chooser, problem.Releases = r.believed.withValues().For(r.believed.demands[status.Period]),
-		problem.Releases[status.Period:]
+	problem.Chooser = r.believed.withValues().For(r.believed.demands[status.Period])
+	problem.Releases = problem.Releases[status.Period:]
 	problem.Features, problem.Prices = slices.Clone(problem.Features), r.believed.prices(status.Bought)
 	var found set.Builder
 	for i, feature := range r.believed.Features {

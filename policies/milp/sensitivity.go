@@ -107,7 +107,8 @@ func (pr *project) analyse(ctx context.Context, planned decisions, asked *Demand
 				reconfigured.Switches = append(reconfigured.Switches, period+1)
 			}
 		}
-		s.Fixed, s.Reconfigured = append(s.Fixed, row(kept)), append(s.Reconfigured, reconfigured)
+		s.Fixed = append(s.Fixed, row(kept))
+		s.Reconfigured = append(s.Reconfigured, reconfigured)
 	}
 	return s
 }

@@ -153,7 +153,8 @@ func (pr *project) plan(ctx context.Context, c decisions, workAhead bool) (Plan,
 				details.Points += pr.Features[f].Size
 			}
 		}
-		plan.Configurations, plan.Periods = append(plan.Configurations, names), append(plan.Periods, details)
+		plan.Configurations = append(plan.Configurations, names)
+		plan.Periods = append(plan.Periods, details)
 		idle.configurations = append(idle.configurations, asIs[period].Services)
 	}
 	plan.NPV, plan.CashFlow = evaluate(pr.Params, c.features, pr.net(c.features, costs))

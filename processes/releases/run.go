@@ -115,7 +115,8 @@ func Simulate(
 	if err := r.start(sim, source, params, policy, Options{Context: ctx}); err != nil {
 		return Outcome{}, err
 	}
-	if err := cmp.Or(sim.Run(ctx), r.err); err != nil {
+	err := cmp.Or(sim.Run(ctx), r.err)
+	if err != nil {
 		return Outcome{}, err // its processes may live on, so the run is not spare
 	}
 	defer spareRuns.Put(r)

@@ -70,7 +70,9 @@ func (s *solver) divide(schedule Schedule, t int, work float64) {
 			}
 		}
 		number[i] = len(members)
-		members, part.Items, start = append(members, i), append(part.Items, own), append(start, schedule[i]-t)
+		members = append(members, i)
+		part.Items = append(part.Items, own)
+		start = append(start, schedule[i]-t)
 	}
 	part.Rooms = []float64{max(0, room.left[t])}
 	limits := Limits{Work: s.budget.spent + work, Seed: s.limits.Seed}

@@ -80,7 +80,8 @@ func meets(a, b set.Set) bool { return a.Shared(b) != set.Set{} }
 func (b *branching) relaxDemands(open set.Set) relaxation {
 	bound := b.dearestDemand(b.part, open)
 	if bound.Cost < b.best.Cost {
-		if candidate := b.dearestDemand(b.part, bound.Services); candidate.Cost < b.best.Cost {
+		candidate := b.dearestDemand(b.part, bound.Services)
+		if candidate.Cost < b.best.Cost {
 			b.best.Cost, b.best.Services = candidate.Cost, candidate.Services
 		}
 	}

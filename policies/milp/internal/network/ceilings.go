@@ -43,7 +43,8 @@ func (c *Chooser) Ceilings(ctx context.Context, budget float64) [][]float64 {
 			if ctx.Err() != nil {
 				break
 			}
-			if levels, cost := c.solveFlows(services, p.rows); !math.IsInf(cost, 1) {
+			levels, cost := c.solveFlows(services, p.rows)
+			if !math.IsInf(cost, 1) {
 				raise(slices.Collect(services.All()), levels, 1)
 			}
 		}

@@ -103,8 +103,9 @@ func New(p *releases.Params, values []float64) *Network {
 func (n *Network) descend(p *releases.Params, service int, flows business.Flows) {
 	n.Tree = append(n.Tree, service)
 	given, s := &p.Services[service], &n.Services[service]
-	s.OneOf, s.Fixed, s.Drivers = len(given.OneOf) > 0, given.CostPerDay,
-		business.Drivers(given.OutputsPerInput, given.InputsPerOutput)
+	s.OneOf = len(given.OneOf) > 0
+	s.Fixed = given.CostPerDay
+	s.Drivers = business.Drivers(given.OutputsPerInput, given.InputsPerOutput)
 	flows.Add(s.Drivers)
 	for _, name := range slices.Concat(given.AllOf, given.OneOf) {
 		part := p.ServiceIndex(name)
@@ -168,7 +169,8 @@ func (n *Network) newActivity(
 		if !slices.Contains(n.flows[n.Demands:], move.Flow) {
 			n.flows = append(n.flows, move.Flow)
 		}
-		if row := n.Demands + slices.Index(n.flows[n.Demands:], move.Flow); move.Made {
+		row := n.Demands + slices.Index(n.flows[n.Demands:], move.Flow)
+		if move.Made {
 			amounts[row] += move.Amount
 		} else {
 			amounts[row] -= move.Amount
@@ -237,7 +239,8 @@ func (n *Network) split() {
 			return
 		}
 		taken[top] = true
-		p.tops, p.below = append(p.tops, top), p.below.Union(n.Services[top].Below)
+		p.tops = append(p.tops, top)
+		p.below = p.below.Union(n.Services[top].Below)
 		for _, row := range n.rowsOf(n.Services[top].Below) {
 			for _, other := range sharers[row] {
 				join(p, other)

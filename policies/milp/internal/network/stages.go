@@ -94,7 +94,8 @@ func (n *Network) addVariant(st *stage, services set.Set, inner []int) bool {
 	for progress := true; progress; {
 		progress = false
 		for _, row := range inner {
-			if sum, unknown, amount := rowSum(activities, v.levels, row); len(unknown) == 1 {
+			sum, unknown, amount := rowSum(activities, v.levels, row)
+			if len(unknown) == 1 {
 				v.levels[unknown[0]], progress = -sum/amount, true
 			} else if unknown == nil && sum != 0 {
 				return false
@@ -165,7 +166,8 @@ type pick struct {
 func (c *Chooser) dearestDemand(p *part, open set.Set) (dearest Choice) {
 	for i, first := range p.stages {
 		c.Work += 0.2 * float64(len(p.tops))
-		if choice := c.cheapestByStages(first, &open); i == 0 || choice.Cost > dearest.Cost {
+		choice := c.cheapestByStages(first, &open)
+		if i == 0 || choice.Cost > dearest.Cost {
 			dearest = choice
 		}
 	}

@@ -68,7 +68,8 @@ func (p *Program) Require(name string, terms []Term, sense Sense, limit float64)
 		terms[i].Factor /= largest
 	}
 	if len(terms) > 0 {
-		p.Rows, p.Terms = append(p.Rows, Row{name, terms, sense, limit / largest}), p.Terms+len(terms)
+		p.Rows = append(p.Rows, Row{name, terms, sense, limit / largest})
+		p.Terms = p.Terms + len(terms)
 	}
 }
 

@@ -52,17 +52,19 @@ var Solvers = map[string]Solver{
 		Name: "cbc", install: `"apt-get install coinor-cbc" or "brew install cbc"`, read: readCBC,
 		arguments: func(l Limits) []string {
 			// With its preprocessing, cbc 2.10 can call a wrong answer optimal.
-			return []string{problemFile, "preprocess", "off", "timeMode", "elapsed", "seconds", number(l.Seconds),
-				"ratioGap", number(l.Gap),
-				"increment", "1e-7", "solve", "solution", solutionFile}
+			return []string{
+				problemFile, "preprocess", "off", "timeMode", "elapsed", "seconds", number(l.Seconds),
+				"ratioGap", number(l.Gap), "increment", "1e-7", "solve", "solution", solutionFile,
+			}
 		},
 	},
 	"glpsol": {
 		Name: "glpsol", install: `"apt-get install glpk-utils" or "brew install glpk"`, read: readGLPK,
 		arguments: func(l Limits) []string {
-			return []string{"--lp", problemFile, "--tmlim", strconv.Itoa(int(math.Ceil(l.Seconds))), "--mipgap",
-				number(l.Gap),
-				"--pcost", "--write", solutionFile}
+			return []string{
+				"--lp", problemFile, "--tmlim", strconv.Itoa(int(math.Ceil(l.Seconds))),
+				"--mipgap", number(l.Gap), "--pcost", "--write", solutionFile,
+			}
 		},
 	},
 	"highs": {

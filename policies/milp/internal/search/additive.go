@@ -161,7 +161,8 @@ func (a *additive) missing(services []int, withPrerequisites bool) set.Set {
 
 func (a *additive) addItem(feature int, size float64, needs []int) int {
 	item := closure.Item{Size: size, Needs: needs, Gains: make([]float64, len(a.Releases))}
-	a.backlog.Items, a.features = append(a.backlog.Items, item), append(a.features, feature)
+	a.backlog.Items = append(a.backlog.Items, item)
+	a.features = append(a.features, feature)
 	return len(a.features) - 1
 }
 

@@ -61,8 +61,8 @@ func (fl *firstFit) place(f int) {
 func (s *solver) greedy(limit float64) {
 	var bundles []set.Set
 	last, listed := s.unplanned-1, map[set.Set]bool{}
-	for _, services := range slices.Concat(s.Chooser.Upgrades,
-		[]set.Set{s.cheapest(last, s.reachable[last]).services}) {
+	ideal := s.cheapest(last, s.reachable[last]).services
+	for _, services := range slices.Concat(s.Chooser.Upgrades, []set.Set{ideal}) {
 		bundle := s.needsOf(services)
 		if services.Within(&s.reachable[last]) && !listed[bundle] {
 			listed[bundle] = true
@@ -81,7 +81,8 @@ func (s *solver) greedy(limit float64) {
 		longer := slices.AppendSeq(order, bundles[best].Minus(chosen).All())
 		plan := firstFit.fill(longer)
 		if !slices.ContainsFunc(longer, func(f int) bool { return plan[f] == s.unplanned }) {
-			if lower := s.offer(plan); lower < cost {
+			lower := s.offer(plan)
+			if lower < cost {
 				order, cost, chosen = longer, lower, chosen.Union(bundles[best])
 			}
 		}
@@ -144,7 +145,8 @@ func (s *solver) anneal(stream *random.Stream, limit float64) {
 	for !s.isPast(limit) {
 		temperature := worth * hot * math.Pow(cold/hot, (s.spent()-start)/(limit-start))
 		trial = s.vary(stream, order, trial[:0])
-		if other := s.offer(firstFit.fill(trial)); other-cost <= temperature*stream.Exp() {
+		other := s.offer(firstFit.fill(trial))
+		if other-cost <= temperature*stream.Exp() {
 			order, trial, cost = trial, order, other
 		}
 	}

@@ -194,7 +194,8 @@ func (s *solver) findReachable() {
 				open.Add(service)
 			}
 		}
-		s.roomUpTo, s.reachable = append(s.roomUpTo, roomUpTo), append(s.reachable, open)
+		s.roomUpTo = append(s.roomUpTo, roomUpTo)
+		s.reachable = append(s.reachable, open)
 	}
 	s.locked = slices.Collect(open.Minus(s.free).All())
 }
@@ -359,7 +360,8 @@ func (s *solver) moveForward(f int, rooms []float64) {
 	for t := s.earliest(s.best, f); t < was; t++ {
 		s.best[f] = t
 		if s.fits(rooms, t, s.sizes[f]) {
-			if cost, _ := s.price(s.best, nil); cost <= s.bestCost*(1+rounding) {
+			cost, _ := s.price(s.best, nil)
+			if cost <= s.bestCost*(1+rounding) {
 				return
 			}
 		}

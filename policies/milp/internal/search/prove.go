@@ -176,7 +176,8 @@ func (p *proof) narrow(t int, built *set.Set, lists [][]*configuration) (narrowe
 		if first < 0 {
 			return nil, math.Inf(1)
 		}
-		narrowed, least = append(narrowed, list[first:]), least+p.Releases[t+i].Weight*list[first].cost
+		narrowed = append(narrowed, list[first:])
+		least = least + p.Releases[t+i].Weight*list[first].cost
 	}
 	return narrowed, least
 }

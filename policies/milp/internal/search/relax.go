@@ -69,8 +69,8 @@ func (s *solver) newRelaxation() *relaxation {
 		return &relaxation{} // its step size is 0, so it takes no step
 	}
 	for range s.Releases {
-		r.multipliers, r.gradients = append(r.multipliers, make([]float64, len(known)+1)),
-			append(r.gradients, make([]float64, len(known)+1))
+		r.multipliers = append(r.multipliers, make([]float64, len(known)+1))
+		r.gradients = append(r.gradients, make([]float64, len(known)+1))
 		r.directions = append(r.directions, make([]float64, len(known)+1))
 	}
 	return r
