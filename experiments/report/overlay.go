@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -79,7 +80,7 @@ func overlay(first chart.Chart, policies []experiments.PolicyResult) (overlaid c
 	if anyAssumed {
 		sentences = append(sentences, "An assumed line is what a policy expects under its own beliefs.")
 	}
-	overlaid.Caption = strings.Join(sentences, " ")
+	overlaid.Caption = cmp.Or(strings.Join(sentences, " "), "Each policy's own chart says what its line is.")
 	return overlaid, count
 }
 

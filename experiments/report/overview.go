@@ -75,6 +75,9 @@ func drawOverview(s *section) {
 		}
 	}
 	_, chosen := chosenMetrics(r, first)
+	if r.Abridged != nil && !chosen { // the later scenarios lack the other metrics
+		metrics = metrics[:1]
+	}
 	for _, metric := range metrics[1:] {
 		if charts := o.across(sweepSlices[0], o.meanView(metric)); chosen {
 			o.show(charts...)

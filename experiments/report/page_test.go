@@ -81,6 +81,13 @@ func TestABrokenConstraintLeadsThePage(t *testing.T) {
 	if a := lead.Panels[0].Series[0].Points[0]; a.X != 80 || a.Y != 100 || !slices.Contains(lead.Marks, limit) {
 		t.Errorf("the lead is %+v", lead.Chart)
 	}
+	s.Policies[0].Meets = experiments.Yes
+	for limit, want := range map[float64]string{100: "base_mean-cost-against-wait", 1000: "base_mean-cost"} {
+		s.Objective.Constraints[0].Limit = limit
+		if got := pageOf(t, r).Lead.File; got != want {
+			t.Errorf("with waits of 20 and 80 and a limit of %v, the lead is %s", limit, got)
+		}
+	}
 }
 
 func TestOnePolicyLeadsWithItsExactPredictions(t *testing.T) {

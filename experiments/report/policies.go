@@ -169,10 +169,35 @@ func inexact(s *experiments.ScenarioResult, metric experiments.Metric) (text str
 	return text
 }
 
+// nearLimit returns the first other metric whose constraint all policies meet, but with little to spare
+// beside how much they differ on it.
+func nearLimit(s *experiments.ScenarioResult, shown experiments.Metric) (experiments.Metric, bool) {
+	const near = 3 // times the spread of the policies' means
+	for _, constraint := range findings.Constraints(s) {
+		var margins []float64
+		for _, policy := range s.Policies {
+			if mean := policy.Metrics[constraint.Metric].Mean; mean != nil {
+				margins = append(margins, math.Abs(*mean-constraint.Limit))
+			}
+		}
+		metrics := findings.Named(s, []string{constraint.Metric})
+		if len(margins) == 0 || len(metrics) == 0 || constraint.Metric == shown.Name {
+			continue
+		}
+		if least := slices.Min(margins); least < near*(slices.Max(margins)-least) {
+			return metrics[0], true
+		}
+	}
+	return experiments.Metric{}, false
+}
+
 // tradeOffChart sets a metric against the constraint that separates the policies.
 func tradeOffChart(whole *experiments.ScenarioResult, metric experiments.Metric) chart.Chart {
 	s, note := plotted(whole)
 	bound, binds := findings.BindingMetric([]experiments.ScenarioResult{*s}, metric)
+	if !binds {
+		bound, binds = nearLimit(s, metric)
+	}
 	if !binds || len(s.Policies) < 2 {
 		return chart.Chart{}
 	}

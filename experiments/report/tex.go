@@ -47,9 +47,12 @@ type texColumn struct {
 	show func(*experiments.Comparison, experiments.Estimate) string
 }
 
+// basisSigns follow a prediction that is not exact.
+var basisSigns = map[experiments.Basis]string{experiments.Approximate: "a", experiments.Assumed: "b"}
+
 var (
 	predictedColumn = texColumn{"predicted", func(_ *experiments.Comparison, e experiments.Estimate) string {
-		return findings.Predicted(e)
+		return strings.TrimSpace(findings.Predicted(e) + " " + basisSigns[e.Basis])
 	}}
 	simulatedColumn = texColumn{"simulated", func(_ *experiments.Comparison, e experiments.Estimate) string {
 		return findings.Simulated(e)
@@ -63,8 +66,13 @@ func (c texColumn) cell(s *experiments.ScenarioResult, policy *experiments.Polic
 
 // A texGroup is the columns of one metric.
 type texGroup struct {
+	title   string
 	metric  experiments.Metric
 	columns []texColumn
+}
+
+func (g texGroup) has(column texColumn) bool {
+	return slices.ContainsFunc(g.columns, func(c texColumn) bool { return c.title == column.title })
 }
 
 // texTable is a booktabs tabular, with a row for each policy in each scenario.
@@ -96,8 +104,8 @@ func texTable(r *experiments.Results) string {
 		}
 	}
 	lines = append(lines, `\bottomrule`)
-	for _, note := range texNotes(r, scenarios) {
-		lines = append(lines, texAcross(width, `\footnotesize `+latex.Text(note)))
+	for _, note := range texNotes(r, scenarios, groups) {
+		lines = append(lines, texAcross(width, `\footnotesize `+note))
 	}
 	table := strings.Join(lines, "\n") + "\n\\end{tabular}\n"
 
@@ -125,7 +133,7 @@ func texGroups(r *experiments.Results, scenarios []*experiments.ScenarioResult) 
 		}
 		columns = slices.DeleteFunc(columns, func(c texColumn) bool { return c.isEmpty(scenarios, metric.Name) })
 		if len(columns) > 0 {
-			groups = append(groups, texGroup{metric, columns})
+			groups = append(groups, texGroup{findings.WithLimits(scenarios, metric), metric, columns})
 		}
 	}
 	return groups
@@ -148,7 +156,7 @@ func texHead(groups []texGroup) []string {
 	next := 2
 	for _, group := range groups {
 		width := 2 * len(group.columns)
-		names += fmt.Sprintf(` & \multicolumn{%d}{c}{%s}`, width, latex.Text(findings.WithUnit(group.metric)))
+		names += fmt.Sprintf(` & \multicolumn{%d}{c}{%s}`, width, latex.Text(group.title))
 		rules += fmt.Sprintf(`\cmidrule(lr){%d-%d}`, next, next+width-1)
 		for _, column := range group.columns {
 			titles += ` & \multicolumn{2}{c}{` + column.title + `}`
@@ -191,7 +199,7 @@ func clearBest(s *experiments.ScenarioResult) string {
 	return ""
 }
 
-// texMeasure turns "5", "5 ± 1" or "5 -1 +2" into the two cells of a number and its interval.
+// texMeasure turns "5", "5 a", "5 ± 1" or "5 -1 +2" into two cells: the number, and its sign or interval.
 func texMeasure(text string) string {
 	words := strings.Fields(text)
 	for i := range words {
@@ -202,30 +210,53 @@ func texMeasure(text string) string {
 		return "&"
 	case len(words) == 1:
 		return "$" + words[0] + "$ &"
+	case len(words) == 2:
+		return fmt.Sprintf(`$%s$ & $^{\mathrm{%s}}$`, words[0], words[1])
 	case words[1] == "±":
 		return fmt.Sprintf(`$%s$ & ${}\pm %s$`, words[0], words[2])
 	default:
-		return fmt.Sprintf(`$%s$ & ${}^{%s}_{%s}$`, words[0], words[2], words[1])
+		return fmt.Sprintf(`$%s$ & ${}^{%s}_{%s}$\rule{0pt}{2.8ex}`, words[0], words[2], words[1])
 	}
 }
 
-// texNotes explain the table's signs, and say what it leaves out.
-func texNotes(r *experiments.Results, shown []*experiments.ScenarioResult) (notes []string) {
-	var signs []string
-	add := func(applies bool, sign string) {
-		if applies && !slices.Contains(signs, sign) {
-			signs = append(signs, sign)
-		}
-	}
-	add(r.Replications > 1, "Intervals are at 95%.")
+// texNotes explain the table's signs, and say what it leaves out. Each is short, so as not to widen the table.
+func texNotes(r *experiments.Results, shown []*experiments.ScenarioResult, groups []texGroup) (notes []string) {
+	var bold, ruledOut, differences bool
+	bases := map[experiments.Basis]bool{}
 	for _, s := range shown {
-		add(len(s.Policies) > 1 && clearBest(s) != "", "The best is in bold.")
+		bold = bold || (len(s.Policies) > 1 && clearBest(s) != "")
 		for _, policy := range s.Policies {
-			add(policy.Meets == experiments.No, ruledOutSign+"Breaks a constraint.")
+			ruledOut = ruledOut || policy.Meets == experiments.No
+			for _, group := range groups {
+				differences = differences || group.has(differenceColumn)
+				if group.has(predictedColumn) {
+					bases[policy.Metrics[group.metric.Name].Basis] = true
+				}
+			}
 		}
 	}
-	if len(signs) > 0 {
-		notes = append(notes, strings.Join(signs, " "))
+	type sentence struct {
+		applies bool
+		text    string
+	}
+	for _, line := range [][]sentence{
+		{{r.Replications > 1, `Intervals are at 95\%.`}, {bold, "The best is in bold."}},
+		{{differences, "A difference is from the first policy."}},
+		{
+			{bases[experiments.Approximate], `$^{\mathrm{a}}$Approximate.`},
+			{bases[experiments.Assumed], `$^{\mathrm{b}}$Under the policy's own beliefs.`},
+			{ruledOut, latex.Text(ruledOutSign) + "Breaks a constraint."},
+		},
+	} {
+		var texts []string
+		for _, s := range line {
+			if s.applies {
+				texts = append(texts, s.text)
+			}
+		}
+		if texts != nil {
+			notes = append(notes, strings.Join(texts, " "))
+		}
 	}
 	if len(shown) < len(r.Scenarios) {
 		notes = append(notes, fmt.Sprintf("These are %d of %s, evenly spaced.",

@@ -56,15 +56,17 @@ func TestTheLaTeXTableCompilesWhateverTheNames(t *testing.T) {
 func TestTheLaTeXTableHasTheObjectiveItsLabelsAndAPageOfRows(t *testing.T) {
 	dir, _ := run(t, twoTeams+"[report]\nlabels = { staff_time = 'Effort', lean = 'Two people' }", 10)
 	table := filesIn(t, dir)["summary.tex"]
-	expectIn(t, table, "{Effort (person-hours)}", "{wait (hours)}", `Two people$^\dagger$ &`, `\textbf{ample} &`)
-	expectNotIn(t, table, "staff", "response")
+	expectIn(t, table, "{Effort (person-hours)}", `{wait (hours) $\leq$ 2}`,
+		`$ & $^{\mathrm{a}}$ &`, "Approximate.", `Two people$^\dagger$ &`, `\textbf{ample} &`)
+	expectNotIn(t, table, "staff", "response", "beliefs")
+	if !testing.Short() {
+		expectIn(t, typeset(t, dir, "pdflatex"), "Breaks a constraint.")
+	}
 
 	draw(t, dir, sweep(100, 3))
 	table = filesIn(t, dir)["summary.tex"]
 	expectIn(t, table, `\emph{x=100, y=3}`, "14 of 300 scenarios")
-	if !testing.Short() {
-		expectIn(t, typeset(t, dir, "pdflatex"), "x=100, y=3 a 10,003.0 ± 1.0 b 10,303.0 ± 1.0 +300")
-	}
+	expectIn(t, table, `b & $10{,}303.0$ & ${}\pm 1.0$ & $+300$ & \\`)
 }
 
 func TestAUsersOwnTableIsLeftAlone(t *testing.T) {

@@ -82,7 +82,8 @@ ample = "Team"
 	var before, after bytes.Buffer
 	_ = results.WriteJSON(&before) // a buffer takes anything
 	text := strings.Join(strings.Fields(fullText(results)), " ")
-	expectIn(t, text, "minimise Effort paid (h) subject to Delay ≤ 2.", "Team [ample] wins", "Team [lean] is ruled out",
+	expectIn(t, text, "minimise Effort paid (h) subject to Delay ≤ 2.", `"Team [ample]" wins`,
+		`"Team [lean]" is ruled out`,
 		"lowest within the constraints at Aim=1", "Delay (hours) ≤ 2")
 	expectNotIn(t, text, "staff_time", " lean", " ample", "policy.")
 	_ = results.WriteJSON(&after)

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"iter"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/plansim/plansim/experiments"
@@ -70,6 +71,10 @@ func inexactness(r *experiments.Results) string {
 		for f := range compared(&r.Scenarios[i], KeyMetrics(&r.Scenarios[i])) {
 			if f.Basis == experiments.Exact || *f.Analytic == 0 || isWithinNoise(f.Estimate) {
 				continue
+			}
+			if slices.ContainsFunc(r.Scenarios[i].Metrics,
+				func(m experiments.Metric) bool { return m.ShortfallOf == f.metric }) {
+				continue // the findings account for it already
 			}
 			if share := math.Abs(*f.Gap / *f.Analytic); share > widest {
 				worst, widest = f, share

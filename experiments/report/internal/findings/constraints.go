@@ -150,13 +150,13 @@ func noneAllowed(scenarios []experiments.ScenarioResult) string {
 			has += ", against " + bound(broken)
 		}
 		return fmt.Sprintf("%s breaks %s in %s; in %s it has %s.",
-			closest.Name, what, outOf(count, len(scenarios)), scenarioName(first.Name), has)
+			closest.Name, what, outOf(count, len(scenarios)), quoted(first.Name), has)
 	case len(scenarios) == 1:
 		return fmt.Sprintf("No policy meets %s, so none wins. The closest is %s, with %s.",
 			limits(scenarios), closest.Name, has)
 	default:
 		return fmt.Sprintf("No policy meets %s in %s; in %s the closest is %s, with %s.",
-			limits(scenarios), outOf(count, len(scenarios)), scenarioName(first.Name), closest.Name, has)
+			limits(scenarios), outOf(count, len(scenarios)), quoted(first.Name), closest.Name, has)
 	}
 }
 
@@ -233,14 +233,14 @@ func ruledOut(scenarios []experiments.ScenarioResult) string {
 	most, s := counts[names[0]], firstIn[names[0]]
 	where, example := outOf(most, len(scenarios)), breach(s, s.Policy(names[0]))
 	if len(names) == 1 {
-		return fmt.Sprintf("%s is ruled out in %s: in %s it %s.", names[0], where, scenarioName(s.Name), example)
+		return fmt.Sprintf("%s is ruled out in %s: in %s it %s.", names[0], where, quoted(s.Name), example)
 	}
 	if least := counts[names[len(names)-1]]; least < most {
 		where = fmt.Sprintf("%s to %s of %s",
 			wording.Fixed(float64(least), 0), wording.Fixed(float64(most), 0), scenarioCount(len(scenarios)))
 	}
 	return fmt.Sprintf("%s are each ruled out in %s. In %s, %s %s.",
-		someOf(names), where, scenarioName(s.Name), names[0], example)
+		someOf(names), where, quoted(s.Name), names[0], example)
 }
 
 // ruledOutOfOne is ruledOut for a single scenario. Of several policies it tells how the closest did.
@@ -323,7 +323,7 @@ func (r *targetRecord) add(scenario string, policy *experiments.PolicyResult) {
 			continue
 		}
 		if r.counts[verdict] == 0 {
-			r.examples[verdict], r.details[verdict] = scenarioName(scenario), shortList(details)
+			r.examples[verdict], r.details[verdict] = quoted(scenario), shortList(details)
 		}
 		r.counts[verdict]++
 		return

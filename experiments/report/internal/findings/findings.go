@@ -52,6 +52,7 @@ func Sentences(r *experiments.Results) []string {
 	if r.Replications == 0 {
 		return nil
 	}
+	r = withQuotedPolicies(r)
 	scenarios := r.Scenarios
 	answer, swept := cmp.Or(selections(scenarios), winners(scenarios)), bestSwept(r)
 	if answer == "" && len(scenarios[0].Policies) == 1 && isStated(&scenarios[0]) {
@@ -137,7 +138,7 @@ func outcomes(scenarios []experiments.ScenarioResult) string {
 			text += " under " + f.policy
 		}
 		if len(scenarios) > 1 {
-			text += " in " + scenarioName(f.scenario)
+			text += " in " + quoted(f.scenario)
 		}
 		return text
 	}
@@ -166,8 +167,8 @@ func someOf(names []string) string {
 	return Listed(names)
 }
 
-// scenarioName quotes a name of several words, which would otherwise run into the sentence around it.
-func scenarioName(name string) string {
+// quoted puts a name of several words in quotes, since it would otherwise run into the sentence around it.
+func quoted(name string) string {
 	if strings.Contains(name, " ") {
 		return `"` + name + `"`
 	}
@@ -198,5 +199,5 @@ func (f finding) subject(r *experiments.Results) string {
 	if len(r.Scenarios) == 1 {
 		return f.metric + " of " + f.policy
 	}
-	return fmt.Sprintf("%s of %s in %s", f.metric, f.policy, scenarioName(f.scenario))
+	return fmt.Sprintf("%s of %s in %s", f.metric, f.policy, quoted(f.scenario))
 }

@@ -23,6 +23,30 @@ func Labelled(r *experiments.Results) *experiments.Results {
 	return &labelled
 }
 
+// withQuotedPolicies returns labelled results as sentences need them: with each policy's name [quoted].
+func withQuotedPolicies(r *experiments.Results) *experiments.Results {
+	quotes := map[string]string{}
+	for i := range r.Scenarios {
+		for _, policy := range r.Scenarios[i].Policies {
+			if name := quoted(policy.Name); name != policy.Name {
+				quotes[policy.Name] = name
+			}
+		}
+	}
+	if len(quotes) == 0 {
+		return r
+	}
+	result := *r
+	result.Scenarios = changed(r.Scenarios, labeller{&experiments.Presentation{Labels: quotes}}.scenario)
+	result.Report = &experiments.Presentation{Labels: maps.Clone(quotes)}
+	if r.Report != nil {
+		for name, label := range r.Report.Labels {
+			result.Report.Labels[name] = cmp.Or(quotes[label], label)
+		}
+	}
+	return &result
+}
+
 // distinctLabels adds the name to a label that two policies, or two metrics, would share.
 func distinctLabels(r *experiments.Results) map[string]string {
 	policies, metrics := map[string]bool{}, map[string]bool{}
@@ -66,12 +90,19 @@ func changedCopy[T any](item *T, change func(*T)) *T {
 	return &changed([]T{*item}, change)[0]
 }
 
+// withLabelledKeys copies a map only if some key has a label, since the estimates are most of the results.
 func withLabelledKeys[T any](byName map[string]T, report *experiments.Presentation) map[string]T {
-	byLabel := make(map[string]T, len(byName))
-	for name, value := range byName {
-		byLabel[report.Label(name)] = value
+	for name := range byName {
+		if report.Label(name) == name {
+			continue
+		}
+		byLabel := make(map[string]T, len(byName))
+		for name, value := range byName {
+			byLabel[report.Label(name)] = value
+		}
+		return byLabel
 	}
-	return byLabel
+	return byName
 }
 
 // A labeller replaces names in shallow copies of results.

@@ -108,7 +108,7 @@ func shortfalls(scenarios []experiments.ScenarioResult) (sentences []string) {
 	s := &scenarios[0]
 	where := ""
 	if len(scenarios) > 1 {
-		where = "In " + scenarioName(s.Name) + ", "
+		where = "In " + quoted(s.Name) + ", "
 	}
 	for j := range s.Policies {
 		policy := &s.Policies[j]

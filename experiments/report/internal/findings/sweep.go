@@ -178,7 +178,7 @@ func extreme(goal experiments.Metric, s *experiments.ScenarioResult) string {
 func (w *sweep) sentence(goal experiments.Metric) string {
 	best, opening := w.choices[0], "Over the sweep"
 	if w.scenario != "" {
-		opening += " in " + scenarioName(w.scenario)
+		opening += " in " + quoted(w.scenario)
 	}
 	outcome := meanInUnit(best.estimate(), goal)
 	if len(best.scenario.Policies) > 1 {

@@ -3,6 +3,7 @@ package findings
 import (
 	"math"
 	"slices"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/plansim/plansim/experiments"
@@ -110,10 +111,7 @@ func Estimates(s *experiments.ScenarioResult, metrics []experiments.Metric) word
 	}}
 	for _, metric := range metrics {
 		constraints := ConstraintsOn(s, metric)
-		heading := WithUnit(metric)
-		for i, constraint := range constraints {
-			heading += []string{" ", " and "}[min(i, 1)] + bound(constraint)
-		}
+		heading := WithLimits([]*experiments.ScenarioResult{s}, metric)
 		if len(s.Policies) > 1 {
 			t.Add(heading, "", "", "", "", "", "")
 		}
@@ -134,6 +132,21 @@ func Estimates(s *experiments.ScenarioResult, metrics []experiments.Metric) word
 		}
 	}
 	return t
+}
+
+// WithLimits names a metric as in "wait (hours) ≤ 8". It leaves the limits out if they differ by scenario.
+func WithLimits(scenarios []*experiments.ScenarioResult, metric experiments.Metric) string {
+	constraints := ConstraintsOn(scenarios[0], metric)
+	for _, s := range scenarios {
+		if !slices.Equal(ConstraintsOn(s, metric), constraints) {
+			return WithUnit(metric)
+		}
+	}
+	var bounds []string
+	for _, constraint := range constraints {
+		bounds = append(bounds, bound(constraint))
+	}
+	return strings.TrimSpace(WithUnit(metric) + " " + Listed(bounds))
 }
 
 // ConstraintsOn returns the objective's constraints on one metric.

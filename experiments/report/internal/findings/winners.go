@@ -205,7 +205,7 @@ func firstAndLikewise(scenarios []experiments.ScenarioResult, tell func(*experim
 		case first != "":
 			others++
 		case len(scenarios) > 1:
-			first = "in " + scenarioName(scenarios[i].Name) + ", " + text
+			first = "in " + quoted(scenarios[i].Name) + ", " + text
 		default:
 			first = text
 		}
