@@ -28,7 +28,7 @@ func Objective(r *experiments.Results) string {
 	verb := map[experiments.Direction]string{experiments.Lower: "minimise", experiments.Higher: "maximise"}
 	goal, stated := Goal(first), isStated(first)
 	compares := r.Replications > 0 && (len(first.Policies) > 1 || len(Constraints(first)) > 0)
-	if goal.Better == "" || !(stated || compares) {
+	if goal.Better == "" || (!stated && !compares) {
 		return ""
 	}
 	text := verb[goal.Better] + " " + WithUnit(goal) + subjectTo(r.Scenarios)
