@@ -116,7 +116,7 @@ func lifecycleMetrics(*lifecycle.Params) []experiments.Metric {
 
 func lifecycleSeries(params *lifecycle.Params) []experiments.Series {
 	series := []experiments.Series{
-		{Name: releases.PointsSeries, Unit: "points", Main: true, Doc: "the estimated size of the features delivered"},
+		{Name: releases.PointsSeries, Unit: "points", Main: params.Support == nil, Doc: "the estimated size of the features delivered"},
 		{Name: lifecycle.NPVSeries, Doc: "the net present value of the payments so far"},
 	}
 	if params.Modules != nil {
@@ -127,8 +127,8 @@ func lifecycleSeries(params *lifecycle.Params) []experiments.Series {
 	}
 	if params.Support != nil {
 		series = append(series,
-			experiments.Series{Name: lifecycle.TicketsSeries, Unit: "tickets", Doc: "that have come and not left"},
-			experiments.Series{Name: lifecycle.LentSeries, Unit: "people", Doc: "taken from a release to serve tickets"})
+			experiments.Series{Name: lifecycle.TicketsSeries, Main: true, Doc: "that have come and not left"},
+			experiments.Series{Name: lifecycle.LentSeries, Doc: "taken from a release to serve tickets"})
 	}
 	return series
 }

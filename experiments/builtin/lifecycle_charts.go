@@ -13,9 +13,9 @@ import (
 func lifecycleCharts(ctx context.Context, policy solvedLifecycle) ([]chart.Chart, error) {
 	const samples, releaseRow, integrationRow = 1000, 0, 1
 	p := policy.Params
-	hours := make([]float64, samples+1)
+	hours, shown := make([]float64, samples+1), timelineHours(p)
 	for i := range hours {
-		hours[i] = p.HorizonHours() * float64(i) / samples
+		hours[i] = shown * float64(i) / samples
 	}
 	sampler := engine.NewSampler(hours, lifecycle.FaultsSeries, lifecycle.TicketsSeries, lifecycle.LentSeries)
 	sim := engine.New()
@@ -24,9 +24,8 @@ func lifecycleCharts(ctx context.Context, policy solvedLifecycle) ([]chart.Chart
 
 	work := chart.Panel{Y: chart.Axis{Names: []string{"release"}}}
 	timeline := chart.Chart{
-		Title: "one life", X: chart.Axis{Label: "business day", Include: []float64{0, float64(p.Business.Horizon)}},
-		Caption: "The first replication. Faults that ship on a release date come back as tickets, " +
-			"and those take developers from the next release.",
+		Title: "one life", X: chart.Axis{Label: "business day", Include: []float64{0, shown / p.HoursPerDay}},
+		Caption: "The first replication, through its releases and a little beyond. The dashed lines are the release dates.",
 	}
 	began := 0.0
 	outcome, err := lifecycle.SimulateWith(ctx, sim, policy.First, p, policy.Rule, lifecycle.Options{
@@ -80,10 +79,21 @@ func lifecycleCharts(ctx context.Context, policy solvedLifecycle) ([]chart.Chart
 	return []chart.Chart{timeline}, nil
 }
 
+// timelineHours leaves out the long, quiet time after the releases.
+func timelineHours(p *lifecycle.Params) (hours float64) {
+	if len(p.Business.Features) == 0 {
+		return p.HorizonHours()
+	}
+	for release := range p.Business.ReleaseDays {
+		hours += p.ReleaseHours(release)
+	}
+	return min(1.25*hours, p.HorizonHours())
+}
+
 func releaseBar(shipment lifecycle.Shipment, row int, from, to float64) chart.Bar {
-	bar := chart.Bar{Row: row, From: from, To: to, Group: "release", Label: fmt.Sprint(shipment.Release + 1)}
+	bar := chart.Bar{Row: row, From: from, To: to, Group: "all finished"}
 	if shipment.Unfinished > 0 {
-		bar.Hatch = "ends with features unfinished"
+		bar.Group, bar.Label = "some features late", fmt.Sprint(shipment.Unfinished, " late")
 	}
 	return bar
 }

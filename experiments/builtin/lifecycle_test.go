@@ -147,6 +147,9 @@ func TestEveryPolicyOfTheFiveModelsServesAsAPartAndIsRestored(t *testing.T) {
 				continue
 			}
 			choice := fmt.Sprintf(`%s = { kind = %q%s }`, part[0], policy.Kind, keys[policy.Kind])
+			if part[0] == "staffing" && policy.Kind == "staff-for-deadline" {
+				choice = `staffing = { kind = "staff-for-deadline", trials = 20 }`
+			}
 			if part[0] != "plan" {
 				choice += ", " + planOfSmallLife
 			}
