@@ -48,6 +48,9 @@ func TestEveryExampleInTheManualRuns(t *testing.T) {
 			if strings.Contains(prose, "```") || strings.Contains(prose, "~~~") {
 				t.Error("a fence is indented, unclosed or of tildes, and would not be run")
 			}
+			if strings.Contains(text, "run configs/lifecycle.toml") && (os.Getenv("CI") == "" || testing.Short()) {
+				t.Skip("its search is long")
+			}
 			p := &page{T: t, root: root, examples: examples}
 			p.enterFolder()
 			for _, block := range fence.FindAllStringSubmatch(text, -1) {
