@@ -94,7 +94,7 @@ func (o *Options) Check(p *lifecycle.Params, report *input.Report) {
 	}
 	checkPart(o.Plan, planView(p, o.capacity()), report)
 	release := largestRelease(p)
-	points := p.Business.Capacity(release)
+	points := cmp.Or(p.MostPoints(release), p.Business.Capacity(release))
 	if needs("integrate", o.Integrate.isGiven(), p.Faults != nil, "faults") && points > 0 {
 		checkPart(o.Integrate, integrationView(p, release, points, o.Integrate), report)
 	}

@@ -1,9 +1,7 @@
 package parts
 
 import (
-	"context"
 	"math"
-	"slices"
 
 	"github.com/plansim/plansim/internal/numeric"
 	"github.com/plansim/plansim/processes/allocation"
@@ -77,61 +75,4 @@ func (d *debugRule) Decide(status allocation.Status) allocation.Stint {
 		stint.UntilTime = status.Time
 	}
 	return stint
-}
-
-// A roster is the same teams throughout.
-type roster []int
-
-func (r roster) Teams() []int { return r }
-
-// A cappedRestaffer never borrows more people than there are developers.
-type cappedRestaffer struct {
-	maintenance.Restaffer
-	params *lifecycle.Params
-	first  []int
-}
-
-func (r cappedRestaffer) Teams() []int { return r.first }
-
-func (r cappedRestaffer) Restaff(ctx context.Context, status *maintenance.Status) ([]int, error) {
-	teams, err := r.Restaffer.Restaff(ctx, status)
-	if err != nil {
-		return nil, err
-	}
-	return withinDevelopers(r.params, teams), nil
-}
-
-// withinDevelopers takes teams from the largest borrowed group until the developers suffice, or
-// each group is down to one team.
-func withinDevelopers(p *lifecycle.Params, teams []int) []int {
-	if p.CheckStaffing(teams) == nil {
-		return teams
-	}
-	teams = slices.Clone(teams)
-	groups := p.Support.Groups()[:len(teams)]
-	for i, group := range groups {
-		if isBorrowed(p.Support, group) {
-			teams[i] = min(teams[i], max(int(p.Developers(0)), 1))
-		}
-	}
-	for p.CheckStaffing(teams) != nil {
-		largest, most := -1, 0
-		for i, group := range groups {
-			if isBorrowed(p.Support, group) && teams[i] > 1 && teams[i]*group.TeamSize > most {
-				largest, most = i, teams[i]*group.TeamSize
-			}
-		}
-		if largest < 0 {
-			break
-		}
-		teams[largest]--
-	}
-	return teams
-}
-
-func isBorrowed(s *lifecycle.Support, group maintenance.Group) bool {
-	if group.Pool >= 0 {
-		return group.Staffed && s.Pools[group.Pool].Borrowed
-	}
-	return group.Staffed && s.Stages[group.Stage].Borrowed
 }

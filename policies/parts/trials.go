@@ -65,3 +65,14 @@ func errExplosion() error {
 	return input.Errorf("", "the faults explode: over %d are born in one release; integrate more often, as with "+
 		`integrate = "threshold", or lower faults.fault_compounding or faults.fault_propagation`, maxTrialFaults)
 }
+
+// checkExplosion tries out parts that might let the faults grow past what can be simulated.
+func (c *combiner) checkExplosion(ctx context.Context, m *combination) error {
+	for release := range m.points {
+		if c.params.FaultsLeftAlone(release, c.params.MostPoints(release)) > maxTrialFaults/10 {
+			_, err := c.tryOut(ctx, m.rule, 8)
+			return err
+		}
+	}
+	return nil
+}

@@ -144,6 +144,19 @@ func (p *Params) ReleaseHours(release int) float64 {
 	return float64(p.Business.ReleaseDays[release]) * p.HoursPerDay
 }
 
+// MostPoints is the most that a release, counted from 0, is expected to build: its capacity, unless the
+// whole backlog is less. Teams go by their paces, and not by the backlog's points.
+func (p *Params) MostPoints(release int) float64 {
+	if p.Teams != nil {
+		return p.Business.Capacity(release)
+	}
+	backlog := 0.0
+	for _, feature := range p.Business.Features {
+		backlog += feature.Size
+	}
+	return min(p.Business.Capacity(release), backlog)
+}
+
 // HorizonHours is the length of the life.
 func (p *Params) HorizonHours() float64 { return float64(p.Business.Horizon) * p.HoursPerDay }
 
