@@ -91,6 +91,9 @@ func (m *combination) advice(p *lifecycle.Params) string {
 	if capacity := m.options.capacity(); capacity != 1 {
 		clauses[0] += fmt.Sprintf(" on %.3g%% of the capacity", 100*capacity)
 	}
+	if m.worksAhead() && p.Teams == nil {
+		clauses[0] += " and work ahead"
+	}
 	switch {
 	case promised == nil:
 		clauses[0] = "build nothing"

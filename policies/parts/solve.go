@@ -43,12 +43,17 @@ func (c *combiner) solvePlan(ctx context.Context, m *combination) (err error) {
 		return err
 	}
 	m.points = plannedPoints(c.params, m.rule.plan.Promise())
-	if plan, ok := m.plan.Plan.(milp.Plan); ok && plan.WorkAhead != nil && c.params.Teams != nil {
+	if m.worksAhead() && c.params.Teams != nil {
 		m.warn("plan: teams do not work ahead, since a component is ready only from its first planned release on")
 	}
 	m.rule.promise, err = c.promise(ctx, m, view)
 	m.state.Promise = m.rule.promise
 	return err
+}
+
+func (m *combination) worksAhead() bool {
+	plan, ok := m.plan.Plan.(milp.Plan)
+	return ok && plan.WorkAhead != nil
 }
 
 // plannedPoints gives a release that the plan leaves empty all that it could hold, for what may be carried over.
