@@ -47,6 +47,9 @@ func checkLifecycle(params *lifecycle.Params, report *input.Report) {
 // checkLifecycleFit refuses a policy whose assumes have left it unable to run the true product.
 func checkLifecycleFit(_ context.Context, policy solvedLifecycle) error {
 	p, assign, staffing := policy.Params, policy.Rule.Assign(), policy.Rule.Staffing()
+	if p.Teams != nil && assign == nil {
+		return input.Errorf("", "assumes that there are no teams, and so cannot assign them")
+	}
 	if p.Teams != nil {
 		if err := mdp.CheckFit(assign, p.Teams.Project()); err != nil {
 			return input.Errorf("", "%v", err)

@@ -138,7 +138,7 @@ func (d *desk) discover() {
 
 // borrow is told of each change in the people who serve at a stage or pool.
 func (d *desk) borrow(group, people int) {
-	if !d.support.IsBorrowed(group) || d.isClosed {
+	if !d.support.isBorrowed(group) || d.isClosed {
 		return
 	}
 	d.life.developers.lend(float64(people - d.serving[group]))

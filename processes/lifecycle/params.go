@@ -115,8 +115,8 @@ type Pool struct {
 	Borrowed bool `key:"borrowed" default:"false" doc:"its teams are developers, taken only while they serve a ticket"`
 }
 
-// IsBorrowed reports whether the teams of a stage or pool are developers. The pools count on from the stages.
-func (s *Support) IsBorrowed(group int) bool {
+// isBorrowed reports whether the teams of a stage or pool are developers. The pools count on from the stages.
+func (s *Support) isBorrowed(group int) bool {
 	if group < len(s.Stages) {
 		return s.Stages[group].Borrowed
 	}
@@ -126,7 +126,7 @@ func (s *Support) IsBorrowed(group int) bool {
 // MostBorrowed is how many developers a staffing takes if every borrowed stage and pool is at its busiest.
 func (s *Support) MostBorrowed(teams []int) (people int) {
 	for group, onDuty := range s.MostOnDuty(teams) {
-		if s.IsBorrowed(group) {
+		if s.isBorrowed(group) {
 			people += onDuty
 		}
 	}

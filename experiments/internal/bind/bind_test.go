@@ -149,3 +149,28 @@ func TestEachSlipGetsOneMessage(t *testing.T) {
 		}
 	}
 }
+
+func TestAnEmbeddedStructLendsItsKeysOnlyIfAsked(t *testing.T) {
+	type Crew struct {
+		Teams int `key:"teams" default:"1"`
+		Wage  int `key:"wage" default:"0"`
+	}
+	type Notes struct {
+		Remark string `key:"remark,optional"`
+	}
+	type desk struct {
+		Crew `key:",embed"`
+		Notes
+		Wage float64 `key:"wage"`
+	}
+	root, err := tree.Parse("teams = 3\nwage = 2.5\nremark = 'x'")
+	if err != nil {
+		t.Fatal(err)
+	}
+	var got desk
+	var faulty []string
+	bind.Fill(&bind.Binder{OnError: func(f bind.Fault) { faulty = append(faulty, f.Key) }}, root, "", &got)
+	if got != (desk{Crew: Crew{Teams: 3}, Wage: 2.5}) || !reflect.DeepEqual(faulty, []string{"remark"}) {
+		t.Errorf("got %+v, and faults at %q", got, faulty)
+	}
+}
