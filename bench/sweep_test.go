@@ -14,7 +14,7 @@ import (
 )
 
 // largeSweeps have 10,000 scenarios each: one with long plans, and one with 300 metrics.
-// Setting the key takes it out of the sweep, which leaves a hundredth.
+// The key is one of two that are swept over a hundred values.
 var largeSweeps = []struct{ name, file, key string }{
 	{"long-plans", "testdata/sweep-allocation-10000.toml", "duration"},
 	{"many-metrics", "testdata/sweep-stages-10000.toml", "arrivals"},
@@ -50,7 +50,7 @@ func BenchmarkLargeSweep(b *testing.B) {
 			whole := []string{"run", sweep.file, "--json"}
 			fifth := append(slices.Clone(whole), "--set", "sweep."+sweep.key+"="+countingFrom(30, 20))
 			if testing.Short() {
-				whole = append(whole, "--set", sweep.key+"=30")
+				whole = append(whole, "--set", "sweep={}")
 				fifth = whole
 			}
 			var large, small float64

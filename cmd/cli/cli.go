@@ -98,8 +98,11 @@ disagreed under --strict, 130 interrupted.`,
 		SilenceUsage:  true,
 	}
 	root.SetFlagErrorFunc(suggestFlag)
-	root.AddCommand(newRunCommand(), newSolveCommand(), newCheckCommand(), newTraceCommand(), newReportCommand(),
-		newCompareCommand(), newSubmitCommand(), newMergeCommand(), newInitCommand(), newModelsCommand(), newSchemaCommand(),
-		newReproduceCommand(), newFitCommand(), newCalibrateCommand(), newForecastCommand())
+	root.AddCommand(
+		newRunCommand(), newSolveCommand(), newCheckCommand(), newTraceCommand(),
+		newReportCommand(), newCompareCommand(), newSubmitCommand(), newMergeCommand(),
+		newInitCommand(), newModelsCommand(), newSchemaCommand(), newReproduceCommand(),
+		newFitCommand(), newCalibrateCommand(), newForecastCommand(),
+	)
 	return root
 }

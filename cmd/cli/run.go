@@ -67,7 +67,7 @@ func newRunCommand() *cobra.Command {
 	addOut(command, &f.options.Out, "store the results and the report in `DIR`; carry on from work saved there")
 	addFlag(command, "shard", "do only share `i/n` of the replications, for merge to join", setShard(&shard))
 	command.Flags().BoolVar(&f.options.Reuse, "reuse", false,
-		"replace a different experiment in the folder of --out, and keep the work that has not changed")
+		"replace another experiment in --out, and keep the work they share")
 	return command
 }
 

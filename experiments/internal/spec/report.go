@@ -59,7 +59,8 @@ func (l *loader) readLabels(table *tree.Node, metrics []string) map[string]strin
 		// It is no error, since a flag may have taken the name away.
 		if !slices.Contains(names, label.Key) {
 			l.notices.Add(bind.Fault{Origin: value.Origin, Key: key,
-				Message: "names no metric, series, policy, scenario or swept key; " + spelling.Suggest(label.Key, names)})
+				Message: "names no metric, series, policy, scenario or swept key; " +
+					spelling.Suggest(label.Key, names)})
 		}
 	}
 	return labels
