@@ -40,6 +40,7 @@ bench-all: bench
     {{ benchmark }} 'Table2|TwoWorkers|Y2K|MaintenanceMemory|^BenchmarkAllocation' -count 5
     {{ benchmark }} 'SchedulingTwelve|^BenchmarkReleases|MillionTickets|ReadTickets' -benchtime 1x
     {{ benchmark }} Growth
+    {{ benchmark }} '^BenchmarkRecord$' -benchtime 30x
     @# These two report the peak memory of the whole program, so each runs alone.
     {{ benchmark }} MillionProcesses -benchtime 1x
     {{ benchmark }} SchedulingFour -benchtime 1x

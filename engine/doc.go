@@ -20,6 +20,11 @@
 // that meets neither can ignore the result: one that is interrupted and waits again
 // without calling [Process.TakeInterrupt] stops the run with an error.
 //
+// # Watching
+//
+// A model publishes series for a [Sampler], and logs its events with [Simulation.Log]. Neither adds an
+// event or changes their order.
+//
 // # Errors
 //
 // A panic in a model, or a misuse such as a negative delay, stops the run. The Run methods

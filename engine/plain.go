@@ -21,6 +21,7 @@ func (r *Resource) newPlainRequest(owner *Process) *request {
 		q.owner = Handle{}
 		return q
 	}
+	// Field by field, for the reason given in newRequest.
 	q.owner.process, q.owner.generation, q.owner.name, q.owner.id = owner, owner.generation, owner.name, owner.id
 	return q
 }

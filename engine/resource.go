@@ -147,7 +147,7 @@ func (r *Resource) refuseClaim(claim Claim) bool {
 
 func (r *Resource) newRequest(claim Claim, owner *Process) *request {
 	q := r.newPlainRequest(owner)
-	// Copying the claim whole would read what the call has only just stored in parts, which stalls the CPU.
+	// Copying the claim whole would load what was just stored in parts, which stalls the CPU.
 	q.claim.Units, q.claim.Priority = max(claim.Units, 1), claim.Priority
 	q.claim.Preempt, q.claim.Resume = claim.Preempt, claim.Resume
 	if claim.Priority != 0 || claim.Resume {

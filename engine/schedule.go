@@ -193,22 +193,30 @@ func (s *Schedule[N]) FollowSince(sim *Simulation, origin float64, priority Prio
 	var change func()
 	change = func() {
 		value := s.values[period]
-		for len(s.values) > 1 && s.values[period] == value { // a cycle may end on the value with which it starts
-			period++
-			if period == len(s.values) {
-				cycles, period = cycles+1, 0
-				if s.cycle == 0 {
-					break
-				}
-			}
-		}
-		if s.values[period] != value && (s.cycle > 0 || cycles == 0) {
-			timer = sim.Schedule(max(origin+(cycles*s.cycle+s.starts[period]), sim.now), priority, change)
+		var changes bool
+		cycles, period, changes = s.nextChange(cycles, period)
+		if changes {
+			time := origin + (cycles*s.cycle + s.starts[period])
+			timer = sim.Schedule(max(time, sim.now), priority, change)
 		}
 		set(value) // last, since it may call stop
 	}
 	change()
 	return func() { timer.Cancel() }
+}
+
+// nextChange returns the first period after the given one that has another value, if there is any.
+func (s *Schedule[N]) nextChange(cycles float64, period int) (nextCycles float64, next int, ok bool) {
+	switch {
+	case period+1 < len(s.values):
+		return cycles, period + 1, true
+	case s.cycle == 0 || len(s.values) == 1:
+		return cycles, period, false
+	case s.values[0] == s.values[period]: // the cycle ends on the value with which it starts
+		return cycles + 1, 1, true
+	default:
+		return cycles + 1, 0, true
+	}
 }
 
 // A ShiftEnd says what becomes of the holders of a resource when its schedule lowers its capacity.
