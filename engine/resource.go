@@ -80,7 +80,7 @@ func (r *Resource) SetCapacity(capacity int) {
 // Acquire waits for one unit. It returns false if the wait failed.
 func (r *Resource) Acquire(p *Process) (ticket Ticket, ok bool) {
 	ok = inline.Call(func() (ok bool) {
-		if !(p.isUndisturbed() && r.isPlain()) {
+		if !p.isUndisturbed() || !r.isPlain() {
 			ticket, ok = r.AcquireClaim(p, Claim{})
 			return ok
 		}

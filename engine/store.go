@@ -57,7 +57,7 @@ func (s *Store[T]) Monitor() *Level { return s.monitorFrom(float64(s.Len())) }
 // Put adds an item, waiting for room if need be, and reports whether it did.
 func (s *Store[T]) Put(p *Process, item T) bool {
 	return inline.Call(func() bool {
-		if !(p.isUndisturbed() && s.hasPlainRoom()) {
+		if !p.isUndisturbed() || !s.hasPlainRoom() {
 			return s.putWithChecks(p, item)
 		}
 		s.inOrder.push(item)

@@ -27,7 +27,7 @@ func run(ctx context.Context) error {
 	seed := flag.Uint64("seed", 1, "the seed for -style")
 	var peers []*entrant
 	for _, m := range models {
-		const usage = "add a peer on this model, as `NAME=PROGRAM`; the program serves a million and prints its mean first"
+		const usage = "add a peer, as `NAME=PROGRAM`; the program serves a million and prints its mean first"
 		flag.Func(m.name, usage, func(text string) error {
 			name, program, ok := strings.Cut(text, "=")
 			if !ok {

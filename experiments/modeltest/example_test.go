@@ -39,7 +39,8 @@ func Example() {
 		log.Fatal(err)
 	}
 	file := filepath.Join(dir, "wager.toml")
-	if err = os.WriteFile(file, []byte(`model = "wager"`), 0o600); err == nil {
+	err = os.WriteFile(file, []byte(`model = "wager"`), 0o600)
+	if err == nil {
 		err = modeltest.Check(context.Background(), file)
 	}
 	_ = os.RemoveAll(dir)

@@ -86,7 +86,8 @@ func init() {
 	experiments.Register(model)
 	experiments.AddPolicy(model, experiments.Policy[flawed, float64, struct{}]{
 		Kind: "bet",
-		Solve: func(ctx context.Context, problem experiments.Problem[flawed, struct{}]) (experiments.Solution[float64], error) {
+		Solve: func(ctx context.Context, problem experiments.Problem[flawed, struct{}]) (experiments.Solution[float64],
+			error) {
 			sinceSolving.Store(0)
 			plan := 1
 			if problem.Params.Flaw == "counts workers" {
@@ -108,7 +109,8 @@ func init() {
 func fileWith(t *testing.T, flaw string) string {
 	t.Helper()
 	file := filepath.Join(t.TempDir(), "study.toml")
-	text := "model = 'flawed'\nparameters.flaw = '" + flaw + "'\nsweep.size = [1, 2]\npolicy = [{ kind = 'bet', name = '=1+1' }]"
+	text := "model = 'flawed'\nparameters.flaw = '" + flaw +
+		"'\nsweep.size = [1, 2]\npolicy = [{ kind = 'bet', name = '=1+1' }]"
 	if err := os.WriteFile(file, []byte(text), 0o600); err != nil {
 		t.Fatal(err)
 	}
@@ -151,7 +153,8 @@ func TestEachRuleCatchesAModelThatBreaksIt(t *testing.T) {
 			for _, rule := range rules {
 				switch err := rule.check(s, t.Context()); {
 				case strings.HasPrefix(rule.name, c.rule):
-					if caught[rule.name] = true; err == nil || !strings.Contains(err.Error(), c.message) {
+					caught[rule.name] = true
+					if err == nil || !strings.Contains(err.Error(), c.message) {
 						t.Errorf("%s: got %v, want %q", rule.name, err, c.message)
 					}
 				case err != nil && !c.others:
@@ -166,7 +169,8 @@ func TestEachRuleCatchesAModelThatBreaksIt(t *testing.T) {
 }
 
 func TestAMissingMetricEndsTheTest(t *testing.T) {
-	if _, err := newSubject(t.Context(), t.TempDir(), fileWith(t, "no gain"), nil); err == nil || !strings.Contains(err.Error(), `did not record "gain"`) {
+	if _, err := newSubject(t.Context(), t.TempDir(), fileWith(t, "no gain"), nil); err == nil ||
+		!strings.Contains(err.Error(), `did not record "gain"`) {
 		t.Errorf("got %v", err)
 	}
 }

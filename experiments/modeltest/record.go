@@ -32,7 +32,8 @@ func (s *subject) declaresItsEvents(ctx context.Context) error {
 	}
 	var undeclared eventlog.Event
 	look := func(r engine.Record) {
-		if r.Event != "" && !slices.ContainsFunc(model.Events, func(k eventlog.Kind) bool { return k.Event == r.Event }) {
+		isItsKind := func(kind eventlog.Kind) bool { return kind.Event == r.Event }
+		if r.Event != "" && !slices.ContainsFunc(model.Events, isItsKind) {
 			undeclared = r.Event
 		}
 	}

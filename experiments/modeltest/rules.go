@@ -39,7 +39,8 @@ func (s *subject) agrees(ctx context.Context, in setting, cure string) error {
 }
 
 func (s *subject) repeats(ctx context.Context) error {
-	return s.agrees(ctx, plain("again"), "draw only from Replication.Source and Problem.Seed, and depend on no clock, global or order of a map")
+	return s.agrees(ctx, plain("again"),
+		"draw only from Replication.Source and Problem.Seed, and depend on no clock, global or order of a map")
 }
 
 func (s *subject) varies(ctx context.Context) error {
@@ -47,7 +48,8 @@ func (s *subject) varies(ctx context.Context) error {
 	in.seed++
 	o, err := s.run(ctx, in)
 	if err == nil && o.differenceFrom(s.reference) == nil {
-		return errors.New("two seeds gave the same replications; draw from Replication.Source, and test with a file that has something random")
+		return errors.New("two seeds gave the same replications; draw from Replication.Source, " +
+			"and test with a file that has something random")
 	}
 	return err
 }
@@ -55,7 +57,8 @@ func (s *subject) varies(ctx context.Context) error {
 func (s *subject) isSafeInParallel(ctx context.Context) error {
 	in := plain("parallel")
 	in.workers = 8
-	return s.agrees(ctx, in, "replications share the parameters and the rule, so change neither, and let no solution depend on Problem.Workers")
+	return s.agrees(ctx, in, "replications share the parameters and the rule, so change neither, "+
+		"and let no solution depend on Problem.Workers")
 }
 
 func (s *subject) keepsTheFirst(ctx context.Context) error {
@@ -70,7 +73,8 @@ func (s *subject) restores(ctx context.Context) error {
 	if _, err := s.run(ctx, in); err != nil {
 		return err
 	}
-	return s.agrees(ctx, plain("resumed"), "Restore must make the very rule that Solve made, from the Plan and the State")
+	return s.agrees(ctx, plain("resumed"),
+		"Restore must make the very rule that Solve made, from the Plan and the State")
 }
 
 // traces replays the last replication of each policy in the first scenario.
@@ -83,14 +87,17 @@ func (s *subject) traces(ctx context.Context) error {
 		return r.scenario != s.reference.rows[0].scenario || r.replication != strconv.Itoa(replications)
 	})
 	for i, r := range last {
-		traced, err := experiment.Trace(ctx, experiments.Trial{Policy: s.reference.Scenarios[0].Policies[i].Name, Replication: replications}, func(engine.Record) {})
+		traced, err := experiment.Trace(ctx,
+			experiments.Trial{Policy: s.reference.Scenarios[0].Policies[i].Name, Replication: replications},
+			func(engine.Record) {})
 		if err != nil {
 			return err
 		}
 		for j, value := range traced.Values { // the first scenario's metrics are the first columns
 			inRun, _ := strconv.ParseFloat(cmp.Or(r.values[j], "NaN"), 64) // the runner wrote it
 			if value != inRun && (!math.IsNaN(value) || !math.IsNaN(inRun)) {
-				return fmt.Errorf("%v: %s was %v in the run and %v in the trace; draw and decide nothing under Tracing, "+
+				return fmt.Errorf("%v: %s was %v in the run and %v in the trace; "+
+					"draw and decide nothing under Tracing, "+
 					"and keep nothing from one replication to the next", r.trial, traced.Metrics[j].Name, inRun, value)
 			}
 		}
@@ -114,7 +121,8 @@ func (s *subject) stops(ctx context.Context) error {
 	return nil
 }
 
-func (s *subject) cancel(ctx context.Context, experiment *experiments.Experiment, policy string, beforeSolving bool) error {
+func (s *subject) cancel(ctx context.Context, experiment *experiments.Experiment, policy string,
+	beforeSolving bool) error {
 	const mostLateRecords = 10_000 // the engine looks at its context every few hundred events
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()

@@ -122,7 +122,8 @@ func (o *outcome) solutionDifferenceFrom(reference *outcome) error {
 				same = same && (a == b || (a != nil && b != nil && *a == *b))
 			}
 			if !same {
-				return fmt.Errorf("scenario %q, policy %q: its plan or its predictions changed", scenario.Name, policy.Name)
+				return fmt.Errorf("scenario %q, policy %q: its plan or its predictions changed", scenario.Name,
+					policy.Name)
 			}
 		}
 	}
