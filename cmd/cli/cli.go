@@ -99,7 +99,7 @@ disagreed under --strict, 130 interrupted.`,
 	}
 	root.SetFlagErrorFunc(suggestFlag)
 	root.AddCommand(
-		newRunCommand(), newSolveCommand(), newCheckCommand(), newTraceCommand(),
+		newRunCommand(), newSolveCommand(), newOptimiseCommand(), newCheckCommand(), newTraceCommand(),
 		newReportCommand(), newCompareCommand(), newSubmitCommand(), newMergeCommand(),
 		newInitCommand(), newModelsCommand(), newSchemaCommand(), newReproduceCommand(),
 		newFitCommand(), newCalibrateCommand(), newForecastCommand(),

@@ -31,6 +31,8 @@ type Binder struct {
 	CopyOf func(name string) string
 	// OnError and OnWarning are told of each fault.
 	OnError, OnWarning func(Fault)
+	// OnWhole, if set, is told of each value whose key takes whole numbers only.
+	OnWhole func(*tree.Node)
 
 	files    *fileSet
 	root     string                             // the path of the table that is being filled
@@ -113,6 +115,9 @@ func (b *Binder) isA(kind tree.Kind, n *tree.Node, path string, f *field, t refl
 }
 
 func (b *Binder) fillScalar(n *tree.Node, path string, f *field, target reflect.Value) {
+	if b.OnWhole != nil && target.CanInt() {
+		b.OnWhole(n)
+	}
 	switch kind := target.Kind(); {
 	case kind == reflect.Bool && n.Kind == tree.Bool:
 		target.SetBool(n.Bool)

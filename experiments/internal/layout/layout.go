@@ -26,12 +26,14 @@ const (
 )
 
 // Each shard has a journal and a lock in the Work folder, named after it with these endings.
-// So have the Plans, which all shards share. Work also has their copy of the Experiment and its Data.
+// So have a Search, and the Plans that all shards share.
+// Work also has their copy of the Experiment and its Data.
 const (
 	Work    = "work"
 	Journal = ".journal"
 	Lock    = ".lock"
 	Plans   = "plans"
+	Search  = "search"
 	Data    = "data"
 	// Earlier has a folder for each experiment whose work a run is to reuse.
 	Earlier = "earlier"

@@ -14,12 +14,15 @@ import (
 // Results are what an experiment found. A value that does not exist is nil or zero, and is
 // left out of the JSON. Only Provenance differs between two runs of one experiment.
 type Results struct {
-	Format       int              `json:"format"`
-	Model        string           `json:"model"`
-	Seed         int64            `json:"seed"`
-	Replications int              `json:"replications,omitempty"`
-	Report       *Presentation    `json:"report,omitempty"`
-	Scenarios    []ScenarioResult `json:"scenarios"`
+	Format       int           `json:"format"`
+	Model        string        `json:"model"`
+	Seed         int64         `json:"seed"`
+	Replications int           `json:"replications,omitempty"`
+	Report       *Presentation `json:"report,omitempty"`
+	// Optimum is there after a search, for the first scenario. OtherOptima are for the rest.
+	Optimum     *Optimum         `json:"optimum,omitempty"`
+	OtherOptima []Optimum        `json:"other_optima,omitempty"`
+	Scenarios   []ScenarioResult `json:"scenarios"`
 	// Abridged is set if the scenarios lack details, to save memory. Stored results never do.
 	Abridged *Abridgement `json:"abridged,omitempty"`
 	// Warnings are the doubtful values of the file, less their places.

@@ -5,8 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/stat/distuv"
-
 	"github.com/plansim/plansim/analytics/stats"
 	"github.com/plansim/plansim/policies"
 )
@@ -22,10 +20,10 @@ type Candidate struct {
 	Refusal string
 
 	problem   *Problem
-	exact     []*float64  // by metric
-	values    [][]float64 // by metric and replication
-	estimates []estimate  // by metric
-	polled    float64     // the shortest step at which its neighbours were tried, or 0
+	exact     map[int]float64 // by metric
+	values    [][]float64     // by metric and replication
+	estimates []estimate      // by metric
+	polled    float64         // the shortest step at which its neighbours were tried, or 0
 }
 
 type estimate struct{ mean, low, high, se float64 }
@@ -40,14 +38,19 @@ func (c *Candidate) Replications() int {
 
 // Estimate returns a metric's mean and standard error, and whether the mean is an exact prediction.
 func (c *Candidate) Estimate(metric int) (mean, se float64, exact bool) {
-	return c.estimates[metric].mean, c.estimates[metric].se, c.exact[metric] != nil
+	return c.estimates[metric].mean, c.estimates[metric].se, c.isExact(metric)
+}
+
+func (c *Candidate) isExact(metric int) bool {
+	_, isExact := c.exact[metric]
+	return isExact
 }
 
 func (c *Candidate) isRefused() bool { return c.Refusal != "" }
 
 // lacks returns the replications that it needs to have so many.
 func (c *Candidate) lacks(total int) int {
-	if isKnown := c.exact != nil && c.values == nil; isKnown || c.isRefused() {
+	if isKnown := len(c.exact) == len(c.problem.YesNo); isKnown || c.isRefused() {
 		return 0
 	}
 	return max(0, total-c.Replications())
@@ -65,7 +68,7 @@ func (c *Candidate) add(response Response) {
 			c.values[metric] = append(c.values[metric], more...)
 		}
 	}
-	c.estimates = make([]estimate, len(c.exact))
+	c.estimates = make([]estimate, len(c.problem.YesNo))
 	for metric := range c.estimates {
 		c.estimates[metric] = c.estimateOf(metric)
 		if math.IsNaN(c.estimates[metric].se) {
@@ -75,8 +78,8 @@ func (c *Candidate) add(response Response) {
 }
 
 func (c *Candidate) estimateOf(metric int) estimate {
-	if exact := c.exact[metric]; exact != nil {
-		return estimate{mean: *exact, low: *exact, high: *exact}
+	if exact, ok := c.exact[metric]; ok {
+		return estimate{mean: exact, low: exact, high: exact}
 	}
 	var sample stats.Sample
 	for _, value := range c.values[metric] {
@@ -84,22 +87,16 @@ func (c *Candidate) estimateOf(metric int) estimate {
 			sample.Add(value)
 		}
 	}
-	e := c.problem.estimateFrom(&sample)
+	e := estimateFrom(&sample)
 	if c.problem.YesNo[metric] {
 		e.low, e.high = sample.WilsonInterval(sureness)
 	}
 	return e
 }
 
-// estimateFrom remembers the critical values, which would otherwise take most of a quick search's time.
-func (p *Problem) estimateFrom(sample *stats.Sample) estimate {
-	critical, isKnown := p.criticals[sample.N()]
-	if !isKnown && sample.N() >= 2 {
-		critical = distuv.StudentsT{Sigma: 1, Nu: float64(sample.N() - 1)}.Quantile((1 + sureness) / 2)
-		p.criticals[sample.N()] = critical
-	}
-	mean, se := sample.Mean(), sample.SE()
-	return estimate{mean: mean, low: mean - critical*se, high: mean + critical*se, se: se}
+func estimateFrom(sample *stats.Sample) estimate {
+	low, high := sample.Interval(sureness)
+	return estimate{mean: sample.Mean(), low: low, high: high, se: sample.SE()}
 }
 
 // loss is a metric's mean, with the sign that makes less better.
@@ -140,7 +137,7 @@ func (c *Candidate) Meets() bool {
 // excessOver estimates how much worse its objective is than another's, on the replications that both have had.
 func (c *Candidate) excessOver(other *Candidate) estimate {
 	sign := c.problem.sign(0)
-	if c.exact[0] == nil && other.exact[0] == nil {
+	if !c.isExact(0) && !other.isExact(0) {
 		var differences stats.Sample
 		for i := range min(c.Replications(), other.Replications()) {
 			if difference := sign * (c.values[0][i] - other.values[0][i]); !math.IsNaN(difference) {
@@ -148,7 +145,7 @@ func (c *Candidate) excessOver(other *Candidate) estimate {
 			}
 		}
 		if differences.N() >= 2 {
-			return c.allowForUnseen(c.problem.estimateFrom(&differences), differences.N())
+			return c.allowForUnseen(estimateFrom(&differences), differences.N())
 		}
 	}
 	ours, theirs := c.estimates[0], other.estimates[0]

@@ -44,8 +44,6 @@ type Problem struct {
 	Evaluate func(context.Context, []Request) ([]Response, error)
 	// Progress, if set, is told the replications that have been spent.
 	Progress func(spent int)
-
-	criticals map[int]float64 // of Student's t, by the size of the sample
 }
 
 // A Request asks for some replications of a point, after those that it has had.
@@ -58,7 +56,7 @@ type Request struct {
 type Response struct {
 	// Refusal, if set, says why the point cannot be run.
 	Refusal string
-	Exact   []*float64
+	Exact   map[int]float64
 	// Values is nil if all metrics are exact. A replication that has no value gives NaN.
 	Values [][]float64
 }
@@ -93,7 +91,6 @@ type searcher struct {
 
 // Run does the search. The same responses always lead to the same requests.
 func Run(ctx context.Context, problem Problem) (*Result, error) {
-	problem.criticals = map[int]float64{}
 	s := &searcher{Problem: &problem, byPoint: map[string]*Candidate{}}
 	s.first = min(max(problem.Budget/(100*len(problem.Variables)), fewestFirst), mostFirst)
 	converged, err := s.explore(ctx)

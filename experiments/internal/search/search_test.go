@@ -26,10 +26,10 @@ func noisy(problem Problem, seed int, noise float64, means func(point []float64)
 		if truth == nil {
 			return Response{Refusal: "no"}
 		}
-		response := Response{Exact: make([]*float64, len(truth))}
+		response := Response{Exact: map[int]float64{}}
 		for metric, mean := range truth {
 			if noise == 0 {
-				response.Exact[metric] = &mean
+				response.Exact[metric] = mean
 				continue
 			}
 			values := make([]float64, request.Count)

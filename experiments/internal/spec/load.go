@@ -34,6 +34,7 @@ type outline struct {
 	DataFolder   string          `key:"data_folder,optional" doc:"where the paths of data files start; by default this file's folder"`
 	Sweep        *tree.Node      `key:"sweep" default:"{}" doc:"values to try for each dotted path, in every combination"`
 	Objective    *objectiveTable `key:"objective" doc:"what counts as best"`
+	Optimise     *optimiseTable  `key:"optimise" doc:"the keys that the optimise command searches, for the best value of the objective"`
 	Precision    *precisionTable `key:"precision" doc:"run until a metric's 95% interval is narrow"`
 	Select       *selectTable    `key:"select" doc:"run until the best policy is known"`
 	Record       *tree.Node      `key:"record" doc:"series over time, and a log of events"`
@@ -75,7 +76,8 @@ type loader struct {
 // [*fault.InputError] with all the faults found.
 func Load(source Source) (*Spec, error) {
 	binder := &bind.Binder{Dir: filepath.Dir(source.File), CopyOf: source.CopyOf}
-	l := &loader{spec: &Spec{File: source.File, binder: binder, lenient: source.Lenient}, patience: source.Patience}
+	spec := &Spec{File: source.File, source: source, binder: binder, lenient: source.Lenient}
+	l := &loader{spec: spec, patience: source.Patience}
 	l.listenTo(binder)
 	for _, note := range source.Text.Notes {
 		l.notices.Add(bind.Fault{Message: note})
@@ -116,6 +118,7 @@ func (l *loader) load() (*Spec, error) {
 	s.Model, s.Seed, s.model = top.Model, top.Seed, l.findModel()
 	if s.model != nil && top.Parameters != nil && top.Sweep != nil {
 		s.grid = l.readGrid()
+		s.grid.chosen = l.readChosen()
 	}
 	s.Objective = l.readObjective()
 	s.Length = l.readLength()
@@ -124,6 +127,7 @@ func (l *loader) load() (*Spec, error) {
 		return nil, err
 	}
 	s.Report = l.readReport()
+	s.Search = l.readSearch()
 	if l.errors.Len() > 0 {
 		return nil, l.failure()
 	}

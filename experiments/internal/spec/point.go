@@ -125,6 +125,11 @@ func (c *Checker) record(report *input.Report, locate func(*input.Error) bind.Fa
 // bind makes a point, which is fit to run only if no error was found. It returns an error if the model panics.
 func (s *Spec) bind(scenario Scenario, found *findings) (*Point, error) {
 	found.listenTo(s.binder)
+	return s.bindHeard(scenario, found)
+}
+
+// bindHeard is bind for a caller that listens to the binder itself.
+func (s *Spec) bindHeard(scenario Scenario, found *findings) (*Point, error) {
 	point := &Point{Scenario: scenario, Runnable: &runner.Point{
 		Index: scenario.Index, Name: scenario.Name, Seed: s.Seed, Length: s.Length,
 		Illustrated: scenario.Index < MostIllustrated,

@@ -25,17 +25,43 @@ type Scenario struct {
 // With returns the scenario with the value of a key that a sweep could have: a parameter's
 // path, or one that begins with "policy.". It keeps its name and index.
 func (s Scenario) With(key string, value *tree.Node) (Scenario, error) {
-	section, path, _ := strings.Cut(rooted(key), ".")
-	target := &s.Parameters
-	if section == "policy" {
-		target = &s.policyList
-	}
 	s.Swept = append(slices.Clip(s.Swept), tree.Field{Key: key, Value: value})
-	changed, err := (*target).With(path, value)
-	if err == nil {
-		*target = changed
-	}
+	err := s.set(key, value)
 	return s, err
+}
+
+// WithValues is With for each key of a table, but does not count them as swept.
+func (s Scenario) WithValues(values *tree.Node) (Scenario, error) {
+	for _, field := range values.Fields {
+		if err := s.set(field.Key, field.Value); err != nil {
+			return s, fmt.Errorf("%s: %w", field.Key, err)
+		}
+	}
+	return s, nil
+}
+
+// section returns the part of the scenario that a key lies in, and its path there.
+func (s *Scenario) section(key string) (part **tree.Node, path string) {
+	section, path, _ := strings.Cut(rooted(key), ".")
+	if section == "policy" {
+		return &s.policyList, path
+	}
+	return &s.Parameters, path
+}
+
+func (s *Scenario) set(key string, value *tree.Node) error {
+	part, path := s.section(key)
+	changed, err := (*part).With(path, value)
+	if err == nil {
+		*part = changed
+	}
+	return err
+}
+
+// get returns nil if the key has no value.
+func (s *Scenario) get(key string) *tree.Node {
+	part, path := s.section(key)
+	return (*part).At(path)
 }
 
 // Describe adds a scenario's values and its label to its results.
@@ -68,7 +94,8 @@ func (s *Spec) Varied() []string { return s.grid.varied }
 type grid struct {
 	scenarios []Scenario
 	axes      []axis
-	varied    []string // the paths of the values that the file's scenarios set
+	varied    []string     // the paths of the values that the file's scenarios set
+	chosen    []*tree.Node // by point, the values that a search has chosen
 }
 
 // An axis is a swept key.
@@ -100,6 +127,13 @@ func (g *grid) at(index int, refuse func(bind.Fault)) Scenario {
 			refuse(bind.Fault{Origin: a.values[k].Origin, Key: "sweep." + a.key, Message: err.Error()})
 		}
 		s.sweptLabels = append(s.sweptLabels, a.labels[k])
+	}
+	if g.chosen != nil {
+		var err error
+		s, err = s.WithValues(g.chosen[index])
+		if err != nil {
+			refuse(bind.Fault{Origin: g.chosen[index].Origin, Key: "optimise.chosen", Message: err.Error()})
+		}
 	}
 	s.Name = s.label(nil)
 	return s
@@ -171,14 +205,19 @@ func (f *findings) replace(parameters, changes *tree.Node) *tree.Node {
 }
 
 // flatten turns nested tables into dotted keys, so that a swept path works with or without quotes.
-func flatten(table *tree.Node, path string) (fields []tree.Field) {
+func flatten(table *tree.Node, path string) []tree.Field {
+	return flattenUntil(table, path, func(*tree.Node) bool { return false })
+}
+
+// flattenUntil leaves whole the tables that are values.
+func flattenUntil(table *tree.Node, path string, isValue func(*tree.Node) bool) (fields []tree.Field) {
 	if table == nil {
 		return nil
 	}
 	for _, field := range table.Fields {
 		key := tree.Join(path, field.Key)
-		if field.Value.Kind == tree.Table && len(field.Value.Fields) > 0 {
-			fields = append(fields, flatten(field.Value, key)...)
+		if field.Value.Kind == tree.Table && len(field.Value.Fields) > 0 && !isValue(field.Value) {
+			fields = append(fields, flattenUntil(field.Value, key, isValue)...)
 		} else {
 			fields = append(fields, tree.Field{Key: key, Value: field.Value})
 		}

@@ -27,6 +27,9 @@ type Spec struct {
 	// Objective and Report are nil unless the file has their tables.
 	Objective *result.Objective
 	Report    *result.Presentation
+	// Search is nil unless the file has [optimise]. Optima are what it found, for the results.
+	Search *Search
+	Optima []result.Optimum
 	// AsRun is the file with overrides applied, and with the defaults that results depend on spelt out.
 	AsRun      *tree.Node
 	DataFolder string
@@ -40,6 +43,7 @@ type Spec struct {
 	// MetricNames are those of every point.
 	MetricNames MetricNames
 
+	source  Source
 	model   Model
 	grid    grid
 	record  recordRequest
@@ -143,6 +147,9 @@ func (x *metricIndex) finish() MetricNames {
 // NewResults returns the experiment's results as far as they come from the file: without scenarios.
 func (s *Spec) NewResults() *result.Results {
 	results := &result.Results{Format: layout.Format, Model: s.Model, Seed: s.Seed, Report: s.Report}
+	if len(s.Optima) > 0 {
+		results.Optimum, results.OtherOptima = &s.Optima[0], s.Optima[1:]
+	}
 	for _, warning := range s.Warnings {
 		warning.Place = ""
 		results.Warnings = append(results.Warnings, warning.String())
