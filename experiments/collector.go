@@ -19,6 +19,7 @@ type collector struct {
 
 func (j *job) newCollector() *collector {
 	c := &collector{spec: j.spec, options: j.options, results: j.spec.NewResults()}
+	c.results.Design = j.design
 	c.abridger.Results = c.results
 	if j.options.JSON != nil {
 		c.json = result.NewJSONWriter(j.options.JSON, c.results, j.runner.Workers())

@@ -135,15 +135,9 @@ func (e *evaluator) takeSolved(name string) *runner.SolvedPoint {
 
 // bind returns a point with only the policy that is optimised, or else why there is none.
 func (e *evaluator) bind(v *evaluation) (_ *runner.Point, refusal string, _ error) {
-	scenario, err := e.scenario.WithValues(e.spec.Search.Values(v.Point))
-	if err != nil {
-		return nil, err.Error(), nil //nolint:nilerr // a listed value may leave no place for another
-	}
-	bound, err := e.spec.Bind(scenario)
-	if bad, ok := errors.AsType[*InputError](err); ok {
-		return nil, Fault{Key: bad.Faults[0].Key, Message: bad.Faults[0].Message}.String(), nil
-	} else if err != nil {
-		return nil, "", err
+	bound, refusal, err := e.spec.BindWith(e.scenario, e.spec.Search.Values(v.Point))
+	if bound == nil || err != nil {
+		return nil, refusal, err
 	}
 	for _, name := range e.metrics {
 		if result.MetricIndex(bound.Runnable.Metrics, name) < 0 {

@@ -22,6 +22,7 @@ type job struct {
 	runner   *runner.Runner
 	folder   *workdir.Folder // nil without one
 	overflow workdir.Overflow
+	design   *DesignResult   // nil unless there is one
 	merged   *workdir.Merged // nil unless it is a merge
 }
 

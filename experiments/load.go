@@ -65,6 +65,8 @@ type Design struct {
 	// Each policy is run Replications times in each scenario, and under [precision] or [select]
 	// up to MaxReplications.
 	Replications, MaxReplications int
+	// Points are those that a [design] table adds to each scenario, each with PointReplications.
+	Points, PointReplications int
 }
 
 // Design returns the experiment's design.
@@ -73,6 +75,9 @@ func (e *Experiment) Design() Design {
 	d := Design{
 		Policies:     first.Runnable.PolicyNames(),
 		Replications: e.spec.Length.Least(), MaxReplications: e.spec.Length.Most(),
+	}
+	if table := e.spec.Design; table != nil {
+		d.Points, d.PointReplications = table.Points(), table.Replications
 	}
 	for i := range e.spec.Count() {
 		d.Scenarios = append(d.Scenarios, e.spec.Scenario(i).Name)

@@ -59,8 +59,7 @@ func (e *Experiment) searchAll(
 	ctx context.Context, options Options, journal *workdir.SearchJournal,
 ) (optima []Optimum, chosen []*tree.Node, err error) {
 	s, progress := e.spec, options.Progress
-	options.Progress = nil // the search tells its own
-	r := options.newRunner()
+	r := options.newQuietRunner()
 	defer func() { err = cmp.Or(err, r.Close()) }()
 	for i := range s.Count() {
 		evaluator := newEvaluator(s, s.Scenario(i), r, journal)

@@ -95,7 +95,7 @@ func (j *job) pilot(ctx context.Context, index int) (cost pointCost, err error) 
 	}
 	point := &runner.SolvedPoint{Point: bound.Runnable}
 	// Few points have charts, and this one stands for many.
-	point.Illustrated = point.Illustrated && j.spec.Count() <= pilotPoints
+	point.Illustrated = point.Illustrated && j.spec.Count() <= pilotPoints && j.spec.Design == nil
 	for policy := range point.Policies {
 		solved, err := j.runner.SolvePolicy(ctx, point.Point, policy)
 		if err != nil {
@@ -131,6 +131,13 @@ func (j *job) pilot(ctx context.Context, index int) (cost pointCost, err error) 
 	const abridgedPerPolicy = 2000
 	cost.solved, cost.abridged = float64(point.Size()), abridgedPerPolicy*float64(len(point.Policies))
 	cost.tally = float64(runner.TallyBytes(point.Point, j.spec.Count(), replications))
+	if d := j.spec.Design; d != nil {
+		const keptPerMean, writtenPerMean = 24, 70
+		means := float64(d.Points() * len(point.Policies) * len(point.Metrics))
+		cost.running += float64(d.Points()) * (cost.preparing + perRound*float64(d.Replications))
+		cost.tally += keptPerMean*means + batchBytes
+		cost.disk += means * (writtenPerMean + 8*float64(d.Replications))
+	}
 	return cost, err
 }
 

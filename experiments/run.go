@@ -44,10 +44,18 @@ type Options struct {
 	Abridge bool
 	// NoCurves leaves out of each plan its member "curves", which is most of some plans.
 	NoCurves bool
+	// NoDesign leaves out the points of a [design] table, and keeps to the file's own scenarios.
+	NoDesign bool
 }
 
 func (o Options) newRunner() *runner.Runner {
 	return runner.New(runner.Options{Workers: o.Workers, Progress: o.Progress, Status: o.Status, Previews: o.Out != ""})
+}
+
+// newQuietRunner is for work that tells its own progress.
+func (o Options) newQuietRunner() *runner.Runner {
+	o.Progress = nil
+	return o.newRunner()
 }
 
 func (o Options) place() workdir.Place { return workdir.Place{Dir: o.Out, Notify: o.Notify} }
@@ -61,6 +69,9 @@ func (e *Experiment) Solve(ctx context.Context, options Options) (_ *Results, er
 	if err != nil {
 		return nil, err
 	}
+	if err := j.analyseDesign(ctx, plans, false); err != nil {
+		return nil, err
+	}
 	return j.predict(ctx, plans)
 }
 
@@ -72,6 +83,9 @@ func (e *Experiment) Run(ctx context.Context, options Options) (_ *Results, err 
 	defer j.close(&err)
 	plans, err := j.begin(ctx)
 	if err != nil {
+		return nil, err
+	}
+	if err := j.analyseDesign(ctx, plans, true); err != nil {
 		return nil, err
 	}
 	return j.simulate(ctx, plans.Restored(ctx, j.runner), plans.Alpha(), true)

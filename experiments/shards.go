@@ -19,7 +19,14 @@ func (e *Experiment) RunShard(ctx context.Context, shard Shard, options Options)
 	if err != nil {
 		return err
 	}
-	return j.folder.SimulateShard(ctx, j.runner, shard)
+	plans, err := j.folder.Begin(ctx, j.runner, shard)
+	if err != nil {
+		return err
+	}
+	if err := j.sampleShard(ctx, plans); err != nil {
+		return err
+	}
+	return j.folder.SimulateShard(ctx, j.runner, plans, shard)
 }
 
 // Merge joins the shards in the folder of the options, and stores there what [Experiment.Run]
@@ -40,6 +47,9 @@ func Merge(ctx context.Context, options Options) (_ *Results, err error) {
 	}
 	j.merged, err = j.folder.Merge(ctx)
 	if err != nil {
+		return nil, err
+	}
+	if err := j.analyseDesign(ctx, j.merged.Plans, true); err != nil {
 		return nil, err
 	}
 	points, canSimulate := j.folder.MergedPoints(ctx, j.runner, j.merged)

@@ -53,6 +53,12 @@ func writeChecked(w io.Writer, file string, checked *experiments.Checked, worker
 		wording.Count(scenarios, "scenario", "scenarios"), wording.Count(policies, "policy", "policies"),
 		wording.Count(replications, "replication", "replications"),
 		wording.Count(scenarios*policies*replications, "simulation", "simulations"))
+	if design.Points > 0 {
+		fmt.Fprintf(w, "The design adds %s to each scenario, with %s each: %s more.\n",
+			wording.Count(design.Points, "point", "points"),
+			wording.Count(design.PointReplications, "replication", "replications"),
+			wording.Count(scenarios*design.Points*policies*design.PointReplications, "simulation", "simulations"))
+	}
 	if cost := checked.Cost; cost == nil {
 		fmt.Fprintln(w, "There is no estimate: a trial of one scenario was not over in time.")
 	} else {

@@ -64,6 +64,7 @@ func newRunCommand() *cobra.Command {
 	})
 	f.addReplications(command)
 	f.addStrict(command)
+	f.addNoDesign(command)
 	addOut(command, &f.options.Out, "store the results and the report in `DIR`; carry on from work saved there")
 	addFlag(command, "shard", "do only share `i/n` of the replications, for merge to join", setShard(&shard))
 	command.Flags().BoolVar(&f.options.Reuse, "reuse", false,
@@ -105,6 +106,7 @@ func newSolveCommand() *cobra.Command {
 		Short:   "Print plans and predictions, without simulating",
 		Example: "  plansim solve study.toml --json",
 	})
+	f.addNoDesign(command)
 	command.Flags().Func("export", "first write the optimisation problem to `FILE`, such as plan.lp or plan.mps",
 		setPath(&export))
 	f.addShorthand(command, "replications", "ready the folder of --out for `N` replications, not the file's number")
@@ -117,6 +119,10 @@ func (f *runFlags) addOutput(command *cobra.Command) {
 	command.Flags().BoolVar(&f.json, "json", false, "print JSON, with the whole plans and all digits")
 	command.Flags().BoolVar(&f.options.NoCurves, "no-curves", false, "leave the plans' long curves out of the JSON")
 	command.Flags().BoolVar(&f.all, "all", false, "print every scenario, metric and plan, not only the answer")
+}
+
+func (f *runFlags) addNoDesign(command *cobra.Command) {
+	command.Flags().BoolVar(&f.options.NoDesign, "no-design", false, "leave out the points of the [design] table")
 }
 
 func (f *runFlags) addStrict(command *cobra.Command) {

@@ -34,8 +34,13 @@ func (p *page) addScenario(index int, prefix string) {
 	out.Folded = len(p.Scenarios) > mostInFull
 	if len(p.Scenarios) == 1 {
 		out.Title = "Results"
-	} else {
+	}
+	if p.Design != nil {
+		out.Title, out.Folded = out.Title+", at the file's own values", true
+	}
+	if len(p.Scenarios) > 1 || p.Design != nil {
 		alone := *p.Results
+		alone.Design, alone.Optimum = nil, nil
 		alone.Scenarios, alone.Abridged = p.Scenarios[index:index+1], nil
 		out.Findings = findings.Sentences(&alone)
 	}

@@ -37,7 +37,47 @@ func writeTeX(dir string, r *experiments.Results) (written bool, err error) {
 	if err == nil && !strings.HasPrefix(string(earlier), strings.TrimSpace(texOpening)) {
 		return false, nil
 	}
-	return true, writeText(path, texTable(r))
+	tables := texTable(r)
+	if design := designTopic(r); design != nil {
+		tables = texTabulars(design.tables)
+	}
+	opening := texOpening + "% It needs \\usepackage{booktabs}. " + wording.Printable(findings.Header(r)) + "\n"
+	if strings.Contains(tables, latex.ForeignMacro) {
+		opening += latex.ForeignDefinition
+	}
+	return true, writeText(path, opening+tables)
+}
+
+// texTabulars sets tables as the terminal has them, one below the other.
+func texTabulars(tables []wording.Table) string {
+	var tabulars []string
+	for _, t := range tables {
+		columns, titles, rows := "", []string{}, make([][]string, len(t.Rows))
+		for c, column := range t.Columns {
+			if !slices.ContainsFunc(t.Rows, func(row []string) bool { return row[c] != "" }) {
+				continue
+			}
+			kind, title, cell := "l", latex.Text(column.Title), latex.Text
+			if column.Numeric {
+				kind, title, cell = "r@{}l", `\multicolumn{2}{c}{`+title+`}`, texMeasure
+			}
+			columns += kind
+			titles = append(titles, title)
+			for i, row := range t.Rows {
+				rows[i] = append(rows[i], cell(row[c]))
+			}
+		}
+		width := len(titles) + strings.Count(columns, "r")
+		lines := []string{
+			`\begin{tabular}{` + columns + `}`, texAcross(width, latex.Text(t.Title)),
+			`\toprule`, strings.Join(titles, " & ") + ` \\`, `\midrule`,
+		}
+		for _, row := range rows {
+			lines = append(lines, strings.Join(row, " & ")+` \\`)
+		}
+		tabulars = append(tabulars, strings.Join(append(lines, `\bottomrule`, `\end{tabular}`), "\n")+"\n")
+	}
+	return strings.Join(tabulars, "\\par\\medskip\n")
 }
 
 // A texColumn has a number for each policy in each scenario, as the terminal shows it.
@@ -107,13 +147,7 @@ func texTable(r *experiments.Results) string {
 	for _, note := range texNotes(r, scenarios, groups) {
 		lines = append(lines, texAcross(width, `\footnotesize `+note))
 	}
-	table := strings.Join(lines, "\n") + "\n\\end{tabular}\n"
-
-	opening := texOpening + "% It needs \\usepackage{booktabs}. " + wording.Printable(findings.Header(r)) + "\n"
-	if strings.Contains(table, latex.ForeignMacro) {
-		opening += latex.ForeignDefinition
-	}
-	return opening + table
+	return strings.Join(lines, "\n") + "\n\\end{tabular}\n"
 }
 
 // texGroups has the goal and the other key metrics, or those that [report] chooses. The first has its

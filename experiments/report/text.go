@@ -40,7 +40,11 @@ func writeResults(w io.Writer, r *experiments.Results, all bool) {
 		p.topic(t)
 	}
 	shown := len(r.Scenarios) <= mostInFull || (r.Replications == 0 && len(r.Scenarios) <= mostSolvedShown)
-	if p.shows(shown, "each scenario's plans and metrics") {
+	what := "each scenario's plans and metrics"
+	if r.Design != nil {
+		shown, what = false, "the results at the file's own values"
+	}
+	if p.shows(shown, what) {
 		for i := range r.Scenarios {
 			p.scenario(&r.Scenarios[i])
 		}

@@ -25,7 +25,7 @@ type topic struct {
 // topicsOf returns the topics that labelled results have, the most important first.
 func topicsOf(r *experiments.Results) (topics []*topic) {
 	for _, find := range []func(*experiments.Results) *topic{
-		summaryTopic,
+		searchTopic, designTopic, summaryTopic,
 	} {
 		if t := find(r); t != nil {
 			topics = append(topics, t)
@@ -37,7 +37,7 @@ func topicsOf(r *experiments.Results) (topics []*topic) {
 // summaryTopic sets the scenarios side by side, if there are several.
 func summaryTopic(r *experiments.Results) *topic {
 	const mostRows = 25
-	if len(r.Scenarios) < 2 {
+	if len(r.Scenarios) < 2 || r.Design != nil {
 		return nil
 	}
 	rowsEach := 1

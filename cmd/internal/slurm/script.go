@@ -33,6 +33,9 @@ func (s *Submission) script(job Job, program string) string {
 	switch job.Step {
 	case solve:
 		command = fmt.Sprintf("solve %s --out %[1]s", dir)
+		if s.Experiment.Design().Points > 0 {
+			command += " --no-design" // its points are the shards' work
+		}
 	case simulate:
 		index := "$SLURM_ARRAY_TASK_ID"
 		if job.Offset > 0 {

@@ -275,3 +275,12 @@ func (b *Binder) empirical(n *tree.Node, path string, f *field, keys *distributi
 	b.refuse(file, path, "%s has %v, but each value must be a number%s", data.Place(c.Rows[i]), c.Values[i], f.bounds())
 	return nil
 }
+
+// ColumnsOf lists the columns of a file that a binder has opened.
+func ColumnsOf(file input.DataFile) ([]string, error) {
+	d := file.(*dataFile)
+	if d.err != nil {
+		return nil, d.err
+	}
+	return d.file.Columns(), nil
+}

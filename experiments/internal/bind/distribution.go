@@ -251,3 +251,8 @@ func (b *Binder) family(n *tree.Node, path string) string {
 	}
 	return ""
 }
+
+// Distribution reads a distribution of any range that stands alone. It returns nil if that is bad.
+func Distribution(b *Binder, n *tree.Node, path string) random.Distribution {
+	return b.distribution(n, path, &field{low: math.Inf(-1), high: math.Inf(1)}, nil)
+}

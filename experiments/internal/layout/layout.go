@@ -18,6 +18,7 @@ func CheckFormat(format int) error {
 const (
 	Experiment   = "experiment.toml"
 	Replications = "replications.csv"
+	Design       = "design.csv"
 	Summary      = "summary.csv"
 	Series       = "series.csv"
 	Events       = "events.csv"

@@ -19,6 +19,8 @@ type Results struct {
 	Seed         int64         `json:"seed"`
 	Replications int           `json:"replications,omitempty"`
 	Report       *Presentation `json:"report,omitempty"`
+	// Design is there if the file has that table. Its points are not among the scenarios.
+	Design *Design `json:"design,omitempty"`
 	// Optimum is there after a search, for the first scenario. OtherOptima are for the rest.
 	Optimum     *Optimum         `json:"optimum,omitempty"`
 	OtherOptima []Optimum        `json:"other_optima,omitempty"`

@@ -34,6 +34,7 @@ type outline struct {
 	DataFolder   string          `key:"data_folder,optional" doc:"where the paths of data files start; by default this file's folder"`
 	Sweep        *tree.Node      `key:"sweep" default:"{}" doc:"values to try for each dotted path, in every combination"`
 	Objective    *objectiveTable `key:"objective" doc:"what counts as best"`
+	Design       *designTable    `key:"design" doc:"points at which some keys are drawn at random, for sensitivity and uncertainty"`
 	Optimise     *optimiseTable  `key:"optimise" doc:"the keys that the optimise command searches, for the best value of the objective"`
 	Precision    *precisionTable `key:"precision" doc:"run until a metric's 95% interval is narrow"`
 	Select       *selectTable    `key:"select" doc:"run until the best policy is known"`
@@ -44,6 +45,7 @@ type outline struct {
 type scenarioTable struct {
 	Name       string     `key:"name"`
 	Parameters *tree.Node `key:"parameters" default:"{}" doc:"those that differ; each key, or dotted path in quotes, replaces that value whole"`
+	Policy     *tree.Node `key:"policy,optional" doc:"keys of the policies that differ, as in policy.NAME.assumes.KEY"`
 }
 
 // A Source is an experiment to load.
@@ -119,6 +121,7 @@ func (l *loader) load() (*Spec, error) {
 	if s.model != nil && top.Parameters != nil && top.Sweep != nil {
 		s.grid = l.readGrid()
 		s.grid.chosen = l.readChosen()
+		s.Design = l.readDesign()
 	}
 	s.Objective = l.readObjective()
 	s.Length = l.readLength()
@@ -126,8 +129,9 @@ func (l *loader) load() (*Spec, error) {
 	if err := l.checkPoints(); err != nil {
 		return nil, err
 	}
-	s.Report = l.readReport()
 	s.Search = l.readSearch()
+	s.Report = l.readReport()
+	l.checkDesignSize()
 	if l.errors.Len() > 0 {
 		return nil, l.failure()
 	}

@@ -11,7 +11,7 @@ import (
 	"github.com/plansim/plansim/internal/spelling"
 )
 
-const maxVaried, maxListed = 50, 1000
+const maxVaried = 50
 
 // optimiseTable is [optimise].
 type optimiseTable struct {
@@ -121,27 +121,17 @@ func (l *loader) readSearch() *Search {
 			l.spec.MetricNames.Of(0)[0])
 	}
 	s := &Search{Budget: table.Budget}
-	isRange := func(n *tree.Node) bool {
-		return slices.ContainsFunc(n.Fields, func(f tree.Field) bool {
-			return f.Value.Kind != tree.Table && f.Value.Kind != tree.List
-		})
-	}
-	fields := flattenUntil(table.Vary, "", isRange)
+	fields := flattenUntil(table.Vary, "", hasPlainValue)
 	if len(fields) == 0 || len(fields) > maxVaried {
 		l.refuse(table.Vary.Origin, "optimise.vary",
 			"has %d keys; give from 1 to %d, as in vary.KEY = { min = 1, max = 9 }",
 			len(fields), maxVaried)
 		return nil
 	}
+	var paths []string
 	for _, field := range fields {
-		overlaps := func(key string) bool {
-			return covers(rooted(key), rooted(field.Key)) || covers(rooted(field.Key), rooted(key))
-		}
-		isSwept := slices.ContainsFunc(l.spec.grid.axes,
-			func(a axis) bool { return covers(rooted(field.Key), rooted(a.key)) })
-		if isSwept || slices.ContainsFunc(s.Varied, func(v Varied) bool { return overlaps(v.Path) }) {
-			l.refuse(field.Value.Origin, "optimise.vary."+field.Key, "is swept or varied already; keep one of the two")
-		}
+		l.checkFree("optimise.vary."+field.Key, field.Key, field.Value.Origin, paths)
+		paths = append(paths, field.Key)
 		s.Varied = append(s.Varied, l.readVaried(field.Key, field.Value))
 	}
 	s.Policy = l.findSearchedPolicy(s.Varied)
@@ -149,7 +139,6 @@ func (l *loader) readSearch() *Search {
 }
 
 func (l *loader) readVaried(path string, given *tree.Node) Varied {
-	const largestWhole = 1 << 52
 	key, v := "optimise.vary."+path, Varied{Path: path, origin: given.Origin}
 	var ends rangeTable
 	switch {
@@ -159,7 +148,7 @@ func (l *loader) readVaried(path string, given *tree.Node) Varied {
 			slices.IsSortedFunc(v.Listed, func(a, b *tree.Node) int { return int(math.Copysign(1, a.Number-b.Number)) })
 		v.Variable = search.Variable{Max: float64(len(v.Listed) - 1), Whole: true, Unordered: !isOrdered}
 		for _, value := range v.Listed {
-			l.probe(key, path, value)
+			l.checkValue(key, path, value)
 		}
 	case given.Kind != tree.Table:
 		l.refuse(given.Origin, key,
@@ -172,8 +161,9 @@ func (l *loader) readVaried(path string, given *tree.Node) Varied {
 		l.refuse(given.Origin, key, "has log = true, so its min must be above 0")
 	default:
 		v.Variable = search.Variable{Min: ends.Min, Max: ends.Max, Log: ends.Log}
-		v.Whole = l.probe(key, path, given.Get("min")) || ends.Whole
-		l.probe(key, path, given.Get("max"))
+		v.Whole = ends.Whole || l.takesWhole(path)
+		l.checkValue(key, path, given.Get("min"))
+		l.checkValue(key, path, given.Get("max"))
 		if v.Whole {
 			v.Min, v.Max = math.Ceil(v.Min), math.Floor(v.Max)
 		}

@@ -47,6 +47,16 @@ func (l *loader) readLabels(table *tree.Node, metrics []string) map[string]strin
 	for _, a := range l.spec.grid.axes {
 		names = append(names, a.key)
 	}
+	if l.spec.Design != nil {
+		for _, factor := range l.spec.Design.Factors {
+			names = append(names, factor.Path)
+		}
+	}
+	if l.spec.Search != nil {
+		for _, varied := range l.spec.Search.Varied {
+			names = append(names, varied.Path)
+		}
+	}
 	labels := map[string]string{}
 	for _, label := range flatten(table, "") {
 		key, value := "report.labels."+label.Key, label.Value

@@ -1,6 +1,7 @@
 package spec
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -33,7 +34,7 @@ func (s Scenario) With(key string, value *tree.Node) (Scenario, error) {
 // WithValues is With for each key of a table, but does not count them as swept.
 func (s Scenario) WithValues(values *tree.Node) (Scenario, error) {
 	for _, field := range values.Fields {
-		if err := s.set(field.Key, field.Value); err != nil {
+		if err := s.setValue(field.Key, field.Value); err != nil {
 			return s, fmt.Errorf("%s: %w", field.Key, err)
 		}
 	}
@@ -56,6 +57,20 @@ func (s *Scenario) set(key string, value *tree.Node) error {
 		*part = changed
 	}
 	return err
+}
+
+// setValue is set, but takes a path below a policy's assumes as that of one value of the parameters.
+// Tables on the way there would replace their parameters whole.
+func (s *Scenario) setValue(key string, value *tree.Node) error {
+	policy, path, isBelief := strings.Cut(key, ".assumes.")
+	if !isBelief || !strings.HasPrefix(key, "policy.") {
+		return s.set(key, value)
+	}
+	assumes := cmp.Or(s.get(policy+".assumes"), &tree.Node{Kind: tree.Table, Origin: value.Origin})
+	if assumes.Kind != tree.Table || assumes.Child(path) >= 0 {
+		return s.set(key, value)
+	}
+	return s.set(policy+".assumes", assumes.WithKey(path, value))
 }
 
 // get returns nil if the key has no value.
@@ -173,11 +188,28 @@ func (l *loader) readGrid() (g grid) {
 					g.varied = append(g.varied, field.Key)
 				}
 			}
-			parameters := l.replace(l.top.Parameters, s.Parameters)
-			g.scenarios = append(g.scenarios, Scenario{Name: s.Name, Parameters: parameters, policyList: policies})
+			g.scenarios = append(g.scenarios, l.readScenario(s, policies))
 		}
 	}
 	return g
+}
+
+// readScenario takes changes to the policies under policy, and also among the parameters, as a sweep does.
+func (l *loader) readScenario(table scenarioTable, policies *tree.Node) Scenario {
+	isOfPolicy := func(key string) bool {
+		return strings.HasPrefix(key, "policy.") && l.top.Parameters.Get("policy") == nil
+	}
+	parameters := table.Parameters.Filter(func(key string) bool { return !isOfPolicy(key) })
+	s := Scenario{Name: table.Name, Parameters: l.replace(l.top.Parameters, parameters), policyList: policies}
+	isDistribution := func(n *tree.Node) bool { return n.Get("dist") != nil }
+	changes := slices.Concat(table.Parameters.Filter(isOfPolicy).Fields,
+		flattenUntil(table.Policy, "policy", isDistribution))
+	for _, change := range changes {
+		if err := s.setValue(change.Key, change.Value); err != nil {
+			l.refuse(change.Value.Origin, change.Key, "%v", err)
+		}
+	}
+	return s
 }
 
 func (l *loader) warnOfSweptOver(s scenarioTable, axes []axis) {

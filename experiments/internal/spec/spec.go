@@ -27,6 +27,8 @@ type Spec struct {
 	// Objective and Report are nil unless the file has their tables.
 	Objective *result.Objective
 	Report    *result.Presentation
+	// Design is nil unless the file has that table.
+	Design *Design
 	// Search is nil unless the file has [optimise]. Optima are what it found, for the results.
 	Search *Search
 	Optima []result.Optimum

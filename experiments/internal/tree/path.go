@@ -60,17 +60,6 @@ func (n *Node) Child(path string) int {
 	return index
 }
 
-// At returns the value at a dotted path, or nil.
-func (n *Node) At(path string) *Node {
-	if path == "" {
-		return n
-	}
-	if index, rest := n.step(path); index >= 0 {
-		return n.child(index).At(rest)
-	}
-	return nil
-}
-
 // Nearest returns the value at a dotted path, or else the last one on the way there.
 func (n *Node) Nearest(path string) *Node {
 	if index, rest := n.step(path); path != "" && index >= 0 {

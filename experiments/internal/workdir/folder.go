@@ -40,8 +40,11 @@ type Folder struct {
 	shared bool
 	lock   *flock.Flock
 
-	rounds      *store // nil until the work begins
-	metrics     storedMetrics
+	rounds  *store // nil until the work begins
+	metrics storedMetrics
+	// A design's groups are dealt out to groupStores in turn, and those of groupShard are run here.
+	groupStores []*store
+	groupShard  Shard
 	plansDigest string
 	earlier     *earlierWork // nil unless there is some to reuse
 	temporary   string       // a journal to remove at the end
@@ -155,6 +158,9 @@ func (f *Folder) header(name string) header {
 
 // Begin takes a shard, gets the policies solved, and readies the journal of its replications.
 func (f *Folder) Begin(ctx context.Context, r *runner.Runner, shard Shard) (plans *runner.Plans, err error) {
+	if !shard.isValid() {
+		return nil, fault.BadInput("", "there is no shard %v; they count from 1 to %d", shard, shard.Count)
+	}
 	if err := f.take(shard); err != nil {
 		return nil, err
 	}
@@ -179,6 +185,7 @@ func (f *Folder) Begin(ctx context.Context, r *runner.Runner, shard Shard) (plan
 		return nil, err
 	}
 	f.tellOfDamage(f.rounds)
+	f.groupStores, f.groupShard = []*store{f.rounds}, shard
 	alone := !f.shared && f.lock.Locked()
 	if alone {
 		wholefile.RemoveLeftovers(f.place.Dir)

@@ -136,6 +136,9 @@ func (f *Folder) checkOurs() error {
 	}
 	names := []string{layout.Experiment, layout.Replications, layout.Summary, layout.Results, layout.Page}
 	names = append(names, f.recordedFiles()...)
+	if f.spec.Design != nil {
+		names = append(names, layout.Design)
+	}
 	if errors.Is(err, fs.ErrNotExist) {
 		names = names[1:] // another shard may have written it since
 	}

@@ -98,9 +98,10 @@ type shardProgress struct {
 	store               *store // nil if it has not begun
 	damaged             bool
 	done, share, beyond int // replications of all points
+	groupsLeft          int // of a design
 }
 
-func (p shardProgress) isDone() bool { return p.done == p.share && !p.damaged }
+func (p shardProgress) isDone() bool { return p.done == p.share && p.groupsLeft == 0 && !p.damaged }
 
 // A shardSet is the shards of one count, in order.
 type shardSet []shardProgress
@@ -115,6 +116,7 @@ func (inv *inventory) set(count int) shardSet {
 		for point := range s.Count() {
 			p.share += p.shard.share(point, s.Length.Replications)
 		}
+		p.groupsLeft = groupsLeft(s, p.shard, p.store)
 		if p.store == nil {
 			continue
 		}

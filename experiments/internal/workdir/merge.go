@@ -56,6 +56,10 @@ func (f *Folder) Merge(ctx context.Context) (*Merged, error) {
 	if err := f.adoptMetrics(set.stores()...); err != nil {
 		return nil, err
 	}
+	f.groupShard = Whole
+	for _, p := range set {
+		f.groupStores = append(f.groupStores, p.store)
+	}
 	merged := &Merged{Shards: len(set), CPUs: strings.Join(inv.cpus(set), ", ")}
 	merged.store = planStore{saved: inv.plans, dir: f.place.Dir}
 	if set.build() != build() {
@@ -118,6 +122,8 @@ func (inv *inventory) checkComplete(set shardSet) error {
 		case p.damaged:
 			lack("shard %v is damaged or cut off after %d of its %d replications; run: %s",
 				p.shard, p.done, p.share, cure)
+		case p.groupsLeft > 0:
+			lack("shard %v is unfinished, and lacks %d groups of the design; run: %s", p.shard, p.groupsLeft, cure)
 		default:
 			lack("shard %v is unfinished, with %d of its %d replications; run: %s", p.shard, p.done, p.share, cure)
 		}

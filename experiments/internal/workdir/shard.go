@@ -74,15 +74,8 @@ func OpenSharded(s *spec.Spec, place Place, count int) (*Folder, error) {
 	return OpenShared(s, place)
 }
 
-// SimulateShard stores the rounds that a shard lacks. Estimating from them is left to the merge.
-func (f *Folder) SimulateShard(ctx context.Context, r *runner.Runner, shard Shard) error {
-	if !shard.isValid() {
-		return fault.BadInput("", "there is no shard %v; they count from 1 to %d", shard, shard.Count)
-	}
-	plans, err := f.Begin(ctx, r, shard)
-	if err != nil {
-		return err
-	}
+// SimulateShard stores the rounds that a shard lacks, after Begin. Estimating from them is left to the merge.
+func (f *Folder) SimulateShard(ctx context.Context, r *runner.Runner, plans *runner.Plans, shard Shard) error {
 	lacking := func(point int) runner.Share {
 		done := f.rounds.rounds[point]
 		return runner.Share{

@@ -25,6 +25,7 @@ const (
 	policyRecord  = 'P' // the point and the policy as 32-bit numbers, and JSON of the solved policy
 	roundsRecord  = 'R' // the point and the values in a round as 32-bit numbers, and then rounds of float64
 	sampledRecord = 'S' // likewise, for rounds whose values are followed by samples
+	groupRecord   = 'G' // a design's group and its replications as 32-bit numbers, and then its outcomes
 )
 
 const (
@@ -60,6 +61,8 @@ type store struct {
 	mu       sync.Mutex // solvers work side by side
 	policies map[[2]int]journal.Span
 
+	groups map[[2]int]journal.Span // by group and replications, that were there at the start
+
 	blocks map[int][]blockSpan // by point, in order of replication
 	rounds map[int]int         // by point, that were there at the start
 	widths map[int]int         // of those rounds
@@ -74,7 +77,8 @@ var errOtherJournal = errors.New("it is of a different experiment")
 // readStore opens a journal for reading. Each of its headers must have the fingerprint and the name.
 func readStore(path, fingerprint, name string) (s *store, err error) {
 	s = &store{
-		path: path, policies: map[[2]int]journal.Span{}, blocks: map[int][]blockSpan{},
+		path: path, policies: map[[2]int]journal.Span{}, groups: map[[2]int]journal.Span{},
+		blocks: map[int][]blockSpan{},
 		rounds: map[int]int{}, widths: map[int]int{}, blockBytes: blockBytes, appended: time.Now(),
 	}
 	s.journal, s.dropped, err = journal.Open(path, func(payload []byte, at journal.Span) error {
@@ -183,6 +187,8 @@ func (s *store) index(payload []byte, at journal.Span) error {
 	case payload[0] == roundsRecord && n > 0 && n == cmp.Or(s.widths[point], n):
 		s.rounds[point] += s.addBlock(payload, at)
 		s.widths[point] = n
+	case payload[0] == groupRecord:
+		s.groups[[2]int{point, n}] = at
 	case payload[0] == sampledRecord && n > 0:
 		s.rounds[point] += s.addBlock(payload, at)
 	default:

@@ -49,9 +49,21 @@ func isStated(s *experiments.ScenarioResult) bool {
 // Sentences say which policy won, by how much, who broke a constraint or missed a target, and
 // whether theory and simulation agree. The most important comes first.
 func Sentences(r *experiments.Results) []string {
-	if r.Replications == 0 {
-		return nil
+	all := optimumSentences(r)
+	switch {
+	case r.Design != nil:
+		all = append(all, designSentences(r)...)
+		// The scenarios' own results hold at one point only, and matter here if they cast doubt on the model.
+		if _, disagreed := r.Verdicts(); disagreed > 0 {
+			all = append(all, agreement(r))
+		}
+	case r.Replications > 0:
+		all = append(all, scenarioSentences(r)...)
 	}
+	return slices.DeleteFunc(all, func(finding string) bool { return finding == "" })
+}
+
+func scenarioSentences(r *experiments.Results) []string {
 	r = withQuotedPolicies(r)
 	scenarios := r.Scenarios
 	answer, swept := cmp.Or(selections(scenarios), winners(scenarios)), bestSwept(r)
@@ -65,8 +77,7 @@ func Sentences(r *experiments.Results) []string {
 	all = append(all, doubtfulWinners(scenarios), ruledOut(scenarios), caveats(scenarios), swept)
 	all = append(all, shortfalls(scenarios)...)
 	all = append(all, targets(scenarios)...)
-	all = append(all, precisions(scenarios), agreement(r), inexactness(r))
-	return slices.DeleteFunc(all, func(finding string) bool { return finding == "" })
+	return append(all, precisions(scenarios), agreement(r), inexactness(r))
 }
 
 // Best names the policy that a scenario selected or that won, or is "". It never breaks a constraint.

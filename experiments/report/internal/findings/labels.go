@@ -20,6 +20,9 @@ func Labelled(r *experiments.Results) *experiments.Results {
 	labelled := *r
 	labelled.Report = report
 	labelled.Scenarios = changed(r.Scenarios, labeller{report}.scenario)
+	labelled.Design = changedCopy(r.Design,
+		func(d *experiments.DesignResult) { labeller{report}.design(d, r.Scenarios) })
+	labelled.Optimum = changedCopy(r.Optimum, labeller{report}.optimum)
 	return &labelled
 }
 
@@ -143,3 +146,23 @@ func (l labeller) policy(p *experiments.PolicyResult) {
 }
 
 func (l labeller) comparison(c *experiments.Comparison) { l.replace(&c.Metric, &c.Policy, &c.Baseline) }
+
+func (l labeller) design(d *experiments.DesignResult, scenarios []experiments.ScenarioResult) {
+	scenarioLabels := map[string]string{}
+	for _, s := range scenarios {
+		scenarioLabels[s.Name] = cmp.Or(s.Label, s.Name)
+	}
+	output := func(of *experiments.DesignOutput, others ...*string) {
+		of.Scenario = scenarioLabels[of.Scenario]
+		l.replace(append(others, &of.Policy, &of.Metric)...)
+	}
+	d.Factors = changed(d.Factors, func(factor *string) { l.replace(factor) })
+	d.Sensitivity = changed(d.Sensitivity, func(s *experiments.Sensitivity) { output(&s.Output, &s.Factor) })
+	d.Pooled = changed(d.Pooled, func(p *experiments.Pooled) { output(&p.Output) })
+	d.Curves = changed(d.Curves, func(c *experiments.FactorCurve) { output(&c.Output, &c.Factor) })
+}
+
+func (l labeller) optimum(o *experiments.Optimum) {
+	point := func(p *experiments.SearchPoint) { p.Metrics = withLabelledKeys(p.Metrics, l.report) }
+	o.Points, o.Front = changed(o.Points, point), changed(o.Front, point)
+}
