@@ -115,12 +115,11 @@ func holds(interval *[2]float64, value float64) bool {
 func TestADesignGivesIshigamisIndicesAndCreditsNoNoise(t *testing.T) {
 	first := map[string]float64{"x1": 0.3139, "x2": 0.4424}
 	total := map[string]float64{"x1": 0.5576, "x2": 0.4424, "x3": 0.2437}
-	experiment := mustLoadDesign(t, ishigamiDesign)
-	solved, err := experiment.Solve(t.Context(), experiments.Options{})
+	solved, err := mustLoadDesign(t, ishigamiDesign, "design.points=6000").Solve(t.Context(), experiments.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
-	simulated := designOf(t, experiment, experiments.Options{})
+	simulated := designOf(t, mustLoadDesign(t, ishigamiDesign), experiments.Options{})
 	// Uncorrected, the factor that only scales the noise would get a total index of 0.18.
 	for tolerance, d := range map[float64]*experiments.DesignResult{0.01: solved.Design, 0.06: simulated} {
 		for _, s := range d.Sensitivity[:4] {

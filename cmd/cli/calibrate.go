@@ -80,6 +80,8 @@ With --backtest it fits on the earlier tickets and predicts the later ones.`,
 	command.Flags().BoolVar(&f.keepDeclined, "keep-declined", false,
 		"count tickets closed as Won't Do and the like as work")
 	command.Flags().BoolVar(&f.queue.Steady, "steady", false, "assume that demand and the pace of work will not drift")
+	command.Flags().BoolVar(&f.queue.Design, "design", false,
+		"try teams of several sizes against the estimates' errors")
 	command.Flags().BoolVar(&f.backtest, "backtest", false, "predict the later part of the history from the earlier")
 	addFlag(command, "cut", "`WHEN` the later part starts: a date, or a share such as 0.75 (default two thirds)",
 		f.setCut)
@@ -169,7 +171,7 @@ func (f *calibrateFlags) run(command *cobra.Command, paths []string) error {
 
 func (f *calibrateFlags) printNetwork(command *cobra.Command, h history.History) error {
 	notes := h.Notes
-	for _, flag := range []string{"started", "effort", "effort-unit", "hours-per-week", "keep-abandoned"} {
+	for _, flag := range []string{"started", "effort", "effort-unit", "hours-per-week", "keep-abandoned", "design"} {
 		if command.Flags().Changed(flag) {
 			notes = append(notes,
 				fmt.Sprintf("--%s has no effect on a network of stages; --stages none gives one queue", flag))

@@ -7,12 +7,14 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/plansim/plansim/cmd/internal/fitting"
 	"github.com/plansim/plansim/experiments"
 	"github.com/plansim/plansim/experiments/report"
+	"github.com/plansim/plansim/internal/wording"
 )
 
 type fitFlags struct {
@@ -65,6 +67,14 @@ test each, and print the line to paste into an experiment file.`,
 			r.Period = fitting.Periods[text]
 			if r.Period == 0 && setPositive(&r.Period)(text) != nil {
 				return errors.New("give hour, day, week, or a number of hours above 0")
+			}
+			return nil
+		})
+	addFlag(command, "design", "print the standard errors as a [design] table for the key at `PATH`",
+		func(text string) error {
+			r.DesignPath = strings.TrimSpace(text)
+			if r.DesignPath == "" || wording.Printable(text) != text {
+				return errors.New("give the dotted path of a distribution, such as stage.fix.effort")
 			}
 			return nil
 		})
@@ -124,6 +134,9 @@ func checkFitFlags(given func(flag string) bool) error {
 		return fmt.Errorf("give --%s or --%s, not both", modes[0], modes[1])
 	case given("reading") && !given("arrivals") && !given("faults"):
 		return errors.New("--reading needs --arrivals or --faults")
+	case given("design") && (given("faults") || given("json")):
+		return errors.New("--design prints a table for a distribution or a rate, " +
+			"so it takes neither --faults nor --json")
 	case given("case") && !given("from") && !given("arrivals"):
 		return errors.New("--case needs --from or --arrivals")
 	case given("time") && (given("until") || given("reading")):
@@ -151,6 +164,10 @@ func (f *fitFlags) run(command *cobra.Command, paths []string) error {
 			}
 		}
 		result.Text.Say("The picture is in %s.svg and .pdf.", stem)
+	}
+	if f.request.DesignPath != "" {
+		fmt.Fprint(command.OutOrStdout(), result.Design)
+		return nil
 	}
 	if !f.asJSON {
 		fmt.Fprint(command.OutOrStdout(), result.Text.String())

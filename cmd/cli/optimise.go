@@ -28,6 +28,7 @@ its [objective], and then runs the chosen point on fresh replications.`,
 	})
 	f.addReplications(command)
 	f.addStrict(command)
+	f.addNoDesign(command)
 	addOut(command, &f.options.Out, "store the results and the report in `DIR`; carry on from work saved there")
 	return command
 }

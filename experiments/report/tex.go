@@ -237,7 +237,7 @@ func clearBest(s *experiments.ScenarioResult) string {
 func texMeasure(text string) string {
 	words := strings.Fields(text)
 	for i := range words {
-		words[i] = latex.Number(words[i])
+		words[i] = strings.ReplaceAll(latex.Number(words[i]), "%", `\%`)
 	}
 	switch {
 	case len(words) == 0:

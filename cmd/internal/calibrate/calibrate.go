@@ -32,6 +32,8 @@ type Options struct {
 	KeepAbandoned bool
 	// Steady takes it that neither demand nor the pace of work will drift.
 	Steady bool
+	// Design has the experiment draw its estimates from their errors.
+	Design bool
 }
 
 // A Queue is what a history says of the work to come.

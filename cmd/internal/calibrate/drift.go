@@ -27,8 +27,10 @@ func (q *Queue) demandRange() (low, high float64) {
 
 // DrawError returns a factor by which the mean of so many values with this cv may be off.
 func DrawError(cv float64, count int, draws *random.Stream) float64 {
-	return math.Exp(draws.Norm() * min(1, cv/math.Sqrt(float64(count))))
+	return math.Exp(draws.Norm() * relativeError(cv, count))
 }
+
+func relativeError(cv float64, count int) float64 { return min(1, cv/math.Sqrt(float64(count))) }
 
 // writeScenarios asks the same question at either end of the demand that may come.
 func (q *Queue) writeScenarios(f *tomltext.File, requests int) {

@@ -25,8 +25,8 @@ func (q *Queue) Experiment() string {
 	var f tomltext.File
 	requests, days := q.lookAhead()
 	q.writePreface(&f)
-	f.Line("\nmodel = \"maintenance\"\nseed = 1\nreplications = %d",
-		min(max(ticketsPerPolicy/(requests+q.Backlog), fewestReplications), mostReplications))
+	replications := min(max(ticketsPerPolicy/(requests+q.Backlog), fewestReplications), mostReplications)
+	f.Line("\nmodel = \"maintenance\"\nseed = 1\nreplications = %d", replications)
 
 	f.Line("\n[parameters]")
 	f.Comment("%s", q.whyArrivals())
@@ -51,6 +51,10 @@ func (q *Queue) Experiment() string {
 	f.Line("effort = %s\n", q.Effort.TOML())
 	f.Comment("%s", q.whyPeople())
 	f.Line("teams = %d # of one person each", q.People)
+	if q.options.Design {
+		q.writeDesign(&f, replications)
+		return f.String()
+	}
 	q.writePolicies(&f)
 	if !q.options.Steady {
 		q.writeScenarios(&f, requests)
@@ -117,7 +121,7 @@ func (q *Queue) writePolicies(f *tomltext.File) {
 	}
 	for _, other := range others {
 		if other >= 1 && other <= MaxPeople && other != enough && q.Load(other) < fullLoad {
-			f.Line("\n[[policy]]\nname = \"team-of-%d\"\nkind = \"fixed\"\nassumes = { \"stage.work.teams\" = %[1]d }",
+			f.Line("\n[[policy]]\nname = \"team-of-%d\"\nkind = \"fixed\"\nteams = { work = %[1]d }",
 				other)
 		}
 	}

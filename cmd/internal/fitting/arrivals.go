@@ -94,6 +94,9 @@ func (j *job) fitArrivals(ctx context.Context) error {
 	}
 	j.Kind, j.JSON, j.Chart = "arrivals", found, a.chart()
 	j.describeArrivals(a, found)
+	if j.DesignPath != "" {
+		j.designOfRate(found)
+	}
 	return nil
 }
 

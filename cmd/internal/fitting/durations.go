@@ -179,6 +179,9 @@ func (j *job) fitDurations(ctx context.Context, d *durations) (err error) {
 			wording.Fixed(100*share, 0))
 	}
 	j.recommend(d, len(observed) <= fewestLevels && len(closed) > fewestLevels)
+	if j.DesignPath != "" {
+		return j.designOfFit(d)
+	}
 	return nil
 }
 

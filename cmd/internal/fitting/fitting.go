@@ -34,6 +34,8 @@ type Request struct {
 	Until                       float64
 	Time                        string
 	TeamSize                    float64
+	// DesignPath, if set, is the key of an experiment that is to have the fitted distribution.
+	DesignPath string
 }
 
 // A Result is one answer in three forms.
@@ -45,6 +47,8 @@ type Result struct {
 	Chart    chart.Chart
 	Kind     string
 	Warnings []string
+	// Design is the table that DesignPath asks for.
+	Design string
 	// File is the name of the data, for the warnings.
 	File string
 }

@@ -159,7 +159,7 @@ func regret(p experiments.Pooled) string {
 
 // factors says which matter most, and which do not.
 func (d DesignScenario) factors() (most, least string) {
-	const mostNamed, notable, negligible = 3, 0.05, 0.02
+	const mostNamed, notable = 3, 0.05
 	subject := d.Goal.Name
 	if len(d.Policies) > 1 {
 		subject += " under " + d.Robust.Policy
@@ -177,7 +177,7 @@ func (d DesignScenario) factors() (most, least string) {
 	for i, f := range ranked {
 		if i == 0 || (f.Weight >= notable*whole && i < mostNamed) {
 			leading = append(leading, fmt.Sprintf("%s (%s)", f.Name, show(f.Weight)))
-		} else if f.CI != nil && f.CI[1] < negligible*whole {
+		} else if d.isNegligible(f.Name) {
 			idle = append(idle, f.Name)
 		}
 	}
@@ -192,12 +192,36 @@ func (d DesignScenario) factors() (most, least string) {
 	if len(ranked) > 1 && ranked[0].CI != nil && ranked[0].CI[0] < ranked[1].CI[1] {
 		least += " The intervals of the first two overlap."
 	}
+	for _, other := range d.Pooled {
+		own := d.Ranked(other.Policy)
+		if len(own) > 0 && own[0].Name != ranked[0].Name && own[0].Weight >= notable*whole {
+			least += fmt.Sprintf(" Under %s, the first is %s (%s).", other.Policy, own[0].Name, show(own[0].Weight))
+			break
+		}
+	}
 	if len(idle) > mostNamed {
 		least += fmt.Sprintf(" %d factors hardly matter.", len(idle))
 	} else if idle != nil {
 		least += fmt.Sprintf(" Of hardly any weight: %s.", strings.Join(idle, ", "))
 	}
 	return most, least
+}
+
+// isNegligible reports whether a factor is shown to have next to no weight under every policy.
+func (d DesignScenario) isNegligible(factor string) bool {
+	const negligible = 0.02
+	for _, pooled := range d.Pooled {
+		ranked, whole := d.Ranked(pooled.Policy), 1.0
+		if len(ranked) > 0 && d.IsMorris() {
+			whole = ranked[0].Weight
+		}
+		if slices.ContainsFunc(ranked, func(f RankedFactor) bool {
+			return f.Name == factor && (f.CI == nil || f.CI[1] >= negligible*whole)
+		}) {
+			return false
+		}
+	}
+	return true
 }
 
 func (d DesignScenario) uncertainty() string {
