@@ -119,8 +119,14 @@ func (q *Queue) writePolicies(f *tomltext.File) {
 	if q.longRunWait(q.People) > q.Effort.Mean/100 { // or more people could change nothing
 		others = append(others, q.People+step)
 	}
+	busiest := 1.0
+	if !q.options.Steady {
+		_, busiest = q.demandRange()
+	}
 	for _, other := range others {
-		if other >= 1 && other <= MaxPeople && other != enough && q.Load(other) < fullLoad {
+		// A smaller team is no real choice if the demand that may come would overload it.
+		isFeasible := q.Load(other) < fullLoad && (other > q.People || busiest*q.Load(other) < 1)
+		if other >= 1 && other <= MaxPeople && other != enough && isFeasible {
 			f.Line("\n[[policy]]\nname = \"team-of-%d\"\nkind = \"fixed\"\nteams = { work = %[1]d }",
 				other)
 		}
