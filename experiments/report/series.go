@@ -105,7 +105,8 @@ func seriesCaption(counts []int, bases map[experiments.Basis]bool) string {
 		if least < most {
 			count = wording.Fixed(float64(least), 0) + " to " + count
 		}
-		caption = "The mean of " + count + ", in a band from their 5% to their 95% quantile."
+		caption = "The mean of " + count + ", in a band from their 5% to their 95% quantile. " +
+			"One that has finished keeps its last value."
 	}
 	if bases[experiments.Exact] {
 		caption += " Hollow marks are the exact mean."

@@ -97,7 +97,11 @@ func roundTicks(spec chart.Axis, low, high float64, crowded crowding) (ticks plo
 			step := digit * math.Pow10(power)
 			var wider plot.ConstantTicks
 			for i := math.Ceil(low / step); i*step <= high; i++ {
-				wider = append(wider, plot.Tick{Value: i * step, Label: tickLabel(i*step, -power, spec.Percent)})
+				tick := plot.Tick{Value: i * step, Label: tickLabel(i*step, -power, spec.Percent)}
+				if size := max(-low, high); size >= 1e6 && size < 1e10 && power >= 4 && i != 0 && !spec.Percent {
+					tick.Label = tickLabel(tick.Value/1e6, max(6-power, 0), false) + "M" // so that more of them fit
+				}
+				wider = append(wider, tick)
 			}
 			if len(wider) < 2 && ticks != nil {
 				return ticks

@@ -116,7 +116,7 @@ func TestTicksAreFewRoundAndTrue(t *testing.T) {
 			rt.Fatalf("%v to %v has the ticks %v", low, high, ticks)
 		}
 		for _, tick := range ticks {
-			read, err := strconv.ParseFloat(strings.NewReplacer(",", "", "−", "-").Replace(tick.Label), 64)
+			read, err := strconv.ParseFloat(strings.NewReplacer(",", "", "−", "-", "M", "e6").Replace(tick.Label), 64)
 			if err != nil || math.Abs(read-tick.Value) > 1e-6*unit {
 				rt.Fatalf("%v is labelled %s", tick.Value, tick.Label)
 			}

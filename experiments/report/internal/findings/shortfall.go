@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/plansim/plansim/experiments"
 	"github.com/plansim/plansim/internal/wording"
@@ -99,6 +100,13 @@ func ShortfallTables(s *experiments.ScenarioResult) []wording.Table {
 	}
 	if len(t.Rows) == 0 {
 		return nil
+	}
+	for cause := 2; cause < len(t.Columns)-1; cause++ {
+		if !slices.ContainsFunc(t.Rows, func(row []string) bool { return strings.Trim(row[cause], "0.") != "" }) {
+			for _, row := range t.Rows {
+				row[cause] = "" // an empty column is not shown
+			}
+		}
 	}
 	return []wording.Table{t}
 }
