@@ -47,21 +47,16 @@ func TestHistogramsDoNotDependOnOrder(t *testing.T) {
 		whole.Add(x)
 		merged.Add(x)
 	}
-	wholeCurves := stats.NewCurves(2)
 	parts := [2]*stats.Quantiles{merged.Blank(), merged.Blank()}
-	partCurves := [2]*stats.Curves{stats.NewCurves(2), stats.NewCurves(2)}
-	for i := range 20_000 {
+	for range 20_000 {
 		part := draws.IntN(2)
 		x := draws.Norm() * float64(1+100*part)
 		whole.Add(x)
-		wholeCurves.Add(i%2, x)
 		parts[part].Add(x)
-		partCurves[part].Add(i%2, x)
 	}
 	merged.Merge(parts[1])
 	merged.Merge(parts[0])
-	partCurves[0].Merge(partCurves[1])
-	if !reflect.DeepEqual(merged, whole) || !reflect.DeepEqual(partCurves[0], wholeCurves) {
+	if !reflect.DeepEqual(merged, whole) {
 		t.Error("the merged parts differ from the whole")
 	}
 }

@@ -13,6 +13,8 @@ import (
 	"strconv"
 	"text/tabwriter"
 	"time"
+
+	"gonum.org/v1/gonum/stat"
 )
 
 // A quick entrant runs again until it has had this much CPU time in a round, for each million customers.
@@ -102,12 +104,7 @@ func (e *entrant) ratio(other *entrant, decimals int) string {
 	return fmt.Sprintf("%.*f (%.*f–%.*f)", decimals, median(ratios), decimals, low, decimals, high)
 }
 
-func (e *entrant) overallMean() (mean float64) {
-	for _, one := range e.means {
-		mean += one / float64(len(e.means))
-	}
-	return mean
-}
+func (e *entrant) overallMean() float64 { return stat.Mean(e.means, nil) }
 
 func (e *entrant) varianceOfMean() float64 {
 	return e.model.variance / float64(len(e.means)*e.customers)

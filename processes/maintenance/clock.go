@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/plansim/plansim/processes/input"
 )
@@ -47,7 +47,7 @@ func (p *Params) typicalHours() (shortest float64) {
 		for i, isReached := range p.WorkingFor(class) {
 			if p.recording != nil && p.recording.efforts[i] != nil {
 				efforts := p.recording.efforts[i]
-				longest = max(longest, floats.Sum(efforts)/float64(len(efforts))/p.Stages[i].Speed())
+				longest = max(longest, stat.Mean(efforts, nil)/p.Stages[i].Speed())
 			} else if effort := p.EffortOf(class, i); isReached && effort != nil {
 				longest = max(longest, effort.Mean()/p.Stages[i].Speed())
 			}

@@ -45,7 +45,7 @@ func (t *tally) estimate(policy *result.PolicyResult, j int, alpha float64) {
 	}
 }
 
-func curveOf(curves *stats.Curves, policy, n int) (points []result.CurvePoint) {
+func curveOf(curves *curveCounts, policy, n int) (points []result.CurvePoint) {
 	if curves == nil {
 		return nil
 	}

@@ -67,14 +67,14 @@ func (s *sums) merge(later *sums) {
 // counts, which can be added in any order.
 type histograms struct {
 	quantiles []*stats.Quantiles // by policy, then by metric; nil where none are kept
-	curves    []*stats.Curves    // by metric; nil where none is asked for
+	curves    []*curveCounts     // by metric; nil where none is asked for
 }
 
-func newCurves(point *Point) []*stats.Curves {
-	curves := make([]*stats.Curves, len(point.Metrics))
+func newCurves(point *Point) []*curveCounts {
+	curves := make([]*curveCounts, len(point.Metrics))
 	for m, metric := range point.Metrics {
 		if metric.Curve && !metric.YesNo {
-			curves[m] = stats.NewCurves(len(point.Policies))
+			curves[m] = newCurveCounts(len(point.Policies))
 		}
 	}
 	return curves

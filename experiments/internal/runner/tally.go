@@ -60,7 +60,7 @@ func (t *tally) newSummer() *blockSummer {
 	t.summer = &blockSummer{
 		point:    t.point,
 		blanks:   blanksOf(t.histograms.quantiles),
-		unbinned: histograms{slices.Clone(t.histograms.quantiles), make([]*stats.Curves, len(t.point.Metrics))},
+		unbinned: histograms{slices.Clone(t.histograms.quantiles), make([]*curveCounts, len(t.point.Metrics))},
 	}
 	for i, blank := range t.summer.blanks {
 		if blank != nil {

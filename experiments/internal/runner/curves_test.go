@@ -1,10 +1,10 @@
-package stats_test
+package runner
 
 import (
 	"math"
+	"reflect"
 	"testing"
 
-	"github.com/plansim/plansim/analytics/stats"
 	"github.com/plansim/plansim/engine/random"
 )
 
@@ -16,7 +16,7 @@ func TestCurvesCountExactlyAtTheirMarks(t *testing.T) {
 		"constant":   func(*random.Stream) float64 { return 7e12 },
 	} {
 		const n = 20_000
-		curves, draws := stats.NewCurves(2), random.NewSource(1, 1).Stream(name)
+		curves, draws := newCurveCounts(2), random.NewSource(1, 1).Stream(name)
 		var values [2][]float64
 		for i := range 2 * n {
 			value := draw(draws) * float64(1+i%2)
@@ -41,5 +41,20 @@ func TestCurvesCountExactlyAtTheirMarks(t *testing.T) {
 				t.Errorf("%s: marks %v have counts %v", name, marks, counts)
 			}
 		}
+	}
+}
+
+func TestCurvesDoNotDependOnOrder(t *testing.T) {
+	draws := random.NewSource(1, 1).Stream("values")
+	whole, parts := newCurveCounts(2), [2]*curveCounts{newCurveCounts(2), newCurveCounts(2)}
+	for i := range 20_000 {
+		part := draws.IntN(2)
+		x := draws.Norm() * float64(1+100*part)
+		whole.Add(i%2, x)
+		parts[part].Add(i%2, x)
+	}
+	parts[0].Merge(parts[1])
+	if !reflect.DeepEqual(parts[0], whole) {
+		t.Error("the merged parts differ from the whole")
 	}
 }

@@ -1,4 +1,4 @@
-package stats
+package runner
 
 import (
 	"maps"
@@ -14,22 +14,22 @@ const (
 	finestPower    = -39
 )
 
-// Curves count the values of several series in bins whose edges are round numbers, so that
+// curveCounts count the values of several series in bins whose edges are round numbers, so that
 // the distribution functions are exact at those edges in bounded memory. When there are too
 // many bins, each ten become one. The order of the values does not matter.
-type Curves struct {
+type curveCounts struct {
 	series int
 	power  int               // a bin is 10^power wide
 	bins   map[float64][]int // counts by series; bin k ends at k × 10^power, inclusive
 }
 
-// NewCurves returns empty curves for a number of series.
-func NewCurves(series int) *Curves {
-	return &Curves{series: series, power: finestPower, bins: map[float64][]int{}}
+// newCurveCounts returns empty curves for a number of series.
+func newCurveCounts(series int) *curveCounts {
+	return &curveCounts{series: series, power: finestPower, bins: map[float64][]int{}}
 }
 
 // Add records a finite value of one series, counted from 0.
-func (c *Curves) Add(series int, value float64) {
+func (c *curveCounts) Add(series int, value float64) {
 	// The value is first put in a bin that depends on it alone, so that order cannot matter.
 	power := c.power
 	if _, exponent := math.Frexp(value); value != 0 {
@@ -42,14 +42,14 @@ func (c *Curves) Add(series int, value float64) {
 }
 
 // Merge adds the values of other curves, with the same result as adding them one by one.
-func (c *Curves) Merge(other *Curves) {
+func (c *curveCounts) Merge(other *curveCounts) {
 	c.coarsenTo(other.power)
 	c.addBins(other.bins, other.power)
 	c.limitBins()
 }
 
 // countsAt returns the counts of the bin that holds a bin of the same or a lower power.
-func (c *Curves) countsAt(bin float64, power int) []int {
+func (c *curveCounts) countsAt(bin float64, power int) []int {
 	bin = math.Ceil(bin/math.Pow10(min(c.power-power, startingDigits+1))) + 0 // not -0
 	counts := c.bins[bin]
 	if counts == nil {
@@ -59,7 +59,7 @@ func (c *Curves) countsAt(bin float64, power int) []int {
 	return counts
 }
 
-func (c *Curves) addBins(bins map[float64][]int, power int) {
+func (c *curveCounts) addBins(bins map[float64][]int, power int) {
 	for bin, counts := range bins {
 		sums := c.countsAt(bin, power)
 		for series, count := range counts {
@@ -68,13 +68,13 @@ func (c *Curves) addBins(bins map[float64][]int, power int) {
 	}
 }
 
-func (c *Curves) limitBins() {
+func (c *curveCounts) limitBins() {
 	for len(c.bins) > mostBins {
 		c.coarsenTo(c.power + 1)
 	}
 }
 
-func (c *Curves) coarsenTo(power int) {
+func (c *curveCounts) coarsenTo(power int) {
 	if power > c.power {
 		finer := *c
 		c.power, c.bins = power, map[float64][]int{}
@@ -83,7 +83,7 @@ func (c *Curves) coarsenTo(power int) {
 }
 
 // Powers of ten are exact only if they are positive.
-func (c *Curves) inBins(value float64) float64 { return timesTenTo(value, -c.power) }
+func (c *curveCounts) inBins(value float64) float64 { return timesTenTo(value, -c.power) }
 
 func timesTenTo(x float64, power int) float64 {
 	if power < 0 {
@@ -93,7 +93,7 @@ func timesTenTo(x float64, power int) float64 {
 }
 
 // Marks returns up to about 40 evenly spaced round values that span the middle 99% of each series.
-func (c *Curves) Marks() (marks []float64) {
+func (c *curveCounts) Marks() (marks []float64) {
 	low, high := math.Inf(1), math.Inf(-1)
 	bins := slices.Sorted(maps.Keys(c.bins))
 	for series := range c.series {
@@ -120,7 +120,7 @@ func (c *Curves) Marks() (marks []float64) {
 }
 
 // CountsAtMost returns how many of a series' values are at most each of the marks from Marks.
-func (c *Curves) CountsAtMost(series int, marks []float64) []int {
+func (c *curveCounts) CountsAtMost(series int, marks []float64) []int {
 	atMost := make([]int, len(marks))
 	for i, mark := range marks {
 		last := math.Round(c.inBins(mark))
