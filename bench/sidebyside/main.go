@@ -19,13 +19,13 @@ func main() {
 }
 
 func run(ctx context.Context) error {
-	var r race
-	flag.IntVar(&r.customers, "customers", 1_000_000, "customers in a run")
-	flag.IntVar(&r.rounds, "rounds", 5, "rounds, of which the median counts")
+	var c comparison
+	flag.IntVar(&c.customers, "customers", 1_000_000, "customers in a run")
+	flag.IntVar(&c.rounds, "rounds", 5, "rounds, of which the median counts")
 	python := flag.String("python", "", "a Python that has SimPy; by default the first that is found")
 	style := flag.String("style", "", "only run plansim in this style, and print the mean")
 	seed := flag.Uint64("seed", 1, "the seed for -style")
-	var peers []*entrant
+	var peers []*simulator
 	for _, m := range models {
 		const usage = "add a peer, as `NAME=PROGRAM`; the program serves a million and prints its mean first"
 		flag.Func(m.name, usage, func(text string) error {
@@ -38,14 +38,14 @@ func run(ctx context.Context) error {
 		})
 	}
 	flag.Parse()
-	if r.customers < 1 || r.rounds < 1 {
+	if c.customers < 1 || c.rounds < 1 {
 		return errors.New("-customers and -rounds must be 1 or more")
 	}
 	if *style != "" {
 		if findStyle(*style) == nil {
 			return fmt.Errorf("there is no style %q", *style)
 		}
-		mean, err := findStyle(*style).Mean(ctx, *seed, r.customers)
+		mean, err := findStyle(*style).Mean(ctx, *seed, c.customers)
 		fmt.Println(mean)
 		return err
 	}
@@ -55,12 +55,12 @@ func run(ctx context.Context) error {
 		return err
 	}
 	defer func() { _ = os.RemoveAll(dir) }()
-	r.entrants, err = entrants(ctx, dir, *python, r.customers, peers)
+	c.simulators, err = simulators(ctx, dir, *python, c.customers, peers)
 	if err != nil {
 		return err
 	}
-	if err := r.run(ctx); err != nil {
+	if err := c.run(ctx); err != nil {
 		return err
 	}
-	return r.print(os.Stdout)
+	return c.print(os.Stdout)
 }

@@ -7,11 +7,11 @@ import (
 	"github.com/plansim/plansim/bench/internal/shop"
 )
 
-// A model is what entrants are compared on.
+// A model is what simulators are compared on.
 type model struct {
 	name   string
 	styles []style // plansim's
-	// trueMean is NaN where there is no formula. Entrants are then held to SimPy's mean.
+	// trueMean is NaN where there is no formula. Simulators are then held to SimPy's mean.
 	trueMean float64
 	// variance is that of the mean over many customers, times their number.
 	variance float64

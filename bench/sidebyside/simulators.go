@@ -34,8 +34,8 @@ const (
 	peersCustomers = 1_000_000
 )
 
-// An entrant is a program that simulates a model.
-type entrant struct {
+// A simulator is a program that simulates a model.
+type simulator struct {
 	name, style     string
 	model           *model
 	isSimPy, isPeer bool
@@ -46,8 +46,8 @@ type entrant struct {
 	speeds, means []float64
 }
 
-// entrants returns SimPy, plansim and the peers, model by model.
-func entrants(ctx context.Context, dir, python string, customers int, peers []*entrant) ([]*entrant, error) {
+// simulators returns SimPy, plansim and the peers, model by model.
+func simulators(ctx context.Context, dir, python string, customers int, peers []*simulator) ([]*simulator, error) {
 	python, version, err := findSimPy(ctx, python)
 	if err != nil {
 		return nil, err
@@ -65,12 +65,12 @@ func entrants(ctx context.Context, dir, python string, customers int, peers []*e
 	if err := os.WriteFile(file, fmt.Appendf(nil, maintenanceFile, replications, customers), 0o600); err != nil {
 		return nil, err
 	}
-	var all []*entrant
-	add := func(name, style string, m *model, customers int, words ...string) *entrant {
-		e := &entrant{name: name, style: style, model: m, customers: customers, mean: firstNumber}
-		e.command = func(seed string) []string { return append(slices.Clone(words), seed) }
-		all = append(all, e)
-		return e
+	var all []*simulator
+	add := func(name, style string, m *model, customers int, words ...string) *simulator {
+		s := &simulator{name: name, style: style, model: m, customers: customers, mean: firstNumber}
+		s.command = func(seed string) []string { return append(slices.Clone(words), seed) }
+		all = append(all, s)
+		return s
 	}
 	for _, m := range models {
 		few := min(customers, mostForSimPy)
@@ -92,8 +92,8 @@ func entrants(ctx context.Context, dir, python string, customers int, peers []*e
 	return all, nil
 }
 
-func peer(name, program string, m *model) *entrant {
-	return &entrant{
+func peer(name, program string, m *model) *simulator {
+	return &simulator{
 		name: name, style: m.name, model: m, isPeer: true, customers: peersCustomers, mean: firstNumber,
 		command: func(string) []string { return []string{program} },
 	}
