@@ -77,6 +77,14 @@ func TestShardsAndDroppedPoliciesAreReusedAsFarAsTheyGo(t *testing.T) {
 	reuses(t, load(t, errandFile+noisyRivals, "policy.close.detour", "1"), dir, 0, 2*470)
 }
 
+func TestADesignIsDoneAgainAndLeavesNoFileBehind(t *testing.T) {
+	const design = "[design]\nmethod = 'latin-hypercube'\npoints = 4\nvary.deadline = [0.5, 1]\n"
+	dir := t.TempDir()
+	run(t, load(t, errandFile+noisyRivals+design), experiments.Options{Out: dir})
+	reuses(t, load(t, errandFile+noisyRivals+design, "policy.best.detour", "3"), dir, 1+4*3, (1+4*3)*500)
+	reuses(t, load(t, errandFile+noisyRivals, "policy.best.detour", "3"), dir, 0, 0)
+}
+
 func TestReuseSurvivesAnInterruptionAndARefusal(t *testing.T) {
 	dir := t.TempDir()
 	run(t, load(t, twoScenarios), experiments.Options{Out: dir})

@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -134,14 +135,23 @@ func (f *Folder) checkOurs() error {
 	case err == nil && strings.Contains(string(stored), fingerprintLine):
 		return f.refuseOther(string(stored), "give run --reuse to replace that and keep the work that they share, or ")
 	}
-	names := []string{layout.Experiment, layout.Replications, layout.Summary, layout.Results, layout.Page}
-	names = append(names, f.recordedFiles()...)
+	names := f.resultFiles()
+	if !errors.Is(err, fs.ErrNotExist) { // if there was none, another shard may have written it since
+		names = slices.Insert(names, 0, layout.Experiment)
+	}
+	return f.checkAbsent(names)
+}
+
+// resultFiles lists the files in which the experiment's results are stored, those that vouch for the others first.
+func (f *Folder) resultFiles() []string {
+	names := append([]string{layout.Page, layout.Results, layout.Summary, layout.Replications}, f.recordedFiles()...)
 	if f.spec.Design != nil {
 		names = append(names, layout.Design)
 	}
-	if errors.Is(err, fs.ErrNotExist) {
-		names = names[1:] // another shard may have written it since
-	}
+	return names
+}
+
+func (f *Folder) checkAbsent(names []string) error {
 	for _, name := range names {
 		if _, err := os.Lstat(f.path(name)); err == nil {
 			return f.refuse("it has a file %s that this run would overwrite; %s", name, otherFolder)

@@ -50,6 +50,10 @@ func SetAsideOther(s *spec.Spec, place Place) error {
 	} else if !shared {
 		return f.refuseOther(string(text), "none of its work can be reused; ")
 	}
+	isOthers := func(name string) bool { return slices.Contains(other.resultFiles(), name) }
+	if err := f.checkAbsent(slices.DeleteFunc(f.resultFiles(), isOthers)); err != nil {
+		return err
+	}
 	return storing(other.moveToEarlier(text))
 }
 
@@ -91,7 +95,7 @@ func (f *Folder) moveToEarlier(experiment []byte) error {
 	}
 	journals, _ := fs.Glob(os.DirFS(f.place.Dir), layout.Work+"/*"+layout.Journal) // the pattern is well formed
 	names := slices.Concat(
-		[]string{layout.Page, layout.Results, layout.Summary, layout.Replications}, f.recordedFiles(), journals,
+		f.resultFiles(), journals,
 		[]string{filepath.Join(layout.Work, layout.Previews), filepath.Join(layout.Work, layout.Experiment)},
 	)
 	if err := os.MkdirAll(filepath.Join(aside, layout.Work), 0o777); err != nil {
