@@ -171,14 +171,14 @@ func (f *calibrateFlags) run(command *cobra.Command, paths []string) error {
 
 func (f *calibrateFlags) printNetwork(command *cobra.Command, h history.History) error {
 	notes := h.Notes
-	for _, flag := range []string{"started", "effort", "effort-unit", "hours-per-week", "keep-abandoned", "design"} {
+	for _, flag := range []string{"started", "effort", "effort-unit", "hours-per-week", "keep-abandoned"} {
 		if command.Flags().Changed(flag) {
 			notes = append(notes,
 				fmt.Sprintf("--%s has no effect on a network of stages; --stages none gives one queue", flag))
 		}
 	}
 	warnOfData(command, h.File, notes)
-	options := network.Options{People: f.queue.People, KeepDeclined: f.keepDeclined}
+	options := network.Options{People: f.queue.People, KeepDeclined: f.keepDeclined, Design: f.queue.Design}
 	fitted, err := network.Fit(command.Context(), h.Log, options)
 	if err != nil {
 		return refuseData(command, h.File, err)

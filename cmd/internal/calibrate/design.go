@@ -39,10 +39,20 @@ func (q *Queue) writeDesign(f *tomltext.File, replications int) {
 	}
 	f.Line("")
 	f.Comment("These draws allow for %s.", cause)
-	f.Line("[design]\nmethod = \"latin-hypercube\"\npoints = %d\nreplications = %d",
-		designPoints, max(2, 2*replications/designPoints))
+	BeginDesign(f, replications)
 	f.Line("vary.\"arrivals.mean\" = %s", aroundMedian(q.Arrivals.Mean, arrivalsError).TOML())
 	f.Line("vary.\"stage.work.effort.mean\" = %s", aroundMedian(q.Effort.Mean, effortError).TOML())
+}
+
+// BeginDesign writes a design but for its factors. It takes about twice the work of the file's own replications.
+func BeginDesign(f *tomltext.File, replications int) {
+	f.Line("[design]\nmethod = \"latin-hypercube\"\npoints = %d\nreplications = %d",
+		designPoints, max(2, 2*replications/designPoints))
+}
+
+// ErrorOfMean is where the true mean may lie, given that of so many values.
+func (s Spread) ErrorOfMean(count int) Spread {
+	return aroundMedian(s.Mean, relativeError(s.CV, count))
 }
 
 // aroundMedian is the lognormal distribution whose logarithm has this standard deviation.

@@ -135,8 +135,8 @@ func (q *Queue) writePolicies(f *tomltext.File) {
 		return
 	}
 	f.Line("")
-	f.Comment("The fewest people with whom, in the long run, a ticket waits this many hours on average before work " +
-		"on it starts. The target is an example: put in your own, here and in the objective.")
+	f.Comment("The fewest people with whom the tickets above, the backlog included, wait this many hours on " +
+		"average before work on them starts. The target is an example: put in your own, here and in the objective.")
 	f.Line("[[policy]]\nname = \"target\"\nkind = \"staff-for-wait\"\nwait = %v", wait)
 	f.Line("\n[objective]\nminimise = \"staff_time\"\nsubject_to = [\"wait <= %v\"]", wait)
 }

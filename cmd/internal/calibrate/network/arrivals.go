@@ -122,13 +122,24 @@ func (a arrivals) write(f *tomltext.File) {
 	f.Comment("%s The rate goes with the time of the day or the week. Apart from that, they are assumed to come at "+
 		"random, not in bursts.", rate)
 	f.Line("demand = [")
-	for rest := a.rates; len(rest) > 0; {
-		hours := 1
-		for hours < len(rest) && rest[hours] == rest[0] {
-			hours++
-		}
-		f.Line("  { hours = %d, rate = %s },", hours, number(rest[0]))
-		rest = rest[hours:]
+	for _, p := range a.periods() {
+		f.Line("  { hours = %d, rate = %s },", p.hours, number(p.rate))
 	}
 	f.Line("]\nrepeat = true")
+}
+
+// A period is a run of hours with one rate.
+type period struct {
+	hours int
+	rate  float64
+}
+
+func (a arrivals) periods() (all []period) {
+	for hour, rate := range a.rates {
+		if hour == 0 || rate != a.rates[hour-1] {
+			all = append(all, period{rate: rate})
+		}
+		all[len(all)-1].hours++
+	}
+	return all
 }

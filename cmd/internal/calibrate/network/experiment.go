@@ -21,12 +21,16 @@ func (n *Network) Experiment(file string, notes []string) string {
 	n.writePreface(&f, file, notes)
 	f.WriteString("\n" + n.parameters())
 	n.writePolicies(&f)
+	if n.options.Design {
+		n.writeDesign(&f)
+	}
 	return f.String()
 }
 
+const visitsPerPolicy = 2_000_000
+
 // parameters is the file without its preface and its policies.
 func (n *Network) parameters() string {
-	const visitsPerPolicy = 2_000_000
 	var f tomltext.File
 	f.Line("model = \"maintenance\"\nseed = 1\nreplications = %d", n.replicationsFor(visitsPerPolicy))
 	f.Line("\n[parameters]")

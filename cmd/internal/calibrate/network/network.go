@@ -28,6 +28,8 @@ type Options struct {
 	// People, unless 0, are one pool that does all the work.
 	People       int
 	KeepDeclined bool
+	// Design adds the errors of the estimates to the experiment.
+	Design bool
 }
 
 // A Network is what a log says of a process.

@@ -128,7 +128,7 @@ func TestANetworksOwnEventsGiveItBack(t *testing.T) {
 	out := t.TempDir()
 	_, err = experiment.Run(t.Context(), experiments.Options{Out: out})
 	must(t, err)
-	n := calibrated(t, filepath.Join(out, "events.csv"), Options{})
+	n := calibrated(t, filepath.Join(out, "events.csv"), Options{Design: true})
 
 	if len(n.cases) != 3000 || n.open != 0 || len(n.stages) != 5 || len(n.pools) != 3 || len(n.classes) != 2 {
 		t.Fatalf("%d cases, %d of them open, gave:\n%s", len(n.cases), n.open, n.parameters())
@@ -217,6 +217,29 @@ func TestALogOfAnOfficeTellsWorkFromQueuesAndDelays(t *testing.T) {
 	near(t, "the simulated mean", n.check.simulated.mean, n.check.logged.mean, 0.15*n.check.logged.mean)
 }
 
+func TestADesignDrawsEachMeanFromItsStandardError(t *testing.T) {
+	n := calibrated(t, save(t, officeLog(true)), Options{Design: true})
+	text := n.Experiment("log.csv", nil)
+	_, line, _ := strings.Cut(text, `vary."stage.Build.effort.mean" = `)
+	var mean, cv float64
+	_, err := fmt.Sscanf(line, `{ dist = "lognormal", mean = %g, cv = %g }`, &mean, &cv)
+	must(t, err)
+	// The mean of n exponential efforts has a relative error of 1/√n.
+	near(t, "the mean", mean, n.stage(t, "Build").time.Mean, 0.02)
+	near(t, "the error", cv*math.Sqrt(float64(len(n.cases))), 1, 0.15)
+
+	experiment, err := experiments.LoadText("network.toml", text,
+		experiments.Override{Path: "design.points", Value: "5"},
+		experiments.Override{Path: "design.replications", Value: "1"},
+		experiments.Override{Path: "replications", Value: "2"})
+	must(t, err)
+	results, err := experiment.Run(t.Context(), experiments.Options{})
+	must(t, err)
+	if d := results.Design; d.Refused > 0 || !slices.Contains(d.Factors, "stage.before Test.delay.mean") {
+		t.Errorf("the design has the factors %q, and the refusals %v", d.Factors, d.Refusals)
+	}
+}
+
 func TestWithoutStartsWorkBeginsWhenCaseAndPersonAreFree(t *testing.T) {
 	n := calibrated(t, save(t, officeLog(false)), Options{})
 	n.hasMean(t, "Build", 5, 1)
@@ -291,7 +314,7 @@ func tryLog(t *testing.T, text string, people int) error {
 	if h.Log == nil { // It was refused, or has no stages.
 		return nil
 	}
-	n, err := Fit(t.Context(), h.Log, Options{People: people})
+	n, err := Fit(t.Context(), h.Log, Options{People: people, Design: true})
 	if err != nil && (strings.Contains(err.Error(), "it takes 5 cases") ||
 		strings.Contains(err.Error(), "at one time")) {
 		return nil
