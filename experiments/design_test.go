@@ -311,6 +311,8 @@ func TestPointsComeFromAFileHoweverItWasSaved(t *testing.T) {
 		",x2,count,word\n0,0.5,2.0,a\n1,1.5,4.0,\"b c\"\n": "", // pandas, with its index
 		"x2,cuont\n0.5,2\n1.5,4\n":                         `did you mean "count"`,
 		"x2,count\n0.5,2\n1.5,\n":                          `points.csv:3: column "count" is empty`,
+		"x2,count\n0.5,2\n1.5,4\ninf,1\n":                  `points.csv:4: column "x2" has "inf"`,
+		"x2,count\n0.5,2\n1.5,4\nnan,1\n":                  "give a finite number",
 		"x2,count\n0.5,2\n":                                "give 2 or more",
 	} {
 		dir := t.TempDir()
@@ -354,5 +356,25 @@ func TestBadDesignsAreRefusedWithTheCure(t *testing.T) {
 		if !isBadInput || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: %v", setting, err)
 		}
+	}
+}
+
+func TestASmallSampleOfAnySizeGivesTheFactorsShares(t *testing.T) {
+	for _, points := range []string{"32", "47", "49"} {
+		experiment := mustLoadDesign(t, ishigamiDesign, "design.method=latin-hypercube", "design.points="+points,
+			`design.vary={ x2 = { dist = "uniform", min = 0, max = 1 } }`)
+		curve := designOf(t, experiment, experiments.Options{}).Curves[0]
+		if curve.Share == nil || *curve.Share < 0.9 {
+			t.Errorf("at %s points, the only factor has %+v", points, curve)
+		}
+	}
+}
+
+func TestCompareSaysThatItLeavesADesignOut(t *testing.T) {
+	options := experiments.Options{Out: t.TempDir()}
+	designOf(t, mustLoadDesign(t, ishigamiDesign, "design.points=2"), options)
+	found, err := experiments.Compare(t.Context(), options.Out, options.Out)
+	if err != nil || len(found.Unmatched) != 1 || !strings.Contains(found.Unmatched[0], "design") {
+		t.Errorf("%+v, %v", found, err)
 	}
 }

@@ -193,6 +193,15 @@ func TestASearchIsTheSameOnAnyWorkersAndAfterAnInterruption(t *testing.T) {
 		t.Errorf("it said %q, and found %+v for %+v", said, resumed.Optimum.Values, unbroken.Optimum.Values)
 	}
 
+	experiment, err = loadSearch(t, staffingSearch, append(quick, "optimise.budget=900")...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, err = experiment.Optimise(t.Context(), options)
+	if err == nil || !strings.HasSuffix(err.Error(), "one\n  optimise.budget was 1000, and is now 900") {
+		t.Errorf("another budget in the same folder gives: %v", err)
+	}
+
 	// The chosen point's results are those of a plain run of it, whose replications the search never saw.
 	settings := append([]string{}, quick[:3]...)
 	for path, value := range unbroken.Optimum.Values {

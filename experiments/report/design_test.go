@@ -63,6 +63,18 @@ vary.warmup = [1, 2, 3, 4, 5, 6, 7, 8, 9, 50]
 	}
 }
 
+func TestAFactorThatMovesOnlyARivalIsNamed(t *testing.T) {
+	run := func(e *experiments.Experiment, options experiments.Options) (*experiments.Results, error) {
+		return e.Run(t.Context(), options)
+	}
+	_, printed := shownBy(t, run, study+`[design]
+method = "morris"
+points = 20
+vary."policy.R&D.teams.fix" = [1, 2]
+`)
+	expectIn(t, printed, "What moves staff_time under R&D most is", "Under Nine, no factor can be shown to move it.")
+}
+
 func TestASearchIsToldAndDrawn(t *testing.T) {
 	optimise := func(e *experiments.Experiment, options experiments.Options) (*experiments.Results, error) {
 		return e.Optimise(t.Context(), options)

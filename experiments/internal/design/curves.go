@@ -70,7 +70,7 @@ func binsOf(observations []observation) (bins [][]observation) {
 	for len(observations) > 0 {
 		end := min(size, len(observations))
 		for end < len(observations) &&
-			(observations[end].value == observations[end-1].value || len(observations)-end < size/2) {
+			(observations[end].value == observations[end-1].value || len(observations)-end < min(size, fewestInBin)) {
 			end++
 		}
 		bins, observations = append(bins, observations[:end]), observations[end:]

@@ -70,11 +70,17 @@ func readColumn(file input.DataFile, column string, origin tree.Origin) ([]*tree
 		if value.IsNumber() && numbersError != nil && strings.Contains(numbersError.Error(), "decimal") {
 			return nil, numbersError
 		}
+		isFinite := true
 		values[row] = value.Map(func(n *tree.Node) *tree.Node {
+			isFinite = isFinite && !math.IsInf(n.Number, 0) && !math.IsNaN(n.Number)
 			placed := *n
 			placed.Origin = origin
 			return &placed
 		})
+		if !isFinite {
+			return nil, input.Errorf(file.Place(row), "column %q has %.40q; give a finite number, or remove the row",
+				column, text)
+		}
 	}
 	return values, nil
 }

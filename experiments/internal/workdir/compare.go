@@ -42,6 +42,10 @@ func Compare(ctx context.Context, firstDir, secondDir string) (*result.Differenc
 		return nil, fault.BadInput("", "%s and %s have no scenario, policy and metric in common; "+
 			"give what is to be compared the same names in both", firstDir, secondDir)
 	}
+	if first.results.Design != nil || second.results.Design != nil {
+		c.found.Unmatched = append(c.found.Unmatched, "the points of a design are not compared, "+
+			"but only the results at the files' own values; "+layout.Design+" has the points")
+	}
 	c.found.Leading = leadingMetrics(first.results, second.results)
 	return c.found, nil
 }

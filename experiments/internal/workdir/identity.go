@@ -162,7 +162,6 @@ func (f *Folder) checkAbsent(names []string) error {
 
 // refuseOther says how the experiment that the folder holds differs from this one.
 func (f *Folder) refuseOther(stored, cure string) error {
-	const most = 8
 	var found []string
 	if root, err := tree.Parse(stored); err == nil {
 		record := root.Get("record")
@@ -173,7 +172,12 @@ func (f *Folder) refuseOther(stored, cure string) error {
 		return f.refuse("it holds a different experiment: its data files have changed, "+
 			"or the order of its keys has; %s", otherFolder)
 	}
-	message := "it holds a different experiment; " + cure + otherFolder
+	return f.refuseFor("it holds a different experiment; "+cure+otherFolder, found)
+}
+
+// refuseFor lists the first few differences under the message.
+func (f *Folder) refuseFor(message string, found []string) error {
+	const most = 8
 	refusal := &fault.InputError{Faults: []fault.Fault{{Place: f.place.Dir, Message: message}}}
 	if len(found) > most {
 		found = append(found[:most-1], fmt.Sprintf("and %d more differences", len(found)-most+1))

@@ -16,6 +16,7 @@ import (
 	"github.com/plansim/plansim/experiments/internal/lease"
 	"github.com/plansim/plansim/experiments/internal/search"
 	"github.com/plansim/plansim/experiments/internal/spec"
+	"github.com/plansim/plansim/experiments/internal/tree"
 )
 
 // A SearchJournal keeps the responses to a search's requests. They are found by what was asked,
@@ -70,7 +71,7 @@ func (j *SearchJournal) read(path string) (err error) {
 		if newer := layout.CheckFormat(first.Format); newer != nil {
 			return fault.BadInput(path, "%v", newer)
 		} else if malformed != nil || first.Fingerprint != f.fingerprint {
-			return f.refuse("it holds a search of a different experiment, or with another budget; %s", otherFolder)
+			return f.refuseOtherSearch()
 		}
 		return nil
 	})
@@ -90,6 +91,22 @@ func (j *SearchJournal) read(path string) (err error) {
 	text, _ := json.Marshal(f.header(layout.Search)) // it has only strings and whole numbers
 	_, err = j.journal.Append(text)
 	return storing(err)
+}
+
+// refuseOtherSearch says what differs, if the folder's search got as far as to store its experiment.
+func (f *Folder) refuseOtherSearch() error {
+	const message = "it holds a search of a different experiment, or with another budget; " + otherFolder
+	stored, _ := os.ReadFile(f.path(layout.Experiment))
+	root, err := tree.Parse(string(stored))
+	if err != nil || root.Get("optimise") == nil || root.Get("objective") == nil {
+		return f.refuseFor(message, nil)
+	}
+	searched := func(asRun *tree.Node) *tree.Node {
+		essence := essenceOf(asRun, f.spec.RecordsSeries() && asRun.Get("record") != nil)
+		essence = essence.WithKey("objective", asRun.Get("objective"))
+		return essence.WithKey("optimise", asRun.Get("optimise").Without("chosen"))
+	}
+	return f.refuseFor(message, tree.Differences(searched(root), searched(f.spec.AsRun)))
 }
 
 // Get returns nil if the request has no response yet.

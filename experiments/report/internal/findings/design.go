@@ -112,14 +112,15 @@ func designSentences(r *experiments.Results) (all []string) {
 	first := scenarios[0]
 	leading, idle := first.factors()
 	all = []string{first.robustness(), leading, idle}
+	answer := 1 // the sentences that make it up
 	if first.HasIndices() {
-		all = []string{leading, idle, first.robustness()}
+		all, answer = []string{leading, idle, first.robustness()}, 2
 	}
 	if len(r.Scenarios) > 1 {
 		all[0] = fmt.Sprintf("In %s: %s", first.Name, all[0])
 	}
 	// What casts doubt on the answer must stand right after it.
-	return append(slices.Insert(all, 1, refusals(r), first.basis()), first.uncertainty())
+	return append(slices.Insert(all, answer, refusals(r), first.basis()), first.uncertainty())
 }
 
 func (d DesignScenario) robustness() string {
@@ -160,14 +161,16 @@ func regret(p experiments.Pooled) string {
 // factors says which matter most, and which do not.
 func (d DesignScenario) factors() (most, least string) {
 	const mostNamed, notable = 3, 0.05
-	subject := d.Goal.Name
-	if len(d.Policies) > 1 {
-		subject += " under " + d.Robust.Policy
-	}
-	ranked := d.Ranked(d.Robust.Policy)
-	if len(ranked) == 0 || ranked[0].Weight <= 0 || (ranked[0].CI != nil && ranked[0].CI[0] <= 0) {
+	// A factor may be a key or a belief of one policy, which leaves the robust one unmoved.
+	candidates := append([]experiments.Pooled{d.Robust}, d.Pooled...)
+	moved := slices.IndexFunc(candidates, d.isMoved)
+	if moved < 0 {
 		return fmt.Sprintf("No factor can be shown to move %s; if one should, raise the points or the replications.",
-			subject), ""
+			d.Goal.Name), ""
+	}
+	subject, ranked := d.Goal.Name, d.Ranked(candidates[moved].Policy)
+	if len(d.Policies) > 1 {
+		subject += " under " + candidates[moved].Policy
 	}
 	whole, show := 1.0, wholePercent
 	if d.IsMorris() {
@@ -192,6 +195,9 @@ func (d DesignScenario) factors() (most, least string) {
 	if len(ranked) > 1 && ranked[0].CI != nil && ranked[0].CI[0] < ranked[1].CI[1] {
 		least += " The intervals of the first two overlap."
 	}
+	if moved > 0 {
+		least += fmt.Sprintf(" Under %s, no factor can be shown to move it.", d.Robust.Policy)
+	}
 	for _, other := range d.Pooled {
 		own := d.Ranked(other.Policy)
 		if len(own) > 0 && own[0].Name != ranked[0].Name && own[0].Weight >= notable*whole {
@@ -205,6 +211,19 @@ func (d DesignScenario) factors() (most, least string) {
 		least += fmt.Sprintf(" Of hardly any weight: %s.", strings.Join(idle, ", "))
 	}
 	return most, least
+}
+
+// isMoved reports whether some factor is shown to move a policy's objective.
+func (d DesignScenario) isMoved(p experiments.Pooled) bool {
+	const beyondChance = 0.05 // for a share that has no interval
+	ranked := d.Ranked(p.Policy)
+	if len(ranked) == 0 {
+		return false
+	}
+	if ranked[0].CI == nil {
+		return ranked[0].Weight >= beyondChance
+	}
+	return ranked[0].CI[0] > 0
 }
 
 // isNegligible reports whether a factor is shown to have next to no weight under every policy.
