@@ -115,8 +115,14 @@ func SimulateWith(
 	if err := sim.RunUntilDone(ctx, r.Finished()); err != nil {
 		return Outcome{}, err
 	}
-	if r.desk != nil {
-		defer r.desk.network.Recycle()
-	}
+	defer r.recycle()
 	return r.Outcome(), nil
+}
+
+// recycle saves most of the next life's allocations, since all workers share the garbage collector.
+func (r *Run) recycle() {
+	r.business.Recycle()
+	if r.desk != nil {
+		r.desk.network.Recycle()
+	}
 }

@@ -218,7 +218,7 @@ func (run *Run) admitSubmitted(id, class int) {
 	}
 	a.submitted++
 	a.last = run.sim.Now()
-	draws := run.source.Stream("submitted").Fork(id)
+	draws := run.outsiders.Fork(id)
 	r := run.newRequest(id, &draws)
 	r.submitted, r.forked, r.own = true, true, draws
 	if class >= 0 {

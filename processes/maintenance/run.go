@@ -78,6 +78,7 @@ type Run struct {
 
 	source            random.Source
 	later             random.Stream // the parent of the requests' own streams
+	outsiders         random.Stream // likewise for those that are submitted
 	patience, scratch random.Stream
 
 	start, end      float64
@@ -117,6 +118,9 @@ func start(
 	run := spareRuns.Get().(*Run)
 	run.reset(sim, source, params, options)
 	run.open = open
+	if open {
+		run.outsiders = *source.Stream("submitted")
+	}
 	if err := run.staff(policy.Teams()); err != nil {
 		return nil, err
 	}
@@ -167,11 +171,14 @@ func (run *Run) Finished() engine.Awaitable {
 	return run.finished
 }
 
-// Recycle lets a later project use the memory of this one, if it has finished. The Run must not be used again.
+// Recycle lets a later project use what this one no longer needs of its memory. The Run must not be used again.
 func (run *Run) Recycle() {
-	if run.over {
-		spareRuns.Put(run)
+	heir := run
+	if !run.over { // its events may still happen, but they do not touch the requests that have left
+		heir = spareRuns.Get().(*Run)
+		heir.spare, run.spare = run.spare, nil
 	}
+	spareRuns.Put(heir)
 }
 
 // InSystem returns how many requests have come and not yet left.

@@ -83,7 +83,7 @@ type runState struct {
 func Start(
 	sim *engine.Simulation, source random.Source, params *Params, policy Policy, options Options,
 ) (*Run, error) {
-	r := newRun()
+	r := spareRuns.Get().(*Run)
 	if err := r.start(sim, source, params, policy, options); err != nil {
 		return nil, err
 	}
@@ -103,6 +103,13 @@ func (r *Run) PaidSoFar() float64 { return r.ledger.PaidBy(r.sim.Now()) }
 
 // Err returns what ended the project early: an error of the policy or the team, or services that cannot run.
 func (r *Run) Err() error { return r.err }
+
+// Recycle lets a later project use the memory of this one, if it has finished. The Run must not be used again.
+func (r *Run) Recycle() {
+	if r.manager.Done() && r.businessPayer.Done() && r.softwarePayer.Done() {
+		spareRuns.Put(r)
+	}
+}
 
 // spareRuns lets a replication use the memory of an earlier one on the same processor.
 var spareRuns = sync.Pool{New: func() any { return newRun() }}
