@@ -41,9 +41,10 @@ func BenchmarkLifecycleInsurer(b *testing.B) {
 		{"never integrating", `integrate = "never"`},
 	} {
 		b.Run(policy.name, func(b *testing.B) {
+			alone := experiments.Override{Path: "policy", Value: `[{ kind = "parts", ` + policy.keys + ` }]`}
 			var took time.Duration
 			for b.Loop() {
-				took += timeOfALife(b, 5000, experiments.Override{Path: "policy", Value: `[{ kind = "parts", ` + policy.keys + ` }]`})
+				took += timeOfALife(b, 5000, alone)
 			}
 			b.ReportMetric(0, "ns/op")
 			b.ReportMetric(float64(b.N)/took.Seconds(), "lives/s")

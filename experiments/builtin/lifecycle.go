@@ -119,7 +119,10 @@ func lifecycleMetrics(*lifecycle.Params) []experiments.Metric {
 
 func lifecycleSeries(params *lifecycle.Params) []experiments.Series {
 	series := []experiments.Series{
-		{Name: releases.PointsSeries, Unit: "points", Main: params.Support == nil, Doc: "the estimated size of the features delivered"},
+		{
+			Name: releases.PointsSeries, Unit: "points", Main: params.Support == nil,
+			Doc: "the estimated size of the features delivered",
+		},
 		{Name: lifecycle.NPVSeries, Doc: "the net present value of the payments so far"},
 	}
 	if params.Modules != nil {

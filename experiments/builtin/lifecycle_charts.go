@@ -25,7 +25,7 @@ func lifecycleCharts(ctx context.Context, policy solvedLifecycle) ([]chart.Chart
 	work := chart.Panel{Y: chart.Axis{Names: []string{"release"}}}
 	timeline := chart.Chart{
 		Title: "one life", X: chart.Axis{Label: "business day", Include: []float64{0, shown / p.HoursPerDay}},
-		Caption: "The first replication, through its releases and a little beyond. The dashed lines are the release dates.",
+		Caption: "The first replication, to a little past its last release. The dashed lines are the release dates.",
 	}
 	began := 0.0
 	outcome, err := lifecycle.SimulateWith(ctx, sim, policy.First, p, policy.Rule, lifecycle.Options{

@@ -38,6 +38,11 @@ func sampleOf(policy experiments.PolicyResult, metric string) sample {
 	return sample{*estimate.Mean, *estimate.SE}
 }
 
+// exactly is a mean that must be met to the digit, since the other model meets the same luck.
+func exactly(policy experiments.PolicyResult, metric string) sample {
+	return sample{Mean: *policy.Metrics[metric].Mean}
+}
+
 // sameMean also fails if the samples are too noisy to tell a tenth apart.
 func sameMean(t *testing.T, what string, got, want sample) {
 	t.Helper()
@@ -71,10 +76,10 @@ func TestALifeOfTheBusinessAloneIsThatOfReleases(t *testing.T) {
 	} {
 		want := policiesOf(t, fileOf("releases", 100, business, plan))[0]
 		for _, modules := range []string{"", "modules = { size = 7 }\n"} {
-			life := fileOf("lifecycle", 100, modules+"[parameters.business]"+business, `{ kind = "parts", plan = `+plan+` }`)
-			got := policiesOf(t, life)[0]
-			for _, metric := range []string{"npv", "slipped"} { // both meet the same noise
-				sameMean(t, plan+modules+metric, sample{Mean: sampleOf(got, metric).Mean}, sample{Mean: sampleOf(want, metric).Mean})
+			life := modules + "[parameters.business]" + business
+			got := policiesOf(t, fileOf("lifecycle", 100, life, `{ kind = "parts", plan = `+plan+` }`))[0]
+			for _, metric := range []string{"npv", "slipped"} {
+				sameMean(t, plan+modules+metric, exactly(got, metric), exactly(want, metric))
 			}
 		}
 	}
@@ -87,7 +92,8 @@ func TestALifeOfTheBusinessAloneIsThatOfReleases(t *testing.T) {
 }
 
 func TestALongReleaseIsFengsProject(t *testing.T) {
-	const keys = "switching_cost = 3\ncomprehension_cost = 0.02\nfault_scale = 10\nfault_compounding = 0.002\nfix_cost = 4\n"
+	const keys = "switching_cost = 3\ncomprehension_cost = 0.02\n" +
+		"fault_scale = 10\nfault_compounding = 0.002\nfix_cost = 4\n"
 	for _, rule := range []string{
 		`{ kind = "threshold" }`, `{ kind = "every", releases = 7 }`, `{ kind = "periodic", hours = 30 }`,
 	} {
@@ -95,8 +101,9 @@ func TestALongReleaseIsFengsProject(t *testing.T) {
 team_size = 5
 inter_release = { dist = "exponential", mean = 4 }
 fault_counts = "random"`, rule))[0]
-		got := policiesOf(t, fileOf("lifecycle", 1000, oneRelease(5000, 5, `{ name = "all", size = 600 }`)+
-			"modules = { size = 20, noise = 1 }\n[parameters.faults]\n"+keys, "{ "+buildAll+", integrate = "+rule+" }"))[0]
+		life := oneRelease(5000, 5, `{ name = "all", size = 600 }`) +
+			"modules = { size = 20, noise = 1 }\n[parameters.faults]\n" + keys
+		got := policiesOf(t, fileOf("lifecycle", 1000, life, "{ "+buildAll+", integrate = "+rule+" }"))[0]
 		sameMean(t, rule+" integrating", sampleOf(got, "integrating"), sampleOf(want, "cost"))
 		sameMean(t, rule+" integrations", sampleOf(got, "integrations"), sampleOf(want, "coordinations"))
 	}
@@ -108,8 +115,9 @@ func TestOneReleaseIsJisProject(t *testing.T) {
 		rule = `{ kind = "` + rule + `" }`
 		want := policiesOf(t, fileOf("allocation", 1000,
 			keys+"modules = 30\nduration = 100\nbuild_time = 2\nbuild_time_growth = 0.02", rule))[0]
-		got := policiesOf(t, fileOf("lifecycle", 1000, oneRelease(100, 4, `{ name = "all", size = 240 }`)+
-			"modules = { size = 8, growth = 0.01 }\n[parameters.faults]\n"+keys, "{ "+buildAll+", debug = "+rule+" }"))[0]
+		life := oneRelease(100, 4, `{ name = "all", size = 240 }`) +
+			"modules = { size = 8, growth = 0.01 }\n[parameters.faults]\n" + keys
+		got := policiesOf(t, fileOf("lifecycle", 1000, life, "{ "+buildAll+", debug = "+rule+" }"))[0]
 		faults := sampleOf(want, "faults")
 		if theory := want.Metrics["faults"]; theory.Basis == experiments.Exact {
 			faults = sample{Mean: *theory.Analytic}
@@ -124,7 +132,7 @@ func TestOneReleaseIsJisProject(t *testing.T) {
 const threeComponents = `handover_time = 1
 team = [{ name = "red" }, { name = "blue" }]
 component = [
-  { name = "a", rework = [0.6, 0.4], coupling = { b = 0.5 }, pace.all = { done = [0.1, 0.3, 0.3], problem = [0.2, 0.1, 0] } },
+  { name = "a", rework = [0.6, 0.4], coupling = { b = 0.5 }, pace.all = { done = [0.2, 0.5], problem = [0.2, 0.1] } },
   { name = "b", coupling = { a = 0.5 }, pace.all = { done = [0.2, 0.2, 0.4], problem = [0.1, 0.1, 0] } },
   { name = "c", after = ["a"], coupling = { a = 0.7, b = 0.3 }, pace.all = { done = [0.3, 0.4], problem = [0.3, 0] } },
 ]
@@ -134,10 +142,12 @@ const threeFeatures = `{ name = "a", size = 5 }, { name = "b", size = 5 }, { nam
 
 func TestOneReleaseWithTeamsIsPadbergsProject(t *testing.T) {
 	const developers, sliceHours, deadline = 3, 10, 7
+	project := "deadline = 7\ncancellation_penalty = 0\n" + threeComponents
+	life := oneRelease(deadline*sliceHours, developers, threeFeatures) +
+		"[parameters.teams]\nslice_hours = 10\n" + threeComponents
 	for _, rule := range []string{`{ kind = "optimal" }`, `{ kind = "list", order = ["b", "c", "a"] }`} {
-		want := policiesOf(t, fileOf("scheduling", 500, "deadline = 7\ncancellation_penalty = 0\n"+threeComponents, rule))[0]
-		e, err := experiments.LoadText("study.toml", fileOf("lifecycle", 500,
-			oneRelease(deadline*sliceHours, developers, threeFeatures)+"[parameters.teams]\nslice_hours = 10\n"+threeComponents,
+		want := policiesOf(t, fileOf("scheduling", 500, project, rule))[0]
+		e, err := experiments.LoadText("study.toml", fileOf("lifecycle", 500, life,
 			`{ kind = "parts", plan = { kind = "plan", releases = [["a", "b", "c"]] }, assign = `+rule+` }`))
 		if err != nil {
 			t.Fatal(err)
@@ -147,16 +157,15 @@ func TestOneReleaseWithTeamsIsPadbergsProject(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		// Both meet the same luck, so the means are the same to the digit.
 		slices := sampleOf(results.Scenarios[0].Policies[0], "building").Mean / (developers * sliceHours)
-		sameMean(t, rule+" duration", sample{Mean: slices}, sample{Mean: sampleOf(want, "duration").Mean})
+		sameMean(t, rule+" duration", sample{Mean: slices}, exactly(want, "duration"))
 		onTime := 0.0
 		for _, slipped := range replicationsOf(t, dir)["slipped"] {
 			if slipped == 0 {
 				onTime += 1.0 / 500
 			}
 		}
-		sameMean(t, rule+" on_time", sample{Mean: onTime}, sample{Mean: sampleOf(want, "on_time").Mean})
+		sameMean(t, rule+" on_time", sample{Mean: onTime}, exactly(want, "on_time"))
 	}
 }
 

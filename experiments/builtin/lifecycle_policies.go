@@ -58,8 +58,8 @@ func partOf[P, D any](model *experiments.Model[P, D], choice experiments.Choice,
 		Solve: func(ctx context.Context, problem experiments.Problem[P, struct{}]) (experiments.Solution[D], error) {
 			return model.SolvePolicy(ctx, withOptions(problem, &choice))
 		},
-		Restore: func(ctx context.Context, problem experiments.Problem[P, struct{}], stored experiments.Stored) (D, error) {
-			return model.RestorePolicy(ctx, withOptions(problem, &choice), stored)
+		Restore: func(ctx context.Context, p experiments.Problem[P, struct{}], stored experiments.Stored) (D, error) {
+			return model.RestorePolicy(ctx, withOptions(p, &choice), stored)
 		},
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/csv"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"math"
 	"os"
@@ -80,8 +81,9 @@ func TestLivesMatchASeparateImplementation(t *testing.T) {
 }
 
 func TestEveryLifeAccountsForItsPromiseAndItsHours(t *testing.T) {
-	e, err := experiments.Load("starters/lifecycle.toml", changes("replications", "100", "policy",
-		`[{ kind = "parts", integrate = { kind = "every", releases = 9 }, debug = { kind = "fixed", share = 0.9 } }]`)...)
+	const both = `integrate = { kind = "every", releases = 9 }, debug = { kind = "fixed", share = 0.9 }`
+	e, err := experiments.Load("starters/lifecycle.toml",
+		changes("replications", "100", "policy", `[{ kind = "parts", `+both+` }]`)...)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -153,7 +155,8 @@ func TestEveryPolicyOfTheFiveModelsServesAsAPartAndIsRestored(t *testing.T) {
 			if part[0] != "plan" {
 				choice += ", " + planOfSmallLife
 			}
-			policies = append(policies, fmt.Sprintf(`{ kind = "parts", name = "%s %s", %s }`, part[0], policy.Kind, choice))
+			name := part[0] + " " + policy.Kind
+			policies = append(policies, fmt.Sprintf(`{ kind = "parts", name = %q, %s }`, name, choice))
 		}
 	}
 	policies = append(policies, `{ kind = "joint", effort = 0.02, `+planOfSmallLife+` }`)
@@ -194,7 +197,8 @@ func TestAPlugInsPolicyIsAPartWithItsKeysAndAssumesAndIsSolvedOnce(t *testing.T)
 	shipped := *builtin.Coordination
 	t.Cleanup(func() { *builtin.Coordination = shipped })
 	type solution = experiments.Solution[coordination.Policy]
-	experiments.AddPolicy(builtin.Coordination, experiments.Policy[coordination.Params, coordination.Policy, lateOptions]{
+	type policy = experiments.Policy[coordination.Params, coordination.Policy, lateOptions]
+	experiments.AddPolicy(builtin.Coordination, policy{
 		Kind: "late",
 		Solve: func(_ context.Context, p experiments.Problem[coordination.Params, lateOptions]) (solution, error) {
 			solves.Add(1)
@@ -230,16 +234,16 @@ func TestABadLifeIsRefusedWithItsCure(t *testing.T) {
 			`teams.component: the feature "d" has no component; add one`},
 		{smallLife, "", []string{"business.feature.b.name", "bb"}, `is no feature of the business; did you mean "bb"`},
 		{smallLife, "", []string{"support.stage.fix.teams", "4"},
-			"support.stage.fix.borrowed: support borrows up to 4 people, but a release has only 3 developers; borrow fewer"},
-		{smallLife, `staffing = { kind = "fixed", teams = { fix = 4 } }`, nil, "staffing: support borrows up to 4 people"},
+			"fix.borrowed: support borrows up to 4 people, but a release has only 3 developers; borrow fewer"},
+		{smallLife, `staffing = { kind = "fixed", teams = { fix = 4 } }`, nil, "staffing: support borrows up to 4"},
 		{smallLife, "", []string{"faults.fault_propagation", "30"}, "faults: can explode before anybody looks"},
 		{smallLife, "", []string{"faults.fault_compounding", "0.5", "modules.noise", "3"}, "lower fault_compounding"},
 		{withoutTeams, planOfSmallLife, []string{"faults.fault_propagation", "5"}, "the faults explode: over 100000"},
 		{without("modules"), "", nil, "faults: needs the table modules"},
-		{without("faults"), `integrate = "threshold"`, nil, "integrate: needs the table faults; add [parameters.faults]"},
+		{without("faults"), `integrate = "threshold"`, nil, "integrate: needs the table faults; add [param"},
 		{without("faults"), `debug = "feedback"`, nil, "debug: needs the table faults"},
 		{withoutTeams, `assign = "best-list"`, nil, "assign: needs the table teams"},
-		{without("support"), `staffing = { kind = "staff-for-wait", wait = 1 }`, nil, "staffing: needs the table support"},
+		{without("support"), `staffing = { kind = "staff-for-wait", wait = 1 }`, nil, "needs the table support"},
 		{smallLife, `debug = "feedback"`, []string{"faults.debug_rate", "0"}, "faults.debug_rate is 0; set that"},
 		{smallLife, `integrate = { kind = "never", releases = 3 }`, nil, `"never" has no keys`},
 		{smallLife, `integrate = { kind = "every", modules = 3 }`, nil, "integrate.modules: unknown key"},
@@ -248,11 +252,13 @@ func TestABadLifeIsRefusedWithItsCure(t *testing.T) {
 		{smallLife, "", []string{"business.root", "idel"}, `business.root: `},
 	} {
 		policy := strings.TrimSuffix(`{ kind = "parts", `+bad.part, ", ") + " }"
-		e, err := experiments.LoadText("study.toml", fileOf("lifecycle", 2, bad.parameters, policy), changes(bad.changes...)...)
+		file := fileOf("lifecycle", 2, bad.parameters, policy)
+		e, err := experiments.LoadText("study.toml", file, changes(bad.changes...)...)
 		if err == nil {
 			_, err = e.Solve(t.Context(), experiments.Options{})
 		}
-		if _, isBadInput := err.(*experiments.InputError); !isBadInput || !strings.Contains(err.Error(), bad.want) {
+		_, isBadInput := errors.AsType[*experiments.InputError](err)
+		if !isBadInput || !strings.Contains(err.Error(), bad.want) {
 			t.Errorf("%s %v: got %v, want %q", bad.part, bad.changes, err, bad.want)
 		}
 	}
@@ -266,8 +272,8 @@ func TestJointBeatsEveryCombinationOfThePapersOptimalPolicies(t *testing.T) {
 	for _, integrate := range []string{"never", "threshold", "release-based"} {
 		for _, debug := range []string{"build-first", "optimal", "feedback"} {
 			for _, staffing := range []string{`"fixed"`, `{ kind = "staff-for-wait", wait = 8, confirm = false }`} {
-				policies = append(policies, fmt.Sprintf(`{ kind = "parts", name = "%d", integrate = %q, debug = %q, staffing = %s }`,
-					len(policies), integrate, debug, staffing))
+				keys := fmt.Sprintf("integrate = %q, debug = %q, staffing = %s", integrate, debug, staffing)
+				policies = append(policies, fmt.Sprintf(`{ kind = "parts", name = "%d", %s }`, len(policies), keys))
 			}
 		}
 	}

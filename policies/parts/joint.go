@@ -121,7 +121,8 @@ func (s *search) run(ctx context.Context) (*candidate, error) {
 		before := best
 		for _, alternatives := range s.dimensions() {
 			s.problem.Say("round %d: %d candidates tried", round+1, len(s.candidates))
-			if best, err = s.challenge(ctx, best, alternatives(best)); err != nil {
+			best, err = s.challenge(ctx, best, alternatives(best))
+			if err != nil {
 				return nil, err
 			}
 		}

@@ -46,7 +46,9 @@ func Of[P, D, O any](
 }
 
 func withOptions[P, O any](p policies.Problem[P, struct{}], options *O) policies.Problem[P, O] {
-	return policies.Problem[P, O]{Params: p.Params, Options: options, Seed: p.Seed, Workers: p.Workers, Status: p.Status}
+	return policies.Problem[P, O]{
+		Params: p.Params, Options: options, Seed: p.Seed, Workers: p.Workers, Status: p.Status,
+	}
 }
 
 func (p Part[P, D]) isGiven() bool { return p.Solve != nil }

@@ -27,7 +27,8 @@ func shop(t *testing.T) *lifecycle.Params {
 			Horizon: 100, ReleaseDays: []int{10, 10}, PayDays: []int{50, 100}, DiscountRate: 0.001, Root: "shop",
 			Demand: map[string]float64{"order": 10}, Features: []releases.Feature{{Name: "web", Size: 10}},
 			Development: releases.Development{
-				TeamSize: []float64{2}, Productivity: []float64{1}, CostPerPoint: 50, OperationsCost: 0.3, InitialSize: 40,
+				TeamSize: []float64{2}, Productivity: []float64{1},
+				CostPerPoint: 50, OperationsCost: 0.3, InitialSize: 40,
 			},
 			Services: []releases.Service{
 				{Name: "shop", OneOf: []string{"phone", "online"}},

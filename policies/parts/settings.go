@@ -244,7 +244,8 @@ func (s *Search) table(p *lifecycle.Params) policies.Table {
 		Columns: []string{"step", "settings", "NPV in the search's own lives"},
 	}
 	for i, step := range s.Steps {
-		table.Rows = append(table.Rows, []string{strconv.Itoa(i + 1), step.Settings.describe(p), wording.Fixed(step.NPV, 0)})
+		row := []string{strconv.Itoa(i + 1), step.Settings.describe(p), wording.Fixed(step.NPV, 0)}
+		table.Rows = append(table.Rows, row)
 	}
 	return table
 }

@@ -50,7 +50,8 @@ func integrationView(
 	view := &coordination.Params{
 		Modules: modules, TeamSize: int(teamSize), FixCost: []float64{f.FixCost},
 		SwitchingCost: f.SwitchingCost * scale, ComprehensionCost: f.ComprehensionCost * scale * scale,
-		FaultScale: f.FaultScale, FaultCompounding: f.FaultCompounding * scale, FaultCounts: coordination.ExpectedFaults,
+		FaultScale: f.FaultScale, FaultCompounding: f.FaultCompounding * scale,
+		FaultCounts:  coordination.ExpectedFaults,
 		InterRelease: []coordination.Pace{{Gap: random.GammaWithMean(gap, p.Modules.Noise), FromRelease: 1}},
 		Deadline:     new(p.ReleaseHours(release)),
 	}

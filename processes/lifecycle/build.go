@@ -171,7 +171,8 @@ func (t *team) hoursFor(effort float64, mix allocation.Mix) float64 {
 func (t *team) asFarAs(hours float64, whole step, mix allocation.Mix) step {
 	effort := hours
 	if mix != nil {
-		effort = numeric.FirstWhere(0, whole.effort, func(effort float64) bool { return t.hoursFor(effort, mix) >= hours })
+		usesThemUp := func(effort float64) bool { return t.hoursFor(effort, mix) >= hours }
+		effort = numeric.FirstWhere(0, whole.effort, usesThemUp)
 	}
 	return step{built: t.module.builtAfter(t.built, effort), effort: effort}
 }

@@ -47,8 +47,8 @@ func (p *Params) checkModules(report *input.Report) {
 	for release := range p.Business.ReleaseDays {
 		points := p.MostPoints(release)
 		if points/p.Modules.Size > maxModules {
-			report.Errorf("modules.size", "cuts release %d into %.4g modules, and the limit is %d; make it at least %.4g",
-				release+1, points/p.Modules.Size, maxModules, points/maxModules)
+			report.Errorf("modules.size", "cuts release %d into %.4g modules, and the limit is %d; "+
+				"make it at least %.4g", release+1, points/p.Modules.Size, maxModules, points/maxModules)
 			return
 		}
 	}

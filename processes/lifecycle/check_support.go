@@ -16,7 +16,7 @@ func (p *Params) checkSupport(report *input.Report) {
 		return
 	}
 	s.fillNetwork()
-	s.Params.Check(report)
+	s.Check(report)
 	if len(report.Errors) > 0 {
 		return
 	}

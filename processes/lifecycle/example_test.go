@@ -40,7 +40,8 @@ func Example() {
 	}
 	ctx := context.Background()
 	options := &parts.Options{Integrate: parts.Of("every", threshold.Every, &threshold.EveryOptions{Releases: new(5)})}
-	solution, err := parts.Combine(ctx, policies.Problem[lifecycle.Params, parts.Options]{Params: params, Options: options})
+	problem := policies.Problem[lifecycle.Params, parts.Options]{Params: params, Options: options}
+	solution, err := parts.Combine(ctx, problem)
 	if err != nil {
 		fmt.Println(err)
 		return
@@ -49,7 +50,8 @@ func Example() {
 	defer sim.Close()
 	outcome, err := lifecycle.Simulate(ctx, sim, random.NewSource(1, 1), params, solution.Rule)
 	fmt.Println(solution.Advice)
-	fmt.Printf("NPV %v, %d integrations, %d escaped, error %v\n", outcome.NPV, outcome.Integrations, outcome.Escaped, err)
+	fmt.Printf("NPV %v, %d integrations, %d escaped, error %v\n",
+		outcome.NPV, outcome.Integrations, outcome.Escaped, err)
 	// Output:
 	// plan 1 feature; integrate every 5 modules
 	// NPV -4800, 3 integrations, 0 escaped, error <nil>

@@ -36,7 +36,8 @@ var (
 		Event: eventlog.Change, Activity: "fault", Sentence: "a fault is born; {case} has {value}", Value: faultsThen,
 	}
 	debugged = eventlog.Kind{
-		Event: eventlog.Change, Activity: "debug", Sentence: "a fault is debugged; {case} has {value}", Value: faultsThen,
+		Event: eventlog.Change, Activity: "debug", Sentence: "a fault is debugged; {case} has {value}",
+		Value: faultsThen,
 	}
 	fixed = eventlog.Kind{
 		Event: eventlog.Change, Activity: "fix", Sentence: "a fault is fixed; {case} has {value}", Value: faultsThen,
@@ -66,10 +67,11 @@ var (
 // business, the teams and the support.
 func Events() []eventlog.Kind {
 	isOfWholeProject := func(kind eventlog.Kind) bool { return kind.Activity == "project" }
-	return slices.Concat(
-		[]eventlog.Kind{moduleBuilt, born, debugged, fixed, integrationBegun, integrationEnded, shipped, lent, billPaid},
-		releases.Events(), slices.DeleteFunc(scheduling.EventKinds(), isOfWholeProject), maintenance.Events(),
-	)
+	ofTeams := slices.DeleteFunc(scheduling.EventKinds(), isOfWholeProject)
+	own := []eventlog.Kind{
+		moduleBuilt, born, debugged, fixed, integrationBegun, integrationEnded, shipped, lent, billPaid,
+	}
+	return slices.Concat(own, releases.Events(), ofTeams, maintenance.Events())
 }
 
 func releaseName(release int) string { return "release " + strconv.Itoa(release+1) }

@@ -3,7 +3,6 @@ package lifecycle_test
 import (
 	"errors"
 	"math"
-	"slices"
 	"strings"
 	"testing"
 
@@ -108,7 +107,8 @@ func TestBorrowedDevelopersDelayAReleaseAndArePaidOnlyAfterTheLast(t *testing.T)
 	}
 	// The first release lends 60 person-hours, and so does 340 of the 380 points.
 	want := lifecycle.Hours{Building: 380, Lent: 2 * (30 + 30 + 10), Debugging: 800 - 380 - 140}
-	if h := outcome.Hours; !near(h.Building, want.Building) || !near(h.Lent, want.Lent) || !near(h.Debugging, want.Debugging) {
+	h := outcome.Hours
+	if !near(h.Building, want.Building) || !near(h.Lent, want.Lent) || !near(h.Debugging, want.Debugging) {
 		t.Errorf("got %+v, want %+v", h, want)
 	}
 	if outcome.Slipped != 1 || outcome.Tickets != 6 || !near(outcome.Response, 40) {
@@ -244,7 +244,8 @@ func TestALifeIsTheSameWheneverItStartsAndItsHoursAddUp(t *testing.T) {
 			t.Fatal(err)
 		}
 		a, b := lives[0].Outcome(), lives[1].Outcome()
-		if !lives[1].Finished().Done() || !near(a.NPV, b.NPV) || a.Escaped != b.Escaped || !near(a.Hours.Lent, b.Hours.Lent) {
+		if !lives[1].Finished().Done() || !near(a.NPV, b.NPV) ||
+			a.Escaped != b.Escaped || !near(a.Hours.Lent, b.Hours.Lent) {
 			t.Fatalf("from 0 %+v, from 128 %+v", a, b)
 		}
 		h := a.Hours
@@ -262,7 +263,7 @@ func TestShiftsThatNeverMeetBorrowTheSameDevelopers(t *testing.T) {
 	fix.Shifts[1].From = 11
 	var report input.Report
 	params.Check(&report)
-	if !slices.ContainsFunc(report.Errors, func(e *input.Error) bool { return strings.Contains(e.Message, "7 people") }) {
+	if len(report.Errors) != 1 || !strings.Contains(report.Errors[0].Message, "7 people") {
 		t.Errorf("got %v", report.Errors)
 	}
 }
