@@ -18,6 +18,7 @@ import (
 
 	"github.com/plansim/plansim/experiments"
 	"github.com/plansim/plansim/experiments/builtin"
+	"github.com/plansim/plansim/experiments/modeltest"
 	"github.com/plansim/plansim/processes/coordination"
 )
 
@@ -181,6 +182,15 @@ func TestEveryPolicyOfTheFiveModelsServesAsAPartAndIsRestored(t *testing.T) {
 			t.Errorf("%s gives other numbers once restored", policy.Name)
 		}
 	}
+}
+
+func TestALifeWithTeamsConforms(t *testing.T) {
+	file := filepath.Join(t.TempDir(), "study.toml")
+	policy := `{ kind = "parts", integrate = "threshold", debug = "feedback", ` + planOfSmallLife + ` }`
+	if err := os.WriteFile(file, []byte(fileOf("lifecycle", 20, smallLife, policy)), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	modeltest.Run(t, file)
 }
 
 // A lateRule is a plug-in's: it integrates at so many times the fault scale that it was told.

@@ -15,9 +15,10 @@ type Choice struct {
 	table *tree.Node
 	key   string // its path within the table that it was read from
 
-	dir    string
-	copyOf func(name string) string
-	files  *fileSet
+	dir     string
+	copyOf  func(name string) string
+	files   *fileSet
+	onWhole func(*tree.Node)
 }
 
 // Kind returns the policy's kind, or "" for the zero Choice.
@@ -50,7 +51,9 @@ func (b *Binder) fillChoice(n *tree.Node, path string, f *field, target reflect.
 		return
 	}
 	key := strings.TrimPrefix(strings.TrimPrefix(path, b.root), ".")
-	target.Set(reflect.ValueOf(Choice{table: table, key: key, dir: b.Dir, copyOf: b.CopyOf, files: b.fileSet()}))
+	target.Set(reflect.ValueOf(Choice{
+		table: table, key: key, dir: b.Dir, copyOf: b.CopyOf, files: b.fileSet(), onWhole: b.OnWhole,
+	}))
 }
 
 // NewChoice makes a choice of a value that is in no file.
@@ -64,7 +67,7 @@ func NewChoice(value *tree.Node) (choice Choice, err error) {
 // the caller's own, so that choices can be read side by side, and tells the report of each fault.
 func Open(c Choice, report *input.Report) (b *Binder, table *tree.Node, key string) {
 	return &Binder{
-		Dir: c.dir, CopyOf: c.copyOf, files: c.files,
+		Dir: c.dir, CopyOf: c.copyOf, files: c.files, OnWhole: c.onWhole,
 		OnError:   func(f Fault) { report.Errorf(f.Key, "%s", f.Message) },
 		OnWarning: func(f Fault) { report.Warnf(f.Key, "%s", f.Message) },
 	}, c.table, c.key
