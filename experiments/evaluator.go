@@ -163,7 +163,7 @@ func (e *evaluator) exactMeans(point *runner.SolvedPoint) map[int]float64 {
 }
 
 func (e *evaluator) simulate(ctx context.Context, evaluations []*evaluation) error {
-	job := runner.Job{Count: len(evaluations), KeepRounds: true}
+	job := runner.Job{Count: len(evaluations), KeepRounds: true, NoResult: true}
 	job.Points = func(yield func(*runner.SolvedPoint, error) bool) {
 		for _, v := range evaluations {
 			v.point.Skip, v.point.Length = v.Skip, runner.Length{Replications: v.Count}

@@ -155,7 +155,7 @@ func (s *sampler) run(ctx context.Context, points []sampledPoint, done func() er
 		}
 	}
 	err := s.runner.Simulate(ctx, runner.Job{
-		Points: toSimulate, Count: len(points), KeepRounds: true,
+		Points: toSimulate, Count: len(points), KeepRounds: true, NoResult: true,
 		OnOutcome: func(outcome *runner.Outcome) error {
 			p := at(outcome.Index)
 			p.outcome.Rounds = s.inSubjectsLayout(outcome.Rounds, outcome.Metrics)

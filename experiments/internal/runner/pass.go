@@ -32,6 +32,7 @@ func newSegment(p *pointRun, firstTask int) segment {
 	}
 	switch {
 	case p.selection != nil: // it must see each round
+	case p.noResult: // there is nothing to sum
 	case p.done < roundsBeforeBlocks || p.simulated == 0:
 		s.to = min(s.to, max(roundsBeforeBlocks, p.done+blockRounds))
 	case p.done < p.point.sampledRounds(): // a block of them could take much memory

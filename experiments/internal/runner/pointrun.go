@@ -23,6 +23,7 @@ type pointRun struct {
 	nextLook     int   // the count at which precision is judged next
 	precise      bool
 
+	noResult   bool // so there is no tally
 	keepRounds bool
 	rounds     []float64
 
@@ -33,9 +34,9 @@ type pointRun struct {
 	selected  *result.Selection
 }
 
-func newPointRun(point *SolvedPoint, keepRounds bool) *pointRun {
+func newPointRun(point *SolvedPoint, job *Job) *pointRun {
 	policies := len(point.Policies)
-	p := &pointRun{point: point, keepRounds: keepRounds, eliminatedAt: make([]int, policies)}
+	p := &pointRun{point: point, noResult: job.NoResult, keepRounds: job.KeepRounds, eliminatedAt: make([]int, policies)}
 	if point.Length.Precision != nil {
 		p.nextLook = point.Length.Least()
 	}
@@ -72,6 +73,10 @@ func (p *pointRun) target() int {
 
 // add tallies the next round. It blanks the values of the policies that are eliminated.
 func (p *pointRun) add(values []float64) {
+	if p.noResult {
+		p.keep(values)
+		return
+	}
 	width := len(p.point.Metrics)
 	if p.tally == nil {
 		p.tally = newTally(p.point)
@@ -172,10 +177,19 @@ func (p *pointRun) isPrecise() bool {
 
 // conclude makes the outcome, and frees the tally.
 func (p *pointRun) conclude(alpha float64) {
+	p.outcome = &Outcome{
+		SolvedPoint: p.point, Replications: p.done, EliminatedAt: p.eliminatedAt, Busy: p.busy, Rounds: p.rounds,
+	}
+	if !p.noResult {
+		p.outcome.Result = p.result(alpha)
+	}
+	p.tally, p.series = nil, nil
+}
+
+func (p *pointRun) result(alpha float64) result.ScenarioResult {
 	scenario := p.point.Predicted()
 	p.tally.conclude(&scenario, alpha)
 	p.series.conclude(p.point, &scenario)
-	p.series = nil
 	scenario.Selection = p.selected
 	if p.selected == nil { // or the means would be over different replications
 		scenario.Winner = p.tally.winner(scenario.Policies)
@@ -186,9 +200,5 @@ func (p *pointRun) conclude(alpha float64) {
 			Reached: p.precise, Replications: p.done,
 		}
 	}
-	p.tally = nil
-	p.outcome = &Outcome{
-		SolvedPoint: p.point, Result: scenario, Replications: p.done, EliminatedAt: p.eliminatedAt,
-		Busy: p.busy, Rounds: p.rounds,
-	}
+	return scenario
 }

@@ -1,16 +1,14 @@
 // Package runner turns points into replications, and replications into estimates. It knows no
 // file and no folder: whoever has the points hands them over, and may give stores for finished work.
 //
-// For a few points, or for points that depend on earlier outcomes, call [Runner.Evaluate] as often
-// as needed. For many, pass a sequence through [Runner.Solve] to [Runner.Simulate], which hold only
-// the points in hand. [Runner.SolveAll] first solves all, as verdicts on predictions require.
+// Pass a sequence of points through [Runner.Solve] to [Runner.Simulate], which hold only the points
+// in hand. [Runner.SolveAll] first solves all, as verdicts on predictions require.
 //
 // A round is one replication of all the policies of a point. Its values are laid out by policy,
 // and then by metric, with NaN where there is none.
 package runner
 
 import (
-	"context"
 	"runtime"
 )
 
@@ -57,17 +55,3 @@ func (r *Runner) Workers() int { return r.options.Workers }
 
 // Close tears down what replications have set up with [PerWorker].
 func (r *Runner) Close() error { return r.resources.close() }
-
-// Evaluate solves and simulates some points, and returns their outcomes in order, with the values
-// of each replication. It gives no verdicts on predictions.
-func (r *Runner) Evaluate(ctx context.Context, points ...*Point) (outcomes []*Outcome, err error) {
-	all := Points{Count: len(points), At: func(i int) (*Point, error) { return points[i], nil }}
-	err = r.Simulate(ctx, Job{
-		Points: r.Solve(ctx, all, nil), Count: len(points), KeepRounds: true,
-		OnOutcome: func(outcome *Outcome) error {
-			outcomes = append(outcomes, outcome)
-			return nil
-		},
-	})
-	return outcomes, err
-}

@@ -49,11 +49,24 @@ func newPoint(seed int64, also func(*runner.Replication) error, offsets ...float
 	return point
 }
 
+// evaluate solves and simulates some points, and returns their outcomes with each replication's values.
+func evaluate(ctx context.Context, r *runner.Runner, points ...*runner.Point) (outcomes []*runner.Outcome, err error) {
+	all := runner.Points{Count: len(points), At: func(i int) (*runner.Point, error) { return points[i], nil }}
+	err = r.Simulate(ctx, runner.Job{
+		Points: r.Solve(ctx, all, nil), Count: len(points), KeepRounds: true,
+		OnOutcome: func(outcome *runner.Outcome) error {
+			outcomes = append(outcomes, outcome)
+			return nil
+		},
+	})
+	return outcomes, err
+}
+
 func TestEachPointHasItsOwnSeedAndGivesItsValues(t *testing.T) {
 	r := runner.New(runner.Options{Workers: 3})
 	later := newPoint(8, nil, 0, 2)
 	later.Skip, later.Length.Replications = 100, 5000 // enough for blocks
-	outcomes, err := r.Evaluate(t.Context(), newPoint(7, nil, 0, 2), later)
+	outcomes, err := evaluate(t.Context(), r, newPoint(7, nil, 0, 2), later)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -162,7 +175,7 @@ func TestAResourceServesOneReplicationAtATimeAndIsTornDown(t *testing.T) {
 	}
 	r := runner.New(runner.Options{Workers: workers})
 	for seed := range int64(10) {
-		if _, err := r.Evaluate(t.Context(), newPoint(seed, use, 0, 1)); err != nil {
+		if _, err := evaluate(t.Context(), r, newPoint(seed, use, 0, 1)); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -171,7 +184,7 @@ func TestAResourceServesOneReplicationAtATimeAndIsTornDown(t *testing.T) {
 	}
 	before := living.Load()
 	failure = errors.New("it died")
-	if _, err := r.Evaluate(t.Context(), newPoint(1, use, 0)); !errors.Is(err, failure) || living.Load() >= before {
+	if _, err := evaluate(t.Context(), r, newPoint(1, use, 0)); !errors.Is(err, failure) || living.Load() >= before {
 		t.Errorf("error %v; %d of %d live on", err, living.Load(), before)
 	}
 	if err := r.Close(); err != nil || living.Load() != 0 {

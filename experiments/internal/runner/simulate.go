@@ -28,6 +28,9 @@ type Job struct {
 	Store RoundStore
 	// KeepRounds puts all values into the outcomes.
 	KeepRounds bool
+	// NoResult leaves the outcomes' Result empty, which spares a short point most of its cost. It is
+	// for points of a fixed length, since precision and selection are judged from the result's tally.
+	NoResult bool
 	// OnOutcome is given each point's outcome, in order.
 	OnOutcome func(*Outcome) error
 }
@@ -87,7 +90,7 @@ func (r *Runner) Simulate(ctx context.Context, job Job) error {
 		if err != nil {
 			return err
 		}
-		p := newPointRun(point, job.KeepRounds)
+		p := newPointRun(point, &job)
 		if err := run.replay(ctx, p); err != nil {
 			return err
 		}
