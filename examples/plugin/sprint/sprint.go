@@ -29,7 +29,8 @@ func init() {
 		Summary: "coordinate after each sprint, or sooner at an alarm",
 		Solve: func(_ context.Context, problem experiments.Problem[coordination.Params, rule]) (solution, error) {
 			r := *problem.Options
-			return solution{Rule: r, Advice: fmt.Sprintf("every %d releases, or at %g faults", r.Releases, r.Alarm)}, nil
+			advice := fmt.Sprintf("every %d releases, or at %g faults", r.Releases, r.Alarm)
+			return solution{Rule: r, Advice: advice}, nil
 		},
 	})
 }
