@@ -239,6 +239,26 @@ func TestEventsCanBeAddedToAFolderAndTracedFromItsPlans(t *testing.T) {
 	}
 }
 
+func TestEventsWithoutAFolderGetAWarning(t *testing.T) {
+	for _, c := range []struct {
+		record, out string
+		warned      bool
+	}{{"record.events = 1", "", true}, {"record.events = 1", t.TempDir(), false}, {"record.series = true", "", false}} {
+		e, err := experiments.Load(write(t, candles+c.record))
+		if err != nil {
+			t.Fatal(err)
+		}
+		var told string
+		options := experiments.Options{Out: c.out, Notify: func(text string) { told += text }}
+		if _, err := e.Run(t.Context(), options); err != nil {
+			t.Fatal(err)
+		}
+		if strings.Contains(told, "add --out") != c.warned {
+			t.Errorf("%s into %q: told %q", c.record, c.out, told)
+		}
+	}
+}
+
 func TestBadRecordingsAreRefusedWithTheirCure(t *testing.T) {
 	for text, want := range map[string]string{
 		candles + "record.series = ['lid']": "" +

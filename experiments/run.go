@@ -26,7 +26,7 @@ type Options struct {
 	// Reuse lets Run replace a different experiment in Out, and keep its work on each policy and
 	// scenario that has not changed.
 	Reuse bool
-	// Notify, if set, is told what was found in Out.
+	// Notify, if set, is told what was found in Out, or what is left out for want of it.
 	Notify func(text string)
 	// Report, if set, is called once the results are stored in Out, while the folder is still locked.
 	// Set it to the package report's Write to get the page that the command line draws.
@@ -79,6 +79,9 @@ func (e *Experiment) Solve(ctx context.Context, options Options) (_ *Results, er
 // goes, and carries on from what is there. If only storing the results fails, it returns
 // them along with the error.
 func (e *Experiment) Run(ctx context.Context, options Options) (_ *Results, err error) {
+	if e.spec.LoggedReplications() > 0 && options.Out == "" && options.Notify != nil {
+		options.Notify("warning: record.events logs nothing without a folder; add --out DIR to get events.csv")
+	}
 	j := newJob(e.spec, options)
 	defer j.close(&err)
 	plans, err := j.begin(ctx)

@@ -165,16 +165,16 @@ func (s *Spec) checkRecordingSize(r *runner.Recording, refuse refuseFunc) {
 		what, cure    string
 	}{
 		{maxTimes, 1, "times in a series", "lower record.until"},
-		{maxSeriesPoints, float64(perTime) * float64(s.Count()), "times × series × policies × scenarios",
+		{maxSeriesPoints, float64(perTime) * float64(s.Count()), "points (times × series × policies × scenarios)",
 			"record fewer series or scenarios"},
-		{maxHeldSamples, float64(perTime) * float64(held), "times × series × policies × replications (up to 4096)",
-			fewer},
+		{maxHeldSamples, float64(perTime) * float64(held),
+			"samples to hold (times × series × policies × up to 4096 replications)", fewer},
 		{maxStoredSamples, float64(perTime) * float64(s.Count()) * float64(stored), "samples in all", fewer},
 	} {
 		r.MostTimes = min(r.MostTimes, int(limit.most/limit.perTime))
 		if times*limit.perTime > limit.most {
-			refuse("every", "up to %.6g times make %.6g %s, and the limit is %.0f; raise record.every, or %s",
-				times, times*limit.perTime, limit.what, limit.most, limit.cure)
+			refuse("every", "gives up to %.6g %s, and the limit is %.0f; raise record.every, or %s",
+				times*limit.perTime, limit.what, limit.most, limit.cure)
 			return
 		}
 	}
