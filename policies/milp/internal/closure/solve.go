@@ -62,6 +62,7 @@ type solver struct {
 
 	// A proof first looks only for a gain near the bound, which decides far more items. Each time that
 	// it finds none, the bound falls to the aspiration, and the next is twice as far below.
+	// Each time that it runs out of work, the next is half as far.
 	aspiration, stride float64
 }
 
@@ -166,6 +167,8 @@ func (s *solver) prove(limit float64) {
 		if tr == nil || !tr.cutOff {
 			s.settle()
 			s.stride *= 2
+		} else {
+			s.stride = max(s.stride/2, s.step)
 		}
 		*s.reduced, s.aspiration = whole, 0
 	}
