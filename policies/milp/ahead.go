@@ -5,6 +5,7 @@ import (
 
 	"github.com/plansim/plansim/internal/business"
 	"github.com/plansim/plansim/policies/milp/internal/search"
+	"github.com/plansim/plansim/policies/milp/internal/set"
 )
 
 // workAhead works out what a team does that follows a plan's order without waiting for the
@@ -25,7 +26,7 @@ func (pr *project) workAhead(planned search.Plan) (delivered search.Plan, starts
 		}
 		return int(float64(pr.ReleaseDays[release])*used/pr.Capacity(release) + business.DayRounding)
 	}
-	for _, f := range pr.workOrder(slices.Concat(planned...)) {
+	for _, f := range pr.workOrder(slices.Concat(planned...), pr.base.Built) {
 		for release < due[f] && daysGone() >= pr.ReleaseDays[release] {
 			release, used = release+1, 0
 		}
@@ -45,16 +46,17 @@ func (pr *project) workAhead(planned search.Plan) (delivered search.Plan, starts
 }
 
 // workOrder keeps taking the first of the features whose prerequisites are done.
-func (pr *project) workOrder(features []int) (order []int) {
-	done := pr.base.Built
+func (pr *project) workOrder(features []int, done set.Set) (order []int) {
 	isReady := func(f int) bool {
 		return !slices.ContainsFunc(pr.base.Features[f].After, func(before int) bool { return !done.Has(before) })
 	}
-	for len(features) > 0 {
+	for {
 		next := slices.IndexFunc(features, isReady)
+		if next < 0 {
+			return order
+		}
 		order = append(order, features[next])
 		done.Add(features[next])
 		features = slices.Delete(features, next, next+1)
 	}
-	return order
 }

@@ -113,6 +113,14 @@ func (r *Replanner) replan(ctx context.Context, status *releases.Status) (scope,
 	plan := search.Solve(ctx, problem, r.limits, r.firstFeatures).Plan
 	scope, later = plan[0], slices.Concat(plan[1:]...)
 	later = append(later, r.spares(ctx, status, problem, plan)...)
+	safer := r.saferOrder(ctx, status, problem, slices.Concat(scope, later))
+	if safer != nil {
+		end := 0 // of all that the new plan has in this release
+		for _, f := range scope {
+			end = max(end, slices.Index(safer, f)+1)
+		}
+		scope, later = slices.Clip(safer[:end]), safer[end:]
+	}
 	if !r.first.WorkAhead {
 		scope = r.fill(problem, status, scope, later)
 	}

@@ -12,6 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/plansim/plansim/engine/random"
+	"github.com/plansim/plansim/policies"
 	"github.com/plansim/plansim/processes/releases"
 )
 
@@ -98,6 +99,26 @@ func TestReplanKeepsWhatIsDueInScopeForALuckyTeam(t *testing.T) {
 		// In the second, BF4 is done once in 23 times, which is worth more than its licence.
 		if scope, err := rule.Scope(t.Context(), status); err != nil || len(scope) != 3 {
 			t.Errorf("release %d has %v, %v", status.Period+1, scope, err)
+		}
+	}
+}
+
+func TestReplanFinishesWhatIsSureBeforeWhatJustFits(t *testing.T) {
+	// By the estimates only one of the two fits the second release, and "large" earns more. But under
+	// noise it fits only half of the time, and 10 for sure is more than half of 14.
+	for cv, want := range map[float64]string{0: "large", 0.3: "small"} {
+		p := checked(t, &releases.Params{
+			Horizon: 100, ReleaseDays: []int{10, 10}, PayDays: []int{100}, SizeNoise: cv,
+			Development: releases.Development{TeamSize: []float64{1}, Productivity: []float64{10}},
+			Features: []releases.Feature{
+				{Name: "small", Size: 50, Value: 10}, {Name: "large", Size: 100, Value: 14},
+			},
+		})
+		first := &Rule{Releases: [][]string{{"small"}, {"large"}}}
+		rule := newReplanner(first, policies.Problem[releases.Params, ReplanOptions]{Params: p})
+		status := &releases.Status{Project: p, Period: 1, Delivered: make([]bool, 2), Spent: []float64{30, 0}}
+		if scope, err := rule.Scope(t.Context(), status); err != nil || scope[0] != want {
+			t.Errorf("with a noise of %v the scope is %v, %v", cv, scope, err)
 		}
 	}
 }
