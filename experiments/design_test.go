@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -367,6 +368,22 @@ func TestASmallSampleOfAnySizeGivesTheFactorsShares(t *testing.T) {
 		if curve.Share == nil || *curve.Share < 0.9 {
 			t.Errorf("at %s points, the only factor has %+v", points, curve)
 		}
+	}
+}
+
+func TestChanceSeldomGivesAnIdleFactorAShare(t *testing.T) {
+	const seeds, mostCredited = 40, 6 // 5% are expected
+	credited := 0
+	for seed := range seeds {
+		experiment := mustLoadDesign(t, ishigamiDesign, "design.method=latin-hypercube", "design.points=30",
+			"seed="+strconv.Itoa(seed+1), "noise=3", "x2=0", `design.vary={ count = [1, 2, 3], word = ["a", "b"] }`)
+		curves := designOf(t, experiment, experiments.Options{}).Curves
+		if slices.ContainsFunc(curves, func(c experiments.FactorCurve) bool { return c.Share != nil }) {
+			credited++
+		}
+	}
+	if credited > mostCredited {
+		t.Errorf("noise was credited to a factor for %d of %d seeds", credited, seeds)
 	}
 }
 

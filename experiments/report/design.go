@@ -69,18 +69,21 @@ func drawDesign(s *section, r *experiments.Results, d findings.DesignScenario) {
 	if len(r.Scenarios) > 1 {
 		where = " in " + d.Name
 	}
-	ranked := d.Ranked(d.Robust.Policy)
+	// The robust policy's factors lead, then those that move only others, and then those with no weight.
 	var factors []string
-	for _, f := range ranked {
-		factors = append(factors, f.Name)
+	for _, pooled := range append([]experiments.Pooled{d.Robust}, d.Pooled...) {
+		for _, f := range d.Ranked(pooled.Policy) {
+			factors = appendNew(factors, f.Name)
+		}
 	}
-	if factors == nil {
-		factors = r.Design.Factors
+	hasWeights := factors != nil
+	for _, name := range r.Design.Factors {
+		factors = appendNew(factors, name)
 	}
 	factors = factors[:min(len(factors), mostFactorsDrawn)]
 	weights := weightsChart(d, factors)
 	weights.Title += where
-	if d.HasIndices() {
+	if hasWeights && d.HasIndices() {
 		s.show(weights)
 	}
 	for i, factor := range factors {
@@ -92,9 +95,16 @@ func drawDesign(s *section, r *experiments.Results, d findings.DesignScenario) {
 			s.fold("The other factors", curve)
 		}
 	}
-	if !d.HasIndices() && len(factors) > 1 {
+	if hasWeights && !d.HasIndices() && len(factors) > 1 {
 		s.show(weights)
 	}
+}
+
+func appendNew(names []string, name string) []string {
+	if slices.Contains(names, name) {
+		return names
+	}
+	return append(names, name)
 }
 
 func weightsChart(d findings.DesignScenario, factors []string) chart.Chart {

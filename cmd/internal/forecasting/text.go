@@ -45,6 +45,9 @@ func (r *Result) addCompletionText(d *terminal.Document) {
 // addCountsText puts the middle horizon in words.
 func (r *Result) addCountsText(d *terminal.Document) {
 	h, tickets := r.Horizons[len(r.Horizons)/2], "tickets"
+	if h.Created["50"] == 1 {
+		tickets = "ticket"
+	}
 	if r.question.Group != "" {
 		tickets += " with " + r.question.Group
 	}

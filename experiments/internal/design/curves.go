@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/plansim/plansim/analytics/stats"
 	"github.com/plansim/plansim/experiments/internal/result"
@@ -50,12 +51,23 @@ func (a *Analysis) curves(of result.Output, o *output) (curves []result.FactorCu
 		}
 		// The bins' means would differ by chance alone, and that much is taken off, as in omega squared.
 		if n, bins := float64(len(observations)), float64(len(curve.Bins)); inputs > 0 && n >= fewestInBin*bins {
-			explained := (between - (bins-1)*within/(n-bins)) / (n - 1)
-			curve.Share = new(min(max(explained/inputs, 0), 1))
+			chance := (bins - 1) * within / (n - bins)
+			if isBeyondChance(between, chance, bins, n, len(a.subject.Factors)) {
+				curve.Share = new(min((between-chance)/(n-1)/inputs, 1))
+			}
 		}
 		curves = append(curves, curve)
 	}
 	return curves
+}
+
+// isBeyondChance is the F test of the bins' means, with Bonferroni's allowance for trying every factor.
+func isBeyondChance(between, chance, bins, n float64, factors int) bool {
+	if bins < 2 || between <= chance {
+		return false
+	}
+	ratio := distuv.F{D1: bins - 1, D2: n - bins}
+	return chance == 0 || ratio.Survival(between/chance) < (1-confidence)/float64(factors)
 }
 
 // binsOf splits ascending observations into bins of about one size. Equal values share a bin, and each label has

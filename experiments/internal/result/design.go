@@ -78,7 +78,8 @@ type Pooled struct {
 type FactorCurve struct {
 	Output
 	Factor string `json:"factor"`
-	// Share estimates the factor's first-order index from the bins, for any method.
+	// Share estimates the factor's first-order index from the bins, for any method. It is nil unless
+	// they differ by more than chance.
 	Share *float64    `json:"share,omitempty"`
 	Bins  []FactorBin `json:"bins"`
 }

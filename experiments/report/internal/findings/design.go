@@ -215,15 +215,8 @@ func (d DesignScenario) factors() (most, least string) {
 
 // isMoved reports whether some factor is shown to move a policy's objective.
 func (d DesignScenario) isMoved(p experiments.Pooled) bool {
-	const beyondChance = 0.05 // for a share that has no interval
 	ranked := d.Ranked(p.Policy)
-	if len(ranked) == 0 {
-		return false
-	}
-	if ranked[0].CI == nil {
-		return ranked[0].Weight >= beyondChance
-	}
-	return ranked[0].CI[0] > 0
+	return len(ranked) > 0 && (ranked[0].CI == nil || ranked[0].CI[0] > 0)
 }
 
 // isNegligible reports whether a factor is shown to have next to no weight under every policy.
