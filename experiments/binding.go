@@ -95,6 +95,8 @@ func (m *Model[P, D]) bindPolicy(checker *spec.Checker, policy *spec.Policy, tru
 	bound.check(believed, &report)
 	checker.Policy(policy, &report)
 
+	// A chart would show the decisions of the program's stand-in.
+	hasProgram := len(checker.Binder.Programs(policy.Table)) > 0
 	policy.Export = func(extension string) func(context.Context, io.Writer) error {
 		return bound.export(extension, believed)
 	}
@@ -103,7 +105,7 @@ func (m *Model[P, D]) bindPolicy(checker *spec.Checker, policy *spec.Policy, tru
 		if err != nil {
 			return nil, err
 		}
-		return m.finish(ctx, metrics, in.Illustrated, Solved[P, D]{
+		return m.finish(ctx, metrics, in.Illustrated && !hasProgram, Solved[P, D]{
 			Solution: &solution, Params: truth, Assumes: policy.Assumes,
 			Seed: in.Seed, First: in.First, Restored: in.Earlier != nil,
 		})
@@ -139,6 +141,11 @@ func (m *Model[P, D]) finish(ctx context.Context, metrics []Metric, illustrated 
 	}
 	params, rule := policy.Params, policy.Rule
 	solved.Simulate = func(ctx context.Context, run *Replication) error { return m.Simulate(ctx, run, params, rule) }
+	if program, ok := policy.Plan.(programPlan[P, D]); ok {
+		solved.Simulate = func(ctx context.Context, run *Replication) error {
+			return m.Simulate(ctx, run, params, program.during(run, params))
+		}
+	}
 	if m.Charts == nil || !illustrated {
 		return solved, nil
 	}

@@ -19,6 +19,8 @@ type CheckOptions struct {
 	All bool
 	// Workers is the number of cores to estimate for. Zero means all.
 	Workers int
+	// External lets the trial start the programs that the file names. Without that there is none.
+	External External
 }
 
 // Checked is what [Check] has found out about a file that has no fault, as far as it looked.
@@ -29,6 +31,8 @@ type Checked struct {
 	Scenarios int
 	// Cost is nil if the trial finished no scenario in its time.
 	Cost *Cost
+	// NeedsExternal says that there was no trial, since it would have started a program.
+	NeedsExternal bool
 }
 
 // A Cost is a rough estimate of what a run takes, with the least replications that it can have.
@@ -51,13 +55,17 @@ func Check(ctx context.Context, file string, options CheckOptions, overrides ...
 		return nil, err
 	}
 	checked := &Checked{Design: e.Design(), Warnings: e.Warnings(), Scenarios: e.spec.Checked}
+	checked.NeedsExternal = e.spec.HasPrograms() && !options.External.Allow
+	if checked.NeedsExternal {
+		return checked, nil
+	}
 	trialCtx := ctx
 	if options.Within > 0 {
 		var cancel context.CancelFunc
 		trialCtx, cancel = context.WithTimeout(ctx, max(options.Within-time.Since(started), options.Within/3))
 		defer cancel()
 	}
-	checked.Cost, err = e.estimate(trialCtx, cmp.Or(options.Workers, runtime.GOMAXPROCS(0)))
+	checked.Cost, err = e.estimate(trialCtx, cmp.Or(options.Workers, runtime.GOMAXPROCS(0)), options.External)
 	if errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil {
 		return checked, nil
 	}

@@ -41,6 +41,11 @@ func (j *job) close(err *error) {
 
 // solve gets all policies solved, into the folder if there is one, for runs and shards to use.
 func (j *job) solve(ctx context.Context) (_ *runner.Plans, err error) {
+	if j.options.Out != "" || j.spec.RecordsSeries() { // the span of a series is found by simulating
+		if err := j.options.External.refuse(j.spec, nil); err != nil {
+			return nil, err
+		}
+	}
 	if j.options.Out == "" {
 		return j.solveWithoutFolder(ctx)
 	}
@@ -53,6 +58,9 @@ func (j *job) solve(ctx context.Context) (_ *runner.Plans, err error) {
 
 // begin is solve for a run, which also takes the folder.
 func (j *job) begin(ctx context.Context) (_ *runner.Plans, err error) {
+	if err := j.options.External.refuse(j.spec, nil); err != nil {
+		return nil, err
+	}
 	if j.options.Reuse {
 		if err := workdir.SetAsideOther(j.spec, j.options.place()); err != nil {
 			return nil, err

@@ -35,6 +35,9 @@ func (e *Experiment) Optimise(ctx context.Context, options Options) (_ *Results,
 		return nil, fault.BadInput(e.spec.File, "there is nothing to optimise; add an [optimise] table with a line "+
 			"such as vary.KEY = { min = 1, max = 12 }, and an [objective]")
 	}
+	if err := options.External.refuse(e.spec, nil); err != nil {
+		return nil, err
+	}
 	var journal *workdir.SearchJournal
 	if options.Out != "" {
 		journal, err = workdir.OpenSearch(e.spec, options.place())

@@ -20,7 +20,7 @@ const (
 // would need for the whole run. Give the context a deadline: once it passes, Pilot goes by
 // the scenarios that it finished, or returns the context's error if there are none.
 func (e *Experiment) Pilot(ctx context.Context) (seconds float64, err error) {
-	cost, err := e.estimate(ctx, 1)
+	cost, err := e.estimate(ctx, 1, External{})
 	if err != nil {
 		return 0, err
 	}
@@ -37,8 +37,11 @@ type pointCost struct {
 	disk                      float64
 }
 
-func (e *Experiment) estimate(ctx context.Context, workers int) (_ *Cost, err error) {
-	j := newJob(e.spec, Options{Workers: 1})
+func (e *Experiment) estimate(ctx context.Context, workers int, external External) (_ *Cost, err error) {
+	if err := external.refuse(e.spec, nil); err != nil {
+		return nil, err
+	}
+	j := newJob(e.spec, Options{Workers: 1, External: external})
 	defer j.close(&err)
 	count := e.spec.Count()
 	sampled := min(pilotPoints, count)

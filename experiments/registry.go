@@ -33,6 +33,8 @@ type policyKind[P, D any] struct {
 	bind func(binder *bind.Binder, table *tree.Node, path string) (boundPolicy[P, D], bool)
 	// place describes those keys for editors.
 	place func(jsonschema.Definitions, string) *jsonschema.Place
+	// yields lets a plug-in's own policy of the same kind take its place.
+	yields bool
 }
 
 // A boundPolicy is a Policy with its options.
@@ -48,27 +50,44 @@ type boundPolicy[P, D any] interface {
 // AddPolicy gives a model one more policy. The first is the one that a file without any
 // gets. Call it from an init function. It panics if the kind is taken or the policy is incomplete.
 func AddPolicy[P, D, O any](model *Model[P, D], policy Policy[P, D, O]) {
-	if _, taken := model.kinds[policy.Kind]; taken || policy.Kind == "" || policy.Solve == nil {
+	if policy.Kind == "" || policy.Solve == nil {
 		panic(fmt.Sprintf("plansim: policy %q of model %q needs Solve and a Kind of its own", policy.Kind, model.Name))
 	}
-	keys := spec.KeysOf[O]()
-	if slices.ContainsFunc(keys, func(key KeyInfo) bool { return slices.Contains(spec.PolicyKeys, key.Path) }) {
-		panic(fmt.Sprintf("plansim: policy %q may not have a key called %s",
-			policy.Kind, spelling.Choices(spec.PolicyKeys)))
+	info := PolicyInfo{
+		Kind: policy.Kind, Summary: policy.Summary, Keys: spec.KeysOf[O](),
+		Exports: slices.Sorted(maps.Keys(policy.Exports)),
 	}
-	// A copy of a Model shares these with the original, so they are replaced and not changed.
-	model.policies = append(slices.Clip(model.policies), PolicyInfo{
-		Kind: policy.Kind, Summary: policy.Summary, Keys: keys, Exports: slices.Sorted(maps.Keys(policy.Exports)),
-	})
-	kinds := map[string]policyKind[P, D]{policy.Kind: {
+	addKind(model, info, policyKind[P, D]{
 		place: bind.PlaceOf[O],
 		bind: func(binder *bind.Binder, table *tree.Node, path string) (boundPolicy[P, D], bool) {
 			options := new(O)
 			good := bind.Fill(binder, table, path, options, spec.PolicyKeys...)
 			return withOptions[P, D, O]{&policy, options}, good
 		},
-	}}
+	})
+}
+
+func addKind[P, D any](model *Model[P, D], info PolicyInfo, kind policyKind[P, D]) {
+	other, taken := model.kinds[info.Kind]
+	switch {
+	case taken && kind.yields:
+		return
+	case taken && other.yields:
+		model.policies = slices.DeleteFunc(slices.Clone(model.policies), func(p PolicyInfo) bool {
+			return p.Kind == info.Kind
+		})
+	case taken:
+		panic(fmt.Sprintf("plansim: policy %q of model %q needs Solve and a Kind of its own", info.Kind, model.Name))
+	}
+	if slices.ContainsFunc(info.Keys, func(key KeyInfo) bool { return slices.Contains(spec.PolicyKeys, key.Path) }) {
+		panic(fmt.Sprintf("plansim: policy %q may not have a key called %s",
+			info.Kind, spelling.Choices(spec.PolicyKeys)))
+	}
+	// A copy of a Model shares these with the original, so they are replaced and not changed.
+	model.policies = append(slices.Clip(model.policies), info)
+	kinds := map[string]policyKind[P, D]{}
 	maps.Copy(kinds, model.kinds)
+	kinds[info.Kind] = kind
 	model.kinds = kinds
 }
 

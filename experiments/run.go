@@ -35,6 +35,8 @@ type Options struct {
 	Progress func(stage Stage, done, total int)
 	// Status, if set, is told what a solver is doing, from any goroutine.
 	Status func(text string)
+	// External lets policies start the programs that the file names.
+	External External
 
 	// JSON, if set, is given the whole results as by WriteJSON. Those of a large experiment are
 	// written while it runs, so a failure may leave them cut off.
@@ -49,7 +51,10 @@ type Options struct {
 }
 
 func (o Options) newRunner() *runner.Runner {
-	return runner.New(runner.Options{Workers: o.Workers, Progress: o.Progress, Status: o.Status, Previews: o.Out != ""})
+	return runner.New(runner.Options{
+		Workers: o.Workers, Progress: o.Progress, Status: o.Status, Previews: o.Out != "",
+		Launcher: o.External.launcher(),
+	})
 }
 
 // newQuietRunner is for work that tells its own progress.

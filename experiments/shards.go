@@ -13,6 +13,9 @@ type Shard = workdir.Shard
 // It carries on from what is there. Other shards may use the folder at the same time, from any
 // machine, and only one of them solves the policies.
 func (e *Experiment) RunShard(ctx context.Context, shard Shard, options Options) (err error) {
+	if err := options.External.refuse(e.spec, nil); err != nil {
+		return err
+	}
 	j := newJob(e.spec, options)
 	defer j.close(&err)
 	j.folder, err = workdir.OpenSharded(e.spec, options.place(), shard.Count)
@@ -69,6 +72,9 @@ type Backlog struct {
 // Backlog says what is left to do in the folder of the options, if the experiment is split into so
 // many shards. It refuses what [Experiment.RunShard] and [Merge] would, and changes nothing.
 func (e *Experiment) Backlog(ctx context.Context, shards int, options Options) (*Backlog, error) {
+	if err := options.External.refuse(e.spec, nil); err != nil {
+		return nil, err
+	}
 	folder, err := workdir.OpenSharded(e.spec, options.place(), shards)
 	if err != nil {
 		return nil, err

@@ -10,6 +10,7 @@ import (
 	"github.com/plansim/plansim/engine"
 	"github.com/plansim/plansim/experiments/internal/fault"
 	"github.com/plansim/plansim/experiments/internal/runner"
+	"github.com/plansim/plansim/experiments/internal/spec"
 	"github.com/plansim/plansim/experiments/internal/workdir"
 	"github.com/plansim/plansim/internal/spelling"
 )
@@ -46,6 +47,8 @@ type TraceOptions struct {
 	CSV io.Writer
 	// OnEnd is given each replication's outcome.
 	OnEnd func(*Traced)
+	// External lets the policy start the programs that the file names.
+	External External
 }
 
 // TraceEach is Trace for several replications in a row, for which it solves the policy once.
@@ -61,9 +64,12 @@ func (e *Experiment) TraceEach(ctx context.Context, first Trial, options TraceOp
 	if err != nil {
 		return err
 	}
-	j := newJob(e.spec, Options{})
+	if err := options.External.refuse(e.spec, point.Policies[policy]); err != nil {
+		return err
+	}
+	j := newJob(e.spec, Options{External: options.External})
 	defer j.close(&err)
-	solved, err := e.solveToTrace(ctx, j.runner, *point, policy)
+	solved, err := e.solveToTrace(ctx, j.runner, *point.Runnable, policy)
 	if err != nil {
 		return err
 	}
@@ -94,7 +100,7 @@ func (e *Experiment) TraceEach(ctx context.Context, first Trial, options TraceOp
 			return err
 		}
 		if options.OnEnd != nil {
-			options.OnEnd(&Traced{trial, point.Metrics, values})
+			options.OnEnd(&Traced{trial, point.Runnable.Metrics, values})
 		}
 	}
 	return nil
@@ -113,7 +119,7 @@ func (e *Experiment) solveToTrace(ctx context.Context, r *runner.Runner, point r
 	return &runner.SolvedPoint{Point: &point, Solutions: solutions}, e.spec.Explain(err)
 }
 
-func (e *Experiment) find(wanted Trial) (point *runner.Point, policy int, err error) {
+func (e *Experiment) find(wanted Trial) (point *spec.Point, policy int, err error) {
 	if wanted.Replication < 1 {
 		return nil, 0, fault.BadInput("", "there is no replication %d; they count from 1", wanted.Replication)
 	}
@@ -121,11 +127,11 @@ func (e *Experiment) find(wanted Trial) (point *runner.Point, policy int, err er
 	if err != nil {
 		return nil, 0, err
 	}
-	point, err = e.spec.Points().At(index)
+	point, err = e.spec.Point(index)
 	if err != nil {
 		return nil, 0, err
 	}
-	policy, err = e.pick("policy", wanted.Policy, point.PolicyNames())
+	policy, err = e.pick("policy", wanted.Policy, point.Runnable.PolicyNames())
 	return point, policy, err
 }
 

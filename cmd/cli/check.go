@@ -23,6 +23,7 @@ func newCheckCommand() *cobra.Command {
 		Short:   "Validate an experiment file, and estimate a run's time, memory and disk",
 		Example: "  plansim check study.toml --replications 1000000",
 		RunE: func(command *cobra.Command, args []string) error {
+			options.External = f.external(command)
 			checked, err := experiments.Check(command.Context(), args[0], options, f.overrides...)
 			if checked != nil {
 				warn(command.ErrOrStderr(), checked.Warnings)
@@ -35,6 +36,7 @@ func newCheckCommand() *cobra.Command {
 		},
 	})
 	f.addReplications(command)
+	f.addAllowExternal(command)
 	addWorkers(command, &options.Workers)
 	command.Flags().BoolVar(&options.All, "all", false, "check every scenario of a large sweep, however long it takes")
 	return command
@@ -59,7 +61,9 @@ func writeChecked(w io.Writer, file string, checked *experiments.Checked, worker
 			wording.Count(design.PointReplications, "replication", "replications"),
 			wording.Count(scenarios*design.Points*policies*design.PointReplications, "simulation", "simulations"))
 	}
-	if cost := checked.Cost; cost == nil {
+	if cost := checked.Cost; checked.NeedsExternal {
+		fmt.Fprintln(w, "There is no estimate: the file names a program, which only --allow-external starts.")
+	} else if cost == nil {
 		fmt.Fprintln(w, "There is no estimate: a trial of one scenario was not over in time.")
 	} else {
 		fmt.Fprintf(w, "A brief trial puts that at %s on %s.",

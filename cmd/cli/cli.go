@@ -100,7 +100,7 @@ disagreed under --strict, 130 interrupted.`,
 	root.SetFlagErrorFunc(suggestFlag)
 	root.AddCommand(
 		newRunCommand(), newSolveCommand(), newOptimiseCommand(), newCheckCommand(), newTraceCommand(),
-		newReportCommand(), newCompareCommand(), newSubmitCommand(), newMergeCommand(),
+		newReportCommand(), newCompareCommand(), newSubmitCommand(), newMergeCommand(), newEnvCommand(),
 		newInitCommand(), newModelsCommand(), newSchemaCommand(), newReproduceCommand(),
 		newFitCommand(), newCalibrateCommand(), newForecastCommand(),
 	)

@@ -21,7 +21,8 @@ const maxWorkers = 4096
 
 // fileFlags are what the commands that read an experiment file have in common.
 type fileFlags struct {
-	overrides []experiments.Override // in command-line order
+	overrides     []experiments.Override // in command-line order
+	allowExternal bool
 }
 
 // attach makes a command take one experiment file, and the flags that change it.
@@ -64,6 +65,14 @@ func (f *fileFlags) addShorthand(command *cobra.Command, name, usage string) {
 
 func (f *fileFlags) addReplications(command *cobra.Command) {
 	f.addShorthand(command, "replications", "run `N` replications, not the file's number")
+}
+
+func (f *fileFlags) addAllowExternal(command *cobra.Command) {
+	command.Flags().BoolVar(&f.allowExternal, "allow-external", false, "start the programs that the experiment names")
+}
+
+func (f *fileFlags) external(command *cobra.Command) experiments.External {
+	return experiments.External{Allow: f.allowExternal, Stderr: command.ErrOrStderr()}
 }
 
 // addWorkers adds --workers. Without it they are the CPUs of a Slurm job, or else stay as they are.

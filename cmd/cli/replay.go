@@ -23,5 +23,8 @@ func (f *fileFlags) withReplay(err error, file string) error {
 	}
 	words = append(words, "--scenario", failure.Scenario, "--policy", failure.Policy)
 	words = append(words, "--replication", strconv.Itoa(failure.Replication))
+	if f.allowExternal {
+		words = append(words, "--allow-external")
+	}
 	return fmt.Errorf("%w\nTo replay it: %s", err, shell.Join(words...))
 }

@@ -116,6 +116,7 @@ func newSolveCommand() *cobra.Command {
 
 func (f *runFlags) addOutput(command *cobra.Command) {
 	addWorkers(command, &f.options.Workers)
+	f.addAllowExternal(command)
 	command.Flags().BoolVar(&f.json, "json", false, "print JSON, with the whole plans and all digits")
 	command.Flags().BoolVar(&f.options.NoCurves, "no-curves", false, "leave the plans' long curves out of the JSON")
 	command.Flags().BoolVar(&f.all, "all", false, "print every scenario, metric and plan, not only the answer")
@@ -151,7 +152,7 @@ func (f *runFlags) perform(command *cobra.Command, do func(experiments.Options) 
 	// Solvers that run side by side may each start as many goroutines as there are workers.
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(min(f.options.Workers, runtime.NumCPU())))
 	defer runtime.KeepAlive(ballast())
-	f.options.Abridge = true
+	f.options.Abridge, f.options.External = true, f.external(command)
 	stream := &jsonStream{out: command.OutOrStdout(), bar: bar}
 	if f.json {
 		f.options.JSON = stream

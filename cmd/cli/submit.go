@@ -48,6 +48,7 @@ Whatever follows -- is passed on to sbatch. All options apply to each job.`,
 		return fmt.Errorf("%w\nOther options of sbatch go at the end, after --", suggestFlag(command, err))
 	})
 	f.addReplications(command)
+	f.addAllowExternal(command)
 	addOut(command, &f.request.Dir, "store the work and the results in `DIR`, which all nodes must see")
 	addFlag(command, "shards", "split the replications among `N` tasks", func(text string) (err error) {
 		f.request.Shards, err = positive(text)
@@ -84,6 +85,7 @@ func positive(text string) (int, error) {
 func (f *submitFlags) submit(command *cobra.Command, args []string) (err error) {
 	out := command.OutOrStdout()
 	f.request.Warn = func(text string) { fmt.Fprintln(command.ErrOrStderr(), "warning:", text) }
+	f.request.AllowExternal = f.allowExternal
 	f.request.Experiment, err = f.load(command, args[0])
 	if err != nil {
 		return err

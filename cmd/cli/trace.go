@@ -39,6 +39,7 @@ FILE may be a folder that was given as --out, whose saved plans are then used.`,
   plansim trace results --replication 1-20 --csv > events.csv`,
 		RunE: func(command *cobra.Command, args []string) error { return f.trace(command, args[0]) },
 	})
+	f.addAllowExternal(command)
 	flags := command.Flags()
 	flags.StringVar(&f.trial.Scenario, "scenario", "",
 		"the scenario's `NAME`, or its position from 1 (default the first)")
@@ -89,7 +90,7 @@ func (f *traceFlags) trace(command *cobra.Command, path string) error {
 	}
 	ctx, stop := context.WithCancel(command.Context())
 	defer stop()
-	options := experiments.TraceOptions{Last: f.last}
+	options := experiments.TraceOptions{Last: f.last, External: f.external(command)}
 	if f.csv {
 		options.CSV = command.OutOrStdout()
 	} else {

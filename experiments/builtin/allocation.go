@@ -97,4 +97,5 @@ func init() {
 		Summary: "optimal, for the duration with the least delay_cost and fault_cost together",
 		Check:   control.CheckOptimalDuration, Solve: control.OptimalDuration,
 	})
+	experiments.AddDecisions(Allocation, allocationDecisions)
 }

@@ -109,6 +109,7 @@ func init() {
 		Kind: "ship-for-deadline", Summary: "ship the fewest faults with which the team is expected to meet a deadline",
 		Check: threshold.CheckShipForDeadline, Solve: threshold.ShipForDeadline,
 	})
+	experiments.AddDecisions(Coordination, coordinationDecisions)
 }
 
 // addCoordinationPolicy adds a policy whose rule has the type R, and is its own plan.

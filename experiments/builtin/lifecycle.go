@@ -66,7 +66,7 @@ func checkLifecycleFit(_ context.Context, policy solvedLifecycle) error {
 func simulateLifecycle(
 	ctx context.Context, run *experiments.Replication, params *lifecycle.Params, policy lifecycle.Policy,
 ) error {
-	outcome, err := lifecycle.Simulate(ctx, run.Sim, run.Source, params, policy)
+	outcome, err := lifecycle.Simulate(ctx, run.Sim, run.Source, params, withPrograms(run, policy))
 	if err != nil {
 		return err
 	}

@@ -42,6 +42,7 @@ func init() {
 		Solve:   staffing.Restaff,
 		Restore: staffing.RestoreRestaffing,
 	})
+	experiments.AddDecisions(Maintenance, maintenanceDecisions)
 }
 
 type staffingOptions interface {

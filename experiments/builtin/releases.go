@@ -90,6 +90,7 @@ func init() {
 		Kind: "as-is", Summary: "no development and no software cost; the cheapest services that need no new feature",
 		Solve: milp.AsIs, Restore: milp.Restore[struct{}],
 	})
+	experiments.AddDecisions(Releases, releasesDecisions)
 }
 
 func releasesExports[O any]() map[string]func(context.Context, io.Writer, *releases.Params, *O) error {

@@ -79,6 +79,7 @@ func init() {
 	addSchedulingPolicy("coupled-first", "the list that begins with the most strongly coupled components",
 		mdp.CoupledFirst)
 	addSchedulingPolicy("coupled-last", "the list that ends with the most strongly coupled components", mdp.CoupledLast)
+	experiments.AddDecisions(Scheduling, schedulingDecisions)
 }
 
 func addSchedulingPolicy[O any](kind, summary string, solve schedulingSolver[O]) {

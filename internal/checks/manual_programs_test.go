@@ -15,8 +15,9 @@ import (
 // leftToCI has the manual's commands that are too slow or too invasive for its own test, each with
 // the step of .ci/run, or the test, that stands for it, and the text that does so there.
 var leftToCI = map[string]struct{ script, text string }{
-	"go test ./...":            {".ci/run", "\ngo test ./...\n"},
-	"go install ./cmd/plansim": {".ci/install", "go -C clone install ./cmd/plansim\n"},
+	"go test ./...":                      {".ci/run", "\ngo test ./...\n"},
+	"go install ./cmd/plansim":           {".ci/install", "go -C clone install ./cmd/plansim\n"},
+	"python3 examples/policies/learn.py": {"cmd/cli/policies_test.go", `runExample(t, "python3", "learn.py")`},
 	"go -C examples/plugin run . run sprint/study.toml": {
 		"internal/checks/plugin_test.go", `run(binary, "run", "sprint/study.toml"`,
 	},
@@ -82,6 +83,12 @@ func (p *page) script(name, text string, find func(ctx context.Context, script s
 		}
 		t.Skip(err)
 	})
+}
+
+// hasPython is for the manual's external policies. In CI they run regardless, and so fail without it.
+func (p *page) hasPython() bool {
+	_, err := exec.LookPath("python3")
+	return err == nil || os.Getenv("CI") != ""
 }
 
 var (

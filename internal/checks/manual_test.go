@@ -23,7 +23,7 @@ var (
 //   - a toml block is saved as study.toml and run;
 //   - each command of an sh or bash block is run, with stand-ins for Slurm, or is in [leftToCI];
 //     one that ends in "# refused" must exit as bad input;
-//   - a python or r block is run as a script;
+//   - a python or r block is run as a script, unless it is lines of one under examples, which has its own test;
 //   - a text block must be lines of the last output;
 //   - a go or gomod block must be lines of an example test, or of a file under examples;
 //   - a picture must be the chart of that name which the page's commands drew;
@@ -80,7 +80,7 @@ func isWholeCommand(line string) bool {
 
 func exampleCode(t *testing.T) string {
 	var code strings.Builder
-	for _, suffix := range []string{".go", "go.mod"} {
+	for _, suffix := range []string{".go", "go.mod", ".py", ".R"} {
 		for name, text := range filesEnding(t, suffix) {
 			if within(name, "examples") ||
 				(strings.HasPrefix(path.Base(name), "example") && strings.HasSuffix(name, "_test.go")) {
@@ -104,6 +104,9 @@ func (p *page) enterFolder() {
 }
 
 func (p *page) follow(language, text string) {
+	if (language == "python" || language == "r") && strings.Contains(p.examples, trimLines(text)) {
+		return
+	}
 	switch language {
 	case "toml":
 		p.save("study.toml", text)
@@ -142,6 +145,8 @@ func (p *page) command(line string) {
 		p.execute(exec.CommandContext(p.Context(), "cp", words[1:]...))
 	case words[0] != "plansim":
 		p.Errorf("cannot run %q; have .ci/run cover it, and list it in leftToCI", line)
+	case slices.Contains(words, "--allow-external") && !p.hasPython():
+		p.skipped = true
 	case redirect > 0:
 		p.plansim(0, words[1:redirect]...)
 		p.save(words[redirect+1], p.output)

@@ -3,6 +3,7 @@ package spelling
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -19,11 +20,16 @@ func Nearest(typed string, known []string) (nearest string, found bool) {
 	least := max(2, len(typed)/3) + 1
 	for _, name := range known {
 		distance := levenshtein.ComputeDistance(typed, strings.ToLower(name))
-		if distance < least && distance < max(len(name), len(typed)) {
+		isSwap := found && distance == least && hasSameLetters(typed, strings.ToLower(name)) // it wins a tie
+		if (distance < least || isSwap) && distance < max(len(name), len(typed)) {
 			nearest, least, found = name, distance, true
 		}
 	}
 	return nearest, found
+}
+
+func hasSameLetters(a, b string) bool {
+	return slices.Equal(slices.Sorted(slices.Values([]rune(a))), slices.Sorted(slices.Values([]rune(b))))
 }
 
 // Suggest ends a message about an unknown name with the likely one, or else with the choice.

@@ -1,7 +1,7 @@
 package releases
 
 import (
-	"context"
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -116,21 +116,25 @@ func (r *Run) runRelease(p *engine.Process, from, to int) error {
 // chooseScope asks the policy for the release's features.
 func (r *Run) chooseScope() error {
 	r.queue, r.passed = r.queue[:0], 0
-	if err := r.enqueue(r.policy.Scope); err != nil {
+	ctx := r.options.Context
+	var scope, ahead []string
+	var err error
+	if policy, ok := r.policy.(RankingPolicy); ok {
+		scope, ahead, err = policy.ScopeAndAhead(ctx, &r.status)
+	} else {
+		scope, err = r.policy.Scope(ctx, &r.status)
+	}
+	if err := cmp.Or(err, r.enqueue(scope)); err != nil {
 		return err
 	}
 	r.scopeSize = len(r.queue)
 	if policy, ok := r.policy.(AheadPolicy); ok {
-		return r.enqueue(policy.Ahead)
+		ahead, err = policy.Ahead(ctx, &r.status)
 	}
-	return nil
+	return cmp.Or(err, r.enqueue(ahead))
 }
 
-func (r *Run) enqueue(ask func(context.Context, *Status) ([]string, error)) error {
-	names, err := ask(r.options.Context, &r.status)
-	if err != nil {
-		return err
-	}
+func (r *Run) enqueue(names []string) error {
 	for _, name := range names {
 		feature := r.params.FeatureIndex(name)
 		if feature < 0 {

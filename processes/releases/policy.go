@@ -39,6 +39,13 @@ type Policy interface {
 	Operate(ctx context.Context, status *Status, operations []Operation) error
 }
 
+// A RankingPolicy is a Policy that gives its scope and the features to work ahead on in one answer.
+type RankingPolicy interface {
+	Policy
+	// ScopeAndAhead is asked in place of Scope. Its second list is that of [AheadPolicy.Ahead].
+	ScopeAndAhead(context.Context, *Status) (scope, ahead []string, err error)
+}
+
 // An AheadPolicy is a Policy whose team may work ahead.
 type AheadPolicy interface {
 	Policy

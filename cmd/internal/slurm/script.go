@@ -44,6 +44,9 @@ func (s *Submission) script(job Job, program string) string {
 		command = fmt.Sprintf(`run %s --shard "%s/%d" --out %[1]s`, dir, index, s.Shards)
 	case merge:
 	}
+	if s.AllowExternal {
+		command += " --allow-external"
+	}
 	// SLURM_CPUS_PER_TASK alone would not do: it is what was asked for, or is left from the submitter's own job.
 	const workers = `--workers "${SLURM_CPUS_ON_NODE:-${SLURM_CPUS_PER_TASK:-1}}"`
 	return fmt.Sprintf("#!/bin/sh\n%sexec %s %s %s\n", s.redirection(job), shell.Join(program), command, workers)

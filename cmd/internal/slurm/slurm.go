@@ -16,6 +16,8 @@ type Request struct {
 	Experiment *experiments.Experiment
 	Dir        string // absolute
 	Shards     int
+	// AllowExternal passes that flag on to each job.
+	AllowExternal bool
 	// Options are for sbatch, and apply to all jobs.
 	Options []string
 	// Warn is told of what could not be found out, and of work that will go unused.
@@ -72,7 +74,9 @@ func Plan(ctx context.Context, request Request) (*Submission, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.backlog, err = s.Experiment.Backlog(ctx, s.Shards, experiments.Options{Out: s.Dir, Notify: s.Warn})
+	s.backlog, err = s.Experiment.Backlog(ctx, s.Shards, experiments.Options{
+		Out: s.Dir, Notify: s.Warn, External: experiments.External{Allow: s.AllowExternal},
+	})
 	if err != nil {
 		return nil, err
 	}

@@ -45,10 +45,15 @@ type Binder struct {
 // all got good values, which an unknown key does not prevent. The caller has dealt with
 // the keys named in others.
 func Fill[T any](b *Binder, table *tree.Node, path string, target *T, others ...string) bool {
+	return FillValue(b, table, path, reflect.ValueOf(target).Elem(), others...)
+}
+
+// FillValue is Fill for a struct whose type is made while the program runs.
+func FillValue(b *Binder, table *tree.Node, path string, target reflect.Value, others ...string) bool {
 	before, outer := b.unusable, b.root
 	b.root = path
 	defer func() { b.root = outer }()
-	b.fillStruct(table, path, reflect.ValueOf(target).Elem(), others)
+	b.fillStruct(table, path, target, others)
 	return b.unusable == before
 }
 
@@ -79,6 +84,8 @@ func (b *Binder) fill(n *tree.Node, path string, f *field, target reflect.Value)
 		if b.isA(tree.Table, n, path, f, t) {
 			target.Set(reflect.ValueOf(n))
 		}
+	case isWords(t):
+		b.fillWords(n, path, f, target)
 	case t == choiceType:
 		b.fillChoice(n, path, f, target)
 	case t == distributionType:

@@ -30,6 +30,8 @@ type fileKeys struct {
 type fileSet struct {
 	mu    sync.Mutex
 	paths map[*tree.Node]string
+	// programs has the place of each command, by its first word.
+	programs map[*tree.Node]Fault
 }
 
 func (b *Binder) fileSet() *fileSet {

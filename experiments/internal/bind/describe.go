@@ -19,7 +19,10 @@ type Key struct {
 }
 
 // Keys documents the keys of T, nested ones included. It panics if a tag is malformed.
-func Keys[T any]() []Key { return keysOf(reflect.TypeFor[T](), "", nil) }
+func Keys[T any]() []Key { return KeysOfType(reflect.TypeFor[T]()) }
+
+// KeysOfType is Keys for a type that is made while the program runs.
+func KeysOfType(t reflect.Type) []Key { return keysOf(t, "", nil) }
 
 func keysOf(t reflect.Type, path string, within []reflect.Type) (keys []Key) {
 	for t != nodeType && (t.Kind() == reflect.Pointer || t.Kind() == reflect.Slice || t.Kind() == reflect.Map) {
@@ -80,6 +83,9 @@ func (f *field) accepts(t reflect.Type) string {
 	case reflect.Map:
 		return "a table, each value " + f.accepts(t.Elem())
 	default:
+		if isWords(t) {
+			return f.accepts(reflect.TypeFor[[]string]())
+		}
 		if t == choiceType {
 			return `a policy's kind in quotes, or a table such as { kind = "…" } with its keys`
 		}

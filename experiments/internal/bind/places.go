@@ -14,8 +14,13 @@ import (
 
 // PlaceOf describes what [Fill] accepts for T, as JSON Schemas whose names begin with name.
 func PlaceOf[T any](definitions jsonschema.Definitions, name string) *jsonschema.Place {
+	return PlaceOfType(definitions, name, reflect.TypeFor[T]())
+}
+
+// PlaceOfType is PlaceOf for a type that is made while the program runs.
+func PlaceOfType(definitions jsonschema.Definitions, name string, t reflect.Type) *jsonschema.Place {
 	m := &mapper{definitions, map[reflect.Type]*jsonschema.Place{}}
-	return m.place(name, &field{}, reflect.TypeFor[T]())
+	return m.place(name, &field{}, t)
 }
 
 // A mapper follows types as a Binder does.
@@ -30,6 +35,8 @@ func (m *mapper) place(name string, f *field, t reflect.Type) *jsonschema.Place 
 	switch {
 	case t == nodeType:
 		p.Value.Type = jsonschema.Types{jsonschema.Object}
+	case isWords(t):
+		return m.place(name, f, reflect.TypeFor[[]string]())
 	case t == choiceType:
 		p.Value.Type = jsonschema.Types{jsonschema.String, jsonschema.Object}
 		p.Within = []*jsonschema.Place{{Name: name + ".ANY", Label: jsonschema.Rest, Value: &jsonschema.Schema{}}}

@@ -2,6 +2,7 @@
 package fault
 
 import (
+	"errors"
 	"fmt"
 	"runtime/debug"
 	"slices"
@@ -61,9 +62,20 @@ func (e *PanicError) Error() string { return "panic: " + e.Cause }
 // Guard calls a plug-in's code and turns a panic into an error.
 func Guard(call func() error) (err error) {
 	defer func() {
-		if cause := recover(); cause != nil {
+		cause := recover()
+		if aborted, ok := cause.(abort); ok {
+			err = aborted
+		} else if cause != nil {
 			err = &PanicError{fmt.Sprint(cause), string(debug.Stack())}
+		}
+		if aborted, ok := errors.AsType[abort](err); ok { // the engine may have caught it first
+			err = aborted.error
 		}
 	}()
 	return call()
 }
+
+type abort struct{ error }
+
+// Abort makes the nearest Guard return an error, from code that has no way to return one.
+func Abort(err error) { panic(abort{err}) }

@@ -2,6 +2,7 @@ package runner
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/plansim/plansim/engine"
 	"github.com/plansim/plansim/experiments/internal/fault"
+	"github.com/plansim/plansim/experiments/internal/protocol"
 	"github.com/plansim/plansim/experiments/internal/result"
 	"github.com/plansim/plansim/policies"
 )
@@ -133,6 +135,8 @@ func (r *Runner) usualEnd(ctx context.Context, point *Point, policy int, solved 
 		sim.Reset()
 		if _, err := r.Replicate(ctx, sim, alone, policy, number); err == nil {
 			ends = append(ends, sim.Now())
+		} else if errors.As(err, new(*protocol.Error)) {
+			break // a program that hangs would be waited for each time
 		}
 	}
 	if ends == nil {

@@ -12,6 +12,7 @@ import (
 	"github.com/plansim/plansim/engine"
 	"github.com/plansim/plansim/engine/random"
 	"github.com/plansim/plansim/experiments/internal/fault"
+	"github.com/plansim/plansim/experiments/internal/protocol"
 	"github.com/plansim/plansim/experiments/internal/result"
 )
 
@@ -31,6 +32,13 @@ type Replication struct {
 
 	pool     *resourcePool
 	borrowed []resource
+
+	// For policies that are programs.
+	ctx      context.Context //nolint:containedctx // a policy's methods are given none
+	launcher *protocol.Launcher
+	point    *SolvedPoint
+	number   int
+	atEnd    []func(metrics map[string]float64) error
 }
 
 // Record gives a metric its value in this replication.
@@ -73,7 +81,7 @@ func (r *Replication) simulate(ctx context.Context) error {
 			return fmt.Errorf("the model did not record %q", r.metrics[i].Name)
 		}
 	}
-	return nil
+	return r.end()
 }
 
 func blank(values []float64) {
@@ -114,6 +122,7 @@ func (r *Runner) replicate(ctx context.Context, point *SolvedPoint, policy, numb
 	run.Source = random.NewSource(uint64(point.Seed), number)
 	run.solved, run.metrics, run.pool = point.Solutions[policy], point.Metrics, &r.resources
 	run.ignored, run.next, run.err = point.Ignored, 0, nil
+	run.ctx, run.launcher, run.point, run.number, run.atEnd = ctx, r.options.Launcher, point, number, nil
 	err := run.simulate(ctx)
 	if len(run.borrowed) > 0 {
 		r.resources.takeBack(run, err != nil)

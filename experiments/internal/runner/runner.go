@@ -10,6 +10,8 @@ package runner
 
 import (
 	"runtime"
+
+	"github.com/plansim/plansim/experiments/internal/protocol"
 )
 
 // A Stage is a part of the work that progress is told for.
@@ -31,6 +33,8 @@ type Options struct {
 	Status func(text string)
 	// Previews has the recordings made that are only for a report.
 	Previews bool
+	// Launcher, if set, lets policies use programs.
+	Launcher *protocol.Launcher
 }
 
 // A Runner does one piece of work at a time. It must be closed.

@@ -3,6 +3,7 @@ package spec
 import (
 	"fmt"
 	"maps"
+	"reflect"
 	"slices"
 
 	"github.com/plansim/plansim/engine/eventlog"
@@ -64,8 +65,11 @@ type KeyInfo struct {
 }
 
 // KeysOf documents the keys of T. It panics if a tag is malformed.
-func KeysOf[T any]() (infos []KeyInfo) {
-	for _, key := range bind.Keys[T]() {
+func KeysOf[T any]() []KeyInfo { return KeysOfType(reflect.TypeFor[T]()) }
+
+// KeysOfType is KeysOf for a type that is made while the program runs.
+func KeysOfType(t reflect.Type) (infos []KeyInfo) {
+	for _, key := range bind.KeysOfType(t) {
 		infos = append(infos, KeyInfo(key))
 	}
 	return infos

@@ -110,7 +110,7 @@ func (f *Folder) disclaim() {
 
 func (f *Folder) writeExperiment(w io.Writer) error {
 	stored := f.spec.AsRun
-	if len(f.spec.DataFiles) > 0 {
+	if len(f.spec.DataFiles) > 0 || f.spec.HasPrograms() {
 		// A relative path lets the project move along with its results.
 		way, err := filepath.Rel(spec.Resolved(f.place.Dir), f.spec.DataFolder)
 		if err != nil {

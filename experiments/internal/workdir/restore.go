@@ -46,6 +46,10 @@ func (f *Folder) MergedPoints(ctx context.Context, r *runner.Runner,
 	switch {
 	case f.spec.LoggedReplications() == 0:
 		return merged.Plans.Stored(), false
+	case f.spec.HasPrograms() && !r.AllowsPrograms():
+		f.notify("warning: %s is left out, since a program must decide again; merge with --allow-external to get it",
+			layout.Events)
+		return merged.Plans.Stored(), false
 	case merged.OtherBuild != "":
 		f.notify("warning: %s is left out, since this build may simulate otherwise; merge with plansim %s to get it",
 			layout.Events, merged.OtherBuild)

@@ -56,7 +56,7 @@ func (f *Folder) writeSnapshot() error {
 			return err
 		}
 	}
-	if len(copied) > 0 {
+	if len(copied) > 0 || f.spec.HasPrograms() {
 		stored = stored.WithKey("data_folder", &tree.Node{Kind: tree.Text, Text: filepath.ToSlash(f.spec.DataFolder)})
 	}
 	const title = "# The experiment that the shards share. Do not edit it."

@@ -1,0 +1,8 @@
+import plansim
+
+
+def decide(status):
+    return status["faults"] >= 30
+
+
+plansim.serve(decide)
