@@ -69,7 +69,7 @@ func (p *Program) Require(name string, terms []Term, sense Sense, limit float64)
 	}
 	if len(terms) > 0 {
 		p.Rows = append(p.Rows, Row{name, terms, sense, limit / largest})
-		p.Terms = p.Terms + len(terms)
+		p.Terms += len(terms)
 	}
 }
 

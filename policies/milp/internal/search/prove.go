@@ -177,7 +177,7 @@ func (p *proof) narrow(t int, built *set.Set, lists [][]*configuration) (narrowe
 			return nil, math.Inf(1)
 		}
 		narrowed = append(narrowed, list[first:])
-		least = least + p.Releases[t+i].Weight*list[first].cost
+		least += p.Releases[t+i].Weight * list[first].cost
 	}
 	return narrowed, least
 }
