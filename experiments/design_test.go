@@ -1,6 +1,7 @@
 package experiments_test
 
 import (
+	"cmp"
 	"context"
 	"encoding/csv"
 	"encoding/json"
@@ -168,8 +169,9 @@ vary.word = ["a", "b"]
 		t.Errorf("the counts are %+v", count)
 	}
 	for _, curve := range d.Curves[:3] {
-		if isIdle := curve.Factor != "x2"; (*curve.Share < 0.02) != isIdle || (*curve.Share > 0.95) == isIdle {
-			t.Errorf("%s explains %v", curve.Factor, *curve.Share)
+		share := *cmp.Or(curve.Share, new(0.0)) // one within chance is left out
+		if isIdle := curve.Factor != "x2"; (share < 0.02) != isIdle || (share > 0.95) == isIdle {
+			t.Errorf("%s explains %v", curve.Factor, share)
 		}
 	}
 }

@@ -135,7 +135,7 @@ func (q *Queue) writePolicies(f *tomltext.File) {
 		return
 	}
 	f.Line("")
-	f.Comment("The fewest people with whom the tickets above, the backlog included, wait this many hours on " +
+	f.Comment("The fewest people with whom the new tickets of this simulation wait this many hours on " +
 		"average before work on them starts. The target is an example: put in your own, here and in the objective.")
 	f.Line("[[policy]]\nname = \"target\"\nkind = \"staff-for-wait\"\nwait = %v", wait)
 	f.Line("\n[objective]\nminimise = \"staff_time\"\nsubject_to = [\"wait <= %v\"]", wait)
