@@ -11,15 +11,16 @@ import (
 
 const policyExample = "../examples/policies/coordination.toml"
 
-// timePolicy runs one policy of the example on one worker, and returns the time on the clock and plansim's CPU time.
+// timePolicy runs one policy of the example on one worker.
+// It returns the time on the clock and the CPU time, a child's included.
 func timePolicy(b *testing.B, policy string, replications int) (elapsed, busy time.Duration) {
 	e := loadWith(b, policyExample, "policy=[{ "+policy+" }]", "replications="+strconv.Itoa(replications))
-	started, before := time.Now(), processorTime(b)
+	started, before := time.Now(), processorTime(b)+childrensTime(b)
 	_, err := e.Run(b.Context(), experiments.Options{Workers: 1, External: experiments.External{Allow: true}})
 	if err != nil {
 		b.Fatal(err)
 	}
-	return time.Since(started), processorTime(b) - before
+	return time.Since(started), processorTime(b) + childrensTime(b) - before
 }
 
 // BenchmarkRule gives the CPU time of the rule faults >= 30 over that of fixed-threshold at 30.
@@ -43,13 +44,14 @@ func BenchmarkPythonPolicy(b *testing.B) {
 	}
 	b.Setenv("PYTHONDONTWRITEBYTECODE", "1")
 	const decisionsInEach = 49
-	var elapsed time.Duration
+	var elapsed, busy time.Duration
 	decisions := 0
 	for b.Loop() {
-		took, _ := timePolicy(b, `kind = "external", command = ["python3", "agent.py"]`, sized(2000))
-		elapsed += took
+		took, used := timePolicy(b, `kind = "external", command = ["python3", "agent.py"]`, sized(2000))
+		elapsed, busy = elapsed+took, busy+used
 		decisions += decisionsInEach * sized(2000)
 	}
 	b.ReportMetric(0, "ns/op")
 	b.ReportMetric(float64(decisions)/elapsed.Seconds(), "decisions/s")
+	b.ReportMetric(float64(decisions)/busy.Seconds(), "decisions/cpu-s")
 }

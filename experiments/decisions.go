@@ -138,7 +138,9 @@ func addDecider[P, D, O any](model *Model[P, D], kind, summary string, own refle
 	})
 	addKind(model, PolicyInfo{Kind: kind, Summary: summary, Keys: spec.KeysOfType(keys)}, policyKind[P, D]{
 		yields: true,
-		place:  func(d jsonschema.Definitions, name string) *jsonschema.Place { return bind.PlaceOfType(d, name, keys) },
+		place: func(d jsonschema.Definitions, name string) *jsonschema.Place {
+			return bind.PlaceOfType(d, name, keys)
+		},
 		bind: func(binder *bind.Binder, table *tree.Node, path string) (boundPolicy[P, D], bool) {
 			values := reflect.New(keys).Elem()
 			good := bind.FillValue(binder, table, path, values, spec.PolicyKeys...)

@@ -24,7 +24,9 @@ func (r coordinationRule) Coordinate(status coordination.Status) bool {
 	return r.Yes(coordinationStatus(status))
 }
 
-var coordinationDecisions = experiments.Decisions[coordination.Params, coordination.Policy, coordinationStatus, struct{}]{
+var coordinationDecisions = experiments.Decisions[
+	coordination.Params, coordination.Policy, coordinationStatus, struct{},
+]{
 	Key: "when", Doc: "whether to coordinate at a release", Answer: experiments.YesNoAnswer,
 	Rule: func(_ *coordination.Params, _ *struct{}, d experiments.Decider[coordinationStatus]) coordination.Policy {
 		return coordinationRule{d}

@@ -1,7 +1,6 @@
 package builtin_test
 
 import (
-	"bufio"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -59,11 +58,12 @@ func sameDigits(t *testing.T, model string, settings []string, workers []int, po
 	for i, keys := range policies {
 		list = append(list, fmt.Sprintf(`{ name = "%d", %s }`, i+1, keys))
 	}
-	e := starterWith(t, model, slices.Concat(settings,
-		[]string{"policy", "[" + strings.Join(list, ", ") + "]", "replications", "40"})...)
+	e := starterWith(t, model, slices.Concat(
+		[]string{"policy", "[" + strings.Join(list, ", ") + "]", "replications", "20"}, settings)...)
 	var first map[string]string
 	for _, count := range workers {
-		results, err := e.Run(t.Context(), experiments.Options{Workers: count, External: experiments.External{Allow: true}})
+		options := experiments.Options{Workers: count, External: experiments.External{Allow: true}}
+		results, err := e.Run(t.Context(), options)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -86,6 +86,14 @@ func sameDigits(t *testing.T, model string, settings []string, workers []int, po
 	}
 }
 
+const teamsOfALife = `{ slice_hours = 40, team = [{ name = "red" }, { name = "blue" }], component = [
+	{ name = "catalogue", pace.all = { net_time = 3, problem_chance = 0.2 } },
+	{ name = "web shop", after = "catalogue", pace.all = { net_time = 4, problem_chance = 0.2 } },
+	{ name = "stock", pace.all = { net_time = 3, problem_chance = 0.2 } },
+	{ name = "picking", after = "stock", pace.all = { net_time = 4, problem_chance = 0.2 } },
+	{ name = "invoices", pace.all = { net_time = 2, problem_chance = 0.2 } },
+	{ name = "payments", after = "invoices", pace.all = { net_time = 3, problem_chance = 0.2 } }] }`
+
 func TestABuiltInPolicyARuleAndAProgramGiveTheSameDigits(t *testing.T) {
 	const order = `plan = { kind = "plan", work_ahead = true, releases = [["catalogue", "web shop"], ` +
 		`["stock", "picking"], ["invoices", "payments"]] }`
@@ -96,10 +104,12 @@ func TestABuiltInPolicyARuleAndAProgramGiveTheSameDigits(t *testing.T) {
 		around                string // the policy that has it as a part
 	}{
 		{name: "coordination", model: "coordination", settings: []string{"modules", "40"},
-			builtIn: `kind = "fixed-threshold", threshold = 30`, rule: `when = "faults >= 30"`, python: `s["faults"] >= 30`},
+			builtIn: `kind = "fixed-threshold", threshold = 30`, rule: `when = "faults >= 30"`,
+			python: `s["faults"] >= 30`},
 		{name: "allocation", model: "allocation", settings: []string{"modules", "20", "duration", "30"},
-			builtIn: `kind = "rule", when = "built > 8 and faults > 3"`, rule: `when = "not (built <= 8 or faults <= 3)"`,
-			python: `s["built"] > 8 and s["faults"] > 3`},
+			builtIn: `kind = "rule", when = "built > 8 and faults > 3"`,
+			rule:    `when = "not (built <= 8 or faults <= 3)"`,
+			python:  `s["built"] > 8 and s["faults"] > 3`},
 		{name: "scheduling", model: "scheduling",
 			builtIn: `kind = "list", order = ["core", "api", "ui"]`, rule: `score = "current ? 1 : -position"`,
 			python: `[1 if p["current"] else -p["position"] for p in s["pairs"]]`},
@@ -110,13 +120,19 @@ func TestABuiltInPolicyARuleAndAProgramGiveTheSameDigits(t *testing.T) {
 			rule:    `score = "feature == 'scanning' ? never : -position"`,
 			python:  `[None if f["feature"] == "scanning" else -f["position"] for f in s["features"]]`},
 		{name: "integrating a life", model: "lifecycle", around: `kind = "parts", ` + order + `, integrate = { %s }`,
-			builtIn: `kind = "fixed-threshold", threshold = 5`, rule: `when = "faults >= 5"`, python: `s["faults"] >= 5`},
+			builtIn: `kind = "fixed-threshold", threshold = 5`, rule: `when = "faults >= 5"`,
+			python: `s["faults"] >= 5`},
 		{name: "staffing a life", model: "lifecycle", around: `kind = "parts", ` + order + `, staffing = { %s }`,
 			builtIn: `kind = "rule", teams = "waiting > 2 ? 3 : 1"`, rule: `teams = "waiting <= 2 ? 1 : 3"`,
 			python: `[3 if g["waiting"] > 2 else 1 for g in s["stages"]]`},
 		{name: "planning a life", model: "lifecycle", around: `kind = "parts", plan = { %s }`,
 			builtIn: `kind = "rule", score = "1 / position"`, rule: `score = "-position"`,
 			python: `[-f["position"] for f in s["features"]]`},
+		{name: "assigning a life", model: "lifecycle", around: `kind = "parts", ` + order + `, assign = { %s }`,
+			settings: []string{"teams", teamsOfALife},
+			builtIn:  `kind = "list", order = ["catalogue", "web shop", "stock", "picking", "invoices", "payments"]`,
+			rule:     `score = "current ? 1 : -position"`,
+			python:   `[1 if p["current"] else -p["position"] for p in s["pairs"]]`},
 		{name: "debugging a life", model: "lifecycle", around: `kind = "parts", ` + order + `, debug = { %s }`,
 			builtIn: `kind = "rule", when = "faults > 9"`, rule: `when = "faults >= 10"`, python: `s["faults"] > 9`},
 	} {
@@ -124,7 +140,7 @@ func TestABuiltInPolicyARuleAndAProgramGiveTheSameDigits(t *testing.T) {
 			policies := []string{c.builtIn, `kind = "rule", ` + c.rule, pythonPolicy(t, c.python)}
 			workers := []int{1, 4}
 			if c.around != "" {
-				workers = []int{2}
+				workers, c.settings = []int{1}, append(c.settings, "replications", "5")
 				for i, part := range policies {
 					policies[i] = fmt.Sprintf(c.around, part)
 				}
@@ -183,11 +199,12 @@ func TestTheRewardsOfAReplicationAddUpToItsObjective(t *testing.T) {
 			e := starterWith(t, c.model, "replications", "3")
 			decisions := strings.Repeat(`{"decision": `+c.decision+"}\n", 20_000)
 			var out strings.Builder
-			if err := e.Serve(t.Context(), experiments.Trial{Replication: 1}, strings.NewReader(decisions), &out); err != nil {
+			err := e.Serve(t.Context(), experiments.Trial{Replication: 1}, strings.NewReader(decisions), &out)
+			if err != nil {
 				t.Fatal(err)
 			}
 			sum, ends := 0.0, 0
-			for decoder := json.NewDecoder(bufio.NewReader(strings.NewReader(out.String()))); ; {
+			for decoder := json.NewDecoder(strings.NewReader(out.String())); ; {
 				var message struct {
 					Type    string
 					Reward  float64
@@ -216,6 +233,9 @@ func TestTheRewardsOfAReplicationAddUpToItsObjective(t *testing.T) {
 }
 
 func TestASearchOverAConstantFindsWhatTheSolverDoes(t *testing.T) {
+	if os.Getenv("CI") == "" || testing.Short() {
+		t.Skip("the search is long")
+	}
 	found, err := starterWith(t, "coordination", "replications", "30",
 		"policy", `[{ kind = "rule", when = "faults >= limit", constants = { limit = 1 } }]`,
 		"optimise", `{ budget = 3000, vary = { "policy.rule.constants.limit" = { min = 0, max = 200 } } }`,

@@ -31,6 +31,7 @@ func checkParts(params *lifecycle.Params, keys *partsKeys, report *input.Report)
 		report.Errorf("integrate", `"never" has no keys; leave them out`)
 		return
 	}
+	warnOfPlanningProgram(keys.Plan, report)
 	keys.options().Check(params, report)
 }
 
@@ -96,7 +97,10 @@ func init() {
 	})
 	experiments.AddPolicy(Lifecycle, lifecyclePolicy[jointKeys]{
 		Kind: "joint", Summary: "the capacity, the removal of faults and the support, chosen together by simulation",
-		Check: func(p *lifecycle.Params, keys *jointKeys, report *input.Report) { keys.options().Check(p, report) },
+		Check: func(p *lifecycle.Params, keys *jointKeys, report *input.Report) {
+			warnOfPlanningProgram(keys.Plan, report)
+			keys.options().Check(p, report)
+		},
 		Solve: func(ctx context.Context, p lifecycleProblem[jointKeys]) (lifecycleSolution, error) {
 			return parts.Joint(ctx, withOptions(p, p.Options.options()))
 		},

@@ -118,7 +118,8 @@ func (r *releasesRule) rank(status *releases.Status, planning bool) (order []int
 
 func (r *releasesRule) describe(status *releases.Status, planning bool) releasesStatus {
 	seen := releasesStatus{
-		Release: status.Period + 1, Capacity: r.capacity(status), Planning: planning, Features: slices.Clone(r.features),
+		Release: status.Period + 1, Capacity: r.capacity(status), Planning: planning,
+		Features: slices.Clone(r.features),
 	}
 	for i := range seen.Features {
 		feature := &seen.Features[i]

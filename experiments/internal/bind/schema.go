@@ -49,12 +49,13 @@ func fieldsOf(t reflect.Type) []field {
 	var fields []field
 	for _, source := range reflect.VisibleFields(t) {
 		isPromoted := len(source.Index) > 1
+		isOwn := !isPromoted || lendsKeys(t.Field(source.Index[0]))
 		if source.Tag.Get("key") == ",embed" && !source.Anonymous { // reflect.StructOf cannot embed every type
 			for _, f := range fieldsOf(source.Type) {
 				f.index = slices.Concat(source.Index, f.index)
 				fields = append(fields, f)
 			}
-		} else if source.Tag.Get("key") != "" && !lendsKeys(source) && (!isPromoted || lendsKeys(t.Field(source.Index[0]))) {
+		} else if source.Tag.Get("key") != "" && !lendsKeys(source) && isOwn {
 			fields = append(fields, readTags(source))
 		}
 	}

@@ -63,10 +63,12 @@ func TestRefusals(t *testing.T) {
 		doubling = "(0 < " + doubling + " < 2 ? 1 : 0)"
 	}
 	for text, want := range map[string]string{
-		" ": "is empty", "fualts > 1": `did you mean "faults"?`, "zzz": "add it to constants", "faults >": "ends too soon",
-		"faults = 3": "write ==", "late + 1": "+ needs a number", "faults and late": "and needs true or false",
-		"late ? 1 : 'a'": "needs a number", "stage == 'fxi'": `"fix"`, "costs > 1": "pick an item", "team": "is a table",
-		"min(1)": "two numbers", "sqrt(1, 2)": "one number", "open('x')": "no function", "now()": "no function",
+		" ": "is empty", "fualts > 1": `did you mean "faults"?`, "zzz": "add it to constants",
+		"faults >": "ends too soon", "faults = 3": "write ==",
+		"late + 1": "+ needs a number", "faults and late": "and needs true or false",
+		"late ? 1 : 'a'": "needs a number", "stage == 'fxi'": `"fix"`, "costs > 1": "pick an item",
+		"team": "is a table", "min(1)": "two numbers", "sqrt(1, 2)": "one number", "open('x')": "no function",
+		"now()":            "no function",
 		"map(1..9, # * 2)": "no function", "1..1000000000": "cannot use", "let a = 1; a": "cannot use",
 		"stage matches 'f'": "cannot use", "$env": "no variable", "faults in costs": "brackets",
 		doubling: "more than 10000 parts",

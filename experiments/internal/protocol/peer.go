@@ -65,7 +65,7 @@ type Peer struct {
 	paid     float64 // the rewards of this replication
 }
 
-// NewLearner returns the peer that reads from out and writes to in.
+// NewLearner returns the peer whose answers come from in, and whose messages go to out.
 func NewLearner(in io.Reader, out io.Writer) *Peer { return &Peer{in: bufio.NewReader(in), out: out} }
 
 // Begun reports whether a replication has begun and not ended.
