@@ -65,8 +65,7 @@ func (d *debugRule) Decide(status allocation.Status) allocation.Stint {
 	if stint.UntilEffort > status.Effort {
 		return stint
 	}
-	debugsToTheEnd := math.IsInf(stint.UntilTime, 1) && numeric.Reached(status.Effort, d.view.ShortestDuration())
-	if debugsToTheEnd || status.Built >= planned {
+	if d.isDoneBuilding(stint, status.Effort) || status.Built >= planned {
 		return buildTheRest
 	}
 	if stint.UntilTime > seen.Time { // rounding must not make it a stint that is over
@@ -75,4 +74,11 @@ func (d *debugRule) Decide(status allocation.Status) allocation.Stint {
 		stint.UntilTime = status.Time
 	}
 	return stint
+}
+
+// isDoneBuilding reports whether a stint of debugging is for good, because the effort that should have
+// built everything is spent. A rule that assumes less work than the view's names that effort itself.
+func (d *debugRule) isDoneBuilding(stint allocation.Stint, effort float64) bool {
+	hasOwnEnd := stint.UntilEffort > 0 && !stint.Watchful
+	return math.IsInf(stint.UntilTime, 1) && (hasOwnEnd || numeric.Reached(effort, d.view.ShortestDuration()))
 }

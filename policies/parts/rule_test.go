@@ -1,6 +1,7 @@
 package parts
 
 import (
+	"context"
 	"math"
 	"slices"
 	"testing"
@@ -91,6 +92,22 @@ func TestTheTeamBuildsOnWhenARuleThinksThatAllIsBuilt(t *testing.T) {
 		if !math.IsInf(stint.UntilEffort, 1) {
 			t.Errorf("%s chose %+v", part.Kind, stint)
 		}
+	}
+}
+
+func TestTheTeamBuildsOnWhenATimetableAssumedTooLittleWork(t *testing.T) {
+	hopeful := func(
+		ctx context.Context, problem policies.Problem[allocation.Params, struct{}],
+	) (policies.Solution[allocation.Policy], error) {
+		assumed := *problem.Params
+		assumed.BuildTime /= 2
+		problem.Params = &assumed
+		return control.Optimal(ctx, problem)
+	}
+	rule := combined(t, &Options{Debug: Of("hopeful", hopeful, nil)}).Rule.Debug(lifecycle.Scope{Points: 10})
+	stint := rule.Decide(allocation.Status{Time: 60, Effort: 25, Built: 5, Faults: 3})
+	if !math.IsInf(stint.UntilEffort, 1) {
+		t.Errorf("with half of the modules left it chose %+v", stint)
 	}
 }
 
