@@ -18,6 +18,8 @@ type Outcome struct {
 	Hours, Late Hours
 	// Overrun is the part of Late.Building that the estimates did not allow for what it achieved.
 	Overrun float64
+	// Blocked is the part of Late.Debugging in which none of the unfinished features could be worked on.
+	Blocked float64
 }
 
 // Hours are person-hours of the developers. Together they are all the hours of the releases.
@@ -69,7 +71,8 @@ func (o *Outcome) Losses(promise float64) Losses {
 	if hours > 0 && lateness > 0 {
 		perHour = lateness / hours
 	}
-	integrating, debugging, lending := perHour*o.Late.Integrating, perHour*o.Late.Debugging, perHour*o.Late.Lent
+	integrating, lending := perHour*o.Late.Integrating, perHour*o.Late.Lent
+	debugging := perHour * max(o.Late.Debugging-o.Blocked, 0) // a blocked team debugs at no cost to the features
 	return Losses{
 		Slips:       lateness - integrating - debugging - lending,
 		Integrating: integrating, Debugging: debugging, Tickets: lending + o.TicketCost, Wages: o.Wages,

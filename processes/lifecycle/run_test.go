@@ -139,6 +139,21 @@ func TestTheTeamIntegratesAtTheEndOfTheScopeOnceAndTheDateCutsThatOff(t *testing
 	}
 }
 
+func TestAFeatureThatWaitsForAnUnplannedOneIsNotLostToDebugging(t *testing.T) {
+	p := product(releases.Feature{Name: "a", Size: 40}, releases.Feature{Name: "b", Size: 40, After: []string{"a"}})
+	var report input.Report
+	p.Check(&report)
+	sim := engine.New()
+	defer sim.Close()
+	o, err := lifecycle.Simulate(t.Context(), sim, random.NewSource(1, 1), p, habits{plan: [][]string{{"b"}}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := o.Losses(1000); o.Slipped != 1 || got != (lifecycle.Losses{Slips: 1000}) {
+		t.Errorf("%d features slipped, and the losses are %+v", o.Slipped, got)
+	}
+}
+
 func TestFaultsThatAnIntegrationHasNoTimeForEscape(t *testing.T) {
 	params := product(releases.Feature{Name: "a", Size: 380})
 	params.Faults = &lifecycle.Faults{FaultsPerModule: 2, SwitchingCost: 1, FixCost: 3}

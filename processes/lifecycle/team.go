@@ -40,6 +40,7 @@ type releaseState struct {
 	integratedAt float64 // θ at the last integration
 	isUnchecked  bool    // something has been built since then
 	hours        Hours
+	spare        float64 // the part of hours.Debugging in which nothing could be built
 
 	module     module
 	stint      allocation.Stint
@@ -73,9 +74,7 @@ func (t *team) runRelease(p *engine.Process, release *releases.Release) error {
 	if t.isUnchecked {
 		t.integrate(p)
 	}
-	for t.hasTime(p) {
-		t.debug(p, release.End)
-	}
+	t.debugToTheDate(p)
 	if t.err == nil {
 		t.ship()
 	}
@@ -142,6 +141,15 @@ func (t *team) debugAsTold(p *engine.Process, stint allocation.Stint) {
 	if p.Now() >= until || p.Now()-t.began >= stint.UntilTime {
 		t.hasStint, t.stintEnded = false, stint.UntilTime
 	}
+}
+
+// debugToTheDate fills the time in which nothing is left that can be built.
+func (t *team) debugToTheDate(p *engine.Process) {
+	before := t.hours.Debugging
+	for t.hasTime(p) {
+		t.debug(p, t.release.End)
+	}
+	t.spare = t.hours.Debugging - before
 }
 
 // debug has the free developers look for the next fault, until they have removed it or a time has come.
@@ -218,6 +226,7 @@ func (t *team) ship() {
 func (t *team) countLateness(unfinished []int) {
 	params, number := t.life.params, t.release.Number
 	t.outcome.Late.add(t.hours)
+	t.outcome.Blocked += t.spare
 	if capacity := params.Business.Capacity(number); capacity > 0 {
 		hoursPerPoint := params.Developers(number) * params.ReleaseHours(number) / capacity
 		t.outcome.Overrun += t.hours.Building - hoursPerPoint*(t.estimate-t.estimateLeft(unfinished))
