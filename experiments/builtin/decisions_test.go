@@ -210,7 +210,7 @@ func TestTheRewardsOfAReplicationAddUpToItsObjective(t *testing.T) {
 					Reward  float64
 					Metrics map[string]float64
 				}
-				if err := decoder.Decode(&message); err == io.EOF { //nolint:errorlint // as documented
+				if err := decoder.Decode(&message); err == io.EOF {
 					break
 				} else if err != nil {
 					t.Fatal(err)

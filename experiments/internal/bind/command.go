@@ -76,7 +76,7 @@ func isOwnProgram(word string) bool {
 	if err != nil {
 		return false
 	}
-	defer file.Close()
+	defer file.Close() //nolint:errcheck // it is only read
 	start, _ := io.ReadAll(io.LimitReader(file, 2)) // what cannot be read is no script
 	return string(start) == "#!"
 }

@@ -80,12 +80,12 @@ func (c *child) start() error {
 	if err != nil {
 		return err
 	}
-	defer itsInput.Close()
+	defer itsInput.Close() //nolint:errcheck // the child has its own copy
 	stdout, itsOutput, err := os.Pipe()
 	if err != nil {
 		return errors.Join(err, stdin.Close())
 	}
-	defer itsOutput.Close()
+	defer itsOutput.Close() //nolint:errcheck // the child has its own copy
 	c.stdin, c.stdout = stdin, stdout
 	c.command.Stdin, c.command.Stdout, c.command.Stderr = itsInput, itsOutput, c.stderr
 	c.command.WaitDelay = 100 * time.Millisecond // its own children may hold its standard error open
