@@ -158,7 +158,9 @@ func TestRunTakesWhateverIsPrinted(t *testing.T) {
 			r.Skip(err)
 		}
 		printed := q.Experiment()
-		experiment, err := experiments.LoadText("calibrated", printed)
+		// Confirming each staffing by simulation would take minutes.
+		byFormulas := experiments.Override{Path: "policy.target.confirm", Value: "false"}
+		experiment, err := experiments.LoadText("calibrated", printed, byFormulas)
 		if err != nil {
 			r.Fatalf("%v\n%s", err, printed)
 		}
