@@ -33,12 +33,14 @@ lint *flags:
 bench *flags:
     go run ./bench/sidebyside "$@"
 
-# Measure docs/performance.md, Cimba and profile-guided builds aside, in about 40 minutes.
+# Measure docs/performance.md, Cimba and profile-guided builds aside, in about an hour.
 bench-all: bench
     {{ benchmark }} 'Hold|SerialShare' -benchtime 1x -count 3
     {{ benchmark }} Scaling -benchtime 15x -count 3
     {{ benchmark }} 'Table2|TwoWorkers|Y2K|MaintenanceMemory|^BenchmarkAllocation' -count 5
     {{ benchmark }} 'SchedulingTwelve|^BenchmarkReleases|MillionTickets|ReadTickets' -benchtime 1x
+    {{ benchmark }} 'RealTeams|HelpDesk|Lifecycle|Rule$|PythonPolicy|Forecast|MillionEvents' -benchtime 1x
+    {{ benchmark }} 'Design|LargeSweep|NextRelease' -benchtime 1x
     {{ benchmark }} Growth
     {{ benchmark }} '^BenchmarkRecord$' -benchtime 30x
     @# These two report the peak memory of the whole program, so each runs alone.

@@ -102,7 +102,7 @@ func TestEveryStarterAndConfigRunsAndAgrees(t *testing.T) {
 	if len(starters) != len(experiments.ModelNames()) || len(configs) == 0 {
 		t.Errorf("starters %v, configs %v", starters, configs)
 	}
-	if testing.Short() {
+	if os.Getenv("CI") == "" || testing.Short() { // their searches are long
 		configs = nil
 	}
 	verdicts := 0

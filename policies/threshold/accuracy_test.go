@@ -2,6 +2,7 @@ package threshold
 
 import (
 	"math"
+	"os"
 	"testing"
 
 	"gonum.org/v1/gonum/stat/distuv"
@@ -26,7 +27,9 @@ func smoothGap(t *rapid.T) random.Distribution {
 }
 
 func TestErrorCoversAMuchFinerGrid(t *testing.T) {
-	skipIfShort(t)
+	if os.Getenv("CI") == "" || testing.Short() {
+		t.Skip("long; set CI to run it")
+	}
 	rapid.Check(t, func(t *rapid.T) {
 		p := drawProject(t, 14, smoothGap)
 		if rapid.IntRange(0, 3).Draw(t, "counts") == 3 {
