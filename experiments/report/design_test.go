@@ -87,4 +87,9 @@ func TestASearchIsToldAndDrawn(t *testing.T) {
 	_, printed = shownBy(t, optimise, study+search+"2 }\n")
 	expectIn(t, printed, "No point that was tried meets the constraints. The closest is stage.fix.teams = 2.",
 		"a wider range may hold a better one")
+
+	// With more teams than requests, nobody ever waits.
+	hopeless := strings.NewReplacer("wait <= 1", "wait >= 1", "min = 1,", "min = 50,").Replace(study + search)
+	_, printed = shownBy(t, optimise, hopeless+"55 }\n")
+	expectIn(t, printed, "none comes closer than another")
 }

@@ -3,6 +3,7 @@ package findings
 import (
 	"encoding/json"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/plansim/plansim/experiments"
@@ -44,6 +45,13 @@ func optimumSentences(r *experiments.Results) (all []string) {
 	if len(r.OtherOptima) > 0 {
 		where = " in " + r.Scenarios[0].Name
 	}
+	if !o.Feasible && areEquallyFar(o.Points, Constraints(&r.Scenarios[0])) {
+		return []string{
+			fmt.Sprintf("No point that was tried%s meets the constraints, and none comes closer than another. "+
+				"Loosen them, or try other ranges.", where),
+			refusedInSearch(r, o),
+		}
+	}
 	chosen := settings(r, o.Paths, o.Values)
 	if o.Feasible {
 		all = []string{fmt.Sprintf("The best point found%s is %s.", where, chosen)}
@@ -64,6 +72,19 @@ func optimumSentences(r *experiments.Results) (all []string) {
 		all = append(all, "The budget ran out before the search was done; raise optimise.budget.")
 	}
 	return append(all, refusedInSearch(r, o))
+}
+
+// areEquallyFar reports whether several points were run, and no constrained metric differs among them.
+func areEquallyFar(points []experiments.SearchPoint, constraints []experiments.Constraint) bool {
+	run := slices.DeleteFunc(slices.Clone(points), func(p experiments.SearchPoint) bool { return p.Refusal != "" })
+	for _, point := range run {
+		for _, c := range constraints {
+			if point.Metrics[c.Metric].Mean != run[0].Metrics[c.Metric].Mean {
+				return false
+			}
+		}
+	}
+	return len(run) > 1
 }
 
 func refusedInSearch(r *experiments.Results, o *experiments.Optimum) string {
