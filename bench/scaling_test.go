@@ -18,7 +18,8 @@ var lengths = []int{10, 100, 100_000}
 // yardstick has as many replications as take about as long as so many customers do.
 func yardstick(b *testing.B, requests, customers int) (e *experiments.Experiment, replications int) {
 	replications = max(2, sized(customers)/(requests+10))
-	return loadWith(b, mm1Path(b), fmt.Sprint("requests=", requests), fmt.Sprint("replications=", replications)), replications
+	e = loadWith(b, mm1Path(b), fmt.Sprint("requests=", requests), fmt.Sprint("replications=", replications))
+	return e, replications
 }
 
 // timed returns the seconds that a run took, and those that its workers spent on replications.

@@ -206,7 +206,9 @@ scenario = [
   { name = "as a key", policy.guess.assumes.x2 = 3 },
   { name = "as a path", parameters."policy.guess.assumes.x2" = 4 },
 ]
-design = { method = "latin-hypercube", points = 500, vary."policy.guess.assumes.x2" = { dist = "uniform", min = 0, max = 2 } }
+design.method = "latin-hypercube"
+design.points = 500
+design.vary."policy.guess.assumes.x2" = { dist = "uniform", min = 0, max = 2 }
 `).Run(t.Context(), experiments.Options{})
 	if err != nil {
 		t.Fatal(err)

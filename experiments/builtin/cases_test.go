@@ -58,7 +58,8 @@ func TestCasesMatchSeparateImplementations(t *testing.T) {
 		results := run(t, strings.TrimSuffix(file, ".json")+".toml")
 		for _, a := range answers {
 			policies := results.Scenarios[a.Scenario].Policies
-			policy := policies[slices.IndexFunc(policies, func(p experiments.PolicyResult) bool { return p.Name == a.Policy })]
+			isAsked := func(p experiments.PolicyResult) bool { return p.Name == a.Policy }
+			policy := policies[slices.IndexFunc(policies, isAsked)]
 			if got, want := a.lookUp(t, policy); !a.matches(got, want) {
 				t.Errorf("%s: got %v for %+v", file, got, a)
 			}

@@ -22,7 +22,8 @@ func chartsOfOneRun(t *testing.T, text string, seed int) []experiments.PolicyRes
 	if err := os.WriteFile(file, []byte(text), 0o666); err != nil {
 		t.Fatal(err)
 	}
-	e, err := experiments.Load(file, experiments.Override{Path: "replications", Value: "1"}, experiments.Override{Path: "seed", Value: fmt.Sprint(seed)})
+	e, err := experiments.Load(file,
+		experiments.Override{Path: "replications", Value: "1"}, experiments.Override{Path: "seed", Value: fmt.Sprint(seed)})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -40,7 +41,8 @@ func TestTheGanttChartIsOfTheFirstReplication(t *testing.T) {
 		policy := chartsOfOneRun(t, project+"[[policy]]\nkind = 'closest-to-completion'", seed)[0]
 		bars, end := policy.Charts[0].Panels[0].Bars, 0.0
 		for i, bar := range bars {
-			if end = max(end, bar.To); bar.Hatch != "" {
+			end = max(end, bar.To)
+			if bar.Hatch != "" {
 				reworks++
 			}
 			if slices.ContainsFunc(bars[:i], func(b chart.Bar) bool {

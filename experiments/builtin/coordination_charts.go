@@ -99,7 +99,8 @@ func coordinationChances(
 			name, meaning = "assumed", "is what the policy expects under its own beliefs"
 		}
 		series = []chart.Series{shown("simulated", happened), shown(name, predicted)}
-		caption = opening + fmt.Sprintf("The simulated line is of %d projects. The %s line %s.", projects, name, meaning)
+		caption = opening + fmt.Sprintf("The simulated line is of %d projects. The %s line %s.",
+			projects, name, meaning)
 	}
 	return chart.Chart{
 		Title: "Chance of coordinating", Caption: caption, X: chart.Axis{Label: "release", Whole: true},

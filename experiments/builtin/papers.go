@@ -29,7 +29,8 @@ func simulatedMean(policy experiments.PolicyResult, metric string) float64 {
 func countAgreeing(scenarios []experiments.ScenarioResult, metric string) (agreeing, all int) {
 	for _, scenario := range scenarios {
 		for _, policy := range scenario.Policies {
-			if all++; policy.Metrics[metric].Verdict == experiments.Agrees {
+			all++
+			if policy.Metrics[metric].Verdict == experiments.Agrees {
 				agreeing++
 			}
 		}

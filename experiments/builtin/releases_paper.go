@@ -100,7 +100,7 @@ func boccaneraSensitivity(ctx context.Context, lab reproduce.Lab) ([]reproduce.C
 			row.UnitCost, slack/row.Demand))
 		unitCosts = append(unitCosts, row.UnitCost)
 		widestGap = max(widestGap, math.Abs(row.NPC-fresh.NPC))
-		switches = switches + len(fresh.Switches)
+		switches += len(fresh.Switches)
 	}
 	return slices.Concat(costs, perUnit, []reproduce.Check{
 		reproduce.Claim("The unit cost falls as demand rises", strictlyFalling(unitCosts), "from %.0f to %.0f",

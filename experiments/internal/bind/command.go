@@ -77,7 +77,8 @@ func isOwnProgram(word string) bool {
 		return false
 	}
 	defer file.Close() //nolint:errcheck // it is only read
-	start, _ := io.ReadAll(io.LimitReader(file, 2)) // what cannot be read is no script
+	// What cannot be read is no script.
+	start, _ := io.ReadAll(io.LimitReader(file, 2))
 	return string(start) == "#!"
 }
 

@@ -36,7 +36,9 @@ type pointRun struct {
 
 func newPointRun(point *SolvedPoint, job *Job) *pointRun {
 	policies := len(point.Policies)
-	p := &pointRun{point: point, noResult: job.NoResult, keepRounds: job.KeepRounds, eliminatedAt: make([]int, policies)}
+	p := &pointRun{
+		point: point, noResult: job.NoResult, keepRounds: job.KeepRounds, eliminatedAt: make([]int, policies),
+	}
 	if point.Length.Precision != nil {
 		p.nextLook = point.Length.Least()
 	}

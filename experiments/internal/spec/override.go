@@ -35,7 +35,7 @@ func (l *loader) override(root *tree.Node, o Override) *tree.Node {
 	if !isTopLevel(head, root) {
 		head, rest, path = "parameters", path, "parameters."+path
 	}
-	sweep := &tree.Node{Kind: tree.Table, Origin: origin, Fields: flatten(root.Get("sweep"), "")}
+	sweep := &tree.Node{Kind: tree.Table, Origin: origin, Fields: flatten(root.Get("sweep"))}
 	switch {
 	case head == "sweep" && rest != "":
 		return root.WithKey("sweep", sweep.WithKey(rest, value))

@@ -58,7 +58,7 @@ func (l *loader) readLabels(table *tree.Node, metrics []string) map[string]strin
 		}
 	}
 	labels := map[string]string{}
-	for _, label := range flatten(table, "") {
+	for _, label := range flatten(table) {
 		key, value := "report.labels."+label.Key, label.Value
 		if value.Kind != tree.Text || !isOneLine(value.Text) {
 			l.refuse(value.Origin, key, "must be one line of 1 to %d characters in quotes, not %s",

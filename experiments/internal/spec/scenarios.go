@@ -182,7 +182,7 @@ func (l *loader) readGrid() (g grid) {
 		}
 		if s.Parameters != nil {
 			l.warnOfSweptOver(s, g.axes)
-			for _, field := range flatten(s.Parameters, "") {
+			for _, field := range flatten(s.Parameters) {
 				if !varied[field.Key] {
 					varied[field.Key] = true
 					g.varied = append(g.varied, field.Key)
@@ -237,8 +237,8 @@ func (f *findings) replace(parameters, changes *tree.Node) *tree.Node {
 }
 
 // flatten turns nested tables into dotted keys, so that a swept path works with or without quotes.
-func flatten(table *tree.Node, path string) []tree.Field {
-	return flattenUntil(table, path, func(*tree.Node) bool { return false })
+func flatten(table *tree.Node) []tree.Field {
+	return flattenUntil(table, "", func(*tree.Node) bool { return false })
 }
 
 // flattenUntil leaves whole the tables that are values.
@@ -266,7 +266,7 @@ func rooted(key string) string {
 }
 
 func (l *loader) readAxes() (axes []axis) {
-	for _, field := range flatten(l.top.Sweep, "") {
+	for _, field := range flatten(l.top.Sweep) {
 		key, values := field.Key, field.Value
 		switch {
 		case len(values.Items) == 0:
