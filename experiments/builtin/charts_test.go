@@ -23,7 +23,8 @@ func chartsOfOneRun(t *testing.T, text string, seed int) []experiments.PolicyRes
 		t.Fatal(err)
 	}
 	e, err := experiments.Load(file,
-		experiments.Override{Path: "replications", Value: "1"}, experiments.Override{Path: "seed", Value: fmt.Sprint(seed)})
+		experiments.Override{Path: "replications", Value: "1"},
+		experiments.Override{Path: "seed", Value: fmt.Sprint(seed)})
 	if err != nil {
 		t.Fatal(err)
 	}
