@@ -114,6 +114,9 @@ func TestSobolIndicesAreTheKnownOnes(t *testing.T) {
 }
 
 func TestSobolIntervalsCover(t *testing.T) {
+	if testing.Short() {
+		t.Skip("long")
+	}
 	const trials, confidence = 100, 0.95
 	holds := func(interval [2]float64, truth float64) float64 {
 		if interval[0] <= truth && truth <= interval[1] {

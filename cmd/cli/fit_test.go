@@ -38,6 +38,9 @@ func runFit(t *testing.T, args ...string) (found fitted) {
 
 // The reference is from the survival package of R.
 func TestFitMatchesRForAJiraExport(t *testing.T) {
+	if testing.Short() {
+		t.Skip("long")
+	}
 	found := runFit(t, "testdata/jira-shape.csv", "--from", "Created", "--to", "Resolved")
 	best := found.Fits[0]
 	if found.N != 40 || found.Open != 11 || best.Dist != "lognormal" ||

@@ -49,6 +49,9 @@ func run(t *testing.T, file string) *experiments.Results {
 }
 
 func TestCasesMatchSeparateImplementations(t *testing.T) {
+	if testing.Short() {
+		t.Skip("long")
+	}
 	files, _ := filepath.Glob("testdata/*.json")
 	for _, file := range files {
 		var answers []answer
@@ -98,12 +101,15 @@ func (a answer) lookUp(t *testing.T, policy experiments.PolicyResult) (got, want
 }
 
 func TestEveryStarterAndConfigRunsAndAgrees(t *testing.T) {
+	if testing.Short() {
+		t.Skip("long")
+	}
 	starters, _ := filepath.Glob("starters/*.toml")
 	configs, _ := filepath.Glob("../../configs/*.toml")
 	if len(starters) != len(experiments.ModelNames()) || len(configs) == 0 {
 		t.Errorf("starters %v, configs %v", starters, configs)
 	}
-	if os.Getenv("CI") == "" || testing.Short() { // their searches are long
+	if os.Getenv("CI") == "" { // their searches are long
 		configs = nil
 	}
 	verdicts := 0

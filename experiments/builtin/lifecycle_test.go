@@ -57,6 +57,9 @@ func changes(pathsAndValues ...string) (overrides []experiments.Override) {
 }
 
 func TestLivesMatchASeparateImplementation(t *testing.T) {
+	if testing.Short() {
+		t.Skip("long")
+	}
 	replications := "5000"
 	if os.Getenv("CI") == "" || testing.Short() {
 		replications = "200"

@@ -118,6 +118,9 @@ func TestTheSearchFindsTheBestFixedThreshold(t *testing.T) {
 }
 
 func TestTheSearchFindsTheCheapestStaffingOfAJacksonNetwork(t *testing.T) {
+	if testing.Short() {
+		t.Skip("long")
+	}
 	waitOf := func(teams [3]int) (wait float64) {
 		for i, effort := range []float64{1.6, 4.2, 2.7} {
 			m, err := queueing.Queue{ArrivalRate: 1, ServiceMean: effort, Servers: teams[i]}.AllenCunneen(1, 1)

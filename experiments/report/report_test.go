@@ -134,6 +134,9 @@ func TestAHeatMapPutsEachValueUnderItsKeys(t *testing.T) {
 }
 
 func TestLargeAndSmallExperimentsStayReadable(t *testing.T) {
+	if testing.Short() {
+		t.Skip("long")
+	}
 	check := func(dir string, wanted ...string) string {
 		t.Helper()
 		files := filesIn(t, dir)

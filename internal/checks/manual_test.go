@@ -37,6 +37,9 @@ type page struct {
 }
 
 func TestEveryExampleInTheManualRuns(t *testing.T) {
+	if testing.Short() {
+		t.Skip("long")
+	}
 	root, err := filepath.Abs("../..")
 	if err != nil {
 		t.Fatal(err)
@@ -48,7 +51,7 @@ func TestEveryExampleInTheManualRuns(t *testing.T) {
 			if strings.Contains(prose, "```") || strings.Contains(prose, "~~~") {
 				t.Error("a fence is indented, unclosed or of tildes, and would not be run")
 			}
-			if strings.Contains(text, "run configs/lifecycle.toml") && (os.Getenv("CI") == "" || testing.Short()) {
+			if strings.Contains(text, "run configs/lifecycle.toml") && os.Getenv("CI") == "" {
 				t.Skip("its search is long")
 			}
 			p := &page{T: t, root: root, examples: examples}
