@@ -102,6 +102,9 @@ func TestAWaitThatNoFormulaCoversIsSimulatedOrRefusedPlainly(t *testing.T) {
 }
 
 func TestADeadlineOutOfReachTakesLittleWork(t *testing.T) {
+	if testing.Short() {
+		t.Skip("long")
+	}
 	stages := make([]stage, 50)
 	for i := range stages {
 		stages[i] = stage{Name: strings.Repeat("s", i+1), Effort: exponential(3)}
@@ -126,6 +129,9 @@ func TestADeadlineOutOfReachTakesLittleWork(t *testing.T) {
 // In M/M/m a response is within t with the chance 1 - e^(-μt) (1 + C (1 - e^(-μt(m-1-a))) / (m-1-a)).
 // For a = 2.5 and μt = 3 that is 0.707 with 3 servers, 0.925 with 4, and 0.946 with 5.
 func TestForServiceMatchesTheClosedForm(t *testing.T) {
+	if testing.Short() {
+		t.Skip("long")
+	}
 	p := project(t, 1e6, 500, func(p *maintenance.Params) { p.Target = new(7.5) }, stage{Effort: exponential(2.5)})
 	for share, want := range map[float64]int{0.65: 3, 0.9: 4, 0.94: 5} {
 		plan, solved := solve[*ServicePlan](t, ForService, p, ServiceOptions{Share: &share})
@@ -157,6 +163,9 @@ func helpDesk(t *testing.T, specialistsWage float64) *maintenance.Params {
 }
 
 func TestTheSearchFindsTheCheapestPoolsAndShifts(t *testing.T) {
+	if testing.Short() {
+		t.Skip("long")
+	}
 	options := ServiceOptions{Share: new(0.8), Shares: map[string]float64{"urgent": 0.7}}
 	for _, wage := range []float64{0, 100} {
 		p := helpDesk(t, wage)
@@ -182,6 +191,9 @@ func TestTheSearchFindsTheCheapestPoolsAndShifts(t *testing.T) {
 }
 
 func TestForServiceIsTheSameOnAnyWorkers(t *testing.T) {
+	if testing.Short() {
+		t.Skip("long")
+	}
 	problem := policies.Problem[maintenance.Params, ServiceOptions]{
 		Params: helpDesk(t, 20), Options: &ServiceOptions{Share: new(0.6)}, Workers: 1,
 	}

@@ -112,6 +112,9 @@ func keepsItsWord(t *testing.T, p *maintenance.Params, likelihood float64) {
 }
 
 func TestRestaffKeepsItsWordForLessThanAFixedStaffing(t *testing.T) {
+	if testing.Short() {
+		t.Skip("long")
+	}
 	keepsItsWord(t, dueProjects(t)["one stage"], 0.7)
 }
 
