@@ -1,6 +1,7 @@
 package builtin_test
 
 import (
+	"os"
 	"testing"
 
 	"github.com/plansim/plansim/experiments"
@@ -8,8 +9,8 @@ import (
 )
 
 func TestEveryModelReproducesItsPaper(t *testing.T) {
-	if testing.Short() {
-		t.Skip("long")
+	if os.Getenv("CI") == "" || testing.Short() {
+		t.Skip("long; set CI to run it")
 	}
 	for _, model := range experiments.ModelNames() {
 		if model == "lifecycle" { // no paper joins the five

@@ -3,6 +3,7 @@ package builtin_test
 import (
 	"bytes"
 	"encoding/json"
+	"os"
 	"path/filepath"
 	"testing"
 
@@ -10,8 +11,8 @@ import (
 )
 
 func TestRestoredPoliciesDecideAsTheSolvedOnesDid(t *testing.T) {
-	if testing.Short() {
-		t.Skip("long")
+	if os.Getenv("CI") == "" || testing.Short() {
+		t.Skip("long; set CI to run it")
 	}
 	starters, _ := filepath.Glob("starters/*.toml")
 	everyKey, _ := filepath.Glob("testdata/*-every-*.toml")

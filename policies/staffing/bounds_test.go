@@ -2,6 +2,7 @@ package staffing
 
 import (
 	"math"
+	"os"
 	"reflect"
 	"slices"
 	"strings"
@@ -129,8 +130,8 @@ func TestADeadlineOutOfReachTakesLittleWork(t *testing.T) {
 // In M/M/m a response is within t with the chance 1 - e^(-μt) (1 + C (1 - e^(-μt(m-1-a))) / (m-1-a)).
 // For a = 2.5 and μt = 3 that is 0.707 with 3 servers, 0.925 with 4, and 0.946 with 5.
 func TestForServiceMatchesTheClosedForm(t *testing.T) {
-	if testing.Short() {
-		t.Skip("long")
+	if os.Getenv("CI") == "" || testing.Short() {
+		t.Skip("long; set CI to run it")
 	}
 	p := project(t, 1e6, 500, func(p *maintenance.Params) { p.Target = new(7.5) }, stage{Effort: exponential(2.5)})
 	for share, want := range map[float64]int{0.65: 3, 0.9: 4, 0.94: 5} {
