@@ -113,14 +113,23 @@ func (e *evaluator) solve(ctx context.Context, evaluations []*evaluation) error 
 		unsolved, v.point = unsolved[1:], point
 		if refusal, ok := errors.AsType[*input.Error](err); ok {
 			err = e.answer(v, search.Response{Refusal: refusal.Error()})
-		} else if err == nil && len(e.exactMeans(point)) == len(e.metrics) {
-			err = e.answer(v, search.Response{Exact: e.exactMeans(point)})
+		} else if err == nil {
+			err = e.answerIfExact(v)
 		}
 		if err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// answerIfExact spares a solved point its simulation if every metric has an exact prediction.
+func (e *evaluator) answerIfExact(v *evaluation) error {
+	means := e.exactMeans(v.point)
+	if len(means) < len(e.metrics) {
+		return nil
+	}
+	return e.answer(v, search.Response{Exact: means})
 }
 
 func (e *evaluator) takeSolved(name string) *runner.SolvedPoint {
